@@ -10,6 +10,7 @@ use std::{fmt, sync::Arc};
 
 pub use builtin::builtin_names;
 pub use load::{MAX_EXTENDS_DEPTH, Resolved};
+pub use parse::MODEL_FIELDS;
 
 use crate::{
     geometry::{Extent, Offset},

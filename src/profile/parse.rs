@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// The fields that describe the GPU, and so can have a source or be synthetic.
-pub(super) const MODEL_FIELDS: [&str; 7] =
+pub const MODEL_FIELDS: [&str; 7] =
     ["granularity", "tile", "origin", "apron", "merging", "workgroup", "misaligned_cost"];
 const OTHER_FIELDS: [&str; 7] =
     ["$schema", "format_version", "name", "description", "extends", "sources", "synthetic"];

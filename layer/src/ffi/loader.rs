@@ -1,0 +1,75 @@
+//! The loader's layer interface, version 2, which `ash` does not declare.
+
+use std::{ffi::c_void, ptr};
+
+use ash::vk;
+
+use super::chain;
+
+pub const INTERFACE_VERSION: u32 = 2;
+pub const NEGOTIATE_STRUCTURE: u32 = 1;
+
+#[repr(C)]
+pub struct Negotiation {
+    pub structure: u32,
+    pub next: *mut c_void,
+    pub version: u32,
+    pub get_instance_proc_addr: Option<vk::PFN_vkGetInstanceProcAddr>,
+    pub get_device_proc_addr: Option<vk::PFN_vkGetDeviceProcAddr>,
+    pub get_physical_device_proc_addr: Option<vk::PFN_vkGetInstanceProcAddr>,
+}
+
+/// One layer's view of the layer below it.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Link {
+    next: *mut Link,
+    pub get_instance_proc_addr: Option<vk::PFN_vkGetInstanceProcAddr>,
+    /// Only in a device's link: an instance's has another function here.
+    pub get_device_proc_addr: Option<vk::PFN_vkGetDeviceProcAddr>,
+}
+
+/// The start of the structure that the loader chains to a create info.
+#[repr(C)]
+struct LoaderCreateInfo {
+    s_type: vk::StructureType,
+    next: *const c_void,
+    function: u32,
+    link: *mut Link,
+}
+
+const FUNCTION_LINK: u32 = 0;
+
+/// Takes this layer's link, and leaves the following one for the layer below.
+///
+/// # Safety
+/// `chain` is the `pNext` of a create info that came from the loader.
+pub unsafe fn take_link(chain: *const c_void, s_type: vk::StructureType) -> Option<Link> {
+    // SAFETY: the caller's promise.
+    let infos = unsafe { chain::nodes(chain) }.filter(|node| node.s_type == s_type);
+    let mut infos = infos.map(|node| node.address.cast::<LoaderCreateInfo>().cast_mut());
+    // SAFETY: the type says that each of these is the loader's structure.
+    let info = infos.find(|&info| unsafe { (*info).function } == FUNCTION_LINK)?;
+    // SAFETY: the loader owns the structure and its list, and asks each layer to advance it.
+    unsafe {
+        let link = *(*info).link.as_ref()?;
+        (*info).link = link.next;
+        Some(link)
+    }
+}
+
+/// The address of the loader's dispatch table, which an instance or a device shares with its
+/// dispatchable children.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DispatchKey(pub usize);
+
+impl DispatchKey {
+    /// # Safety
+    /// `handle` is null or a live dispatchable handle.
+    #[inline]
+    pub unsafe fn of(handle: impl vk::Handle) -> Option<Self> {
+        let object = ptr::with_exposed_provenance::<usize>(handle.as_raw() as usize);
+        // SAFETY: the loader puts the table's address first in every dispatchable object.
+        unsafe { object.as_ref() }.map(|&table| Self(table))
+    }
+}

@@ -1,0 +1,191 @@
+//! The live objects of one type on one device.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+
+use dashmap::{DashMap, Entry as MapEntry};
+use rustc_hash::FxBuildHasher;
+use tilewise_core::message::Handle;
+
+use super::cache::{Cache, Words};
+
+const SHARDS: usize = 16;
+
+pub type Map<V> = DashMap<Handle, V, FxBuildHasher>;
+
+pub fn new_map<V>() -> Map<V> {
+    DashMap::with_hasher_and_shard_amount(FxBuildHasher, SHARDS)
+}
+
+/// The part of an object that hot paths need, small enough for the cache.
+pub trait Summary: Copy {
+    fn pack(self) -> Words;
+    fn unpack(words: Words) -> Self;
+}
+
+/// The handles that were destroyed last, to tell a stale handle from a wild one.
+pub struct Graveyard {
+    handles: Box<[AtomicU64]>,
+    buried: AtomicUsize,
+}
+
+impl Default for Graveyard {
+    fn default() -> Self {
+        let handles = (0..Self::REMEMBERED).map(|_| AtomicU64::new(0)).collect();
+        Self { handles, buried: AtomicUsize::new(0) }
+    }
+}
+
+impl Graveyard {
+    const REMEMBERED: usize = 1024;
+
+    pub fn bury(&self, handle: Handle) {
+        let position = self.buried.fetch_add(1, Ordering::Relaxed) % Self::REMEMBERED;
+        self.handles[position].store(handle.0, Ordering::Relaxed);
+    }
+
+    pub fn holds(&self, handle: Handle) -> bool {
+        handle.0 != 0 && self.handles.iter().any(|dead| dead.load(Ordering::Relaxed) == handle.0)
+    }
+
+    pub fn has_forgotten_some(&self) -> bool {
+        self.buried.load(Ordering::Relaxed) > Self::REMEMBERED
+    }
+}
+
+struct Entry<T> {
+    value: T,
+    /// A driver may give the same handle to several objects.
+    copies: u32,
+    is_cached: AtomicBool,
+    name: Option<Box<str>>,
+}
+
+/// Written by every create and destroy, so it gets cache lines of its own.
+#[derive(Default)]
+#[repr(align(128))]
+struct Turnover {
+    created: AtomicUsize,
+    graveyard: Graveyard,
+}
+
+pub struct Table<T> {
+    cache: Cache,
+    entries: Map<Entry<T>>,
+    turnover: Turnover,
+}
+
+impl<T> Table<T> {
+    pub fn new(cache: Cache) -> Self {
+        Self { cache, entries: new_map(), turnover: Turnover::default() }
+    }
+
+    /// Call it after the driver's create has succeeded.
+    pub fn insert(&self, handle: Handle, value: T) {
+        match self.entries.entry(handle) {
+            MapEntry::Occupied(mut occupied) => {
+                let entry = occupied.get_mut();
+                self.uncache(handle, entry);
+                entry.value = value;
+                entry.copies = entry.copies.saturating_add(1);
+                return;
+            }
+            MapEntry::Vacant(vacant) => {
+                vacant.insert(Entry {
+                    value,
+                    copies: 1,
+                    is_cached: AtomicBool::new(false),
+                    name: None,
+                });
+            }
+        }
+        let created = self.turnover.created.fetch_add(1, Ordering::Relaxed) + 1;
+        self.cache.reserve(
+            created.saturating_sub(self.turnover.graveyard.buried.load(Ordering::Relaxed)),
+        );
+    }
+
+    /// Call it before the driver's destroy, after which the handle may be another thread's.
+    pub fn remove(&self, handle: Handle) -> Option<T> {
+        let (_, entry) = self.entries.remove_if_mut(&handle, |_, entry| {
+            self.uncache(handle, entry);
+            entry.copies -= 1;
+            entry.copies == 0
+        })?;
+        self.turnover.graveyard.bury(handle);
+        Some(entry.value)
+    }
+
+    /// The `&mut` shows that the shard is locked for writing, so no reader is filling the cache.
+    fn uncache(&self, handle: Handle, entry: &mut Entry<T>) {
+        if std::mem::take(entry.is_cached.get_mut()) {
+            self.cache.forget(handle);
+        }
+    }
+
+    /// `read` runs under a lock, and must not call the driver or the application.
+    pub fn read<R>(&self, handle: Handle, read: impl FnOnce(&T) -> R) -> Option<R> {
+        self.entries.get(&handle).map(|entry| read(&entry.value))
+    }
+
+    /// As [`Self::read`], for a change.
+    pub fn update<R>(&self, handle: Handle, update: impl FnOnce(&mut T) -> R) -> Option<R> {
+        let mut entry = self.entries.get_mut(&handle)?;
+        self.uncache(handle, &mut entry);
+        Some(update(&mut entry.value))
+    }
+
+    /// All callers of one table must summarize in the same way.
+    #[inline]
+    pub fn summary<S: Summary>(
+        &self,
+        handle: Handle,
+        summarize: impl FnOnce(&T) -> S,
+    ) -> Option<S> {
+        match self.cache.get(handle) {
+            Some(words) => Some(S::unpack(words)),
+            None => self.summarize_and_cache(handle, summarize),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn summarize_and_cache<S: Summary>(
+        &self,
+        handle: Handle,
+        summarize: impl FnOnce(&T) -> S,
+    ) -> Option<S> {
+        let entry = self.entries.get(&handle)?;
+        let summary = summarize(&entry.value);
+        entry.is_cached.store(true, Ordering::Relaxed);
+        self.cache.put(handle, summary.pack());
+        Some(summary)
+    }
+}
+
+/// What any table can say about a handle, whatever its objects are.
+pub trait Directory {
+    fn is_live(&self, handle: Handle) -> bool;
+    fn graveyard(&self) -> &Graveyard;
+    fn name(&self, handle: Handle) -> Option<String>;
+    fn set_name(&self, handle: Handle, name: Option<String>);
+}
+
+impl<T> Directory for Table<T> {
+    fn is_live(&self, handle: Handle) -> bool {
+        self.entries.contains_key(&handle)
+    }
+
+    fn graveyard(&self) -> &Graveyard {
+        &self.turnover.graveyard
+    }
+
+    fn name(&self, handle: Handle) -> Option<String> {
+        self.entries.get(&handle)?.name.as_deref().map(Into::into)
+    }
+
+    fn set_name(&self, handle: Handle, name: Option<String>) {
+        if let Some(mut entry) = self.entries.get_mut(&handle) {
+            entry.name = name.map(Into::into);
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! All that the layer asks of the operating system. A port starts here.
+
+mod memory;
+mod output;
+
+use std::path::Path;
+
+pub use memory::{
+    Access, Obstacle, copy_readable, first_obstacle, is_in_live_stack, prepare_probing,
+};
+pub use output::Output;
+use tilewise_core::os::Environment;
+
+/// What may configure the layer: nothing, in a program that has more rights than its user.
+pub fn trusted_environment() -> Environment {
+    // SAFETY: `getauxval` takes no pointer.
+    let is_privileged = unsafe { libc::getauxval(libc::AT_SECURE) } != 0;
+    if is_privileged { Environment::default() } else { Environment::of_process() }
+}
+
+pub fn program_name() -> String {
+    let path = std::env::current_exe().ok().or_else(|| Some(std::env::args_os().next()?.into()));
+    let name = path.as_deref().and_then(Path::file_name).unwrap_or_default();
+    name.to_string_lossy().into_owned()
+}
+
+pub fn break_into_debugger() {
+    // SAFETY: `raise` takes no pointer, and the user asked for the signal.
+    unsafe { libc::raise(libc::SIGTRAP) };
+}
+
+pub fn at_exit(handler: extern "C" fn()) {
+    // SAFETY: the library is linked never to unload, so the handler stays mapped.
+    unsafe { libc::atexit(handler) };
+}

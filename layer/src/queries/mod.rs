@@ -1,0 +1,16 @@
+//! The five queries. Each checks its arguments, and then forwards the call or answers it.
+//!
+//! A call with a bad handle or pointer never reaches the driver, and its outputs get harmless
+//! values. A wrong `sType` or `pNext` is reported, and the call goes on unless told to stop.
+
+mod call;
+mod diagnose;
+pub mod granularity;
+mod rendering_info;
+pub mod tiles;
+pub mod workgroup;
+
+use ash::vk;
+
+const REFUSED: vk::Result = vk::Result::ERROR_VALIDATION_FAILED_EXT;
+const ONE_PIXEL: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
