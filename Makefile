@@ -1,0 +1,54 @@
+PREFIX ?= $(HOME)/.local
+CARGO ?= cargo
+TARGET_DIR := $(or $(CARGO_TARGET_DIR),$(CURDIR)/target)
+TILEWISE := $(TARGET_DIR)/release/tilewise
+
+# The command carries the layer. Naming a built one saves it from building its own.
+export TILEWISE_LAYER_LIBRARY := $(TARGET_DIR)/release/libVkLayer_tilewise_tiling.so
+
+.PHONY: build layer demo test lint bench fuzz generate install uninstall dist
+
+build: layer
+	$(CARGO) build --release --locked --package tilewise
+
+layer:
+	@scripts/set-up build
+	$(CARGO) build --release --locked --package tilewise-layer
+
+demo: build
+	@scripts/set-up demo
+	"$(TILEWISE)" demo
+
+test: lint
+	@scripts/set-up test
+	$(CARGO) test --workspace --locked --no-fail-fast
+
+lint: layer
+	@scripts/set-up lint
+	$(CARGO) fmt --all --check
+	$(CARGO) fmt --manifest-path fuzz/Cargo.toml --check
+	$(CARGO) clippy --workspace --all-targets --locked -- -D warnings
+	$(CARGO) clippy --manifest-path fuzz/Cargo.toml --locked -- -D warnings
+
+bench: layer
+	@scripts/set-up test
+	$(CARGO) bench --locked --package tilewise-tests
+
+# Needs cargo-fuzz and a nightly toolchain.
+SECONDS_EACH ?= 60
+fuzz:
+	scripts/fuzz $(SECONDS_EACH)
+
+# Rewrites the manifest, the sample settings file and the manual's tables from the code.
+generate:
+	TILEWISE_GENERATE=1 $(CARGO) test --locked --package tilewise-tests --test suite generated
+
+install: build
+	"$(TILEWISE)" install --prefix "$(PREFIX)"
+
+uninstall: build
+	"$(TILEWISE)" uninstall --prefix "$(PREFIX)"
+
+DIST_DIR ?= dist
+dist: build
+	packaging/build "$(TILEWISE)" "$(DIST_DIR)"

@@ -1,0 +1,224 @@
+//! The command line.
+
+use std::{ffi::OsString, path::PathBuf};
+
+use clap::{
+    Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
+use clap_complete::Shell;
+use tilewise_core::{
+    format::Format,
+    geometry::{Extent, Rect},
+    profile::builtin_names,
+    settings::{Keyword, Mode},
+};
+
+/// Run a Vulkan program as if on a tile-based GPU, and find the render areas that miss its grid.
+#[derive(Parser)]
+#[command(
+    name = "tilewise",
+    version,
+    after_help = "\
+Examples:
+  tilewise demo
+  tilewise run --profile adreno-740 --report report.html -- ./my-renderer
+  tilewise explain --size 1920x1080 --color rgba8 --depth d24s8 --samples 4"
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a program under the layer, installed or not, and sum up what it finds
+    #[command(after_help = "\
+Exit status:
+  the program's own if that is not 0 (128 + N if signal N ended it); otherwise
+  1  a valid usage violation, or a warning with --deny warnings
+  2  a usage error
+  3  the layer was never loaded, so nothing was checked
+
+Examples:
+  tilewise run --profile adreno-740 -- vkcube --c 100
+  tilewise run --profile adreno-740,mali-g720 --deny warnings --report report.html -- ctest")]
+    Run(Run),
+    /// Make the summary and the page from findings files
+    #[command(after_help = "\
+The exit status is 1 for a violation or a denied warning, and 3 if the files hold no run.
+
+Example:
+  VK_TILEWISE_REPORT_FILENAME=findings-%p.jsonl TILEWISE_ENABLE=1 ./my-renderer
+  tilewise report findings-*.jsonl --report report.html")]
+    Report(Report),
+    /// List the GPU profiles, or show one with its sources
+    #[command(after_help = "\
+Examples:
+  tilewise profiles mali-g610
+  tilewise profiles adreno-740 --json > my-gpu.json")]
+    Profiles(Profiles),
+    /// Show what each GPU answers for a render target; no driver is needed
+    #[command(after_help = "\
+Examples:
+  tilewise explain --size 1920x1080 --color rgba8 --depth d24s8 --samples 4
+  tilewise explain --size 2064x2208 --color rgba8,rgba16f --views 2 --area 8,8,100x50")]
+    Explain(Explain),
+    /// Install the command, the layer and its manifest
+    Install(Install),
+    /// Remove all that `install` and `run` have put on this machine
+    Uninstall(Prefix),
+    /// Show the loader, drivers, manifests and settings, and test that the layer loads
+    Doctor(Json),
+    /// Run a small Vulkan program that asks the queries and makes two mistakes
+    Demo(Demo),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(tilewise completions bash)")]
+    Completions { shell: Shell },
+    #[command(hide = true)]
+    DemoProgram,
+    #[command(hide = true)]
+    Probe,
+}
+
+#[derive(Args, Default)]
+pub struct Json {
+    /// Print one line of JSON on standard output instead of text
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Deny {
+    Warnings,
+}
+
+#[derive(Args, Default)]
+pub struct Judging {
+    /// Fail on warnings too, such as a misaligned render area
+    #[arg(long, value_name = "WHAT")]
+    pub deny: Option<Deny>,
+    /// Write a self-contained page that draws each finding
+    #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub output: Json,
+}
+
+#[derive(Args, Default)]
+pub struct Run {
+    /// GPUs to answer as, by name or profile path; the program runs once for each
+    #[arg(long, value_name = "A[,B...]", value_delimiter = ',')]
+    pub profile: Vec<String>,
+    /// Who answers: the driver (forward), the profile (emulate), or whoever can (auto)
+    #[arg(long, ignore_case = true,
+          value_parser = PossibleValuesParser::new(Mode::NAMES).try_map(|name| Mode::parse(&name)))]
+    pub mode: Option<Mode>,
+    /// The answer to both granularity queries
+    #[arg(long, value_name = "WxH")]
+    pub granularity: Option<Extent>,
+    #[command(flatten)]
+    pub judging: Judging,
+    /// Also append the findings, as JSON Lines, to this file
+    #[arg(long, value_name = "FILE.jsonl", value_hint = ValueHint::FilePath)]
+    pub findings: Option<PathBuf>,
+    /// The program and its arguments
+    #[arg(required = true, trailing_var_arg = true, value_hint = ValueHint::CommandWithArguments)]
+    pub program: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub struct Report {
+    /// Files that the layer wrote; one that was cut short is read as far as it goes
+    #[arg(required = true, value_hint = ValueHint::FilePath)]
+    pub findings: Vec<PathBuf>,
+    #[command(flatten)]
+    pub judging: Judging,
+}
+
+#[derive(Args)]
+pub struct Profiles {
+    /// A built-in name, or the path of a profile to check and show
+    pub name: Option<String>,
+    #[command(flatten)]
+    pub output: Json,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    /// The size of the framebuffer
+    #[arg(long, value_name = "WxH")]
+    pub size: Extent,
+    /// Colour formats: short names such as rgba8 and rgba16f, or Vulkan's
+    #[arg(long, value_name = "FORMAT[,FORMAT...]", value_delimiter = ',')]
+    pub color: Vec<Format>,
+    /// The depth/stencil format, such as d16, d24s8 or d32
+    #[arg(long, value_name = "FORMAT")]
+    pub depth: Option<Format>,
+    /// Samples a pixel
+    #[arg(long, default_value = "1",
+          value_parser = PossibleValuesParser::new(["1", "2", "4", "8", "16", "32", "64"])
+              .try_map(|count| count.parse::<u32>()))]
+    pub samples: u32,
+    /// Framebuffer layers
+    #[arg(long, default_value = "1", value_parser = clap::value_parser!(u32).range(1..=2048))]
+    pub layers: u32,
+    /// Multiview views
+    #[arg(long, conflicts_with = "layers", value_parser = clap::value_parser!(u32).range(1..=32))]
+    pub views: Option<u32>,
+    /// A render area to hold against each granularity [default: the whole framebuffer]
+    #[arg(long, value_name = "X,Y,WxH")]
+    pub area: Option<Rect>,
+    /// GPUs to show, by name or profile path [default: all built-in ones]
+    #[arg(long, value_name = "A[,B...]", value_delimiter = ',')]
+    pub profile: Vec<String>,
+    #[command(flatten)]
+    pub output: Json,
+}
+
+#[derive(Args)]
+pub struct Prefix {
+    /// The folder that holds bin, lib and share [default: ~/.local]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub prefix: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Twin {
+    /// Only if this machine's loader needs it
+    Auto,
+    Always,
+    Never,
+}
+
+#[derive(Args)]
+pub struct Install {
+    #[command(flatten)]
+    pub place: Prefix,
+    /// Add the second manifest without which loaders before 1.3.247 ignore VK_INSTANCE_LAYERS
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    pub explicit_manifest: Twin,
+}
+
+#[derive(Args)]
+pub struct Demo {
+    /// The GPU to answer as
+    #[arg(long, default_value = "adreno-740")]
+    pub profile: String,
+    /// Write a self-contained page that draws each finding
+    #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
+    pub report: Option<PathBuf>,
+}
+
+pub fn completions(shell: Shell) -> String {
+    // A profile may be any path, so the built-in names are offered here without being required.
+    let command = Arguments::command().mut_subcommands(|subcommand| {
+        subcommand.mut_args(|argument| match argument.get_id().as_str() {
+            "profile" | "name" => argument.value_parser(PossibleValuesParser::new(builtin_names())),
+            _ => argument,
+        })
+    });
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut { command }, "tilewise", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
+}

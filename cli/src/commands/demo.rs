@@ -1,0 +1,28 @@
+//! `tilewise demo`: this binary, run under the layer as a small Vulkan program.
+
+use anyhow::Result;
+
+use super::{report, run};
+use crate::{
+    arguments::{Demo, Judging, Run},
+    status::Status,
+    terminal,
+};
+
+pub fn demo(Demo { profile, report }: Demo) -> Result<Status> {
+    let arguments = Run {
+        profile: vec![profile],
+        judging: Judging { report, ..Judging::default() },
+        program: vec![std::env::current_exe()?.into(), "demo-program".into()],
+        ..Run::default()
+    };
+    let verdict = run::judge(&arguments)?;
+    terminal::print(&format!("\n`tilewise run` sums that up as:\n{}", verdict.text()))?;
+    match report::publish(&verdict, &arguments.judging)? {
+        Status::Findings => terminal::print(
+            "\nThe mistakes were made on purpose. Try your own program:\n  \
+             tilewise run --profile adreno-740 --report report.html -- PROGRAM\n",
+        ),
+        status => Ok(status),
+    }
+}

@@ -1,0 +1,200 @@
+//! `tilewise doctor`.
+
+use std::{fmt::Write, path::PathBuf, process::Stdio};
+
+use anyhow::Result;
+use serde::Serialize;
+use tilewise_core::{
+    LAYER_NAME,
+    manifest::ENABLE_VARIABLE,
+    os::{Environment, printable_path},
+    settings,
+    text::printable,
+};
+
+use crate::{
+    arguments::Json,
+    bundle::{self, Installed},
+    launch::{self, Launcher},
+    os,
+    status::Status,
+    terminal::{self, BAD, BOLD, GOOD, WARNING, styled},
+    vulkan::probe::{self, Probe},
+};
+
+#[derive(Serialize)]
+struct Diagnosis {
+    version: &'static str,
+    #[serde(flatten)]
+    probe: Probe,
+    driver_manifests: Vec<PathBuf>,
+    layer_manifests: Vec<LayerManifest>,
+    loads_through_run: bool,
+    loads_through_vk_instance_layers: bool,
+    loads_through_tilewise_enable: bool,
+    settings: Vec<Setting>,
+    settings_warnings: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct LayerManifest {
+    #[serde(flatten)]
+    installed: Installed,
+    /// Why the library cannot be opened as a layer.
+    problem: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Setting {
+    key: &'static str,
+    value: String,
+    origin: String,
+}
+
+/// Makes an instance in a child process, so that a broken driver cannot take us down, and says
+/// whether the layer was in it.
+fn try_loading(mut launcher: Launcher) -> Result<(Probe, bool)> {
+    let (mut command, capture) = launcher.command(std::env::current_exe()?.as_ref())?;
+    let output = command
+        .arg("probe")
+        .env("VK_TILEWISE_DEBUG_ACTION", "ignore")
+        .stderr(Stdio::null())
+        .output()?;
+    // Drivers and other layers may print too.
+    let last_line =
+        output.stdout.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+    let probe = serde_json::from_slice(last_line).unwrap_or_else(|_| Probe {
+        error: Some(format!("making an instance ended the process ({})", output.status)),
+        ..Probe::default()
+    });
+    Ok((probe, !capture.read()?.1.is_empty()))
+}
+
+fn driver_manifests(environment: &Environment) -> Vec<PathBuf> {
+    let named = |variable| os::path_list(environment, variable, "");
+    let chosen = [named("VK_DRIVER_FILES"), named("VK_ICD_FILENAMES")]
+        .into_iter()
+        .find(|list| !list.is_empty());
+    chosen.unwrap_or_else(|| {
+        [named("VK_ADD_DRIVER_FILES"), bundle::manifests_in(environment, "vulkan/icd.d")].concat()
+    })
+}
+
+fn diagnose(environment: &Environment) -> Result<Diagnosis> {
+    let (probe, loads_through_run) = try_loading(Launcher::with_own_layer(environment)?)?;
+    let loads_with = |variable, value: &str| -> Result<bool> {
+        Ok(try_loading(Launcher::with_variables(vec![(variable, value.into())])?)?.1)
+    };
+    let installed = [bundle::IMPLICIT_FOLDER, bundle::EXPLICIT_FOLDER]
+        .map(|f| bundle::installed(environment, f));
+    let manifests = installed.into_iter().flatten().map(|installed| LayerManifest {
+        problem: probe::open_as_layer(&installed.library).err(),
+        installed,
+    });
+    let resolution = settings::resolve(environment, &[]);
+    let values = resolution.values.into_iter();
+    Ok(Diagnosis {
+        version: tilewise_core::VERSION,
+        probe,
+        driver_manifests: driver_manifests(environment),
+        layer_manifests: manifests.collect(),
+        loads_through_run,
+        loads_through_vk_instance_layers: loads_with("VK_INSTANCE_LAYERS", LAYER_NAME)?,
+        loads_through_tilewise_enable: loads_with(ENABLE_VARIABLE, "1")?,
+        settings: values
+            .map(|v| Setting { key: v.key, value: v.value, origin: v.origin.to_string() })
+            .collect(),
+        settings_warnings: resolution.complaints,
+    })
+}
+
+pub fn doctor(Json { json }: Json) -> Result<Status> {
+    let environment = Environment::of_process();
+    let diagnosis = diagnose(&environment)?;
+    if json {
+        terminal::print_json(&diagnosis)
+    } else {
+        terminal::print(&diagnosis.text(&environment))
+    }?;
+    Ok(if diagnosis.loads_through_run { Status::Success } else { Status::NeverLoaded })
+}
+
+fn section(
+    out: &mut String,
+    heading: &str,
+    lines: impl IntoIterator<Item = String>,
+    if_none: &str,
+) {
+    let lines: String = lines.into_iter().map(|line| format!("  {line}\n")).collect();
+    let lines = if lines.is_empty() { format!("  {if_none}\n") } else { lines };
+    let _ = write!(out, "\n{}\n{lines}", styled(BOLD, heading));
+}
+
+impl Diagnosis {
+    fn text(&self, environment: &Environment) -> String {
+        let mut out = format!("tilewise {}\n", self.version);
+        let Probe { loader, loader_version, devices, error } = &self.probe;
+        let loader = loader_version
+            .iter()
+            .map(|version| format!("{version} {}", printable(loader.as_deref().unwrap_or(""))));
+        let error = error.iter().map(|error| styled(BAD, printable(error)));
+        section(&mut out, "Loader", loader.chain(error), "");
+        section(
+            &mut out,
+            "Driver manifests",
+            self.driver_manifests.iter().map(|path| printable_path(path)),
+            "none",
+        );
+        section(&mut out, "Devices", devices.iter().map(|device| printable(device)), "none");
+
+        let manifests = self.layer_manifests.iter().map(|LayerManifest { installed, problem }| {
+            let state = match problem {
+                Some(problem) => styled(BAD, printable(problem)),
+                None if installed.is_this_build => "this build".into(),
+                None => styled(WARNING, "another build; `tilewise install` updates it"),
+            };
+            format!("{} ({state})", printable_path(&installed.manifest))
+        });
+        section(
+            &mut out,
+            "Layer manifests",
+            manifests,
+            "none: `tilewise run` needs none, the variables need `tilewise install`",
+        );
+        let ways = [
+            ("tilewise run", self.loads_through_run),
+            ("VK_INSTANCE_LAYERS", self.loads_through_vk_instance_layers),
+            ("TILEWISE_ENABLE=1", self.loads_through_tilewise_enable),
+        ];
+        let answer = |loads| if loads { styled(GOOD, "yes") } else { styled(WARNING, "no") };
+        section(
+            &mut out,
+            "The layer loads through",
+            ways.map(|(way, loads)| format!("{way}: {}", answer(loads))),
+            "",
+        );
+        if !self.loads_through_run {
+            section(
+                &mut out,
+                "Likely causes",
+                launch::evident_causes(environment),
+                "see the loader and the drivers above",
+            );
+        }
+
+        let heading = ["Setting", "Value", "Origin"].map(Into::into).into();
+        let rows =
+            self.settings.iter().map(|s| vec![s.key.into(), printable(&s.value), s.origin.clone()]);
+        let _ = write!(
+            out,
+            "\n{}",
+            terminal::table(&[heading].into_iter().chain(rows).collect::<Vec<_>>())
+        );
+        out.extend(
+            self.settings_warnings
+                .iter()
+                .map(|text| format!("{} {text}\n", styled(WARNING, "warning:"))),
+        );
+        out
+    }
+}

@@ -1,0 +1,106 @@
+//! `tilewise explain`.
+
+use std::sync::Arc;
+
+use anyhow::{Result, bail, ensure};
+use serde::Serialize;
+use tilewise_core::{
+    alignment::{Alignment, Bounds, Edge},
+    findings::TileGrid,
+    geometry::{Extent, Rect},
+    gpu::{Gpu, Limits},
+    pass::{Attachment, Outputs, Surface, ViewMask},
+    profile::builtin_names,
+    text::listed,
+};
+
+use super::profiles;
+use crate::{arguments::Explain, status::Status, terminal};
+
+#[derive(Serialize)]
+struct Answer {
+    profile: String,
+    granularity: Extent,
+    dynamic_rendering_granularity: Extent,
+    tile: TileGrid,
+    workgroup: Extent,
+    area: Rect,
+    aligned: bool,
+    edges_off: Vec<Edge>,
+    suggested: Rect,
+}
+
+pub fn explain(arguments: Explain) -> Result<Status> {
+    check(&arguments)?;
+    let mut names = arguments.profile.clone();
+    if names.is_empty() {
+        names.extend(builtin_names().map(String::from));
+    }
+    let answers = names.iter().map(|name| answer(name, &arguments)).collect::<Result<Vec<_>>>()?;
+    if arguments.output.json {
+        return terminal::print_json(&answers);
+    }
+    let heading =
+        ["Profile", "Granularity", "Tile", "Tiles", "Workgroup", "Area"].map(Into::into).into();
+    let rows: Vec<_> = [heading].into_iter().chain(answers.iter().map(row)).collect();
+    terminal::print(&terminal::table(&rows))
+}
+
+fn check(Explain { color, depth, area, size, .. }: &Explain) -> Result<()> {
+    if let Some(format) = color.iter().find(|format| !format.is_color()) {
+        bail!("--color: {format} is a depth/stencil format; give it to --depth");
+    }
+    if let Some(format) = depth.filter(|format| !format.is_depth_stencil()) {
+        bail!("--depth: {format} is a colour format; give it to --color");
+    }
+    if let Some(area) = area {
+        ensure!(area.far_corner().max(*size) == *size, "--area: {area} reaches outside {size}");
+    }
+    Ok(())
+}
+
+fn answer(name: &str, arguments: &Explain) -> Result<Answer> {
+    let &Explain { size, samples, layers, views, .. } = arguments;
+    let attach = |format| Attachment::new(format, samples);
+    let outputs = Outputs {
+        colors: arguments.color.iter().copied().map(attach).map(Some).collect(),
+        depth_stencil: arguments.depth.map(attach),
+    };
+    let views = ViewMask(views.map_or(0, |count| u32::MAX >> (u32::BITS - count)));
+    let gpu = Gpu { profile: Arc::new(profiles::load(name)?.profile), limits: Limits::default() };
+    let plan = gpu.plan(&outputs.to_pass(views));
+    let tile = gpu.tile(plan.tiles[0], Surface::new(size, layers, views), Extent::PIXEL);
+    let area = arguments.area.unwrap_or(Rect::new(0, 0, size.width, size.height));
+    let alignment = Alignment { area, granularity: plan.granularity, bounds: Bounds::of(size) };
+    Ok(Answer {
+        profile: gpu.profile.name.clone(),
+        granularity: plan.granularity,
+        dynamic_rendering_granularity: gpu.rendering_granularity(&outputs),
+        tile: TileGrid::new(tile, size),
+        workgroup: plan.workgroup,
+        area,
+        aligned: alignment.is_optimal(),
+        edges_off: alignment.edges_off(),
+        suggested: alignment.suggestion(),
+    })
+}
+
+fn row(answer: &Answer) -> Vec<String> {
+    let granularity = match answer.dynamic_rendering_granularity {
+        same if same == answer.granularity => same.to_string(),
+        dynamic => format!("{} (dynamic {dynamic})", answer.granularity),
+    };
+    let area = match answer.aligned {
+        true => "aligned".into(),
+        false => format!("misaligned: {} off; use {}", listed(&answer.edges_off), answer.suggested),
+    };
+    let TileGrid { tile, grid, .. } = answer.tile;
+    vec![
+        answer.profile.clone(),
+        granularity,
+        tile.size.to_string(),
+        grid.to_string(),
+        answer.workgroup.to_string(),
+        area,
+    ]
+}

@@ -1,0 +1,9 @@
+//! One module for each subcommand.
+
+pub mod demo;
+pub mod doctor;
+pub mod explain;
+pub mod install;
+pub mod profiles;
+pub mod report;
+pub mod run;

@@ -1,0 +1,43 @@
+//! The `tilewise` command.
+
+#![deny(unsafe_code)]
+
+mod arguments;
+mod bundle;
+mod commands;
+mod launch;
+mod os;
+mod page;
+mod status;
+mod terminal;
+mod verdict;
+// Calling Vulkan takes `unsafe`. Nothing else here does.
+#[allow(unsafe_code)]
+mod vulkan;
+
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use status::Status;
+
+fn main() -> ExitCode {
+    let result = match Arguments::parse().command {
+        Command::Run(arguments) => commands::run::run(arguments),
+        Command::Report(arguments) => commands::report::report(arguments),
+        Command::Profiles(arguments) => commands::profiles::profiles(arguments),
+        Command::Explain(arguments) => commands::explain::explain(arguments),
+        Command::Install(arguments) => commands::install::install(arguments),
+        Command::Uninstall(arguments) => commands::install::uninstall(arguments),
+        Command::Doctor(arguments) => commands::doctor::doctor(arguments),
+        Command::Demo(arguments) => commands::demo::demo(arguments),
+        Command::Completions { shell } => terminal::print(&arguments::completions(shell)),
+        Command::DemoProgram => vulkan::demo::run(),
+        Command::Probe => terminal::print_json(&vulkan::probe::probe()),
+    };
+    let status = result.unwrap_or_else(|error| {
+        terminal::print_error(&format!("{error:#}"));
+        Status::Usage
+    });
+    status.into()
+}

@@ -1,0 +1,55 @@
+//! Printing. Styles reach only a terminal, and a reader that has gone away is no error.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+};
+
+use anstyle::{AnsiColor, Style};
+use anyhow::{Context, Result};
+
+use crate::status::Status;
+
+pub const BOLD: Style = Style::new().bold();
+pub const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub const WARNING: Style = AnsiColor::Yellow.on_default().bold();
+pub const BAD: Style = AnsiColor::Red.on_default().bold();
+
+pub fn styled(style: Style, text: impl Display) -> String {
+    format!("{style}{text}{style:#}")
+}
+
+pub fn print(text: &str) -> Result<Status> {
+    match anstream::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(error).context("cannot write to standard output")
+        }
+        _ => Ok(Status::Success),
+    }
+}
+
+/// On one line, so that a script can take the last line after a program's own output.
+pub fn print_json(value: &impl serde::Serialize) -> Result<Status> {
+    // The stream drops DEL as a control code, and it can only occur inside a string.
+    print(&(serde_json::to_string(value)?.replace('\u{7f}', "\\u007f") + "\n"))
+}
+
+pub fn print_aside(text: &str) {
+    let _ = anstream::stderr().write_all(text.as_bytes());
+}
+
+pub fn print_error(text: &str) {
+    print_aside(&format!("{} {text}\n", styled(BAD, "error:")));
+}
+
+/// Lines up the columns. The first row is the heading.
+pub fn table(rows: &[Vec<String>]) -> String {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
+    let widths: Vec<_> = (0..rows[0].len()).filter_map(width).collect();
+    let lines = rows.iter().enumerate().map(|(index, row)| {
+        let cells = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  "));
+        let line = cells.collect::<String>().trim_end().to_owned();
+        if index == 0 { styled(BOLD, line) + "\n" } else { line + "\n" }
+    });
+    lines.collect()
+}

@@ -1,0 +1,120 @@
+//! The objects that the demo program draws to.
+
+use anyhow::{Context, Result};
+use ash::vk;
+
+pub const SIZE: vk::Extent2D = vk::Extent2D { width: 1920, height: 1080 };
+pub const COLOR: vk::Format = vk::Format::R8G8B8A8_UNORM;
+pub const DEPTH: vk::Format = vk::Format::D32_SFLOAT;
+
+/// Borrows its device, and destroys its objects when dropped.
+pub struct Scene<'a> {
+    device: &'a ash::Device,
+    attachments: Vec<(vk::Image, vk::DeviceMemory, vk::ImageView)>,
+    pub render_pass: vk::RenderPass,
+    pub framebuffer: vk::Framebuffer,
+    pool: vk::CommandPool,
+    pub commands: vk::CommandBuffer,
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(device: &'a ash::Device, queue_family: u32) -> Result<Self> {
+        use vk::{ImageAspectFlags as Aspect, ImageUsageFlags as Usage};
+        let attachments = vec![
+            attachment(device, COLOR, Usage::COLOR_ATTACHMENT, Aspect::COLOR)?,
+            attachment(device, DEPTH, Usage::DEPTH_STENCIL_ATTACHMENT, Aspect::DEPTH)?,
+        ];
+        let render_pass = render_pass(device)?;
+        let views: Vec<_> = attachments.iter().map(|&(.., view)| view).collect();
+        let info =
+            vk::FramebufferCreateInfo::default().render_pass(render_pass).attachments(&views);
+        let info = info.width(SIZE.width).height(SIZE.height).layers(1);
+        // SAFETY: the views match the render pass.
+        let framebuffer = unsafe { device.create_framebuffer(&info, None) }?;
+        let info = vk::CommandPoolCreateInfo::default().queue_family_index(queue_family);
+        // SAFETY: the device was made with this queue family.
+        let pool = unsafe { device.create_command_pool(&info, None) }?;
+        let info =
+            vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
+        // SAFETY: the pool is live.
+        let commands = *unsafe { device.allocate_command_buffers(&info) }?
+            .first()
+            .context("no command buffer")?;
+        Ok(Self { device, attachments, render_pass, framebuffer, pool, commands })
+    }
+}
+
+impl Drop for Scene<'_> {
+    fn drop(&mut self) {
+        // SAFETY: nothing was submitted, and each object is destroyed once, after its users.
+        unsafe {
+            self.device.destroy_command_pool(self.pool, None);
+            self.device.destroy_framebuffer(self.framebuffer, None);
+            self.device.destroy_render_pass(self.render_pass, None);
+            for &(image, memory, view) in &self.attachments {
+                self.device.destroy_image_view(view, None);
+                self.device.destroy_image(image, None);
+                self.device.free_memory(memory, None);
+            }
+        }
+    }
+}
+
+pub fn render_pass(device: &ash::Device) -> Result<vk::RenderPass> {
+    let layout = vk::ImageLayout::GENERAL;
+    let attachments = [COLOR, DEPTH].map(|format| vk::AttachmentDescription {
+        format,
+        samples: vk::SampleCountFlags::TYPE_1,
+        load_op: vk::AttachmentLoadOp::DONT_CARE,
+        final_layout: layout,
+        ..Default::default()
+    });
+    let [color, depth] = [0, 1].map(|attachment| [vk::AttachmentReference { attachment, layout }]);
+    let subpass = [vk::SubpassDescription::default()
+        .color_attachments(&color)
+        .depth_stencil_attachment(&depth[0])];
+    let info = vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpass);
+    // SAFETY: the description above is valid.
+    Ok(unsafe { device.create_render_pass(&info, None) }?)
+}
+
+fn attachment(
+    device: &ash::Device,
+    format: vk::Format,
+    usage: vk::ImageUsageFlags,
+    aspect_mask: vk::ImageAspectFlags,
+) -> Result<(vk::Image, vk::DeviceMemory, vk::ImageView)> {
+    let info = vk::ImageCreateInfo::default()
+        .image_type(vk::ImageType::TYPE_2D)
+        .format(format)
+        .usage(usage);
+    let info = info
+        .extent(SIZE.into())
+        .mip_levels(1)
+        .array_layers(1)
+        .samples(vk::SampleCountFlags::TYPE_1);
+    // SAFETY: the description above is valid.
+    let image = unsafe { device.create_image(&info, None) }?;
+    // SAFETY: the image is live.
+    let needs = unsafe { device.get_image_memory_requirements(image) };
+    let info = vk::MemoryAllocateInfo::default().allocation_size(needs.size);
+    // SAFETY: the type is one that the image accepts.
+    let memory = unsafe {
+        device
+            .allocate_memory(&info.memory_type_index(needs.memory_type_bits.trailing_zeros()), None)
+    }?;
+    // SAFETY: the memory meets the image's requirements.
+    unsafe { device.bind_image_memory(image, memory, 0) }?;
+    let range = vk::ImageSubresourceRange {
+        aspect_mask,
+        level_count: 1,
+        layer_count: 1,
+        ..Default::default()
+    };
+    let info =
+        vk::ImageViewCreateInfo::default().image(image).view_type(vk::ImageViewType::TYPE_2D);
+    // SAFETY: the view covers the whole bound image.
+    let view =
+        unsafe { device.create_image_view(&info.format(format).subresource_range(range), None) }?;
+    Ok((image, memory, view))
+}

@@ -1,0 +1,58 @@
+//! Asking the loader what there is.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use ash::vk;
+use serde::{Deserialize, Serialize};
+
+use super::{NO_DRIVER, device_name, open_loader};
+use crate::os;
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Probe {
+    pub loader: Option<String>,
+    pub loader_version: Option<String>,
+    pub devices: Vec<String>,
+    pub error: Option<String>,
+}
+
+/// Major, minor and patch.
+pub fn loader_version() -> Option<[u32; 3]> {
+    // SAFETY: the call has no arguments to get wrong.
+    let version = unsafe { open_loader().ok()?.try_enumerate_instance_version() }.ok()?;
+    let parts = [vk::api_version_major, vk::api_version_minor, vk::api_version_patch];
+    Some(parts.map(|part| part(version.unwrap_or(vk::API_VERSION_1_0))))
+}
+
+pub fn probe() -> Probe {
+    let (devices, error) = match devices() {
+        Ok(devices) => (devices, None),
+        Err(error) => (Vec::new(), Some(format!("{error:#}"))),
+    };
+    let loader_version = loader_version().map(|parts| parts.map(|part| part.to_string()).join("."));
+    Probe { loader: os::mapped_loader(), loader_version, devices, error }
+}
+
+fn devices() -> Result<Vec<String>> {
+    // SAFETY: the default create info is valid.
+    let instance =
+        unsafe { open_loader()?.create_instance(&Default::default(), None) }.context(NO_DRIVER)?;
+    // SAFETY: the instance is live.
+    let devices = unsafe { instance.enumerate_physical_devices() }.context(NO_DRIVER)?;
+    let names = devices.into_iter().map(|device| device_name(&instance, device)).collect();
+    // SAFETY: it has no children, and is not used again.
+    unsafe { instance.destroy_instance(None) };
+    Ok(names)
+}
+
+/// Opens a library as the loader would, to get the reason that the loader keeps to itself.
+pub fn open_as_layer(library: &Path) -> Result<(), String> {
+    let reason = |error| format!("{:#}", anyhow::Error::new::<libloading::Error>(error));
+    // SAFETY: the user's own manifest names it, so Vulkan programs open it all the same.
+    let library = unsafe { libloading::Library::new(library) }.map_err(reason)?;
+    // SAFETY: the symbol is only looked up, never called.
+    unsafe { library.get::<fn()>("vkNegotiateLoaderLayerInterfaceVersion") }
+        .map(drop)
+        .map_err(reason)
+}
