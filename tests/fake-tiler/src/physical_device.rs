@@ -1,0 +1,132 @@
+//! The mock's physical device, with only the version and the extensions that a test asks for.
+
+use std::{
+    ffi::{CStr, c_char},
+    ptr, slice,
+    sync::OnceLock,
+};
+
+use ash::vk;
+
+use crate::{BELOW, erase, has, hook};
+
+struct Next {
+    create_device: vk::PFN_vkCreateDevice,
+    properties: vk::PFN_vkGetPhysicalDeviceProperties,
+}
+
+static NEXT: OnceLock<Next> = OnceLock::new();
+
+pub fn find(name: &str) -> vk::PFN_vkVoidFunction {
+    erase(match name {
+        "vkCreateDevice" => create_device as _,
+        "vkEnumerateDeviceExtensionProperties" => enumerate_extensions as _,
+        "vkGetPhysicalDeviceProperties" => properties as _,
+        "vkGetPhysicalDeviceProperties2" => properties2 as _,
+        "vkGetPhysicalDeviceFeatures2" => features2 as _,
+        _ => return None,
+    })
+}
+
+fn extensions() -> Vec<&'static CStr> {
+    let optional = [
+        ("qcom", vk::QCOM_TILE_PROPERTIES_NAME),
+        ("feedback", vk::EXT_SUBPASS_MERGE_FEEDBACK_NAME),
+        ("huawei", vk::HUAWEI_SUBPASS_SHADING_NAME),
+        ("maintenance5", vk::KHR_MAINTENANCE5_NAME),
+    ];
+    let always =
+        [vk::KHR_SWAPCHAIN_NAME, vk::KHR_DYNAMIC_RENDERING_NAME, vk::KHR_CREATE_RENDERPASS2_NAME];
+    optional
+        .into_iter()
+        .filter_map(|(word, name)| has(word).then_some(name))
+        .chain(always)
+        .collect()
+}
+
+pub unsafe extern "system" fn create_instance(
+    info: &vk::InstanceCreateInfo<'_>,
+    allocator: *const vk::AllocationCallbacks<'_>,
+    created: *mut vk::Instance,
+) -> vk::Result {
+    if let Err(failure) = hook(c"vkCreateInstance", 0).result() {
+        return failure;
+    }
+    // SAFETY: the loader's chain, the caller's own arguments, and commands that always exist.
+    unsafe {
+        BELOW.link_to(info.p_next, vk::StructureType::LOADER_INSTANCE_CREATE_INFO);
+        let next: vk::PFN_vkCreateInstance =
+            BELOW.of_instance(vk::Instance::null(), c"vkCreateInstance".as_ptr());
+        let result = next(info, allocator, created);
+        NEXT.get_or_init(|| Next {
+            create_device: BELOW.of_instance(*created, c"vkCreateDevice".as_ptr()),
+            properties: BELOW.of_instance(*created, c"vkGetPhysicalDeviceProperties".as_ptr()),
+        });
+        result
+    }
+}
+
+unsafe extern "system" fn create_device(
+    physical: vk::PhysicalDevice,
+    info: &vk::DeviceCreateInfo<'_>,
+    allocator: *const vk::AllocationCallbacks<'_>,
+    created: *mut vk::Device,
+) -> vk::Result {
+    // SAFETY: the array holds that many C strings.
+    let name = |index| unsafe { CStr::from_ptr(*info.pp_enabled_extension_names.add(index)) };
+    if !(0..info.enabled_extension_count as usize).all(|index| extensions().contains(&name(index)))
+    {
+        return vk::Result::ERROR_EXTENSION_NOT_PRESENT;
+    }
+    if let Err(failure) = hook(c"vkCreateDevice", ptr::from_ref(info) as usize).result() {
+        return failure;
+    }
+    // SAFETY: the loader's chain, and the caller's own arguments.
+    unsafe {
+        BELOW.link_to(info.p_next, vk::StructureType::LOADER_DEVICE_CREATE_INFO);
+        (NEXT.get().unwrap().create_device)(physical, info, allocator, created)
+    }
+}
+
+unsafe extern "system" fn enumerate_extensions(
+    _: vk::PhysicalDevice,
+    layer: *const c_char,
+    count: &mut u32,
+    properties: *mut vk::ExtensionProperties,
+) -> vk::Result {
+    let names = if layer.is_null() { extensions() } else { Vec::new() };
+    *count = if properties.is_null() { u32::MAX } else { *count }.min(names.len() as u32);
+    if !properties.is_null() {
+        // SAFETY: the caller gave room for at least this many.
+        for (slot, name) in
+            unsafe { slice::from_raw_parts_mut(properties, *count as usize) }.iter_mut().zip(names)
+        {
+            *slot =
+                vk::ExtensionProperties::default().extension_name(name).unwrap().spec_version(1);
+        }
+    }
+    vk::Result::SUCCESS
+}
+
+unsafe extern "system" fn properties(
+    physical: vk::PhysicalDevice,
+    answer: &mut vk::PhysicalDeviceProperties,
+) {
+    // SAFETY: the caller's own arguments.
+    unsafe { (NEXT.get().unwrap().properties)(physical, answer) };
+    answer.api_version = vk::make_api_version(0, 1, if has("vulkan14") { 4 } else { 3 }, 0);
+    *answer = answer.device_name(c"Fake tiler").unwrap();
+}
+
+unsafe extern "system" fn properties2(
+    physical: vk::PhysicalDevice,
+    answer: &mut vk::PhysicalDeviceProperties2<'_>,
+) {
+    let _ = hook(c"vkGetPhysicalDeviceProperties2", ptr::from_mut(answer) as usize);
+    // SAFETY: the caller's own arguments.
+    unsafe { properties(physical, &mut answer.properties) };
+}
+
+extern "system" fn features2(_: vk::PhysicalDevice, answer: *mut vk::PhysicalDeviceFeatures2<'_>) {
+    let _ = hook(c"vkGetPhysicalDeviceFeatures2", answer as usize);
+}

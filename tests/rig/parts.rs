@@ -1,0 +1,133 @@
+//! Finding the rig's parts on this machine, and building ours.
+
+use std::{
+    env, fs,
+    os::unix::fs::symlink,
+    path::{Path, PathBuf},
+    process::Command,
+    sync::LazyLock,
+};
+
+use serde_json::{Value, json};
+use tilewise_core::manifest::LIBRARY_FILE_NAME;
+
+pub const KHRONOS_LAYER: &str = "VK_LAYER_KHRONOS_validation";
+pub const FAKE_LAYER: &str = "VK_LAYER_TEST_fake_tiler";
+
+pub fn workspace() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+pub fn target_folder() -> PathBuf {
+    workspace().join(env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+}
+
+fn missing(what: &str, package: &str) -> ! {
+    panic!("the rig is missing {what}: install the Debian package {package}, as `make test` does")
+}
+
+pub fn program(name: &str, package: &str) -> PathBuf {
+    let folders = env::var_os("PATH").unwrap_or_default();
+    let found =
+        env::split_paths(&folders).map(|folder| folder.join(name)).find(|path| path.is_file());
+    found.unwrap_or_else(|| missing(name, package))
+}
+
+/// The current loader, Khronos validation, SwiftShader and the mock driver all ship with Chromium.
+fn from_chromium(library: &str) -> PathBuf {
+    let folder = env::var_os("TILEWISE_CHROMIUM_LIBRARIES").unwrap_or("/usr/lib/chromium".into());
+    Some(Path::new(&folder).join(library))
+        .filter(|path| path.exists())
+        .unwrap_or_else(|| missing(library, "chromium-common"))
+}
+
+pub fn lavapipe() -> PathBuf {
+    let names = [format!("lvp_icd.{}.json", env::consts::ARCH), "lvp_icd.json".into()];
+    let found = names
+        .map(|name| Path::new("/usr/share/vulkan/icd.d").join(name))
+        .into_iter()
+        .find(|path| path.exists());
+    found.unwrap_or_else(|| missing("lavapipe", "mesa-vulkan-drivers"))
+}
+
+/// Runs a command that has to succeed, and gives its standard output.
+pub fn output_of(command: &mut Command) -> String {
+    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let [stdout, stderr] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    assert!(output.status.success(), "{command:?}: {}\n{stdout}{stderr}", output.status);
+    stdout
+}
+
+pub fn layer_library() -> PathBuf {
+    target_folder().join("release").join(LIBRARY_FILE_NAME)
+}
+
+pub fn fake_library() -> PathBuf {
+    target_folder().join("debug/libfake_tiler.so")
+}
+
+pub fn layer_manifest(name: &str, library: &Path, api_version: &str) -> Value {
+    json!({ "file_format_version": "1.2.0", "layer": {
+        "name": name, "type": "GLOBAL", "library_path": library, "api_version": api_version,
+        "implementation_version": "1", "description": name,
+    }})
+}
+
+pub fn khronos_manifest() -> Value {
+    let mut manifest = layer_manifest(
+        KHRONOS_LAYER,
+        &from_chromium("libVkLayer_khronos_validation.so"),
+        "1.4.303",
+    );
+    manifest["layer"]["instance_extensions"] =
+        json!([{ "name": "VK_EXT_debug_utils", "spec_version": "1" }]);
+    manifest
+}
+
+/// What every scenario shares. It is made once, by the first that needs it.
+pub struct Built {
+    pub tilewise: PathBuf,
+    pub folder: PathBuf,
+}
+
+pub static BUILT: LazyLock<Built> = LazyLock::new(|| {
+    let build = |arguments: &[&str]| {
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo.current_dir(workspace()).env("TILEWISE_LAYER_LIBRARY", layer_library());
+        output_of(cargo.args(["build", "--locked"]).args(arguments))
+    };
+    // The layer is tested as it ships.
+    build(&["--release", "--package", "tilewise-layer"]);
+    build(&["--package", "tilewise", "--package", "fake-tiler"]);
+
+    let folder = target_folder().join("rig");
+    for (prefix, twin) in [("with-twin", "always"), ("without-twin", "never")] {
+        let mut install = Command::new(target_folder().join("debug/tilewise"));
+        output_of(
+            install
+                .args(["install", "--explicit-manifest", twin, "--prefix"])
+                .arg(folder.join(prefix)),
+        );
+    }
+    let driver = |library| json!({ "file_format_version": "1.0.1", "ICD": { "library_path": from_chromium(library), "api_version": "1.4.303" }});
+    for (path, manifest) in [
+        ("mock.json", driver("libVkICD_mock_icd.so")),
+        ("swiftshader.json", driver("libvk_swiftshader.so")),
+        ("share/vulkan/explicit_layer.d/khronos.json", khronos_manifest()),
+        (
+            "share/vulkan/explicit_layer.d/fake.json",
+            layer_manifest(FAKE_LAYER, &fake_library(), "1.4.303"),
+        ),
+    ] {
+        let (path, text) = (folder.join(path), manifest.to_string());
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        if fs::read_to_string(&path).ok().as_ref() != Some(&text) {
+            fs::write(path, text).unwrap();
+        }
+    }
+    fs::create_dir_all(folder.join("current-loader")).unwrap();
+    // It is there already after the first run.
+    let _ = symlink(from_chromium("libvulkan.so.1"), folder.join("current-loader/libvulkan.so.1"));
+    Built { tilewise: folder.join("without-twin/bin/tilewise"), folder }
+});

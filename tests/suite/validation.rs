@@ -1,0 +1,529 @@
+//! Each rule of the five queries, broken and kept.
+
+use std::sync::atomic::Ordering;
+
+use ash::vk::{self, Handle};
+use rig::{
+    memory::{self, Page, UNMAPPED},
+    *,
+};
+
+const REFUSED: vk::Result = vk::Result::ERROR_VALIDATION_FAILED_EXT;
+const UNTOUCHED: [u32; 2] = [77, 77];
+const WRONG_TYPE: vk::StructureType = vk::StructureType::APPLICATION_INFO;
+
+/// Runs `body` on every loader and driver. Afterwards the valid calls must all be silent.
+fn everywhere(body: impl Fn(&Device<'_>, &Target)) {
+    for setup in Setup::everywhere() {
+        setup.set("duplicate_message_limit", "0").run(|| {
+            let app = App::default();
+            let device = app.device();
+            let target = device.simple_target((64, 64));
+            body(&device, &target);
+            for query in Query::ALL {
+                assert_eq!(
+                    query.call(&device, query.valid(&device, &target)).0,
+                    vk::Result::SUCCESS
+                );
+            }
+            app.inbox.expect_silence();
+        });
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Query {
+    Granularity,
+    RenderingGranularity,
+    Tiles,
+    RenderingTile,
+    Workgroup,
+}
+
+/// `subject` is a query's second argument. `output` replaces its third if it is given.
+#[derive(Clone, Copy)]
+struct Arguments {
+    device: vk::Device,
+    subject: u64,
+    output: Option<Arg>,
+}
+
+impl Query {
+    const ALL: [Self; 5] = [
+        Self::Granularity,
+        Self::RenderingGranularity,
+        Self::Tiles,
+        Self::RenderingTile,
+        Self::Workgroup,
+    ];
+
+    /// The command, its second parameter and its third.
+    fn names(self) -> [&'static str; 3] {
+        match self {
+            Self::Granularity => ["vkGetRenderAreaGranularity", "renderPass", "pGranularity"],
+            Self::RenderingGranularity => {
+                ["vkGetRenderingAreaGranularity", "pRenderingAreaInfo", "pGranularity"]
+            }
+            Self::Tiles => {
+                ["vkGetFramebufferTilePropertiesQCOM", "framebuffer", "pPropertiesCount"]
+            }
+            Self::RenderingTile => {
+                ["vkGetDynamicRenderingTilePropertiesQCOM", "pRenderingInfo", "pProperties"]
+            }
+            Self::Workgroup => [
+                "vkGetDeviceSubpassShadingMaxWorkgroupSizeHUAWEI",
+                "renderpass",
+                "pMaxWorkgroupSize",
+            ],
+        }
+    }
+
+    fn vuid(self, parameter: &str, rule: &str) -> String {
+        format!("VUID-{}-{parameter}-{rule}", self.names()[0])
+    }
+
+    fn takes_handle(self) -> bool {
+        !self.names()[1].starts_with("pRendering")
+    }
+
+    fn valid(self, device: &Device<'_>, target: &Target) -> Arguments {
+        let subject = match self {
+            Self::Granularity | Self::Workgroup => target.pass.as_raw(),
+            Self::Tiles => target.framebuffer.as_raw(),
+            Self::RenderingGranularity => {
+                memory::read_only(
+                    vk::RenderingAreaInfoKHR::default().color_attachment_formats(&[RGBA8]),
+                )
+                .0 as u64
+            }
+            Self::RenderingTile => {
+                memory::read_only(
+                    Box::leak(Box::new(Rendering::new(&target.views, None)))
+                        .info(area(0, 0, 64, 64)),
+                )
+                .0 as u64
+            }
+        };
+        Arguments { device: device.handle, subject, output: None }
+    }
+
+    /// The result, and what became of the output.
+    fn call(
+        self,
+        owner: &Device<'_>,
+        Arguments { device, subject, output }: Arguments,
+    ) -> (vk::Result, [u32; 2]) {
+        let (queries, mut words, mut tile) =
+            (owner.queries, UNTOUCHED, vk::TilePropertiesQCOM::default());
+        let (out, info, mut result) =
+            (output.unwrap_or(Arg::out(&mut words)), Arg(subject as usize), vk::Result::SUCCESS);
+        match self {
+            Self::Granularity => queries.granularity(device, Handle::from_raw(subject), out),
+            Self::RenderingGranularity => queries.rendering_granularity(device, info, out),
+            Self::Tiles => {
+                result = queries.tiles(device, Handle::from_raw(subject), out, Arg::NULL)
+            }
+            Self::Workgroup => result = queries.workgroup(device, Handle::from_raw(subject), out),
+            Self::RenderingTile => {
+                result =
+                    queries.rendering_tile(device, info, output.unwrap_or(Arg::out(&mut tile)));
+                words = [tile.tile_size.width, tile.tile_size.height];
+            }
+        }
+        (result, words)
+    }
+
+    /// The call is kept from the driver, and leaves harmless values.
+    #[track_caller]
+    fn expect_refusal(self, device: &Device<'_>, arguments: Arguments) {
+        let mut answer = Default::default();
+        assert_eq!(fake::calls_during(|| answer = self.call(device, arguments)), [""; 0]);
+        let is_void = matches!(self, Self::Granularity | Self::RenderingGranularity);
+        assert_eq!(answer.0, if is_void { vk::Result::SUCCESS } else { REFUSED }, "{self:?}");
+        if arguments.output.is_none() {
+            assert_eq!(answer.1, if self == Self::Tiles { [0, 77] } else { [1, 1] }, "{self:?}");
+        }
+    }
+}
+
+fn bad_pointers() -> Vec<(Arg, &'static str)> {
+    vec![
+        (Arg::NULL, "is NULL"),
+        (Page::default().before_end(255), "misaligned"),
+        (UNMAPPED, "unmapped"),
+        (Arg(usize::MAX - 7), "unmapped"),
+        (memory::forbidden(), "cannot be read"),
+    ]
+}
+
+#[test]
+fn a_bad_device_is_reported_to_its_instance_or_else_to_all() {
+    everywhere(|device, target| {
+        let bystander = App::default();
+        let destroyed = device.app.device().handle;
+        for query in Query::ALL {
+            for (bad, phrase) in [
+                (0, "VK_NULL_HANDLE"),
+                (0x1234, "never created"),
+                (destroyed.as_raw(), "destroyed"),
+            ] {
+                query.expect_refusal(
+                    device,
+                    Arguments { device: Handle::from_raw(bad), ..query.valid(device, target) },
+                );
+                device
+                    .app
+                    .inbox
+                    .expect(&query.vuid("device", "parameter"), &[query.names()[0], phrase]);
+                assert_eq!(bystander.inbox.take().len(), usize::from(phrase != "destroyed"));
+            }
+            query.expect_refusal(
+                device,
+                Arguments { device: vk::Device::null(), subject: 0, output: Some(UNMAPPED) },
+            );
+            device.app.inbox.expect(&query.vuid("device", "parameter"), &[]);
+            bystander.inbox.take();
+        }
+    });
+}
+
+#[test]
+fn a_bad_handle_is_reported_with_its_case() {
+    everywhere(|device, target| {
+        let stale = device.simple_target((8, 8));
+        device.destroy(stale.framebuffer);
+        device.destroy(stale.pass);
+        for query in Query::ALL.into_iter().filter(|query| query.takes_handle()) {
+            let other_type = if query == Query::Tiles {
+                target.pass.as_raw()
+            } else {
+                target.framebuffer.as_raw()
+            };
+            for (subject, phrase) in [
+                (0, "VK_NULL_HANDLE"),
+                (0xdead_beef_0000, "never created"),
+                (query.valid(device, &stale).subject, "destroyed"),
+                (other_type, "another type: it is a Vk"),
+            ] {
+                query.expect_refusal(device, Arguments { subject, ..query.valid(device, target) });
+                device.app.inbox.expect(&query.vuid(query.names()[1], "parameter"), &[phrase]);
+            }
+        }
+    });
+}
+
+#[test]
+fn another_devices_handle_is_a_parent_error_that_names_both() {
+    everywhere(|device, _| {
+        let other_app = App::default();
+        device.name(device.handle, "here");
+        for other in [device.app.device(), other_app.device()] {
+            other.name(other.handle, "there");
+            let foreign = other.simple_target((8, 8));
+            for query in Query::ALL.into_iter().filter(|query| query.takes_handle()) {
+                query.expect_refusal(device, query.valid(device, &foreign));
+                device
+                    .app
+                    .inbox
+                    .expect(&query.vuid(query.names()[1], "parent"), &["\"here\"", "\"there\""]);
+            }
+            Query::RenderingTile
+                .expect_refusal(device, Query::RenderingTile.valid(device, &foreign));
+            device.app.inbox.expect(
+                "VUID-VkRenderingAttachmentInfo-commonparent",
+                &["pColorAttachments[0].imageView"],
+            );
+        }
+        other_app.inbox.expect_silence();
+    });
+}
+
+#[test]
+fn a_bad_pointer_is_reported_with_its_case() {
+    everywhere(|device, target| {
+        for query in Query::ALL {
+            let ([_, input, output], valid) = (query.names(), query.valid(device, target));
+            let mut outputs = bad_pointers();
+            outputs.push((memory::read_only(vk::TilePropertiesQCOM::default()), "read-only"));
+            if query != Query::Tiles {
+                outputs.push((
+                    Page::default().before_end(if query == Query::RenderingTile { 16 } else { 4 }),
+                    "too short",
+                ));
+            }
+            for (pointer, phrase) in outputs {
+                query.expect_refusal(device, Arguments { output: Some(pointer), ..valid });
+                device.app.inbox.expect(&query.vuid(output, "parameter"), &[output, phrase]);
+            }
+            let inputs =
+                bad_pointers().into_iter().chain([(Page::default().before_end(16), "too short")]);
+            for (pointer, phrase) in inputs.filter(|_| !query.takes_handle()) {
+                query.expect_refusal(device, Arguments { subject: pointer.0 as u64, ..valid });
+                device.app.inbox.expect(&query.vuid(input, "parameter"), &[input, phrase]);
+            }
+        }
+    });
+}
+
+#[test]
+fn the_tile_array_must_be_writable_for_its_whole_count() {
+    everywhere(|device, target| {
+        let two = [vk::TilePropertiesQCOM::default(); 2];
+        let at_page_end = Page::default().put(two, 0);
+        let call = |mut count: u32, array| {
+            (
+                device.queries.tiles(
+                    device.handle,
+                    target.framebuffer,
+                    Arg::out(&mut count),
+                    array,
+                ),
+                count,
+            )
+        };
+        let shorts = [
+            (3, at_page_end, "after 2"),
+            (u32::MAX, at_page_end, "after 2"),
+            (2, memory::read_only(two), "read-only"),
+        ];
+        for (count, array, phrase) in
+            bad_pointers().into_iter().skip(1).map(|(p, phrase)| (1, p, phrase)).chain(shorts)
+        {
+            assert_eq!(call(count, array), (REFUSED, 0));
+            device.app.inbox.expect(&Query::Tiles.vuid("pProperties", "parameter"), &[phrase]);
+        }
+        assert_ne!(call(2, at_page_end).0, REFUSED);
+        assert_ne!(call(0, UNMAPPED).0, REFUSED);
+    });
+}
+
+#[test]
+fn a_wrong_header_is_reported_once_and_the_call_goes_on_unless_the_callback_objects() {
+    everywhere(|device, target| {
+        let (inbox, queries, garbage) = (device.app.inbox, device.queries, UNMAPPED.0 as *mut _);
+        let (area_info, tile) =
+            (vk::RenderingAreaInfoKHR::default(), vk::TilePropertiesQCOM::default());
+        let rendering = Rendering::new(&target.views, None);
+        let info = rendering.info(area(0, 0, 64, 64));
+        for stops in [false, true] {
+            inbox.returns_true.store(stops, Ordering::Relaxed);
+            for (rule, wrong) in [
+                ("sType-sType", vk::RenderingAreaInfoKHR { s_type: WRONG_TYPE, ..area_info }),
+                ("pNext-pNext", vk::RenderingAreaInfoKHR { p_next: garbage, ..area_info }),
+            ] {
+                let mut answer = UNTOUCHED;
+                queries.rendering_granularity(
+                    device.handle,
+                    Arg::of(&wrong),
+                    Arg::out(&mut answer),
+                );
+                inbox
+                    .expect(&format!("VUID-VkRenderingAreaInfo-{rule}"), &["pRenderingAreaInfo->"]);
+                assert!(!stops || answer == [1, 1]);
+            }
+            for (rule, mut wrong) in [
+                ("sType-sType", vk::TilePropertiesQCOM { s_type: WRONG_TYPE, ..tile }),
+                ("pNext-pNext", vk::TilePropertiesQCOM { p_next: garbage, ..tile }),
+            ] {
+                let (id, mut array) =
+                    (format!("VUID-VkTilePropertiesQCOM-{rule}"), [tile, wrong, wrong]);
+                let result = queries.tiles(
+                    device.handle,
+                    target.framebuffer,
+                    Arg::out(&mut 3u32),
+                    Arg::out(&mut array),
+                );
+                inbox.expect(&id, &["pProperties[1]."]);
+                assert_eq!(result == REFUSED, stops);
+                let result =
+                    queries.rendering_tile(device.handle, Arg::of(&info), Arg::out(&mut wrong));
+                inbox.expect(&id, &["pProperties->"]);
+                assert_eq!(result == REFUSED, stops);
+            }
+
+            let mut endless = vk::BaseInStructure::default();
+            endless.p_next = &raw const endless;
+            let untyped =
+                [vk::RenderingAttachmentInfo { s_type: WRONG_TYPE, ..rendering.colors[0] }];
+            for (id, wrong) in [
+                (
+                    "VUID-VkRenderingInfo-sType-sType",
+                    vk::RenderingInfo { s_type: WRONG_TYPE, ..info },
+                ),
+                ("VUID-VkRenderingInfo-pNext-pNext", vk::RenderingInfo { p_next: garbage, ..info }),
+                (
+                    "VUID-VkRenderingInfo-pNext-pNext",
+                    vk::RenderingInfo { p_next: endless.p_next.cast(), ..info },
+                ),
+                ("VUID-VkRenderingAttachmentInfo-sType-sType", info.color_attachments(&untyped)),
+            ] {
+                let result =
+                    queries.rendering_tile(device.handle, Arg::of(&wrong), Arg::out(&mut { tile }));
+                inbox.expect(id, &["pRenderingInfo->"]);
+                assert_eq!(result == REFUSED, stops);
+            }
+        }
+    });
+}
+
+#[test]
+fn what_the_info_structures_point_to_is_checked() {
+    everywhere(|device, target| {
+        let refused = |query: Query, info: Arg, id: &str, phrase: &str| {
+            query.expect_refusal(
+                device,
+                Arguments { subject: info.0 as u64, ..query.valid(device, target) },
+            );
+            device.app.inbox.expect(id, &[phrase]);
+        };
+        let formats = vk::RenderingAreaInfoKHR { color_attachment_count: 2, ..Default::default() };
+        for (array, phrase) in [
+            (Arg::NULL, "pColorAttachmentFormats is NULL"),
+            (Page::default().put(RGBA8, 0), "after 1"),
+        ] {
+            let info =
+                vk::RenderingAreaInfoKHR { p_color_attachment_formats: array.0 as _, ..formats };
+            refused(
+                Query::RenderingGranularity,
+                Arg::of(&info),
+                "VUID-vkGetRenderingAreaGranularity-pRenderingAreaInfo-parameter",
+                phrase,
+            );
+        }
+
+        let rendering = Rendering::new(&target.views, None);
+        let (info, color) = (rendering.info(area(0, 0, 64, 64)), rendering.colors[0]);
+        let stale = device.destroy(device.view(ImageSpec::new(RGBA8, (8, 8))));
+        let stale_view = color.image_view(stale);
+        let stale_resolve =
+            [color.resolve_mode(vk::ResolveModeFlags::AVERAGE).resolve_image_view(stale)];
+        let mut group = vk::DeviceGroupRenderPassBeginInfo {
+            device_render_area_count: 1,
+            ..Default::default()
+        };
+        for (wrong, rule, phrase) in [
+            (
+                vk::RenderingInfo { p_color_attachments: UNMAPPED.0 as _, ..info },
+                "VkRenderingInfo-pColorAttachments",
+                "unmapped",
+            ),
+            (
+                vk::RenderingInfo { p_depth_attachment: UNMAPPED.0 as _, ..info },
+                "VkRenderingInfo-pDepthAttachment",
+                "unmapped",
+            ),
+            (
+                vk::RenderingInfo { p_stencil_attachment: 4 as _, ..info },
+                "VkRenderingInfo-pStencilAttachment",
+                "misaligned",
+            ),
+            (
+                info.depth_attachment(&stale_view).stencil_attachment(&stale_view),
+                "VkRenderingAttachmentInfo-imageView",
+                "destroyed",
+            ),
+            (
+                info.color_attachments(&stale_resolve),
+                "VkRenderingAttachmentInfo-resolveImageView",
+                "destroyed",
+            ),
+            (
+                info.push_next(&mut group),
+                "VkDeviceGroupRenderPassBeginInfo-pDeviceRenderAreas",
+                "NULL",
+            ),
+        ] {
+            refused(
+                Query::RenderingTile,
+                Arg::of(&wrong),
+                &format!("VUID-{rule}-parameter"),
+                phrase,
+            );
+        }
+    });
+}
+
+#[test]
+fn what_the_specification_ignores_is_not_read() {
+    everywhere(|device, target| {
+        let (forbidden, wild) = (memory::forbidden().0, vk::ImageView::from_raw(0xbad));
+        let info = vk::RenderingAreaInfoKHR {
+            p_color_attachment_formats: forbidden as _,
+            ..Default::default()
+        };
+        device.queries.rendering_granularity(
+            device.handle,
+            Arg::of(&info),
+            Arg::out(&mut [0u32; 2]),
+        );
+
+        let mut rendering = Rendering::new(&[vk::ImageView::null(), target.views[0]], None);
+        rendering.colors[0].resolve_mode = vk::ResolveModeFlags::AVERAGE;
+        rendering.colors.iter_mut().for_each(|color| color.resolve_image_view = wild);
+        let info = rendering.info(area(0, 0, 64, 64));
+        device.rendering_tile(&info);
+        device.rendering_tile(&vk::RenderingInfo {
+            color_attachment_count: 0,
+            p_color_attachments: forbidden as _,
+            ..info
+        });
+    });
+}
+
+#[test]
+fn a_handle_that_the_driver_gives_out_twice_lives_until_it_is_destroyed_twice() {
+    Setup::fake("constant").set("profile", "generic").run(|| {
+        let app = App::default();
+        let (device, other) = (app.device(), app.device());
+        let [first, second] = [(); 2].map(|()| device.render_pass(&PassSpec::simple()));
+        let framebuffer = device.framebuffer(first, &[], (8, 8), 1);
+        other.destroy(other.render_pass(&PassSpec::simple()));
+        assert_eq!((first, framebuffer.as_raw()), (second, first.as_raw()));
+
+        assert_eq!(device.granularity(device.destroy(first)), (16, 16));
+        app.inbox.expect_silence();
+        assert_eq!(device.granularity(device.destroy(second)), (1, 1));
+        app.inbox.expect("VUID-vkGetRenderAreaGranularity-renderPass-parameter", &["destroyed"]);
+        assert_eq!(device.tile_sizes(framebuffer), [(256, 256)], "it outlives its render pass");
+        app.inbox.expect_silence();
+    });
+}
+
+#[test]
+fn null_checks_and_stack_pointers_need_no_system_call() {
+    for (checks, on_heap, survives) in
+        [("full", false, true), ("null", true, true), ("full", true, false)]
+    {
+        let outcome = Setup::fake("").set("pointer_checks", checks).run_to_any_end(|| {
+            let app = App::default();
+            let device = app.device();
+            let (pass, mut local, mut boxed) =
+                (device.render_pass(&PassSpec::simple()), UNTOUCHED, Box::new(UNTOUCHED));
+            memory::filter_system_call(libc::SYS_madvise, libc::SECCOMP_RET_KILL_PROCESS);
+            let answer = if on_heap { &mut *boxed } else { &mut local };
+            device.queries.granularity(device.handle, pass, Arg::out(answer));
+            assert_eq!(*answer, [40, 12]);
+            for bad in [Arg::NULL, Arg(2)] {
+                device.queries.granularity(device.handle, pass, bad);
+                app.inbox.expect("VUID-vkGetRenderAreaGranularity-pGranularity-parameter", &[]);
+            }
+            std::process::exit(0);
+        });
+        outcome.inspect(|outcome| {
+            assert_eq!(outcome.status.success(), survives, "{checks}: {}", outcome.stderr)
+        });
+    }
+}
+
+#[test]
+fn a_kernel_that_cannot_probe_leaves_pointers_trusted() {
+    for error in [libc::EINVAL, libc::EPERM] {
+        Setup::fake("").run(|| {
+            memory::filter_system_call(libc::SYS_madvise, libc::SECCOMP_RET_ERRNO | error as u32);
+            let app = App::default();
+            let device = app.device();
+            assert_eq!(device.tiles(device.simple_target((8, 8)).framebuffer).len(), 1);
+            app.inbox.expect_silence();
+        });
+    }
+}
