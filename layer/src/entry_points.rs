@@ -19,8 +19,6 @@ use crate::{
     queries, render_area, subpass_shading,
 };
 
-/// The library's only exported symbol.
-///
 /// # Safety
 /// `negotiation` is null or the loader's structure.
 #[unsafe(no_mangle)]

@@ -4,6 +4,7 @@ pub mod debug_callbacks;
 mod layer_settings;
 pub mod lifecycle;
 pub mod physical_device;
+mod pre_instance;
 pub mod support;
 
 use std::sync::{Arc, RwLock};

@@ -3,7 +3,12 @@
 mod memory;
 mod output;
 
-use std::path::Path;
+use std::{
+    ffi::{CStr, c_void},
+    mem::MaybeUninit,
+    path::Path,
+    ptr::NonNull,
+};
 
 pub use memory::{
     Access, Obstacle, copy_readable, first_obstacle, is_in_live_stack, prepare_probing,
@@ -22,6 +27,22 @@ pub fn program_name() -> String {
     let path = std::env::current_exe().ok().or_else(|| Some(std::env::args_os().next()?.into()));
     let name = path.as_deref().and_then(Path::file_name).unwrap_or_default();
     name.to_string_lossy().into_owned()
+}
+
+/// A symbol of the library that holds `address`. It is valid while that library stays loaded.
+pub fn symbol_beside(address: *const c_void, name: &CStr) -> Option<NonNull<c_void>> {
+    let mut place = MaybeUninit::<libc::Dl_info>::uninit();
+    // SAFETY: `dladdr` takes any address, and fills in the structure if it succeeds.
+    let file = unsafe {
+        (libc::dladdr(address, place.as_mut_ptr()) != 0).then(|| place.assume_init().dli_fname)
+    }?;
+    // SAFETY: nothing is loaded, so no code runs; the reference that this adds is given back.
+    unsafe {
+        let library = NonNull::new(libc::dlopen(file, libc::RTLD_LAZY | libc::RTLD_NOLOAD))?;
+        let symbol = libc::dlsym(library.as_ptr(), name.as_ptr());
+        libc::dlclose(library.as_ptr());
+        NonNull::new(symbol)
+    }
 }
 
 pub fn break_into_debugger() {
