@@ -131,3 +131,14 @@ pub static BUILT: LazyLock<Built> = LazyLock::new(|| {
     let _ = symlink(from_chromium("libvulkan.so.1"), folder.join("current-loader/libvulkan.so.1"));
     Built { tilewise: folder.join("without-twin/bin/tilewise"), folder }
 });
+
+/// The command line of a headless Chromium that stays off the network.
+pub fn chromium(arguments: &[&str]) -> Vec<String> {
+    let flags = "--headless --disable-quic --no-first-run --disable-background-networking \
+                 --disable-component-update --disable-sync --user-data-dir=chromium-profile";
+    // SAFETY: `geteuid` takes no pointer.
+    let as_root = (unsafe { libc::geteuid() } == 0).then_some("--no-sandbox");
+    let program = program("chromium", "chromium");
+    let words = [program.to_str().unwrap()].into_iter().chain(flags.split(' ')).chain(as_root);
+    words.chain(arguments.iter().copied()).map(Into::into).collect()
+}

@@ -264,7 +264,6 @@ impl Setup {
         let shares =
             [self.is_installed.then(|| rig.join(prefix).join("share")), Some(rig.join("share"))];
         let layers = [
-            (self.khronos == Some(Khronos::Above)).then_some(KHRONOS_LAYER),
             self.is_enabled.then_some(LAYER_NAME),
             (self.khronos == Some(Khronos::Below)).then_some(KHRONOS_LAYER),
             matches!(self.driver, Driver::Fake(_)).then_some(FAKE_LAYER),

@@ -48,6 +48,27 @@ fn each_way_of_enabling_loads_it_once_and_disabling_wins() {
 }
 
 #[test]
+fn every_instance_extension_that_is_listed_can_be_enabled() {
+    for setup in Setup::each(&[Driver::Lavapipe]) {
+        let is_current = setup.loader == Loader::Current;
+        setup.env("TILEWISE_ENABLE", "1").run(|| {
+            let app = App::default();
+            // SAFETY: the call has no arguments to get wrong.
+            let listed =
+                unsafe { app.entry.enumerate_instance_extension_properties(None) }.unwrap();
+            let names: Vec<_> = listed.iter().map(|known| known.extension_name.as_ptr()).collect();
+            let info = vk::InstanceCreateInfo::default().enabled_extension_names(&names);
+            // SAFETY: the create info is valid.
+            unsafe { app.entry.create_instance(&info, None) }.unwrap();
+            let has_settings = listed
+                .iter()
+                .any(|known| known.extension_name_as_c_str() == Ok(vk::EXT_LAYER_SETTINGS_NAME));
+            assert!(has_settings || !is_current);
+        });
+    }
+}
+
+#[test]
 fn a_manifest_for_another_architecture_does_not_hide_ours() {
     let foreign = manifest::manifest("/no/such/32-bit.so", manifest::ManifestKind::Implicit)
         .replace("\"64\"", "\"32\"");

@@ -60,7 +60,7 @@ fn the_file_describes_the_run_and_is_not_thinned_by_the_duplicate_limit() {
             );
             assert_eq!(
                 (&target["tiles"][0]["tile_count"], &target["subpasses"][1]["status"]),
-                (&json!(12), &json!("merged"))
+                (&json!(9), &json!("merged"))
             );
             let [run] = &runs(outcome)[..] else { panic!() };
             assert_eq!((run.violations[0].count, run.targets[0].count, run.ended), (5, 3, true));

@@ -1,1 +1,56 @@
+//! Files and tables that follow from the code. `make generate` rewrites them.
 
+use std::fs;
+
+use rig::parts::workspace;
+use tilewise_core::{
+    manifest::{self, ManifestKind},
+    message::MessageId,
+    settings::{self, TABLE},
+};
+
+fn expect_file(path: &str, expected: &str) {
+    let path = workspace().join(path);
+    if std::env::var_os("TILEWISE_GENERATE").is_some() {
+        fs::write(&path, expected).unwrap();
+    }
+    assert!(
+        fs::read_to_string(&path).unwrap() == expected,
+        "{} is out of date: run `make generate`",
+        path.display()
+    );
+}
+
+/// Holds the rows below the table heading `heading` against `rows`.
+fn expect_table(path: &str, heading: &str, rows: impl Iterator<Item = String>) {
+    let page = fs::read_to_string(workspace().join(path)).unwrap();
+    let (before, rest) = page.split_once(heading).expect(heading);
+    let after = &rest[rest.find("\n\n").expect("a blank line after the table")..];
+    let rule = "|---".repeat(heading.matches('|').count() - 1);
+    let rows: String = rows.map(|row| format!("\n| {row} |")).collect();
+    expect_file(path, &format!("{before}{heading}\n{rule}|{rows}{after}"));
+}
+
+#[test]
+fn the_manifest_and_the_sample_settings_file_are_current() {
+    let text = manifest::manifest(manifest::LIBRARY_FILE_NAME, ManifestKind::Implicit);
+    expect_file(&format!("json/{}", manifest::MANIFEST_FILE_NAME), &text);
+    expect_file("docs/vk_layer_settings.txt", &settings::sample_file());
+}
+
+#[test]
+fn the_manual_lists_every_setting_and_message() {
+    let keys = TABLE.iter().map(|key| {
+        let default = if key.default.is_empty() {
+            "none".into()
+        } else {
+            format!("`{}`", key.default.replace("VK_DBG_LAYER_ACTION_", ""))
+        };
+        format!("`{}` | {default} | {}", key.name, key.meaning)
+    });
+    expect_table("docs/settings.md", "| Key | Default | Meaning |", keys);
+    let ids = MessageId::ALL
+        .iter()
+        .map(|id| format!("`{id}` | `{:#010x}` | {:?} | {}", id.number(), id.class(), id.when()));
+    expect_table("docs/messages.md", "| Id | Number | Class | When |", ids);
+}

@@ -1,1 +1,228 @@
+//! Programs that we did not write, and pixels that must not change.
 
+use ash::vk;
+use rig::*;
+use serde_json::{Value, json};
+
+const PROFILES: &str = "adreno-740,videocore-7,stress";
+
+/// The JSON verdict of `program` on a virtual display, which has to be clean under each profile.
+fn clean_run(
+    setup: Setup,
+    (program, package): (&str, &str),
+    words: &[&str],
+    status: i32,
+) -> (Outcome, Vec<Value>) {
+    parts::program(program, package);
+    let run = [
+        parts::BUILT.tilewise.to_str().unwrap(),
+        "run",
+        "--json",
+        "--deny",
+        "warnings",
+        "--profile",
+        PROFILES,
+        "--",
+    ];
+    let outcome = setup.not_installed().execute(
+        parts::program("xvfb-run", "xvfb"),
+        &[&["--auto-servernum"], &run[..], words].concat(),
+    );
+    let outcome = outcome.exited(status);
+    let profiles = outcome.json()["profiles"].as_array().unwrap().clone();
+    assert_eq!(profiles.len(), 3);
+    for profile in &profiles {
+        assert_eq!(profile["programs"], json!([program]));
+        assert_eq!(
+            ["violations", "warnings", "misaligned"].map(|list| &profile[list]),
+            [&json!([]); 3]
+        );
+    }
+    (outcome, profiles)
+}
+
+fn expect_passes(profiles: &[Value]) {
+    assert!(
+        profiles.iter().all(|profile| profile["passes_begun"].as_u64() > Some(0)),
+        "{profiles:#?}"
+    );
+}
+
+#[test]
+fn vulkaninfo_shows_the_emulated_extensions() {
+    for setup in Setup::each(&[Driver::Lavapipe]) {
+        let (outcome, _) = clean_run(setup, ("vulkaninfo", "vulkan-tools"), &["vulkaninfo"], 0);
+        for extension in [
+            "VK_QCOM_tile_properties",
+            "VK_HUAWEI_subpass_shading",
+            "VK_EXT_subpass_merge_feedback",
+        ] {
+            assert!(outcome.stdout.contains(extension), "{extension}");
+        }
+    }
+}
+
+#[test]
+fn vkcube_is_clean() {
+    for setup in Setup::each(&[Driver::Lavapipe]) {
+        expect_passes(&clean_run(setup, ("vkcube", "vulkan-tools"), &["vkcube", "--c", "20"], 0).1);
+    }
+}
+
+#[test]
+fn a_vkd3d_demo_is_clean() {
+    // It draws until it is stopped, so stop it once it has begun a pass.
+    let script = r#"vkd3d-gears & until grep -q '"target"' "$VK_TILEWISE_REPORT_FILENAME"; do
+        kill -0 $! || exit 9; sleep 0.1; done; sleep 0.5; kill $!"#;
+    expect_passes(
+        &clean_run(Setup::lavapipe(), ("vkd3d-gears", "vkd3d-demos"), &["sh", "-c", script], 0).1,
+    );
+}
+
+#[test]
+fn glmark2_on_zink_is_clean() {
+    let zink = [
+        ("LIBGL_ALWAYS_SOFTWARE", "1"),
+        ("MESA_LOADER_DRIVER_OVERRIDE", "zink"),
+        ("GALLIUM_DRIVER", "zink"),
+    ];
+    let setup =
+        zink.into_iter().fold(Setup::lavapipe(), |setup, (name, value)| setup.env(name, value));
+    let words = [
+        "glmark2",
+        "-s",
+        "333x217",
+        "-b",
+        "build:nframes=5",
+        "-b",
+        "shadow:nframes=3",
+        "-b",
+        "desktop:nframes=2",
+    ];
+    expect_passes(&clean_run(setup, ("glmark2", "glmark2-x11"), &words, 0).1);
+}
+
+#[test]
+fn a_scissored_webgl_draw_in_chromium_is_found_and_keeps_its_pixels() {
+    let page = format!("file://{}/tests/data/scissor.html", parts::workspace().display());
+    let words = parts::chromium(&[
+        "--use-angle=swiftshader",
+        "--enable-unsafe-swiftshader",
+        "--dump-dom",
+        &page,
+    ]);
+    let (setup, words) =
+        (Setup::lavapipe().not_installed(), Vec::from_iter(words.iter().map(String::as_str)));
+    let without = setup.execute(words[0], &words[1..]).exited(0);
+    let with = setup
+        .tilewise(&[&["run", "--json", "--profile", "adreno-740", "--"], &words[..]].concat())
+        .exited(0);
+
+    let title = |outcome: &Outcome| outcome.stdout.split("</title>").next().unwrap().to_owned();
+    assert!(title(&with).contains(&format!("drawn {} ", 201 * 103)), "{}", with.stdout);
+    assert_eq!(title(&with), title(&without));
+    let verdict = with.json();
+    assert_eq!(verdict["profiles"][0]["violations"], json!([]));
+    let areas = verdict["profiles"][0]["misaligned"].as_array().unwrap();
+    assert!(
+        areas.iter().any(|found| found["area"]["x"] == 37 && found["area"]["width"] == 201),
+        "{areas:#?}"
+    );
+}
+
+/// Clears the whole image and then a misaligned part of it, and reads it back.
+fn render_offscreen(device: &Device<'_>) -> Vec<u8> {
+    const SIDE: u32 = 100;
+    let (spec, bytes) = (ImageSpec::new(RGBA8, (SIDE, SIDE)), (SIDE * SIDE * 4) as usize);
+    let (image, pass) =
+        (device.image(spec), device.render_pass(&PassSpec { clears: true, ..PassSpec::simple() }));
+    let views = vec![device.try_view_of(image, spec).unwrap()];
+    let target =
+        Target { pass, framebuffer: device.framebuffer(pass, &views, spec.size, 1), views };
+    let color = |float32| vk::ClearValue { color: vk::ClearColorValue { float32 } };
+    let mut part = Rendering::new(&target.views, None);
+    part.colors[0] =
+        part.colors[0].load_op(vk::AttachmentLoadOp::CLEAR).clear_value(color([1.0; 4]));
+    let layers = vk::ImageSubresourceLayers::default()
+        .aspect_mask(vk::ImageAspectFlags::COLOR)
+        .layer_count(1);
+    let region = vk::BufferImageCopy::default()
+        .image_subresource(layers)
+        .image_extent(area(0, 0, SIDE, SIDE).extent.into());
+    let info = vk::BufferCreateInfo::default()
+        .size(bytes as u64)
+        .usage(vk::BufferUsageFlags::TRANSFER_DST);
+
+    let (raw, commands) = (&device.raw, device.commands());
+    let wait = || {
+        let all = vk::PipelineStageFlags::ALL_COMMANDS;
+        let barrier = vk::MemoryBarrier::default().src_access_mask(vk::AccessFlags::MEMORY_WRITE);
+        let barrier =
+            barrier.dst_access_mask(vk::AccessFlags::MEMORY_READ | vk::AccessFlags::MEMORY_WRITE);
+        // SAFETY: the buffer is recording, outside any pass.
+        unsafe {
+            raw.cmd_pipeline_barrier(
+                commands.handle,
+                all,
+                all,
+                Default::default(),
+                &[barrier],
+                &[],
+                &[],
+            )
+        };
+    };
+    commands.pass(
+        &target.begin_info(area(0, 0, SIDE, SIDE)).clear_values(&[color([0.0, 0.0, 1.0, 1.0])]),
+    );
+    wait();
+    commands.render(&part.info(area(5, 7, 33, 21)));
+    wait();
+    // SAFETY: a valid copy and submission, whose result is read once the queue is idle.
+    unsafe {
+        let buffer = device.own(raw.create_buffer(&info, None).unwrap());
+        let (memory, queue) =
+            (device.memory(raw.get_buffer_memory_requirements(buffer)), raw.get_device_queue(0, 0));
+        raw.bind_buffer_memory(buffer, memory, 0).unwrap();
+        raw.cmd_copy_image_to_buffer(
+            commands.handle,
+            image,
+            vk::ImageLayout::GENERAL,
+            buffer,
+            &[region],
+        );
+        raw.end_command_buffer(commands.handle).unwrap();
+        raw.queue_submit(
+            queue,
+            &[vk::SubmitInfo::default().command_buffers(&[commands.handle])],
+            Default::default(),
+        )
+        .unwrap();
+        raw.queue_wait_idle(queue).unwrap();
+        std::slice::from_raw_parts(
+            raw.map_memory(memory, 0, vk::WHOLE_SIZE, Default::default()).unwrap().cast(),
+            bytes,
+        )
+        .to_vec()
+    }
+}
+
+#[test]
+fn an_offscreen_scene_has_the_same_pixels_with_and_without_the_layer() {
+    for setup in Setup::each(&[Driver::Lavapipe, Driver::SwiftShader]) {
+        let images = [(setup.clone().not_installed(), 0), (setup.set("profile", "stress"), 1)].map(
+            |(setup, warnings)| {
+                let outcome = setup.run(|| {
+                    let app = App::default();
+                    std::fs::write("pixels", render_offscreen(&app.device())).unwrap();
+                    assert_eq!(app.inbox.ids(), vec![MISALIGNED; warnings]);
+                });
+                outcome.map(|outcome| std::fs::read(outcome.path("pixels")).unwrap())
+            },
+        );
+        if let [Some(without), Some(with)] = images {
+            assert!(with == without);
+            assert_eq!(with.chunks(4).filter(|pixel| pixel == &[255; 4]).count(), 33 * 21);
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The calls that are timed, inside one contender's process.
+
+use std::{
+    sync::atomic::{AtomicBool, Ordering},
+    thread,
+    time::Instant,
+};
+
+use ash::vk;
+use rig::*;
+
+use crate::timing::{median, median_with};
+
+/// Each with how many times cheaper than Khronos validation it should be.
+pub const COMPARED: [(&str, Option<f64>); 9] = [
+    ("Render area granularity", Some(20.0)),
+    ("Tile properties", Some(20.0)),
+    ("Workgroup", Some(20.0)),
+    ("Rendering area granularity", Some(8.0)),
+    ("Granularity, two threads on one pass", Some(30.0)),
+    ("Create and destroy a framebuffer", Some(10.0)),
+    ("Begin and end an aligned render pass", Some(30.0)),
+    ("Begin and end aligned dynamic rendering", None),
+    ("Begin and end a repeated misaligned area", None),
+];
+pub const START_UP: &str = "Instance and device creation, ms";
+pub const RESIDENT: &str = "Resident memory, MiB";
+
+const LIVE: usize = 64;
+const SIZE: Size = (1920, 1080);
+
+fn resident_mib() -> f64 {
+    memory::resident_bytes() as f64 / f64::from(1 << 20)
+}
+
+struct Scene<'a> {
+    device: &'a Device<'a>,
+    targets: Vec<Target>,
+}
+
+impl<'a> Scene<'a> {
+    fn new(device: &'a Device<'a>, count: usize) -> Self {
+        let spec = PassSpec::single(&[RGBA8], Some(D32), 1);
+        let views = device.target(&spec, SIZE).views;
+        let target = |_| {
+            let pass = device.render_pass(&spec);
+            Target {
+                pass,
+                framebuffer: device.framebuffer(pass, &views, SIZE, 1),
+                views: views.clone(),
+            }
+        };
+        Self { device, targets: (0..count).map(target).collect() }
+    }
+
+    fn granularity(&self, answer: Arg) -> f64 {
+        let passes: [_; LIVE] = std::array::from_fn(|n| self.targets[n].pass);
+        median(|n| self.device.queries.granularity(self.device.handle, passes[n % LIVE], answer))
+    }
+
+    /// Both the count and the array are passed.
+    fn tiles(&self, framebuffer: impl Fn(usize) -> vk::Framebuffer) -> f64 {
+        let (mut count, mut tile) = (1u32, vk::TilePropertiesQCOM::default());
+        let (count, tile) = (Arg::out(&mut count), Arg::out(&mut tile));
+        median(|n| _ = self.device.queries.tiles(self.device.handle, framebuffer(n), count, tile))
+    }
+
+    fn hot_tiles(&self) -> f64 {
+        let framebuffers: [_; LIVE] = std::array::from_fn(|n| self.targets[n].framebuffer);
+        self.tiles(|n| framebuffers[n % LIVE])
+    }
+
+    fn two_threads(&self) -> f64 {
+        let (pass, is_done) = (self.targets[0].pass, AtomicBool::new(false));
+        let ask =
+            || self.device.queries.granularity(self.device.handle, pass, Arg::out(&mut [0u32; 2]));
+        thread::scope(|scope| {
+            scope.spawn(|| {
+                while !is_done.load(Ordering::Relaxed) {
+                    ask();
+                }
+            });
+            let time = median(|_| ask());
+            is_done.store(true, Ordering::Relaxed);
+            time
+        })
+    }
+
+    fn churn(&self) -> f64 {
+        let (target, raw) = (&self.targets[0], &self.device.raw);
+        let info = vk::FramebufferCreateInfo::default()
+            .render_pass(target.pass)
+            .attachments(&target.views);
+        let info = info.width(SIZE.0).height(SIZE.1).layers(1);
+        // SAFETY: the create info is valid, and nothing uses the framebuffer.
+        median(|_| unsafe {
+            raw.destroy_framebuffer(raw.create_framebuffer(&info, None).unwrap(), None)
+        })
+    }
+
+    fn begin(&self, area: vk::Rect2D) -> f64 {
+        let (commands, info) = (self.device.commands(), self.targets[0].begin_info(area));
+        median_with(|_| commands.pass(&info), || commands.restart())
+    }
+
+    fn render(&self) -> f64 {
+        let (commands, views) = (self.device.commands(), &self.targets[0].views);
+        let rendering = Rendering::new(&views[..1], Some(views[1]));
+        let info = rendering.info(whole());
+        median_with(|_| commands.render(&info), || commands.restart())
+    }
+
+    /// In the order of [`COMPARED`].
+    fn compared(&self) -> [f64; 9] {
+        let Device { queries, handle, .. } = *self.device;
+        let (mut answer, formats) = ([0u32; 2], [RGBA8]);
+        let info = vk::RenderingAreaInfoKHR::default()
+            .color_attachment_formats(&formats)
+            .depth_attachment_format(D32);
+        let (answer, passes) =
+            (Arg::out(&mut answer), std::array::from_fn::<_, LIVE, _>(|n| self.targets[n].pass));
+        [
+            self.granularity(answer),
+            self.hot_tiles(),
+            median(|n| _ = queries.workgroup(handle, passes[n % LIVE], answer)),
+            median(|_| queries.rendering_granularity(handle, Arg::of(&info), answer)),
+            self.two_threads(),
+            self.churn(),
+            self.begin(whole()),
+            self.render(),
+            self.begin(area(3, 3, 100, 100)),
+        ]
+    }
+}
+
+fn whole() -> vk::Rect2D {
+    area(0, 0, SIZE.0, SIZE.1)
+}
+
+/// `job` is `compared`, `slow`, or a number of live objects.
+pub fn run(job: &str) -> Vec<(&'static str, f64)> {
+    let start = Instant::now();
+    let app = App::default();
+    let device = app.device();
+    let start_up = start.elapsed().as_secs_f64() * 1000.0;
+    let scene = Scene::new(&device, job.parse().unwrap_or(LIVE));
+    let resident = resident_mib();
+
+    let figures = match job {
+        "compared" => {
+            let times = COMPARED.map(|(name, _)| name).into_iter().zip(scene.compared());
+            times.chain([(START_UP, start_up), (RESIDENT, resident)]).collect()
+        }
+        "slow" => vec![
+            (
+                "Granularity into a heap output",
+                scene.granularity(Arg::out(&mut *Box::leak(Box::new([0u32; 2])))),
+            ),
+            (COMPARED[6].0, scene.begin(whole())),
+        ],
+        _ => {
+            let all: Vec<_> = scene.targets.iter().map(|target| target.framebuffer).collect();
+            let in_turn = scene.tiles(|n| all[n % all.len()]);
+            vec![
+                ("all", in_turn),
+                ("hot", scene.hot_tiles()),
+                ("churn", scene.churn()),
+                ("memory", resident),
+            ]
+        }
+    };
+    // A contender that is busy complaining would be timed for that.
+    let complaints: Vec<_> =
+        app.inbox.take().into_iter().filter(|heard| heard.id != MISALIGNED).collect();
+    assert!(complaints.is_empty(), "{complaints:#?}");
+    figures
+}
