@@ -145,6 +145,8 @@ pub fn run(job: &str) -> Vec<(&'static str, f64)> {
     let start_up = start.elapsed().as_secs_f64() * 1000.0;
     let scene = Scene::new(&device, job.parse().unwrap_or(LIVE));
     let resident = resident_mib();
+    // The mock allows allocations of 0 bytes at most, which Khronos validation points out.
+    app.inbox.take();
 
     let figures = match job {
         "compared" => {
