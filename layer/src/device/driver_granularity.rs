@@ -21,7 +21,7 @@ fn vk_format(slot: Option<Attachment>) -> vk::Format {
 
 impl Device {
     /// The driver's own `vkGetRenderingAreaGranularity`, by the preferred name if it is enabled.
-    #[inline]
+    #[inline(always)]
     pub fn next_rendering_granularity(
         &self,
         khr: bool,

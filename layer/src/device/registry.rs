@@ -69,45 +69,52 @@ impl Device {
     ///
     /// # Safety
     /// No other thread destroys the device during `'a`, which Vulkan forbids.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn of<'a>(handle: vk::Device) -> Option<&'a Self> {
         if handle.is_null() {
             return None;
         }
-        let slot = SLOTS.iter().find(|slot| slot.handle.load(Ordering::Acquire) == handle.as_raw());
-        // SAFETY: the caller's promise.
-        unsafe { resolve(slot, move |device| device.handle == handle) }
+        let device = find(
+            move |slot| slot.handle.load(Ordering::Acquire) == handle.as_raw(),
+            move |device| device.handle == handle,
+        );
+        // SAFETY: the caller's promise keeps the device in `DEVICES`.
+        unsafe { device.as_ref() }
     }
 
     /// # Safety
     /// `commands` is null, or stays live during `'a`.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn of_commands<'a>(commands: vk::CommandBuffer) -> Option<&'a Self> {
         // SAFETY: the caller's promise.
         let key = unsafe { DispatchKey::of(commands) }?;
-        let slot = SLOTS.iter().find(|slot| slot.key.load(Ordering::Acquire) == key.0);
+        let device = find(
+            move |slot| slot.key.load(Ordering::Acquire) == key.0,
+            move |device| device.key == key,
+        );
         // SAFETY: a device outlives its command buffers.
-        unsafe { resolve(slot, move |device| device.key == key) }
+        unsafe { device.as_ref() }
     }
 }
 
-/// # Safety
-/// The wanted device, if it exists, stays in [`DEVICES`] during `'a`.
-#[inline]
-unsafe fn resolve<'a>(
-    slot: Option<&Slot>,
-    is_wanted: impl Fn(&Device) -> bool,
-) -> Option<&'a Device> {
-    let device = match slot {
-        Some(slot) => slot.device.load(Ordering::Acquire).cast_const(),
-        None => search(is_wanted),
-    };
-    // SAFETY: the caller's promise.
-    unsafe { device.as_ref() }
+/// Most programs have one device, so only the first slot is looked at in line.
+#[inline(always)]
+fn find(is_its_slot: impl Fn(&Slot) -> bool, is_it: impl Fn(&Device) -> bool) -> *const Device {
+    if is_its_slot(&SLOTS[0]) {
+        SLOTS[0].device.load(Ordering::Acquire)
+    } else {
+        search(is_its_slot, is_it)
+    }
 }
 
 #[cold]
 #[inline(never)]
-fn search(is_wanted: impl Fn(&Device) -> bool) -> *const Device {
-    sync::read(&DEVICES).iter().find(|device| is_wanted(device)).map_or(ptr::null(), Arc::as_ptr)
+fn search(is_its_slot: impl Fn(&Slot) -> bool, is_it: impl Fn(&Device) -> bool) -> *const Device {
+    match SLOTS.iter().find(|slot| is_its_slot(slot)) {
+        Some(slot) => slot.device.load(Ordering::Acquire),
+        None => sync::read(&DEVICES)
+            .iter()
+            .find(|device| is_it(device))
+            .map_or(ptr::null(), Arc::as_ptr),
+    }
 }

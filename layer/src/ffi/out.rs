@@ -48,18 +48,27 @@ impl<T> OutArray<T> {
         (0..capacity as usize).map(move |index| Out(first.wrapping_add(index)))
     }
 
-    /// Gives the number of `values`, or stores as many as fit.
-    #[inline]
-    pub fn fill<V>(
-        &self,
-        values: impl ExactSizeIterator<Item = V>,
-        store: impl Fn(&Out<T>, V),
-    ) -> vk::Result {
-        let available = values.len() as u32;
-        let written = self.items.map_or(available, |(_, capacity)| capacity.min(available));
-        self.slots().zip(values).for_each(|(slot, value)| store(&slot, value));
+    /// Gives the number of items that are `available`, or has `store` write as many as fit.
+    #[inline(always)]
+    pub fn fill(&self, available: u32, mut store: impl FnMut(&Out<T>)) -> vk::Result {
+        let Some((first, capacity)) = self.items else {
+            self.count.write(available);
+            return vk::Result::SUCCESS;
+        };
+        let written = capacity.min(available);
+        (0..written as usize).for_each(|index| store(&Out(first.wrapping_add(index))));
         self.count.write(written);
         if written < available { vk::Result::INCOMPLETE } else { vk::Result::SUCCESS }
+    }
+
+    pub fn fill_from<V>(
+        &self,
+        mut values: impl ExactSizeIterator<Item = V>,
+        store: impl Fn(&Out<T>, V),
+    ) -> vk::Result {
+        self.fill(values.len() as u32, |slot| {
+            values.next().into_iter().for_each(|value| store(slot, value))
+        })
     }
 }
 
@@ -70,7 +79,7 @@ impl<T> OutArray<T> {
 pub unsafe fn enumerate<T: Copy>(values: &[T], count: *mut u32, items: *mut T) -> vk::Result {
     // SAFETY: the caller's promise.
     let array = unsafe { OutArray::new(Out::new(count), items) };
-    array.fill(values.iter().copied(), Out::write)
+    array.fill_from(values.iter().copied(), Out::write)
 }
 
 /// Reads a whole enumeration from the next layer.

@@ -1,6 +1,6 @@
 //! Deciding whether a pointer from the application can be used.
 
-use std::fmt;
+use std::{fmt, ops::Range};
 
 use tilewise_core::settings::PointerChecks;
 
@@ -49,40 +49,56 @@ impl fmt::Display for Fault {
     }
 }
 
-/// Checks a pointer to `count` values, where `count` is not 0.
-#[inline]
-pub fn check<T>(
-    checks: PointerChecks,
-    pointer: *const T,
-    count: u32,
-    access: Access,
-) -> Result<(), Fault> {
+/// Checks the pointers of one call.
+#[derive(Clone, Copy)]
+pub struct Checker {
+    /// The addresses that need no system call. Null is never among them.
+    trusted_start: usize,
+    trusted_end: usize,
+}
+
+impl Checker {
+    #[inline(always)]
+    pub fn new(checks: PointerChecks) -> Self {
+        let trusted = match checks {
+            PointerChecks::Full => os::live_stack(),
+            PointerChecks::Null => 1..usize::MAX,
+        };
+        Self { trusted_start: trusted.start, trusted_end: trusted.end }
+    }
+
+    /// Whether the pointer is sound on the face of it. If not, [`diagnose`] decides.
+    #[inline(always)]
+    pub fn trusts<T>(self, pointer: *const T, count: u32) -> bool {
+        let range = range_of(pointer, count);
+        pointer.is_aligned() && self.trusted_start <= range.start && range.end <= self.trusted_end
+    }
+
+    /// Checks a pointer to `count` values, where `count` is not 0.
+    pub fn check<T>(self, pointer: *const T, count: u32, access: Access) -> Result<(), Fault> {
+        if self.trusts(pointer, count) { Ok(()) } else { diagnose(pointer, count, access) }
+    }
+}
+
+#[inline(always)]
+fn range_of<T>(pointer: *const T, count: u32) -> Range<usize> {
+    pointer.addr()..pointer.addr().saturating_add(size_of::<T>().saturating_mul(count as usize))
+}
+
+pub fn diagnose<T>(pointer: *const T, count: u32, access: Access) -> Result<(), Fault> {
     if pointer.is_null() {
         return Err(Fault::Null);
     }
     if !pointer.is_aligned() {
         return Err(Fault::Misaligned { alignment: align_of::<T>() });
     }
-    let start = pointer.addr();
-    let end = start.saturating_add(size_of::<T>().saturating_mul(count as usize));
-    if checks == PointerChecks::Null || os::is_in_live_stack(start..end) {
+    let Some((address, obstacle)) = os::first_obstacle(range_of(pointer, count), access) else {
         return Ok(());
-    }
-    ask_kernel(start..end, size_of::<T>(), count, access)
-}
-
-#[inline(never)]
-fn ask_kernel(
-    range: std::ops::Range<usize>,
-    size: usize,
-    count: u32,
-    access: Access,
-) -> Result<(), Fault> {
-    match os::first_obstacle(range.clone(), access) {
-        None => Ok(()),
-        Some((address, obstacle)) => Err(match address - range.start {
-            reachable if (1..size).contains(&reachable) => Fault::CutShort(obstacle),
-            reachable => Fault::Blocked { obstacle, fitting: (reachable / size) as u32, count },
-        }),
-    }
+    };
+    Err(match address - pointer.addr() {
+        reachable if (1..size_of::<T>()).contains(&reachable) => Fault::CutShort(obstacle),
+        reachable => {
+            Fault::Blocked { obstacle, fitting: (reachable / size_of::<T>()) as u32, count }
+        }
+    })
 }

@@ -16,7 +16,7 @@ use tilewise_core::message::Handle;
 pub type Words = [u32; 5];
 
 const VACANT: u64 = 0;
-const FIRST_LEVEL_BITS: usize = 8;
+const FIRST_LEVEL_BITS: usize = 9;
 const LEVELS: usize = 18;
 /// How far from its home slot a key may be.
 const WINDOW: usize = 16;
@@ -28,6 +28,20 @@ struct Slot {
     /// Odd while the slot is being written.
     version: AtomicU32,
     words: [AtomicU32; 5],
+}
+
+impl Slot {
+    #[inline(always)]
+    fn holds(&self, key: Handle) -> bool {
+        self.key.load(Ordering::Relaxed) == key.0
+    }
+}
+
+/// Out of line, because most keys are in their home slot and the loop unrolls.
+#[cold]
+#[inline(never)]
+fn search(window: &[Slot; WINDOW], key: Handle) -> Option<&Slot> {
+    window.iter().find(|slot| slot.holds(key))
 }
 
 pub struct Cache {
@@ -64,7 +78,7 @@ impl Cache {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn window(&self, Handle(key): Handle) -> Option<&[Slot; WINDOW]> {
         // Multiplying by 2^64 over the golden ratio spreads evenly spaced keys evenly.
         const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -77,18 +91,16 @@ impl Cache {
         slots.get(home as usize..)?.first_chunk()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, key: Handle) -> Option<Words> {
-        for slot in self.window(key)? {
-            let version = slot.version.load(Ordering::Acquire);
-            if slot.key.load(Ordering::Relaxed) == key.0 {
-                let words = slot.words.each_ref().map(|word| word.load(Ordering::Relaxed));
-                fence(Ordering::Acquire);
-                let is_whole = version % 2 == 0 && slot.version.load(Ordering::Relaxed) == version;
-                return is_whole.then_some(words);
-            }
-        }
-        None
+        let window = self.window(key)?;
+        let slot = if window[0].holds(key) { &window[0] } else { search(window, key)? };
+        let version = slot.version.load(Ordering::Acquire);
+        let (holds, words) =
+            (slot.holds(key), slot.words.each_ref().map(|word| word.load(Ordering::Relaxed)));
+        fence(Ordering::Acquire);
+        (holds && version.is_multiple_of(2) && slot.version.load(Ordering::Relaxed) == version)
+            .then_some(words)
     }
 
     /// Does nothing if the key's window is full: the table behind then answers for that key.
@@ -111,7 +123,7 @@ impl Cache {
     pub fn forget(&self, key: Handle) {
         // Two readers that missed together may each have put it.
         for slot in self.window(key).into_iter().flatten() {
-            if slot.key.load(Ordering::Relaxed) == key.0 {
+            if slot.holds(key) {
                 slot.key.store(VACANT, Ordering::Release);
             }
         }

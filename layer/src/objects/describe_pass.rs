@@ -57,6 +57,7 @@ macro_rules! common_part {
             attachments: attachments
                 .map(|a| Attachment::new(Format(a.format.as_raw()), a.samples.as_raw()))
                 .collect(),
+            subpasses: Vec::with_capacity(subpasses.len()),
             ..Pass::default()
         };
         for subpass in subpasses {

@@ -19,59 +19,51 @@ pub struct Framebuffer {
 #[derive(Clone, Copy)]
 pub struct FramebufferSummary {
     pub size: Extent,
-    /// `None` where the merged subpasses differ in their tiles.
-    pub tiles: Option<EqualTiles>,
+    pub tiles: EqualTiles,
 }
 
 #[derive(Clone, Copy, Default)]
 pub struct EqualTiles {
+    /// 0 where the merged subpasses differ in their tiles.
     pub count: u32,
-    width: u16,
-    height: u16,
+    /// The width in the upper half, the height in the lower.
+    size: u32,
     depth: u32,
 }
 
 impl EqualTiles {
     fn of(mut tiles: impl ExactSizeIterator<Item = Tile>) -> Option<Self> {
         let (count, first) = (tiles.len() as u32, tiles.next()?);
-        let (width, height) =
-            (first.size.width.try_into().ok()?, first.size.height.try_into().ok()?);
-        tiles.all(|tile| tile == first).then_some(Self { count, width, height, depth: first.depth })
+        let half = |side: u32| u16::try_from(side).ok().map(u32::from);
+        let size = half(first.size.width)? << 16 | half(first.size.height)?;
+        tiles.all(|tile| tile == first).then_some(Self { count, size, depth: first.depth })
     }
 
     #[inline]
     pub fn tile(self, device: &Device) -> Tile {
-        device.gpu.tile_of_size(Extent::new(self.width.into(), self.height.into()), self.depth)
+        device.gpu.tile_of_size(Extent::new(self.size >> 16, self.size & 0xffff), self.depth)
     }
 }
 
 impl Summary for FramebufferSummary {
     fn pack(self) -> Words {
-        let EqualTiles { count, width, height, depth } = self.tiles.unwrap_or_default();
-        [
-            self.size.width,
-            self.size.height,
-            count,
-            u32::from(width) << 16 | u32::from(height),
-            depth,
-        ]
+        [self.size.width, self.size.height, self.tiles.count, self.tiles.size, self.tiles.depth]
     }
 
     #[inline]
-    fn unpack([width, height, count, tile, depth]: Words) -> Self {
-        let tiles = EqualTiles { count, width: (tile >> 16) as u16, height: tile as u16, depth };
-        Self { size: Extent::new(width, height), tiles: (count > 0).then_some(tiles) }
+    fn unpack([width, height, count, size, depth]: Words) -> Self {
+        Self { size: Extent::new(width, height), tiles: EqualTiles { count, size, depth } }
     }
 }
 
 impl Device {
-    #[inline]
+    #[inline(always)]
     pub fn framebuffer_summary(&self, framebuffer: vk::Framebuffer) -> Option<FramebufferSummary> {
         self.objects.framebuffers.summary(handle(framebuffer), |known| {
             let pass = known.render_pass.as_ref();
             let tiles =
                 pass.and_then(|pass| EqualTiles::of(pass.tiles(self, known.size, known.layers)));
-            FramebufferSummary { size: known.size, tiles }
+            FramebufferSummary { size: known.size, tiles: tiles.unwrap_or_default() }
         })
     }
 

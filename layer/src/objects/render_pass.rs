@@ -67,7 +67,7 @@ impl Summary for PassSummary {
 }
 
 impl Device {
-    #[inline]
+    #[inline(always)]
     pub fn render_pass_summary(&self, render_pass: vk::RenderPass) -> Option<PassSummary> {
         self.objects.render_passes.summary(handle(render_pass), |known| PassSummary {
             granularity: known.plan.granularity,

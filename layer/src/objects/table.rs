@@ -135,16 +135,16 @@ impl<T> Table<T> {
     }
 
     /// All callers of one table must summarize in the same way.
-    #[inline]
+    #[inline(always)]
     pub fn summary<S: Summary>(
         &self,
         handle: Handle,
         summarize: impl FnOnce(&T) -> S,
     ) -> Option<S> {
-        match self.cache.get(handle) {
-            Some(words) => Some(S::unpack(words)),
-            None => self.summarize_and_cache(handle, summarize),
-        }
+        self.cache
+            .get(handle)
+            .or_else(|| self.summarize_and_cache(handle, summarize))
+            .map(S::unpack)
     }
 
     #[cold]
@@ -153,12 +153,12 @@ impl<T> Table<T> {
         &self,
         handle: Handle,
         summarize: impl FnOnce(&T) -> S,
-    ) -> Option<S> {
+    ) -> Option<Words> {
         let entry = self.entries.get(&handle)?;
-        let summary = summarize(&entry.value);
+        let words = summarize(&entry.value).pack();
         entry.is_cached.store(true, Ordering::Relaxed);
-        self.cache.put(handle, summary.pack());
-        Some(summary)
+        self.cache.put(handle, words);
+        Some(words)
     }
 }
 

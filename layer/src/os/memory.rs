@@ -1,6 +1,17 @@
 //! Finding out whether memory can be touched, without touching it.
 
-use std::{cell::Cell, ffi::c_void, fs, io, mem::MaybeUninit, ops::Range, ptr, sync::LazyLock};
+use std::{
+    cell::Cell,
+    ffi::c_void,
+    fs, io,
+    mem::MaybeUninit,
+    ops::Range,
+    ptr,
+    sync::{
+        LazyLock,
+        atomic::{AtomicUsize, Ordering},
+    },
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
@@ -21,6 +32,9 @@ const LARGEST_BELIEVED_STACK: usize = 128 << 20;
 /// Probing commits the pages, so a longer range is looked up instead.
 const LONGEST_PROBED_RANGE: usize = 1 << 20;
 
+/// Its bottom and top. It is empty until both are set.
+static MAIN_STACK: [AtomicUsize; 2] = [AtomicUsize::new(usize::MAX), AtomicUsize::new(0)];
+
 thread_local! {
     // No destructor, so it works during thread exit and leaves nothing to run later.
     static STACK: Cell<Option<(usize, usize)>> = const { Cell::new(None) };
@@ -37,16 +51,24 @@ static KERNEL_CAN_PROBE: LazyLock<bool> = LazyLock::new(|| populate(0..0, Access
 pub fn prepare_probing() {
     LazyLock::force(&PAGE_SIZE);
     LazyLock::force(&KERNEL_CAN_PROBE);
-    is_in_live_stack(0..0);
+    live_stack();
 }
 
-/// Whether the range lies in the frames of this call's callers.
-#[inline]
-pub fn is_in_live_stack(range: Range<usize>) -> bool {
+/// The frames of this call's callers. It is empty on a stack that the thread switched to.
+#[inline(always)]
+pub fn live_stack() -> Range<usize> {
     let marker = MaybeUninit::<u8>::uninit();
     let here = marker.as_ptr().addr();
+    // The main thread's stack never goes away, and looking there saves a call for thread storage.
+    let [bottom, top] = MAIN_STACK.each_ref().map(|bound| bound.load(Ordering::Acquire));
+    here..if bottom <= here && here < top { top } else { top_of_thread_stack(here) }
+}
+
+#[cold]
+#[inline(never)]
+fn top_of_thread_stack(here: usize) -> usize {
     let (bottom, top) = STACK.get().unwrap_or_else(find_stack);
-    bottom <= here && here <= range.start && range.end <= top
+    if bottom <= here { top } else { 0 }
 }
 
 #[cold]
@@ -63,6 +85,13 @@ fn find_stack() -> (usize, usize) {
     let top = bottom.addr() + size;
     let bounds = (top - size.min(LARGEST_BELIEVED_STACK), top);
     STACK.set(Some(bounds));
+    // SAFETY: `gettid` takes no pointer.
+    if unsafe { libc::gettid() }.cast_unsigned() == std::process::id() {
+        MAIN_STACK
+            .iter()
+            .zip([bounds.0, bounds.1])
+            .for_each(|(bound, value)| bound.store(value, Ordering::Release));
+    }
     bounds
 }
 

@@ -10,9 +10,7 @@ use std::{
     ptr::NonNull,
 };
 
-pub use memory::{
-    Access, Obstacle, copy_readable, first_obstacle, is_in_live_stack, prepare_probing,
-};
+pub use memory::{Access, Obstacle, copy_readable, first_obstacle, live_stack, prepare_probing};
 pub use output::Output;
 use tilewise_core::os::Environment;
 

@@ -3,10 +3,7 @@
 use std::{cell::Cell, ffi::c_void, fmt::Display};
 
 use ash::vk;
-use tilewise_core::{
-    message::{Message, MessageId},
-    settings::PointerChecks,
-};
+use tilewise_core::message::{Handle, Message, MessageId};
 
 use super::diagnose::{self, HandleRule};
 use crate::{
@@ -14,7 +11,7 @@ use crate::{
     ffi::{
         self,
         out::Out,
-        pointer::{self, Fault},
+        pointer::{self, Checker, Fault},
     },
     os::Access,
     report::Verdict,
@@ -22,6 +19,7 @@ use crate::{
 
 pub struct Call<'a> {
     pub device: &'a Device,
+    pub pointers: Checker,
     command: &'static str,
     is_stopped: Cell<bool>,
 }
@@ -40,18 +38,26 @@ impl<'a> Call<'a> {
     ) -> Option<Self> {
         // SAFETY: the caller's promise.
         if let Some(device) = unsafe { Device::of(device) } {
-            return Some(Self { device, command, is_stopped: Cell::new(false) });
+            let pointers = Checker::new(device.pointer_checks);
+            return Some(Self { device, pointers, command, is_stopped: Cell::new(false) });
         }
-        let checks = diagnose::bad_device(id, command, device);
-        if pointer::check(checks, output, 1, Access::Write).is_ok() {
-            // SAFETY: it has just been checked.
-            make_harmless(&unsafe { Out::new(output) });
-        }
+        // SAFETY: the caller's promise.
+        unsafe { Self::refuse(diagnose::bad_device(id, command, device), output, make_harmless) };
         None
     }
 
+    /// # Safety
+    /// As for [`Self::output`].
+    #[cold]
+    unsafe fn refuse<T>(pointers: Checker, output: *mut T, make_harmless: fn(&Out<T>)) {
+        if pointers.check(output, 1, Access::Write).is_ok() {
+            // SAFETY: it has just been checked.
+            make_harmless(&unsafe { Out::new(output) });
+        }
+    }
+
     /// Whether a callback or the debug action asked for the call to stop.
-    #[inline]
+    #[inline(always)]
     pub fn is_stopped(&self) -> bool {
         self.is_stopped.get()
     }
@@ -68,7 +74,7 @@ impl<'a> Call<'a> {
     }
 
     /// Passes on `found`, and reports the handle if it was not found.
-    #[inline]
+    #[inline(always)]
     pub fn child<S>(
         &self,
         rule: HandleRule,
@@ -77,28 +83,19 @@ impl<'a> Call<'a> {
         found: Option<S>,
     ) -> Option<S> {
         if found.is_none() {
-            self.report_child(rule, &path, ffi::handle(child));
+            self.report_child(rule, path, ffi::handle(child));
         }
         found
     }
 
     #[cold]
-    fn report_child(
-        &self,
-        rule: HandleRule,
-        path: &dyn Display,
-        child: tilewise_core::message::Handle,
-    ) {
+    #[inline(never)]
+    fn report_child(&self, rule: HandleRule, path: impl Display, child: Handle) {
         self.send(diagnose::bad_child(self.device, self.command, rule, &path.to_string(), child));
     }
 
-    #[inline]
-    pub fn checks(&self) -> PointerChecks {
-        self.device.pointer_checks
-    }
-
     /// An empty array's pointer is ignored.
-    #[inline]
+    #[inline(always)]
     pub fn array<T>(
         &self,
         id: MessageId,
@@ -107,13 +104,24 @@ impl<'a> Call<'a> {
         count: u32,
         access: Access,
     ) -> Option<()> {
-        if count > 0
-            && let Err(fault) = pointer::check(self.checks(), items, count, access)
-        {
-            self.report_pointer(id, &path, items.cast(), fault);
-            return None;
+        if count == 0 || self.pointers.trusts(items, count) {
+            return Some(());
         }
-        Some(())
+        self.diagnose_array(id, path, items, count, access)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn diagnose_array<T>(
+        &self,
+        id: MessageId,
+        path: impl Display,
+        items: *const T,
+        count: u32,
+        access: Access,
+    ) -> Option<()> {
+        let diagnosis = pointer::diagnose(items, count, access);
+        diagnosis.map_err(|fault| self.report_pointer(id, &path, items.cast(), fault)).ok()
     }
 
     #[cold]
@@ -133,7 +141,7 @@ impl<'a> Call<'a> {
     /// # Safety
     /// What the pointer checks cannot see is the application's promise: the memory stays as it is
     /// during the call, and with `pointer_checks = null` it exists.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn inputs<'b, T>(
         &self,
         id: MessageId,
@@ -148,7 +156,7 @@ impl<'a> Call<'a> {
 
     /// # Safety
     /// As for [`Self::inputs`].
-    #[inline]
+    #[inline(always)]
     pub unsafe fn input<'b, T>(
         &self,
         id: MessageId,
@@ -161,7 +169,7 @@ impl<'a> Call<'a> {
 
     /// # Safety
     /// As for [`Self::inputs`].
-    #[inline]
+    #[inline(always)]
     pub unsafe fn output<T>(&self, id: MessageId, path: &str, place: *mut T) -> Option<Out<T>> {
         self.array(id, path, place, 1, Access::Write)?;
         // SAFETY: it has just been checked.
@@ -169,7 +177,7 @@ impl<'a> Call<'a> {
     }
 
     /// `path` leads up to the member, as in `pInfo->`. Says whether the type is right.
-    #[inline]
+    #[inline(always)]
     pub fn structure_type(
         &self,
         rule: &TypeRule,
@@ -177,28 +185,30 @@ impl<'a> Call<'a> {
         actual: vk::StructureType,
     ) -> bool {
         if actual != rule.expected {
-            self.report_type(rule, &path, actual);
+            self.report_type(rule, path, actual);
         }
         actual == rule.expected
     }
 
     #[cold]
-    fn report_type(&self, rule: &TypeRule, path: &dyn Display, actual: vk::StructureType) {
+    #[inline(never)]
+    fn report_type(&self, rule: &TypeRule, path: impl Display, actual: vk::StructureType) {
         let (actual, expected) = (actual.as_raw(), rule.expected.as_raw());
         self.report(rule.id, format!("{path}sType is {actual}, not {} ({expected}).", rule.name));
     }
 
     /// For a structure that nothing extends. The pointer is not followed. Says whether it is null.
-    #[inline]
+    #[inline(always)]
     pub fn no_chain(&self, id: MessageId, path: impl Display, next: *const c_void) -> bool {
         if !next.is_null() {
-            self.report_chain(id, &path, next);
+            self.report_chain(id, path, next);
         }
         next.is_null()
     }
 
     #[cold]
-    fn report_chain(&self, id: MessageId, path: &dyn Display, next: *const c_void) {
+    #[inline(never)]
+    fn report_chain(&self, id: MessageId, path: impl Display, next: *const c_void) {
         self.report(
             id,
             format!("{path}pNext is {next:p}, not NULL: no structure extends this one."),

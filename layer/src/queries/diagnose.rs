@@ -10,7 +10,7 @@ use tilewise_core::{
 
 use crate::{
     device::{Device, registry},
-    ffi::handle,
+    ffi::{handle, pointer::Checker},
     instance::Instance,
 };
 
@@ -24,7 +24,7 @@ pub struct HandleRule {
 
 /// Reports a bad `device`, and gives the pointer checks under which outputs may be written.
 #[cold]
-pub fn bad_device(id: MessageId, command: &'static str, device: vk::Device) -> PointerChecks {
+pub fn bad_device(id: MessageId, command: &'static str, device: vk::Device) -> Checker {
     let (device, mut hearers) = (handle(device), Instance::all());
     let was_its_own = |instance: &Arc<Instance>| instance.destroyed_devices.holds(device);
     let text = if device.0 == 0 {
@@ -42,7 +42,7 @@ pub fn bad_device(id: MessageId, command: &'static str, device: vk::Device) -> P
     let forbids_probing =
         |instance: &Arc<Instance>| instance.settings.pointer_checks == PointerChecks::Null;
     let is_forbidden = !hearers.is_empty() && hearers.iter().all(forbids_probing);
-    if is_forbidden { PointerChecks::Null } else { PointerChecks::Full }
+    Checker::new(if is_forbidden { PointerChecks::Null } else { PointerChecks::Full })
 }
 
 pub fn bad_child(

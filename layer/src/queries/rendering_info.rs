@@ -137,11 +137,11 @@ unsafe fn check_chain<'a>(
             return group;
         }
         let base = address.cast::<vk::BaseInStructure<'_>>();
-        let checked = pointer::check(call.checks(), base, 1, Access::Read).and_then(|()| {
+        let checked = call.pointers.check(base, 1, Access::Read).and_then(|()| {
             // SAFETY: it has just been checked.
             let node = unsafe { Node::at(address) }.ok_or(pointer::Fault::Null)?;
             if node.s_type == Group::STRUCTURE_TYPE && group.is_none() {
-                pointer::check(call.checks(), address.cast::<Group<'_>>(), 1, Access::Read)?;
+                call.pointers.check(address.cast::<Group<'_>>(), 1, Access::Read)?;
                 // SAFETY: it has just been checked.
                 group = unsafe { address.cast::<Group<'_>>().as_ref() };
             }

@@ -1,10 +1,6 @@
 //! `vkGetFramebufferTilePropertiesQCOM` and `vkGetDynamicRenderingTilePropertiesQCOM`.
 
-use std::{
-    ffi::c_void,
-    fmt::{self, Display},
-    iter,
-};
+use std::{ffi::c_void, ptr};
 
 use ash::vk;
 use tilewise_core::{
@@ -61,14 +57,6 @@ fn store_harmless(out: &Out<Properties<'_>>) {
     store(out, Tile { size: Extent::PIXEL, depth: 1, ..Tile::default() });
 }
 
-struct Element(usize);
-
-impl Display for Element {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "pProperties[{}].", self.0)
-    }
-}
-
 pub unsafe extern "system" fn of_framebuffer(
     owner: vk::Device,
     framebuffer: vk::Framebuffer,
@@ -112,10 +100,13 @@ pub unsafe extern "system" fn of_framebuffer(
                     properties,
                 )
             },
-            (_, Some(equal)) => {
-                array.fill(iter::repeat_n(equal.tile(device), equal.count as usize), store)
+            (_, unequal) if unequal.count == 0 => {
+                fill_with_unequal_tiles(device, framebuffer, array)
             }
-            (_, None) => fill_with_unequal_tiles(device, framebuffer, &array),
+            (_, equal) => {
+                let tile = equal.tile(device);
+                array.fill(equal.count, |slot| store(slot, tile))
+            }
         })
     })
 }
@@ -135,26 +126,34 @@ unsafe fn check_array<'a>(
     }
     // SAFETY: both have been checked.
     let array = unsafe { OutArray::new(Out::new(count.as_ptr()), items) };
-    // An array that nobody initialized is one mistake, so only its first element is reported.
-    let (mut types_are_right, mut chains_are_null) = (true, true);
-    for (index, (s_type, next)) in array.slots().map(|slot| header(&slot)).enumerate() {
-        types_are_right = types_are_right && call.structure_type(&TYPE, Element(index), s_type);
-        chains_are_null =
-            chains_are_null && call.no_chain(Id::TilePropertiesNext, Element(index), next);
+    if !array.slots().all(|slot| header(&slot) == (TYPE.expected, ptr::null())) {
+        report_headers(call, array.slots());
     }
     Some(array)
+}
+
+/// An array that nobody initialized is one mistake, so each rule is reported once.
+#[cold]
+#[inline(never)]
+fn report_headers<'a>(call: &Call<'_>, slots: impl Iterator<Item = Out<Properties<'a>>>) {
+    let (mut types_are_right, mut chains_are_null) = (true, true);
+    for (index, (s_type, next)) in slots.map(|slot| header(&slot)).enumerate() {
+        let path = format_args!("pProperties[{index}].");
+        types_are_right = types_are_right && call.structure_type(&TYPE, path, s_type);
+        chains_are_null = chains_are_null && call.no_chain(Id::TilePropertiesNext, path, next);
+    }
 }
 
 #[inline(never)]
 fn fill_with_unequal_tiles(
     device: &Device,
     framebuffer: vk::Framebuffer,
-    array: &OutArray<Properties<'_>>,
+    array: OutArray<Properties<'_>>,
 ) -> vk::Result {
     let known = device.framebuffer(framebuffer);
     match known.and_then(|known| Some((known.render_pass?, known.size, known.layers))) {
-        Some((pass, size, layers)) => array.fill(pass.tiles(device, size, layers), store),
-        None => array.fill(iter::empty(), store),
+        Some((pass, size, layers)) => array.fill_from(pass.tiles(device, size, layers), store),
+        None => array.fill(0, |_| ()),
     }
 }
 
