@@ -142,6 +142,10 @@ impl Pass {
         }
     }
 
+    pub fn with_roles(&self) -> impl Iterator<Item = (Role, Attachment)> + '_ {
+        self.indexed_attachments().map(|(index, attachment)| (self.role(index), attachment))
+    }
+
     pub fn view_mask(&self) -> ViewMask {
         ViewMask(self.subpasses.iter().fold(0, |all, subpass| all | subpass.view_mask.0))
     }

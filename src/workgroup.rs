@@ -20,8 +20,8 @@ pub struct WorkgroupRule {
 impl WorkgroupRule {
     pub fn workgroup(&self, pass: &Pass, limits: &Limits) -> Extent {
         let cost: u64 = pass
-            .indexed_attachments()
-            .map(|(index, attachment)| match pass.role(index) {
+            .with_roles()
+            .map(|(role, attachment)| match role {
                 Role::Resolve | Role::Unused => 0,
                 role => attachment.bytes_as(role),
             })

@@ -22,7 +22,15 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             depth_stencil: (colors > 0).then(|| Attachment::new(Format::D32S8, samples)),
         };
         let plan = gpu.plan(&outputs.to_pass(ViewMask(0)));
-        let tile = gpu.tile(plan.tiles[0], Surface { size: Extent::new(1920, 1080), layers }, Extent::PIXEL);
-        assert!(plan.granularity.pixels() > 0 && tile.size.pixels() > 0 && plan.workgroup.pixels() >= 64);
+        let tile = gpu.tile(
+            plan.tiles[0],
+            Surface { size: Extent::new(1920, 1080), layers },
+            Extent::PIXEL,
+        );
+        assert!(
+            plan.granularity.pixels() > 0
+                && tile.size.pixels() > 0
+                && plan.workgroup.pixels() >= 64
+        );
     }
 });

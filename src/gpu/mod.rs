@@ -73,7 +73,7 @@ impl fmt::Display for Grid {
 }
 
 /// All that a render pass decides, worked out once when it is created.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct PassPlan {
     pub granularity: Extent,
     pub workgroup: Extent,

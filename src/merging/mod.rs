@@ -163,14 +163,14 @@ pub struct MergeRule {
 }
 
 /// What became of one subpass.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SubpassFate {
     pub status: MergeStatus,
     pub reason: &'static str,
     pub post_merge_index: u32,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Merging {
     pub subpasses: Vec<SubpassFate>,
     /// The subpasses in each merged subpass.

@@ -19,7 +19,7 @@ pub struct Gmem {
 }
 
 /// How many pixels one bin can hold, and which shapes it may take.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct PixelBudget {
     pixels: u64,
     cheapest_entry: Option<u64>,

@@ -29,7 +29,7 @@ pub enum TileRule {
 }
 
 /// As much of a tile size as the attachments decide before the surface is known.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TilePlan {
     Size(Extent),
     Bins(PixelBudget),

@@ -99,10 +99,11 @@ impl Inbox {
 }
 
 fn text(pointer: *const c_char) -> String {
+    if pointer.is_null() {
+        return String::new();
+    }
     // SAFETY: callbacks get C strings or null.
-    (!pointer.is_null())
-        .then(|| unsafe { CStr::from_ptr(pointer) }.to_string_lossy().into_owned())
-        .unwrap_or_default()
+    unsafe { CStr::from_ptr(pointer) }.to_string_lossy().into_owned()
 }
 
 unsafe extern "system" fn on_message(

@@ -87,11 +87,8 @@ impl Device<'_> {
             .level(level)
             .command_buffer_count(1);
         // SAFETY: the pool is live.
-        let commands = Commands {
-            device: self,
-            handle: unsafe { self.raw.allocate_command_buffers(&info) }.unwrap()[0],
-            pool,
-        };
+        let handle = unsafe { self.raw.allocate_command_buffers(&info) }.unwrap()[0];
+        let commands = Commands { device: self, handle, pool };
         commands.restart();
         commands
     }

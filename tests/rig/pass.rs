@@ -87,15 +87,15 @@ macro_rules! parts {
             [&s.colors[..], s.depth.as_slice(), &s.inputs, &s.resolves]
                 .map(|list| Vec::from_iter(list.iter().copied().map($reference)))
         });
-        let dependencies = (1..$spec.subpasses.len() as u32).map(|subpass| vk::$dependency {
-            src_subpass: subpass - 1,
-            dst_subpass: subpass,
-            src_stage_mask: vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT,
-            dst_stage_mask: vk::PipelineStageFlags::FRAGMENT_SHADER,
-            src_access_mask: vk::AccessFlags::COLOR_ATTACHMENT_WRITE,
-            dst_access_mask: vk::AccessFlags::INPUT_ATTACHMENT_READ,
-            dependency_flags: $spec.dependency_flags,
-            ..Default::default()
+        let dependencies = (1..$spec.subpasses.len() as u32).map(|subpass| {
+            vk::$dependency::default()
+                .src_subpass(subpass - 1)
+                .dst_subpass(subpass)
+                .src_stage_mask(vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT)
+                .dst_stage_mask(vk::PipelineStageFlags::FRAGMENT_SHADER)
+                .src_access_mask(vk::AccessFlags::COLOR_ATTACHMENT_WRITE)
+                .dst_access_mask(vk::AccessFlags::INPUT_ATTACHMENT_READ)
+                .dependency_flags($spec.dependency_flags)
         });
         (Vec::from_iter(attachments), Vec::from_iter(references), Vec::from_iter(dependencies))
     }};

@@ -105,6 +105,23 @@ fn an_area_is_reported_once_though_its_objects_are_made_anew_each_frame() {
 }
 
 #[test]
+fn passes_that_merge_differently_are_two_targets_but_share_a_misaligned_area() {
+    adreno().run_then(
+        || {
+            let app = App::default();
+            let device = app.device();
+            for dependency_flags in [vk::DependencyFlags::BY_REGION, vk::DependencyFlags::empty()] {
+                let target =
+                    device.target(&PassSpec { dependency_flags, ..PassSpec::deferred() }, (64, 64));
+                device.commands().pass(&target.begin_info(area(1, 1, 8, 8)));
+            }
+            app.inbox.expect(MISALIGNED, &[]);
+        },
+        |outcome| assert_eq!(outcome.findings("target").len(), 2),
+    );
+}
+
+#[test]
 fn suspended_and_resumed_rendering_counts_once_in_either_order() {
     use vk::RenderingFlags as Flags;
     for order in [[Flags::SUSPENDING, Flags::RESUMING], [Flags::RESUMING, Flags::SUSPENDING]] {

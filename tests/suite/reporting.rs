@@ -237,17 +237,10 @@ fn a_closed_or_broken_stderr_or_a_size_limit_never_ends_the_program() {
                 libc::dup2(std::os::fd::AsRawFd::as_raw_fd(&writer), 2);
             }
         },
-        // SAFETY: the limit is a valid structure.
         || {
-            assert_eq!(
-                unsafe {
-                    libc::setrlimit(
-                        libc::RLIMIT_FSIZE,
-                        &libc::rlimit { rlim_cur: 10, rlim_max: 10 },
-                    )
-                },
-                0
-            )
+            let limit = libc::rlimit { rlim_cur: 10, rlim_max: 10 };
+            // SAFETY: the limit is a valid structure.
+            assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_FSIZE, &limit) }, 0);
         },
     ];
     for sabotage in sabotages {

@@ -25,8 +25,10 @@ use crate::{
 
 pub struct RenderPass {
     pub pass: Pass,
-    /// Equal for passes that are described alike.
-    pub digest: Digest,
+    /// Equal for passes with the same kinds of attachment, in the same roles.
+    pub attachments_digest: Digest,
+    /// Equal for passes that are merged and tiled alike.
+    pub plan_digest: Digest,
     /// Its granularity is the one that the program is given, whoever gives it.
     pub plan: PassPlan,
 }
@@ -91,7 +93,9 @@ impl Device {
             // SAFETY: the caller's promise.
             plan.granularity = unsafe { self.driver_granularity(created) };
         }
-        let known = Arc::new(RenderPass { digest: Digest::of(&pass), pass, plan });
+        let attachments_digest = Digest::of(Vec::from_iter(pass.with_roles()));
+        let known =
+            Arc::new(RenderPass { attachments_digest, plan_digest: Digest::of(&plan), pass, plan });
         self.objects.render_passes.insert(handle(created), known.clone());
         known
     }

@@ -63,8 +63,18 @@ impl Begun<'_> {
     fn digest(&self) -> Digest {
         let (surface, granularity) = (self.surface(), self.granularity);
         match &self.subject {
-            Subject::RenderPass { known, .. } => Digest::of((known.digest, surface, granularity)),
+            Subject::RenderPass { known, .. } => {
+                Digest::of((known.attachments_digest, surface, granularity))
+            }
             Subject::Rendering(_, attachments) => Digest::of((attachments, surface, granularity)),
+        }
+    }
+
+    /// The findings file also tells apart targets whose subpasses make other tiles.
+    fn with_tiling(&self, target: Digest) -> Digest {
+        match &self.subject {
+            Subject::RenderPass { known, .. } => Digest::of((target, known.plan_digest)),
+            Subject::Rendering(..) => target,
         }
     }
 
@@ -72,7 +82,8 @@ impl Begun<'_> {
     pub fn record(&self) {
         let (target, reporter) = (self.digest(), &self.device.instance.reporter);
         if self.device.records_targets
-            && let Some(finding) = reporter.sight(Kind::Target, target, self.occurrence)
+            && let Some(finding) =
+                reporter.sight(Kind::Target, self.with_tiling(target), self.occurrence)
         {
             reporter.record(Record::Target(Counted { finding, count: 1, what: self.target() }));
         }

@@ -80,11 +80,7 @@ impl Begun<'_> {
 
     fn shape(&self) -> TargetShape {
         let roles: Vec<_> = match &self.subject {
-            Subject::RenderPass { known, .. } => known
-                .pass
-                .indexed_attachments()
-                .map(|(index, a)| (known.pass.role(index), a))
-                .collect(),
+            Subject::RenderPass { known, .. } => known.pass.with_roles().collect(),
             Subject::Rendering(_, attachments) => {
                 let resolves = attachments.resolves.iter().map(|&resolve| (Role::Resolve, resolve));
                 attachments.outputs.with_roles().chain(resolves).collect()

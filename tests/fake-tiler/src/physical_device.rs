@@ -98,9 +98,8 @@ unsafe extern "system" fn enumerate_extensions(
     *count = if properties.is_null() { u32::MAX } else { *count }.min(names.len() as u32);
     if !properties.is_null() {
         // SAFETY: the caller gave room for at least this many.
-        for (slot, name) in
-            unsafe { slice::from_raw_parts_mut(properties, *count as usize) }.iter_mut().zip(names)
-        {
+        let slots = unsafe { slice::from_raw_parts_mut(properties, *count as usize) };
+        for (slot, name) in slots.iter_mut().zip(names) {
             *slot =
                 vk::ExtensionProperties::default().extension_name(name).unwrap().spec_version(1);
         }
