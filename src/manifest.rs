@@ -44,7 +44,9 @@ pub fn manifest(library_path: &str, kind: ManifestKind) -> String {
     if kind == ManifestKind::Implicit {
         layer["enable_environment"] = json!({ ENABLE_VARIABLE: "1" });
         layer["disable_environment"] = json!({ DISABLE_VARIABLE: "1" });
-        layer["pre_instance_functions"] = json!({ "vkEnumerateInstanceExtensionProperties": "tilewise_enumerate_instance_extensions" });
+        layer["pre_instance_functions"] = json!({
+            "vkEnumerateInstanceExtensionProperties": "tilewise_enumerate_instance_extensions",
+        });
     }
     layer["features"] = json!({ "settings": TABLE.iter().map(setting).collect::<Vec<_>>() });
     format!("{:#}\n", json!({ "file_format_version": "1.2.1", "layer": layer }))

@@ -75,6 +75,17 @@ pub fn unpack(environment: &Environment, scratch: &Path) -> io::Result<PathBuf> 
     cached.map_or_else(|| unpack_into(scratch.join("layer")), Ok)
 }
 
+/// Removes what [`unpack`] has left in the cache, and nothing else that may be there.
+pub fn clear_cache(cache: &Path) -> io::Result<()> {
+    let entries = fs::read_dir(cache).into_iter().flatten().flatten().map(|entry| entry.path());
+    for root in entries.filter(|root| root.join(IMPLICIT_FOLDER).join(MANIFEST_FILE_NAME).exists())
+    {
+        fs::remove_dir_all(root)?;
+    }
+    let _ = fs::remove_dir(cache);
+    Ok(())
+}
+
 fn unpack_into(root: PathBuf) -> io::Result<PathBuf> {
     os::make_private(&root)?;
     fs::create_dir_all(root.join(IMPLICIT_FOLDER))?;

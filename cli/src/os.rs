@@ -45,15 +45,10 @@ pub fn cache_folder(environment: &Environment) -> Option<PathBuf> {
 pub fn make_private(folder: &Path) -> io::Result<()> {
     fs::DirBuilder::new().recursive(true).mode(0o700).create(folder)?;
     let metadata = fs::symlink_metadata(folder)?;
-    if !metadata.is_dir() || metadata.uid() != geteuid().as_raw() {
-        return Err(io::Error::other("it is a link, or belongs to another user"));
+    if metadata.is_dir() && metadata.uid() == geteuid().as_raw() && metadata.mode() & 0o077 == 0 {
+        return Ok(());
     }
-    if metadata.mode() & 0o077 != 0 {
-        // Whatever it holds could be anyone's.
-        fs::remove_dir_all(folder)?;
-        fs::DirBuilder::new().mode(0o700).create(folder)?;
-    }
-    Ok(())
+    Err(io::Error::other("it is a link, or others have access to it"))
 }
 
 pub fn private_temporary_folder() -> io::Result<tempfile::TempDir> {

@@ -20,7 +20,11 @@ pub fn styled(style: Style, text: impl Display) -> String {
 }
 
 pub fn print(text: &str) -> Result<Status> {
-    match anstream::stdout().write_all(text.as_bytes()) {
+    write(anstream::stdout(), text)
+}
+
+fn write(mut stdout: impl Write, text: &str) -> Result<Status> {
+    match stdout.write_all(text.as_bytes()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(error).context("cannot write to standard output")
         }
@@ -30,8 +34,7 @@ pub fn print(text: &str) -> Result<Status> {
 
 /// On one line, so that a script can take the last line after a program's own output.
 pub fn print_json(value: &impl serde::Serialize) -> Result<Status> {
-    // The stream drops DEL as a control code, and it can only occur inside a string.
-    print(&(serde_json::to_string(value)?.replace('\u{7f}', "\\u007f") + "\n"))
+    write(io::stdout(), &(serde_json::to_string(value)? + "\n"))
 }
 
 pub fn print_aside(text: &str) {

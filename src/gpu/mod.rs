@@ -31,6 +31,23 @@ impl Default for Limits {
     }
 }
 
+impl Limits {
+    /// Null and stub drivers leave limits at 0, which must not shrink every answer to one pixel.
+    pub fn where_stated(self) -> Self {
+        let unlimited = Self::default();
+        let size =
+            |stated: Extent, otherwise| if stated.pixels() == 0 { otherwise } else { stated };
+        Self {
+            framebuffer: size(self.framebuffer, unlimited.framebuffer),
+            workgroup: size(self.workgroup, unlimited.workgroup),
+            workgroup_invocations: match self.workgroup_invocations {
+                0 => unlimited.workgroup_invocations,
+                stated => stated,
+            },
+        }
+    }
+}
+
 /// The contents of a `VkTilePropertiesQCOM`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Tile {

@@ -64,6 +64,14 @@ fn is_within(size: Extent, limit: Extent) -> bool {
     size.max(Extent::PIXEL).min(limit) == size
 }
 
+#[test]
+fn only_a_limit_of_zero_is_no_limit() {
+    let small = Extent::new(64, 64);
+    let stated =
+        Limits { framebuffer: small, workgroup: Extent::default(), workgroup_invocations: 0 };
+    assert_eq!(stated.where_stated(), Limits { framebuffer: small, ..Limits::default() });
+}
+
 proptest! {
     #![proptest_config(seeded(200))]
 

@@ -115,7 +115,11 @@ impl<'a> Normalizer<'a> {
                     break;
                 }
                 '\\' if self.rest.next_if_eq(&'\'').is_some() => body.push('\''),
-                '\\' => body.extend([c].into_iter().chain(self.rest.next_if(|&c| c != '\n'))),
+                '\\' => match self.rest.next_if(|&c| "\"\\/bfnrtu".contains(c)) {
+                    Some(escaped) => body.extend([c, escaped]),
+                    // No escape: part of a Windows path, or the second byte of a Shift JIS letter.
+                    None => body.push_str("\\\\"),
+                },
                 '"' => body.push_str("\\\""),
                 '\t' => body.push_str("\\t"),
                 c => body.push(c),

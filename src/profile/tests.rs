@@ -99,6 +99,14 @@ fn a_profile_as_people_type_it_is_the_clean_one() {
 }
 
 #[test]
+fn a_shift_jis_letter_that_ends_in_a_backslash_does_not_break_its_string() {
+    let bytes =
+        b"{\"format_version\": 1, \"extends\": \"stress\", \"description\": \"\x95\x5c\x8e\xa6\"}";
+    let profile = Resolved::from_text("mine", &crate::text::decode(bytes)).unwrap().profile;
+    assert_eq!(profile.apron, Extent::new(3, 1));
+}
+
+#[test]
 fn cycles_and_long_chains_are_refused() {
     let folder = tempfile::tempdir().unwrap();
     let write = |name: usize, parent: &str| {

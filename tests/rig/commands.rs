@@ -69,7 +69,6 @@ impl Target {
 pub struct Commands<'a> {
     device: &'a Device<'a>,
     pub handle: vk::CommandBuffer,
-    pub pool: vk::CommandPool,
 }
 
 impl Device<'_> {
@@ -88,7 +87,7 @@ impl Device<'_> {
             .command_buffer_count(1);
         // SAFETY: the pool is live.
         let handle = unsafe { self.raw.allocate_command_buffers(&info) }.unwrap()[0];
-        let commands = Commands { device: self, handle, pool };
+        let commands = Commands { device: self, handle };
         commands.restart();
         commands
     }

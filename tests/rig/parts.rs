@@ -110,7 +110,10 @@ pub static BUILT: LazyLock<Built> = LazyLock::new(|| {
                 .arg(folder.join(prefix)),
         );
     }
-    let driver = |library| json!({ "file_format_version": "1.0.1", "ICD": { "library_path": from_chromium(library), "api_version": "1.4.303" }});
+    let driver = |library| {
+        let driver = json!({ "library_path": from_chromium(library), "api_version": "1.4.303" });
+        json!({ "file_format_version": "1.0.1", "ICD": driver })
+    };
     for (path, manifest) in [
         ("mock.json", driver("libVkICD_mock_icd.so")),
         ("swiftshader.json", driver("libvk_swiftshader.so")),

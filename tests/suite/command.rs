@@ -94,7 +94,8 @@ fn the_exit_status_is_a_gate() {
 fn each_profile_gets_a_run_and_child_processes_are_counted() {
     let setup = bare()
         .file("mine.json", r#"{"format_version": 1, "extends": "generic", "granularity": "7x7"}"#);
-    let script = r#"$0 run --json --findings kept.jsonl --profile stress,mine.json -- sh -c "cd /; $0 demo-program; $0 demo-program"
+    let script = r#"$0 run --json --findings kept.jsonl --profile stress,mine.json \
+                      -- sh -c "cd /; $0 demo-program; $0 demo-program"
                     $0 report --json kept.jsonl >again.json; exit 0"#;
     let outcome = shell(&setup, script).exited(0);
     for verdict in [outcome.json(), serde_json::from_str(&outcome.read("again.json")).unwrap()] {
@@ -120,7 +121,8 @@ fn streams_and_signals_reach_the_program() {
     let piped = shell(&bare(), "echo in | $0 run -- sh -c 'cat; echo aside >&2'").exited(3);
     assert_eq!((piped.stdout.as_str(), piped.stderr.lines().next()), ("in\n", Some("aside")));
 
-    let script = r#"$0 run --profile generic,stress -- sh -c 'trap "echo got it; exit 0" TERM; touch ready; while :; do sleep 0.05; done' &
+    let script = r#"$0 run --profile generic,stress -- \
+                      sh -c 'trap "echo got it; exit 0" TERM; touch ready; while :; do sleep 0.05; done' &
                     until [ -e ready ]; do sleep 0.05; done; kill -TERM $!; wait $!"#;
     let stopped = shell(&bare(), script).exited(128 + libc::SIGTERM);
     assert_eq!(stopped.stdout, "got it\n");
@@ -160,7 +162,9 @@ fn the_users_other_layers_stay_and_an_installed_copy_is_not_doubled() {
 #[test]
 fn the_library_is_unpacked_privately_and_a_tampered_or_unusable_cache_does_no_harm() {
     let run = "$0 run -- $0 probe";
-    let outcome = shell(&bare(), &format!("{run} & {run} && wait $! && for f in .cache/tilewise/*/*.so; do echo junk >$f; done && {run}")).exited(0);
+    let tamper = "for f in .cache/tilewise/*/*.so; do echo junk >$f; done";
+    let outcome =
+        shell(&bare(), &format!("{run} & {run} && wait $! && {tamper} && {run}")).exited(0);
     assert_eq!(
         fs::metadata(outcome.path(".cache/tilewise")).unwrap().permissions().mode() & 0o777,
         0o700
@@ -171,6 +175,16 @@ fn the_library_is_unpacked_privately_and_a_tampered_or_unusable_cache_does_no_ha
     )
     .exited(0);
     assert_eq!(fs::read_dir(linked.path("theirs")).unwrap().count(), 0);
+    let shared = bare().file(".cache/tilewise/notes.txt", "not ours");
+    let shared = shell(
+        &shared,
+        &format!("chmod 777 .cache/tilewise && {run} && ls .cache/tilewise >seen && $0 uninstall"),
+    )
+    .exited(0);
+    assert_eq!(
+        (shared.read("seen"), shared.read(".cache/tilewise/notes.txt")),
+        ("notes.txt\n".into(), "not ours".into())
+    );
     shell(&bare(), &format!("unset HOME; {run}")).exited(0);
 }
 
@@ -299,7 +313,8 @@ fn doctor_says_what_there_is_and_whether_the_layer_really_loads() {
 #[test]
 fn uninstall_leaves_only_what_was_there_before() {
     let script = r#"mkdir -p .local/bin && $0 install && .local/bin/tilewise install && $0 doctor --json &&
-                    touch .local/lib/theirs && .local/bin/tilewise uninstall && $0 run -- $0 probe && $0 uninstall && find .local .cache | sort >left"#;
+                    touch .local/lib/theirs && .local/bin/tilewise uninstall &&
+                    $0 run -- $0 probe && $0 uninstall && find .local .cache | sort >left"#;
     for setup in Setup::each(&[Driver::Lavapipe]) {
         let outcome = shell(&setup.clone().not_installed(), script).exited(0);
         expect_in(&outcome.stdout, &[r#""loads_through_vk_instance_layers":true"#]);

@@ -43,12 +43,16 @@ fn any_step() -> impl Strategy<Value = Step> {
     let kind = || prop_oneof![Just(Kind::Pass), Just(Kind::Framebuffer)];
     let output =
         prop_oneof![6 => Just(None), 1 => Just(Some(Arg::NULL)), 1 => Just(Some(memory::UNMAPPED))];
-    prop_oneof![
-        3 => (0..2usize, kind(), prop_oneof![Just(1), Just(4)]).prop_map(|(device, kind, samples)| Step::Create { device, kind, samples }),
-        2 => any::<Index>().prop_map(Step::Destroy),
-        5 => (0..2usize, kind(), any::<Index>(), output).prop_map(|(device, kind, handle, output)| Step::Query { device, kind, handle, output }),
-        2 => (any::<Index>(), 0..4, 1..4u32).prop_map(|(framebuffer, x, width)| Step::Begin { framebuffer, x: x * 16, width: width * 16 }),
-    ]
+    let create = (0..2usize, kind(), prop_oneof![Just(1), Just(4)])
+        .prop_map(|(device, kind, samples)| Step::Create { device, kind, samples });
+    let query = (0..2usize, kind(), any::<Index>(), output)
+        .prop_map(|(device, kind, handle, output)| Step::Query { device, kind, handle, output });
+    let begin = (any::<Index>(), 0..4, 1..4u32).prop_map(|(framebuffer, x, width)| Step::Begin {
+        framebuffer,
+        x: x * 16,
+        width: width * 16,
+    });
+    prop_oneof![3 => create, 2 => any::<Index>().prop_map(Step::Destroy), 5 => query, 2 => begin]
 }
 
 const TARGET_SIDE: u32 = 80;

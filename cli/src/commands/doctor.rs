@@ -82,8 +82,11 @@ fn driver_manifests(environment: &Environment) -> Vec<PathBuf> {
 
 fn diagnose(environment: &Environment) -> Result<Diagnosis> {
     let (probe, loads_through_run) = try_loading(Launcher::with_own_layer(environment)?)?;
-    let loads_with = |variable, value: &str| -> Result<bool> {
-        Ok(try_loading(Launcher::with_variables(vec![(variable, value.into())])?)?.1)
+    // Each way is tried alone, whatever the user has set.
+    let loads_with = |layers: &str, enable: &str| -> Result<bool> {
+        let variables =
+            vec![("VK_INSTANCE_LAYERS", layers.into()), (ENABLE_VARIABLE, enable.into())];
+        Ok(try_loading(Launcher::with_variables(variables)?)?.1)
     };
     let installed = [bundle::IMPLICIT_FOLDER, bundle::EXPLICIT_FOLDER]
         .map(|f| bundle::installed(environment, f));
@@ -99,8 +102,8 @@ fn diagnose(environment: &Environment) -> Result<Diagnosis> {
         driver_manifests: driver_manifests(environment),
         layer_manifests: manifests.collect(),
         loads_through_run,
-        loads_through_vk_instance_layers: loads_with("VK_INSTANCE_LAYERS", LAYER_NAME)?,
-        loads_through_tilewise_enable: loads_with(ENABLE_VARIABLE, "1")?,
+        loads_through_vk_instance_layers: loads_with(LAYER_NAME, "0")?,
+        loads_through_tilewise_enable: loads_with("", "1")?,
         settings: values
             .map(|v| Setting { key: v.key, value: v.value, origin: v.origin.to_string() })
             .collect(),

@@ -174,7 +174,8 @@ fn advice(layout: &Layout, environment: &Environment) -> String {
     if !os::loader_roots(environment).contains(&share) {
         let _ = writeln!(
             out,
-            "The loader does not look there yet: export XDG_DATA_DIRS=\"{}:${{XDG_DATA_DIRS:-/usr/local/share:/usr/share}}\"",
+            "The loader does not look there yet: \
+             export XDG_DATA_DIRS=\"{}:${{XDG_DATA_DIRS:-/usr/local/share:/usr/share}}\"",
             printable_path(&share)
         );
     }
@@ -196,8 +197,8 @@ pub fn uninstall(place: Prefix) -> Result<Status> {
         // One that other software has moved into stays.
         let _ = fs::remove_dir(folder);
     }
-    if let Some(cache) = os::cache_folder(&environment).filter(|cache| cache.exists()) {
-        fs::remove_dir_all(&cache)
+    if let Some(cache) = os::cache_folder(&environment) {
+        bundle::clear_cache(&cache)
             .with_context(|| format!("cannot remove {}", printable_path(&cache)))?;
     }
     terminal::print(&format!(

@@ -109,7 +109,6 @@ impl Outcome {
     }
 
     fn caveats(&self, runs: &[Run]) -> Vec<String> {
-        let any = |test: fn(&Run) -> bool| runs.iter().any(test);
         let muted: IndexSet<_> =
             runs.iter().flat_map(|run| &run.program.muted).map(|id| printable(id)).collect();
         let is_trivial = |target: &Counted<Target>| {
@@ -117,21 +116,33 @@ impl Outcome {
                 && matches!(target.what.granularity_source, Source::Driver(_))
         };
         let Dropped { misaligned, targets } = self.dropped;
-        [
-            (self.was_loaded() && self.devices.is_empty(), "No device was created, so no call was checked.".into()),
-            (
-                !self.targets.is_empty() && self.targets.iter().all(is_trivial),
-                "The driver's granularity is 1x1, which no area can miss. Name a GPU, as in --profile adreno-740.".into(),
-            ),
-            (any(|run| !run.program.check_render_area && run.program.pid != 0), "check_render_area is off, so areas were not checked.".into()),
-            (!muted.is_empty(), format!("message_id_filter mutes {}.", listed(&muted))),
-            (any(|run| !run.ended), "A process ended without writing its final counts, so counts may be low.".into()),
-            (misaligned > 0, format!("{} with further misaligned areas went unlisted.", counted(misaligned, "begin"))),
-            (targets > 0, format!("{} on further targets went unlisted.", counted(targets, "begin"))),
-        ]
-        .into_iter()
-        .filter_map(|(applies, note)| applies.then_some(note))
-        .collect()
+        let mut notes = Vec::new();
+        let mut note = |applies: bool, text: &str| notes.extend(applies.then(|| text.to_owned()));
+        note(
+            self.was_loaded() && self.devices.is_empty(),
+            "No device was created, so no call was checked.",
+        );
+        note(
+            !self.targets.is_empty() && self.targets.iter().all(is_trivial),
+            "The driver's granularity is 1x1, which no area can miss. \
+             Name a GPU, as in --profile adreno-740.",
+        );
+        // A run whose first line was lost has no settings to speak of.
+        let is_unchecked =
+            |run: &Run| run.program != Program::default() && !run.program.check_render_area;
+        note(runs.iter().any(is_unchecked), "check_render_area is off, so areas were not checked.");
+        note(!muted.is_empty(), &format!("message_id_filter mutes {}.", listed(&muted)));
+        note(
+            runs.iter().any(|run| !run.ended),
+            "A process ended without writing its final counts, so counts may be low.",
+        );
+        for (begins, what) in [(misaligned, "misaligned areas"), (targets, "targets")] {
+            note(
+                begins > 0,
+                &format!("{} on further {what} went unlisted.", counted(begins, "begin")),
+            );
+        }
+        notes
     }
 }
 

@@ -116,7 +116,8 @@ unsafe fn describe(
             framebuffer: Extent::new(limits.max_framebuffer_width, limits.max_framebuffer_height),
             workgroup: Extent::new(workgroup_width, workgroup_height),
             workgroup_invocations: limits.max_compute_work_group_invocations,
-        },
+        }
+        .where_stated(),
     };
     let (settings, reporter) = (&instance.settings, &instance.reporter);
     if settings.pointer_checks == tilewise_core::settings::PointerChecks::Full {

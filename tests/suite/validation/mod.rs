@@ -1,15 +1,16 @@
 //! Each rule of the five queries, broken and kept.
 
+mod query;
+
 use std::sync::atomic::Ordering;
 
 use ash::vk::{self, Handle};
+use query::{Arguments, Query, REFUSED, UNTOUCHED};
 use rig::{
     memory::{self, Page, UNMAPPED},
     *,
 };
 
-const REFUSED: vk::Result = vk::Result::ERROR_VALIDATION_FAILED_EXT;
-const UNTOUCHED: [u32; 2] = [77, 77];
 const WRONG_TYPE: vk::StructureType = vk::StructureType::APPLICATION_INFO;
 
 /// Runs `body` on every loader and driver. Afterwards the valid calls must all be silent.
@@ -28,121 +29,6 @@ fn everywhere(body: impl Fn(&Device<'_>, &Target)) {
             }
             app.inbox.expect_silence();
         });
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Query {
-    Granularity,
-    RenderingGranularity,
-    Tiles,
-    RenderingTile,
-    Workgroup,
-}
-
-/// `subject` is a query's second argument. `output` replaces its third if it is given.
-#[derive(Clone, Copy)]
-struct Arguments {
-    device: vk::Device,
-    subject: u64,
-    output: Option<Arg>,
-}
-
-impl Query {
-    const ALL: [Self; 5] = [
-        Self::Granularity,
-        Self::RenderingGranularity,
-        Self::Tiles,
-        Self::RenderingTile,
-        Self::Workgroup,
-    ];
-
-    /// The command, its second parameter and its third.
-    fn names(self) -> [&'static str; 3] {
-        match self {
-            Self::Granularity => ["vkGetRenderAreaGranularity", "renderPass", "pGranularity"],
-            Self::RenderingGranularity => {
-                ["vkGetRenderingAreaGranularity", "pRenderingAreaInfo", "pGranularity"]
-            }
-            Self::Tiles => {
-                ["vkGetFramebufferTilePropertiesQCOM", "framebuffer", "pPropertiesCount"]
-            }
-            Self::RenderingTile => {
-                ["vkGetDynamicRenderingTilePropertiesQCOM", "pRenderingInfo", "pProperties"]
-            }
-            Self::Workgroup => [
-                "vkGetDeviceSubpassShadingMaxWorkgroupSizeHUAWEI",
-                "renderpass",
-                "pMaxWorkgroupSize",
-            ],
-        }
-    }
-
-    fn vuid(self, parameter: &str, rule: &str) -> String {
-        format!("VUID-{}-{parameter}-{rule}", self.names()[0])
-    }
-
-    fn takes_handle(self) -> bool {
-        !self.names()[1].starts_with("pRendering")
-    }
-
-    fn valid(self, device: &Device<'_>, target: &Target) -> Arguments {
-        let subject = match self {
-            Self::Granularity | Self::Workgroup => target.pass.as_raw(),
-            Self::Tiles => target.framebuffer.as_raw(),
-            Self::RenderingGranularity => {
-                memory::read_only(
-                    vk::RenderingAreaInfoKHR::default().color_attachment_formats(&[RGBA8]),
-                )
-                .0 as u64
-            }
-            Self::RenderingTile => {
-                memory::read_only(
-                    Box::leak(Box::new(Rendering::new(&target.views, None)))
-                        .info(area(0, 0, 64, 64)),
-                )
-                .0 as u64
-            }
-        };
-        Arguments { device: device.handle, subject, output: None }
-    }
-
-    /// The result, and what became of the output.
-    fn call(
-        self,
-        owner: &Device<'_>,
-        Arguments { device, subject, output }: Arguments,
-    ) -> (vk::Result, [u32; 2]) {
-        let (queries, mut words, mut tile) =
-            (owner.queries, UNTOUCHED, vk::TilePropertiesQCOM::default());
-        let (out, info, mut result) =
-            (output.unwrap_or(Arg::out(&mut words)), Arg(subject as usize), vk::Result::SUCCESS);
-        match self {
-            Self::Granularity => queries.granularity(device, Handle::from_raw(subject), out),
-            Self::RenderingGranularity => queries.rendering_granularity(device, info, out),
-            Self::Tiles => {
-                result = queries.tiles(device, Handle::from_raw(subject), out, Arg::NULL)
-            }
-            Self::Workgroup => result = queries.workgroup(device, Handle::from_raw(subject), out),
-            Self::RenderingTile => {
-                result =
-                    queries.rendering_tile(device, info, output.unwrap_or(Arg::out(&mut tile)));
-                words = [tile.tile_size.width, tile.tile_size.height];
-            }
-        }
-        (result, words)
-    }
-
-    /// The call is kept from the driver, and leaves harmless values.
-    #[track_caller]
-    fn expect_refusal(self, device: &Device<'_>, arguments: Arguments) {
-        let mut answer = Default::default();
-        assert_eq!(fake::calls_during(|| answer = self.call(device, arguments)), [""; 0]);
-        let is_void = matches!(self, Self::Granularity | Self::RenderingGranularity);
-        assert_eq!(answer.0, if is_void { vk::Result::SUCCESS } else { REFUSED }, "{self:?}");
-        if arguments.output.is_none() {
-            assert_eq!(answer.1, if self == Self::Tiles { [0, 77] } else { [1, 1] }, "{self:?}");
-        }
     }
 }
 
