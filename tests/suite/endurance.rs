@@ -52,7 +52,8 @@ fn loading_and_unloading_leaks_nothing_that_grows() {
         "--num-callers=6",
         "--keep-debuginfo=yes",
     ]);
-    let reports = [5, 100].map(|rounds| {
+    // The last run leaks on purpose, to show that a leak of ours would be seen.
+    let reports = [(5, false), (100, false), (1, true)].map(|(rounds, leaks)| {
         setup.run(|| {
             for _ in 0..rounds {
                 let app = App::default();
@@ -62,10 +63,13 @@ fn loading_and_unloading_leaks_nothing_that_grows() {
                 commands.draw(Begin::RenderPass, &target, area(1, 1, 8, 8));
                 device.tiles(target.framebuffer);
                 app.inbox.expect(MISALIGNED, &[]);
+                if leaks {
+                    std::process::exit(0);
+                }
             }
         })
     });
-    let [Some(few), Some(many)] = reports else { return };
+    let [Some(few), Some(many), Some(leaky)] = reports else { return };
     // The loader, the mock and the rig keep memory too, so count only what our code allocated.
     let ours = |outcome: &Outcome| {
         let lines = outcome.stderr.lines().map(|line| line.splitn(3, "==").last().unwrap().trim());
@@ -81,6 +85,7 @@ fn loading_and_unloading_leaks_nothing_that_grows() {
     };
     assert!(many.stderr.contains("LEAK SUMMARY") && many.findings("run").len() == 100);
     assert_eq!(ours(&many), ours(&few));
+    assert!(ours(&leaky).len() > ours(&few).len() + 10);
     assert!(
         ours(&many).iter().all(|record| record.contains("still reachable")),
         "{:#?}",
