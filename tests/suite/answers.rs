@@ -150,6 +150,7 @@ fn extensions_are_offered_once_and_only_as_the_settings_allow() {
                     app.extensions(layer).iter().filter(|n| n.as_bytes() == name.to_bytes()).count()
                 };
                 assert_eq!(OURS.map(|name| count(None, name)), expected.map(usize::from));
+                assert_eq!(app.extensions(Some(c"")), app.extensions(None));
                 assert_eq!(
                     count(None, vk::KHR_MAINTENANCE5_NAME),
                     usize::from(traits.contains("maintenance5"))

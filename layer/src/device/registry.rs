@@ -11,7 +11,7 @@ use std::{
 use ash::vk::{self, Handle};
 
 use super::Device;
-use crate::{ffi::loader::DispatchKey, sync};
+use crate::{ffi::loader::DispatchKey, instance::Instance, sync};
 
 /// Owns every live device. Its write lock also serializes changes to [`SLOTS`].
 static DEVICES: RwLock<Vec<Arc<Device>>> = RwLock::new(Vec::new());
@@ -58,6 +58,13 @@ pub fn remove(handle: vk::Device) -> Option<Arc<Device>> {
         slot.set(vk::Device::null(), DispatchKey(0), ptr::null());
     }
     Some(device)
+}
+
+/// A device that the program left behind must not answer for a later one at the same address.
+pub fn remove_leaked(instance: &Arc<Instance>) {
+    for device in all().iter().filter(|device| Arc::ptr_eq(&device.instance, instance)) {
+        remove(device.handle);
+    }
 }
 
 pub fn all() -> Vec<Arc<Device>> {

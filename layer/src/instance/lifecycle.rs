@@ -1,7 +1,7 @@
 //! Creating and destroying instances, and what the layer says about itself.
 
 use std::{
-    ffi::c_char,
+    ffi::{CStr, c_char},
     mem,
     sync::{Arc, Once},
 };
@@ -16,6 +16,7 @@ use tilewise_core::{
 
 use super::{INSTANCES, Instance, NextInstance, layer_settings};
 use crate::{
+    device::registry,
     ffi::{
         self, contain, contain_result,
         loader::{DispatchKey, take_link},
@@ -122,6 +123,7 @@ pub unsafe extern "system" fn destroy_instance(
         let key = unsafe { DispatchKey::of(handle) }?;
         let instance = sync::take(&INSTANCES, |instance| instance.key == key)?;
         contain(|| instance.reporter.finish());
+        registry::remove_leaked(&instance);
         instance.next.destroy_instance
     });
     if let Some(Some(next)) = next {
@@ -161,6 +163,15 @@ pub unsafe extern "system" fn enumerate_instance_extensions(
         // SAFETY: valid usage.
         Ok(unsafe { enumerate(&[extension], count, properties) })
     })
+}
+
+/// Whether an enumeration asks about the whole chain. Loaders take an empty name for none.
+///
+/// # Safety
+/// `layer` is null or a C string.
+pub unsafe fn is_no_name(layer: *const c_char) -> bool {
+    // SAFETY: the caller's promise.
+    unsafe { ffi::c_str(layer) }.is_none_or(CStr::is_empty)
 }
 
 /// # Safety

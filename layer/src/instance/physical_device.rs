@@ -7,7 +7,7 @@ use tilewise_core::settings::{Extension, Keyword};
 
 use super::{
     Instance,
-    lifecycle::{BROKEN_CHAIN, is_our_name},
+    lifecycle::{BROKEN_CHAIN, is_no_name, is_our_name},
     support::{Support, feature_type},
 };
 use crate::ffi::{chain, contain, contain_result, out::enumerate};
@@ -20,9 +20,10 @@ pub unsafe extern "system" fn enumerate_device_extensions(
 ) -> vk::Result {
     contain_result(|| {
         // SAFETY: valid usage.
-        let (instance, is_ours) = unsafe { (Instance::of(physical_device), is_our_name(layer)) };
+        let (instance, is_ours, is_unnamed) =
+            unsafe { (Instance::of(physical_device), is_our_name(layer), is_no_name(layer)) };
         let instance = instance.ok_or(BROKEN_CHAIN)?;
-        if !layer.is_null() && !is_ours {
+        if !is_unnamed && !is_ours {
             let next = instance.next.enumerate_extensions.ok_or(BROKEN_CHAIN)?;
             // SAFETY: the caller's own arguments.
             return Ok(unsafe { next(physical_device, layer, count, properties) });

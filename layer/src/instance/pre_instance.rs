@@ -10,7 +10,7 @@ use std::{
 
 use ash::vk;
 
-use super::lifecycle::{BROKEN_CHAIN, is_our_name};
+use super::lifecycle::{BROKEN_CHAIN, is_no_name, is_our_name};
 use crate::{
     ffi::{
         contain_result,
@@ -76,7 +76,7 @@ pub unsafe extern "system" fn tilewise_enumerate_instance_extensions(
         };
         // SAFETY: valid usage, and the loader's chain.
         let (is_ours, version) =
-            unsafe { (layer.is_null() || is_our_name(layer), loader_version(chain)) };
+            unsafe { (is_no_name(layer) || is_our_name(layer), loader_version(chain)) };
         if !is_ours || version.is_none_or(|version| version >= FIRST_LOADER_THAT_KNOWS_IT) {
             return Ok(next(count, properties));
         }
