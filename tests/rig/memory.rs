@@ -58,10 +58,19 @@ pub fn forbidden() -> Arg {
     Page::default().before_end(0)
 }
 
-pub fn resident_bytes() -> usize {
-    let status = fs::read_to_string("/proc/self/smaps_rollup").unwrap();
-    let line = status.lines().find_map(|line| line.strip_prefix("Rss:")).unwrap();
+fn memory_total(field: &str) -> usize {
+    let totals = fs::read_to_string("/proc/self/smaps_rollup").unwrap();
+    let line = totals.lines().find_map(|line| line.strip_prefix(field)).unwrap();
     line.trim().trim_end_matches(" kB").parse::<usize>().unwrap() * 1024
+}
+
+pub fn resident_bytes() -> usize {
+    memory_total("Rss:")
+}
+
+/// Heaps and stacks. It leaves out code, which the kernel maps in when and as it likes.
+pub fn allocated_bytes() -> usize {
+    memory_total("Anonymous:")
 }
 
 /// From now on, this thread's `call` gets `response`, a `SECCOMP_RET_...` value.

@@ -30,12 +30,12 @@ fn a_million_rounds_of_create_and_destroy_leave_memory_flat() {
             device.destroy(pass);
         };
         (0..10_000).for_each(round);
-        let before = memory::resident_bytes();
+        let before = memory::allocated_bytes();
         (0..1_000_000).for_each(round);
         assert!(
-            memory::resident_bytes() < before + (256 << 10),
+            memory::allocated_bytes() < before + (64 << 10),
             "{before} grew to {}",
-            memory::resident_bytes()
+            memory::allocated_bytes()
         );
     });
 }
@@ -141,6 +141,20 @@ fn a_failed_create_comes_through_and_leaves_nothing_behind() {
             assert_eq!((outcome.findings("run").len(), outcome.findings("device").len()), (1, 1))
         },
     );
+}
+
+#[test]
+fn a_device_that_is_left_behind_goes_with_its_instance() {
+    Setup::new(Loader::System, Driver::Mock).run(|| {
+        let (app, bystander) = (App::default(), App::default());
+        let device = app.device();
+        let (queries, handle, pass) =
+            (device.queries, device.handle, device.render_pass(&PassSpec::simple()));
+        std::mem::forget(device);
+        drop(app);
+        queries.granularity(handle, pass, Arg::out(&mut [0u32; 2]));
+        bystander.inbox.expect("VUID-vkGetRenderAreaGranularity-device-parameter", &[]);
+    });
 }
 
 #[test]

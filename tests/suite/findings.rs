@@ -150,9 +150,9 @@ fn ever_new_areas_take_bounded_memory_and_the_dropped_ones_are_counted() {
             let (target, commands) = (device.simple_target((4096, 4096)), device.commands());
             let draw = |n: i32| commands.pass(&target.begin_info(area(n % 1000, n / 1000, 3, 3)));
             (0..50_000).for_each(draw);
-            let before = memory::resident_bytes();
+            let before = memory::allocated_bytes();
             (50_000..AREAS).for_each(draw);
-            assert!(memory::resident_bytes() < before + (256 << 10));
+            assert!(memory::allocated_bytes() < before + (64 << 10));
         },
         |outcome| {
             let run = &runs(outcome)[0];
