@@ -94,7 +94,9 @@ unsafe extern "system" fn enumerate_extensions(
     count: &mut u32,
     properties: *mut vk::ExtensionProperties,
 ) -> vk::Result {
-    let names = if layer.is_null() { extensions() } else { Vec::new() };
+    // SAFETY: it is null or a C string.
+    let is_unnamed = layer.is_null() || unsafe { *layer } == 0;
+    let names = if is_unnamed { extensions() } else { Vec::new() };
     *count = if properties.is_null() { u32::MAX } else { *count }.min(names.len() as u32);
     if !properties.is_null() {
         // SAFETY: the caller gave room for at least this many.
