@@ -97,6 +97,11 @@ impl Environment {
         found.map(|(_, value)| value)
     }
 
+    /// Whether a variable is there at all, which is how the loader reads its switches.
+    pub fn is_set(&self, name: &str) -> bool {
+        self.variables.iter().any(|(key, _)| key == name)
+    }
+
     pub fn home(&self) -> Option<PathBuf> {
         self.get("HOME").map(PathBuf::from)
     }

@@ -81,8 +81,9 @@ impl Capture {
 
 /// The variables that are set and keep layers out.
 pub fn evident_causes(environment: &Environment) -> Vec<String> {
-    let is_set = |name: &&str| environment.variables.iter().any(|(key, _)| key == name);
-    let set = [DISABLE_VARIABLE, "VK_LOADER_LAYERS_DISABLE"].into_iter().filter(is_set);
+    let set = [DISABLE_VARIABLE, "VK_LOADER_LAYERS_DISABLE"]
+        .into_iter()
+        .filter(|name| environment.is_set(name));
     set.map(|name| format!("{name} is set")).collect()
 }
 

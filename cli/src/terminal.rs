@@ -45,10 +45,14 @@ pub fn print_error(text: &str) {
     print_aside(&format!("{} {text}\n", styled(BAD, "error:")));
 }
 
-/// Lines up the columns. The first row is the heading.
-pub fn table(rows: &[Vec<String>]) -> String {
+/// Lines up the columns.
+pub fn table<const N: usize>(
+    heading: [&str; N],
+    rows: impl Iterator<Item = [String; N]>,
+) -> String {
+    let rows: Vec<_> = [heading.map(String::from)].into_iter().chain(rows).collect();
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
-    let widths: Vec<_> = (0..rows[0].len()).filter_map(width).collect();
+    let widths: Vec<_> = (0..N).filter_map(width).collect();
     let lines = rows.iter().enumerate().map(|(index, row)| {
         let cells = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  "));
         let line = cells.collect::<String>().trim_end().to_owned();

@@ -185,14 +185,10 @@ impl Diagnosis {
             );
         }
 
-        let heading = ["Setting", "Value", "Origin"].map(Into::into).into();
+        let heading = ["Setting", "Value", "Origin"];
         let rows =
-            self.settings.iter().map(|s| vec![s.key.into(), printable(&s.value), s.origin.clone()]);
-        let _ = write!(
-            out,
-            "\n{}",
-            terminal::table(&[heading].into_iter().chain(rows).collect::<Vec<_>>())
-        );
+            self.settings.iter().map(|s| [s.key.into(), printable(&s.value), s.origin.clone()]);
+        let _ = write!(out, "\n{}", terminal::table(heading, rows));
         out.extend(
             self.settings_warnings
                 .iter()

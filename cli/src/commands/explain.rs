@@ -40,10 +40,8 @@ pub fn explain(arguments: Explain) -> Result<Status> {
     if arguments.output.json {
         return terminal::print_json(&answers);
     }
-    let heading =
-        ["Profile", "Granularity", "Tile", "Tiles", "Workgroup", "Area"].map(Into::into).into();
-    let rows: Vec<_> = [heading].into_iter().chain(answers.iter().map(row)).collect();
-    terminal::print(&terminal::table(&rows))
+    let heading = ["Profile", "Granularity", "Tile", "Tiles", "Workgroup", "Area"];
+    terminal::print(&terminal::table(heading, answers.iter().map(row)))
 }
 
 fn check(Explain { color, depth, area, size, .. }: &Explain) -> Result<()> {
@@ -85,7 +83,7 @@ fn answer(name: &str, arguments: &Explain) -> Result<Answer> {
     })
 }
 
-fn row(answer: &Answer) -> Vec<String> {
+fn row(answer: &Answer) -> [String; 6] {
     let granularity = match answer.dynamic_rendering_granularity {
         same if same == answer.granularity => same.to_string(),
         dynamic => format!("{} (dynamic {dynamic})", answer.granularity),
@@ -95,7 +93,7 @@ fn row(answer: &Answer) -> Vec<String> {
         false => format!("misaligned: {} off; use {}", listed(&answer.edges_off), answer.suggested),
     };
     let TileGrid { tile, grid, .. } = answer.tile;
-    vec![
+    [
         answer.profile.clone(),
         granularity,
         tile.size.to_string(),

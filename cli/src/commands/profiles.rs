@@ -33,12 +33,11 @@ pub fn profiles(Profiles { name, output }: Profiles) -> Result<Status> {
                     all.iter().map(|one| &one.json).collect::<Vec<_>>()
                 ));
             }
-            let heading = ["Profile", "Granularity", "Description"].map(Into::into).into();
+            let heading = ["Profile", "Granularity", "Description"];
             let rows = all.iter().map(|Resolved { profile, .. }| {
-                vec![profile.name.clone(), granularity(profile), profile.description.clone()]
+                [profile.name.clone(), granularity(profile), profile.description.clone()]
             });
-            let rows: Vec<_> = [heading].into_iter().chain(rows).collect();
-            terminal::print(&format!("{}\n{CAVEAT}", terminal::table(&rows)))
+            terminal::print(&format!("{}\n{CAVEAT}", terminal::table(heading, rows)))
         }
     }
 }

@@ -89,9 +89,10 @@ pub fn judge(arguments: &Run) -> Result<Verdict> {
 
 /// The profile's name, and a setting that finds it even if the program changes its folder.
 fn profile_setting(reference: &str) -> Result<(String, OsString)> {
-    let name = profiles::load(reference)?.profile.name;
-    let is_builtin = Resolved::builtin(reference).is_ok();
-    Ok((name, if is_builtin { reference.into() } else { path::absolute(reference)?.into() }))
+    Ok(match Resolved::builtin(reference) {
+        Ok(builtin) => (builtin.profile.name, reference.into()),
+        Err(_) => (profiles::load(reference)?.profile.name, path::absolute(reference)?.into()),
+    })
 }
 
 fn open_for_findings(path: &Path) -> Result<File> {

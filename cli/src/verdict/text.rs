@@ -24,14 +24,12 @@ impl Outcome {
         } else {
             format!(" on {}", listed(&self.devices))
         };
-        let plural = |count: u64| if count == 1 { "" } else { "es" };
-        let (passes, processes) = (self.passes_begun(), self.processes);
         format!(
-            "{}{on}: {passes} render pass{} begun on {} in {processes} process{}",
+            "{}{on}: {} begun on {} in {}",
             listed(&self.programs),
-            plural(passes),
+            counted(self.passes_begun(), "render pass"),
             counted(self.targets.len() as u64, "target"),
-            plural(processes),
+            counted(self.processes, "process"),
         )
     }
 }

@@ -11,9 +11,10 @@ use tilewise_core::{
 };
 
 use super::Device;
-use crate::{ffi, report::Digest};
-
-const ONE_PIXEL: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
+use crate::{
+    ffi::{self, ONE_PIXEL},
+    report::Digest,
+};
 
 fn vk_format(slot: Option<Attachment>) -> vk::Format {
     slot.map_or(vk::Format::UNDEFINED, |attachment| vk::Format::from_raw(attachment.format.0))

@@ -47,10 +47,7 @@ pub unsafe extern "system" fn create_device(
             unsafe { mem::transmute(instance_lookup(instance.handle, c"vkCreateDevice".as_ptr())) };
 
         // SAFETY: valid usage.
-        let mut support = unsafe { Support::of(&instance, physical_device) }?;
-        if instance.is_dormant {
-            support.added.clear();
-        }
+        let support = unsafe { Support::of(&instance, physical_device) }?;
         // SAFETY: valid usage.
         unsafe { refuse_subpass_shading(&instance, &support, info) }?;
         // SAFETY: valid usage.

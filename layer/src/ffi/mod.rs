@@ -16,6 +16,8 @@ use tilewise_core::{
     message::Handle,
 };
 
+pub const ONE_PIXEL: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
+
 /// Runs `body`, and keeps a panic in it from reaching the caller.
 #[inline(always)]
 pub fn contain<R>(body: impl FnOnce() -> R) -> Option<R> {

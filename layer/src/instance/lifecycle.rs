@@ -81,10 +81,10 @@ unsafe fn describe(
         unsafe { (Callback::chained(info.p_next), layer_settings::read(info.p_next)) };
 
     let environment = os::trusted_environment();
-    let is_dormant =
-        environment.variables.iter().any(|(name, _)| name == manifest::DISABLE_VARIABLE);
+    let is_dormant = environment.is_set(manifest::DISABLE_VARIABLE);
     let Resolution { settings, complaints, .. } = if is_dormant {
-        settings::resolve(&Environment::default(), &[])
+        // Forwarding adds no extension, so devices are created just as the application asks.
+        settings::resolve(&Environment::default(), &[("mode".into(), "forward".into())])
     } else {
         settings::resolve(&environment, &requested)
     };

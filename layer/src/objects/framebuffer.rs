@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 use tilewise_core::{geometry::Extent, gpu::Tile};
 
-use super::{cache::Words, create, destroy, on_device, render_pass::RenderPass, table::Summary};
+use super::{cache::Words, create_unchanged, destroy, render_pass::RenderPass, table::Summary};
 use crate::{device::Device, ffi::handle};
 
 #[derive(Clone)]
@@ -70,30 +70,22 @@ impl Device {
     pub fn framebuffer(&self, framebuffer: vk::Framebuffer) -> Option<Framebuffer> {
         self.objects.framebuffers.read(handle(framebuffer), Framebuffer::clone)
     }
+
+    fn record_framebuffer(&self, info: &vk::FramebufferCreateInfo<'_>, created: vk::Framebuffer) {
+        let known = Framebuffer {
+            size: Extent::new(info.width, info.height),
+            layers: info.layers,
+            render_pass: self.render_pass(info.render_pass),
+        };
+        self.objects.framebuffers.insert(handle(created), known);
+    }
 }
 
-pub unsafe extern "system" fn create_framebuffer(
-    owner: vk::Device,
-    info: *const vk::FramebufferCreateInfo<'_>,
-    allocator: *const vk::AllocationCallbacks<'_>,
-    created: *mut vk::Framebuffer,
-) -> vk::Result {
-    let body = |device: &Device| {
-        let record = |info: &vk::FramebufferCreateInfo<'_>, new| {
-            let size = Extent::new(info.width, info.height);
-            let known = Framebuffer {
-                size,
-                layers: info.layers,
-                render_pass: device.render_pass(info.render_pass),
-            };
-            device.objects.framebuffers.insert(handle(new), known);
-        };
-        let next = device.next.create_framebuffer?;
-        // SAFETY: the caller's own arguments.
-        Some(unsafe { create(device, next, record, (info, allocator, created)) })
-    };
-    // SAFETY: valid usage.
-    unsafe { on_device(owner, body) }
-}
+create_unchanged!(
+    create_framebuffer,
+    FramebufferCreateInfo,
+    Framebuffer,
+    Device::record_framebuffer
+);
 
 destroy!(destroy_framebuffer, Framebuffer, |objects, handle| objects.framebuffers.remove(handle));

@@ -8,7 +8,7 @@ use tilewise_core::{
     pass::{Attachment, Samples},
 };
 
-use super::{cache::Words, create, destroy, on_device, table::Summary};
+use super::{cache::Words, create_unchanged, destroy, table::Summary};
 use crate::{device::Device, ffi::handle};
 
 #[derive(Clone, Copy)]
@@ -52,6 +52,15 @@ impl Device {
         self.objects.views.summary(handle(view), |known| known.summary)
     }
 
+    fn record_image(&self, info: &vk::ImageCreateInfo<'_>, created: vk::Image) {
+        let image = Image {
+            size: Extent::new(info.extent.width, info.extent.height),
+            samples: Samples::new(info.samples.as_raw()),
+            has_block_views: info.flags.contains(vk::ImageCreateFlags::BLOCK_TEXEL_VIEW_COMPATIBLE),
+        };
+        self.objects.images.insert(handle(created), image);
+    }
+
     fn record_view(&self, info: &vk::ImageViewCreateInfo<'_>, created: vk::ImageView) {
         use vk::ImageAspectFlags as Aspect;
         let range = info.subresource_range;
@@ -70,46 +79,9 @@ impl Device {
     }
 }
 
-pub unsafe extern "system" fn create_image(
-    owner: vk::Device,
-    info: *const vk::ImageCreateInfo<'_>,
-    allocator: *const vk::AllocationCallbacks<'_>,
-    created: *mut vk::Image,
-) -> vk::Result {
-    let body = |device: &Device| {
-        let record = |info: &vk::ImageCreateInfo<'_>, new| {
-            let image = Image {
-                size: Extent::new(info.extent.width, info.extent.height),
-                samples: Samples::new(info.samples.as_raw()),
-                has_block_views: info
-                    .flags
-                    .contains(vk::ImageCreateFlags::BLOCK_TEXEL_VIEW_COMPATIBLE),
-            };
-            device.objects.images.insert(handle(new), image);
-        };
-        let next = device.next.create_image?;
-        // SAFETY: the caller's own arguments.
-        Some(unsafe { create(device, next, record, (info, allocator, created)) })
-    };
-    // SAFETY: valid usage.
-    unsafe { on_device(owner, body) }
-}
+create_unchanged!(create_image, ImageCreateInfo, Image, Device::record_image);
 
-pub unsafe extern "system" fn create_image_view(
-    owner: vk::Device,
-    info: *const vk::ImageViewCreateInfo<'_>,
-    allocator: *const vk::AllocationCallbacks<'_>,
-    created: *mut vk::ImageView,
-) -> vk::Result {
-    let body = |device: &Device| {
-        let record = |info: &_, new| device.record_view(info, new);
-        let next = device.next.create_image_view?;
-        // SAFETY: the caller's own arguments.
-        Some(unsafe { create(device, next, record, (info, allocator, created)) })
-    };
-    // SAFETY: valid usage.
-    unsafe { on_device(owner, body) }
-}
+create_unchanged!(create_image_view, ImageViewCreateInfo, ImageView, Device::record_view);
 
 destroy!(destroy_image, Image, |objects, handle| objects.images.remove(handle));
 destroy!(destroy_image_view, ImageView, |objects, handle| objects.views.remove(handle));

@@ -125,6 +125,28 @@ unsafe fn create<I, H: vk::Handle + Copy>(
     result
 }
 
+/// Defines `vkCreate...` for a type whose create info goes to the driver as it is.
+macro_rules! create_unchanged {
+    ($command:ident, $info:ident, $type:ident, $record:expr) => {
+        pub unsafe extern "system" fn $command(
+            owner: vk::Device,
+            info: *const vk::$info<'_>,
+            allocator: *const vk::AllocationCallbacks<'_>,
+            created: *mut vk::$type,
+        ) -> vk::Result {
+            let body = |device: &Device| {
+                let next = device.next.$command?;
+                let record = |info: &_, new| $record(device, info, new);
+                // SAFETY: the caller's own arguments.
+                Some(unsafe { super::create(device, next, record, (info, allocator, created)) })
+            };
+            // SAFETY: valid usage.
+            unsafe { super::on_device(owner, body) }
+        }
+    };
+}
+use create_unchanged;
+
 /// Defines `vkDestroy...` for a type: forget the object first, then pass the call down.
 macro_rules! destroy {
     ($command:ident, $type:ident, $forget:expr) => {

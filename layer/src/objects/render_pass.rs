@@ -110,10 +110,11 @@ pub unsafe extern "system" fn create_render_pass(
     let body = |device: &Device| {
         // SAFETY: valid usage.
         let info = unsafe { info.as_ref() }?;
-        // SAFETY: valid usage.
-        let mut subpasses = unsafe { slice(info.p_subpasses, info.subpass_count) }.to_vec();
         let mut for_driver = *info;
+        let mut subpasses;
         if device.routing.hidden.contains(&Extension::SubpassShading) {
+            // SAFETY: valid usage.
+            subpasses = unsafe { slice(info.p_subpasses, info.subpass_count) }.to_vec();
             subpasses
                 .iter_mut()
                 .for_each(|s| subpass_shading::to_graphics(&mut s.pipeline_bind_point));

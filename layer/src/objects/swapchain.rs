@@ -6,7 +6,7 @@
 use ash::vk;
 use tilewise_core::{message::Handle, pass::Samples};
 
-use super::{Objects, create, destroy, image::Image, on_device};
+use super::{Objects, create_unchanged, destroy, image::Image, on_device};
 use crate::{
     device::Device,
     ffi::{extent, handle, slice},
@@ -18,16 +18,18 @@ pub struct Swapchain {
     fetched: Vec<Handle>,
 }
 
-impl Objects {
+impl Device {
     fn record_swapchain(&self, info: &vk::SwapchainCreateInfoKHR<'_>, created: vk::SwapchainKHR) {
         let image = Image {
             size: extent(info.image_extent),
             samples: Samples::ONE,
             has_block_views: false,
         };
-        self.swapchains.insert(handle(created), Swapchain { image, fetched: Vec::new() });
+        self.objects.swapchains.insert(handle(created), Swapchain { image, fetched: Vec::new() });
     }
+}
 
+impl Objects {
     fn record_swapchain_images(&self, swapchain: vk::SwapchainKHR, images: &[vk::Image]) {
         self.swapchains.update(handle(swapchain), |known| {
             for image in images.iter().skip(known.fetched.len()).copied().map(handle) {
@@ -44,21 +46,7 @@ impl Objects {
     }
 }
 
-pub unsafe extern "system" fn create_swapchain(
-    owner: vk::Device,
-    info: *const vk::SwapchainCreateInfoKHR<'_>,
-    allocator: *const vk::AllocationCallbacks<'_>,
-    created: *mut vk::SwapchainKHR,
-) -> vk::Result {
-    let body = |device: &Device| {
-        let record = |info: &_, new| device.objects.record_swapchain(info, new);
-        let next = device.next.create_swapchain?;
-        // SAFETY: the caller's own arguments.
-        Some(unsafe { create(device, next, record, (info, allocator, created)) })
-    };
-    // SAFETY: valid usage.
-    unsafe { on_device(owner, body) }
-}
+create_unchanged!(create_swapchain, SwapchainCreateInfoKHR, SwapchainKHR, Device::record_swapchain);
 
 pub unsafe extern "system" fn create_shared_swapchains(
     owner: vk::Device,
@@ -75,7 +63,7 @@ pub unsafe extern "system" fn create_shared_swapchains(
         if result == vk::Result::SUCCESS {
             // SAFETY: valid usage, and the call wrote the handles.
             let pairs = unsafe { slice(infos, count).iter().zip(slice(created, count)) };
-            pairs.for_each(|(info, &new)| device.objects.record_swapchain(info, new));
+            pairs.for_each(|(info, &new)| device.record_swapchain(info, new));
         }
         Some(result)
     };

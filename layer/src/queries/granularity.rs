@@ -9,13 +9,12 @@ use tilewise_core::{
 };
 
 use super::{
-    ONE_PIXEL,
     call::{Call, TypeRule},
     diagnose::HandleRule,
 };
 use crate::{
     device::{Device, routing::GranularityFrom},
-    ffi::{contain, vk_extent},
+    ffi::{ONE_PIXEL, contain, vk_extent},
 };
 
 pub unsafe extern "system" fn render_area(

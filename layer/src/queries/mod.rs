@@ -13,4 +13,4 @@ pub mod workgroup;
 use ash::vk;
 
 const REFUSED: vk::Result = vk::Result::ERROR_VALIDATION_FAILED_EXT;
-const ONE_PIXEL: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
+const NOT_ENABLED: vk::Result = vk::Result::ERROR_EXTENSION_NOT_PRESENT;

@@ -1,9 +1,6 @@
 //! Checking as much of a `VkRenderingInfo` as the layer has to read.
 
-use std::{
-    fmt::{self, Display},
-    ptr,
-};
+use std::{fmt, ptr};
 
 use ash::vk::{self, Handle, TaggedStructure};
 use tilewise_core::message::{MessageId as Id, ObjectKind};
@@ -34,26 +31,6 @@ const ATTACHMENT_TYPE: TypeRule = TypeRule {
 
 type Group<'a> = vk::DeviceGroupRenderPassBeginInfo<'a>;
 
-/// Which attachment a message is about.
-#[derive(Clone, Copy)]
-enum Place {
-    Color(usize),
-    Named(&'static str),
-}
-
-struct Member(Place, &'static str);
-
-impl Display for Member {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            Place::Color(index) => {
-                write!(f, "pRenderingInfo->pColorAttachments[{index}].{}", self.1)
-            }
-            Place::Named(path) => write!(f, "{path}->{}", self.1),
-        }
-    }
-}
-
 /// `None` if a pointer or a handle in it is bad.
 ///
 /// # Safety
@@ -79,7 +56,7 @@ pub unsafe fn check<'a>(
         unsafe { call.inputs(Id::RenderingInfoColors, path, info.p_color_attachments, count) };
     is_sound &= colors.is_some();
     for (index, color) in colors.unwrap_or_default().iter().enumerate() {
-        is_sound &= check_attachment(call, Place::Color(index), color);
+        is_sound &= check_attachment(call, format_args!("{path}[{index}]."), color);
     }
 
     // One structure often serves as both, and its mistake is then still one mistake.
@@ -96,26 +73,28 @@ pub unsafe fn check<'a>(
         if !attachment.is_null() {
             // SAFETY: as above.
             let attachment = unsafe { call.input(id, path, attachment) };
-            is_sound &= attachment
-                .is_some_and(|attachment| check_attachment(call, Place::Named(path), attachment));
+            is_sound &= attachment.is_some_and(|attachment| {
+                check_attachment(call, format_args!("{path}->"), attachment)
+            });
         }
     }
     // SAFETY: every pointer that it follows has been checked.
     is_sound.then(|| unsafe { Rendering::new(info) })
 }
 
+/// `path` leads up to the attachment's members.
 fn check_attachment(
     call: &Call<'_>,
-    place: Place,
+    path: fmt::Arguments<'_>,
     attachment: &vk::RenderingAttachmentInfo<'_>,
 ) -> bool {
-    call.structure_type(&ATTACHMENT_TYPE, Member(place, ""), attachment.s_type);
+    call.structure_type(&ATTACHMENT_TYPE, path, attachment.s_type);
     let is_sound = |parameter, member, view: vk::ImageView| {
         let rule =
             HandleRule { kind: ObjectKind::ImageView, parameter, parent: Id::AttachmentParent };
         view.is_null()
             || call
-                .child(rule, Member(place, member), view, call.device.view_summary(view))
+                .child(rule, format_args!("{path}{member}"), view, call.device.view_summary(view))
                 .is_some()
     };
     is_sound(Id::AttachmentView, "imageView", attachment.image_view)

@@ -10,7 +10,7 @@ use tilewise_core::{
 };
 
 use super::{
-    REFUSED,
+    NOT_ENABLED, REFUSED,
     call::{Call, TypeRule},
     diagnose::HandleRule,
     rendering_info,
@@ -32,7 +32,6 @@ const TYPE: TypeRule = TypeRule {
     expected: vk::StructureType::TILE_PROPERTIES_QCOM,
     name: "VK_STRUCTURE_TYPE_TILE_PROPERTIES_QCOM",
 };
-const NOT_ENABLED: vk::Result = vk::Result::ERROR_EXTENSION_NOT_PRESENT;
 
 /// The two members that the application fills in.
 #[inline]

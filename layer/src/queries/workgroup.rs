@@ -3,10 +3,10 @@
 use ash::vk;
 use tilewise_core::message::{MessageId as Id, ObjectKind};
 
-use super::{ONE_PIXEL, REFUSED, call::Call, diagnose::HandleRule};
+use super::{NOT_ENABLED, REFUSED, call::Call, diagnose::HandleRule};
 use crate::{
     device::routing::Answerer,
-    ffi::{contain_result, vk_extent},
+    ffi::{ONE_PIXEL, contain_result, vk_extent},
 };
 
 pub unsafe extern "system" fn max_size(
@@ -41,7 +41,7 @@ pub unsafe extern "system" fn max_size(
             return Err(REFUSED);
         };
         if device.routing.workgroup == Answerer::Driver {
-            let next = device.next.workgroup.ok_or(vk::Result::ERROR_EXTENSION_NOT_PRESENT)?;
+            let next = device.next.workgroup.ok_or(NOT_ENABLED)?;
             // SAFETY: the caller's own arguments, all valid.
             return Ok(unsafe { next(owner, render_pass, answer) });
         }

@@ -87,6 +87,21 @@ impl Below {
         }
     }
 
+    unsafe fn create_instance(
+        &self,
+        info: &vk::InstanceCreateInfo<'_>,
+        allocator: *const vk::AllocationCallbacks<'_>,
+        created: *mut vk::Instance,
+    ) -> vk::Result {
+        // SAFETY: the loader's chain, and the caller's own arguments.
+        unsafe {
+            self.link_to(info.p_next, vk::StructureType::LOADER_INSTANCE_CREATE_INFO);
+            let next: vk::PFN_vkCreateInstance =
+                self.of_instance(vk::Instance::null(), c"vkCreateInstance".as_ptr());
+            next(info, allocator, created)
+        }
+    }
+
     /// `F` is an `Option` of the named command's type, or that type if it surely exists.
     unsafe fn of_instance<F>(&self, instance: vk::Instance, name: *const c_char) -> F {
         // SAFETY: the caller's promise.

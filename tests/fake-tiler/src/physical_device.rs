@@ -54,10 +54,7 @@ pub unsafe extern "system" fn create_instance(
     }
     // SAFETY: the loader's chain, the caller's own arguments, and commands that always exist.
     unsafe {
-        BELOW.link_to(info.p_next, vk::StructureType::LOADER_INSTANCE_CREATE_INFO);
-        let next: vk::PFN_vkCreateInstance =
-            BELOW.of_instance(vk::Instance::null(), c"vkCreateInstance".as_ptr());
-        let result = next(info, allocator, created);
+        let result = BELOW.create_instance(info, allocator, created);
         NEXT.get_or_init(|| Next {
             create_device: BELOW.of_instance(*created, c"vkCreateDevice".as_ptr()),
             properties: BELOW.of_instance(*created, c"vkGetPhysicalDeviceProperties".as_ptr()),

@@ -43,12 +43,7 @@ unsafe extern "system" fn create_instance(
     created: *mut vk::Instance,
 ) -> vk::Result {
     // SAFETY: the loader's chain, and the caller's own arguments.
-    unsafe {
-        BELOW.link_to(info.p_next, vk::StructureType::LOADER_INSTANCE_CREATE_INFO);
-        let next: vk::PFN_vkCreateInstance =
-            BELOW.of_instance(vk::Instance::null(), c"vkCreateInstance".as_ptr());
-        next(info, allocator, created)
-    }
+    unsafe { BELOW.create_instance(info, allocator, created) }
 }
 
 unsafe extern "system" fn create_device(
