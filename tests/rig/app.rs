@@ -157,7 +157,6 @@ unsafe extern "system" fn on_report(
 pub struct AppOptions<'a> {
     /// Leaves the instance with no callback, so that the layer logs.
     pub without_messenger: bool,
-    pub without_extensions: bool,
     pub asks_for_vulkan_1_4: bool,
     pub layers: &'a [&'a CStr],
     pub chained: Vec<vk::DebugUtilsMessengerCreateInfoEXT<'static>>,
@@ -210,10 +209,8 @@ impl App {
         let layers: Vec<_> = options.layers.iter().map(|name| name.as_ptr()).collect();
         let mut info = vk::InstanceCreateInfo::default()
             .application_info(&application)
-            .enabled_layer_names(&layers);
-        if !options.without_extensions {
-            info = info.enabled_extension_names(&extensions);
-        }
+            .enabled_layer_names(&layers)
+            .enabled_extension_names(&extensions);
         let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(options.settings);
         if !options.settings.is_empty() {
             info = info.push_next(&mut settings);
@@ -229,7 +226,7 @@ impl App {
         unsafe { instance.enumerate_physical_device_groups(&mut groups) }?;
         let (physical, inbox) = (groups[0].physical_devices[0], Inbox::leak());
         let mut app = Self { entry, instance, physical, inbox, messenger: None, _loader: loader };
-        if !options.without_messenger && !options.without_extensions {
+        if !options.without_messenger {
             app.messenger = Some(app.add_messenger(&inbox.messenger_info()));
         }
         Ok(app)

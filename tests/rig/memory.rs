@@ -38,9 +38,9 @@ impl Page {
         Arg(self.0 + page_size() - bytes)
     }
 
-    /// Puts `value` so that `gap` bytes lie between it and the untouchable page.
-    pub fn put<T>(&self, value: T, gap: usize) -> Arg {
-        let place = self.before_end(gap + size_of::<T>());
+    /// Puts `value` so that it ends where the untouchable page begins.
+    pub fn put<T>(&self, value: T) -> Arg {
+        let place = self.before_end(size_of::<T>());
         // SAFETY: the place is inside our writable page.
         unsafe { (place.0 as *mut T).write_unaligned(value) };
         place
@@ -49,7 +49,7 @@ impl Page {
 
 pub fn read_only<T>(value: T) -> Arg {
     let page = Page::default();
-    let place = page.put(value, 0);
+    let place = page.put(value);
     page.protect(libc::PROT_READ);
     place
 }

@@ -67,19 +67,16 @@ pub fn fake_library() -> PathBuf {
     target_folder().join("debug/libfake_tiler.so")
 }
 
-pub fn layer_manifest(name: &str, library: &Path, api_version: &str) -> Value {
+pub fn layer_manifest(name: &str, library: &Path) -> Value {
     json!({ "file_format_version": "1.2.0", "layer": {
-        "name": name, "type": "GLOBAL", "library_path": library, "api_version": api_version,
+        "name": name, "type": "GLOBAL", "library_path": library, "api_version": "1.4.303",
         "implementation_version": "1", "description": name,
     }})
 }
 
 pub fn khronos_manifest() -> Value {
-    let mut manifest = layer_manifest(
-        KHRONOS_LAYER,
-        &from_chromium("libVkLayer_khronos_validation.so"),
-        "1.4.303",
-    );
+    let mut manifest =
+        layer_manifest(KHRONOS_LAYER, &from_chromium("libVkLayer_khronos_validation.so"));
     manifest["layer"]["instance_extensions"] =
         json!([{ "name": "VK_EXT_debug_utils", "spec_version": "1" }]);
     manifest
@@ -118,10 +115,7 @@ pub static BUILT: LazyLock<Built> = LazyLock::new(|| {
         ("mock.json", driver("libVkICD_mock_icd.so")),
         ("swiftshader.json", driver("libvk_swiftshader.so")),
         ("share/vulkan/explicit_layer.d/khronos.json", khronos_manifest()),
-        (
-            "share/vulkan/explicit_layer.d/fake.json",
-            layer_manifest(FAKE_LAYER, &fake_library(), "1.4.303"),
-        ),
+        ("share/vulkan/explicit_layer.d/fake.json", layer_manifest(FAKE_LAYER, &fake_library())),
     ] {
         let (path, text) = (folder.join(path), manifest.to_string());
         fs::create_dir_all(path.parent().unwrap()).unwrap();

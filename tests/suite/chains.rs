@@ -21,8 +21,8 @@ struct Node {
 fn read_only_chain(types: &[Type]) -> (Vec<Page>, *const c_void) {
     let pages: Vec<_> = types.iter().map(|_| Page::default()).collect();
     let head = types.iter().zip(&pages).rev().fold(ptr::null(), |next, (&s_type, page)| {
-        let node = page
-            .put(Node { s_type, next, payload: std::array::from_fn(|index| index as u32 + 1) }, 0);
+        let node =
+            page.put(Node { s_type, next, payload: std::array::from_fn(|index| index as u32 + 1) });
         page.protect(libc::PROT_READ);
         node.0 as _
     });

@@ -108,8 +108,7 @@ fn a_manifest_for_another_architecture_does_not_hide_ours() {
 
 #[test]
 fn it_works_between_a_sloppy_layer_and_a_strict_one() {
-    let mut sloppy =
-        parts::layer_manifest("VK_LAYER_TEST_sloppy", &parts::fake_library(), "1.4.303");
+    let mut sloppy = parts::layer_manifest("VK_LAYER_TEST_sloppy", &parts::fake_library());
     sloppy["layer"]["functions"] =
         json!({ "vkNegotiateLoaderLayerInterfaceVersion": "sloppy_negotiate" });
     for setup in Setup::each(&[Driver::Fake("")]) {

@@ -11,7 +11,6 @@ fn clean_run(
     setup: Setup,
     (program, package): (&str, &str),
     words: &[&str],
-    status: i32,
 ) -> (Outcome, Vec<Value>) {
     parts::program(program, package);
     let run = [
@@ -28,7 +27,7 @@ fn clean_run(
         parts::program("xvfb-run", "xvfb"),
         &[&["--auto-servernum"], &run[..], words].concat(),
     );
-    let outcome = outcome.exited(status);
+    let outcome = outcome.exited(0);
     let profiles = outcome.json()["profiles"].as_array().unwrap().clone();
     assert_eq!(profiles.len(), 3);
     for profile in &profiles {
@@ -51,7 +50,7 @@ fn expect_passes(profiles: &[Value]) {
 #[test]
 fn vulkaninfo_shows_the_emulated_extensions() {
     for setup in Setup::each(&[Driver::Lavapipe]) {
-        let (outcome, _) = clean_run(setup, ("vulkaninfo", "vulkan-tools"), &["vulkaninfo"], 0);
+        let (outcome, _) = clean_run(setup, ("vulkaninfo", "vulkan-tools"), &["vulkaninfo"]);
         for extension in [
             "VK_QCOM_tile_properties",
             "VK_HUAWEI_subpass_shading",
@@ -65,7 +64,7 @@ fn vulkaninfo_shows_the_emulated_extensions() {
 #[test]
 fn vkcube_is_clean() {
     for setup in Setup::each(&[Driver::Lavapipe]) {
-        expect_passes(&clean_run(setup, ("vkcube", "vulkan-tools"), &["vkcube", "--c", "20"], 0).1);
+        expect_passes(&clean_run(setup, ("vkcube", "vulkan-tools"), &["vkcube", "--c", "20"]).1);
     }
 }
 
@@ -75,7 +74,7 @@ fn a_vkd3d_demo_is_clean() {
     let script = r#"vkd3d-gears & until grep -q '"target"' "$VK_TILEWISE_REPORT_FILENAME"; do
         kill -0 $! || exit 9; sleep 0.1; done; sleep 0.5; kill $!"#;
     expect_passes(
-        &clean_run(Setup::lavapipe(), ("vkd3d-gears", "vkd3d-demos"), &["sh", "-c", script], 0).1,
+        &clean_run(Setup::lavapipe(), ("vkd3d-gears", "vkd3d-demos"), &["sh", "-c", script]).1,
     );
 }
 
@@ -99,7 +98,7 @@ fn glmark2_on_zink_is_clean() {
         "-b",
         "desktop:nframes=2",
     ];
-    expect_passes(&clean_run(setup, ("glmark2", "glmark2-x11"), &words, 0).1);
+    expect_passes(&clean_run(setup, ("glmark2", "glmark2-x11"), &words).1);
 }
 
 #[test]

@@ -155,7 +155,7 @@ fn a_bad_pointer_is_reported_with_its_case() {
 fn the_tile_array_must_be_writable_for_its_whole_count() {
     everywhere(|device, target| {
         let two = [vk::TilePropertiesQCOM::default(); 2];
-        let at_page_end = Page::default().put(two, 0);
+        let at_page_end = Page::default().put(two);
         let call = |mut count: u32, array| {
             (
                 device.queries.tiles(
@@ -265,7 +265,7 @@ fn what_the_info_structures_point_to_is_checked() {
         let formats = vk::RenderingAreaInfoKHR { color_attachment_count: 2, ..Default::default() };
         for (array, phrase) in [
             (Arg::NULL, "pColorAttachmentFormats is NULL"),
-            (Page::default().put(RGBA8, 0), "after 1"),
+            (Page::default().put(RGBA8), "after 1"),
         ] {
             let info =
                 vk::RenderingAreaInfoKHR { p_color_attachment_formats: array.0 as _, ..formats };
