@@ -30,6 +30,7 @@ lint: layer
 	$(CARGO) clippy --workspace --all-targets --locked -- -D warnings
 	$(CARGO) clippy --manifest-path fuzz/Cargo.toml --locked -- -D warnings
 
+# BENCH_AGAINST=LIBRARY also times another build of the layer, in the same run.
 bench: layer
 	@scripts/set-up test
 	$(CARGO) bench --locked --package tilewise-tests

@@ -10,6 +10,7 @@ pub mod findings;
 pub mod format;
 pub mod geometry;
 pub mod gpu;
+mod limits;
 pub mod manifest;
 pub mod merging;
 pub mod message;

@@ -2,7 +2,7 @@
 
 use crate::{
     geometry::Extent,
-    gpu::Limits,
+    limits::Limits,
     pass::{Pass, Role},
 };
 

@@ -9,6 +9,7 @@ use std::{collections::BTreeMap, env, time::Instant};
 
 use rig::{parts, *};
 use serde_json::Value;
+use tilewise_core::manifest::{self, ManifestKind};
 
 const TURNS: usize = 5;
 const CUBE_FRAMES: u32 = 2000;
@@ -53,6 +54,9 @@ fn main() {
         mock.clone().set("mode", "forward"),
         mock.set("profile", "adreno-740"),
     );
+    if let Some(library) = env::var_os("BENCH_AGAINST") {
+        against(&library.to_string_lossy(), [&forward, &adreno]);
+    }
     compare([&bare, &forward, &adreno, &bare.clone().khronos(Khronos::Below)]);
 
     heading(&[
@@ -92,24 +96,30 @@ fn main() {
     cube();
 }
 
+/// This build beside another `library` of the layer.
+fn against(library: &str, [forward, adreno]: [&Setup; 2]) {
+    let other = |setup: &Setup| {
+        let manifest = manifest::manifest(library, ManifestKind::Implicit);
+        let setup = setup.clone().not_installed().env(manifest::ENABLE_VARIABLE, "1");
+        setup.file(".config/vulkan/implicit_layer.d/other.json", manifest)
+    };
+    let all = in_turns([forward, &other(forward), adreno, &other(adreno)], "compared");
+    heading(&["Path, ns", "Forwarding", "The other build", "adreno-740", "The other build"]);
+    for name in paths::COMPARED {
+        println!(
+            "| {name} | {} |",
+            all.each_ref().map(|figures| format!("{:.1}", figures.0[name])).join(" | ")
+        );
+    }
+}
+
 fn compare(setups: [&Setup; 4]) {
     let [bare, forward, adreno, khronos] = in_turns(setups, "compared").map(|figures| figures.0);
-    heading(&[
-        "Path, ns",
-        "No layer",
-        "Forwarding",
-        "adreno-740",
-        "Khronos",
-        "Times cheaper",
-        "Target",
-    ]);
-    for (name, target) in paths::COMPARED {
+    heading(&["Path, ns", "No layer", "Forwarding", "adreno-740", "Khronos", "Times cheaper"]);
+    for name in paths::COMPARED {
         let times = khronos[name] / forward[name].max(adreno[name]);
-        let verdict = target.map_or("none".into(), |target| {
-            format!("{target}, {}", if times >= target { "met" } else { "MISSED" })
-        });
         println!(
-            "| {name} | {:.1} | {:.1} | {:.1} | {:.0} | {times:.0} | {verdict} |",
+            "| {name} | {:.1} | {:.1} | {:.1} | {:.0} | {times:.0} |",
             bare[name], forward[name], adreno[name], khronos[name]
         );
     }

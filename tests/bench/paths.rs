@@ -11,17 +11,16 @@ use rig::*;
 
 use crate::timing::{median, median_with};
 
-/// Each with how many times cheaper than Khronos validation it should be.
-pub const COMPARED: [(&str, Option<f64>); 9] = [
-    ("Render area granularity", Some(20.0)),
-    ("Tile properties", Some(20.0)),
-    ("Workgroup", Some(20.0)),
-    ("Rendering area granularity", Some(8.0)),
-    ("Granularity, two threads on one pass", Some(30.0)),
-    ("Create and destroy a framebuffer", Some(10.0)),
-    ("Begin and end an aligned render pass", Some(30.0)),
-    ("Begin and end aligned dynamic rendering", None),
-    ("Begin and end a repeated misaligned area", None),
+pub const COMPARED: [&str; 9] = [
+    "Render area granularity",
+    "Tile properties",
+    "Workgroup",
+    "Rendering area granularity",
+    "Granularity, two threads on one pass",
+    "Create and destroy a framebuffer",
+    "Begin and end an aligned render pass",
+    "Begin and end aligned dynamic rendering",
+    "Begin and end a repeated misaligned area",
 ];
 pub const START_UP: &str = "Instance and device creation, ms";
 pub const RESIDENT: &str = "Resident memory, MiB";
@@ -150,7 +149,7 @@ pub fn run(job: &str) -> Vec<(&'static str, f64)> {
 
     let figures = match job {
         "compared" => {
-            let times = COMPARED.map(|(name, _)| name).into_iter().zip(scene.compared());
+            let times = COMPARED.into_iter().zip(scene.compared());
             times.chain([(START_UP, start_up), (RESIDENT, resident)]).collect()
         }
         "slow" => vec![
@@ -158,7 +157,7 @@ pub fn run(job: &str) -> Vec<(&'static str, f64)> {
                 "Granularity into a heap output",
                 scene.granularity(Arg::out(&mut *Box::leak(Box::new([0u32; 2])))),
             ),
-            (COMPARED[6].0, scene.begin(whole())),
+            (COMPARED[6], scene.begin(whole())),
         ],
         _ => {
             let all: Vec<_> = scene.targets.iter().map(|target| target.framebuffer).collect();

@@ -194,6 +194,7 @@ impl App {
         let loader = unsafe { libloading::Library::new("libvulkan.so.1") };
         let loader =
             loader.expect("the rig is missing the loader: install the Debian package libvulkan1");
+        crate::Loader::expect_the_chosen_one();
         // SAFETY: the symbol has this type, and the app keeps the library open.
         let entry = unsafe {
             ash::Entry::from_static_fn(ash::StaticFn {

@@ -41,6 +41,10 @@ fn from_chromium(library: &str) -> PathBuf {
         .unwrap_or_else(|| missing(library, "chromium-common"))
 }
 
+pub fn current_loader() -> PathBuf {
+    from_chromium("libvulkan.so.1")
+}
+
 pub fn lavapipe() -> PathBuf {
     let names = [format!("lvp_icd.{}.json", env::consts::ARCH), "lvp_icd.json".into()];
     let found = names
@@ -124,8 +128,11 @@ pub static BUILT: LazyLock<Built> = LazyLock::new(|| {
         }
     }
     fs::create_dir_all(folder.join("current-loader")).unwrap();
-    // It is there already after the first run.
-    let _ = symlink(from_chromium("libvulkan.so.1"), folder.join("current-loader/libvulkan.so.1"));
+    // Some programs, such as vulkaninfo, try the unversioned name first.
+    for name in ["libvulkan.so.1", "libvulkan.so"] {
+        // It is there already after the first run.
+        let _ = symlink(current_loader(), folder.join("current-loader").join(name));
+    }
     Built { tilewise: folder.join("without-twin/bin/tilewise"), folder }
 });
 

@@ -22,6 +22,7 @@ use tilewise_core::LAYER_NAME;
 use crate::parts::{self, BUILT, FAKE_LAYER, KHRONOS_LAYER};
 
 const SCENARIO: &str = "RIG_SCENARIO";
+const LOADER: &str = "RIG_LOADER";
 const STARTED: &str = ".started";
 /// Only there to turn a hang into a failure.
 const PATIENCE: Duration = Duration::from_secs(600);
@@ -31,6 +32,21 @@ pub enum Loader {
     /// The distribution's: 1.3.239 on Debian 12.
     System,
     Current,
+}
+
+impl Loader {
+    /// Fails unless the loader that this process has opened is the one that its set-up named.
+    pub(crate) fn expect_the_chosen_one() {
+        let (Ok(chosen), Ok(map)) = (env::var(LOADER), fs::read_to_string("/proc/self/maps"))
+        else {
+            return;
+        };
+        let current = parts::current_loader().canonicalize().unwrap();
+        for line in map.lines().filter(|line| line.contains("/libvulkan.so")) {
+            let is_current = line.ends_with(current.to_str().unwrap());
+            assert_eq!(is_current, chosen == "Current", "wanted the {chosen} loader, got {line}");
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -287,6 +303,7 @@ impl Setup {
         command.env("XDG_DATA_DIRS", env::join_paths(shares.into_iter().flatten()).unwrap());
         command
             .env("VK_INSTANCE_LAYERS", layers.into_iter().flatten().collect::<Vec<_>>().join(":"));
+        command.env(LOADER, format!("{:?}", self.loader));
         if self.loader == Loader::Current {
             command.env("LD_LIBRARY_PATH", rig.join("current-loader"));
         }

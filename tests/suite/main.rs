@@ -16,5 +16,7 @@ mod programs;
 mod render_area;
 mod reporting;
 mod settings;
+mod shape;
 mod subpasses;
+mod trace;
 mod validation;

@@ -50,7 +50,14 @@ fn expect_passes(profiles: &[Value]) {
 #[test]
 fn vulkaninfo_shows_the_emulated_extensions() {
     for setup in Setup::each(&[Driver::Lavapipe]) {
+        let loader = setup.tilewise(&["probe"]).json()["loader_version"].clone();
         let (outcome, _) = clean_run(setup, ("vulkaninfo", "vulkan-tools"), &["vulkaninfo"]);
+        let version =
+            outcome.stdout.lines().find(|line| line.starts_with("Vulkan Instance Version"));
+        assert!(
+            version.unwrap().ends_with(loader.as_str().unwrap()),
+            "{version:?} is not {loader}"
+        );
         for extension in [
             "VK_QCOM_tile_properties",
             "VK_HUAWEI_subpass_shading",

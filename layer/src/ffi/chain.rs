@@ -1,88 +1,33 @@
-//! Walking and editing `pNext` chains, which may be read-only and hold unknown structures.
+//! Editing `pNext` chains.
 
-use std::{ffi::c_void, iter, ptr};
+use std::{ffi::c_void, marker::PhantomData, ptr};
 
 use ash::vk;
 
+use super::valid::{Chain, Header, Node};
 use crate::os;
 
-/// No real chain is this long, so one that is has a cycle.
-pub const LONGEST_CHAIN: usize = 4096;
 /// Larger than any structure that extends a device or a render pass.
 const COPIED_WORDS: usize = 4096 / size_of::<u64>();
-
-#[derive(Clone, Copy)]
-pub struct Node {
-    pub address: *const c_void,
-    pub s_type: vk::StructureType,
-    pub next: *const c_void,
-}
-
-impl Node {
-    /// # Safety
-    /// `address` is null or points to a Vulkan structure.
-    #[inline]
-    pub unsafe fn at(address: *const c_void) -> Option<Self> {
-        // SAFETY: every extensible structure starts with these two members.
-        let base = unsafe { address.cast::<vk::BaseInStructure<'_>>().as_ref() }?;
-        Some(Self { address, s_type: base.s_type, next: base.p_next.cast() })
-    }
-}
-
-/// # Safety
-/// `head` starts a valid chain, which outlives the iterator.
-#[inline]
-pub unsafe fn nodes(head: *const c_void) -> impl Iterator<Item = Node> {
-    // SAFETY: the caller's promise covers every link.
-    let follow = |address| unsafe { Node::at(address) };
-    iter::successors(follow(head), move |node| follow(node.next)).take(LONGEST_CHAIN)
-}
-
-/// # Safety
-/// `head` starts a valid chain, which outlives `'a`.
-#[inline]
-pub unsafe fn all<'a, T: vk::TaggedStructure + 'a>(
-    head: *const c_void,
-) -> impl Iterator<Item = &'a T> {
-    // SAFETY: the caller's promise.
-    let nodes = unsafe { nodes(head) }.filter(|node| node.s_type == T::STRUCTURE_TYPE);
-    // SAFETY: the type tag says that it is a `T`.
-    nodes.map(|node| unsafe { &*node.address.cast::<T>() })
-}
-
-/// # Safety
-/// As for [`all`].
-#[inline]
-pub unsafe fn find<'a, T: vk::TaggedStructure + 'a>(head: *const c_void) -> Option<&'a T> {
-    // SAFETY: the caller's promise.
-    unsafe { all(head) }.next()
-}
 
 /// Keeps alive the copies that edited input chains are made of.
 #[derive(Default)]
 pub struct Copies(Vec<Vec<u64>>);
 
 impl Copies {
-    /// A chain like `head` without the `unwanted` types. The caller's memory is never written:
-    /// what comes before an unwanted structure is copied, and the tail is shared.
-    ///
-    /// # Safety
-    /// `head` starts a valid chain. The result lives as long as both it and `self`.
-    pub unsafe fn without(
-        &mut self,
-        head: *const c_void,
-        unwanted: &[vk::StructureType],
-    ) -> *const c_void {
-        // SAFETY: the caller's promise.
-        let nodes: Vec<Node> = unsafe { nodes(head) }.collect();
+    /// The head of a chain like `chain` without the `unwanted` types, which lives as long as both
+    /// it and `self`. The caller's memory is never written: what comes before an unwanted
+    /// structure is copied, and the tail is shared.
+    pub fn without(&mut self, chain: Chain<'_>, unwanted: &[vk::StructureType]) -> *const c_void {
+        let nodes: Vec<Node> = chain.nodes().collect();
         let is_unwanted = |node: &Node| unwanted.contains(&node.s_type);
-        let Some(last) = nodes.iter().rposition(is_unwanted) else { return head };
+        let Some(last) = nodes.iter().rposition(is_unwanted) else { return chain.head() };
         let kept = nodes[..last].iter().rev().filter(|node| !is_unwanted(node));
         kept.fold(nodes[last].next, |next, node| {
             let mut words = vec![0; COPIED_WORDS];
-            // SAFETY: the node is readable.
+            // SAFETY: a node of a valid chain is readable, and the buffer is one small page.
             unsafe { os::copy_readable(node.address, &mut words) };
-            let copy = words.as_mut_ptr().cast::<vk::BaseInStructure<'_>>();
+            let copy = words.as_mut_ptr().cast::<Header<'_>>();
             // SAFETY: the buffer is larger than the header, and aligned for it.
             unsafe { (*copy).p_next = next.cast() };
             self.0.push(words);
@@ -91,27 +36,55 @@ impl Copies {
     }
 }
 
-/// Runs `call` while the `unwanted` types are unlinked from an output chain.
-///
-/// # Safety
-/// `root` is a writable structure with a valid, writable chain.
-pub unsafe fn while_unlinked(
-    root: *mut c_void,
-    unwanted: &[vk::StructureType],
-    call: impl FnOnce(),
-) {
-    let link = |from: &Node, to: *const c_void| {
-        let from = from.address.cast::<vk::BaseOutStructure<'_>>().cast_mut();
-        // SAFETY: the caller's promise.
-        unsafe { (*from).p_next = to.cast_mut().cast() };
-    };
-    // SAFETY: the caller's promise.
-    let nodes: Vec<Node> = unsafe { nodes(root) }.collect();
-    let kept = nodes.iter().rev().filter(|node| !unwanted.contains(&node.s_type));
-    kept.fold(ptr::null(), |next, node| {
-        link(node, next);
-        node.address
-    });
-    call();
-    nodes.iter().for_each(|node| link(node, node.next));
+/// A structure that a command fills in, and those chained to it.
+pub struct OutChain<'a>(*mut c_void, PhantomData<&'a ()>);
+
+impl OutChain<'_> {
+    /// # Safety
+    /// `root` is null, or starts a valid chain that only this call uses, and may write.
+    pub unsafe fn new(root: *mut c_void) -> Self {
+        Self(root, PhantomData)
+    }
+
+    fn nodes(&self) -> Vec<Node> {
+        // SAFETY: the chain is valid, and is read to its end before anything writes it.
+        unsafe { Chain::new(self.0) }.nodes().collect()
+    }
+
+    fn link(from: &Node, to: *const c_void) {
+        // SAFETY: both callers pass a node of their own, writable chain.
+        unsafe { (*from.address.cast::<Header<'_>>().cast_mut()).p_next = to.cast() };
+    }
+
+    pub fn has_any(&self, types: &[vk::StructureType]) -> bool {
+        self.nodes().iter().any(|node| types.contains(&node.s_type))
+    }
+
+    /// Changes each structure of type `T`. Its place in the chain stays.
+    pub fn edit<T: vk::TaggedStructure + Copy>(&self, edit: impl Fn(&mut T)) {
+        for node in self.nodes().iter().filter(|node| node.s_type == T::STRUCTURE_TYPE) {
+            let place = node.address.cast::<T>().cast_mut();
+            // SAFETY: the tag tells the type, of which any bits are a value.
+            let mut value = unsafe { place.read_volatile() };
+            edit(&mut value);
+            // SAFETY: the node is writable, and its header is put back as it was.
+            unsafe {
+                place.write(value);
+                (*place.cast::<Header<'_>>()).s_type = node.s_type;
+            }
+            Self::link(node, node.next);
+        }
+    }
+
+    /// Runs `call` while the `unwanted` types are unlinked.
+    pub fn while_unlinked(&self, unwanted: &[vk::StructureType], call: impl FnOnce()) {
+        let nodes = self.nodes();
+        let kept = nodes.iter().rev().filter(|node| !unwanted.contains(&node.s_type));
+        kept.fold(ptr::null(), |next, node| {
+            Self::link(node, next);
+            node.address
+        });
+        call();
+        nodes.iter().for_each(|node| Self::link(node, node.next));
+    }
 }

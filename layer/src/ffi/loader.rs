@@ -4,7 +4,7 @@ use std::{ffi::c_void, ptr};
 
 use ash::vk;
 
-use super::chain;
+use super::valid::Chain;
 
 pub const INTERFACE_VERSION: u32 = 2;
 pub const NEGOTIATE_STRUCTURE: u32 = 1;
@@ -43,10 +43,9 @@ const FUNCTION_LINK: u32 = 0;
 /// Takes this layer's link, and leaves the following one for the layer below.
 ///
 /// # Safety
-/// `chain` is the `pNext` of a create info that came from the loader.
-pub unsafe fn take_link(chain: *const c_void, s_type: vk::StructureType) -> Option<Link> {
-    // SAFETY: the caller's promise.
-    let infos = unsafe { chain::nodes(chain) }.filter(|node| node.s_type == s_type);
+/// `chain` is that of a create info from the loader, and `s_type` the loader's own for it.
+pub unsafe fn take_link(chain: Chain<'_>, s_type: vk::StructureType) -> Option<Link> {
+    let infos = chain.nodes().filter(|node| node.s_type == s_type);
     let mut infos = infos.map(|node| node.address.cast::<LoaderCreateInfo>().cast_mut());
     // SAFETY: the type says that each of these is the loader's structure.
     let info = infos.find(|&info| unsafe { (*info).function } == FUNCTION_LINK)?;

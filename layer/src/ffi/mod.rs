@@ -1,9 +1,13 @@
 //! The idioms of the C interface, each written once.
 
+pub mod callback;
 pub mod chain;
 pub mod loader;
+mod members;
 pub mod out;
 pub mod pointer;
+pub mod registry;
+pub mod valid;
 
 use std::{
     ffi::{CStr, CString, c_char},
@@ -17,6 +21,8 @@ use tilewise_core::{
 };
 
 pub const ONE_PIXEL: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
+/// The result of a call that the layer cannot place in a chain, or pass on.
+pub const BROKEN_CHAIN: vk::Result = vk::Result::ERROR_INITIALIZATION_FAILED;
 
 /// Runs `body`, and keeps a panic in it from reaching the caller.
 #[inline(always)]
@@ -30,40 +36,16 @@ pub fn contain_result(body: impl FnOnce() -> Result<vk::Result, vk::Result>) -> 
     contain(body).map_or(vk::Result::ERROR_UNKNOWN, |result| result.unwrap_or_else(|error| error))
 }
 
-/// A counted array; empty if the pointer is null.
-///
-/// # Safety
-/// Unless it is null or `count` is 0, `items` points to `count` values that outlive `'a`.
-pub unsafe fn slice<'a, T>(items: *const T, count: u32) -> &'a [T] {
-    if items.is_null() || count == 0 {
-        return &[];
-    }
-    // SAFETY: the caller's promise.
-    unsafe { std::slice::from_raw_parts(items, count as usize) }
-}
-
 /// # Safety
 /// `text` is null or a C string that outlives `'a`.
 pub unsafe fn c_str<'a>(text: *const c_char) -> Option<&'a CStr> {
-    // SAFETY: the caller's promise.
+    // SAFETY: it is not null, so by this function's contract it ends in a NUL.
     (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) })
 }
 
-/// # Safety
-/// `names` and `count` are a valid array of C strings that outlive `'a`.
-pub unsafe fn c_strs<'a>(names: *const *const c_char, count: u32) -> Vec<&'a CStr> {
-    // SAFETY: the caller's promise.
-    unsafe { slice(names, count).iter().filter_map(|&name| c_str(name)).collect() }
-}
-
-/// A copy of a C string; `None` if it is null or empty.
-///
-/// # Safety
-/// `text` is null or a C string.
-pub unsafe fn string(text: *const c_char) -> Option<String> {
-    // SAFETY: the caller's promise.
-    let text = unsafe { c_str(text) }.filter(|text| !text.is_empty())?;
-    Some(text.to_string_lossy().into_owned())
+/// A copy of a C string; `None` if it is empty.
+pub fn string(text: &CStr) -> Option<String> {
+    (!text.is_empty()).then(|| text.to_string_lossy().into_owned())
 }
 
 pub fn c_string(text: &str) -> CString {
@@ -93,26 +75,6 @@ pub fn vk_extent(size: Extent) -> vk::Extent2D {
 pub fn rect(vk::Rect2D { offset, extent }: vk::Rect2D) -> Rect {
     Rect::new(offset.x, offset.y, extent.width, extent.height)
 }
-
-/// Declares a table of the next layer's functions, any of which may be missing.
-macro_rules! next_functions {
-    ($table:ident { $($field:ident: $name:literal $type:ident,)* }) => {
-        pub struct $table { $(pub $field: Option<ash::vk::$type>,)* }
-
-        impl $table {
-            /// # Safety
-            /// `find` gives the Vulkan command of the name that it is asked for, or none.
-            pub unsafe fn load(find: impl Fn(&std::ffi::CStr) -> ash::vk::PFN_vkVoidFunction) -> Self {
-                use ash::vk::PFN_vkVoidFunction as Erased;
-                Self { $(
-                    // SAFETY: the command of this name has this type.
-                    $field: unsafe { std::mem::transmute::<Erased, Option<ash::vk::$type>>(find($name)) },
-                )* }
-            }
-        }
-    };
-}
-pub(crate) use next_functions;
 
 #[cfg(test)]
 mod tests {

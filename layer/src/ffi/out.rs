@@ -1,62 +1,151 @@
 //! Output parameters, and the count-then-fill convention.
 
+use std::{ffi::c_void, marker::PhantomData, ptr::NonNull};
+
 use ash::vk;
+use tilewise_core::{
+    geometry::{Extent, Offset},
+    gpu::Tile,
+};
 
 /// A place in the caller's memory that may be written. It may be uninitialized.
-pub struct Out<T>(*mut T);
+pub struct Out<'a, T>(NonNull<T>, PhantomData<&'a mut T>);
 
-impl<T> Out<T> {
+impl<T> Clone for Out<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Out<'_, T> {}
+
+/// A type that may be read back from an [`Out`].
+///
+/// # Safety
+/// Any bits are a value of it, and safe code follows no pointer in it.
+pub unsafe trait Plain: Copy {}
+
+macro_rules! plain {
+    ($($type:ty),*) => {$(
+        // SAFETY: it is made of integers, or of raw pointers, which only `unsafe` can follow.
+        unsafe impl Plain for $type {}
+    )*};
+}
+
+plain!(u32, vk::Extent2D, vk::TilePropertiesQCOM<'_>, vk::CommandBuffer, vk::Image, vk::ImageView);
+plain!(vk::RenderPass, vk::Framebuffer, vk::SwapchainKHR);
+plain!(vk::DebugUtilsMessengerEXT, vk::DebugReportCallbackEXT);
+
+impl<T> Out<'_, T> {
     /// # Safety
-    /// `place` is aligned and writable for as long as the result is used.
+    /// `place` is null, or aligned and writable for as long as the result lives.
     #[inline]
-    pub unsafe fn new(place: *mut T) -> Self {
-        Self(place)
+    pub unsafe fn new(place: *mut T) -> Option<Self> {
+        Some(Self(NonNull::new(place)?, PhantomData))
     }
 
     #[inline]
-    pub fn as_ptr(&self) -> *mut T {
-        self.0
+    pub fn as_ptr(self) -> *mut T {
+        self.0.as_ptr()
     }
 
     #[inline]
-    pub fn write(&self, value: T) {
-        // SAFETY: the promise made to `new`.
+    pub fn write(self, value: T) {
+        // SAFETY: an `Out` is made only of a writable place.
         unsafe { self.0.write(value) }
     }
 }
 
-/// The caller's count, and its array if it gave one.
-pub struct OutArray<T> {
-    count: Out<u32>,
-    /// The first item and the capacity.
-    items: Option<(*mut T, u32)>,
+impl<T: Plain> Out<'_, T> {
+    /// What the caller or the driver has put there.
+    #[inline]
+    pub fn read(self) -> T {
+        // SAFETY: what is writable is readable, and a volatile read takes the bits as they are.
+        unsafe { self.0.read_volatile() }
+    }
 }
 
-impl<T> OutArray<T> {
-    /// # Safety
-    /// Unless `items` is null, `count` is initialized and `items` is writable for that many.
+impl Out<'_, vk::TilePropertiesQCOM<'_>> {
+    /// The two members that the application fills in.
     #[inline]
-    pub unsafe fn new(count: Out<u32>, items: *mut T) -> Self {
-        // SAFETY: the caller's promise.
-        let items = (!items.is_null()).then(|| (items, unsafe { count.0.read() }));
-        Self { count, items }
+    pub fn header(self) -> (vk::StructureType, *const c_void) {
+        let place = self.0.as_ptr();
+        // SAFETY: what is writable is readable, and only the header is read.
+        unsafe { ((*place).s_type, (*place).p_next) }
+    }
+
+    /// Leaves the header alone.
+    #[inline]
+    pub fn store(self, Tile { size, depth, apron, origin }: Tile) {
+        let place = self.0.as_ptr();
+        // SAFETY: an `Out` is made only of a writable place.
+        unsafe {
+            (*place).tile_size = vk::Extent3D { width: size.width, height: size.height, depth };
+            (*place).apron_size = super::vk_extent(apron);
+            (*place).origin = vk::Offset2D { x: origin.x, y: origin.y };
+        }
+    }
+}
+
+pub fn tile(answer: &vk::TilePropertiesQCOM<'_>) -> Tile {
+    Tile {
+        size: Extent::new(answer.tile_size.width, answer.tile_size.height),
+        depth: answer.tile_size.depth,
+        apron: super::extent(answer.apron_size),
+        origin: Offset { x: answer.origin.x, y: answer.origin.y },
+    }
+}
+
+/// An array of places that may be written.
+#[derive(Clone, Copy)]
+pub struct Slots<'a, T> {
+    first: Out<'a, T>,
+    capacity: u32,
+}
+
+impl<'a, T> Slots<'a, T> {
+    /// # Safety
+    /// `first` is null, or aligned and writable for `capacity` values during `'a`.
+    #[inline]
+    pub unsafe fn new(first: *mut T, capacity: u32) -> Option<Self> {
+        Some(Self { first: Out(NonNull::new(first)?, PhantomData), capacity })
     }
 
     #[inline]
-    pub fn slots(&self) -> impl Iterator<Item = Out<T>> + use<T> {
-        let (first, capacity) = self.items.unwrap_or((std::ptr::null_mut(), 0));
-        (0..capacity as usize).map(move |index| Out(first.wrapping_add(index)))
+    pub fn each(&self) -> impl Iterator<Item = Out<'a, T>> + use<'a, T> {
+        let first = self.first.0;
+        // SAFETY: each index is inside the array.
+        (0..self.capacity as usize).map(move |index| Out(unsafe { first.add(index) }, PhantomData))
+    }
+}
+
+/// The last two parameters of an enumeration: the count, and the array if there is one.
+#[derive(Clone, Copy)]
+pub struct OutArray<'a, T> {
+    pub count: Out<'a, u32>,
+    pub slots: Option<Slots<'a, T>>,
+}
+
+impl<'a, T> OutArray<'a, T> {
+    /// # Safety
+    /// `count` is null or writable during `'a`, and so is `items`, for that many values.
+    pub unsafe fn new(count: *mut u32, items: *mut T) -> Option<Self> {
+        // SAFETY: the first half of the contract above.
+        let count = unsafe { Out::new(count) }?;
+        let capacity = if items.is_null() { 0 } else { count.read() };
+        // SAFETY: the second half: beside an array, the count is its capacity.
+        Some(Self { count, slots: unsafe { Slots::new(items, capacity) } })
     }
 
     /// Gives the number of items that are `available`, or has `store` write as many as fit.
     #[inline(always)]
-    pub fn fill(&self, available: u32, mut store: impl FnMut(&Out<T>)) -> vk::Result {
-        let Some((first, capacity)) = self.items else {
+    pub fn fill(&self, available: u32, store: impl FnMut(Out<'a, T>)) -> vk::Result {
+        let Some(slots) = &self.slots else {
             self.count.write(available);
             return vk::Result::SUCCESS;
         };
-        let written = capacity.min(available);
-        (0..written as usize).for_each(|index| store(&Out(first.wrapping_add(index))));
+        let written = slots.capacity.min(available);
+        Slots { first: slots.first, capacity: written }.each().for_each(store);
         self.count.write(written);
         if written < available { vk::Result::INCOMPLETE } else { vk::Result::SUCCESS }
     }
@@ -64,22 +153,23 @@ impl<T> OutArray<T> {
     pub fn fill_from<V>(
         &self,
         mut values: impl ExactSizeIterator<Item = V>,
-        store: impl Fn(&Out<T>, V),
+        store: impl Fn(Out<'a, T>, V),
     ) -> vk::Result {
         self.fill(values.len() as u32, |slot| {
             values.next().into_iter().for_each(|value| store(slot, value))
         })
     }
+
+    /// The places that have been filled in, by the count that is there now.
+    pub fn written(&self) -> impl Iterator<Item = Out<'a, T>> {
+        self.slots.iter().flat_map(Slots::each).take(self.count.read() as usize)
+    }
 }
 
-/// Answers an enumeration from `values`.
-///
-/// # Safety
-/// `count` and `items` are the valid last two parameters of an enumeration command.
-pub unsafe fn enumerate<T: Copy>(values: &[T], count: *mut u32, items: *mut T) -> vk::Result {
-    // SAFETY: the caller's promise.
-    let array = unsafe { OutArray::new(Out::new(count), items) };
-    array.fill_from(values.iter().copied(), Out::write)
+impl<T: Copy> OutArray<'_, T> {
+    pub fn list(&self, values: &[T]) -> vk::Result {
+        self.fill_from(values.iter().copied(), Out::write)
+    }
 }
 
 /// Reads a whole enumeration from the next layer.

@@ -1,9 +1,20 @@
 //! Deciding whether a pointer from the application can be used.
 
-use std::{fmt, ops::Range};
+use std::{
+    ffi::c_void,
+    fmt,
+    marker::PhantomData,
+    ops::{Deref, Range},
+    ptr,
+};
 
+use ash::vk;
 use tilewise_core::settings::PointerChecks;
 
+use super::{
+    out::{Out, Slots},
+    valid::Header,
+};
 use crate::os::{self, Access, Obstacle};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,14 +80,18 @@ impl Checker {
 
     /// Whether the pointer is sound on the face of it. If not, [`diagnose`] decides.
     #[inline(always)]
-    pub fn trusts<T>(self, pointer: *const T, count: u32) -> bool {
+    fn trusts<T>(self, pointer: *const T, count: u32) -> bool {
         let range = range_of(pointer, count);
         pointer.is_aligned() && self.trusted_start <= range.start && range.end <= self.trusted_end
     }
 
-    /// Checks a pointer to `count` values, where `count` is not 0.
-    pub fn check<T>(self, pointer: *const T, count: u32, access: Access) -> Result<(), Fault> {
-        if self.trusts(pointer, count) { Ok(()) } else { diagnose(pointer, count, access) }
+    /// An empty array's pointer is ignored.
+    #[inline(always)]
+    fn check<T>(self, pointer: *const T, count: u32, access: Access) -> Result<(), Fault> {
+        if count == 0 || self.trusts(pointer, count) {
+            return Ok(());
+        }
+        diagnose(pointer, count, access)
     }
 }
 
@@ -85,7 +100,9 @@ fn range_of<T>(pointer: *const T, count: u32) -> Range<usize> {
     pointer.addr()..pointer.addr().saturating_add(size_of::<T>().saturating_mul(count as usize))
 }
 
-pub fn diagnose<T>(pointer: *const T, count: u32, access: Access) -> Result<(), Fault> {
+#[cold]
+#[inline(never)]
+fn diagnose<T>(pointer: *const T, count: u32, access: Access) -> Result<(), Fault> {
     if pointer.is_null() {
         return Err(Fault::Null);
     }
@@ -101,4 +118,128 @@ pub fn diagnose<T>(pointer: *const T, count: u32, access: Access) -> Result<(), 
             Fault::Blocked { obstacle, fitting: (reachable / size_of::<T>()) as u32, count }
         }
     })
+}
+
+/// An input of a query, which may be anything until it is checked.
+pub struct Untrusted<'a, T> {
+    first: *const T,
+    count: u32,
+    call: PhantomData<&'a T>,
+}
+
+impl<'a, T> Untrusted<'a, T> {
+    /// # Safety
+    /// What the checks cannot see holds, for this pointer and all that it leads to: memory that
+    /// passes them exists, and stays as it is during `'a`. Any bits are a value of `T`.
+    #[inline(always)]
+    pub unsafe fn new(first: *const T, count: u32) -> Self {
+        Self { first, count, call: PhantomData }
+    }
+
+    #[inline(always)]
+    pub fn address(&self) -> *const c_void {
+        self.first.cast()
+    }
+
+    #[inline(always)]
+    pub fn check(&self, checker: Checker) -> Result<CheckedArray<'a, T>, Fault> {
+        checker.check(self.first, self.count, Access::Read)?;
+        Ok(CheckedArray(match self.count {
+            0 => &[],
+            // SAFETY: it is aligned, and readable for this length.
+            count => unsafe { std::slice::from_raw_parts(self.first, count as usize) },
+        }))
+    }
+}
+
+impl<'a> Untrusted<'a, Header<'a>> {
+    /// The whole of a structure in a chain, as the type that its header names.
+    pub fn whole<T: vk::TaggedStructure>(&self) -> Untrusted<'a, T> {
+        Untrusted { first: self.first.cast(), count: 1, call: PhantomData }
+    }
+}
+
+pub struct CheckedArray<'a, T>(&'a [T]);
+
+impl<'a, T> CheckedArray<'a, T> {
+    #[inline(always)]
+    pub fn get(&self) -> &'a [T] {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn each(&self) -> impl Iterator<Item = Checked<'a, T>> + use<'a, T> {
+        self.0.iter().map(Checked)
+    }
+}
+
+/// A structure that can be read. The pointers in it are still [`Untrusted`].
+#[derive(Clone, Copy)]
+pub struct Checked<'a, T>(&'a T);
+
+impl<T> Deref for Checked<'_, T> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        self.0
+    }
+}
+
+impl<'a, T> Checked<'a, T> {
+    #[inline(always)]
+    pub fn get(self) -> &'a T {
+        self.0
+    }
+}
+
+impl<'a> Checked<'a, Header<'a>> {
+    pub fn next(self) -> Untrusted<'a, Header<'a>> {
+        Untrusted { first: self.p_next, count: 1, call: PhantomData }
+    }
+}
+
+impl<'a, T: vk::TaggedStructure> Checked<'a, T> {
+    pub fn header(self) -> Checked<'a, Header<'a>> {
+        // SAFETY: a tagged structure starts with a header.
+        Checked(unsafe { &*ptr::from_ref(self.0).cast() })
+    }
+}
+
+/// An output of a query, which may be anything until it is checked.
+pub struct UntrustedOut<'a, T>(*mut T, PhantomData<&'a mut T>);
+
+impl<'a, T> UntrustedOut<'a, T> {
+    /// # Safety
+    /// What the checks cannot see holds: as much memory as passes them exists, and is the
+    /// query's to write during `'a`.
+    #[inline(always)]
+    pub unsafe fn new(place: *mut T) -> Self {
+        Self(place, PhantomData)
+    }
+
+    #[inline(always)]
+    pub fn address(&self) -> *const c_void {
+        self.0.cast_const().cast()
+    }
+
+    #[inline(always)]
+    pub fn check(&self, checker: Checker) -> Result<Out<'a, T>, Fault> {
+        checker.check(self.0, 1, Access::Write)?;
+        // SAFETY: it is aligned and writable.
+        unsafe { Out::new(self.0) }.ok_or(Fault::Null)
+    }
+
+    /// As an enumeration's array, which is optional, and has room for `count` values.
+    #[inline(always)]
+    pub fn check_array(
+        &self,
+        checker: Checker,
+        count: Out<'a, u32>,
+    ) -> Result<Option<Slots<'a, T>>, Fault> {
+        let capacity = if self.0.is_null() { 0 } else { count.read() };
+        checker.check(self.0, capacity, Access::Write)?;
+        // SAFETY: it is aligned and writable for this many.
+        Ok(unsafe { Slots::new(self.0, capacity) })
+    }
 }

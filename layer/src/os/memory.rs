@@ -7,11 +7,10 @@ use std::{
     mem::MaybeUninit,
     ops::Range,
     ptr,
-    sync::{
-        LazyLock,
-        atomic::{AtomicUsize, Ordering},
-    },
+    sync::atomic::{AtomicUsize, Ordering},
 };
+
+use once_cell::sync::Lazy;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
@@ -41,16 +40,15 @@ thread_local! {
 }
 
 // SAFETY: `sysconf` takes no pointer.
-static PAGE_SIZE: LazyLock<usize> =
-    LazyLock::new(|| unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize);
+static PAGE_SIZE: Lazy<usize> = Lazy::new(|| unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize);
 
 /// Before Linux 5.14 even an empty range is refused.
-static KERNEL_CAN_PROBE: LazyLock<bool> = LazyLock::new(|| populate(0..0, Access::Read).is_ok());
+static KERNEL_CAN_PROBE: Lazy<bool> = Lazy::new(|| populate(0..0, Access::Read).is_ok());
 
 /// Does the one-time work now, so that this thread's first query does none.
 pub fn prepare_probing() {
-    LazyLock::force(&PAGE_SIZE);
-    LazyLock::force(&KERNEL_CAN_PROBE);
+    Lazy::force(&PAGE_SIZE);
+    Lazy::force(&KERNEL_CAN_PROBE);
     live_stack();
 }
 

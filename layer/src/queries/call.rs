@@ -3,19 +3,29 @@
 use std::{cell::Cell, ffi::c_void, fmt::Display};
 
 use ash::vk;
-use tilewise_core::message::{Handle, Message, MessageId};
+use tilewise_core::{
+    findings::Source,
+    message::{Handle, Message, MessageId},
+};
 
 use super::diagnose::{self, HandleRule};
 use crate::{
-    device::Device,
     ffi::{
         self,
         out::Out,
-        pointer::{self, Checker, Fault},
+        pointer::{Checked, CheckedArray, Checker, Fault, Untrusted, UntrustedOut},
     },
-    os::Access,
     report::Verdict,
+    state::Device,
 };
+
+/// A query as it arrives: its name, its `device` argument, and that device if it is a live one.
+#[derive(Clone, Copy)]
+pub struct Asked<'a> {
+    pub command: &'static str,
+    pub owner: vk::Device,
+    pub device: Option<&'a Device>,
+}
 
 pub struct Call<'a> {
     pub device: &'a Device,
@@ -25,34 +35,32 @@ pub struct Call<'a> {
 }
 
 impl<'a> Call<'a> {
-    /// Looks the device up. If it is bad, reports `id` and hands `output` to `make_harmless`.
-    ///
-    /// # Safety
-    /// As for [`Device::of`] and [`Self::output`].
+    /// If the device is bad, reports `id` and hands `output` to `make_harmless`.
     #[inline(always)]
-    pub unsafe fn begin<T>(
-        command: &'static str,
-        (id, device): (MessageId, vk::Device),
-        output: *mut T,
-        make_harmless: fn(&Out<T>),
+    pub fn begin<T>(
+        Asked { command, owner, device }: Asked<'a>,
+        id: MessageId,
+        output: &UntrustedOut<'_, T>,
+        make_harmless: fn(Out<'_, T>),
     ) -> Option<Self> {
-        // SAFETY: the caller's promise.
-        if let Some(device) = unsafe { Device::of(device) } {
+        if let Some(device) = device {
             let pointers = Checker::new(device.pointer_checks);
             return Some(Self { device, pointers, command, is_stopped: Cell::new(false) });
         }
-        // SAFETY: the caller's promise.
-        unsafe { Self::refuse(diagnose::bad_device(id, command, device), output, make_harmless) };
+        Self::refuse(diagnose::bad_device(id, command, owner), output, make_harmless);
         None
     }
 
-    /// # Safety
-    /// As for [`Self::output`].
     #[cold]
-    unsafe fn refuse<T>(pointers: Checker, output: *mut T, make_harmless: fn(&Out<T>)) {
-        if pointers.check(output, 1, Access::Write).is_ok() {
-            // SAFETY: it has just been checked.
-            make_harmless(&unsafe { Out::new(output) });
+    fn refuse<T>(pointers: Checker, output: &UntrustedOut<'_, T>, make_harmless: fn(Out<'_, T>)) {
+        output.check(pointers).into_iter().for_each(make_harmless);
+    }
+
+    /// Tells whoever wants to know what was answered, and by whom.
+    #[inline(always)]
+    pub fn note(&self, describe: impl FnOnce() -> (String, Source)) {
+        if self.device.notes_queries {
+            trace(self.command, describe);
         }
     }
 
@@ -94,37 +102,20 @@ impl<'a> Call<'a> {
         self.send(diagnose::bad_child(self.device, self.command, rule, &path.to_string(), child));
     }
 
-    /// An empty array's pointer is ignored.
+    /// Passes on what a pointer check found, and reports it if it is a fault.
     #[inline(always)]
-    pub fn array<T>(
+    pub fn sound<T>(
         &self,
         id: MessageId,
         path: impl Display,
-        items: *const T,
-        count: u32,
-        access: Access,
-    ) -> Option<()> {
-        if count == 0 || self.pointers.trusts(items, count) {
-            return Some(());
-        }
-        self.diagnose_array(id, path, items, count, access)
+        address: *const c_void,
+        checked: Result<T, Fault>,
+    ) -> Option<T> {
+        checked.map_err(|fault| self.report_pointer(id, &path, address, fault)).ok()
     }
 
     #[cold]
     #[inline(never)]
-    fn diagnose_array<T>(
-        &self,
-        id: MessageId,
-        path: impl Display,
-        items: *const T,
-        count: u32,
-        access: Access,
-    ) -> Option<()> {
-        let diagnosis = pointer::diagnose(items, count, access);
-        diagnosis.map_err(|fault| self.report_pointer(id, &path, items.cast(), fault)).ok()
-    }
-
-    #[cold]
     pub fn report_pointer(
         &self,
         id: MessageId,
@@ -138,42 +129,34 @@ impl<'a> Call<'a> {
         }
     }
 
-    /// # Safety
-    /// What the pointer checks cannot see is the application's promise: the memory stays as it is
-    /// during the call, and with `pointer_checks = null` it exists.
     #[inline(always)]
-    pub unsafe fn inputs<'b, T>(
+    pub fn inputs<'b, T>(
         &self,
         id: MessageId,
         path: impl Display,
-        items: *const T,
-        count: u32,
-    ) -> Option<&'b [T]> {
-        self.array(id, path, items, count, Access::Read)?;
-        // SAFETY: it has just been checked.
-        Some(unsafe { ffi::slice(items, count) })
+        items: Untrusted<'b, T>,
+    ) -> Option<CheckedArray<'b, T>> {
+        self.sound(id, path, items.address(), items.check(self.pointers))
     }
 
-    /// # Safety
-    /// As for [`Self::inputs`].
     #[inline(always)]
-    pub unsafe fn input<'b, T>(
+    pub fn input<'b, T>(
         &self,
         id: MessageId,
         path: impl Display,
-        item: *const T,
-    ) -> Option<&'b T> {
-        // SAFETY: the caller's promise.
-        unsafe { self.inputs(id, path, item, 1) }?.first()
+        item: Untrusted<'b, T>,
+    ) -> Option<Checked<'b, T>> {
+        self.inputs(id, path, item)?.each().next()
     }
 
-    /// # Safety
-    /// As for [`Self::inputs`].
     #[inline(always)]
-    pub unsafe fn output<T>(&self, id: MessageId, path: &str, place: *mut T) -> Option<Out<T>> {
-        self.array(id, path, place, 1, Access::Write)?;
-        // SAFETY: it has just been checked.
-        Some(unsafe { Out::new(place) })
+    pub fn output<'b, T>(
+        &self,
+        id: MessageId,
+        path: &str,
+        place: &UntrustedOut<'b, T>,
+    ) -> Option<Out<'b, T>> {
+        self.sound(id, path, place.address(), place.check(self.pointers))
     }
 
     /// `path` leads up to the member, as in `pInfo->`. Says whether the type is right.
@@ -214,6 +197,13 @@ impl<'a> Call<'a> {
             format!("{path}pNext is {next:p}, not NULL: no structure extends this one."),
         );
     }
+}
+
+#[cold]
+#[inline(never)]
+fn trace(command: &str, describe: impl FnOnce() -> (String, Source)) {
+    let (answer, source) = describe();
+    log::debug!("{command}: {answer}, from {source}");
 }
 
 pub struct TypeRule {

@@ -9,9 +9,8 @@ use tilewise_core::{
 };
 
 use crate::{
-    device::{Device, registry},
     ffi::{handle, pointer::Checker},
-    instance::Instance,
+    state::{DEVICES, Device, Instance},
 };
 
 /// The two rules that a child handle can break.
@@ -52,9 +51,19 @@ pub fn bad_child(
     path: &str,
     child: Handle,
 ) -> Message {
+    DEVICES.with_all(|devices| describe(device, devices, command, rule, path, child))
+}
+
+fn describe(
+    device: &Device,
+    devices: &[&Device],
+    command: &'static str,
+    rule: HandleRule,
+    path: &str,
+    child: Handle,
+) -> Message {
     let kind = rule.kind;
-    let devices = registry::all();
-    let owns_it = |other: &&Arc<Device>| {
+    let owns_it = |other: &&&Device| {
         other.handle != device.handle
             && other.objects.directory(kind).is_some_and(|table| table.is_live(child))
     };
@@ -72,18 +81,13 @@ pub fn bad_child(
     }
     let text = match child {
         Handle(0) => format!("{path} is VK_NULL_HANDLE (null)."),
-        _ => format!("{path} ({child}) {}.", why_not_live(device, &devices, kind, child)),
+        _ => format!("{path} ({child}) {}.", why_not_live(device, devices, kind, child)),
     };
     let objects = [Object { kind, handle: child, name: None }, device.object()];
     Message::new(rule.parameter, command, text).about(objects)
 }
 
-fn why_not_live(
-    device: &Device,
-    devices: &[Arc<Device>],
-    kind: ObjectKind,
-    child: Handle,
-) -> String {
+fn why_not_live(device: &Device, devices: &[&Device], kind: ObjectKind, child: Handle) -> String {
     let graveyards = || devices.iter().filter_map(|d| Some(d.objects.directory(kind)?.graveyard()));
     let mut tables = device.objects.directories().into_iter();
     let actual = tables.find(|(_, table)| table.is_live(child)).map(|(actual, _)| actual);

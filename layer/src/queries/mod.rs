@@ -2,15 +2,20 @@
 //!
 //! A call with a bad handle or pointer never reaches the driver, and its outputs get harmless
 //! values. A wrong `sType` or `pNext` is reported, and the call goes on unless told to stop.
+//!
+//! Each takes the way down as `forward`, and calls it only once every check has passed.
 
+pub mod answers;
 mod call;
 mod diagnose;
 pub mod granularity;
+pub mod rendering;
 mod rendering_info;
 pub mod tiles;
 pub mod workgroup;
 
 use ash::vk;
+pub use call::Asked;
 
 const REFUSED: vk::Result = vk::Result::ERROR_VALIDATION_FAILED_EXT;
 const NOT_ENABLED: vk::Result = vk::Result::ERROR_EXTENSION_NOT_PRESENT;

@@ -8,14 +8,11 @@ use tilewise_core::message::{MessageId as Id, ObjectKind};
 use super::{
     call::{Call, TypeRule},
     diagnose::HandleRule,
+    rendering::{Rendering, resolve_view},
 };
-use crate::{
-    ffi::{
-        chain::{LONGEST_CHAIN, Node},
-        pointer,
-    },
-    os::Access,
-    render_area::{Rendering, resolve_view},
+use crate::ffi::{
+    pointer::{Checked, Untrusted},
+    valid::{Header, LONGEST_CHAIN},
 };
 
 const INFO_TYPE: TypeRule = TypeRule {
@@ -32,54 +29,57 @@ const ATTACHMENT_TYPE: TypeRule = TypeRule {
 type Group<'a> = vk::DeviceGroupRenderPassBeginInfo<'a>;
 
 /// `None` if a pointer or a handle in it is bad.
-///
-/// # Safety
-/// As for [`Call::inputs`].
-pub unsafe fn check<'a>(
+pub fn check<'a>(
     call: &Call<'_>,
-    info: *const vk::RenderingInfo<'a>,
+    info: Untrusted<'a, vk::RenderingInfo<'a>>,
 ) -> Option<Rendering<'a>> {
-    // SAFETY: the caller's promise, here and below.
-    let mut info = *unsafe { call.input(Id::DynamicTilesInfo, "pRenderingInfo", info) }?;
+    let checked = call.input(Id::DynamicTilesInfo, "pRenderingInfo", info)?;
+    let mut info = *checked;
     call.structure_type(&INFO_TYPE, "pRenderingInfo->", info.s_type);
-    // SAFETY: as above.
-    let group = unsafe { check_chain(call, &mut info) };
-    let mut is_sound = group.is_none_or(|group| {
+    // A chain that cannot be walked is cut off, so that the driver gets no bad pointer.
+    let group = check_chain(call, checked.header()).unwrap_or_else(|| {
+        info.p_next = ptr::null();
+        None
+    });
+    let device_areas = group.map_or(Some(&[][..]), |group| {
         let path = "pRenderingInfo->pNext<VkDeviceGroupRenderPassBeginInfo>.pDeviceRenderAreas";
-        let (areas, count) = (group.p_device_render_areas, group.device_render_area_count);
-        call.array(Id::DeviceRenderAreas, path, areas, count, Access::Read).is_some()
+        Some(call.inputs(Id::DeviceRenderAreas, path, group.areas())?.get())
     });
 
-    let (path, count) = ("pRenderingInfo->pColorAttachments", info.color_attachment_count);
-    // SAFETY: as above.
+    let path = "pRenderingInfo->pColorAttachments";
     let colors =
-        unsafe { call.inputs(Id::RenderingInfoColors, path, info.p_color_attachments, count) };
-    is_sound &= colors.is_some();
+        call.inputs(Id::RenderingInfoColors, path, checked.colors()).map(|colors| colors.get());
+    let mut is_sound = true;
     for (index, color) in colors.unwrap_or_default().iter().enumerate() {
         is_sound &= check_attachment(call, format_args!("{path}[{index}]."), color);
     }
 
+    let mut optional = |id, path, attachment: Untrusted<'a, _>| {
+        if attachment.address().is_null() {
+            return None;
+        }
+        let attachment = call.input(id, path, attachment).map(Checked::get);
+        is_sound &= attachment
+            .is_some_and(|attachment| check_attachment(call, format_args!("{path}->"), attachment));
+        attachment
+    };
+    let depth =
+        optional(Id::RenderingInfoDepth, "pRenderingInfo->pDepthAttachment", checked.depth());
     // One structure often serves as both, and its mistake is then still one mistake.
-    let stencil =
-        Some(info.p_stencil_attachment).filter(|&stencil| stencil != info.p_depth_attachment);
-    for (id, path, attachment) in [
-        (Id::RenderingInfoDepth, "pRenderingInfo->pDepthAttachment", info.p_depth_attachment),
-        (
+    let stencil = match info.p_stencil_attachment == info.p_depth_attachment {
+        true => depth,
+        false => optional(
             Id::RenderingInfoStencil,
             "pRenderingInfo->pStencilAttachment",
-            stencil.unwrap_or(ptr::null()),
+            checked.stencil(),
         ),
-    ] {
-        if !attachment.is_null() {
-            // SAFETY: as above.
-            let attachment = unsafe { call.input(id, path, attachment) };
-            is_sound &= attachment.is_some_and(|attachment| {
-                check_attachment(call, format_args!("{path}->"), attachment)
-            });
-        }
-    }
-    // SAFETY: every pointer that it follows has been checked.
-    is_sound.then(|| unsafe { Rendering::new(info) })
+    };
+    is_sound.then_some(Rendering {
+        info,
+        device_areas: device_areas?,
+        colors: colors?,
+        depth_and_stencil: [depth, stencil],
+    })
 }
 
 /// `path` leads up to the attachment's members.
@@ -94,49 +94,36 @@ fn check_attachment(
             HandleRule { kind: ObjectKind::ImageView, parameter, parent: Id::AttachmentParent };
         view.is_null()
             || call
-                .child(rule, format_args!("{path}{member}"), view, call.device.view_summary(view))
+                .child(
+                    rule,
+                    format_args!("{path}{member}"),
+                    view,
+                    call.device.objects.view_summary(view),
+                )
                 .is_some()
     };
     is_sound(Id::AttachmentView, "imageView", attachment.image_view)
         & is_sound(Id::AttachmentResolveView, "resolveImageView", resolve_view(attachment))
 }
 
-/// Finds the device group structure. A chain that cannot be walked is reported and cut off, so
-/// that the call can go on without handing the driver a bad pointer.
-///
-/// # Safety
-/// As for [`Call::inputs`].
-unsafe fn check_chain<'a>(
+/// Finds the device group structure. `None` if the chain cannot be walked.
+fn check_chain<'a>(
     call: &Call<'_>,
-    info: &mut vk::RenderingInfo<'a>,
-) -> Option<&'a Group<'a>> {
-    let (mut address, mut group) = (info.p_next, None);
+    mut header: Checked<'a, Header<'a>>,
+) -> Option<Option<Checked<'a, Group<'a>>>> {
+    let mut group = None;
     for position in 0..LONGEST_CHAIN {
-        if address.is_null() {
-            return group;
+        if header.p_next.is_null() {
+            return Some(group);
         }
-        let base = address.cast::<vk::BaseInStructure<'_>>();
-        let checked = call.pointers.check(base, 1, Access::Read).and_then(|()| {
-            // SAFETY: it has just been checked.
-            let node = unsafe { Node::at(address) }.ok_or(pointer::Fault::Null)?;
-            if node.s_type == Group::STRUCTURE_TYPE && group.is_none() {
-                call.pointers.check(address.cast::<Group<'_>>(), 1, Access::Read)?;
-                // SAFETY: it has just been checked.
-                group = unsafe { address.cast::<Group<'_>>().as_ref() };
-            }
-            Ok(node.next)
-        });
-        match checked {
-            Ok(next) => address = next,
-            Err(fault) => {
-                let path = format_args!("structure {position} of pRenderingInfo->pNext");
-                call.report_pointer(Id::RenderingInfoNext, &path, address, fault);
-                info.p_next = ptr::null();
-                return None;
-            }
+        let (path, next) =
+            (format_args!("structure {position} of pRenderingInfo->pNext"), header.next());
+        let whole = next.whole();
+        header = call.input(Id::RenderingInfoNext, path, next)?;
+        if header.s_type == Group::STRUCTURE_TYPE && group.is_none() {
+            group = Some(call.input(Id::RenderingInfoNext, path, whole)?);
         }
     }
     call.report(Id::RenderingInfoNext, "pRenderingInfo->pNext is a chain without an end.".into());
-    info.p_next = ptr::null();
     None
 }

@@ -1,28 +1,28 @@
 //! `vkGetFramebufferTilePropertiesQCOM` and `vkGetDynamicRenderingTilePropertiesQCOM`.
 
-use std::{ffi::c_void, ptr};
+use std::ptr;
 
 use ash::vk;
 use tilewise_core::{
     geometry::Extent,
     gpu::Tile,
     message::{MessageId as Id, ObjectKind},
+    text::{counted, listed},
 };
 
 use super::{
-    NOT_ENABLED, REFUSED,
-    call::{Call, TypeRule},
+    NOT_ENABLED, REFUSED, answers,
+    call::{Asked, Call, TypeRule},
     diagnose::HandleRule,
     rendering_info,
 };
 use crate::{
-    device::{Device, routing::Answerer},
     ffi::{
-        contain_result,
-        out::{Out, OutArray},
-        vk_extent,
+        handle,
+        out::{self, Out, OutArray},
+        pointer::{Untrusted, UntrustedOut},
     },
-    os::Access,
+    state::{Device, Framebuffer, routing::Answerer},
 };
 
 type Properties<'a> = vk::TilePropertiesQCOM<'a>;
@@ -33,110 +33,79 @@ const TYPE: TypeRule = TypeRule {
     name: "VK_STRUCTURE_TYPE_TILE_PROPERTIES_QCOM",
 };
 
-/// The two members that the application fills in.
-#[inline]
-fn header(out: &Out<Properties<'_>>) -> (vk::StructureType, *const c_void) {
-    // SAFETY: what is writable is readable, and only the header is read.
-    unsafe { ((*out.as_ptr()).s_type, (*out.as_ptr()).p_next) }
+fn store_harmless(out: Out<'_, Properties<'_>>) {
+    out.store(Tile { size: Extent::PIXEL, depth: 1, ..Tile::default() });
 }
 
-/// Leaves the application's `sType` and `pNext` alone.
-#[inline]
-fn store(out: &Out<Properties<'_>>, Tile { size, depth, apron, origin }: Tile) {
-    let place = out.as_ptr();
-    // SAFETY: `Out` is writable.
-    unsafe {
-        (*place).tile_size = vk::Extent3D { width: size.width, height: size.height, depth };
-        (*place).apron_size = vk_extent(apron);
-        (*place).origin = vk::Offset2D { x: origin.x, y: origin.y };
-    }
+fn size_in(out: Out<'_, Properties<'_>>) -> Extent {
+    out::tile(&out.read()).size
 }
 
-fn store_harmless(out: &Out<Properties<'_>>) {
-    store(out, Tile { size: Extent::PIXEL, depth: 1, ..Tile::default() });
-}
-
-pub unsafe extern "system" fn of_framebuffer(
-    owner: vk::Device,
+#[inline(always)]
+pub fn of_framebuffer<'a>(
+    asked: Asked<'_>,
     framebuffer: vk::Framebuffer,
-    count: *mut u32,
-    properties: *mut Properties<'_>,
-) -> vk::Result {
-    const COMMAND: &str = "vkGetFramebufferTilePropertiesQCOM";
+    count: UntrustedOut<'a, u32>,
+    properties: UntrustedOut<'a, Properties<'a>>,
+    forward: impl FnOnce(&Device) -> Option<vk::Result>,
+) -> Result<vk::Result, vk::Result> {
     const FRAMEBUFFER: HandleRule = HandleRule {
         kind: ObjectKind::Framebuffer,
         parameter: Id::TilesFramebuffer,
         parent: Id::TilesFramebufferParent,
     };
-    contain_result(|| {
-        // SAFETY: the arguments are checked before they are used.
-        let call =
-            unsafe { Call::begin(COMMAND, (Id::TilesDevice, owner), count, |out| out.write(0)) }
-                .ok_or(REFUSED)?;
-        let device = call.device;
-        let known = call.child(
-            FRAMEBUFFER,
-            "framebuffer",
-            framebuffer,
-            device.framebuffer_summary(framebuffer),
-        );
-        // SAFETY: as above.
-        let count_out =
-            unsafe { call.output(Id::TilesCount, "pPropertiesCount", count) }.ok_or(REFUSED)?;
-        // SAFETY: as above.
-        let array = unsafe { check_array(&call, &count_out, properties) };
-        let Some((known, array)) = known.zip(array).filter(|_| !call.is_stopped()) else {
-            count_out.write(0);
-            return Err(REFUSED);
-        };
-        Ok(match (device.routing.tiles, known.tiles) {
-            // SAFETY: the caller's own arguments, with valid handles and pointers.
-            (Answerer::Driver, _) => unsafe {
-                device.next.framebuffer_tiles.ok_or(NOT_ENABLED)?(
-                    owner,
-                    framebuffer,
-                    count,
-                    properties,
-                )
-            },
-            (_, unequal) if unequal.count == 0 => {
-                fill_with_unequal_tiles(device, framebuffer, array)
-            }
-            (_, equal) => {
-                let tile = equal.tile(device);
-                array.fill(equal.count, |slot| store(slot, tile))
-            }
-        })
-    })
+    let call = Call::begin(asked, Id::TilesDevice, &count, |out| out.write(0)).ok_or(REFUSED)?;
+    let device = call.device;
+    let known = answers::framebuffer_summary(device, framebuffer);
+    let known = call.child(FRAMEBUFFER, "framebuffer", framebuffer, known);
+    let count = call.output(Id::TilesCount, "pPropertiesCount", &count).ok_or(REFUSED)?;
+    let array = check_array(&call, count, &properties);
+    let Some((known, array)) = known.zip(array).filter(|_| !call.is_stopped()) else {
+        count.write(0);
+        return Err(REFUSED);
+    };
+    let result = match (device.routing.tiles, known.tiles) {
+        (Answerer::Driver, _) => forward(device).ok_or(NOT_ENABLED)?,
+        (_, unequal) if unequal.count == 0 => fill_with_unequal_tiles(device, framebuffer, array),
+        (_, equal) => {
+            let tile = equal.tile(&device.gpu);
+            array.fill(equal.count, |slot| slot.store(tile))
+        }
+    };
+    if result.as_raw() >= 0 {
+        call.note(move || {
+            let answer = match array.slots {
+                Some(_) => listed(array.written().map(size_in)),
+                None => counted(count.read().into(), "tile size"),
+            };
+            (answer, device.source(device.routing.tiles))
+        });
+    }
+    Ok(result)
 }
 
-/// # Safety
-/// As for [`Call::inputs`].
 #[inline(always)]
-unsafe fn check_array<'a>(
+fn check_array<'a>(
     call: &Call<'_>,
-    count: &Out<u32>,
-    items: *mut Properties<'a>,
-) -> Option<OutArray<Properties<'a>>> {
-    if !items.is_null() {
-        // SAFETY: the count is writable, and with an array it is an input too.
-        let capacity = unsafe { count.as_ptr().read() };
-        call.array(Id::TilesProperties, "pProperties", items, capacity, Access::Write)?;
+    count: Out<'a, u32>,
+    items: &UntrustedOut<'a, Properties<'a>>,
+) -> Option<OutArray<'a, Properties<'a>>> {
+    let slots = items.check_array(call.pointers, count);
+    let slots = call.sound(Id::TilesProperties, "pProperties", items.address(), slots)?;
+    if let Some(slots) = &slots
+        && !slots.each().all(|slot| slot.header() == (TYPE.expected, ptr::null()))
+    {
+        report_headers(call, slots.each());
     }
-    // SAFETY: both have been checked.
-    let array = unsafe { OutArray::new(Out::new(count.as_ptr()), items) };
-    if !array.slots().all(|slot| header(&slot) == (TYPE.expected, ptr::null())) {
-        report_headers(call, array.slots());
-    }
-    Some(array)
+    Some(OutArray { count, slots })
 }
 
 /// An array that nobody initialized is one mistake, so each rule is reported once.
 #[cold]
 #[inline(never)]
-fn report_headers<'a>(call: &Call<'_>, slots: impl Iterator<Item = Out<Properties<'a>>>) {
+fn report_headers<'a>(call: &Call<'_>, slots: impl Iterator<Item = Out<'a, Properties<'a>>>) {
     let (mut types_are_right, mut chains_are_null) = (true, true);
-    for (index, (s_type, next)) in slots.map(|slot| header(&slot)).enumerate() {
+    for (index, (s_type, next)) in slots.map(Out::header).enumerate() {
         let path = format_args!("pProperties[{index}].");
         types_are_right = types_are_right && call.structure_type(&TYPE, path, s_type);
         chains_are_null = chains_are_null && call.no_chain(Id::TilePropertiesNext, path, next);
@@ -147,59 +116,42 @@ fn report_headers<'a>(call: &Call<'_>, slots: impl Iterator<Item = Out<Propertie
 fn fill_with_unequal_tiles(
     device: &Device,
     framebuffer: vk::Framebuffer,
-    array: OutArray<Properties<'_>>,
+    array: OutArray<'_, Properties<'_>>,
 ) -> vk::Result {
-    let known = device.framebuffer(framebuffer);
-    match known.and_then(|known| Some((known.render_pass?, known.size, known.layers))) {
-        Some((pass, size, layers)) => array.fill_from(pass.tiles(device, size, layers), store),
-        None => array.fill(0, |_| ()),
+    match device.objects.framebuffers.read(handle(framebuffer), Framebuffer::clone) {
+        Some(Framebuffer { render_pass: Some(pass), size, layers, .. }) => {
+            array.fill_from(answers::pass_tiles(device, &pass, size, layers), Out::store)
+        }
+        _ => array.fill(0, |_| ()),
     }
 }
 
-pub unsafe extern "system" fn of_rendering(
-    owner: vk::Device,
-    info: *const vk::RenderingInfo<'_>,
-    properties: *mut Properties<'_>,
-) -> vk::Result {
-    const COMMAND: &str = "vkGetDynamicRenderingTilePropertiesQCOM";
-    contain_result(|| {
-        // SAFETY: the arguments are checked before they are used.
-        let call = unsafe {
-            Call::begin(COMMAND, (Id::DynamicTilesDevice, owner), properties, store_harmless)
-        };
-        let call = call.ok_or(REFUSED)?;
-        // SAFETY: as above.
-        let (rendering, out) = unsafe {
-            (
-                rendering_info::check(&call, info),
-                call.output(Id::DynamicTilesProperties, "pProperties", properties),
-            )
-        };
-        let out = out.ok_or(REFUSED)?;
-        let (s_type, next) = header(&out);
-        call.structure_type(&TYPE, "pProperties->", s_type);
-        call.no_chain(Id::TilePropertiesNext, "pProperties->", next);
-        let Some(rendering) = rendering.filter(|_| !call.is_stopped()) else {
-            store_harmless(&out);
-            return Err(REFUSED);
-        };
+pub fn of_rendering<'a>(
+    asked: Asked<'_>,
+    info: Untrusted<'a, vk::RenderingInfo<'a>>,
+    properties: UntrustedOut<'a, Properties<'a>>,
+    forward: impl FnOnce(&Device, &vk::RenderingInfo<'_>) -> Option<vk::Result>,
+) -> Result<vk::Result, vk::Result> {
+    let call =
+        Call::begin(asked, Id::DynamicTilesDevice, &properties, store_harmless).ok_or(REFUSED)?;
+    let rendering = rendering_info::check(&call, info);
+    let out = call.output(Id::DynamicTilesProperties, "pProperties", &properties).ok_or(REFUSED)?;
+    let (s_type, next) = out.header();
+    call.structure_type(&TYPE, "pProperties->", s_type);
+    call.no_chain(Id::TilePropertiesNext, "pProperties->", next);
+    let Some(rendering) = rendering.filter(|_| !call.is_stopped()) else {
+        store_harmless(out);
+        return Err(REFUSED);
+    };
 
-        let device = call.device;
-        if device.routing.tiles == Answerer::Driver {
-            // SAFETY: the caller's own arguments, with valid handles and pointers.
-            return Ok(unsafe {
-                device.next.rendering_tile.ok_or(NOT_ENABLED)?(owner, &rendering.info, properties)
-            });
-        }
+    let device = call.device;
+    if device.routing.tiles == Answerer::Driver {
+        forward(device, &rendering.info).ok_or(NOT_ENABLED)?.result()?;
+    } else {
         let outputs = rendering.attachments(device).ok_or(REFUSED)?.outputs;
-        store(
-            &out,
-            device.rendering_tile(
-                &outputs,
-                rendering.views(),
-                rendering.surface(rendering.far_corner()),
-            ),
-        );
-        Ok(vk::Result::SUCCESS)
-    })
+        let surface = rendering.surface(rendering.far_corner());
+        out.store(answers::rendering_tile(device, &outputs, rendering.views(), surface));
+    }
+    call.note(move || (size_in(out).to_string(), device.source(device.routing.tiles)));
+    Ok(vk::Result::SUCCESS)
 }

@@ -14,10 +14,10 @@ use tilewise_core::{
 
 use super::{
     Reporter,
-    ledger::{Digest, Kind, MOST_FINDINGS, Occurrence, Sighting},
+    ledger::{Kind, MOST_FINDINGS, Occurrence, Sighting},
     sink::Sink,
 };
-use crate::{os, sync::lock};
+use crate::{digest::Digest, os, sync::lock};
 
 pub(super) struct FindingsFile {
     sink: Sink,

@@ -1,10 +1,9 @@
 //! Counting what an instance has found, in bounded memory.
 
-use std::hash::{Hash, Hasher};
-
 use rustc_hash::FxHashMap;
 use tilewise_core::findings::{Dropped, FindingId, Record};
-use xxhash_rust::xxh64::Xxh64;
+
+use crate::digest::Digest;
 
 /// How many distinct findings of one kind are remembered.
 pub const MOST_FINDINGS: usize = 16384;
@@ -14,18 +13,6 @@ pub enum Kind {
     Message,
     Misaligned,
     Target,
-}
-
-/// Stands for a value that is only ever compared.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Digest(pub u64);
-
-impl Digest {
-    pub fn of(value: impl Hash) -> Self {
-        let mut hasher = Xxh64::new(0);
-        value.hash(&mut hasher);
-        Self(hasher.finish())
-    }
 }
 
 /// Whether a sighting adds to the count. Resumed rendering is the same pass again.

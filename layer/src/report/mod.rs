@@ -2,10 +2,10 @@
 //!
 //! No lock is held while a callback runs or a file is written.
 
-mod callback;
 mod findings;
 mod ledger;
 mod sink;
+pub mod trace;
 
 use std::sync::{
     Arc, Mutex, RwLock,
@@ -13,10 +13,9 @@ use std::sync::{
 };
 
 use ash::vk;
-pub use callback::{Callback, object_type};
 use findings::FindingsFile;
 use ledger::Ledger;
-pub use ledger::{Digest, Kind, Occurrence};
+pub use ledger::{Kind, Occurrence};
 use sink::Sink;
 use tilewise_core::{
     findings::Record,
@@ -25,6 +24,7 @@ use tilewise_core::{
 };
 
 use crate::{
+    ffi::callback::Callback,
     os::{self, Output},
     sync,
 };

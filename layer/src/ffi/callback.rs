@@ -1,0 +1,167 @@
+//! The application's debug messengers and debug report callbacks.
+
+use std::ffi::c_void;
+
+use ash::vk;
+use tilewise_core::message::{Class, Message, ObjectKind};
+
+use super::{
+    c_string,
+    valid::{Chain, Valid},
+};
+
+#[derive(Clone, Copy)]
+pub struct Callback(Registered);
+
+#[derive(Clone, Copy)]
+enum Registered {
+    Messenger {
+        severities: vk::DebugUtilsMessageSeverityFlagsEXT,
+        types: vk::DebugUtilsMessageTypeFlagsEXT,
+        function: vk::PFN_vkDebugUtilsMessengerCallbackEXT,
+        user_data: UserData,
+    },
+    Report {
+        flags: vk::DebugReportFlagsEXT,
+        function: vk::PFN_vkDebugReportCallbackEXT,
+        user_data: UserData,
+    },
+}
+
+#[derive(Clone, Copy)]
+struct UserData(*mut c_void);
+
+// SAFETY: we only hand the pointer back, and Vulkan lets callbacks run on any thread.
+unsafe impl Send for UserData {}
+// SAFETY: nothing is ever read or written through it.
+unsafe impl Sync for UserData {}
+
+struct Flags {
+    severity: vk::DebugUtilsMessageSeverityFlagsEXT,
+    kind: vk::DebugUtilsMessageTypeFlagsEXT,
+    report: vk::DebugReportFlagsEXT,
+}
+
+fn flags_of(class: Class) -> Flags {
+    use vk::{
+        DebugReportFlagsEXT as Report, DebugUtilsMessageSeverityFlagsEXT as Severity,
+        DebugUtilsMessageTypeFlagsEXT as Type,
+    };
+    let (severity, kind, report) = match class {
+        Class::Error => (Severity::ERROR, Type::VALIDATION, Report::ERROR),
+        Class::Warning => (Severity::WARNING, Type::GENERAL, Report::WARNING),
+        Class::Performance => (Severity::WARNING, Type::PERFORMANCE, Report::PERFORMANCE_WARNING),
+        Class::Information => (Severity::INFO, Type::GENERAL, Report::INFORMATION),
+    };
+    Flags { severity, kind, report }
+}
+
+pub fn object_type(kind: ObjectKind) -> vk::ObjectType {
+    match kind {
+        ObjectKind::Device => vk::ObjectType::DEVICE,
+        ObjectKind::CommandBuffer => vk::ObjectType::COMMAND_BUFFER,
+        ObjectKind::RenderPass => vk::ObjectType::RENDER_PASS,
+        ObjectKind::Framebuffer => vk::ObjectType::FRAMEBUFFER,
+        ObjectKind::Image => vk::ObjectType::IMAGE,
+        ObjectKind::ImageView => vk::ObjectType::IMAGE_VIEW,
+    }
+}
+
+impl Callback {
+    /// # Safety
+    /// The result is dropped before the program may take its function away.
+    pub unsafe fn messenger(info: Valid<'_, vk::DebugUtilsMessengerCreateInfoEXT<'_>>) -> Self {
+        Self(Registered::Messenger {
+            severities: info.message_severity,
+            types: info.message_type,
+            function: info.pfn_user_callback,
+            user_data: UserData(info.p_user_data),
+        })
+    }
+
+    /// # Safety
+    /// The result is dropped before the program may take its function away.
+    pub unsafe fn report(info: Valid<'_, vk::DebugReportCallbackCreateInfoEXT<'_>>) -> Self {
+        let user_data = UserData(info.p_user_data);
+        Self(Registered::Report { flags: info.flags, function: info.pfn_callback, user_data })
+    }
+
+    /// The callbacks chained to an instance's create info.
+    ///
+    /// # Safety
+    /// They are dropped with that instance.
+    pub unsafe fn chained(chain: Chain<'_>) -> Vec<Self> {
+        // SAFETY: the program keeps a chained function until its instance is destroyed.
+        unsafe {
+            let messengers = chain.all().map(|info| Self::messenger(info));
+            messengers.chain(chain.all().map(|info| Self::report(info))).collect()
+        }
+    }
+
+    pub fn listens_to(&self, class: Class) -> bool {
+        let Flags { severity, kind, report } = flags_of(class);
+        match self.0 {
+            Registered::Messenger { severities, types, .. } => {
+                severities.contains(severity) && types.contains(kind)
+            }
+            Registered::Report { flags, .. } => flags.contains(report),
+        }
+    }
+
+    /// Delivers the message, and says whether the application wants the call stopped.
+    pub fn call(&self, message: &Message) -> bool {
+        let Flags { severity, kind, report } = flags_of(message.id.class());
+        let number = message.id.number().cast_signed();
+        let answer = match self.0 {
+            Registered::Messenger { function: Some(function), user_data, .. } => {
+                with_callback_data(message, |data| {
+                    // SAFETY: the application registered the function with this user data.
+                    unsafe {
+                        function(severity, kind, &data.message_id_number(number), user_data.0)
+                    }
+                })
+            }
+            Registered::Report { function: Some(function), user_data, .. } => {
+                // This callback gets no id and no object list, so its text carries them.
+                let text = c_string(message.log_entry().trim_end());
+                let (kind, handle) = message
+                    .objects
+                    .first()
+                    .map_or((0, 0), |object| (object_type(object.kind).as_raw(), object.handle.0));
+                // The two enumerations agree on the core object types.
+                let kind = vk::DebugReportObjectTypeEXT::from_raw(kind);
+                let prefix = c"Tilewise".as_ptr();
+                // SAFETY: it was registered with this user data; the strings outlive the call.
+                unsafe {
+                    function(report, kind, handle, 0, number, prefix, text.as_ptr(), user_data.0)
+                }
+            }
+            _ => vk::FALSE,
+        };
+        answer != vk::FALSE
+    }
+}
+
+fn with_callback_data<R>(
+    message: &Message,
+    call: impl FnOnce(vk::DebugUtilsMessengerCallbackDataEXT<'_>) -> R,
+) -> R {
+    let names: Vec<_> = message.objects.iter().map(|o| o.name.as_deref().map(c_string)).collect();
+    let objects = message.objects.iter().zip(&names).map(|(object, name)| {
+        let info = vk::DebugUtilsObjectNameInfoEXT {
+            object_type: object_type(object.kind),
+            object_handle: object.handle.0,
+            ..Default::default()
+        };
+        name.as_ref().map_or(info, |name| info.object_name(name))
+    });
+    let objects: Vec<_> = objects.collect();
+    // Innermost first, as Khronos validation lists them.
+    let label_names: Vec<_> = message.labels.iter().rev().map(|label| c_string(label)).collect();
+    let labels = label_names.iter().map(|name| vk::DebugUtilsLabelEXT::default().label_name(name));
+    let labels: Vec<_> = labels.collect();
+    let (id, body) = (c_string(message.id.name()), c_string(&message.body()));
+    let data =
+        vk::DebugUtilsMessengerCallbackDataEXT::default().message_id_name(&id).message(&body);
+    call(data.objects(&objects).cmd_buf_labels(&labels))
+}

@@ -1,0 +1,150 @@
+//! Finding a device's state from a handle, without a lock and without reading through it.
+
+use std::{
+    ptr,
+    sync::{
+        Arc, RwLock,
+        atomic::{AtomicPtr, AtomicU64, AtomicUsize, Ordering},
+    },
+};
+
+use ash::vk::{self, Handle};
+
+use super::loader::DispatchKey;
+use crate::sync;
+
+/// Safe code gets to a state only while its device lives: in a call on it, or under the lock.
+pub struct Registry<T> {
+    /// The first devices, where readers write nothing. Any further ones are found under the lock.
+    slots: [Slot<T>; 32],
+    /// Its write lock also serializes changes to the slots.
+    entries: RwLock<Vec<Entry<T>>>,
+}
+
+struct Entry<T> {
+    handle: vk::Device,
+    key: DispatchKey,
+    /// Never shared; but unlike a box, it may move while references to its contents live.
+    state: Arc<T>,
+}
+
+struct Slot<T> {
+    handle: AtomicU64,
+    key: AtomicUsize,
+    state: AtomicPtr<T>,
+}
+
+impl<T> Slot<T> {
+    const fn vacant() -> Self {
+        Self {
+            handle: AtomicU64::new(0),
+            key: AtomicUsize::new(0),
+            state: AtomicPtr::new(ptr::null_mut()),
+        }
+    }
+
+    fn set(&self, handle: vk::Device, key: DispatchKey, state: *const T) {
+        self.state.store(state.cast_mut(), Ordering::Release);
+        self.handle.store(handle.as_raw(), Ordering::Release);
+        self.key.store(key.0, Ordering::Release);
+    }
+}
+
+impl<T> Registry<T> {
+    pub const fn new() -> Self {
+        Self { slots: [const { Slot::vacant() }; 32], entries: RwLock::new(Vec::new()) }
+    }
+
+    fn slot_of(&self, state: *const T) -> Option<&Slot<T>> {
+        self.slots.iter().find(|slot| ptr::eq(slot.state.load(Ordering::Relaxed), state))
+    }
+
+    pub fn add(&self, handle: vk::Device, key: DispatchKey, state: T) {
+        let state = Arc::new(state);
+        let mut entries = sync::write(&self.entries);
+        if let Some(slot) = self.slot_of(ptr::null()) {
+            slot.set(handle, key, Arc::as_ptr(&state));
+        }
+        entries.push(Entry { handle, key, state });
+    }
+
+    /// Takes out the first state that `is_wanted`.
+    ///
+    /// # Safety
+    /// No other call on that device is under way.
+    pub unsafe fn remove(&self, is_wanted: impl Fn(&T) -> bool) -> Option<Arc<T>> {
+        let mut entries = sync::write(&self.entries);
+        let position = entries.iter().position(|entry| is_wanted(&entry.state))?;
+        let Entry { state, .. } = entries.remove(position);
+        entries.shrink_to_fit();
+        if let Some(slot) = self.slot_of(Arc::as_ptr(&state)) {
+            slot.set(vk::Device::null(), DispatchKey(0), ptr::null());
+        }
+        Some(state)
+    }
+
+    /// `look` runs under the lock, and must not call the driver or the application.
+    pub fn with_all<R>(&self, look: impl FnOnce(&[&T]) -> R) -> R {
+        let entries = sync::read(&self.entries);
+        look(&entries.iter().map(|entry| &*entry.state).collect::<Vec<_>>())
+    }
+
+    /// `None` for anything but a live device's handle.
+    ///
+    /// # Safety
+    /// No other thread destroys the device during `'a`.
+    #[inline(always)]
+    pub unsafe fn by_handle<'a>(&self, handle: vk::Device) -> Option<&'a T> {
+        if handle.is_null() {
+            return None;
+        }
+        let state = self.find(
+            move |slot| slot.handle.load(Ordering::Acquire) == handle.as_raw(),
+            move |entry| entry.handle == handle,
+        );
+        // SAFETY: a state is freed only when its device is destroyed.
+        unsafe { state.as_ref() }
+    }
+
+    /// # Safety
+    /// No other thread destroys the device of this key during `'a`.
+    #[inline(always)]
+    pub unsafe fn by_key<'a>(&self, key: DispatchKey) -> Option<&'a T> {
+        let state = self.find(
+            move |slot| slot.key.load(Ordering::Acquire) == key.0,
+            move |entry| entry.key == key,
+        );
+        // SAFETY: a state is freed only when its device is destroyed.
+        unsafe { state.as_ref() }
+    }
+
+    /// Most programs have one device, so only the first slot is looked at in line.
+    #[inline(always)]
+    fn find(
+        &self,
+        is_its_slot: impl Fn(&Slot<T>) -> bool,
+        is_it: impl Fn(&Entry<T>) -> bool,
+    ) -> *const T {
+        if is_its_slot(&self.slots[0]) {
+            self.slots[0].state.load(Ordering::Acquire)
+        } else {
+            self.search(is_its_slot, is_it)
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn search(
+        &self,
+        is_its_slot: impl Fn(&Slot<T>) -> bool,
+        is_it: impl Fn(&Entry<T>) -> bool,
+    ) -> *const T {
+        match self.slots.iter().find(|slot| is_its_slot(slot)) {
+            Some(slot) => slot.state.load(Ordering::Acquire),
+            None => sync::read(&self.entries)
+                .iter()
+                .find(|entry| is_it(entry))
+                .map_or(ptr::null(), |entry| Arc::as_ptr(&entry.state)),
+        }
+    }
+}

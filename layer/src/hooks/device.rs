@@ -1,0 +1,96 @@
+//! Creating and destroying devices, with the emulated extensions kept from the driver.
+
+use std::ffi::CStr;
+
+use ash::vk;
+use tilewise_core::settings::Extension;
+
+use super::call::{Allocator, Command, Dispatchable};
+use crate::{
+    ffi::{
+        self, BROKEN_CHAIN,
+        chain::Copies,
+        contain, contain_result,
+        loader::{DispatchKey, take_link},
+        valid::Valid,
+    },
+    next::{NextDevice, typed},
+    state::{DEVICES, Device, Instance, routing::Routing, support::Support},
+    watch::subpass_shading,
+};
+
+pub unsafe extern "system" fn create<C: Command>(
+    physical_device: vk::PhysicalDevice,
+    info: *const vk::DeviceCreateInfo<'_>,
+    allocator: Allocator<'_>,
+    created: *mut vk::Device,
+) -> vk::Result {
+    contain_result(|| {
+        // SAFETY: the physical device is live and `pCreateInfo` valid until the call returns.
+        let (instance, info) =
+            unsafe { physical_device.state().zip(Valid::new(info)) }.ok_or(BROKEN_CHAIN)?;
+        // SAFETY: the loader made the head of this chain.
+        let link = unsafe { take_link(info.chain(), vk::StructureType::LOADER_DEVICE_CREATE_INFO) };
+        let lookups =
+            link.and_then(|link| link.get_instance_proc_addr.zip(link.get_device_proc_addr));
+        let (instance_lookup, proc_addr) = lookups.ok_or(BROKEN_CHAIN)?;
+        // SAFETY: the instance is live, and the command of this name has this type.
+        let next: Option<vk::PFN_vkCreateDevice> =
+            unsafe { typed(instance_lookup(instance.next.handle, c"vkCreateDevice".as_ptr())) };
+        // SAFETY: it is kept only by the device's state, which goes before the instance does.
+        let physical = unsafe { instance.next.physical_device(physical_device) };
+
+        let support = Support::of(&instance.settings, physical)?;
+        refuse_subpass_shading(&instance, &support, info)?;
+        let names = info.extensions().strings();
+        let is_added = |name: &CStr| support.added.iter().any(|added| added.is_named(name));
+        let driver_names: Vec<_> =
+            names.iter().filter(|name| !is_added(name)).map(|name| name.as_ptr()).collect();
+        let mut copies = Copies::default();
+        let mut driver_info = info.enabled_extension_names(&driver_names);
+        driver_info.p_next = copies.without(info.chain(), &support.added_feature_types());
+        // SAFETY: only names and structures are left out, and the copies outlive the call.
+        unsafe { next.ok_or(BROKEN_CHAIN)?(physical_device, &driver_info, allocator, created) }
+            .result()?;
+
+        let routing = Routing::new(&instance.settings, &support, instance.api_version, &names);
+        // SAFETY: the call succeeded, so the handle is written and live.
+        let (handle, key) = unsafe { (*created, DispatchKey::of(*created).ok_or(BROKEN_CHAIN)?) };
+        let (physical, enabled) =
+            ((physical, &support.properties.limits), routing.driver_rendering_granularity);
+        // SAFETY: it was just made through this link, and `destroy` takes its state out first.
+        let next =
+            unsafe { NextDevice::load((handle, proc_addr), physical, enabled, C::DEVICE_COMMANDS) };
+        DEVICES.add(handle, key, Device::new(instance, handle, next, &support.properties, routing));
+        Ok(vk::Result::SUCCESS)
+    })
+}
+
+fn refuse_subpass_shading(
+    instance: &Instance,
+    support: &Support,
+    info: Valid<'_, vk::DeviceCreateInfo<'_>>,
+) -> Result<(), vk::Result> {
+    let features = info.chain().find::<vk::PhysicalDeviceSubpassShadingFeaturesHUAWEI<'_>>();
+    let is_requested = features.is_some_and(|features| features.subpass_shading != vk::FALSE);
+    if is_requested && support.added.contains(&Extension::SubpassShading) {
+        let cause = "pCreateInfo->pNext enables the subpassShading feature";
+        instance.reporter.report(subpass_shading::unsupported("vkCreateDevice", cause));
+        return Err(vk::Result::ERROR_FEATURE_NOT_PRESENT);
+    }
+    Ok(())
+}
+
+pub unsafe extern "system" fn destroy<C: Command>(handle: vk::Device, allocator: Allocator<'_>) {
+    let next = contain(|| {
+        // SAFETY: Vulkan forbids any other call on a device that is being destroyed.
+        let device = unsafe { DEVICES.remove(|device| device.handle == handle) }?;
+        device.instance.destroyed_devices.bury(ffi::handle(handle));
+        // SAFETY: the table has checked this signature against the command in this slot.
+        unsafe { device.next.hooked.get::<vk::PFN_vkDestroyDevice>(C::SLOT) }
+    });
+    if let Some(Some(next)) = next {
+        // SAFETY: the next layer gets just what the program gave this one.
+        unsafe { next(handle, allocator) };
+    }
+}

@@ -1,0 +1,97 @@
+//! The handshake with the loader, and the two functions that look commands up.
+
+use std::{ffi::c_char, mem};
+
+use ash::vk;
+
+use super::{
+    call::Dispatchable,
+    table::{self, Hook},
+    when::When,
+};
+use crate::ffi::{
+    c_str, contain,
+    loader::{INTERFACE_VERSION, NEGOTIATE_STRUCTURE, Negotiation},
+};
+
+/// # Safety
+/// `negotiation` is null or the loader's structure.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn vkNegotiateLoaderLayerInterfaceVersion(
+    negotiation: *mut Negotiation,
+) -> vk::Result {
+    // SAFETY: the loader's structure is ours to fill in during the call.
+    match unsafe { negotiation.as_mut() } {
+        Some(loader)
+            if loader.structure == NEGOTIATE_STRUCTURE && loader.version >= INTERFACE_VERSION =>
+        {
+            loader.version = INTERFACE_VERSION;
+            loader.get_instance_proc_addr = Some(get_instance_proc_addr);
+            loader.get_device_proc_addr = Some(get_device_proc_addr);
+            // We take over no physical device command that a loader might not know.
+            loader.get_physical_device_proc_addr = None;
+            vk::Result::SUCCESS
+        }
+        _ => vk::Result::ERROR_INITIALIZATION_FAILED,
+    }
+}
+
+fn instance_hook(name: &str) -> Option<Hook> {
+    if name == "vkGetInstanceProcAddr" {
+        // SAFETY: whoever asks casts it back to the type of the command named.
+        let ours = unsafe {
+            mem::transmute::<vk::PFN_vkGetInstanceProcAddr, vk::PFN_vkVoidFunction>(
+                get_instance_proc_addr,
+            )
+        };
+        return Some((When::Global, ours));
+    }
+    table::global::find(name)
+        .or_else(|| table::of_instance::find(name))
+        .or_else(|| device_hook(name))
+}
+
+fn device_hook(name: &str) -> Option<Hook> {
+    if name == "vkGetDeviceProcAddr" {
+        // SAFETY: whoever asks casts it back to the type of the command named.
+        let ours = unsafe {
+            mem::transmute::<vk::PFN_vkGetDeviceProcAddr, vk::PFN_vkVoidFunction>(
+                get_device_proc_addr,
+            )
+        };
+        return Some((When::Plumbing, ours));
+    }
+    table::of_device::find(name)
+}
+
+unsafe extern "system" fn get_instance_proc_addr(
+    handle: vk::Instance,
+    name: *const c_char,
+) -> vk::PFN_vkVoidFunction {
+    contain(|| {
+        // SAFETY: a command's name is a C string.
+        let hook = unsafe { c_str(name) }?.to_str().ok().and_then(instance_hook);
+        if let Some((When::Global, ours)) = hook {
+            return ours;
+        }
+        // SAFETY: for any other command, Vulkan demands a live instance.
+        let instance = unsafe { handle.state() }?;
+        // SAFETY: the next layer gets just what the program gave this one.
+        let next = unsafe { (instance.next.proc_addr)(handle, name) };
+        hook.map_or(next, |(when, ours)| when.on_instance(&instance).pick(ours, next))
+    })?
+}
+
+unsafe extern "system" fn get_device_proc_addr(
+    handle: vk::Device,
+    name: *const c_char,
+) -> vk::PFN_vkVoidFunction {
+    contain(|| {
+        // SAFETY: Vulkan demands a live device, and a command's name is a C string.
+        let (device, text) = unsafe { (handle.state()?, c_str(name)?) };
+        // SAFETY: the next layer gets just what the program gave this one.
+        let next = unsafe { (device.next.proc_addr)(handle, name) };
+        let hook = text.to_str().ok().and_then(device_hook);
+        hook.map_or(next, |(when, ours)| when.on_device(device).pick(ours, next))
+    })?
+}

@@ -1,0 +1,20 @@
+//! Every function that the loader calls, with a file for each area of Vulkan.
+//!
+//! A hook has the safety contract of the Vulkan command that it stands for: its arguments meet
+//! that command's valid usage. The five queries are the exception, and assume nothing.
+
+mod begin;
+mod call;
+mod command_buffers;
+mod debug;
+mod device;
+mod images;
+mod instance;
+mod lookup;
+mod passes;
+mod physical_device;
+mod pre_instance;
+mod queries;
+mod shading;
+mod table;
+mod when;

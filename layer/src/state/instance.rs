@@ -1,0 +1,113 @@
+//! What the layer keeps for each instance, and finding it again.
+
+use std::sync::{Arc, RwLock};
+
+use ash::vk;
+use tilewise_core::{
+    LAYER_NAME, manifest,
+    os::Environment,
+    profile::Profile,
+    settings::{self, Resolution, Settings},
+    text::printable,
+};
+
+use super::table::Graveyard;
+use crate::{
+    ffi::{
+        self,
+        callback::Callback,
+        loader::DispatchKey,
+        valid::{Chain, Valid},
+    },
+    next::NextInstance,
+    os,
+    report::{Reporter, trace},
+    sync,
+};
+
+pub struct Instance {
+    key: DispatchKey,
+    pub next: NextInstance,
+    pub api_version: u32,
+    pub has_debug_utils: bool,
+    /// `TILEWISE_DISABLE` is set, but the loader put us in the chain all the same.
+    pub is_dormant: bool,
+    pub settings: Arc<Settings>,
+    /// The named profile, or the generic one that fills in for the driver.
+    pub profile: Arc<Profile>,
+    pub reporter: Reporter,
+    pub destroyed_devices: Graveyard,
+}
+
+static INSTANCES: RwLock<Vec<Arc<Instance>>> = RwLock::new(Vec::new());
+
+/// Our keys of `VK_EXT_layer_settings` in chain order, each with its values.
+fn layer_settings(chain: Chain<'_>) -> Vec<(String, String)> {
+    let infos = chain.all::<vk::LayerSettingsCreateInfoEXT<'_>>();
+    let ours = infos.flat_map(|info| info.settings().each()).filter(|setting| {
+        setting.layer().is_some_and(|layer| layer.to_bytes() == LAYER_NAME.as_bytes())
+    });
+    ours.filter_map(|setting| Some((ffi::string(setting.name()?)?, setting.values().join(","))))
+        .collect()
+}
+
+impl Instance {
+    pub fn new<'a>(
+        info: Valid<'a, vk::InstanceCreateInfo<'a>>,
+        key: DispatchKey,
+        next: NextInstance,
+        chained: Vec<Callback>,
+    ) -> Self {
+        let environment = os::trusted_environment();
+        trace::start(&environment);
+        let is_dormant = environment.is_set(manifest::DISABLE_VARIABLE);
+        let Resolution { settings, complaints, values } = if is_dormant {
+            // Forwarding adds no extension, so devices are created just as the application asks.
+            settings::resolve(&Environment::default(), &[("mode".into(), "forward".into())])
+        } else {
+            settings::resolve(&environment, &layer_settings(info.chain()))
+        };
+        for setting in values {
+            log::debug!("{} = {} ({})", setting.key, printable(&setting.value), setting.origin);
+        }
+        let (settings, application) = (Arc::new(settings), info.application());
+        let name = application.and_then(|application| ffi::string(application.name()?));
+        Self {
+            key,
+            next,
+            api_version: application.map_or(0, |application| application.api_version),
+            has_debug_utils: info.extensions().strings().contains(&vk::EXT_DEBUG_UTILS_NAME),
+            is_dormant,
+            profile: settings.profile.clone().unwrap_or_else(Profile::generic),
+            reporter: Reporter::start(settings.clone(), complaints, chained, name),
+            settings,
+            destroyed_devices: Graveyard::default(),
+        }
+    }
+
+    pub fn register(self) {
+        sync::write(&INSTANCES).push(Arc::new(self));
+    }
+
+    pub fn unregister(key: DispatchKey) -> Option<Arc<Self>> {
+        sync::take(&INSTANCES, |instance| instance.key == key)
+    }
+
+    pub fn of(key: DispatchKey) -> Option<Arc<Self>> {
+        sync::read(&INSTANCES).iter().find(|instance| instance.key == key).cloned()
+    }
+
+    pub fn all() -> Vec<Arc<Self>> {
+        sync::read(&INSTANCES).clone()
+    }
+
+    /// For the process's exit, which must not wait for another thread.
+    pub fn all_unless_busy() -> Vec<Arc<Self>> {
+        INSTANCES.try_read().map(|instances| instances.clone()).unwrap_or_default()
+    }
+
+    /// Whether the layer looks at the passes that begin.
+    pub fn watches_passes(&self) -> bool {
+        self.settings.check_render_area || self.reporter.has_findings_file()
+    }
+}

@@ -1,0 +1,15 @@
+//! What the layer keeps: instances, devices and their objects, each defined in one place.
+
+pub mod cache;
+mod device;
+mod instance;
+mod objects;
+mod records;
+pub mod routing;
+pub mod support;
+pub mod table;
+
+pub use device::{DEVICES, Device};
+pub use instance::Instance;
+pub use objects::Objects;
+pub use records::*;

@@ -1,0 +1,83 @@
+//! The tables of a device's objects.
+
+use std::sync::{Arc, Mutex};
+
+use ash::vk;
+use rustc_hash::FxHashSet;
+use tilewise_core::message::{Handle, Object, ObjectKind};
+
+use super::{
+    cache::Cache,
+    records::{CommandBuffer, Framebuffer, Image, RenderPass, Swapchain, View, ViewSummary},
+    table::{self, Directory, Table},
+};
+use crate::{
+    ffi::{callback::object_type, handle},
+    sync::lock,
+};
+
+pub struct Objects {
+    pub render_passes: Table<Arc<RenderPass>>,
+    pub framebuffers: Table<Framebuffer>,
+    pub views: Table<View>,
+    pub images: Table<Image>,
+    pub swapchains: Table<Swapchain>,
+    pub command_buffers: Table<CommandBuffer>,
+    pub command_pools: table::Map<FxHashSet<Handle>>,
+    device_name: Mutex<Option<String>>,
+}
+
+impl Objects {
+    pub fn new() -> Self {
+        Self {
+            render_passes: Table::new(Cache::new()),
+            framebuffers: Table::new(Cache::new()),
+            views: Table::new(Cache::new()),
+            images: Table::new(Cache::disabled()),
+            swapchains: Table::new(Cache::disabled()),
+            command_buffers: Table::new(Cache::disabled()),
+            command_pools: table::new_map(),
+            device_name: Mutex::default(),
+        }
+    }
+
+    pub fn directories(&self) -> [(ObjectKind, &dyn Directory); 5] {
+        [
+            (ObjectKind::RenderPass, &self.render_passes),
+            (ObjectKind::Framebuffer, &self.framebuffers),
+            (ObjectKind::ImageView, &self.views),
+            (ObjectKind::Image, &self.images),
+            (ObjectKind::CommandBuffer, &self.command_buffers),
+        ]
+    }
+
+    pub fn directory(&self, wanted: ObjectKind) -> Option<&dyn Directory> {
+        self.directories().into_iter().find_map(|(kind, table)| (kind == wanted).then_some(table))
+    }
+
+    pub fn object(&self, kind: ObjectKind, handle: Handle) -> Object {
+        Object { kind, handle, name: self.directory(kind).and_then(|table| table.name(handle)) }
+    }
+
+    pub fn device_name(&self) -> Option<String> {
+        lock(&self.device_name).clone()
+    }
+
+    #[inline]
+    pub fn view_summary(&self, view: vk::ImageView) -> Option<ViewSummary> {
+        self.views.summary(handle(view), |known| known.summary)
+    }
+
+    pub fn render_pass(&self, render_pass: vk::RenderPass) -> Option<Arc<RenderPass>> {
+        self.render_passes.read(handle(render_pass), Arc::clone)
+    }
+
+    pub fn set_name(&self, wanted: vk::ObjectType, handle: Handle, name: Option<String>) {
+        let mut tables = self.directories().into_iter();
+        match tables.find(|(kind, _)| object_type(*kind) == wanted) {
+            Some((_, table)) => table.set_name(handle, name),
+            None if wanted == vk::ObjectType::DEVICE => *lock(&self.device_name) = name,
+            None => {}
+        }
+    }
+}

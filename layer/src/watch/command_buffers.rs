@@ -1,0 +1,29 @@
+//! Command buffers, with their names and open debug labels.
+
+use ash::vk;
+
+use crate::{
+    ffi::handle,
+    state::{CommandBuffer, Objects},
+};
+
+pub fn allocated(objects: &Objects, pool: vk::CommandPool, commands: vk::CommandBuffer) {
+    objects.command_pools.entry(handle(pool)).or_default().insert(handle(commands));
+    objects.command_buffers.insert(handle(commands), CommandBuffer::default());
+}
+
+pub fn freed(objects: &Objects, pool: vk::CommandPool, commands: vk::CommandBuffer) {
+    objects.command_pools.entry(handle(pool)).or_default().remove(&handle(commands));
+    objects.command_buffers.remove(handle(commands));
+}
+
+pub fn pool_destroyed(objects: &Objects, pool: vk::CommandPool) {
+    let buffers = objects.command_pools.remove(&handle(pool)).into_iter();
+    for commands in buffers.flat_map(|(_, buffers)| buffers) {
+        objects.command_buffers.remove(commands);
+    }
+}
+
+pub fn edit(objects: &Objects, commands: vk::CommandBuffer, edit: impl FnOnce(&mut CommandBuffer)) {
+    objects.command_buffers.update(handle(commands), edit);
+}
