@@ -6,7 +6,7 @@ TILEWISE := $(TARGET_DIR)/release/tilewise
 # The command carries the layer. Naming a built one saves it from building its own.
 export TILEWISE_LAYER_LIBRARY := $(TARGET_DIR)/release/libVkLayer_tilewise_tiling.so
 
-.PHONY: build layer demo test lint bench fuzz generate install uninstall dist
+.PHONY: build layer demo test lint bench fidelity fuzz generate install uninstall dist
 
 build: layer
 	$(CARGO) build --release --locked --package tilewise
@@ -34,6 +34,12 @@ lint: layer
 bench: layer
 	@scripts/set-up test
 	$(CARGO) bench --locked --package tilewise-tests
+
+# Holds each profile against Mesa's driver for its GPU. SEED repeats a run.
+SEED ?= $(shell date +%s)
+TRIALS ?= 400
+fidelity: layer
+	scripts/fidelity $(SEED) $(TRIALS)
 
 # Needs cargo-fuzz and a nightly toolchain.
 SECONDS_EACH ?= 60

@@ -1,15 +1,25 @@
 //! Builds the layer for the binary to carry: `cargo install` installs nothing but binaries, and
 //! stable Cargo cannot depend on a cdylib.
 
-use std::{env, path::PathBuf, process::Command};
+use std::{env, fs, path::PathBuf, process::Command};
 
 /// Names a library that is already built, which saves building it again.
 const PREBUILT: &str = "TILEWISE_LAYER_LIBRARY";
+/// Names a build for 32-bit programs, to be carried too.
+const PREBUILT_32_BIT: &str = "TILEWISE_LAYER_LIBRARY_32";
 
 fn main() {
     println!("cargo::rerun-if-env-changed={PREBUILT}");
     let library = env::var_os(PREBUILT).map_or_else(build_layer, PathBuf::from);
     println!("cargo::rustc-env=EMBEDDED_LAYER={}", library.display());
+
+    println!("cargo::rerun-if-env-changed={PREBUILT_32_BIT}");
+    let narrow = env::var_os(PREBUILT_32_BIT).map(PathBuf::from).unwrap_or_else(|| {
+        let empty = PathBuf::from(variable("OUT_DIR")).join("none");
+        fs::write(&empty, []).expect("cannot write to OUT_DIR");
+        empty
+    });
+    println!("cargo::rustc-env=EMBEDDED_LAYER_32={}", narrow.display());
 }
 
 fn variable(name: &str) -> String {
@@ -42,5 +52,9 @@ fn build_layer() -> PathBuf {
         .status()
         .expect("cannot start Cargo to build the layer");
     assert!(status.success(), "the layer did not build");
-    folder.join(target).join("release/libVkLayer_tilewise_tiling.so")
+    let file = match variable("CARGO_CFG_TARGET_OS").as_str() {
+        "windows" => "VkLayer_tilewise_tiling.dll",
+        _ => "libVkLayer_tilewise_tiling.so",
+    };
+    folder.join(target).join("release").join(file)
 }

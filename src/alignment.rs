@@ -76,6 +76,18 @@ impl Span {
         self.ends_at_edge() || self.end().unsigned_abs().is_multiple_of(self.step.into())
     }
 
+    /// Within the target: that of the blocks that it touches, its own, and that of those it fills.
+    fn lengths(self) -> (u64, u64, u64) {
+        let (step, side) = (i64::from(self.step), i64::from(self.smallest));
+        let [start, end] = [self.offset.into(), self.end()].map(|edge: i64| edge.clamp(0, side));
+        let (down, up) = (
+            |edge: i64| edge / step * step,
+            |edge: i64| ((edge + step - 1) / step * step).min(side),
+        );
+        let filled = if end == side { end } else { down(end) } - up(start);
+        ((up(end) - down(start)) as u64, (end - start) as u64, filled.max(0) as u64)
+    }
+
     fn grown(self) -> (i32, u32) {
         let step = i64::from(self.step);
         let start = i64::from(self.offset.max(0)) / step * step;
@@ -149,6 +161,19 @@ impl Alignment {
         Rect { x, y, width, height }
     }
 
+    /// What the miss costs a pass that stores these bytes of each pixel: of aspects that it does
+    /// not load, and of those that it does.
+    ///
+    /// A block that an edge cuts is stored whole, so it has to be loaded whole first. Of an aspect
+    /// that is loaded anyway, only the part outside the area is extra.
+    pub fn cost_in_bytes(&self, [not_loaded, loaded]: [u64; 2]) -> u64 {
+        let [(outer_width, within_width, inner_width), (outer_height, within_height, inner_height)] =
+            self.spans().map(Span::lengths);
+        let outer = outer_width * outer_height;
+        let cut = (outer - inner_width * inner_height).saturating_mul(not_loaded);
+        cut.saturating_add((outer - within_width * within_height).saturating_mul(loaded))
+    }
+
     /// False where attachments of different sizes leave no aligned area that is large enough.
     pub fn suggestion_is_optimal(&self) -> bool {
         Self { area: self.suggestion(), ..*self }.is_optimal()
@@ -182,6 +207,16 @@ mod tests {
         alignment.bounds = alignment.bounds.with(Extent::new(1920, 2048));
         assert_eq!(alignment.edges_off(), [Edge::Bottom]);
         assert!(!alignment.suggestion_is_optimal());
+    }
+
+    #[test]
+    fn a_miss_costs_the_blocks_that_it_cuts() {
+        let cut = on_1080p(Rect::new(8, 0, 88, 64));
+        assert_eq!(
+            [[4, 0], [0, 4]].map(|bytes| cut.cost_in_bytes(bytes)),
+            [32 * 64 * 4, 8 * 64 * 4]
+        );
+        assert_eq!(on_1080p(Rect::new(32, 64, 1888, 1016)).cost_in_bytes([4, 4]), 0);
     }
 
     proptest! {

@@ -2,7 +2,10 @@
 
 use std::{fmt, str::FromStr};
 
-use crate::text::{nearest_hint, quoted};
+use crate::{
+    geometry::Extent,
+    text::{nearest_hint, quoted},
+};
 
 /// A `VkFormat`, which may be newer than this crate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -205,6 +208,47 @@ impl Format {
     /// Bytes of each separately stored plane. An unknown format counts as D32S8.
     pub fn depth_stencil_planes(self) -> &'static [u32] {
         self.depth_stencil().map_or(&[4, 1], |(_, _, planes)| planes)
+    }
+
+    /// The texels of one compressed block; `None` unless it is a known 2D compressed format.
+    pub fn block(self) -> Option<Extent> {
+        const ASTC: [(u32, u32); 14] = [
+            (4, 4),
+            (5, 4),
+            (5, 5),
+            (6, 5),
+            (6, 6),
+            (8, 5),
+            (8, 6),
+            (8, 8),
+            (10, 5),
+            (10, 6),
+            (10, 8),
+            (10, 10),
+            (12, 10),
+            (12, 12),
+        ];
+        let (width, height) = match self.0 {
+            // BC, ETC2 and EAC.
+            131..=156 => (4, 4),
+            value @ 157..=184 => ASTC[(value - 157) as usize / 2],
+            value @ 1000066000..=1000066013 => ASTC[(value - 1000066000) as usize],
+            // PVRTC, with two and with four bits a texel.
+            value @ 1000054000..=1000054007 => (if value % 2 == 0 { 8 } else { 4 }, 4),
+            _ => return None,
+        };
+        Some(Extent::new(width, height))
+    }
+
+    /// The texels that share one of each plane after the first; `None` unless it is a known
+    /// format of several planes.
+    pub fn chroma_block(self) -> Option<Extent> {
+        Some(match (self.0 / 1000, self.0 % 1000) {
+            (1000156, 2 | 3 | 12 | 13 | 22 | 23 | 29 | 30) | (1000609, 12) => Extent::new(2, 2),
+            (1000156, 4 | 5 | 14 | 15 | 24 | 25 | 31 | 32) | (1000609, 13) => Extent::new(2, 1),
+            (1000156, 6 | 16 | 26 | 33) | (1000330, 0..=3) => Extent::PIXEL,
+            _ => return None,
+        })
     }
 
     /// Every format with a known size.

@@ -119,6 +119,38 @@ impl Rect {
         i64::from(self.y) + i64::from(self.height)
     }
 
+    #[inline]
+    pub fn is_within(self, target: Extent) -> bool {
+        self.x >= 0
+            && self.y >= 0
+            && self.right() <= target.width.into()
+            && self.bottom() <= target.height.into()
+    }
+
+    pub fn contains(self, other: Self) -> bool {
+        self.x <= other.x
+            && self.y <= other.y
+            && self.right() >= other.right()
+            && self.bottom() >= other.bottom()
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        i64::from(self.x.max(other.x)) < self.right().min(other.right())
+            && i64::from(self.y.max(other.y)) < self.bottom().min(other.bottom())
+    }
+
+    /// The smallest rectangle that holds both.
+    pub fn around(self, other: Self) -> Self {
+        let (x, y) = (self.x.min(other.x), self.y.min(other.y));
+        let side = |end: i64, start: i32| (end - i64::from(start)).min(u32::MAX.into()) as u32;
+        Self::new(
+            x,
+            y,
+            side(self.right().max(other.right()), x),
+            side(self.bottom().max(other.bottom()), y),
+        )
+    }
+
     /// The smallest target that holds the rectangle.
     pub fn far_corner(self) -> Extent {
         let side = |edge: i64| edge.clamp(1, u32::MAX.into()) as u32;

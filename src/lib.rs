@@ -14,12 +14,14 @@ mod limits;
 pub mod manifest;
 pub mod merging;
 pub mod message;
+pub mod operations;
 pub mod os;
 pub mod pass;
 pub mod profile;
 pub mod settings;
 pub mod text;
 pub mod tiling;
+pub mod traffic;
 pub mod workgroup;
 
 #[cfg(test)]
@@ -31,3 +33,15 @@ pub const LAYER_NAME: &str = "VK_LAYER_TILEWISE_tiling";
 pub const LAYER_DESCRIPTION: &str = "Tile-based GPU queries: validation, emulation and alignment";
 /// The release of the layer and the command.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// Makes one of this crate's `#[non_exhaustive]` structures: its default, with these fields set.
+#[macro_export]
+macro_rules! filled {
+    ($type:ty { $($field:ident $(: $value:expr)?),* $(,)? }) => {{
+        let mut filled = <$type>::default();
+        $(filled.$field = $crate::filled!(@value $field $($value)?);)*
+        filled
+    }};
+    (@value $field:ident $value:expr) => { $value };
+    (@value $field:ident) => { $field };
+}

@@ -7,10 +7,12 @@ use crate::{
     settings::{Key, Kind, TABLE},
 };
 
-pub const LIBRARY_FILE_NAME: &str = "libVkLayer_tilewise_tiling.so";
+pub const LIBRARY_FILE_NAME: &str = crate::os::LAYER_FILE_NAME;
 pub const MANIFEST_FILE_NAME: &str = "VkLayer_tilewise_tiling.json";
 pub const ENABLE_VARIABLE: &str = "TILEWISE_ENABLE";
 pub const DISABLE_VARIABLE: &str = "TILEWISE_DISABLE";
+/// Has traffic followed for the findings file, without the messages of `check_traffic`.
+pub const RECORD_TRAFFIC_VARIABLE: &str = "TILEWISE_RECORD_TRAFFIC";
 
 /// The Vulkan version that the layer is written against: major, minor and patch.
 pub const API_VERSION: [u32; 3] = [1, 4, 303];
@@ -21,12 +23,25 @@ pub const LAYER_SETTINGS_EXTENSION: (&str, u32) = ("VK_EXT_layer_settings", 2);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ManifestKind {
     Implicit,
-    /// A twin for the loaders that ignore `VK_INSTANCE_LAYERS` for an implicit layer.
+    /// For the loaders that ignore `VK_INSTANCE_LAYERS` for an implicit layer.
     Explicit,
 }
 
-/// It lists no device extension: the loader would offer one whatever the settings say.
 pub fn manifest(library_path: &str, kind: ManifestKind) -> String {
+    file(layer(library_path, kind))
+}
+
+/// One of this module's manifests, for the library that 32-bit programs load.
+pub fn for_32_bit_programs(manifest: &str) -> String {
+    manifest.replace(r#""library_arch": "64""#, r#""library_arch": "32""#)
+}
+
+fn file(layer: Value) -> String {
+    format!("{:#}\n", json!({ "file_format_version": "1.2.1", "layer": layer }))
+}
+
+/// It lists no device extension: the loader would offer one whatever the settings say.
+fn layer(library_path: &str, kind: ManifestKind) -> Value {
     let mut layer = json!({
         "name": LAYER_NAME,
         "type": "GLOBAL",
@@ -35,7 +50,7 @@ pub fn manifest(library_path: &str, kind: ManifestKind) -> String {
         "api_version": API_VERSION.map(|part| part.to_string()).join("."),
         "implementation_version": IMPLEMENTATION_VERSION.to_string(),
         "description": LAYER_DESCRIPTION,
-        "platforms": ["LINUX"],
+        "platforms": ["LINUX", "WINDOWS"],
         "instance_extensions": [{
             "name": LAYER_SETTINGS_EXTENSION.0,
             "spec_version": LAYER_SETTINGS_EXTENSION.1.to_string(),
@@ -49,7 +64,30 @@ pub fn manifest(library_path: &str, kind: ManifestKind) -> String {
         });
     }
     layer["features"] = json!({ "settings": TABLE.iter().map(setting).collect::<Vec<_>>() });
-    format!("{:#}\n", json!({ "file_format_version": "1.2.1", "layer": layer }))
+    layer
+}
+
+/// The layer that [`old_loader_manifests`] adds. It has no code, and only turns ours on.
+pub const SWITCH_NAME: &str = "VK_LAYER_TILEWISE_switch";
+
+/// The implicit and the explicit manifest for a loader that needs [`ManifestKind::Explicit`].
+///
+/// Such a loader lists a name once for each manifest, so the implicit one is a meta-layer. It also
+/// refuses `VK_EXT_layer_settings`, which it would list for that meta-layer, so neither has it.
+pub fn old_loader_manifests(library_path: &str) -> [String; 2] {
+    let mut explicit = layer(library_path, ManifestKind::Explicit);
+    explicit["instance_extensions"] = json!([]);
+    let switch = json!({
+        "name": SWITCH_NAME,
+        "type": "GLOBAL",
+        "api_version": explicit["api_version"],
+        "implementation_version": explicit["implementation_version"],
+        "description": format!("Turns {LAYER_NAME} on if {ENABLE_VARIABLE} is 1"),
+        "component_layers": [LAYER_NAME],
+        "enable_environment": { ENABLE_VARIABLE: "1" },
+        "disable_environment": { DISABLE_VARIABLE: "1" },
+    });
+    [switch, explicit].map(file)
 }
 
 fn setting(key: &Key) -> Value {

@@ -13,6 +13,7 @@ use crate::text;
 /// The size limit of a settings file or a profile.
 pub const MAX_FILE_BYTES: u64 = 4 << 20;
 
+pub(crate) const LAYER_FILE_NAME: &str = "libVkLayer_tilewise_tiling.so";
 pub const SETTINGS_FILE_NAME: &str = "vk_layer_settings.txt";
 
 #[derive(Debug, thiserror::Error)]
@@ -56,12 +57,23 @@ pub fn open_regular(path: &Path) -> Result<File, ReadError> {
 }
 
 pub fn read_text(path: &Path) -> Result<String, ReadError> {
+    Ok(read_decoded(path)?.text)
+}
+
+pub(crate) fn read_decoded(path: &Path) -> Result<text::Decoded, ReadError> {
     let mut bytes = Vec::new();
     open_regular(path)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(ReadError::TooLarge);
     }
-    Ok(text::decode(&bytes))
+    Ok(text::Decoded::new(&bytes))
+}
+
+/// Tells one build of a program from another at the same path.
+pub fn build_stamp(file: &Metadata) -> String {
+    let modified =
+        file.modified().ok().and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok());
+    format!("{:x}-{:x}", file.len(), modified.unwrap_or_default().as_nanos())
 }
 
 pub fn printable_path(path: &Path) -> String {

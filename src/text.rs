@@ -5,21 +5,53 @@ use std::fmt::Write;
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and makes every line end
 /// a `\n`. Bytes that are no UTF-8 are read as Windows-1252.
 pub fn decode(bytes: &[u8]) -> String {
-    let text = match bytes {
-        [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
-        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => utf32(bytes, u32::from_be_bytes),
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
-        _ => utf8_or_legacy(bytes),
-    };
-    text.replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n")
-        .replace(is_invisible, "")
+    Decoded::new(bytes).text
+}
+
+/// Stands for a byte that is a letter of some code page.
+pub(crate) const UNKNOWN_LETTER: char = '\u{fdd0}';
+pub(crate) const UNKNOWN_ENCODING: &str = "it is not UTF-8, and its code page cannot be told. It was read as Windows-1252; save the file as UTF-8";
+
+pub(crate) struct Decoded {
+    pub text: String,
+    /// If some of it is in a code page: the same, with [`UNKNOWN_LETTER`] for each guess.
+    pub marked: Option<String>,
+}
+
+impl Decoded {
+    pub fn new(bytes: &[u8]) -> Self {
+        let tidy = |text: String| {
+            text.replace("\r\r\n", "\n")
+                .replace("\r\n", "\n")
+                .replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n")
+                .replace(is_invisible, "")
+        };
+        if let Some(decode) = wide_encoding(bytes) {
+            return Self { text: tidy(decode(bytes)), marked: None };
+        }
+        // Quotes, the no-break space and the times sign are read as syntax, whatever the page.
+        let mark = |byte| match byte {
+            0x91..=0x94 | 0xa0 | 0xd7 => windows_1252(byte),
+            _ => UNKNOWN_LETTER,
+        };
+        let marked = str::from_utf8(bytes).is_err().then(|| tidy(utf8_or(bytes, mark)));
+        Self { text: tidy(utf8_or(bytes, windows_1252)), marked }
+    }
+}
+
+/// The decoder of a file that starts with `head`, if that is in UTF-16 or UTF-32.
+pub(crate) fn wide_encoding(head: &[u8]) -> Option<fn(&[u8]) -> String> {
+    Some(match head {
+        [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => |bytes| utf32(bytes, u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => |bytes| utf32(bytes, u32::from_be_bytes),
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => |bytes| utf16(bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => |bytes| utf16(bytes, u16::from_be_bytes),
+        _ => return None,
+    })
 }
 
 /// Byte-order marks (joined files have several), zero-width marks and DOS's end of file.
-fn is_invisible(c: char) -> bool {
+pub(crate) fn is_invisible(c: char) -> bool {
     matches!(c, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{1a}')
 }
 
@@ -33,17 +65,21 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
     units.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }
 
-fn utf8_or_legacy(bytes: &[u8]) -> String {
+fn windows_1252(byte: u8) -> char {
+    match byte {
+        0x91 | 0x92 => '\'',
+        0x93 => '“',
+        0x94 => '”',
+        0x80..=0x9f => char::REPLACEMENT_CHARACTER,
+        latin1 => char::from(latin1),
+    }
+}
+
+fn utf8_or(bytes: &[u8], legacy: fn(u8) -> char) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
-        text.extend(chunk.invalid().iter().map(|&byte| match byte {
-            0x91 | 0x92 => '\'',
-            0x93 => '“',
-            0x94 => '”',
-            0x80..=0x9f => char::REPLACEMENT_CHARACTER,
-            latin1 => char::from(latin1),
-        }));
+        text.extend(chunk.invalid().iter().copied().map(legacy));
     }
     text
 }

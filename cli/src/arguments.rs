@@ -14,7 +14,7 @@ use tilewise_core::{
     settings::{Keyword, Mode},
 };
 
-/// Run a Vulkan program as if on a tile-based GPU, and find the render areas that miss its grid.
+/// Run a Vulkan program as if on a tile-based GPU, and find what its passes would cost there.
 #[derive(Parser)]
 #[command(
     name = "tilewise",
@@ -22,7 +22,7 @@ use tilewise_core::{
     after_help = "\
 Examples:
   tilewise demo
-  tilewise run --profile adreno-740 --report report.html -- ./my-renderer
+  tilewise run --as adreno-740 --report report.html -- ./my-renderer
   tilewise explain --size 1920x1080 --color rgba8 --depth d24s8 --samples 4"
 )]
 pub struct Arguments {
@@ -36,17 +36,19 @@ pub enum Command {
     #[command(after_help = "\
 Exit status:
   the program's own if that is not 0 (128 + N if signal N ended it); otherwise
-  1  a valid usage violation, or a warning with --deny warnings
+  1  a valid usage violation, or what --deny names, unless it is in the baseline
   2  a usage error
-  3  the layer was never loaded, so nothing was checked
+  3  the layer was never loaded; or, with --deny, there was nothing to check
 
 Examples:
-  tilewise run --profile adreno-740 -- vkcube --c 100
-  tilewise run --profile adreno-740,mali-g720 --deny warnings --report report.html -- ctest")]
+  tilewise run --as adreno-740 -- vkcube --c 100
+  tilewise run --as adreno-740,mali-g720 --findings known.jsonl -- ctest
+  tilewise run --as adreno-740,mali-g720 --deny warnings,waste --baseline known.jsonl -- ctest")]
     Run(Run),
     /// Make the summary and the page from findings files
     #[command(after_help = "\
-The exit status is 1 for a violation or a denied warning, and 3 if the files hold no run.
+The exit status is 1 for a violation or what --deny names, and 3 if the files hold no run or
+have lines that cannot be read.
 
 Example:
   VK_TILEWISE_REPORT_FILENAME=findings-%p.jsonl TILEWISE_ENABLE=1 ./my-renderer
@@ -70,7 +72,7 @@ Examples:
     Uninstall(Prefix),
     /// Show the loader, drivers, manifests and settings, and test that the layer loads
     Doctor(Json),
-    /// Run a small Vulkan program that asks the queries and makes two mistakes
+    /// Run a small Vulkan program that asks the queries and makes three mistakes
     Demo(Demo),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(tilewise completions bash)")]
@@ -90,15 +92,21 @@ pub struct Json {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Deny {
+    /// A misaligned render area, or a bad setting
     Warnings,
+    /// Tile traffic that can be avoided
+    Waste,
 }
 
 #[derive(Args, Default)]
 pub struct Judging {
-    /// Fail on warnings too, such as a misaligned render area
-    #[arg(long, value_name = "WHAT")]
-    pub deny: Option<Deny>,
-    /// Write a self-contained page that draws each finding
+    /// Fail on these too, not only on violations
+    #[arg(long, value_name = "WHAT[,WHAT]", value_delimiter = ',')]
+    pub deny: Vec<Deny>,
+    /// Causes that are in this findings file are shown as known, and fail nothing
+    #[arg(long, value_name = "FINDINGS", value_hint = ValueHint::FilePath)]
+    pub baseline: Option<PathBuf>,
+    /// Write a self-contained page that draws each cause
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
     pub report: Option<PathBuf>,
     #[command(flatten)]
@@ -110,6 +118,9 @@ pub struct Run {
     /// GPUs to answer as, by name or profile path; the program runs once for each
     #[arg(long, value_name = "A[,B...]", value_delimiter = ',')]
     pub profile: Vec<String>,
+    /// As --profile, and the program is also told that the device is that GPU
+    #[arg(long = "as", value_name = "A[,B...]", value_delimiter = ',', conflicts_with = "profile")]
+    pub identity: Vec<String>,
     /// Who answers: the driver (forward), the profile (emulate), or whoever can (auto)
     #[arg(long, ignore_case = true,
           value_parser = PossibleValuesParser::new(Mode::NAMES).try_map(|name| Mode::parse(&name)))]
@@ -178,9 +189,12 @@ pub struct Explain {
 
 #[derive(Args)]
 pub struct Prefix {
-    /// The folder that holds bin, lib and share [default: ~/.local]
+    /// The folder that holds bin, lib and share [default: ~/.local, or %LOCALAPPDATA%\Tilewise]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub prefix: Option<PathBuf>,
+    /// For all users: in /usr/local, or in Program Files and HKEY_LOCAL_MACHINE
+    #[arg(long)]
+    pub system: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -195,7 +209,7 @@ pub enum Twin {
 pub struct Install {
     #[command(flatten)]
     pub place: Prefix,
-    /// Add the second manifest without which loaders before 1.3.247 ignore VK_INSTANCE_LAYERS
+    /// Write the pair of manifests without which loaders before 1.3.247 ignore VK_INSTANCE_LAYERS
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub explicit_manifest: Twin,
 }
@@ -205,7 +219,7 @@ pub struct Demo {
     /// The GPU to answer as
     #[arg(long, default_value = "adreno-740")]
     pub profile: String,
-    /// Write a self-contained page that draws each finding
+    /// Write a self-contained page that draws each cause
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
     pub report: Option<PathBuf>,
 }
@@ -214,7 +228,9 @@ pub fn completions(shell: Shell) -> String {
     // A profile may be any path, so the built-in names are offered here without being required.
     let command = Arguments::command().mut_subcommands(|subcommand| {
         subcommand.mut_args(|argument| match argument.get_id().as_str() {
-            "profile" | "name" => argument.value_parser(PossibleValuesParser::new(builtin_names())),
+            "profile" | "identity" | "name" => {
+                argument.value_parser(PossibleValuesParser::new(builtin_names()))
+            }
             _ => argument,
         })
     });

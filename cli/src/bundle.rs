@@ -2,33 +2,82 @@
 
 use std::{
     fs, io,
-    path::{Path, PathBuf},
+    path::{self, Path, PathBuf},
 };
 
 use serde::Serialize;
+use serde_json::Value;
+use tempfile::TempDir;
 use tilewise_core::{
     LAYER_NAME,
-    manifest::{self, LIBRARY_FILE_NAME, MANIFEST_FILE_NAME, ManifestKind},
-    os::{Environment, read_text},
+    manifest::{self, LIBRARY_FILE_NAME, MANIFEST_FILE_NAME, ManifestKind, SWITCH_NAME},
+    os::{Environment, printable_path, read_text},
 };
+use xxhash_rust::xxh64::xxh64;
 
-use crate::os::{self, FileMode};
+use crate::os::{self, FileMode, Shelf};
 
-pub const LIBRARY: &[u8] = include_bytes!(env!("EMBEDDED_LAYER"));
-pub const IMPLICIT_FOLDER: &str = "vulkan/implicit_layer.d";
-pub const EXPLICIT_FOLDER: &str = "vulkan/explicit_layer.d";
+/// A build of the layer. Its library is empty if this binary does not carry it.
+#[derive(Clone, Copy)]
+pub struct Build {
+    pub library: &'static [u8],
+    pub folder: &'static str,
+    pub manifest_name: &'static str,
+    is_narrow: bool,
+}
 
-/// The JSON files in `subfolder` of each of the loader's roots.
-pub fn manifests_in(environment: &Environment, subfolder: &str) -> Vec<PathBuf> {
-    let folders = os::loader_roots(environment).into_iter().map(|root| root.join(subfolder));
-    let files = folders.filter_map(|folder| fs::read_dir(folder).ok()).flat_map(|entries| {
-        let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
-        paths.sort();
-        paths
+pub const BUILDS: [Build; 2] = [
+    Build {
+        library: include_bytes!(env!("EMBEDDED_LAYER")),
+        folder: "lib",
+        manifest_name: MANIFEST_FILE_NAME,
+        is_narrow: false,
+    },
+    Build {
+        library: include_bytes!(env!("EMBEDDED_LAYER_32")),
+        folder: "lib32",
+        manifest_name: "VkLayer_tilewise_tiling.i686.json",
+        is_narrow: true,
+    },
+];
+
+pub fn carried() -> impl Iterator<Item = Build> {
+    BUILDS.into_iter().filter(|build| !build.library.is_empty())
+}
+
+impl Build {
+    pub fn library_in(self, root: &Path) -> PathBuf {
+        root.join(self.folder).join(LIBRARY_FILE_NAME)
+    }
+
+    pub fn manifest_in(self, root: &Path, shelf: Shelf) -> PathBuf {
+        shelf.folder_in(root).join(self.manifest_name)
+    }
+
+    /// The library's path, as seen from a folder `depth` below the root.
+    pub fn relative_path(self, depth: usize) -> String {
+        [vec![".."; depth], vec![self.folder, LIBRARY_FILE_NAME]]
+            .concat()
+            .join(path::MAIN_SEPARATOR_STR)
+    }
+
+    pub fn adapted(self, manifest: String) -> String {
+        if self.is_narrow { manifest::for_32_bit_programs(&manifest) } else { manifest }
+    }
+}
+
+pub fn read_json(path: &Path) -> Option<Value> {
+    serde_json::from_str(&read_text(path).ok()?).ok()
+}
+
+/// The manifests on a shelf that describe the layer of this name, each with its description.
+pub fn layers_named(environment: &Environment, shelf: Shelf, name: &str) -> Vec<(PathBuf, Value)> {
+    let named = os::manifests(environment, shelf).into_iter().filter_map(|manifest| {
+        let json = read_json(&manifest)?;
+        let mut layers = json["layers"].as_array().into_iter().flatten().chain([&json["layer"]]);
+        Some((manifest, layers.find(|layer| layer["name"] == name)?.clone()))
     });
-    let manifests: indexmap::IndexSet<_> =
-        files.filter(|path| path.extension() == Some("json".as_ref())).collect();
-    manifests.into_iter().collect()
+    named.collect()
 }
 
 /// A manifest of this layer on the loader's search path.
@@ -38,24 +87,43 @@ pub struct Installed {
     pub library: PathBuf,
     /// Whether the library is the very one that this binary carries.
     pub is_this_build: bool,
+    pub is_for_32_bit_programs: bool,
 }
 
-pub fn installed(environment: &Environment, subfolder: &str) -> Vec<Installed> {
-    let ours = manifests_in(environment, subfolder).into_iter().filter_map(|manifest| {
-        let json: serde_json::Value = serde_json::from_str(&read_text(&manifest).ok()?).ok()?;
-        let layer = Some(&json["layer"]).filter(|layer| layer["name"] == LAYER_NAME)?;
-        // A bare file name is left to the dynamic linker's search.
-        let library = match layer["library_path"].as_str()? {
-            path if path.contains('/') => manifest.parent()?.join(path),
-            name => name.into(),
-        };
-        Some(Installed {
-            is_this_build: library.is_absolute() && holds(&library, LIBRARY),
-            manifest,
-            library,
-        })
-    });
+pub fn installed(environment: &Environment, shelf: Shelf) -> Vec<Installed> {
+    let ours =
+        layers_named(environment, shelf, LAYER_NAME).into_iter().filter_map(|(manifest, layer)| {
+            // A bare file name is left to the dynamic linker's search.
+            let library = match layer["library_path"].as_str()? {
+                path if path.contains(path::is_separator) => manifest.parent()?.join(path),
+                name => name.into(),
+            };
+            Some(Installed {
+                is_this_build: library.is_absolute()
+                    && carried().any(|build| holds(&library, build.library)),
+                is_for_32_bit_programs: layer["library_arch"] == "32" && usize::BITS > 32,
+                manifest,
+                library,
+            })
+        });
     ours.collect()
+}
+
+/// Whether `TILEWISE_ENABLE` alone would load the very builds that this binary carries.
+pub fn is_installed(environment: &Environment) -> bool {
+    let has_switch = !layers_named(environment, Shelf::Implicit, SWITCH_NAME).is_empty();
+    let is_searched = |variable| environment.get(variable).is_none();
+    let mut found = installed(environment, Shelf::Implicit);
+    if has_switch && is_searched("VK_LAYER_PATH") {
+        found.extend(installed(environment, Shelf::Explicit));
+    }
+    let serves = |build: Build| {
+        let first = found.iter().find(|one| one.is_for_32_bit_programs == build.is_narrow);
+        first.is_some_and(|first| {
+            first.is_this_build && os::why_not_loadable(&first.library).is_none()
+        })
+    };
+    is_searched("VK_IMPLICIT_LAYER_PATH") && carried().all(serves)
 }
 
 fn holds(path: &Path, contents: &[u8]) -> bool {
@@ -63,42 +131,74 @@ fn holds(path: &Path, contents: &[u8]) -> bool {
     is_same_size && fs::read(path).is_ok_and(|read| read == contents)
 }
 
-/// Unpacks into the user's cache, or failing that into `scratch`. The result is a loader root.
-pub fn unpack(environment: &Environment, scratch: &Path) -> io::Result<PathBuf> {
-    // The loader splits its search path at colons.
-    let cache =
-        os::cache_folder(environment).filter(|cache| !cache.to_string_lossy().contains(':'));
-    let cached = cache.and_then(|cache| {
-        os::make_private(&cache).ok()?;
-        unpack_into(cache.join(format!("{:016x}", xxhash_rust::xxh64::xxh64(LIBRARY, 0)))).ok()
-    });
-    cached.map_or_else(|| unpack_into(scratch.join("layer")), Ok)
+/// A folder in which the loader can find the layer.
+pub struct Unpacked {
+    pub root: PathBuf,
+    _temporary: Option<TempDir>,
+}
+
+/// Unpacks into the user's cache, or else a temporary folder. The error says why none would do.
+pub fn unpack(environment: &Environment) -> Result<Unpacked, Vec<String>> {
+    let into_cache = |cache: &Path| {
+        os::make_private(cache)?;
+        let root = cache
+            .join(format!("{:016x}", carried().fold(0, |seed, build| xxh64(build.library, seed))));
+        unpack_into(&root).map(|()| Unpacked { root, _temporary: None })
+    };
+    let into_temporary = |parent: &Path| {
+        let folder = os::private_folder_in(parent)?;
+        let root = path::absolute(folder.path())?;
+        unpack_into(&root).map(|()| Unpacked { root, _temporary: Some(folder) })
+    };
+    let cache = os::cache_folder(environment);
+    let mut reasons = Vec::new();
+    for folder in cache.iter().chain(&os::temporary_folders(environment)) {
+        let attempt = || {
+            if Some(folder) == cache.as_ref() { into_cache(folder) } else { into_temporary(folder) }
+        };
+        let reason = match os::why_not_loadable(folder).map_or_else(|| Ok(attempt()), Err) {
+            Ok(Ok(unpacked)) => return Ok(unpacked),
+            Ok(Err(error)) => format!("cannot be written: {error}"),
+            Err(why) => why.into(),
+        };
+        reasons.push(format!(
+            "the layer needs a folder to load from, and {} {reason}",
+            printable_path(folder)
+        ));
+    }
+    Err(reasons)
 }
 
 /// Removes what [`unpack`] has left in the cache, and nothing else that may be there.
 pub fn clear_cache(cache: &Path) -> io::Result<()> {
     let entries = fs::read_dir(cache).into_iter().flatten().flatten().map(|entry| entry.path());
-    for root in entries.filter(|root| root.join(IMPLICIT_FOLDER).join(MANIFEST_FILE_NAME).exists())
-    {
+    for root in entries.filter(|root| BUILDS[0].manifest_in(root, Shelf::Implicit).exists()) {
         fs::remove_dir_all(root)?;
     }
     let _ = fs::remove_dir(cache);
     Ok(())
 }
 
-fn unpack_into(root: PathBuf) -> io::Result<PathBuf> {
-    os::make_private(&root)?;
-    fs::create_dir_all(root.join(IMPLICIT_FOLDER))?;
-    let manifest =
-        manifest::manifest(&format!("../../{LIBRARY_FILE_NAME}"), ManifestKind::Implicit);
-    // The library first, so that no manifest ever points at nothing.
-    for (path, contents) in [
-        (root.join(LIBRARY_FILE_NAME), LIBRARY),
-        (root.join(IMPLICIT_FOLDER).join(MANIFEST_FILE_NAME), manifest.as_bytes()),
-    ] {
-        if !holds(&path, contents) {
-            os::write_atomically(&path, contents, FileMode::Private)?;
+fn unpack_into(root: &Path) -> io::Result<()> {
+    let write = |path: PathBuf, contents: &[u8]| {
+        if holds(&path, contents) {
+            return Ok(());
+        }
+        fs::create_dir_all(path.parent().unwrap_or(root))?;
+        os::write_atomically(&path, contents, FileMode::Private)
+    };
+    os::make_private(root)?;
+    for build in carried() {
+        // The library first, so that no manifest ever points at nothing.
+        write(build.library_in(root), build.library)?;
+        for (shelf, kind) in
+            [(Shelf::Implicit, ManifestKind::Implicit), (Shelf::Explicit, ManifestKind::Explicit)]
+        {
+            if os::UNPACKED_SHELVES.contains(&shelf) {
+                let manifest = build.adapted(manifest::manifest(&build.relative_path(2), kind));
+                write(build.manifest_in(root, shelf), manifest.as_bytes())?;
+            }
         }
     }
-    Ok(root)
+    Ok(())
 }

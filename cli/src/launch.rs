@@ -1,8 +1,7 @@
 //! Starting a program so that the layer loads and its findings come back to us.
 
 use std::{
-    env,
-    ffi::{OsStr, OsString},
+    ffi::OsStr,
     fs,
     path::{self, PathBuf},
     process::Command,
@@ -10,52 +9,56 @@ use std::{
 
 use anyhow::{Context, Result};
 use tempfile::TempDir;
-use tilewise_core::{
-    findings::{Findings, Run},
-    manifest::{DISABLE_VARIABLE, ENABLE_VARIABLE},
-    os::Environment,
-};
+use tilewise_core::{LAYER_NAME, manifest::ENABLE_VARIABLE, os::Environment};
 
-use crate::{bundle, os};
+use crate::{
+    bundle::{self, Unpacked},
+    obstacles,
+    os::{self, Variable},
+};
 
 pub struct Launcher {
     scratch: TempDir,
     /// What makes the loader find and enable the layer.
-    variables: Vec<(&'static str, OsString)>,
+    variables: Vec<Variable>,
     launches: u32,
+    /// What is known to keep the layer out.
+    pub obstacles: Vec<String>,
+    _unpacked: Option<Unpacked>,
 }
 
 /// The findings file of one launch, which the program's children share.
 pub struct Capture(PathBuf);
 
 impl Launcher {
-    /// With the layer that this binary carries. It adds to the loader's search path and leaves
-    /// the layer lists alone, so the user's other layers stay as they are.
+    /// With the layer that this binary carries. It only adds to the loader's paths and lists, so
+    /// the user's other layers stay as they are.
     pub fn with_own_layer(environment: &Environment) -> Result<Self> {
-        let mut launcher = Self::with_variables(vec![(ENABLE_VARIABLE, "1".into())])?;
-        let overrides_search = environment.get("VK_IMPLICIT_LAYER_PATH").is_some();
-        let installed = bundle::installed(environment, bundle::IMPLICIT_FOLDER);
+        // This beats VK_LOADER_LAYERS_DISABLE, even where the program sets that for itself.
+        const FORCED: &str = "VK_LOADER_LAYERS_ENABLE";
+        let theirs = environment.get(FORCED).map(|names| format!(",{}", names.display()));
+        let forced = format!("{LAYER_NAME}{}", theirs.unwrap_or_default());
+        let mut launcher =
+            Self::with_variables(vec![(ENABLE_VARIABLE, "1".into()), (FORCED, forced.into())])?;
+        launcher.obstacles = obstacles::evident(environment);
         // A second copy would make newer loaders warn of a duplicate.
-        if installed.first().is_some_and(|first| first.is_this_build) && !overrides_search {
+        if bundle::is_installed(environment) {
             return Ok(launcher);
         }
-        let root = bundle::unpack(environment, launcher.scratch.path())
-            .context("cannot unpack the layer")?;
-        let mut prepend = |variable, first: PathBuf, default| -> Result<()> {
-            let paths = [first].into_iter().chain(os::path_list(environment, variable, default));
-            launcher.variables.push((variable, env::join_paths(paths)?));
-            Ok(())
-        };
-        if overrides_search {
-            prepend("VK_IMPLICIT_LAYER_PATH", root.join(bundle::IMPLICIT_FOLDER), "")?;
+        match bundle::unpack(environment) {
+            Ok(unpacked) => {
+                launcher.variables.extend(os::search_variables(environment, &unpacked.root)?);
+                launcher._unpacked = Some(unpacked);
+            }
+            Err(reasons) => launcher.obstacles.extend(reasons),
         }
-        prepend("XDG_CONFIG_DIRS", root, os::DEFAULT_CONFIG_FOLDERS)?;
         Ok(launcher)
     }
 
-    pub fn with_variables(variables: Vec<(&'static str, OsString)>) -> Result<Self> {
-        let scratch = os::private_temporary_folder().context("cannot make a temporary folder")?;
-        Ok(Self { scratch, variables, launches: 0 })
+    pub fn with_variables(variables: Vec<Variable>) -> Result<Self> {
+        let scratch = os::private_folder_in(&std::env::temp_dir())
+            .context("cannot make a temporary folder")?;
+        Ok(Self { scratch, variables, launches: 0, obstacles: Vec::new(), _unpacked: None })
     }
 
     pub fn command(&mut self, program: &OsStr) -> Result<(Command, Capture)> {
@@ -70,30 +73,7 @@ impl Launcher {
 }
 
 impl Capture {
-    /// The file as it is, and the runs in it.
-    pub fn read(&self) -> Result<(Vec<u8>, Vec<Run>)> {
-        let bytes = fs::read(&self.0).context("the temporary findings file is gone")?;
-        let mut findings = Findings::default();
-        findings.read(bytes.as_slice()).context("cannot read the layer's findings")?;
-        Ok((bytes, findings.into_runs()))
+    pub fn read(&self) -> Result<Vec<u8>> {
+        fs::read(&self.0).context("the temporary findings file is gone")
     }
-}
-
-/// The variables that are set and keep layers out.
-pub fn evident_causes(environment: &Environment) -> Vec<String> {
-    let set = [DISABLE_VARIABLE, "VK_LOADER_LAYERS_DISABLE"]
-        .into_iter()
-        .filter(|name| environment.is_set(name));
-    set.map(|name| format!("{name} is set")).collect()
-}
-
-/// Why a program might have run without the layer.
-pub fn likely_causes(environment: &Environment) -> Vec<String> {
-    let general = [
-        "the program does not use Vulkan, or ended before it made an instance",
-        "there is no Vulkan loader or driver (`tilewise doctor` shows what there is)",
-        "the program clears its environment, runs in a container or sandbox, or is setuid",
-        "the program is built for another architecture, such as 32-bit",
-    ];
-    evident_causes(environment).into_iter().chain(general.map(Into::into)).collect()
 }

@@ -6,22 +6,23 @@ mod arguments;
 mod bundle;
 mod commands;
 mod launch;
+mod obstacles;
 mod os;
 mod page;
 mod status;
+mod symbols;
 mod terminal;
 mod verdict;
+mod words;
 // Calling Vulkan takes `unsafe`. Nothing else here does.
 #[allow(unsafe_code)]
 mod vulkan;
-
-use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
 use clap::Parser;
 use status::Status;
 
-fn main() -> ExitCode {
+fn main() {
     let result = match Arguments::parse().command {
         Command::Run(arguments) => commands::run::run(arguments),
         Command::Report(arguments) => commands::report::report(arguments),
@@ -39,5 +40,5 @@ fn main() -> ExitCode {
         terminal::print_error(&format!("{error:#}"));
         Status::Usage
     });
-    status.into()
+    std::process::exit(status.code())
 }

@@ -1,33 +1,26 @@
 //! Exit statuses.
 
-use std::process::ExitCode;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     Success,
-    /// A violation, or a warning that was denied.
+    /// A violation, or a warning or waste that was denied.
     Findings,
     /// The command could not do what was asked.
     Usage,
-    NeverLoaded,
+    /// Work may have gone unseen, so there is no pass to give.
+    Unchecked,
     /// The program's own, which is not 0.
-    Program(u8),
+    Program(i32),
 }
 
 impl Status {
-    pub fn code(self) -> u8 {
+    pub fn code(self) -> i32 {
         match self {
             Self::Success => 0,
             Self::Findings => 1,
             Self::Usage => 2,
-            Self::NeverLoaded => 3,
+            Self::Unchecked => 3,
             Self::Program(code) => code,
         }
-    }
-}
-
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> Self {
-        status.code().into()
     }
 }

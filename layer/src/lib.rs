@@ -28,4 +28,5 @@ mod ffi;
 mod os;
 
 mod digest;
+mod once_map;
 mod sync;

@@ -1,9 +1,13 @@
 //! The findings file: JSON Lines that the layer appends and the command reads.
 
+mod additions;
 mod read;
 
 use std::fmt;
 
+pub use additions::{
+    Addition, Cause, Details, Frame, FrameStep, Movement, Query, StackFrame, Tally, Totals,
+};
 pub use read::{Counted, Findings, ReadFindingsError, Run};
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +23,12 @@ use crate::{
 
 /// The format that this release writes, and the newest that it reads.
 pub const FORMAT_VERSION: u32 = 1;
+
+/// Whether a total has outgrown the one that is in the file, so that a kill loses less than 1%.
+#[inline]
+pub fn is_due(written: u64, total: u64) -> bool {
+    total > written + written / 128
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Line {
@@ -184,10 +194,18 @@ impl Misaligned {
         self.labels.iter().map(|label| quoted(label)).collect::<Vec<_>>().join(" > ")
     }
 
-    /// The text of the warning.
-    pub fn text(&self) -> String {
-        let Self { parameter, area, granularity, granularity_source, suggested, .. } = self;
-        let advice = if self.suggested_is_aligned {
+    /// Whether the area reaches outside its target.
+    pub fn leaves_target(&self) -> bool {
+        !self.area.is_within(self.target.size)
+    }
+
+    /// What to do, in a pass whose `overwriting` operations cover all of its render area.
+    pub fn advice(&self, overwriting: &[String]) -> String {
+        let Self { suggested, target, .. } = self;
+        if self.leaves_target() {
+            return format!("Keep it inside the {} target, and then align it.", target.size);
+        }
+        let area = if self.suggested_is_aligned {
             format!("The smallest aligned area that contains it is {suggested}.")
         } else {
             format!(
@@ -195,13 +213,29 @@ impl Misaligned {
                  {suggested}. Give them one size, or pad the smallest to the granularity."
             )
         };
-        let mut text = format!(
-            "{parameter} is {area}, which misses the {granularity} granularity of \
-             {granularity_source}: {}. {advice} Target: {}. Cost: {}.",
-            self.edges_clause(),
-            self.target,
-            self.cost,
-        );
+        format!("{area} {}", growth_caveat(overwriting))
+    }
+
+    /// The text of the warning, where the load and store operations are not known.
+    pub fn text(&self) -> String {
+        self.text_for(&[])
+    }
+
+    /// The text of the warning.
+    pub fn text_for(&self, overwriting: &[String]) -> String {
+        let Self { parameter, area, granularity, granularity_source, target, cost, .. } = self;
+        let advice = self.advice(overwriting);
+        let mut text = if self.leaves_target() {
+            format!(
+                "{parameter} is {area}, which leaves its target; that is invalid. {advice} Target: {target}."
+            )
+        } else {
+            format!(
+                "{parameter} is {area}, which misses the {granularity} granularity of \
+                 {granularity_source}: {}. {advice} Target: {target}. Cost: {cost}.",
+                self.edges_clause(),
+            )
+        };
         let named: Vec<_> = self.objects.iter().filter(|object| object.name.is_some()).collect();
         if !named.is_empty() {
             text += &format!(" Objects: {}.", listed(named));
@@ -211,6 +245,23 @@ impl Misaligned {
         }
         text
     }
+}
+
+/// How to grow a render area without changing a pixel.
+pub fn growth_caveat(overwriting: &[String]) -> String {
+    if overwriting.is_empty() {
+        return "Keep the scissor at the old area.".into();
+    }
+    format!(
+        "Do not just grow it: {} would overwrite the pixels around it. If they matter, lay the \
+         areas out on the grid; or grow it with LOAD_OP_LOAD and STORE_OP_STORE, keep the scissor, \
+         and {} only the old area.",
+        printable(&listed(overwriting)),
+        match overwriting.iter().any(|name| name.contains("resolve")) {
+            true => "resolve, with vkCmdResolveImage,",
+            false => "clear, with vkCmdClearAttachments,",
+        },
+    )
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -10,7 +10,7 @@ use crate::{
     merging::Merging,
     pass::{Outputs, Pass, Surface},
     profile::{Granularity, Profile},
-    tiling::TilePlan,
+    tiling::{TilePlan, TileRule},
 };
 
 /// The contents of a `VkTilePropertiesQCOM`.
@@ -80,7 +80,10 @@ impl Gpu {
             .map(|subpasses| shared.unwrap_or_else(|| rule.plan(&pass.outputs_of(subpasses))))
             .collect();
         PassPlan {
-            granularity: self.granularity(|| tiles.iter().copied()),
+            granularity: self.granularity(
+                || tiles.iter().copied(),
+                || pass.subpasses.chunks(1).map(|one| pass.outputs_of(one)),
+            ),
             workgroup: self.profile.workgroup.workgroup(pass, &self.limits),
             merging,
             tiles,
@@ -96,14 +99,24 @@ impl Gpu {
     }
 
     pub fn rendering_granularity(&self, outputs: &Outputs) -> Extent {
-        self.granularity(|| [self.profile.tile.plan(&outputs.single_sampled())].into_iter())
+        let single = || [outputs.single_sampled()].into_iter();
+        self.granularity(|| single().map(|outputs| self.profile.tile.plan(&outputs)), single)
     }
 
-    fn granularity<I: Iterator<Item = TilePlan>>(&self, plans: impl FnOnce() -> I) -> Extent {
+    fn granularity<P: Iterator<Item = TilePlan>, S: Iterator<Item = Outputs>>(
+        &self,
+        plans: impl FnOnce() -> P,
+        subpasses: impl FnOnce() -> S,
+    ) -> Extent {
         self.constant_granularity().unwrap_or_else(|| {
             let anywhere = Surface { size: Extent::PIXEL, layers: 1 };
-            let tiles = plans().map(|plan| plan.tile_on(anywhere));
-            self.within_limits(tiles.fold(Extent::PIXEL, Extent::max))
+            let size = match self.profile.tile {
+                TileRule::VideoCore(rule) => {
+                    subpasses().map(|outputs| rule.granularity(&outputs)).reduce(Extent::min)
+                }
+                _ => plans().map(|plan| plan.tile_on(anywhere)).reduce(Extent::max),
+            };
+            self.within_limits(size.unwrap_or(Extent::PIXEL))
         })
     }
 

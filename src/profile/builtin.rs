@@ -26,3 +26,9 @@ pub(super) fn find(name: &str) -> Option<(&'static str, &'static str)> {
     let name = name.trim().to_lowercase().replace(is_hyphen, "-");
     BUILTIN.iter().copied().find(|&(known, _)| known == name)
 }
+
+/// The profiles that may be of this vendor. Reading them all would slow the creation of a device.
+pub(super) fn naming_vendor(vendor_id: u32) -> impl Iterator<Item = &'static str> {
+    let field = format!("\"vendor_id\": \"{vendor_id:#x}\"");
+    BUILTIN.iter().filter(move |(_, source)| source.contains(&field)).map(|&(name, _)| name)
+}

@@ -33,6 +33,13 @@ impl Document {
         }
     }
 
+    /// A warning for each value that holds a mark of [`text::Decoded::marked`].
+    pub fn unreadable_values(&self) -> Vec<String> {
+        let fields = self.fields.iter();
+        let marked = fields.filter(|(_, value)| value.to_string().contains(text::UNKNOWN_LETTER));
+        marked.map(|(key, _)| self.error(key, text::UNKNOWN_ENCODING.into()).to_string()).collect()
+    }
+
     pub fn error(&self, field: &str, cause: String) -> ProfileError {
         let line = self.lines.get(field).copied();
         ProfileError { file: Some(self.file.clone()), line, field: Some(field.into()), cause }

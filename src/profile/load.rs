@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Map, Value};
 
 use super::{
-    FORMAT_VERSION, GENERIC, Profile, ProfileError, builtin, builtin_names,
+    FORMAT_VERSION, GENERIC, Model, Profile, ProfileError, builtin, builtin_names,
     document::Document,
     fields::{FieldError, Object},
     parse,
@@ -30,12 +30,39 @@ struct Link {
     document: Document,
     /// `None` if it is built in.
     path: Option<PathBuf>,
+    doubts: Vec<String>,
+}
+
+impl Link {
+    fn in_memory(name: &str, source: &str) -> Result<Self, ProfileError> {
+        Ok(Self { document: Document::parse(name.into(), source)?, path: None, doubts: Vec::new() })
+    }
+}
+
+impl Model {
+    /// As [`Resolved::load`].
+    pub fn load(reference: &str, folders: &[&Path]) -> Result<Self, ProfileError> {
+        Ok(fold(chain_from(open(reference, folders)?)?)?.1)
+    }
+
+    pub fn generic() -> Self {
+        Self::load(GENERIC, &[]).expect("the built-in profiles are tested to load")
+    }
+
+    /// The built-in profile of a real device, if there is one.
+    pub fn of_device(vendor_id: u32, device_id: u32, device_name: &str) -> Option<Self> {
+        let mut models =
+            builtin::naming_vendor(vendor_id).filter_map(|name| Self::load(name, &[]).ok());
+        models.find(|model| {
+            model.identity.as_ref().is_some_and(|own| own.fits(vendor_id, device_id, device_name))
+        })
+    }
 }
 
 impl Resolved {
     /// Loads a built-in name or a path. A relative path is tried in each of `folders`.
     pub fn load(reference: &str, folders: &[&Path]) -> Result<Self, ProfileError> {
-        fold(chain_from(open(reference, folders)?)?)
+        Ok(fold(chain_from(open(reference, folders)?)?)?.0)
     }
 
     pub fn builtin(name: &str) -> Result<Self, ProfileError> {
@@ -44,21 +71,26 @@ impl Resolved {
 
     /// Loads a profile held in memory, which can extend built-in ones only.
     pub fn from_text(name: &str, source: &str) -> Result<Self, ProfileError> {
-        fold(chain_from(Link { document: Document::parse(name.into(), source)?, path: None })?)
+        Ok(fold(chain_from(Link::in_memory(name, source)?)?)?.0)
     }
 }
 
 fn open(reference: &str, folders: &[&Path]) -> Result<Link, ProfileError> {
     if let Some((name, source)) = builtin::find(reference) {
-        return Ok(Link { document: Document::parse(name.into(), source)?, path: None });
+        return Link::in_memory(name, source);
     }
     let mut paths = folders.iter().map(|folder| folder.join(reference));
     let path = paths.clone().find(|path| path.exists()).or_else(|| paths.next());
-    let source = path.as_deref().map_or(Err(ReadError::Missing), os::read_text);
+    let source = path.as_deref().map_or(Err(ReadError::Missing), os::read_decoded);
     let file = os::printable_path(path.as_deref().unwrap_or(reference.as_ref()));
     let fail = |file, cause| ProfileError { file, line: None, field: None, cause };
     match source {
-        Ok(source) => Ok(Link { document: Document::parse(file, &source)?, path }),
+        Ok(source) => {
+            let marked =
+                source.marked.and_then(|marked| Document::parse(file.clone(), &marked).ok());
+            let doubts = marked.map(|marked| marked.unreadable_values()).unwrap_or_default();
+            Ok(Link { document: Document::parse(file, &source.text)?, path, doubts })
+        }
         Err(ReadError::Missing) if !reference.contains(['/', '.']) => {
             let hint = nearest_hint(reference, builtin_names());
             Err(fail(None, format!("{} is no built-in profile or file{hint}", quoted(reference))))
@@ -73,7 +105,7 @@ fn chain_from(first: Link) -> Result<Vec<Link>, ProfileError> {
     let mut chain = Vec::new();
     let mut link = first;
     loop {
-        let Link { document, path } = &link;
+        let Link { document, path, .. } = &link;
         let reference = header(document).map_err(|e| document.error(&e.path, e.cause))?;
         let Some(reference) = reference else {
             chain.push(link);
@@ -111,7 +143,7 @@ fn header(document: &Document) -> Result<Option<&str>, FieldError> {
     root.optional("extends").map(|field| field.text().map(str::trim)).transpose()
 }
 
-fn fold(chain: Vec<Link>) -> Result<Resolved, ProfileError> {
+fn fold(chain: Vec<Link>) -> Result<(Resolved, Model), ProfileError> {
     let mut fields = Map::new();
     for link in chain.iter().rev() {
         overlay(&mut fields, &link.document.fields);
@@ -124,11 +156,13 @@ fn fold(chain: Vec<Link>) -> Result<Resolved, ProfileError> {
     }
     borrow_optional_rules(&mut fields)?;
 
-    let profile = parse::profile(&fields).map_err(|FieldError { path, cause }| {
+    let model = parse::profile(&fields).and_then(|profile| Model::new(profile, &fields));
+    let mut model = model.map_err(|FieldError { path, cause }| {
         let author = chain.iter().find(|link| link.document.lines.contains_key(&path));
         author.unwrap_or(own).document.error(&path, cause)
     })?;
-    Ok(Resolved { profile, json: fields.into() })
+    model.doubts = chain.into_iter().flat_map(|link| link.doubts).collect();
+    Ok((Resolved { profile: Profile::clone(&model.profile), json: fields.into() }, model))
 }
 
 /// Few people know a GPU's merging or workgroup rule, so those default to the generic ones.

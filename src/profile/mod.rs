@@ -4,12 +4,14 @@ mod builtin;
 mod document;
 mod fields;
 mod load;
+mod model;
 mod parse;
 
 use std::{fmt, sync::Arc};
 
 pub use builtin::builtin_names;
 pub use load::{MAX_EXTENDS_DEPTH, Resolved};
+pub use model::{Identity, Model, stores_slowly};
 pub use parse::MODEL_FIELDS;
 
 use crate::{
@@ -28,7 +30,7 @@ pub const GENERIC: &str = "generic";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Granularity {
     Fixed(Extent),
-    /// The largest tile of any subpass.
+    /// The largest tile of any subpass; on VideoCore, the smallest.
     Tile,
 }
 
@@ -52,8 +54,7 @@ pub struct Profile {
 
 impl Profile {
     pub fn generic() -> Arc<Self> {
-        let generic = Resolved::builtin(GENERIC).expect("the built-in profiles are tested to load");
-        Arc::new(generic.profile)
+        Model::generic().profile
     }
 }
 

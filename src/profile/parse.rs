@@ -24,7 +24,8 @@ const ANY_BYTES: std::ops::RangeInclusive<u32> = 1..=1 << 30;
 
 pub(super) fn profile(fields: &Map<String, Value>) -> Result<Profile> {
     let root = Object::root(fields);
-    root.allow_only(&[MODEL_FIELDS, OTHER_FIELDS].concat())?;
+    let described = [&MODEL_FIELDS[..], &["identity"]].concat();
+    root.allow_only(&[&described[..], &OTHER_FIELDS].concat())?;
     let line = |field: Field<'_>| field.text().map(printable);
     let tile = tile_rule(&root.required("tile")?.object()?)?;
     let side = MAX_SIDE as i32;
@@ -42,11 +43,12 @@ pub(super) fn profile(fields: &Map<String, Value>) -> Result<Profile> {
         misaligned_cost: root.or_default("misaligned_cost", line)?,
         sources: root.or_default("sources", |field| {
             let sources = field.object()?;
-            sources.allow_only(&MODEL_FIELDS)?;
+            sources.allow_only(&described)?;
             sources.entries().map(|(key, source)| Ok((key.into(), line(source)?))).collect()
         })?,
         synthetic: root.or_default("synthetic", |field| {
-            field.list(|item| item.choice(&MODEL_FIELDS.map(|name| (name, name))).map(Into::into))
+            let names = Vec::from_iter(described.iter().map(|&name| (name, name)));
+            field.list(|item| item.choice(&names).map(Into::into))
         })?,
     })
 }
@@ -67,7 +69,10 @@ fn tile_rule(tile: &Object<'_>) -> Result<TileRule> {
     let rules: [(&str, (&[&str], Reader)); 6] = [
         ("fixed", (&["size"], |tile| tile.required("size")?.size().map(TileRule::Fixed))),
         ("budget", (&["bytes", "largest", "smallest"], budget)),
-        ("gmem", (&["gmem_kib", "reserved_kib", "alignment", "largest"], gmem)),
+        (
+            "gmem",
+            (&["gmem_kib", "reserved_kib", "reduced_reserved_kib", "alignment", "largest"], gmem),
+        ),
         ("mali", (&["color_bytes", "depth_bytes", "largest"], mali)),
         ("videocore", (&["generation"], videocore)),
         ("apple", (&["tile_bytes", "sample_bytes"], apple)),

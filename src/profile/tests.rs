@@ -86,7 +86,7 @@ fn an_extension_changes_only_what_it_names_and_drops_the_source_of_that() {
     assert_eq!((gmem.usable_bytes, gmem.alignment), (1 << 20, Extent::new(96, 32)));
     assert_eq!(mine.name, "mine");
     let sourced: Vec<_> = mine.sources.iter().map(|(field, _)| field.as_str()).collect();
-    assert_eq!(sourced, ["granularity", "merging", "misaligned_cost"]);
+    assert_eq!(sourced, ["granularity", "merging", "misaligned_cost", "identity"]);
 }
 
 #[test]

@@ -8,11 +8,32 @@ mod values;
 use std::{collections::BTreeSet, path::PathBuf, sync::Arc};
 
 pub use file::{FILE_PREFIX, sample_file};
-pub use resolve::{Effective, Origin, Resolution, resolve, resolve_text};
+pub use resolve::{Effective, Origin, Resolution, configure, resolve, resolve_text};
 pub use table::{Key, Kind, TABLE};
 pub use values::{Action, Extension, Keyword, LogTarget, Mode, PointerChecks, ReportFlag};
 
-use crate::{geometry::Extent, message::MessageId, profile::Profile};
+use crate::{
+    geometry::Extent,
+    message::{Id, MessageId},
+    profile::{Model, Profile},
+};
+
+/// The value of every key.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Configuration {
+    pub settings: Settings,
+    /// The whole of `settings.profile`.
+    pub model: Option<Model>,
+    pub identity: bool,
+    pub check_traffic: bool,
+    /// The whole of `settings.muted`.
+    pub muted: BTreeSet<Id>,
+    /// One for each key of the table.
+    pub values: Vec<Effective>,
+    /// The text of each `TILEWISE-settings` warning.
+    pub complaints: Vec<String>,
+}
 
 /// The default of each field is in [`TABLE`]; [`resolve`] applies it.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -6,12 +6,12 @@ use std::{
 };
 
 use super::{
-    FILE_PREFIX, Key, Settings, TABLE,
+    Configuration, FILE_PREFIX, Key, Settings, TABLE,
     file::{self, Line},
 };
 use crate::{
     os::{self, Environment, ReadError},
-    text::{keyword, nearest_hint, printable, quoted, unquoted},
+    text::{UNKNOWN_ENCODING, UNKNOWN_LETTER, keyword, nearest_hint, printable, quoted, unquoted},
 };
 
 /// In order of precedence.
@@ -74,8 +74,19 @@ impl<'a> Input<'a> {
     }
 }
 
-/// Reads every source. `application` holds the keys and values of `VK_EXT_layer_settings`.
+impl From<Configuration> for Resolution {
+    fn from(Configuration { settings, values, complaints, .. }: Configuration) -> Self {
+        Self { settings, values, complaints }
+    }
+}
+
+/// As much of [`configure`] as [`Settings`] holds.
 pub fn resolve(environment: &Environment, application: &[(String, String)]) -> Resolution {
+    configure(environment, application).into()
+}
+
+/// Reads every source. `application` holds the keys and values of `VK_EXT_layer_settings`.
+pub fn configure(environment: &Environment, application: &[(String, String)]) -> Configuration {
     let mut offers = Offers::default();
     offers.add_variables(environment);
     let mut seen = Vec::new();
@@ -85,8 +96,11 @@ pub fn resolve(environment: &Environment, application: &[(String, String)]) -> R
             continue;
         }
         seen.push(identity);
-        match os::read_text(&path) {
-            Ok(source) => offers.add_file(&path, &source),
+        match os::read_decoded(&path) {
+            Ok(source) => {
+                offers.add_file(&path, &source.text);
+                offers.doubt_values(&path, &source.marked.unwrap_or_default());
+            }
             Err(ReadError::Missing) if !is_named => {}
             // A folder that this user may not enter need not hold a settings file at all.
             Err(ReadError::Io(_)) if !is_named && !path.exists() => {}
@@ -107,7 +121,7 @@ pub fn resolve(environment: &Environment, application: &[(String, String)]) -> R
 pub fn resolve_text(source: &str) -> Resolution {
     let mut offers = Offers::default();
     offers.add_file(Path::new(os::SETTINGS_FILE_NAME), source);
-    offers.choose(&Environment::default())
+    offers.choose(&Environment::default()).into()
 }
 
 /// Every value that a source offers, strongest first.
@@ -183,8 +197,20 @@ impl Offers {
         }
     }
 
-    fn choose(self, environment: &Environment) -> Resolution {
-        let mut resolution = Resolution { complaints: self.complaints, ..Resolution::default() };
+    fn doubt_values(&mut self, path: &Path, marked: &str) {
+        let doubts = file::lines(marked).filter_map(|(line, content)| match content {
+            Line::Setting { key, value } if value.contains(UNKNOWN_LETTER) => {
+                let origin = Origin::File { path: path.into(), line };
+                Some(format!("{origin}: {}: {UNKNOWN_ENCODING}.", printable(&key)))
+            }
+            _ => None,
+        });
+        self.complaints.extend(doubts.take(MOST_COMPLAINTS_PER_FILE));
+    }
+
+    fn choose(self, environment: &Environment) -> Configuration {
+        let mut resolution =
+            Configuration { complaints: self.complaints, ..Configuration::default() };
         for key in TABLE {
             let default =
                 Effective { key: key.name, value: key.default.into(), origin: Origin::Default };
@@ -195,7 +221,7 @@ impl Offers {
     }
 }
 
-impl Resolution {
+impl Configuration {
     fn apply_first_usable(
         &mut self,
         key: &Key,
@@ -212,7 +238,7 @@ impl Resolution {
             let text = &offer.value;
             let mut input =
                 Input { text, environment, file_folder, skipped: vec![], replaced: None };
-            if let Err(cause) = (key.apply)(&mut self.settings, &mut input) {
+            if let Err(cause) = (key.apply)(self, &mut input) {
                 refused.push(format!("{place}: {cause}."));
                 continue;
             }

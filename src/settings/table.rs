@@ -1,13 +1,13 @@
 //! The one definition of each setting. The manifest, the sample file and the manual follow it.
 
-use std::{path::PathBuf, sync::Arc};
+use std::path::PathBuf;
 
 use super::{
-    Settings,
+    Configuration,
     resolve::Input,
     values::{self, Action, Extension, Keyword, LogTarget, Mode, PointerChecks, ReportFlag},
 };
-use crate::profile::{Profile, Resolved};
+use crate::{message::MessageId, profile::Model};
 
 /// How Vulkan Configurator should present a setting.
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +29,7 @@ pub struct Key {
     pub default: &'static str,
     pub meaning: &'static str,
     /// Stores the value, or says why it cannot be used.
-    pub(super) apply: fn(&mut Settings, &mut Input<'_>) -> Result<(), String>,
+    pub(super) apply: fn(&mut Configuration, &mut Input<'_>) -> Result<(), String>,
 }
 
 pub const TABLE: &[Key] = &[
@@ -41,7 +41,9 @@ pub const TABLE: &[Key] = &[
         meaning: "forward: validate only, and offer nothing that the driver lacks. emulate: the \
                   profile answers every query. auto: emulate if a profile is named; otherwise the \
                   driver answers what it can, and the layer fills in the rest.",
-        apply: |settings, input| Mode::parse(input.text).map(|mode| settings.mode = mode),
+        apply: |Configuration { settings, .. }, input| {
+            Mode::parse(input.text).map(|mode| settings.mode = mode)
+        },
     },
     Key {
         name: "profile",
@@ -58,7 +60,7 @@ pub const TABLE: &[Key] = &[
         kind: Kind::Text,
         default: "",
         meaning: "WxH: the answer to both granularity queries, unless the mode is forward.",
-        apply: |settings, input| {
+        apply: |Configuration { settings, .. }, input| {
             let size = input.unless_none().map(str::parse).transpose();
             size.map(|size| settings.granularity = size).map_err(|error| format!("{error}"))
         },
@@ -69,7 +71,7 @@ pub const TABLE: &[Key] = &[
         kind: Kind::AnyOf(Extension::NAMES),
         default: "all",
         meaning: "Which extensions to offer where the driver lacks them: a list, all or none.",
-        apply: |settings, input| {
+        apply: |Configuration { settings, .. }, input| {
             let extensions = values::list(input.text, &mut input.skipped, values::extension);
             extensions.map(|extensions| settings.extensions = extensions)
         },
@@ -80,7 +82,7 @@ pub const TABLE: &[Key] = &[
         kind: Kind::Boolean,
         default: "true",
         meaning: "Warn about render areas that miss the granularity.",
-        apply: |settings, input| {
+        apply: |Configuration { settings, .. }, input| {
             values::boolean(input.text).map(|on| settings.check_render_area = on)
         },
     },
@@ -91,7 +93,7 @@ pub const TABLE: &[Key] = &[
         default: "full",
         meaning: "full: pointers must be aligned, and readable or writable for their whole length. \
                   null: check only for null and alignment, and make no system call.",
-        apply: |settings, input| {
+        apply: |Configuration { settings, .. }, input| {
             PointerChecks::parse(input.text).map(|checks| settings.pointer_checks = checks)
         },
     },
@@ -101,7 +103,7 @@ pub const TABLE: &[Key] = &[
         kind: Kind::AnyOf(ReportFlag::NAMES),
         default: "error,warn,perf",
         meaning: "What the layer's own log prints. Callbacks have their own masks.",
-        apply: |settings, input| {
+        apply: |Configuration { settings, .. }, input| {
             let flags = values::keyword_list(input.text, &mut input.skipped);
             flags.map(|flags| settings.report_flags = flags)
         },
@@ -114,7 +116,7 @@ pub const TABLE: &[Key] = &[
         meaning: "What a message does besides reaching the program's callbacks. DEFAULT: log \
                   unless the program has a callback. LOG_MSG without DEFAULT: always log. BREAK: \
                   raise SIGTRAP. FAIL: stop every invalid query. The others log nothing.",
-        apply: |settings, input| {
+        apply: |Configuration { settings, .. }, input| {
             let actions = values::keyword_list(input.text, &mut input.skipped);
             actions.map(|actions| settings.debug_action = actions)
         },
@@ -125,7 +127,7 @@ pub const TABLE: &[Key] = &[
         kind: Kind::SaveFile,
         default: "stderr",
         meaning: "stderr, stdout, or a file to append to; %p is the process id.",
-        apply: |settings, input| {
+        apply: |Configuration { settings, .. }, input| {
             settings.log = match input.text.to_lowercase().as_str() {
                 "stderr" => LogTarget::Stderr,
                 "stdout" => LogTarget::Stdout,
@@ -141,9 +143,11 @@ pub const TABLE: &[Key] = &[
         default: "",
         meaning: "Message ids or numbers to mute. A call with a bad handle or pointer is still \
                   kept from the driver.",
-        apply: |settings, input| {
-            let ids = values::list(input.text, &mut input.skipped, values::message_id);
-            ids.map(|ids| settings.muted = ids)
+        apply: |Configuration { settings, muted, .. }, input| {
+            *muted = values::list(input.text, &mut input.skipped, values::message_id)?;
+            settings.muted =
+                MessageId::ALL.iter().copied().filter(|&id| muted.contains(&id.into())).collect();
+            Ok(())
         },
     },
     Key {
@@ -152,7 +156,7 @@ pub const TABLE: &[Key] = &[
         kind: Kind::Integer,
         default: "10",
         meaning: "How often each message id is sent; 0 is unlimited. The findings file has no limit.",
-        apply: |settings, input| {
+        apply: |Configuration { settings, .. }, input| {
             values::unsigned(input.text).map(|limit| settings.duplicate_message_limit = limit)
         },
     },
@@ -162,30 +166,64 @@ pub const TABLE: &[Key] = &[
         kind: Kind::SaveFile,
         default: "",
         meaning: "A file to append findings to, as JSON Lines; %p is the process id.",
-        apply: |settings, input| {
+        apply: |Configuration { settings, .. }, input| {
             settings.report_filename = input.unless_none().map(|_| output_path(input));
             Ok(())
         },
     },
+    Key {
+        name: "identity",
+        label: "Report the profile's GPU",
+        kind: Kind::Boolean,
+        default: "false",
+        meaning: "Report the profile's GPU as the device, so that engines take their tiler paths.",
+        apply: apply_identity,
+    },
+    Key {
+        name: "check_traffic",
+        label: "Check tile traffic",
+        kind: Kind::Boolean,
+        default: "false",
+        meaning: "Follow submitted passes, and warn about the loads and stores that they waste.",
+        apply: |configuration, input| {
+            values::boolean(input.text).map(|on| configuration.check_traffic = on)
+        },
+    },
 ];
+
+fn apply_identity(configuration: &mut Configuration, input: &mut Input<'_>) -> Result<(), String> {
+    configuration.identity = match (values::boolean(input.text)?, &configuration.model) {
+        (false, _) => false,
+        (true, Some(Model { identity: Some(_), .. })) => true,
+        (true, Some(model)) => {
+            return Err(format!("profile {} has no identity", model.profile.name));
+        }
+        (true, None) => return Err("it needs a profile, and a mode other than forward".into()),
+    };
+    Ok(())
+}
 
 fn output_path(input: &Input<'_>) -> PathBuf {
     input.environment.expand_home(&input.text.replace("%p", &std::process::id().to_string()))
 }
 
-fn apply_profile(settings: &mut Settings, input: &mut Input<'_>) -> Result<(), String> {
+fn apply_profile(
+    Configuration { settings, model, complaints, .. }: &mut Configuration,
+    input: &mut Input<'_>,
+) -> Result<(), String> {
     let reference = input.unless_none().filter(|_| settings.mode != Mode::Forward);
     let Some(reference) = reference.map(|text| input.environment.expand_home(text)) else {
         return Ok(());
     };
     let folders = [input.environment.working_folder.as_deref(), input.file_folder];
     let folders: Vec<_> = folders.into_iter().flatten().collect();
-    let loaded = Resolved::load(&reference.to_string_lossy(), &folders);
     // Whoever names a profile wants emulation, so a bad one does not fall back to the driver.
-    settings.profile =
-        Some(loaded.map(|loaded| Arc::new(loaded.profile)).unwrap_or_else(|error| {
-            input.replaced = Some((error.to_string(), crate::profile::GENERIC));
-            Profile::generic()
-        }));
+    let loaded = Model::load(&reference.to_string_lossy(), &folders).unwrap_or_else(|error| {
+        input.replaced = Some((error.to_string(), crate::profile::GENERIC));
+        Model::generic()
+    });
+    complaints.extend(loaded.doubts.iter().map(|doubt| format!("{doubt}.")));
+    settings.profile = Some(loaded.profile.clone());
+    *model = Some(loaded);
     Ok(())
 }

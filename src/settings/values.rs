@@ -3,7 +3,7 @@
 use std::{collections::BTreeSet, ffi::CStr, path::PathBuf};
 
 use crate::{
-    message::{Class, MessageId},
+    message::{Class, Id},
     text::{keyword, nearest, nearest_hint, quoted, unquoted},
 };
 
@@ -198,8 +198,8 @@ pub(super) fn extension(word: &str) -> Result<Vec<Extension>, String> {
 }
 
 /// `None` for another layer's VUID or number: people share one filter between layers.
-pub(super) fn message_id(word: &str) -> Result<Option<MessageId>, String> {
-    let mut ids = MessageId::ALL.iter().copied();
+pub(super) fn message_id(word: &str) -> Result<Option<Id>, String> {
+    let mut ids = Id::ALL.iter().copied();
     if let Some(number) = unsigned(word).ok().or(word.parse().ok().map(i32::cast_unsigned)) {
         return Ok(ids.find(|id| id.number() == number));
     }
@@ -207,7 +207,7 @@ pub(super) fn message_id(word: &str) -> Result<Option<MessageId>, String> {
         return Ok(Some(id));
     }
     let is_vuid = word.to_uppercase().starts_with("VUID-");
-    let names = ids.map(MessageId::name);
+    let names = ids.map(Id::name);
     // Lengths rule out most of a long shared filter without the cost of comparing.
     let alike = names.clone().filter(|name| name.len().abs_diff(word.len()) <= TYPO_EDITS);
     if is_vuid && nearest(word, alike).is_none_or(|(_, edits)| edits > TYPO_EDITS) {

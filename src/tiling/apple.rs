@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use crate::{
-    format::ColorLayout,
+    format::{ColorLayout, Numeric},
     geometry::Extent,
     pass::{Outputs, PerAttachment},
 };
@@ -24,6 +24,12 @@ struct Slot {
 
 fn slot(layout: ColorLayout) -> Slot {
     match (layout.is_packed(), layout.bytes) {
+        // The tile has no packed integers, so each channel gets 16 bits.
+        (true, 4) if matches!(layout.numeric, Numeric::Uint | Numeric::Sint) => {
+            Slot { alignment: 2, bytes: 8 }
+        }
+        // It has sRGB only with four channels.
+        (false, _) if layout.numeric == Numeric::Srgb => Slot { alignment: 4, bytes: 4 },
         (true, 4) => Slot { alignment: 4, bytes: 4 },
         // The small packed formats are kept as a half float for each channel.
         (true, _) => Slot { alignment: 2, bytes: 2 * layout.channels },

@@ -1,4 +1,4 @@
-//! Adreno bins, as Turnip lays them out when it may use all of GMEM.
+//! Adreno bins, as Turnip lays them out.
 
 use std::ops::RangeInclusive;
 
@@ -47,16 +47,19 @@ fn entry_costs(role: Role, attachment: Attachment) -> impl Iterator<Item = u64> 
 impl Gmem {
     pub(super) fn budget_for_outputs(&self, outputs: &Outputs) -> PixelBudget {
         let costs = outputs.with_roles().flat_map(|(role, output)| entry_costs(role, output));
-        self.budget(&costs.collect::<PerAttachment<_>>())
+        let costs: PerAttachment<_> = costs.collect();
+        self.budget(&costs, costs.iter().copied().min())
     }
 
     pub(super) fn budget_for_pass(&self, pass: &Pass) -> PixelBudget {
         let mut entries: Vec<Entry> = Vec::new();
+        let mut cheapest = None;
         for (index, attachment) in pass.indexed_attachments() {
             let first = pass.subpasses.iter().position(|subpass| subpass.uses(index));
             let last = pass.subpasses.iter().rposition(|subpass| subpass.uses(index));
             let (Some(first), Some(last)) = (first, last) else { continue };
             for cost in entry_costs(pass.role(index), attachment) {
+                cheapest = Some(cost.min(cheapest.unwrap_or(cost)));
                 let idle = |e: &Entry| *e.subpasses.start() > last || *e.subpasses.end() < first;
                 let reusable = entries.iter_mut().filter(|e| e.cost >= cost && idle(e));
                 match reusable.min_by_key(|entry| entry.cost) {
@@ -67,15 +70,16 @@ impl Gmem {
                 }
             }
         }
-        self.budget(&entries.iter().map(|entry| entry.cost).collect::<Vec<_>>())
+        self.budget(&entries.iter().map(|entry| entry.cost).collect::<Vec<_>>(), cheapest)
     }
 
-    fn budget(&self, costs: &[u64]) -> PixelBudget {
+    /// The `cheapest` attachment decides the alignment, even if it borrows a larger entry.
+    fn budget(&self, costs: &[u64], cheapest: Option<u64>) -> PixelBudget {
         let block_bytes = BLOCK_BYTES_PER_ALIGNED_PIXEL * self.alignment.pixels();
         let mut alignment = self.alignment;
         let mut cost_per_block = BLOCK_BYTES_PER_ALIGNED_PIXEL;
         // A row of a one-byte entry would fall short of the 64-byte pitch.
-        if costs.contains(&1) && !alignment.width.is_multiple_of(64) {
+        if cheapest == Some(1) && !alignment.width.is_multiple_of(64) {
             alignment.width *= 2;
             cost_per_block /= 2;
         }
@@ -92,7 +96,7 @@ impl Gmem {
         });
         PixelBudget {
             pixels: shares.min().unwrap_or(PIXELS_WITHOUT_ATTACHMENTS),
-            cheapest_entry: costs.iter().copied().min(),
+            cheapest_entry: cheapest,
             alignment,
             largest: self.largest,
         }

@@ -34,6 +34,14 @@ fn internal_bytes(layout: ColorLayout) -> u64 {
 }
 
 impl VideoCore {
+    /// v3dv's query looks only at the used colour attachments, so it can differ from the tile.
+    pub(crate) fn granularity(self, outputs: &Outputs) -> Extent {
+        self.tile(&Outputs {
+            colors: outputs.used_colors().map(Some).collect(),
+            depth_stencil: None,
+        })
+    }
+
     pub(super) fn tile(self, outputs: &Outputs) -> Extent {
         let is_multisampled = outputs.samples() > Samples::ONE;
         let bytes = outputs.used_colors().map(|color| internal_bytes(color.format.color_layout()));

@@ -189,7 +189,8 @@ impl App {
         Self::try_with(options).unwrap()
     }
 
-    pub fn try_with(mut options: AppOptions<'_>) -> Result<Self, vk::Result> {
+    /// The loader's global commands, which are valid while it is kept.
+    pub fn entry() -> (ash::Entry, libloading::Library) {
         // SAFETY: the loader's initializers have no preconditions.
         let loader = unsafe { libloading::Library::new("libvulkan.so.1") };
         let loader =
@@ -202,6 +203,11 @@ impl App {
             })
         };
 
+        (entry, loader)
+    }
+
+    pub fn try_with(mut options: AppOptions<'_>) -> Result<Self, vk::Result> {
+        let (entry, loader) = Self::entry();
         let version =
             vk::make_api_version(0, 1, if options.asks_for_vulkan_1_4 { 4 } else { 3 }, 0);
         let application =

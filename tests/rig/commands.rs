@@ -67,7 +67,7 @@ impl Target {
 
 /// A command buffer that is recording.
 pub struct Commands<'a> {
-    device: &'a Device<'a>,
+    pub(crate) device: &'a Device<'a>,
     pub handle: vk::CommandBuffer,
 }
 

@@ -29,11 +29,23 @@ pub struct ImageSpec {
     pub layers: u32,
     /// The level that its view shows.
     pub mip_level: u32,
+    /// Besides that of an attachment.
+    pub usage: vk::ImageUsageFlags,
 }
 
 impl ImageSpec {
     pub fn new(format: vk::Format, size: Size) -> Self {
-        Self { format, size, samples: 1, layers: 1, mip_level: 0 }
+        let usage = vk::ImageUsageFlags::INPUT_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
+        Self { format, size, samples: 1, layers: 1, mip_level: 0, usage }
+    }
+
+    pub(crate) fn attachment_usage(self) -> vk::ImageUsageFlags {
+        use vk::ImageUsageFlags as Usage;
+        if self.is_depth() { Usage::DEPTH_STENCIL_ATTACHMENT } else { Usage::COLOR_ATTACHMENT }
+    }
+
+    pub(crate) fn aspect(self) -> vk::ImageAspectFlags {
+        if self.is_depth() { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR }
     }
 
     pub(crate) fn is_depth(self) -> bool {
@@ -58,6 +70,7 @@ impl App {
             vk::KHR_MAINTENANCE5_NAME,
             vk::KHR_DYNAMIC_RENDERING_NAME,
             vk::KHR_CREATE_RENDERPASS2_NAME,
+            vk::KHR_PUSH_DESCRIPTOR_NAME,
         ];
         let names: Vec<_> = wanted.into_iter().filter(|name| self.offers(name)).collect();
         let mut v11 = vk::PhysicalDeviceVulkan11Features::default().multiview(true);
@@ -126,6 +139,21 @@ impl Device<'_> {
                 Type::BUFFER => self.raw.destroy_buffer(Handle::from_raw(raw), None),
                 Type::DEVICE_MEMORY => self.raw.free_memory(Handle::from_raw(raw), None),
                 Type::COMMAND_POOL => self.raw.destroy_command_pool(Handle::from_raw(raw), None),
+                Type::DESCRIPTOR_POOL => {
+                    self.raw.destroy_descriptor_pool(Handle::from_raw(raw), None)
+                }
+                Type::DESCRIPTOR_SET_LAYOUT => {
+                    self.raw.destroy_descriptor_set_layout(Handle::from_raw(raw), None)
+                }
+                Type::DESCRIPTOR_UPDATE_TEMPLATE => {
+                    self.raw.destroy_descriptor_update_template(Handle::from_raw(raw), None)
+                }
+                Type::PIPELINE_LAYOUT => {
+                    self.raw.destroy_pipeline_layout(Handle::from_raw(raw), None)
+                }
+                Type::PIPELINE_CACHE => {
+                    self.raw.destroy_pipeline_cache(Handle::from_raw(raw), None)
+                }
                 _ => unreachable!("{kind:?}"),
             }
         }
@@ -165,9 +193,6 @@ impl Device<'_> {
     }
 
     pub fn image(&self, spec: ImageSpec) -> vk::Image {
-        use vk::ImageUsageFlags as Usage;
-        let usage =
-            if spec.is_depth() { Usage::DEPTH_STENCIL_ATTACHMENT } else { Usage::COLOR_ATTACHMENT };
         let info = vk::ImageCreateInfo::default()
             .image_type(vk::ImageType::TYPE_2D)
             .format(spec.format)
@@ -175,7 +200,7 @@ impl Device<'_> {
             .mip_levels(spec.mip_level + 1)
             .array_layers(spec.layers)
             .samples(vk::SampleCountFlags::from_raw(spec.samples))
-            .usage(usage | Usage::INPUT_ATTACHMENT | Usage::TRANSFER_SRC);
+            .usage(spec.attachment_usage() | spec.usage);
         // SAFETY: the description is valid, and the memory meets its requirements.
         unsafe {
             let image = self.raw.create_image(&info, None).unwrap();
@@ -195,12 +220,17 @@ impl Device<'_> {
         image: vk::Image,
         spec: ImageSpec,
     ) -> Result<vk::ImageView, vk::Result> {
+        self.try_view_of_aspects(image, spec, spec.aspect())
+    }
+
+    pub(crate) fn try_view_of_aspects(
+        &self,
+        image: vk::Image,
+        spec: ImageSpec,
+        aspect_mask: vk::ImageAspectFlags,
+    ) -> Result<vk::ImageView, vk::Result> {
         let range = vk::ImageSubresourceRange {
-            aspect_mask: if spec.is_depth() {
-                vk::ImageAspectFlags::DEPTH
-            } else {
-                vk::ImageAspectFlags::COLOR
-            },
+            aspect_mask,
             base_mip_level: spec.mip_level,
             level_count: 1,
             base_array_layer: 0,

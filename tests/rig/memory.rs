@@ -73,6 +73,17 @@ pub fn allocated_bytes() -> usize {
     memory_total("Anonymous:")
 }
 
+pub fn is_in_the_layer(address: usize) -> bool {
+    let map = fs::read_to_string("/proc/self/maps").unwrap();
+    map.lines().filter(|line| line.ends_with(tilewise_core::manifest::LIBRARY_FILE_NAME)).any(
+        |line| {
+            let mut bounds =
+                line.split(['-', ' ']).map(|digits| usize::from_str_radix(digits, 16).unwrap());
+            (bounds.next().unwrap()..bounds.next().unwrap()).contains(&address)
+        },
+    )
+}
+
 /// From now on, this thread's `call` gets `response`, a `SECCOMP_RET_...` value.
 pub fn filter_system_call(call: libc::c_long, response: u32) {
     use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_LD, BPF_RET, BPF_W};

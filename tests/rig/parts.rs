@@ -146,3 +146,34 @@ pub fn chromium(arguments: &[&str]) -> Vec<String> {
     let words = [program.to_str().unwrap()].into_iter().chain(flags.split(' ')).chain(as_root);
     words.chain(arguments.iter().copied()).map(Into::into).collect()
 }
+
+/// Builds `tests/data/NAME.c` as `output`.
+pub fn compile(name: &str, output: &Path, flags: &[&str]) {
+    let mut compiler = Command::new(program("cc", "gcc"));
+    compiler
+        .arg(workspace().join(format!("tests/data/{name}.c")))
+        .args(flags)
+        .arg("-o")
+        .arg(output);
+    output_of(compiler.args(["-lvulkan", "-lpthread"]));
+}
+
+/// `tests/data/renderer.c`, built with debug information.
+pub fn renderer() -> &'static str {
+    static PATH: LazyLock<PathBuf> = LazyLock::new(|| {
+        let path = BUILT.folder.join("renderer");
+        compile("renderer", &path, &["-g"]);
+        path
+    });
+    PATH.to_str().unwrap()
+}
+
+/// The same, optimized, at other addresses and with other rectangles.
+pub fn rebuilt_renderer() -> &'static str {
+    static PATH: LazyLock<PathBuf> = LazyLock::new(|| {
+        let path = BUILT.folder.join("rebuilt");
+        compile("renderer", &path, &["-g", "-O2", "-DSHIFT=2"]);
+        path
+    });
+    PATH.to_str().unwrap()
+}

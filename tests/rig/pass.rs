@@ -8,7 +8,7 @@ use crate::{D32, Device, RGBA8};
 
 const LAYOUT: vk::ImageLayout = vk::ImageLayout::GENERAL;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct SubpassSpec {
     pub colors: Vec<u32>,
     pub depth: Option<u32>,
@@ -30,6 +30,8 @@ pub struct PassSpec {
     pub barriers: Vec<vk::MemoryBarrier2<'static>>,
     pub disallows_merging: bool,
     pub clears: bool,
+    /// For each attachment. Without them all are stored, and none is loaded.
+    pub operations: Vec<(vk::AttachmentLoadOp, vk::AttachmentStoreOp)>,
 }
 
 pub struct Feedback {
@@ -71,18 +73,27 @@ impl PassSpec {
 /// Builds the parts that have the same member names in both versions.
 macro_rules! parts {
     ($spec:expr, $attachment:ident, $reference:expr, $dependency:ident) => {{
-        let attachments = $spec.attachments.iter().map(|&(format, samples)| vk::$attachment {
-            format,
-            samples: vk::SampleCountFlags::from_raw(samples),
-            load_op: if $spec.clears {
-                vk::AttachmentLoadOp::CLEAR
-            } else {
-                vk::AttachmentLoadOp::DONT_CARE
-            },
-            stencil_load_op: vk::AttachmentLoadOp::DONT_CARE,
-            final_layout: LAYOUT,
-            ..Default::default()
-        });
+        let attachments =
+            $spec.attachments.iter().enumerate().map(|(index, &(format, samples))| {
+                let given = $spec.operations.get(index).copied();
+                let unloaded = if $spec.clears {
+                    vk::AttachmentLoadOp::CLEAR
+                } else {
+                    vk::AttachmentLoadOp::DONT_CARE
+                };
+                let (load_op, store_op) = given.unwrap_or((unloaded, vk::AttachmentStoreOp::STORE));
+                vk::$attachment {
+                    format,
+                    samples: vk::SampleCountFlags::from_raw(samples),
+                    load_op,
+                    store_op,
+                    stencil_load_op: load_op,
+                    stencil_store_op: store_op,
+                    initial_layout: given.map_or(vk::ImageLayout::UNDEFINED, |_| LAYOUT),
+                    final_layout: LAYOUT,
+                    ..Default::default()
+                }
+            });
         let references = $spec.subpasses.iter().map(|s| {
             [&s.colors[..], s.depth.as_slice(), &s.inputs, &s.resolves]
                 .map(|list| Vec::from_iter(list.iter().copied().map($reference)))

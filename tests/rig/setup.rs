@@ -102,6 +102,17 @@ impl Outcome {
         lines.filter(|line| line["kind"] == kind).collect()
     }
 
+    /// What `tilewise report --json` makes of `findings.jsonl`, for its first profile.
+    pub fn verdict(&self) -> Value {
+        let path = self.path("findings.jsonl");
+        let report = Setup::lavapipe().not_installed().tilewise(&[
+            "report",
+            "--json",
+            path.to_str().unwrap(),
+        ]);
+        report.json()["profiles"][0].take()
+    }
+
     /// The last line of standard output.
     pub fn json(&self) -> Value {
         serde_json::from_str(self.stdout.lines().last().unwrap_or("")).expect(&self.stderr)
@@ -172,6 +183,11 @@ impl Setup {
     pub fn khronos(self, place: Khronos) -> Self {
         let setup = Self { khronos: Some(place), ..self };
         if place == Khronos::Above { setup.layer_above(parts::khronos_manifest()) } else { setup }
+    }
+
+    /// With Khronos validation above the layer, and with it below.
+    pub fn between_khronos(self) -> Vec<Self> {
+        vec![self.clone().khronos(Khronos::Above), self.khronos(Khronos::Below)]
     }
 
     /// The user's configuration folder is searched first, so its implicit layers are on top.

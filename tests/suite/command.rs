@@ -7,7 +7,7 @@ use serde_json::json;
 
 pub const STORED_FINDINGS: &str = include_str!("../data/findings-v1.jsonl");
 
-fn bare() -> Setup {
+pub fn bare() -> Setup {
     Setup::lavapipe().not_installed()
 }
 
@@ -16,13 +16,8 @@ fn tilewise() -> &'static str {
 }
 
 /// A shell script in which `$0` is the command.
-fn shell(setup: &Setup, script: &str) -> Outcome {
+pub fn shell(setup: &Setup, script: &str) -> Outcome {
     setup.execute("sh", &["-c", script, tilewise()])
-}
-
-#[track_caller]
-fn expect_in(text: &str, phrases: &[&str]) {
-    assert!(phrases.iter().all(|phrase| text.contains(phrase)), "wanted {phrases:?} in:\n{text}");
 }
 
 #[test]
@@ -31,7 +26,14 @@ fn the_demo_shows_answers_and_a_caught_mistake_on_every_real_driver() {
         let outcome = setup.not_installed().tilewise(&["demo"]).exited(0);
         expect_in(
             &outcome.stdout,
-            &["16x4", "672x544", "HUAWEI", "renderPass-parameter", MISALIGNED],
+            &[
+                "16x4",
+                "672x544",
+                "HUAWEI",
+                "renderPass-parameter",
+                MISALIGNED,
+                "store-never-read: The depth",
+            ],
         );
         assert!(
             !outcome.stdout.contains('\u{1b}') && outcome.stderr.is_empty(),
@@ -162,7 +164,7 @@ fn the_users_other_layers_stay_and_an_installed_copy_is_not_doubled() {
 #[test]
 fn the_library_is_unpacked_privately_and_a_tampered_or_unusable_cache_does_no_harm() {
     let run = "$0 run -- $0 probe";
-    let tamper = "for f in .cache/tilewise/*/*.so; do echo junk >$f; done";
+    let tamper = "for f in .cache/tilewise/*/lib/*.so; do echo junk >$f; done";
     let outcome =
         shell(&bare(), &format!("{run} & {run} && wait $! && {tamper} && {run}")).exited(0);
     assert_eq!(

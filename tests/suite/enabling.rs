@@ -15,6 +15,15 @@ fn is_active(layers: &[&CStr]) -> bool {
     device.granularity(device.render_pass(&PassSpec::simple())) == (16, 16)
 }
 
+fn times_listed() -> usize {
+    // SAFETY: the call has no arguments to get wrong.
+    let layers = unsafe { App::entry().0.enumerate_instance_layer_properties() }.unwrap();
+    let names: std::collections::BTreeSet<_> =
+        layers.iter().map(|layer| layer.layer_name).collect();
+    assert_eq!(names.len(), layers.len(), "a layer is listed twice");
+    layers.iter().filter(|layer| layer.layer_name_as_c_str() == Ok(NAME)).count()
+}
+
 #[test]
 fn each_way_of_enabling_loads_it_once_and_disabling_wins() {
     for setup in Setup::each(&[Driver::Lavapipe]) {
@@ -31,7 +40,7 @@ fn each_way_of_enabling_loads_it_once_and_disabling_wins() {
         ];
         for (way, layers) in ways {
             way.run_then(
-                || assert!(is_active(layers)),
+                || assert!(is_active(layers) && times_listed() == 1),
                 |outcome| assert_eq!(outcome.findings("run").len(), 1),
             );
             way.env("TILEWISE_DISABLE", "1").run(|| assert!(!is_active(&[])));
@@ -43,6 +52,7 @@ fn each_way_of_enabling_loads_it_once_and_disabling_wins() {
                     .unwrap()
                     .contains(manifest::LIBRARY_FILE_NAME)
             );
+            assert_eq!(times_listed(), 1);
         });
     }
 }
@@ -88,17 +98,8 @@ fn a_manifest_for_another_architecture_does_not_hide_ours() {
             let setup = setup.file(".config/vulkan/implicit_layer.d/a.json", pick(first));
             setup.file(".local/share/vulkan/implicit_layer.d/a.json", pick(second)).run_then(
                 || {
-                    let app = App::default();
-                    // SAFETY: the call has no arguments to get wrong.
-                    let layers =
-                        unsafe { app.entry.enumerate_instance_layer_properties() }.unwrap();
-                    assert_eq!(
-                        layers
-                            .iter()
-                            .filter(|layer| layer.layer_name_as_c_str() == Ok(NAME))
-                            .count(),
-                        1
-                    );
+                    let _app = App::default();
+                    assert_eq!(times_listed(), 1);
                 },
                 |outcome| assert_eq!(outcome.findings("run").len(), 1),
             );

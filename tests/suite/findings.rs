@@ -169,7 +169,7 @@ fn findings_survive_a_kill_and_an_exit_without_teardown() {
     for is_killed in [true, false] {
         let outcome = adreno().run_to_any_end(|| {
             let app = App::default();
-            miss(&app.device(), 100);
+            miss(&app.device(), 3680);
             if is_killed {
                 // SAFETY: `raise` takes no pointer.
                 unsafe { libc::raise(libc::SIGKILL) };
@@ -179,10 +179,13 @@ fn findings_survive_a_kill_and_an_exit_without_teardown() {
         outcome.inspect(|outcome| {
             assert_eq!(outcome.status.signal(), is_killed.then_some(libc::SIGKILL));
             let run = &runs(outcome)[0];
-            assert_eq!(
-                (run.misaligned[0].count, run.ended),
-                if is_killed { (64, false) } else { (100, true) }
+            let least = if is_killed { 3680 - 36 } else { 3680 };
+            assert!(
+                (least..=3680).contains(&run.misaligned[0].count)
+                    && (least..=3680).contains(&run.targets[0].count),
+                "{run:?}"
             );
+            assert_eq!(run.ended, !is_killed);
         });
     }
 }

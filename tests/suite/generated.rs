@@ -5,7 +5,7 @@ use std::fs;
 use rig::parts::workspace;
 use tilewise_core::{
     manifest::{self, ManifestKind},
-    message::MessageId,
+    message::Id,
     settings::{self, TABLE},
 };
 
@@ -49,7 +49,7 @@ fn the_manual_lists_every_setting_and_message() {
         format!("`{}` | {default} | {}", key.name, key.meaning)
     });
     expect_table("docs/settings.md", "| Key | Default | Meaning |", keys);
-    let ids = MessageId::ALL
+    let ids = Id::ALL
         .iter()
         .map(|id| format!("`{id}` | `{:#010x}` | {:?} | {}", id.number(), id.class(), id.when()));
     expect_table("docs/messages.md", "| Id | Number | Class | When |", ids);

@@ -1,13 +1,19 @@
 //! Tilewise as its users meet it: through a real loader, or from the command line.
 
 mod answers;
+mod areas;
+mod causes;
 mod chains;
 mod command;
 mod concurrency;
 mod enabling;
 mod endurance;
+mod fidelity;
 mod findings;
+mod gate;
 mod generated;
+mod harm;
+mod identity;
 mod model;
 mod packages;
 mod page;
@@ -19,4 +25,5 @@ mod settings;
 mod shape;
 mod subpasses;
 mod trace;
+mod traffic;
 mod validation;

@@ -86,8 +86,10 @@ fn it_follows_the_colour_scheme() {
 #[test]
 fn every_string_in_the_findings_stays_text() {
     fn poison(value: &mut Value) {
-        const KEYWORDS: [&str; 8] =
-            ["kind", "run", "type", "handle", "from", "role", "status", "edges"];
+        const KEYWORDS: [&str; 11] = [
+            "kind", "run", "type", "handle", "from", "role", "status", "edges", "aspect", "load",
+            "store",
+        ];
         match value {
             Value::String(text) => *text = HOSTILE.into(),
             Value::Array(items) => items.iter_mut().for_each(poison),
@@ -98,28 +100,69 @@ fn every_string_in_the_findings_stays_text() {
             _ => {}
         }
     }
+    let demo =
+        Setup::lavapipe().with_findings().tilewise(&["demo"]).exited(0).read("findings.jsonl");
     let mut lines = stored_lines();
-    lines.iter_mut().for_each(poison);
-    let expression = "[document.querySelectorAll('img, [src], link, a:not([href^=\"#\"])').length, document.scripts.length,
+    lines.extend(demo.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()));
+    for line in &mut lines {
+        // A cause is drawn only if its id is known.
+        let id = line
+            .get("id")
+            .filter(|id| line["kind"] == "cause" && id.to_string().contains("TILEWISE"))
+            .cloned();
+        poison(line);
+        id.into_iter().for_each(|id| line["id"] = id);
+    }
+    let expression = "[document.querySelectorAll('img, [src], link, a:not([href^=\"#\"], [href^=\"https://docs.vulkan.org/refpages/\"])').length, document.scripts.length,
                        document.body.innerText.split('onerror=alert(1)').length]";
     let seen = evaluate(&page_of(joined(&lines)), expression, &[]);
     assert_eq!((&seen[0], &seen[1]), (&0.into(), &1.into()), "only the probe is a script");
-    assert!(seen[2].as_u64() > Some(10));
+    assert!(seen[2].as_u64() > Some(60));
 }
 
 #[test]
-fn thousands_of_findings_are_all_there_but_few_are_laid_out() {
+fn its_size_follows_the_causes_and_not_the_findings() {
     let mut lines = stored_lines();
     let area = lines.iter().find(|line| line["kind"] == "misaligned").unwrap().clone();
-    lines.extend((1..3000).map(|number| {
+    lines.extend((1..50_000).map(|number| {
         let mut line = area.clone();
         (line["finding"], line["count"], line["area"]["y"], line["area"]["x"]) =
-            ((100 + number).into(), number.into(), (number / 10).into(), (number % 10).into());
+            ((100 + number).into(), 1.into(), (number / 100).into(), (number % 100).into());
         line
     }));
-    let expression = "(cards => [cards.length, cards.filter(card => card.checkVisibility()).length, cards[0].innerText])
-                      ([...document.querySelectorAll('[id^=area-]')])";
-    let seen = evaluate(&page_of(joined(&lines)), expression, &[]);
-    assert_eq!((&seen[0], &seen[1]), (&3000.into(), &20.into()));
-    assert!(seen[2].as_str().unwrap().contains("2999 times"));
+    let page = page_of(joined(&lines));
+    assert!(page.len() < 50_000, "{}", page.len());
+    let seen = evaluate(
+        &page,
+        "[document.querySelectorAll('article').length, document.querySelectorAll('article .other').length, document.body.innerText]",
+        &[],
+    );
+    assert_eq!((&seen[0], &seen[1]), (&2.into(), &40.into()));
+    expect_in(seen[2].as_str().unwrap(), &["50,000 misaligned render areas from 1 cause"]);
+}
+
+#[test]
+fn it_draws_a_frame_with_its_waste_and_a_cause_under_each_profile_side_by_side() {
+    let flags = "--profile mali-g610,adreno-740 --report page.html";
+    let page = crate::causes::run(
+        &Setup::lavapipe().not_installed(),
+        flags,
+        parts::renderer(),
+        "menu unread",
+    )
+    .exited(0)
+    .read("page.html");
+    let expression = "[document.querySelector('header').innerText, [...document.querySelectorAll('td.waste')].map(cell => cell.innerText.trim()),
+                       [...document.querySelectorAll('#cause-1 section')].map(side => side.offsetTop), document.querySelectorAll('article').length]";
+    let seen = evaluate(&page, expression, &[]);
+    expect_in(
+        seen[0].as_str().unwrap(),
+        &[
+            "moves 1.23 MB; 1.23 MB (100%) is avoidable",
+            "modelled, uncompressed",
+            "identity is off",
+        ],
+    );
+    assert_eq!((&seen[1], &seen[3]), (&serde_json::json!(["STORE 1.23 MB"]), &2.into()));
+    assert!(seen[2][0].is_number() && seen[2][0] == seen[2][1], "{seen}");
 }

@@ -13,16 +13,8 @@ fn clean_run(
     words: &[&str],
 ) -> (Outcome, Vec<Value>) {
     parts::program(program, package);
-    let run = [
-        parts::BUILT.tilewise.to_str().unwrap(),
-        "run",
-        "--json",
-        "--deny",
-        "warnings",
-        "--profile",
-        PROFILES,
-        "--",
-    ];
+    let run =
+        [parts::BUILT.tilewise.to_str().unwrap(), "run", "--json", "--profile", PROFILES, "--"];
     let outcome = setup.not_installed().execute(
         parts::program("xvfb-run", "xvfb"),
         &[&["--auto-servernum"], &run[..], words].concat(),
@@ -71,7 +63,10 @@ fn vulkaninfo_shows_the_emulated_extensions() {
 #[test]
 fn vkcube_is_clean() {
     for setup in Setup::each(&[Driver::Lavapipe]) {
-        expect_passes(&clean_run(setup, ("vkcube", "vulkan-tools"), &["vkcube", "--c", "20"]).1);
+        let (_, profiles) = clean_run(setup, ("vkcube", "vulkan-tools"), &["vkcube", "--c", "20"]);
+        expect_passes(&profiles);
+        let traffic = json!({ "frames": 20, "passes": 20, "loaded_bytes": 0, "stored_bytes": 20 * 500 * 500 * 4, "avoidable_bytes": 0 });
+        assert!(profiles.iter().all(|profile| profile["traffic"] == traffic), "{profiles:#?}");
     }
 }
 
@@ -109,6 +104,54 @@ fn glmark2_on_zink_is_clean() {
 }
 
 #[test]
+fn mpv_clears_with_a_command_and_then_loads() {
+    parts::program("mpv", "mpv");
+    let line = "--auto-servernum TILEWISE run --json --as mali-g610 --deny waste -- mpv --really-quiet --no-config \
+                --vo=gpu-next --gpu-api=vulkan --gpu-context=x11vk --gpu-sw --geometry=650x420 --frames=12 --framedrop=no av://lavfi:testsrc2";
+    let words: Vec<_> = line
+        .split(' ')
+        .map(|word| if word == "TILEWISE" { parts::BUILT.tilewise.to_str().unwrap() } else { word })
+        .collect();
+    let verdict = Setup::lavapipe()
+        .not_installed()
+        .execute(parts::program("xvfb-run", "xvfb"), &words)
+        .exited(1)
+        .json();
+    let causes = verdict["profiles"][0]["causes"].as_array().unwrap();
+    let cause =
+        causes.iter().find(|cause| cause["id"] == "TILEWISE-clear-then-load").expect("the clear");
+    assert_eq!(cause["bytes"], cause["count"].as_u64().unwrap() * 650 * 420 * 4 * 2);
+    expect_in(&cause["stack"].to_string(), &["libplacebo"]);
+}
+
+#[test]
+fn chromium_takes_another_path_under_an_identity_and_draws_the_same() {
+    let page = format!("file://{}/tests/data/scissor.html", parts::workspace().display());
+    // Shown a Mali, ANGLE resolves inside its passes. In dynamic rendering SwiftShader dies of
+    // that, with or without the layer.
+    let words = parts::chromium(&[
+        "--use-angle=swiftshader",
+        "--enable-unsafe-swiftshader",
+        "--disable-angle-features=preferDynamicRendering",
+        "--dump-dom",
+        &page,
+    ]);
+    let words = Vec::from_iter(words.iter().map(String::as_str));
+    let [desktop, tiler] = ["--profile", "--as"].map(|flag| {
+        let outcome = Setup::lavapipe()
+            .not_installed()
+            .tilewise(&[&["run", "--json", flag, "mali-g610", "--"], &words[..]].concat())
+            .exited(0);
+        let title = outcome.stdout.split("</title>").next().unwrap().to_owned();
+        let targets = outcome.json()["profiles"][0]["targets"].to_string();
+        (title, targets.contains(r#""role":"resolve""#))
+    });
+    assert!(desktop.0.contains(&format!("drawn {} ", 201 * 103)), "{}", desktop.0);
+    assert_eq!(desktop.0, tiler.0);
+    assert_eq!((desktop.1, tiler.1), (false, true));
+}
+
+#[test]
 fn a_scissored_webgl_draw_in_chromium_is_found_and_keeps_its_pixels() {
     let page = format!("file://{}/tests/data/scissor.html", parts::workspace().display());
     let words = parts::chromium(&[
@@ -138,79 +181,23 @@ fn a_scissored_webgl_draw_in_chromium_is_found_and_keeps_its_pixels() {
 
 /// Clears the whole image and then a misaligned part of it, and reads it back.
 fn render_offscreen(device: &Device<'_>) -> Vec<u8> {
-    const SIDE: u32 = 100;
-    let (spec, bytes) = (ImageSpec::new(RGBA8, (SIDE, SIDE)), (SIDE * SIDE * 4) as usize);
-    let (image, pass) =
-        (device.image(spec), device.render_pass(&PassSpec { clears: true, ..PassSpec::simple() }));
-    let views = vec![device.try_view_of(image, spec).unwrap()];
+    let (picture, commands) =
+        (device.picture(ImageSpec::new(RGBA8, (100, 100))), device.commands());
+    let pass = device.render_pass(&PassSpec { clears: true, ..PassSpec::simple() });
+    let views = vec![picture.view];
     let target =
-        Target { pass, framebuffer: device.framebuffer(pass, &views, spec.size, 1), views };
+        Target { pass, framebuffer: device.framebuffer(pass, &views, (100, 100), 1), views };
     let color = |float32| vk::ClearValue { color: vk::ClearColorValue { float32 } };
     let mut part = Rendering::new(&target.views, None);
     part.colors[0] =
         part.colors[0].load_op(vk::AttachmentLoadOp::CLEAR).clear_value(color([1.0; 4]));
-    let layers = vk::ImageSubresourceLayers::default()
-        .aspect_mask(vk::ImageAspectFlags::COLOR)
-        .layer_count(1);
-    let region = vk::BufferImageCopy::default()
-        .image_subresource(layers)
-        .image_extent(area(0, 0, SIDE, SIDE).extent.into());
-    let info = vk::BufferCreateInfo::default()
-        .size(bytes as u64)
-        .usage(vk::BufferUsageFlags::TRANSFER_DST);
-
-    let (raw, commands) = (&device.raw, device.commands());
-    let wait = || {
-        let all = vk::PipelineStageFlags::ALL_COMMANDS;
-        let barrier = vk::MemoryBarrier::default().src_access_mask(vk::AccessFlags::MEMORY_WRITE);
-        let barrier =
-            barrier.dst_access_mask(vk::AccessFlags::MEMORY_READ | vk::AccessFlags::MEMORY_WRITE);
-        // SAFETY: the buffer is recording, outside any pass.
-        unsafe {
-            raw.cmd_pipeline_barrier(
-                commands.handle,
-                all,
-                all,
-                Default::default(),
-                &[barrier],
-                &[],
-                &[],
-            )
-        };
-    };
     commands.pass(
-        &target.begin_info(area(0, 0, SIDE, SIDE)).clear_values(&[color([0.0, 0.0, 1.0, 1.0])]),
+        &target.begin_info(area(0, 0, 100, 100)).clear_values(&[color([0.0, 0.0, 1.0, 1.0])]),
     );
-    wait();
+    commands.wait();
     commands.render(&part.info(area(5, 7, 33, 21)));
-    wait();
-    // SAFETY: a valid copy and submission, whose result is read once the queue is idle.
-    unsafe {
-        let buffer = device.own(raw.create_buffer(&info, None).unwrap());
-        let (memory, queue) =
-            (device.memory(raw.get_buffer_memory_requirements(buffer)), raw.get_device_queue(0, 0));
-        raw.bind_buffer_memory(buffer, memory, 0).unwrap();
-        raw.cmd_copy_image_to_buffer(
-            commands.handle,
-            image,
-            vk::ImageLayout::GENERAL,
-            buffer,
-            &[region],
-        );
-        raw.end_command_buffer(commands.handle).unwrap();
-        raw.queue_submit(
-            queue,
-            &[vk::SubmitInfo::default().command_buffers(&[commands.handle])],
-            Default::default(),
-        )
-        .unwrap();
-        raw.queue_wait_idle(queue).unwrap();
-        std::slice::from_raw_parts(
-            raw.map_memory(memory, 0, vk::WHOLE_SIZE, Default::default()).unwrap().cast(),
-            bytes,
-        )
-        .to_vec()
-    }
+    commands.wait();
+    commands.finish_with(&picture)
 }
 
 #[test]

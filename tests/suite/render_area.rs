@@ -217,6 +217,8 @@ fn swapchain_images_keep_their_size_across_recreation() {
         for (width, height) in [(100, 70), (150, 90), (50, 50)] {
             let info = vk::SwapchainCreateInfoKHR::default()
                 .image_extent(vk::Extent2D { width, height })
+                .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT)
+                .image_array_layers(1)
                 .old_swapchain(old);
             // SAFETY: the fake tiler needs no surface.
             let image = unsafe {

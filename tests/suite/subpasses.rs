@@ -138,11 +138,8 @@ fn subpass_shading_itself_is_refused_unless_the_driver_has_it() {
             let created = app
                 .device_with(&[huawei::subpass_shading::NAME], (&raw const feature).cast())
                 .map(drop);
-            assert_eq!(
-                created,
-                if is_native { Ok(()) } else { Err(vk::Result::ERROR_FEATURE_NOT_PRESENT) }
-            );
-            expect("vkCreateDevice");
+            assert_eq!(created, Ok(()), "the extension guarantees the feature");
+            app.inbox.expect_silence();
 
             let device = app.device();
             let commands = device.commands().handle;

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::{report, run};
+use super::{profiles, report, run};
 use crate::{
     arguments::{Demo, Judging, Run},
     status::Status,
@@ -10,8 +10,12 @@ use crate::{
 };
 
 pub fn demo(Demo { profile, report }: Demo) -> Result<Status> {
+    let has_identity = profiles::model(&profile)?.identity.is_some();
+    let (identity, profile) =
+        if has_identity { (vec![profile], vec![]) } else { (vec![], vec![profile]) };
     let arguments = Run {
-        profile: vec![profile],
+        profile,
+        identity,
         judging: Judging { report, ..Judging::default() },
         program: vec![std::env::current_exe()?.into(), "demo-program".into()],
         ..Run::default()
@@ -21,7 +25,7 @@ pub fn demo(Demo { profile, report }: Demo) -> Result<Status> {
     match report::publish(&verdict, &arguments.judging)? {
         Status::Findings => terminal::print(
             "\nThe mistakes were made on purpose. Try your own program:\n  \
-             tilewise run --profile adreno-740 --report report.html -- PROGRAM\n",
+             tilewise run --as adreno-740 --report report.html -- PROGRAM\n",
         ),
         status => Ok(status),
     }

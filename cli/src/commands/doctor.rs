@@ -15,8 +15,8 @@ use tilewise_core::{
 use crate::{
     arguments::Json,
     bundle::{self, Installed},
-    launch::{self, Launcher},
-    os,
+    launch::Launcher,
+    os::{self, Shelf},
     status::Status,
     terminal::{self, BAD, BOLD, GOOD, WARNING, styled},
     vulkan::probe::{self, Probe},
@@ -32,6 +32,8 @@ struct Diagnosis {
     loads_through_run: bool,
     loads_through_vk_instance_layers: bool,
     loads_through_tilewise_enable: bool,
+    /// What keeps the layer out.
+    obstacles: Vec<String>,
     settings: Vec<Setting>,
     settings_warnings: Vec<String>,
 }
@@ -67,7 +69,7 @@ fn try_loading(mut launcher: Launcher) -> Result<(Probe, bool)> {
         error: Some(format!("making an instance ended the process ({})", output.status)),
         ..Probe::default()
     });
-    Ok((probe, !capture.read()?.1.is_empty()))
+    Ok((probe, !capture.read()?.is_empty()))
 }
 
 fn driver_manifests(environment: &Environment) -> Vec<PathBuf> {
@@ -76,25 +78,42 @@ fn driver_manifests(environment: &Environment) -> Vec<PathBuf> {
         .into_iter()
         .find(|list| !list.is_empty());
     chosen.unwrap_or_else(|| {
-        [named("VK_ADD_DRIVER_FILES"), bundle::manifests_in(environment, "vulkan/icd.d")].concat()
+        [named("VK_ADD_DRIVER_FILES"), os::manifests(environment, Shelf::Drivers)].concat()
     })
 }
 
+fn problem(Installed { library, is_for_32_bit_programs, .. }: &Installed) -> Option<String> {
+    let failure = match is_for_32_bit_programs {
+        true => library.metadata().err()?.to_string(),
+        false => probe::open_as_layer(library).err()?,
+    };
+    Some(os::why_not_loadable(library).map_or(failure, |why| format!("its folder {why}")))
+}
+
 fn diagnose(environment: &Environment) -> Result<Diagnosis> {
-    let (probe, loads_through_run) = try_loading(Launcher::with_own_layer(environment)?)?;
+    let launcher = Launcher::with_own_layer(environment)?;
+    let mut obstacles = launcher.obstacles.clone();
+    let (probe, loads_through_run) = try_loading(launcher)?;
+    // An older loader ignores some of them.
+    obstacles.retain(|_| !loads_through_run);
+    if let Some(filter) = environment.get("VK_LOADER_LAYERS_DISABLE") {
+        let filter = printable(&filter.to_string_lossy());
+        obstacles.push(format!(
+            "VK_LOADER_LAYERS_DISABLE is {filter}, which only `tilewise run` overrides"
+        ));
+    }
     // Each way is tried alone, whatever the user has set.
     let loads_with = |layers: &str, enable: &str| -> Result<bool> {
         let variables =
             vec![("VK_INSTANCE_LAYERS", layers.into()), (ENABLE_VARIABLE, enable.into())];
         Ok(try_loading(Launcher::with_variables(variables)?)?.1)
     };
-    let installed = [bundle::IMPLICIT_FOLDER, bundle::EXPLICIT_FOLDER]
-        .map(|f| bundle::installed(environment, f));
-    let manifests = installed.into_iter().flatten().map(|installed| LayerManifest {
-        problem: probe::open_as_layer(&installed.library).err(),
-        installed,
-    });
-    let resolution = settings::resolve(environment, &[]);
+    let installed = [Shelf::Implicit, Shelf::Explicit].map(|f| bundle::installed(environment, f));
+    let manifests = installed
+        .into_iter()
+        .flatten()
+        .map(|installed| LayerManifest { problem: problem(&installed), installed });
+    let resolution = settings::configure(environment, &[]);
     let values = resolution.values.into_iter();
     Ok(Diagnosis {
         version: tilewise_core::VERSION,
@@ -104,6 +123,7 @@ fn diagnose(environment: &Environment) -> Result<Diagnosis> {
         loads_through_run,
         loads_through_vk_instance_layers: loads_with(LAYER_NAME, "0")?,
         loads_through_tilewise_enable: loads_with("", "1")?,
+        obstacles,
         settings: values
             .map(|v| Setting { key: v.key, value: v.value, origin: v.origin.to_string() })
             .collect(),
@@ -114,12 +134,8 @@ fn diagnose(environment: &Environment) -> Result<Diagnosis> {
 pub fn doctor(Json { json }: Json) -> Result<Status> {
     let environment = Environment::of_process();
     let diagnosis = diagnose(&environment)?;
-    if json {
-        terminal::print_json(&diagnosis)
-    } else {
-        terminal::print(&diagnosis.text(&environment))
-    }?;
-    Ok(if diagnosis.loads_through_run { Status::Success } else { Status::NeverLoaded })
+    if json { terminal::print_json(&diagnosis) } else { terminal::print(&diagnosis.text()) }?;
+    Ok(if diagnosis.loads_through_run { Status::Success } else { Status::Unchecked })
 }
 
 fn section(
@@ -134,7 +150,7 @@ fn section(
 }
 
 impl Diagnosis {
-    fn text(&self, environment: &Environment) -> String {
+    fn text(&self) -> String {
         let mut out = format!("tilewise {}\n", self.version);
         let Probe { loader, loader_version, devices, error } = &self.probe;
         let loader = loader_version
@@ -176,11 +192,11 @@ impl Diagnosis {
             ways.map(|(way, loads)| format!("{way}: {}", answer(loads))),
             "",
         );
-        if !self.loads_through_run {
+        if !self.loads_through_run || !self.obstacles.is_empty() {
             section(
                 &mut out,
-                "Likely causes",
-                launch::evident_causes(environment),
+                "In its way",
+                self.obstacles.clone(),
                 "see the loader and the drivers above",
             );
         }

@@ -1,7 +1,5 @@
 //! `tilewise explain`.
 
-use std::sync::Arc;
-
 use anyhow::{Result, bail, ensure};
 use serde::Serialize;
 use tilewise_core::{
@@ -65,11 +63,15 @@ fn answer(name: &str, arguments: &Explain) -> Result<Answer> {
         depth_stencil: arguments.depth.map(attach),
     };
     let views = ViewMask(views.map_or(0, |count| u32::MAX >> (u32::BITS - count)));
-    let gpu = Gpu { profile: Arc::new(profiles::load(name)?.profile), limits: Limits::default() };
+    let model = profiles::model(name)?;
+    profiles::warn_of_doubts(&model);
+    let gpu = Gpu { profile: model.profile, limits: Limits::default() };
     let plan = gpu.plan(&outputs.to_pass(views));
-    let tile = gpu.tile(plan.tiles[0], Surface::new(size, layers, views), Extent::PIXEL);
     let area = arguments.area.unwrap_or(Rect::new(0, 0, size.width, size.height));
     let alignment = Alignment { area, granularity: plan.granularity, bounds: Bounds::of(size) };
+    let reduced = model.reduced_tile.filter(|_| !alignment.is_optimal());
+    let tile = reduced.map_or(plan.tiles[0], |rule| rule.plan(&outputs));
+    let tile = gpu.tile(tile, Surface::new(size, layers, views), Extent::PIXEL);
     Ok(Answer {
         profile: gpu.profile.name.clone(),
         granularity: plan.granularity,

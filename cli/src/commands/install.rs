@@ -2,6 +2,7 @@
 
 use std::{
     collections::BTreeSet,
+    env::consts::EXE_SUFFIX,
     fmt::Write,
     fs, io,
     path::{self, Path, PathBuf},
@@ -10,7 +11,7 @@ use std::{
 use anyhow::{Context, Result};
 use tilewise_core::{
     LAYER_NAME,
-    manifest::{LIBRARY_FILE_NAME, MANIFEST_FILE_NAME, ManifestKind, manifest},
+    manifest::{ManifestKind, manifest, old_loader_manifests},
     os::{Environment, printable_path},
     settings,
     text::counted,
@@ -18,24 +19,23 @@ use tilewise_core::{
 
 use crate::{
     arguments::{self, Install, Prefix, Twin},
-    bundle,
-    os::{self, FileMode},
+    bundle::{self, Build},
+    os::{self, FileMode, Scope, Shelf},
     status::Status,
     terminal,
     vulkan::probe,
 };
 
 /// Earlier loaders ignore `VK_INSTANCE_LAYERS` for an implicit layer that has an enabling variable.
-/// Later ones warn about the explicit twin that mends it.
+/// There the layer is an explicit one, and an implicit meta-layer turns it on.
 const FIRST_LOADER_WITHOUT_NEED_OF_TWIN: [u32; 3] = [1, 3, 247];
 
 /// Where each file goes.
 struct Layout {
     prefix: PathBuf,
     command: PathBuf,
-    library: PathBuf,
-    implicit_manifest: PathBuf,
-    explicit_manifest: PathBuf,
+    share: PathBuf,
+    scope: Scope,
     sample_settings: PathBuf,
     schema: PathBuf,
     completions: PathBuf,
@@ -44,40 +44,43 @@ struct Layout {
 }
 
 impl Layout {
-    fn new(Prefix { prefix }: Prefix, environment: &Environment) -> Result<Self> {
+    fn new(Prefix { prefix, system }: Prefix, environment: &Environment) -> Result<Self> {
+        let scope = if system { Scope::System } else { Scope::User };
         // Neither make nor the shell expands the tilde in `--prefix=~/x`.
         let prefix = prefix
             .map(|path| path.to_str().map_or(path.clone(), |text| environment.expand_home(text)));
-        let prefix = prefix.or_else(|| Some(environment.home()?.join(".local")));
-        let prefix =
-            path::absolute(prefix.context("HOME is not set; name a folder with --prefix")?)?;
+        let prefix = prefix.or_else(|| os::default_prefix(environment, scope));
+        let prefix = path::absolute(
+            prefix.context("there is no home folder; name a folder with --prefix")?,
+        )?;
         let share = prefix.join("share");
         Ok(Self {
-            command: prefix.join("bin/tilewise"),
-            library: prefix.join("lib").join(LIBRARY_FILE_NAME),
-            implicit_manifest: share.join(bundle::IMPLICIT_FOLDER).join(MANIFEST_FILE_NAME),
-            explicit_manifest: share.join(bundle::EXPLICIT_FOLDER).join(MANIFEST_FILE_NAME),
+            command: prefix.join("bin").join(format!("tilewise{EXE_SUFFIX}")),
             sample_settings: share.join("tilewise/vk_layer_settings.txt"),
             schema: share.join("tilewise/profile.schema.json"),
             completions: share.join("bash-completion/completions/tilewise"),
             receipt: share.join("tilewise/created-folders.txt"),
+            share,
+            scope,
             prefix,
         })
     }
 
+    fn manifests(&self, build: Build) -> [(PathBuf, Shelf); 2] {
+        [Shelf::Implicit, Shelf::Explicit]
+            .map(|shelf| (build.manifest_in(&self.share, shelf), shelf))
+    }
+
     /// Manifests first, so that the loader never finds one without its library.
-    fn files(&self) -> [&Path; 8] {
-        [
-            &self.implicit_manifest,
-            &self.explicit_manifest,
-            &self.library,
-            &self.sample_settings,
-            &self.schema,
-            &self.completions,
-            &self.receipt,
-            &self.command,
-        ]
-        .map(PathBuf::as_path)
+    fn files(&self) -> Vec<PathBuf> {
+        let manifests = bundle::BUILDS
+            .into_iter()
+            .flat_map(|build| self.manifests(build))
+            .map(|(path, _)| path);
+        let libraries = bundle::BUILDS.map(|build| build.library_in(&self.prefix));
+        let rest =
+            [&self.sample_settings, &self.schema, &self.completions, &self.receipt, &self.command];
+        manifests.chain(libraries).chain(rest.map(Clone::clone)).collect()
     }
 
     /// The folders of ours that an earlier install made. The receipt cannot name any other.
@@ -87,8 +90,8 @@ impl Layout {
             receipt.lines().any(|line| Some(line) == self.receipt_line(folder).as_deref())
         };
         self.files()
-            .into_iter()
-            .flat_map(Path::ancestors)
+            .iter()
+            .flat_map(|file| file.ancestors())
             .filter(is_listed)
             .map(Into::into)
             .collect()
@@ -99,19 +102,36 @@ impl Layout {
     }
 
     /// Relative where that works, so that the prefix can be moved or packaged.
-    fn library_path_for(&self, manifest: &Path) -> Result<String> {
-        let relative = format!("../../../lib/{LIBRARY_FILE_NAME}");
+    fn library_path_for(&self, build: Build, manifest: &Path) -> Result<String> {
+        let (relative, library) = (build.relative_path(3), build.library_in(&self.prefix));
         let resolved = manifest.with_file_name(&relative).canonicalize().ok();
-        if resolved == Some(self.library.canonicalize()?) {
+        if resolved == Some(library.canonicalize()?) {
             return Ok(relative);
         }
-        Ok(self.library.to_str().context("a manifest cannot hold a path that is not UTF-8")?.into())
+        Ok(library.to_str().context("a manifest cannot hold a path that is not UTF-8")?.into())
     }
 }
 
-fn write(path: &Path, contents: impl AsRef<[u8]>, mode: FileMode) -> Result<()> {
-    os::write_atomically(path, contents.as_ref(), mode)
-        .with_context(|| format!("cannot write {}", printable_path(path)))
+/// Writes files, and remembers the folders that it had to make for them.
+struct Writer(BTreeSet<PathBuf>);
+
+impl Writer {
+    fn make_room(&mut self, file: &Path) -> Result<()> {
+        let folder = file.parent().unwrap_or(file);
+        self.0.extend(folder.ancestors().take_while(|folder| !folder.exists()).map(PathBuf::from));
+        fs::create_dir_all(folder)
+            .with_context(|| format!("cannot make {}", printable_path(folder)))
+    }
+
+    fn write(&mut self, path: &Path, contents: impl AsRef<[u8]>, mode: FileMode) -> Result<()> {
+        self.make_room(path)?;
+        // Windows does not let a program replace its own file.
+        if fs::read(path).is_ok_and(|there| there == contents.as_ref()) {
+            return Ok(());
+        }
+        os::write_atomically(path, contents.as_ref(), mode)
+            .with_context(|| format!("cannot write {}", printable_path(path)))
+    }
 }
 
 /// Says whether there was such a file.
@@ -133,52 +153,62 @@ pub fn install(Install { place, explicit_manifest }: Install) -> Result<Status> 
     let has_twin =
         explicit_manifest == Twin::Always || (explicit_manifest == Twin::Auto && needs_twin());
 
-    let mut created = layout.created_folders();
-    let files =
-        layout.files().into_iter().filter(|&file| has_twin || file != layout.explicit_manifest);
-    for folder in files.filter_map(Path::parent) {
-        created.extend(folder.ancestors().take_while(|folder| !folder.exists()).map(PathBuf::from));
-        fs::create_dir_all(folder)
-            .with_context(|| format!("cannot make {}", printable_path(folder)))?;
-    }
+    let mut writer = Writer(layout.created_folders());
+    writer.make_room(&layout.receipt)?;
+    let written = write_files(&mut writer, &layout, has_twin);
+    // After a failure too, so that `uninstall` can clear up.
     let receipt: String =
-        created.iter().filter_map(|folder| Some(layout.receipt_line(folder)? + "\n")).collect();
-    write(&layout.receipt, receipt, FileMode::Readable)?;
-    write(&layout.command, fs::read(std::env::current_exe()?)?, FileMode::Executable)?;
-    write(&layout.library, bundle::LIBRARY, FileMode::Readable)?;
-    write(&layout.sample_settings, settings::sample_file(), FileMode::Readable)?;
-    write(&layout.schema, include_str!("../../../json/profile.schema.json"), FileMode::Readable)?;
-    write(
+        writer.0.iter().filter_map(|folder| Some(layout.receipt_line(folder)? + "\n")).collect();
+    written.and(writer.write(&layout.receipt, receipt, FileMode::Readable))?;
+    terminal::print(&advice(&layout, &environment))
+}
+
+fn write_files(writer: &mut Writer, layout: &Layout, has_twin: bool) -> Result<()> {
+    writer.write(&layout.command, fs::read(std::env::current_exe()?)?, FileMode::Executable)?;
+    writer.write(&layout.sample_settings, settings::sample_file(), FileMode::Readable)?;
+    writer.write(
+        &layout.schema,
+        include_str!("../../../json/profile.schema.json"),
+        FileMode::Readable,
+    )?;
+    writer.write(
         &layout.completions,
         arguments::completions(clap_complete::Shell::Bash),
         FileMode::Readable,
     )?;
-    let write_manifest = |path, kind| {
-        write(path, manifest(&layout.library_path_for(path)?, kind), FileMode::Readable)
-    };
-    write_manifest(&layout.implicit_manifest, ManifestKind::Implicit)?;
-    if has_twin {
-        write_manifest(&layout.explicit_manifest, ManifestKind::Explicit)?;
-    } else {
-        remove(&layout.explicit_manifest)?;
+    for (index, build) in bundle::carried().enumerate() {
+        writer.write(&build.library_in(&layout.prefix), build.library, FileMode::Readable)?;
+        let places = layout.manifests(build);
+        writer.make_room(&places[0].0)?;
+        let library = layout.library_path_for(build, &places[0].0)?;
+        let [switch, explicit] = old_loader_manifests(&library);
+        let texts = match has_twin {
+            // One switch serves every architecture.
+            true => [(index == 0).then_some(switch), Some(explicit)],
+            false => [Some(manifest(&library, ManifestKind::Implicit)), None],
+        };
+        for ((path, shelf), text) in places.into_iter().zip(texts) {
+            if let Some(text) = text {
+                writer.write(&path, build.adapted(text), FileMode::Readable)?;
+                os::register(&path, shelf, layout.scope)?;
+            } else {
+                os::unregister(&path, shelf, layout.scope)?;
+                remove(&path)?;
+            }
+        }
     }
-    terminal::print(&advice(&layout, &environment))
+    Ok(())
 }
 
 fn advice(layout: &Layout, environment: &Environment) -> String {
-    let (bin, share) = (layout.prefix.join("bin"), layout.prefix.join("share"));
+    let bin = layout.prefix.join("bin");
     let mut out = format!(
         "Installed in {}. Enable the layer with VK_INSTANCE_LAYERS={LAYER_NAME}\n",
         printable_path(&layout.prefix)
     );
-    if !os::loader_roots(environment).contains(&share) {
-        let _ = writeln!(
-            out,
-            "The loader does not look there yet: \
-             export XDG_DATA_DIRS=\"{}:${{XDG_DATA_DIRS:-/usr/local/share:/usr/share}}\"",
-            printable_path(&share)
-        );
-    }
+    out.extend(
+        os::install_advice(environment, &layout.share, layout.scope).map(|advice| advice + "\n"),
+    );
     if !os::path_list(environment, "PATH", "").contains(&bin) {
         let _ = writeln!(out, "{} is not on your PATH.", printable_path(&bin));
     }
@@ -190,8 +220,11 @@ pub fn uninstall(place: Prefix) -> Result<Status> {
     let layout = Layout::new(place, &environment)?;
     let created = layout.created_folders();
     let mut removed = 0;
+    for (manifest, shelf) in bundle::BUILDS.into_iter().flat_map(|build| layout.manifests(build)) {
+        os::unregister(&manifest, shelf, layout.scope)?;
+    }
     for file in layout.files() {
-        removed += u64::from(remove(file)?);
+        removed += u64::from(remove(&file)?);
     }
     for folder in created.iter().rev() {
         // One that other software has moved into stays.

@@ -5,24 +5,36 @@ use std::{fmt::Write, path::Path};
 use anyhow::Result;
 use serde_json::{Value, json};
 use tilewise_core::{
-    profile::{Granularity, Profile, Resolved, builtin_names},
+    profile::{Granularity, Model, Profile, Resolved, builtin_names},
     text::printable,
 };
 
 use crate::{
     arguments::Profiles,
     status::Status,
-    terminal::{self, BOLD, styled},
+    terminal::{self, BOLD, WARNING, styled},
 };
 
-const CAVEAT: &str = "Profiles model the source of open drivers and were not read off hardware. \
+const CAVEAT: &str = "Profiles model open drivers and were not read off hardware. \
                       Vendors' own drivers may differ.\n";
 
-pub fn load(reference: &str) -> Result<Resolved> {
+fn load(reference: &str) -> Result<Resolved> {
     Ok(Resolved::load(reference, &[Path::new("")])?)
 }
 
+pub fn model(reference: &str) -> Result<Model> {
+    Ok(Model::load(reference, &[Path::new("")])?)
+}
+
+/// Under `run` the layer says this.
+pub fn warn_of_doubts(model: &Model) {
+    model.doubts.iter().for_each(|doubt| {
+        terminal::print_aside(&format!("{} {doubt}\n", styled(WARNING, "warning:")))
+    });
+}
+
 pub fn profiles(Profiles { name, output }: Profiles) -> Result<Status> {
+    name.as_deref().map(model).transpose()?.inspect(warn_of_doubts);
     match name.as_deref().map(load).transpose()? {
         Some(one) if output.json => terminal::print_json(&one.json),
         Some(one) => terminal::print(&show(&one)),
@@ -65,7 +77,7 @@ fn plain(value: &Value) -> String {
 
 fn show(Resolved { profile, json }: &Resolved) -> String {
     let mut out = format!("{}: {}\n", styled(BOLD, &profile.name), profile.description);
-    for field in tilewise_core::profile::MODEL_FIELDS {
+    for field in tilewise_core::profile::MODEL_FIELDS.into_iter().chain(["identity"]) {
         let Some(value) = json.get(field) else { continue };
         let mark =
             if profile.synthetic.iter().any(|name| name == field) { " (synthetic)" } else { "" };

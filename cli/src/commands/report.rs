@@ -3,7 +3,7 @@
 use std::{
     fs::{self, File},
     io::BufReader,
-    path::Path,
+    path::{Path, PathBuf},
 };
 
 use anyhow::{Context, Result, ensure};
@@ -14,17 +14,45 @@ use tilewise_core::{
 };
 
 use crate::{
-    arguments::{Judging, Report},
+    arguments::{Deny, Judging, Report},
     page,
     status::Status,
+    symbols::Symbols,
     terminal::{self, WARNING, styled},
-    verdict::{Outcome, Verdict},
+    verdict::{Gate, Outcome, Verdict},
 };
 
 pub fn report(arguments: Report) -> Result<Status> {
-    let page = arguments.judging.report.as_ref().and_then(|page| page.canonicalize().ok());
+    let gate = gate(&arguments.judging)?;
+    let (outcomes, lost_lines) = read_all(&arguments.findings, &arguments.judging)?;
+    let likely_causes = vec!["the files are empty, or are not Tilewise findings".into()];
+    let verdict = Verdict::new(outcomes, gate, likely_causes, lost_lines);
+    if !arguments.judging.output.json {
+        terminal::print(&verdict.text())?;
+    }
+    publish(&verdict, &arguments.judging)
+}
+
+pub fn gate(judging: &Judging) -> Result<Gate> {
+    let (baseline, _) = read_all(judging.baseline.as_slice(), judging)?;
+    if let Some(path) = &judging.baseline {
+        let is_empty = fs::metadata(path).is_ok_and(|file| file.len() == 0);
+        ensure!(
+            is_empty || !baseline.is_empty(),
+            "the baseline {} is not a findings file",
+            printable_path(path)
+        );
+    }
+    let [denies_warnings, denies_waste] =
+        [Deny::Warnings, Deny::Waste].map(|what| judging.deny.contains(&what));
+    Ok(Gate { denies_warnings, denies_waste, baseline })
+}
+
+/// The outcomes in these files, and how many of their lines were lost.
+fn read_all(paths: &[PathBuf], judging: &Judging) -> Result<(Vec<Outcome>, u64)> {
+    let page = judging.report.as_ref().and_then(|page| page.canonicalize().ok());
     let mut findings = Findings::default();
-    for path in &arguments.findings {
+    for path in paths {
         let name = printable_path(path);
         ensure!(
             page.is_none() || page != path.canonicalize().ok(),
@@ -40,15 +68,12 @@ pub fn report(arguments: Report) -> Result<Status> {
             ));
         }
     }
-    let verdict = Verdict {
-        outcomes: Outcome::by_profile(findings.into_runs()),
-        denies_warnings: arguments.judging.deny.is_some(),
-        likely_causes: vec!["the files are empty, or are not Tilewise findings".into()],
-    };
-    if !arguments.judging.output.json {
-        terminal::print(&verdict.text())?;
-    }
-    publish(&verdict, &arguments.judging)
+    let (lost_lines, mut runs, mut symbols) =
+        (findings.lost_lines(), findings.into_detailed_runs(), Symbols::default());
+    runs.iter_mut()
+        .flat_map(|(_, details)| &mut details.causes)
+        .for_each(|(cause, _)| symbols.resolve(&mut cause.stack));
+    Ok((Outcome::by_profile(runs), lost_lines))
 }
 
 fn read(findings: &mut Findings, path: &Path) -> Result<Vec<usize>> {

@@ -10,17 +10,22 @@ use std::{
 use anyhow::{Context, Result, ensure};
 use indexmap::IndexSet;
 use tilewise_core::{
+    findings::Findings,
+    manifest::RECORD_TRAFFIC_VARIABLE,
     os::{Environment, printable_path},
     profile::Resolved,
     settings::{self, Keyword, Mode},
+    text::{listed, printable},
 };
 
 use super::{profiles, report};
 use crate::{
-    arguments::Run,
-    launch::{self, Launcher},
-    os::{self, Supervisor},
+    arguments::{Deny, Run},
+    launch::Launcher,
+    obstacles,
+    os::{self, Ending, Supervisor, Variable},
     status::Status,
+    symbols::Symbols,
     terminal,
     verdict::{self, Outcome, Verdict},
 };
@@ -38,16 +43,22 @@ pub fn run(arguments: Run) -> Result<Status> {
 pub fn judge(arguments: &Run) -> Result<Verdict> {
     ensure!(
         arguments.mode != Some(Mode::Forward)
-            || (arguments.profile.is_empty() && arguments.granularity.is_none()),
-        "--mode forward lets the driver answer, so --profile and --granularity would do nothing"
+            || (arguments.profile.is_empty()
+                && arguments.identity.is_empty()
+                && arguments.granularity.is_none()),
+        "--mode forward lets the driver answer, so --profile, --as and --granularity would do nothing"
     );
-    let distinct: IndexSet<_> = arguments.profile.iter().collect();
-    let mut profiles: Vec<_> =
-        distinct.into_iter().map(|name| profile_setting(name).map(Some)).collect::<Result<_>>()?;
+    let distinct: IndexSet<_> = arguments.profile.iter().chain(&arguments.identity).collect();
+    let mut profiles: Vec<_> = distinct
+        .into_iter()
+        .map(|name| profile_setting(name, !arguments.identity.is_empty()).map(Some))
+        .collect::<Result<_>>()?;
     if profiles.is_empty() {
         profiles.push(None);
     }
     report::check_page_path(&arguments.judging)?;
+    // Read before this run can add to it.
+    let gate = report::gate(&arguments.judging)?;
     let environment = Environment::of_process();
     // We take over `report_filename`, so a file that the user has set gets a copy.
     let kept = arguments
@@ -58,41 +69,65 @@ pub fn judge(arguments: &Run) -> Result<Verdict> {
 
     let (mut launcher, mut supervisor) =
         (Launcher::with_own_layer(&environment)?, Supervisor::new()?);
-    let mut outcomes: Vec<Outcome> = Vec::new();
+    let (mut outcomes, mut symbols, mut lost_lines) =
+        (Vec::<Outcome>::new(), Symbols::default(), 0);
     for profile in &profiles {
-        if let (Some(signal), Some(last)) = (supervisor.interruption, outcomes.last_mut()) {
+        if let (Some(interrupted), Some(last)) = (supervisor.interruption(), outcomes.last_mut()) {
             // Profiles are left unchecked, so even a program that ended cleanly has not passed.
-            last.exit_code =
-                last.exit_code.filter(|&code| code != 0).or(Some(os::signal_code(signal)));
+            last.exit_code = last.exit_code.filter(|&code| code != 0).or(Some(interrupted));
             break;
         }
         let (program, rest) = arguments.program.split_first().context("no program is named")?;
         let (mut command, capture) = launcher.command(program)?;
         command.args(rest).envs(variables(arguments, profile.as_ref().map(|(_, setting)| setting)));
-        let status = supervisor.run(&mut command);
-        let status =
-            status.with_context(|| format!("cannot run {}", printable_path(program.as_ref())))?;
+        let ending = supervisor.run(&mut command);
+        let ending =
+            ending.with_context(|| format!("cannot run {}", printable_path(program.as_ref())))?;
 
-        let (bytes, runs) = capture.read()?;
+        let bytes = symbols.resolve_lines(&capture.read()?);
         if let Some(file) = &mut kept {
             file.write_all(&bytes).context("cannot write the findings file")?;
         }
-        let label = runs.first().map(|run| verdict::label(&run.program));
-        let label =
-            label.or(profile.as_ref().map(|(name, _)| name.clone())).unwrap_or("driver".into());
-        outcomes
-            .push(Outcome { exit_code: Some(os::exit_code(status)), ..Outcome::new(&label, runs) });
+        let mut findings = Findings::default();
+        findings.read(bytes.as_slice()).context("cannot read the layer's findings")?;
+        lost_lines += findings.lost_lines();
+        outcomes.push(outcome(findings, profile.as_ref().map(|(name, _)| name.as_str()), ending));
     }
-    let denies_warnings = arguments.judging.deny.is_some();
-    Ok(Verdict { outcomes, denies_warnings, likely_causes: launch::likely_causes(&environment) })
+    let likely_causes = match launcher.obstacles.is_empty() {
+        true => obstacles::USUAL.map(Into::into).into(),
+        false => launcher.obstacles,
+    };
+    Ok(Verdict::new(outcomes, gate, likely_causes, lost_lines))
+}
+
+fn outcome(
+    findings: Findings,
+    profile: Option<&str>,
+    Ending { code, survivors }: Ending,
+) -> Outcome {
+    let runs = findings.into_detailed_runs();
+    let label = runs.first().map_or_else(
+        || profile.unwrap_or("driver").into(),
+        |(run, _)| verdict::label(&run.program),
+    );
+    let mut outcome = Outcome { exit_code: Some(code), ..Outcome::new(&label, runs) };
+    if !survivors.is_empty() {
+        let (seconds, names) = (os::PATIENCE.as_secs(), printable(&listed(survivors)));
+        outcome.notes.insert(0, format!("Left running, and checked for at most {seconds} s after the program ended: {names}."));
+    }
+    outcome
 }
 
 /// The profile's name, and a setting that finds it even if the program changes its folder.
-fn profile_setting(reference: &str) -> Result<(String, OsString)> {
-    Ok(match Resolved::builtin(reference) {
-        Ok(builtin) => (builtin.profile.name, reference.into()),
-        Err(_) => (profiles::load(reference)?.profile.name, path::absolute(reference)?.into()),
-    })
+fn profile_setting(reference: &str, needs_identity: bool) -> Result<(String, OsString)> {
+    let model = profiles::model(reference)?;
+    let name = model.profile.name.clone();
+    ensure!(
+        model.identity.is_some() || !needs_identity,
+        "--as: profile {name} has no identity; use --profile, or give it one"
+    );
+    let is_builtin = Resolved::builtin(reference).is_ok();
+    Ok((name, if is_builtin { reference.into() } else { path::absolute(reference)?.into() }))
 }
 
 fn open_for_findings(path: &Path) -> Result<File> {
@@ -101,7 +136,7 @@ fn open_for_findings(path: &Path) -> Result<File> {
 }
 
 /// The flags as variables, which beat every settings file.
-fn variables(arguments: &Run, profile: Option<&OsString>) -> Vec<(&'static str, OsString)> {
+fn variables(arguments: &Run, profile: Option<&OsString>) -> Vec<Variable> {
     // A file that says `forward` or turns the check off must not empty what the flags ask for.
     let asks_for_answers = profile.is_some() || arguments.granularity.is_some();
     let mode = arguments.mode.or(asks_for_answers.then_some(Mode::Auto));
@@ -109,7 +144,12 @@ fn variables(arguments: &Run, profile: Option<&OsString>) -> Vec<(&'static str, 
         ("VK_TILEWISE_PROFILE", profile.cloned()),
         ("VK_TILEWISE_MODE", mode.map(|mode| mode.name().into())),
         ("VK_TILEWISE_GRANULARITY", arguments.granularity.map(|size| size.to_string().into())),
-        ("VK_TILEWISE_CHECK_RENDER_AREA", arguments.judging.deny.map(|_| "true".into())),
+        (
+            "VK_TILEWISE_CHECK_RENDER_AREA",
+            arguments.judging.deny.contains(&Deny::Warnings).then(|| "true".into()),
+        ),
+        ("VK_TILEWISE_IDENTITY", (!arguments.identity.is_empty()).then(|| "true".into())),
+        (RECORD_TRAFFIC_VARIABLE, Some("1".into())),
     ]
     .into_iter()
     .filter_map(|(name, value)| Some((name, value?)))

@@ -2,7 +2,7 @@
 
 use tilewise_core::{
     alignment::Edge,
-    findings::Misaligned,
+    findings::{Counted, Misaligned},
     geometry::{Extent, Rect},
 };
 
@@ -12,6 +12,7 @@ const CLOSE_UP: f64 = 176.0;
 const LEAST_LINE_SPACING: f64 = 7.0;
 /// Keeps strokes along the target's edge inside the drawing.
 const MARGIN: f64 = 3.0;
+const MOST_OVERLAID: usize = 40;
 
 /// Everything is SVG path data, made of numbers only.
 pub struct Picture {
@@ -21,6 +22,8 @@ pub struct Picture {
     pub target: String,
     pub grid: [GridLines; 2],
     pub area: String,
+    /// Those of the cause's other areas that are drawn.
+    pub others: Vec<String>,
     pub suggested: String,
     pub edges_off: String,
 }
@@ -112,13 +115,14 @@ impl Window {
                 ),
             ],
             area: self.outline(finding.area),
+            others: Vec::new(),
             suggested: self.outline(finding.suggested),
             edges_off: finding.edges.iter().map(|&edge| self.edge(finding.area, edge)).collect(),
         }
     }
 }
 
-fn overview(finding: &Misaligned) -> Picture {
+fn overview(finding: &Misaligned, others: &[Counted<Misaligned>]) -> Picture {
     let size = finding.target.size.max(Extent::PIXEL);
     let (width, height) = (f64::from(size.width), f64::from(size.height));
     let scale = (OVERVIEW.0 / width).min(OVERVIEW.1 / height);
@@ -131,7 +135,20 @@ fn overview(finding: &Misaligned) -> Picture {
         height: side(height),
     };
     let [across, down] = window.drawn_grid(finding.granularity);
-    window.draw(finding, format!("The {size} target, with lines every {across}x{down}"))
+    // Evenly from the most frequent to the least.
+    let drawn = others.iter().step_by(others.len().div_ceil(MOST_OVERLAID).max(1));
+    let outlines: Vec<_> = drawn.map(|other| window.outline(other.what.area)).collect();
+    let which = match outlines.len() {
+        0 => String::new(),
+        drawn => {
+            format!("; {} of {} areas", drawn + 1, crate::words::number(others.len() as u64 + 1))
+        }
+    };
+    Picture {
+        others: outlines,
+        ..window
+            .draw(finding, format!("The {size} target, with lines every {across}x{down}{which}"))
+    }
 }
 
 /// One corner, magnified until the way to the suggested edges is plain. `None` if it is fine.
@@ -160,9 +177,13 @@ fn close_up(finding: &Misaligned, edges: [Edge; 2]) -> Option<Picture> {
     )
 }
 
-pub fn pictures(finding: &Misaligned) -> Vec<Picture> {
+/// The areas over each other, and close-ups of the first.
+pub fn pictures(areas: &[Counted<Misaligned>]) -> Vec<Picture> {
+    let Some((Counted { what: finding, .. }, others)) = areas.split_first() else {
+        return Vec::new();
+    };
     let corners = [[Edge::Left, Edge::Top], [Edge::Right, Edge::Bottom]];
-    [overview(finding)]
+    [overview(finding, others)]
         .into_iter()
         .chain(corners.into_iter().filter_map(|edges| close_up(finding, edges)))
         .collect()

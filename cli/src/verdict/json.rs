@@ -2,7 +2,54 @@
 
 use serde_json::{Value, json};
 
-use super::Verdict;
+use super::{
+    causes::{Cause, Kind},
+    judging::Verdict,
+    outcome::Outcome,
+};
+use crate::words::total;
+
+fn cause(cause: &Cause) -> Value {
+    json!({
+        "id": cause.key.id,
+        "count": cause.count,
+        "bytes": cause.bytes,
+        "stack": cause.stack,
+        "command": cause.key.command,
+        "target": cause.key.target,
+        "known": cause.is_known,
+        "messages": Vec::from_iter(&cause.messages),
+        "fix": cause.fix(),
+        "areas": cause.areas.len(),
+        "submissions": cause.submissions,
+        "objects": cause.objects,
+        "labels": cause.labels,
+    })
+}
+
+fn queries(outcome: &Outcome) -> Vec<Value> {
+    let commands = outcome.queries_by_command().into_iter().map(|(command, answers)| {
+        let count = total(answers.iter().map(|query| query.count));
+        let answers = answers.iter().map(|query| json!({ "answer": query.what.answer, "source": query.what.source, "count": query.count }));
+        json!({ "command": command, "count": count, "answers": answers.collect::<Vec<_>>() })
+    });
+    commands.collect()
+}
+
+/// Each with the stack of its most frequent cause.
+fn violations(outcome: &Outcome) -> Vec<Value> {
+    let with_stacks = outcome.violations.iter().map(|violation| {
+        let is_its = |cause: &&Cause| {
+            (cause.kind, &cause.key.id, &cause.key.command)
+                == (Kind::Violation, &violation.what.id, &violation.what.command)
+        };
+        let mut json = json!(violation);
+        json["stack"] =
+            json!(outcome.causes.iter().find(is_its).map_or(&[][..], |cause| &cause.stack));
+        json
+    });
+    with_stacks.collect()
+}
 
 impl Verdict {
     pub fn json(&self) -> Value {
@@ -15,12 +62,16 @@ impl Verdict {
                 "devices": Vec::from_iter(&outcome.devices),
                 "processes": outcome.processes,
                 "passes_begun": outcome.passes_begun(),
-                "violations": outcome.violations,
+                "violations": violations(outcome),
                 "warnings": outcome.warnings,
                 "misaligned": outcome.misaligned,
                 "targets": outcome.targets,
                 "dropped": outcome.dropped,
                 "notes": outcome.notes,
+                "identity": outcome.identity,
+                "queries": queries(outcome),
+                "causes": outcome.causes.iter().map(cause).collect::<Vec<_>>(),
+                "traffic": outcome.traffic.as_ref().map(|traffic| traffic.totals),
             })
         });
         json!({
@@ -28,6 +79,7 @@ impl Verdict {
             "exit_status": self.status().code(),
             "verdict": self.headline(),
             "profiles": profiles.collect::<Vec<_>>(),
+        "gone": self.gone.iter().map(cause).collect::<Vec<_>>(),
         })
     }
 }

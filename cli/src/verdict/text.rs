@@ -1,98 +1,180 @@
-//! The summary for a terminal.
+//! The summary for a terminal. It fits a screen, however long the run.
 
-use std::fmt::Write;
+use indexmap::IndexSet;
+use tilewise_core::text::{listed, printable};
 
-use tilewise_core::{
-    findings::Counted,
-    text::{counted, listed, printable},
+use super::{
+    card::Card,
+    causes::Kind,
+    judging::{Grade, Verdict},
+    outcome::Outcome,
+};
+use crate::{
+    terminal::{BAD, BOLD, GOOD, WARNING, styled},
+    words::{several, shortened, total},
 };
 
-use super::{Grade, Outcome, Verdict};
-use crate::terminal::{BAD, BOLD, GOOD, WARNING, styled};
+const SCREEN_LINES: usize = 24;
+const LONGEST_LINE: usize = 480;
+const MOST_PROFILES: usize = 4;
 
-/// Of each kind, under each profile. The page has them all.
-const SHOWN: usize = 5;
+/// At most `most` of the lines, of which the last then stands for the rest.
+fn first_of(mut lines: Vec<String>, most: usize, noun: &str) -> Vec<String> {
+    if lines.len() > most {
+        let rest = lines.split_off(most - 1).len() as u64;
+        lines.push(format!(
+            "  and {}; --report FILE.html shows all",
+            several(rest, &format!("more {noun}"))
+        ));
+    }
+    lines
+}
 
 impl Outcome {
-    /// What was checked, so that a clean result can be weighed.
-    pub fn coverage(&self) -> String {
-        if !self.was_loaded() {
-            return "the layer was never loaded".into();
+    /// Each query that was called, with its most frequent answers.
+    pub fn query_sentences(&self) -> Vec<String> {
+        let sentences = self.queries_by_command().into_iter().map(|(command, answers)| {
+            let texts: IndexSet<_> =
+                answers.iter().map(|query| printable(&query.what.answer)).collect();
+            let others = (texts.len() > 2).then(|| several(texts.len() as u64 - 2, "other"));
+            let sources: IndexSet<_> =
+                answers.iter().filter_map(|query| query.what.source.as_ref()).collect();
+            let from = if sources.is_empty() {
+                String::new()
+            } else {
+                format!(", from {}", listed(sources))
+            };
+            let times = several(total(answers.iter().map(|query| query.count)), "time");
+            format!(
+                "{} {times}: {}{from}",
+                printable(command),
+                listed(texts.into_iter().take(2).chain(others))
+            )
+        });
+        sentences.collect()
+    }
+
+    fn lines(&self, lists_queries: bool) -> Vec<String> {
+        let mut lines =
+            vec![format!("{} {}", styled(BOLD, format!("[{}]", self.label)), self.coverage())];
+        let traffic = self.traffic.as_ref().filter(|traffic| traffic.figures().0 > 0);
+        lines.extend(
+            traffic.map(|traffic| format!("  {} (modelled, uncompressed).", traffic.sentence())),
+        );
+        if lists_queries && self.knows_queries {
+            let asked = self.query_sentences();
+            lines.extend(asked.is_empty().then(|| "  queries: none".into()));
+            lines.extend(first_of(
+                asked.iter().map(|sentence| format!("  query: {sentence}")).collect(),
+                5,
+                "command",
+            ));
         }
-        let on = if self.devices.is_empty() {
-            String::new()
-        } else {
-            format!(" on {}", listed(&self.devices))
-        };
-        format!(
-            "{}{on}: {} begun on {} in {}",
-            listed(&self.programs),
-            counted(self.passes_begun(), "render pass"),
-            counted(self.targets.len() as u64, "target"),
-            counted(self.processes, "process"),
-        )
+        lines
     }
 }
 
-fn list<T>(
-    out: &mut String,
-    heading: &str,
-    findings: &[Counted<T>],
-    describe: impl Fn(&T) -> String,
-) {
-    for Counted { count, what, .. } in findings.iter().take(SHOWN) {
-        let _ = writeln!(out, "  {heading} {} ({})", describe(what), counted(*count, "time"));
-    }
-    if findings.len() > SHOWN {
-        let _ = writeln!(
-            out,
-            "  {heading} and {} more; --report FILE.html shows all",
-            findings.len() - SHOWN
-        );
+impl Card<'_> {
+    fn lines(&self, names_profiles: bool) -> Vec<String> {
+        let (side, cause) = (self.worst, self.worst.cause);
+        let heading = match cause.kind {
+            Kind::Violation => styled(BAD, "violation:") + " " + &printable(&cause.key.id) + ":",
+            Kind::Misaligned => styled(WARNING, "misaligned:"),
+            _ => styled(WARNING, cause.name() + ":"),
+        };
+        let known = if cause.is_known { "(known) " } else { "" };
+        let others = cause.messages.len().saturating_sub(1) as u64;
+        let others = if others > 0 {
+            format!(" So too {}.", several(others, "other attachment"))
+        } else {
+            String::new()
+        };
+        let profiles = match self.sides.len() - 1 {
+            _ if !names_profiles => String::new(),
+            0 => format!(" on {}", side.outcome.label),
+            more => format!(
+                " on {}; also on {}",
+                side.outcome.label,
+                several(more as u64, "other profile")
+            ),
+        };
+        let labels = if cause.labels.is_empty() {
+            String::new()
+        } else {
+            format!(", in {}", shortened(&cause.label_path(), 60))
+        };
+        let advice = side
+            .asking()
+            .into_iter()
+            .chain(Some(cause.fix()).filter(|fix| !fix.is_empty()))
+            .collect::<Vec<_>>()
+            .join(" ");
+        let lines = [
+            format!("{known}{heading} {}{others} ({}{profiles})", side.finding(), side.weight()),
+            format!("    at {}{labels}", shortened(&cause.place(), 200)),
+        ];
+        lines.into_iter().chain((!advice.is_empty()).then(|| format!("    {advice}"))).collect()
     }
 }
 
 impl Verdict {
-    pub fn text(&self) -> String {
-        let mut out = String::new();
-        for outcome in &self.outcomes {
-            let _ = writeln!(
-                out,
+    fn remarks(&self) -> Vec<String> {
+        let all = || self.outcomes.iter();
+        let warnings = all().flat_map(|outcome| &outcome.warnings).map(|warning| {
+            format!(
                 "{} {}",
-                styled(BOLD, format!("[{}]", outcome.label)),
-                outcome.coverage()
-            );
-            list(&mut out, &styled(BAD, "violation:"), &outcome.violations, |violation| {
-                printable(&format!("{}: {}", violation.id, violation.message))
-            });
-            list(&mut out, &styled(WARNING, "misaligned:"), &outcome.misaligned, |m| {
-                let (edges, target) = (m.edges_clause(), m.target.size);
-                let place = if m.labels.is_empty() {
-                    String::new()
-                } else {
-                    format!(" in {}", m.label_path())
-                };
-                format!(
-                    "{} of {target}{place}: {edges} the {} grid; use {}",
-                    m.area, m.granularity, m.suggested
-                )
-            });
-            list(&mut out, &styled(WARNING, "warning:"), &outcome.warnings, |warning| {
-                printable(&format!("{}: {}", warning.id, warning.message))
-            });
-            for note in &outcome.notes {
-                let _ = writeln!(out, "  note: {note}");
-            }
-        }
+                styled(WARNING, "warning:"),
+                printable(&format!("{}: {}", warning.what.id, warning.what.message))
+            )
+        });
+        let notes = all().flat_map(|outcome| &outcome.notes).map(|note| format!("note: {note}"));
+        let gone = self.gone.iter().map(|cause| {
+            format!("{} {} at {}", styled(GOOD, "gone:"), cause.name(), cause.place())
+        });
+        let distinct = |lines: &mut dyn Iterator<Item = String>| {
+            lines.collect::<IndexSet<_>>().into_iter().collect()
+        };
+        let mut lines = first_of(distinct(&mut { warnings }), 3, "warning");
+        lines.extend(first_of(gone.collect(), 3, "known cause"));
+        lines.extend(first_of(distinct(&mut { notes }), 4, "note"));
         if !self.was_loaded() {
-            out += "Nothing was checked. Likely causes:\n";
-            out.extend(self.likely_causes.iter().map(|cause| format!("  - {cause}\n")));
+            lines.push("Nothing was checked. Likely causes:".into());
+            lines.extend(self.likely_causes.iter().map(|cause| format!("  - {cause}")));
+        }
+        lines
+    }
+
+    pub fn text(&self) -> String {
+        let mut lines: Vec<_> = match self.outcomes.len() {
+            0..=MOST_PROFILES => self
+                .outcomes
+                .iter()
+                .enumerate()
+                .flat_map(|(index, outcome)| outcome.lines(index == 0))
+                .collect(),
+            _ => first_of(
+                self.outcomes.iter().map(|outcome| outcome.lines(false).remove(0)).collect(),
+                MOST_PROFILES,
+                "profile",
+            ),
+        };
+        let (cards, remarks) = (self.cards(), self.remarks());
+        // Three lines a card, one for the rest of them, and one for the verdict.
+        let room = (SCREEN_LINES.saturating_sub(lines.len() + remarks.len() + 3) / 3).clamp(1, 4);
+        lines.extend(cards.iter().take(room).flat_map(|card| card.lines(self.outcomes.len() > 1)));
+        if cards.len() > room {
+            lines.push(format!(
+                "and {}; --report FILE.html shows all",
+                several((cards.len() - room) as u64, "more cause")
+            ));
         }
         let style = match self.grade() {
             Grade::Pass => GOOD,
             Grade::Warn => WARNING,
             Grade::Fail => BAD,
         };
-        out + &styled(style, self.headline()) + "\n"
+        let body =
+            lines.into_iter().chain(remarks).map(|line| shortened(&line, LONGEST_LINE) + "\n");
+        body.collect::<String>() + &styled(style, self.headline()) + "\n"
     }
 }

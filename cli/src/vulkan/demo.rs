@@ -1,4 +1,4 @@
-//! An ordinary Vulkan program that asks the four queries, and then makes two mistakes.
+//! An ordinary Vulkan program that asks the four queries, and then makes three mistakes.
 
 use std::{
     ffi::{CStr, c_void},
@@ -9,9 +9,8 @@ use anyhow::{Context, Result, ensure};
 use ash::{ext, huawei, qcom, vk};
 
 use super::{
-    NO_DRIVER,
     demo_scene::{self, COLOR, DEPTH, SIZE, Scene},
-    device_name, open_loader,
+    device_name, no_driver, open_loader,
 };
 use crate::{
     status::Status,
@@ -44,7 +43,7 @@ pub fn run() -> Result<Status> {
         .application_info(&application)
         .enabled_extension_names(&extensions);
     // SAFETY: the create info is valid.
-    let instance = unsafe { entry.create_instance(&info, None) }.context(NO_DRIVER)?;
+    let instance = unsafe { entry.create_instance(&info, None) }.with_context(no_driver)?;
     let debug = ext::debug_utils::Instance::new(&entry, &instance);
     let info = vk::DebugUtilsMessengerCreateInfoEXT::default()
         .message_severity(Severity::WARNING | Severity::ERROR)
@@ -70,9 +69,9 @@ pub fn run() -> Result<Status> {
 fn create_device(instance: &ash::Instance) -> Result<(ash::Device, u32)> {
     // SAFETY: the instance is live.
     let physical = *unsafe { instance.enumerate_physical_devices() }
-        .context(NO_DRIVER)?
+        .with_context(no_driver)?
         .first()
-        .context(NO_DRIVER)?;
+        .with_context(no_driver)?;
     print(&format!("{} {}\n", styled(BOLD, "Driver:"), device_name(instance, physical)))?;
     // SAFETY: the instance enumerated this device.
     let (families, offered) = unsafe {
@@ -189,7 +188,7 @@ fn make_mistakes(instance: &ash::Instance, device: &ash::Device, scene: &Scene<'
     let begin = vk::RenderPassBeginInfo::default()
         .render_pass(scene.render_pass)
         .framebuffer(scene.framebuffer);
-    // SAFETY: this is a valid recording, which is never submitted.
+    // SAFETY: this is a valid recording.
     unsafe {
         debug.set_debug_utils_object_name(&name)?;
         device.begin_command_buffer(scene.commands, &Default::default())?;
@@ -204,6 +203,10 @@ fn make_mistakes(instance: &ash::Instance, device: &ash::Device, scene: &Scene<'
         );
         device.cmd_end_render_pass(scene.commands);
         debug.cmd_end_debug_utils_label(scene.commands);
-        Ok(device.end_command_buffer(scene.commands)?)
     }
+
+    print(&styled(BOLD, "\nMistake 3: storing depth that nothing reads\n"))?;
+    print("  That is known only once the image is overwritten or destroyed.\n")?;
+    // SAFETY: the pass above has been recorded.
+    unsafe { scene.finish(area) }
 }

@@ -10,22 +10,30 @@ pub const DEPTH: vk::Format = vk::Format::D32_SFLOAT;
 /// Borrows its device, and destroys its objects when dropped.
 pub struct Scene<'a> {
     device: &'a ash::Device,
+    /// Colour, depth, and the picture that the colour is copied to.
     attachments: Vec<(vk::Image, vk::DeviceMemory, vk::ImageView)>,
     pub render_pass: vk::RenderPass,
     pub framebuffer: vk::Framebuffer,
     pool: vk::CommandPool,
     pub commands: vk::CommandBuffer,
+    queue: vk::Queue,
 }
 
 impl<'a> Scene<'a> {
     pub fn new(device: &'a ash::Device, queue_family: u32) -> Result<Self> {
         use vk::{ImageAspectFlags as Aspect, ImageUsageFlags as Usage};
         let attachments = vec![
-            attachment(device, COLOR, Usage::COLOR_ATTACHMENT, Aspect::COLOR)?,
+            attachment(
+                device,
+                COLOR,
+                Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC,
+                Aspect::COLOR,
+            )?,
             attachment(device, DEPTH, Usage::DEPTH_STENCIL_ATTACHMENT, Aspect::DEPTH)?,
+            attachment(device, COLOR, Usage::SAMPLED | Usage::TRANSFER_DST, Aspect::COLOR)?,
         ];
         let render_pass = render_pass(device)?;
-        let views: Vec<_> = attachments.iter().map(|&(.., view)| view).collect();
+        let views: Vec<_> = attachments[..2].iter().map(|&(.., view)| view).collect();
         let info =
             vk::FramebufferCreateInfo::default().render_pass(render_pass).attachments(&views);
         let info = info.width(SIZE.width).height(SIZE.height).layers(1);
@@ -40,13 +48,67 @@ impl<'a> Scene<'a> {
         let commands = *unsafe { device.allocate_command_buffers(&info) }?
             .first()
             .context("no command buffer")?;
-        Ok(Self { device, attachments, render_pass, framebuffer, pool, commands })
+        // SAFETY: the device was made with one queue of this family.
+        let queue = unsafe { device.get_device_queue(queue_family, 0) };
+        Ok(Self { device, attachments, render_pass, framebuffer, pool, commands, queue })
+    }
+
+    /// Copies `area` of the colour, ends the recording, and runs it.
+    ///
+    /// # Safety
+    /// The command buffer must be recording, after a pass on the framebuffer.
+    pub unsafe fn finish(&self, area: vk::Rect2D) -> Result<()> {
+        let (device, color, picture) = (self.device, self.attachments[0].0, self.attachments[2].0);
+        let (layout, aspect_mask) = (vk::ImageLayout::GENERAL, vk::ImageAspectFlags::COLOR);
+        let range = vk::ImageSubresourceRange {
+            aspect_mask,
+            level_count: 1,
+            layer_count: 1,
+            ..Default::default()
+        };
+        let ready = vk::ImageMemoryBarrier::default()
+            .image(picture)
+            .subresource_range(range)
+            .new_layout(layout)
+            .dst_access_mask(vk::AccessFlags::TRANSFER_WRITE);
+        let drawn = vk::MemoryBarrier::default()
+            .src_access_mask(vk::AccessFlags::MEMORY_WRITE)
+            .dst_access_mask(vk::AccessFlags::TRANSFER_READ);
+        let layers =
+            vk::ImageSubresourceLayers { aspect_mask, layer_count: 1, ..Default::default() };
+        let offset = vk::Offset3D { x: area.offset.x, y: area.offset.y, z: 0 };
+        let copy = vk::ImageCopy::default()
+            .src_subresource(layers)
+            .dst_subresource(layers)
+            .src_offset(offset)
+            .extent(area.extent.into());
+        let (all, commands) = (vk::PipelineStageFlags::ALL_COMMANDS, [self.commands]);
+        // SAFETY: the buffer is recording, and both images are live and have the usage for a copy.
+        unsafe {
+            device.cmd_pipeline_barrier(
+                self.commands,
+                all,
+                all,
+                Default::default(),
+                &[drawn],
+                &[],
+                &[ready],
+            );
+            device.cmd_copy_image(self.commands, color, layout, picture, layout, &[copy]);
+            device.end_command_buffer(self.commands)?;
+            device.queue_submit(
+                self.queue,
+                &[vk::SubmitInfo::default().command_buffers(&commands)],
+                vk::Fence::null(),
+            )?;
+            Ok(device.queue_wait_idle(self.queue)?)
+        }
     }
 }
 
 impl Drop for Scene<'_> {
     fn drop(&mut self) {
-        // SAFETY: nothing was submitted, and each object is destroyed once, after its users.
+        // SAFETY: the queue is idle, and each object is destroyed once, after its users.
         unsafe {
             self.device.destroy_command_pool(self.pool, None);
             self.device.destroy_framebuffer(self.framebuffer, None);
@@ -66,6 +128,7 @@ pub fn render_pass(device: &ash::Device) -> Result<vk::RenderPass> {
         format,
         samples: vk::SampleCountFlags::TYPE_1,
         load_op: vk::AttachmentLoadOp::DONT_CARE,
+        store_op: vk::AttachmentStoreOp::STORE,
         final_layout: layout,
         ..Default::default()
     });

@@ -11,11 +11,12 @@ use ash::vk;
 
 use crate::os;
 
-const NO_DRIVER: &str =
-    "no Vulkan driver works here (Debian and Ubuntu: mesa-vulkan-drivers, which needs no GPU)";
+fn no_driver() -> String {
+    format!("no Vulkan driver works here ({})", os::NO_DRIVER_HINT)
+}
 
 fn open_loader() -> Result<ash::Entry> {
-    let missing = "cannot open the Vulkan loader (Debian and Ubuntu: libvulkan1)";
+    let missing = format!("cannot open the Vulkan loader ({})", os::NO_LOADER_HINT);
     // SAFETY: the loader's initializers have no preconditions.
     let library = unsafe { libloading::Library::new(os::LOADER_FILE_NAME) }.context(missing)?;
     // SAFETY: the symbol has this type.

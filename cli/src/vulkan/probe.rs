@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use ash::vk;
 use serde::{Deserialize, Serialize};
 
-use super::{NO_DRIVER, device_name, open_loader};
+use super::{device_name, no_driver, open_loader};
 use crate::os;
 
 #[derive(Default, Serialize, Deserialize)]
@@ -36,10 +36,10 @@ pub fn probe() -> Probe {
 
 fn devices() -> Result<Vec<String>> {
     // SAFETY: the default create info is valid.
-    let instance =
-        unsafe { open_loader()?.create_instance(&Default::default(), None) }.context(NO_DRIVER)?;
+    let instance = unsafe { open_loader()?.create_instance(&Default::default(), None) }
+        .with_context(no_driver)?;
     // SAFETY: the instance is live.
-    let devices = unsafe { instance.enumerate_physical_devices() }.context(NO_DRIVER)?;
+    let devices = unsafe { instance.enumerate_physical_devices() }.with_context(no_driver)?;
     let names = devices.into_iter().map(|device| device_name(&instance, device)).collect();
     // SAFETY: it has no children, and is not used again.
     unsafe { instance.destroy_instance(None) };

@@ -4,11 +4,38 @@ use std::{ffi::c_void, marker::PhantomData, ptr};
 
 use ash::vk;
 
-use super::valid::{Chain, Header, Node};
-use crate::os;
+use super::{
+    structures::size_of_structure,
+    valid::{Chain, Header, Node},
+};
+use crate::os::{self, Access};
 
-/// Larger than any structure that extends a device or a render pass.
-const COPIED_WORDS: usize = 4096 / size_of::<u64>();
+/// More than any structure that extends a device or a render pass, and no more than a page.
+const LARGEST_STRUCTURE: usize = 4096;
+
+/// One that is newer than the layer has no known size, so all that may belong to it is copied.
+fn copy_of(node: &Node) -> Vec<u64> {
+    let start = node.address.addr();
+    let size = size_of_structure(node.s_type).unwrap_or_else(|| {
+        let obstacle = os::first_obstacle(start..start + LARGEST_STRUCTURE, Access::Read);
+        let in_first_page =
+            (start + size_of::<Header<'_>>()).next_multiple_of(LARGEST_STRUCTURE) - start;
+        if obstacle.is_some() { in_first_page.min(LARGEST_STRUCTURE) } else { LARGEST_STRUCTURE }
+    });
+    let mut words = vec![0u64; size.div_ceil(size_of::<u64>())];
+    for index in 0..size {
+        // SAFETY: the byte is in a readable page, a volatile read assumes no more than that, and
+        // the buffer has room for it.
+        unsafe {
+            words
+                .as_mut_ptr()
+                .cast::<u8>()
+                .add(index)
+                .write(node.address.cast::<u8>().wrapping_add(index).read_volatile())
+        };
+    }
+    words
+}
 
 /// Keeps alive the copies that edited input chains are made of.
 #[derive(Default)]
@@ -24,11 +51,9 @@ impl Copies {
         let Some(last) = nodes.iter().rposition(is_unwanted) else { return chain.head() };
         let kept = nodes[..last].iter().rev().filter(|node| !is_unwanted(node));
         kept.fold(nodes[last].next, |next, node| {
-            let mut words = vec![0; COPIED_WORDS];
-            // SAFETY: a node of a valid chain is readable, and the buffer is one small page.
-            unsafe { os::copy_readable(node.address, &mut words) };
+            let mut words = copy_of(node);
             let copy = words.as_mut_ptr().cast::<Header<'_>>();
-            // SAFETY: the buffer is larger than the header, and aligned for it.
+            // SAFETY: the buffer holds at least a header, and aligned for it.
             unsafe { (*copy).p_next = next.cast() };
             self.0.push(words);
             copy.cast_const().cast()

@@ -9,6 +9,7 @@ use ash::vk::*;
 
 use super::{
     c_str,
+    newer::CountersByRegionBeginInfo,
     out::Out,
     pointer::{Checked, Untrusted},
     valid::{Array, Valid},
@@ -28,7 +29,10 @@ macro_rules! arrays {
 
 arrays! {
     InstanceCreateInfo { extensions: *const c_char = pp_enabled_extension_names[enabled_extension_count]; }
-    DeviceCreateInfo { extensions: *const c_char = pp_enabled_extension_names[enabled_extension_count]; }
+    DeviceCreateInfo {
+        extensions: *const c_char = pp_enabled_extension_names[enabled_extension_count];
+        queues: DeviceQueueCreateInfo<'a> = p_queue_create_infos[queue_create_info_count];
+    }
     LayerSettingsCreateInfoEXT { settings: LayerSettingEXT<'a> = p_settings[setting_count]; }
     RenderPassCreateInfo {
         attachments: AttachmentDescription = p_attachments[attachment_count];
@@ -52,6 +56,42 @@ arrays! {
     }
     RenderPassMultiviewCreateInfo { view_masks: u32 = p_view_masks[subpass_count]; }
     DeviceGroupRenderPassBeginInfo { areas: Rect2D = p_device_render_areas[device_render_area_count]; }
+    MultiviewPerViewRenderAreasRenderPassBeginInfoQCOM { areas: Rect2D = p_per_view_render_areas[per_view_render_area_count]; }
+    PipelineLayoutCreateInfo { push_ranges: PushConstantRange = p_push_constant_ranges[push_constant_range_count]; }
+    ShaderCreateInfoEXT { push_ranges: PushConstantRange = p_push_constant_ranges[push_constant_range_count]; }
+    DescriptorSetLayoutCreateInfo { layout_bindings: DescriptorSetLayoutBinding<'a> = p_bindings[binding_count]; }
+    DependencyInfo {
+        globals: MemoryBarrier2<'a> = p_memory_barriers[memory_barrier_count];
+        buffers: BufferMemoryBarrier2<'a> = p_buffer_memory_barriers[buffer_memory_barrier_count];
+        images: ImageMemoryBarrier2<'a> = p_image_memory_barriers[image_memory_barrier_count];
+    }
+    RenderPassAttachmentBeginInfo { views: ImageView = p_attachments[attachment_count]; }
+    DescriptorUpdateTemplateCreateInfo { entries: DescriptorUpdateTemplateEntry = p_descriptor_update_entries[descriptor_update_entry_count]; }
+    PushDescriptorSetInfoKHR { writes: WriteDescriptorSet<'a> = p_descriptor_writes[descriptor_write_count]; }
+    CopyImageInfo2 { copied: ImageCopy2<'a> = p_regions[region_count]; }
+    BlitImageInfo2 { copied: ImageBlit2<'a> = p_regions[region_count]; }
+    ResolveImageInfo2 { copied: ImageResolve2<'a> = p_regions[region_count]; }
+    CopyBufferToImageInfo2 { copied: BufferImageCopy2<'a> = p_regions[region_count]; }
+    CopyImageToBufferInfo2 { copied: BufferImageCopy2<'a> = p_regions[region_count]; }
+    FrameBoundaryEXT { results: Image = p_images[image_count]; }
+    PresentInfoKHR {
+        chains: SwapchainKHR = p_swapchains[swapchain_count];
+        indices: u32 = p_image_indices[swapchain_count];
+    }
+    SubmitInfo {
+        commands: CommandBuffer = p_command_buffers[command_buffer_count];
+        waits: Semaphore = p_wait_semaphores[wait_semaphore_count];
+        signals: Semaphore = p_signal_semaphores[signal_semaphore_count];
+    }
+    TimelineSemaphoreSubmitInfo {
+        waits: u64 = p_wait_semaphore_values[wait_semaphore_value_count];
+        signals: u64 = p_signal_semaphore_values[signal_semaphore_value_count];
+    }
+    SubmitInfo2 {
+        commands: CommandBufferSubmitInfo<'a> = p_command_buffer_infos[command_buffer_info_count];
+        waits: SemaphoreSubmitInfo<'a> = p_wait_semaphore_infos[wait_semaphore_info_count];
+        signals: SemaphoreSubmitInfo<'a> = p_signal_semaphore_infos[signal_semaphore_info_count];
+    }
     RenderingInfo { colors: RenderingAttachmentInfo<'a> = p_color_attachments[color_attachment_count]; }
 }
 
@@ -68,6 +108,8 @@ macro_rules! structures {
 }
 
 structures! {
+    DeviceImageMemoryRequirements { image: ImageCreateInfo<'a> = p_create_info; }
+    DeviceCreateInfo { features: PhysicalDeviceFeatures = p_enabled_features; }
     InstanceCreateInfo { application: ApplicationInfo<'a> = p_application_info; }
     SubpassDescription { depth_stencil: AttachmentReference = p_depth_stencil_attachment; }
     SubpassDescription2 { depth_stencil: AttachmentReference2<'a> = p_depth_stencil_attachment; }
@@ -126,6 +168,12 @@ macro_rules! untrusted {
 }
 
 untrusted! {
+    MultiviewPerViewRenderAreasRenderPassBeginInfoQCOM { areas: Rect2D = p_per_view_render_areas[per_view_render_area_count]; }
+    RenderPassStripeBeginInfoARM { stripes: RenderPassStripeInfoARM<'a> = p_stripe_infos[stripe_info_count]; }
+    CountersByRegionBeginInfo {
+        addresses: DeviceAddress = p_addresses[address_count];
+        indices: u32 = p_indices[index_count];
+    }
     RenderingAreaInfoKHR { formats: Format = p_color_attachment_formats[color_attachment_count]; }
     DeviceGroupRenderPassBeginInfo { areas: Rect2D = p_device_render_areas[device_render_area_count]; }
     RenderingInfo {
@@ -139,6 +187,44 @@ impl<'a> Array<'a, *const c_char> {
     pub fn strings(&self) -> Vec<&'a CStr> {
         // SAFETY: Vulkan's only arrays of this type are arrays of C strings.
         self.iter().filter_map(|&text| unsafe { c_str(text) }).collect()
+    }
+}
+
+impl<'a> Valid<'a, FramebufferCreateInfo<'a>> {
+    pub fn views(self) -> Option<Array<'a, ImageView>> {
+        // SAFETY: the array is ignored only in an imageless framebuffer.
+        let views = || unsafe { Array::new(self.p_attachments, self.attachment_count) };
+        (!self.flags.contains(FramebufferCreateFlags::IMAGELESS)).then(views)
+    }
+}
+
+/// Whether such a descriptor lets a shader read any part of an image, outside the image's passes.
+pub fn is_image_descriptor(kind: DescriptorType) -> bool {
+    use DescriptorType as Type;
+    [
+        Type::COMBINED_IMAGE_SAMPLER,
+        Type::SAMPLED_IMAGE,
+        Type::STORAGE_IMAGE,
+        Type::SAMPLE_WEIGHT_IMAGE_QCOM,
+        Type::BLOCK_MATCH_IMAGE_QCOM,
+    ]
+    .contains(&kind)
+}
+
+impl<'a> Valid<'a, WriteDescriptorSet<'a>> {
+    pub fn images(self) -> &'a [DescriptorImageInfo] {
+        let count =
+            if is_image_descriptor(self.descriptor_type) { self.descriptor_count } else { 0 };
+        // SAFETY: the array is ignored only for descriptors of other types.
+        unsafe { Array::new(self.p_image_info, count) }.get()
+    }
+}
+
+impl<'a> Valid<'a, PipelineCacheCreateInfo<'a>> {
+    pub fn data(self) -> &'a [u8] {
+        let size = self.initial_data_size.try_into().unwrap_or(0);
+        // SAFETY: in a valid structure the data has this many bytes, or is ignored if none.
+        unsafe { Array::new(self.p_initial_data.cast(), size) }.get()
     }
 }
 

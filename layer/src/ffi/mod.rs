@@ -4,9 +4,11 @@ pub mod callback;
 pub mod chain;
 pub mod loader;
 mod members;
+pub mod newer;
 pub mod out;
 pub mod pointer;
 pub mod registry;
+pub mod structures;
 pub mod valid;
 
 use std::{
@@ -15,6 +17,7 @@ use std::{
 };
 
 use ash::vk;
+pub use members::is_image_descriptor;
 use tilewise_core::{
     geometry::{Extent, Rect},
     message::Handle,

@@ -33,7 +33,19 @@ macro_rules! plain {
 }
 
 plain!(u32, vk::Extent2D, vk::TilePropertiesQCOM<'_>, vk::CommandBuffer, vk::Image, vk::ImageView);
-plain!(vk::RenderPass, vk::Framebuffer, vk::SwapchainKHR);
+plain!(
+    vk::RenderPass,
+    vk::Framebuffer,
+    vk::SwapchainKHR,
+    vk::DeviceMemory,
+    vk::DescriptorUpdateTemplate
+);
+plain!(
+    usize,
+    vk::MemoryRequirements,
+    vk::PhysicalDeviceProperties,
+    vk::PhysicalDeviceMemoryProperties
+);
 plain!(vk::DebugUtilsMessengerEXT, vk::DebugReportCallbackEXT);
 
 impl<T> Out<'_, T> {
@@ -63,6 +75,12 @@ impl<T: Plain> Out<'_, T> {
         // SAFETY: what is writable is readable, and a volatile read takes the bits as they are.
         unsafe { self.0.read_volatile() }
     }
+
+    pub fn edit(self, edit: impl FnOnce(&mut T)) {
+        let mut value = self.read();
+        edit(&mut value);
+        self.write(value);
+    }
 }
 
 impl Out<'_, vk::TilePropertiesQCOM<'_>> {
@@ -83,6 +101,19 @@ impl Out<'_, vk::TilePropertiesQCOM<'_>> {
             (*place).tile_size = vk::Extent3D { width: size.width, height: size.height, depth };
             (*place).apron_size = super::vk_extent(apron);
             (*place).origin = vk::Offset2D { x: origin.x, y: origin.y };
+        }
+    }
+}
+
+impl Out<'_, vk::PhysicalDeviceToolProperties<'_>> {
+    /// Leaves the header alone.
+    pub fn store(self, tool: vk::PhysicalDeviceToolProperties<'_>) {
+        let place = self.0.as_ptr();
+        // SAFETY: an `Out` is made only of a writable place.
+        unsafe {
+            ((*place).name, (*place).version, (*place).purposes) =
+                (tool.name, tool.version, tool.purposes);
+            ((*place).description, (*place).layer) = (tool.description, tool.layer);
         }
     }
 }

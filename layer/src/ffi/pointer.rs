@@ -109,7 +109,11 @@ fn diagnose<T>(pointer: *const T, count: u32, access: Access) -> Result<(), Faul
     if !pointer.is_aligned() {
         return Err(Fault::Misaligned { alignment: align_of::<T>() });
     }
-    let Some((address, obstacle)) = os::first_obstacle(range_of(pointer, count), access) else {
+    let range = range_of(pointer, count);
+    if os::is_known_to_be_writable(&range) {
+        return Ok(());
+    }
+    let Some((address, obstacle)) = os::first_obstacle(range, access) else {
         return Ok(());
     };
     Err(match address - pointer.addr() {
@@ -121,6 +125,7 @@ fn diagnose<T>(pointer: *const T, count: u32, access: Access) -> Result<(), Faul
 }
 
 /// An input of a query, which may be anything until it is checked.
+#[derive(Clone, Copy)]
 pub struct Untrusted<'a, T> {
     first: *const T,
     count: u32,

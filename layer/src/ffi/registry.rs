@@ -89,6 +89,14 @@ impl<T> Registry<T> {
         look(&entries.iter().map(|entry| &*entry.state).collect::<Vec<_>>())
     }
 
+    /// For the process's exit, which must not wait for another thread. `look` runs under the lock.
+    pub fn each_unless_busy<R>(&self, look: impl FnMut(&T) -> R) -> Vec<R> {
+        let entries = self.entries.try_read();
+        entries
+            .map(|entries| entries.iter().map(|entry| &*entry.state).map(look).collect())
+            .unwrap_or_default()
+    }
+
     /// `None` for anything but a live device's handle.
     ///
     /// # Safety

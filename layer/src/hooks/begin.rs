@@ -1,15 +1,14 @@
 //! The commands that begin a pass.
 
 use ash::vk;
-use tilewise_core::settings::Extension;
 
 use super::call::hook;
-use crate::{ffi::valid::Valid, queries::rendering::Rendering, state::Device, watch::render_area};
-
-/// Without the extension, the layer may not ask the driver for tiles.
-fn may_ask_for_tiles(device: &Device) -> bool {
-    device.routing.enabled.contains(&Extension::TileProperties)
-}
+use crate::{
+    ffi::valid::Valid,
+    queries::rendering::Rendering,
+    state::Device,
+    watch::render_area::{self, Beginning},
+};
 
 /// # Safety
 /// The program is beginning this pass on `device`.
@@ -20,11 +19,10 @@ unsafe fn watch<'a>(
     commands: vk::CommandBuffer,
     info: Valid<'a, vk::RenderPassBeginInfo<'a>>,
 ) {
-    render_area::begin_render_pass(device, command, commands, info, move || {
-        // SAFETY: a framebuffer in which a pass is beginning is live.
-        may_ask_for_tiles(device)
-            .then(|| unsafe { device.next.framebuffer_tiles(info.framebuffer) })?
-    });
+    // SAFETY: a framebuffer in which a pass is beginning is live.
+    let ask = move || unsafe { device.next.framebuffer_tiles(info.framebuffer) };
+    let driver_tiles = move || device.may_ask_for_tiles().then(ask)?;
+    render_area::begin_render_pass(Beginning { device, command, commands, driver_tiles }, info);
 }
 
 hook!(
@@ -54,15 +52,11 @@ hook!(
         (device, call): vk::CommandBuffer,
         #[input] info: *const vk::RenderingInfo<'_>,
     ) {
-        render_area::begin_rendering(
-            device,
-            call.command,
-            call.handle,
-            &Rendering::of(info),
-            || {
-                // SAFETY: the program is beginning to render with this very structure.
-                may_ask_for_tiles(device).then(|| unsafe { device.next.rendering_tiles(&info) })?
-            },
-        );
+        // SAFETY: the program is beginning to render with this very structure.
+        let ask = || unsafe { device.next.rendering_tiles(&info) };
+        let driver_tiles = || device.may_ask_for_tiles().then(ask)?;
+        let beginning =
+            Beginning { device, command: call.command, commands: call.handle, driver_tiles };
+        render_area::begin_rendering(beginning, &Rendering::of(info));
     }
 );

@@ -3,7 +3,7 @@
 use ash::vk;
 
 use super::call::{Allocator, hook};
-use crate::watch::command_buffers;
+use crate::watch::{command_buffers, traffic};
 
 hook!(
     pub fn allocate(
@@ -46,6 +46,21 @@ hook!(
         (device, call): vk::CommandBuffer,
         info: *const vk::CommandBufferBeginInfo<'_>,
     ) -> vk::Result {
-        command_buffers::edit(&device.objects, call.handle, |known| known.labels.clear());
+        command_buffers::edit(&device.objects, call.handle, |known| {
+            known.labels.clear();
+            known.recording.clear();
+        });
+    }
+);
+
+hook!(
+    pub fn execute(
+        (device, call): vk::CommandBuffer,
+        count: u32,
+        #[inputs(count)] secondaries: *const vk::CommandBuffer,
+    ) {
+        secondaries
+            .iter()
+            .for_each(|&secondary| traffic::commands::execute(device, call.handle, secondary));
     }
 );

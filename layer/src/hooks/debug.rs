@@ -18,7 +18,7 @@ hook!(
     ) -> vk::Result {
         let id = (vk::DebugUtilsMessengerEXT::TYPE, handle(call.create(created)?));
         // SAFETY: `destroy_messenger` drops it.
-        instance.reporter.add_callback(id, unsafe { Callback::messenger(info) });
+        instance.reporter.messenger.add_callback(id, unsafe { Callback::messenger(info) });
     }
 );
 
@@ -28,7 +28,10 @@ hook!(
         messenger: vk::DebugUtilsMessengerEXT,
         allocator: Allocator<'_>,
     ) {
-        instance.reporter.remove_callback((vk::DebugUtilsMessengerEXT::TYPE, handle(messenger)));
+        instance
+            .reporter
+            .messenger
+            .remove_callback((vk::DebugUtilsMessengerEXT::TYPE, handle(messenger)));
     }
 );
 
@@ -41,7 +44,7 @@ hook!(
     ) -> vk::Result {
         let id = (vk::DebugReportCallbackEXT::TYPE, handle(call.create(created)?));
         // SAFETY: `destroy_report_callback` drops it.
-        instance.reporter.add_callback(id, unsafe { Callback::report(info) });
+        instance.reporter.messenger.add_callback(id, unsafe { Callback::report(info) });
     }
 );
 
@@ -51,7 +54,10 @@ hook!(
         callback: vk::DebugReportCallbackEXT,
         allocator: Allocator<'_>,
     ) {
-        instance.reporter.remove_callback((vk::DebugReportCallbackEXT::TYPE, handle(callback)));
+        instance
+            .reporter
+            .messenger
+            .remove_callback((vk::DebugReportCallbackEXT::TYPE, handle(callback)));
     }
 );
 

@@ -3,7 +3,6 @@
 use std::ffi::CStr;
 
 use ash::vk;
-use tilewise_core::settings::Extension;
 
 use super::call::{Allocator, Command, Dispatchable};
 use crate::{
@@ -15,8 +14,12 @@ use crate::{
         valid::Valid,
     },
     next::{NextDevice, typed},
-    state::{DEVICES, Device, Instance, routing::Routing, support::Support},
-    watch::subpass_shading,
+    os,
+    state::{
+        DEVICES, Device, abilities::Abilities, disguise::Disguise, routing::Routing,
+        support::Support,
+    },
+    watch::traffic::news,
 };
 
 pub unsafe extern "system" fn create<C: Command>(
@@ -25,7 +28,7 @@ pub unsafe extern "system" fn create<C: Command>(
     allocator: Allocator<'_>,
     created: *mut vk::Device,
 ) -> vk::Result {
-    contain_result(|| {
+    let create = || {
         // SAFETY: the physical device is live and `pCreateInfo` valid until the call returns.
         let (instance, info) =
             unsafe { physical_device.state().zip(Valid::new(info)) }.ok_or(BROKEN_CHAIN)?;
@@ -40,8 +43,7 @@ pub unsafe extern "system" fn create<C: Command>(
         // SAFETY: it is kept only by the device's state, which goes before the instance does.
         let physical = unsafe { instance.next.physical_device(physical_device) };
 
-        let support = Support::of(&instance.settings, physical)?;
-        refuse_subpass_shading(&instance, &support, info)?;
+        let support = Support::of(instance.settings(), physical)?;
         let names = info.extensions().strings();
         let is_added = |name: &CStr| support.added.iter().any(|added| added.is_named(name));
         let driver_names: Vec<_> =
@@ -53,7 +55,12 @@ pub unsafe extern "system" fn create<C: Command>(
         unsafe { next.ok_or(BROKEN_CHAIN)?(physical_device, &driver_info, allocator, created) }
             .result()?;
 
-        let routing = Routing::new(&instance.settings, &support, instance.api_version, &names);
+        let routing = Routing::new(instance.settings(), &support, instance.api_version, &names);
+        let real = &support.properties;
+        let abilities =
+            Abilities::of(info, physical, &real.limits, instance.api_version.min(real.api_version));
+        let disguise =
+            instance.identity().map(|identity| Disguise::new(identity, real, &physical.memory()));
         // SAFETY: the call succeeded, so the handle is written and live.
         let (handle, key) = unsafe { (*created, DispatchKey::of(*created).ok_or(BROKEN_CHAIN)?) };
         let (physical, enabled) =
@@ -61,36 +68,27 @@ pub unsafe extern "system" fn create<C: Command>(
         // SAFETY: it was just made through this link, and `destroy` takes its state out first.
         let next =
             unsafe { NextDevice::load((handle, proc_addr), physical, enabled, C::DEVICE_COMMANDS) };
-        DEVICES.add(handle, key, Device::new(instance, handle, next, &support.properties, routing));
+        let device = Device::new(instance, handle, next, real, (routing, abilities, disguise));
+        news::begin(&device);
+        DEVICES.add(handle, key, device);
         Ok(vk::Result::SUCCESS)
-    })
-}
-
-fn refuse_subpass_shading(
-    instance: &Instance,
-    support: &Support,
-    info: Valid<'_, vk::DeviceCreateInfo<'_>>,
-) -> Result<(), vk::Result> {
-    let features = info.chain().find::<vk::PhysicalDeviceSubpassShadingFeaturesHUAWEI<'_>>();
-    let is_requested = features.is_some_and(|features| features.subpass_shading != vk::FALSE);
-    if is_requested && support.added.contains(&Extension::SubpassShading) {
-        let cause = "pCreateInfo->pNext enables the subpassShading feature";
-        instance.reporter.report(subpass_shading::unsupported("vkCreateDevice", cause));
-        return Err(vk::Result::ERROR_FEATURE_NOT_PRESENT);
-    }
-    Ok(())
+    };
+    os::uninterrupted(|| contain_result(create))
 }
 
 pub unsafe extern "system" fn destroy<C: Command>(handle: vk::Device, allocator: Allocator<'_>) {
-    let next = contain(|| {
+    let forget = || {
         // SAFETY: Vulkan forbids any other call on a device that is being destroyed.
         let device = unsafe { DEVICES.remove(|device| device.handle == handle) }?;
+        contain(|| news::finish(&device));
         device.instance.destroyed_devices.bury(ffi::handle(handle));
         // SAFETY: the table has checked this signature against the command in this slot.
         unsafe { device.next.hooked.get::<vk::PFN_vkDestroyDevice>(C::SLOT) }
+    };
+    os::uninterrupted(|| {
+        if let Some(Some(next)) = contain(forget) {
+            // SAFETY: the next layer gets just what the program gave this one.
+            unsafe { next(handle, allocator) };
+        }
     });
-    if let Some(Some(next)) = next {
-        // SAFETY: the next layer gets just what the program gave this one.
-        unsafe { next(handle, allocator) };
-    }
 }

@@ -5,6 +5,7 @@ use ash::vk;
 use super::call::{Allocator, hook};
 use crate::{
     ffi::{handle, out::Out},
+    os,
     watch::images,
 };
 
@@ -15,13 +16,13 @@ hook!(
         allocator: Allocator<'_>,
         #[output] created: *mut vk::Image,
     ) -> vk::Result {
-        images::image_created(&device.objects, &info, call.create(created)?);
+        images::image_created(device, info, call.create(created)?);
     }
 );
 
 hook!(
     pub fn destroy_image((device, call): vk::Device, image: vk::Image, allocator: Allocator<'_>) {
-        device.objects.images.remove(handle(image));
+        images::image_destroyed(device, image);
     }
 );
 
@@ -32,7 +33,7 @@ hook!(
         allocator: Allocator<'_>,
         #[output] created: *mut vk::ImageView,
     ) -> vk::Result {
-        images::view_created(&device.objects, &info, call.create(created)?);
+        images::view_created(device, info, call.create(created)?);
     }
 );
 
@@ -49,7 +50,8 @@ hook!(
         allocator: Allocator<'_>,
         #[output] created: *mut vk::SwapchainKHR,
     ) -> vk::Result {
-        images::swapchain_created(&device.objects, &info, call.create(created)?);
+        // The window system waits for its server, where a thread can be cancelled.
+        images::swapchain_created(device, info, os::uninterrupted(|| call.create(created))?);
     }
 );
 
@@ -62,7 +64,7 @@ hook!(
         #[outputs(count)] created: *mut vk::SwapchainKHR,
     ) -> vk::Result {
         for (info, created) in infos.each().zip(created.each()) {
-            images::swapchain_created(&device.objects, &info, call.create(created)?);
+            images::swapchain_created(device, info, call.create(created)?);
         }
     }
 );
@@ -75,11 +77,7 @@ hook!(
         #[enumeration(count)] fetched: *mut vk::Image,
     ) -> vk::Result {
         if matches!(call.down(), vk::Result::SUCCESS | vk::Result::INCOMPLETE) {
-            images::swapchain_images_fetched(
-                &device.objects,
-                swapchain,
-                fetched.written().map(Out::read),
-            );
+            images::swapchain_images_fetched(device, swapchain, fetched.written().map(Out::read));
         }
     }
 );
@@ -90,6 +88,6 @@ hook!(
         swapchain: vk::SwapchainKHR,
         allocator: Allocator<'_>,
     ) {
-        images::swapchain_destroyed(&device.objects, swapchain);
+        images::swapchain_destroyed(device, swapchain);
     }
 );

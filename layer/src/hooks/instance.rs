@@ -21,7 +21,8 @@ use crate::{
     },
     next::{NextInstance, typed},
     os,
-    state::{DEVICES, Instance},
+    state::{DEVICES, Device, Instance},
+    watch::traffic::news,
 };
 
 pub unsafe extern "system" fn create<C: Command>(
@@ -29,7 +30,7 @@ pub unsafe extern "system" fn create<C: Command>(
     allocator: Allocator<'_>,
     created: *mut vk::Instance,
 ) -> vk::Result {
-    contain_result(|| {
+    let create = || {
         // SAFETY: `pCreateInfo` is a valid structure until the call returns.
         let info = unsafe { Valid::new(info) }.ok_or(BROKEN_CHAIN)?;
         // SAFETY: the loader made the head of this chain.
@@ -58,31 +59,42 @@ pub unsafe extern "system" fn create<C: Command>(
         }
         instance.register();
         Ok(vk::Result::SUCCESS)
-    })
+    };
+    os::uninterrupted(|| contain_result(create))
 }
 
 /// For programs that exit without destroying their instance.
 extern "C" fn settle_findings() {
-    contain(|| Instance::all_unless_busy().iter().for_each(|instance| instance.reporter.settle()));
+    contain(|| {
+        for (instance, lines) in
+            DEVICES.each_unless_busy(|device| (device.instance.clone(), news::last_lines(device)))
+        {
+            lines.into_iter().for_each(|line| instance.reporter.record(line));
+        }
+        Instance::all_unless_busy().iter().for_each(|instance| instance.reporter.settle());
+    });
 }
 
 pub unsafe extern "system" fn destroy<C: Command>(handle: vk::Instance, allocator: Allocator<'_>) {
-    let next = contain(|| {
+    let forget = || {
         // SAFETY: the instance is null, or live until it is destroyed below.
         let instance = Instance::unregister(unsafe { DispatchKey::of(handle) }?)?;
         // A device that the program left behind must not answer for a later one at its address.
+        let is_left = |device: &Device| Arc::ptr_eq(&device.instance, &instance);
         // SAFETY: no device is in use while its instance is destroyed.
-        while unsafe { DEVICES.remove(|device| Arc::ptr_eq(&device.instance, &instance)) }.is_some()
-        {
+        while let Some(left) = unsafe { DEVICES.remove(is_left) } {
+            contain(|| news::finish(&left));
         }
         contain(|| instance.reporter.finish());
         // SAFETY: the table has checked this signature against the command in this slot.
         unsafe { instance.next.hooked.get::<vk::PFN_vkDestroyInstance>(C::SLOT) }
+    };
+    os::uninterrupted(|| {
+        if let Some(Some(next)) = contain(forget) {
+            // SAFETY: the next layer gets just what the program gave this one.
+            unsafe { next(handle, allocator) };
+        }
     });
-    if let Some(Some(next)) = next {
-        // SAFETY: the next layer gets just what the program gave this one.
-        unsafe { next(handle, allocator) };
-    }
 }
 
 #[allow(clippy::extra_unused_type_parameters)]

@@ -3,18 +3,24 @@
 //! A hook has the safety contract of the Vulkan command that it stands for: its arguments meet
 //! that command's valid usage. The five queries are the exception, and assume nothing.
 
+mod barriers;
 mod begin;
 mod call;
 mod command_buffers;
 mod debug;
+mod descriptors;
 mod device;
+mod identity;
 mod images;
 mod instance;
 mod lookup;
+mod memory;
 mod passes;
 mod physical_device;
 mod pre_instance;
 mod queries;
+mod queues;
 mod shading;
 mod table;
+mod transfers;
 mod when;

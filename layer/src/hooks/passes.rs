@@ -3,7 +3,7 @@
 use std::{ptr, sync::Arc};
 
 use ash::vk;
-use tilewise_core::{pass::Pass, settings::Extension};
+use tilewise_core::settings::Extension;
 
 use super::call::{Allocator, hook};
 use crate::{
@@ -21,7 +21,11 @@ const MERGE_FEEDBACK: &[vk::StructureType] = &[
 
 /// # Safety
 /// `created` was just made on `device`.
-unsafe fn record(device: &Device, created: vk::RenderPass, pass: Pass) -> Arc<RenderPass> {
+unsafe fn record(
+    device: &Device,
+    created: vk::RenderPass,
+    pass: describe_pass::Described,
+) -> Arc<RenderPass> {
     // SAFETY: the program does not have the handle yet, so nothing can have destroyed it.
     passes::render_pass_created(device, created, pass, || unsafe {
         device.next.granularity(created)
@@ -35,7 +39,7 @@ hook!(
         allocator: Allocator<'_>,
         #[output] created: *mut vk::RenderPass,
     ) -> vk::Result {
-        if device.routing.hidden.contains(&Extension::SubpassShading) {
+        if device.routing.hides_shading() {
             let mut subpasses = info.subpasses().to_vec();
             subpasses
                 .iter_mut()
@@ -90,7 +94,7 @@ hook!(
         allocator: Allocator<'_>,
         #[output] created: *mut vk::Framebuffer,
     ) -> vk::Result {
-        passes::framebuffer_created(device, &info, call.create(created)?);
+        passes::framebuffer_created(device, info, call.create(created)?);
     }
 );
 

@@ -5,9 +5,10 @@ use std::{ffi::CStr, mem};
 use tilewise_core::settings::Extension::{SubpassShading, TileProperties};
 
 use super::{
-    begin,
+    barriers, begin,
     call::Command,
-    command_buffers, debug, device, images, instance, passes, physical_device, queries, shading,
+    command_buffers, debug, descriptors, device, identity, images, instance, memory, passes,
+    physical_device, queries, queues, shading, transfers,
     when::When::{self, *},
 };
 use crate::next::Hooked;
@@ -71,6 +72,11 @@ commands! { of_instance {
     vkEnumerateDeviceExtensionProperties: AddingExtensions => physical_device::enumerate_extensions, PFN_vkEnumerateDeviceExtensionProperties;
     vkGetPhysicalDeviceFeatures2 vkGetPhysicalDeviceFeatures2KHR: AddingExtensions => physical_device::features2, PFN_vkGetPhysicalDeviceFeatures2;
     vkGetPhysicalDeviceProperties2 vkGetPhysicalDeviceProperties2KHR: AddingExtensions => physical_device::properties2, PFN_vkGetPhysicalDeviceProperties2;
+    vkGetPhysicalDeviceToolProperties vkGetPhysicalDeviceToolPropertiesEXT: Active => physical_device::tools, PFN_vkGetPhysicalDeviceToolProperties;
+
+    vkGetPhysicalDeviceProperties: Disguised => identity::properties, PFN_vkGetPhysicalDeviceProperties;
+    vkGetPhysicalDeviceMemoryProperties: Disguised => identity::memory_properties, PFN_vkGetPhysicalDeviceMemoryProperties;
+    vkGetPhysicalDeviceMemoryProperties2 vkGetPhysicalDeviceMemoryProperties2KHR: Disguised => identity::memory_properties2, PFN_vkGetPhysicalDeviceMemoryProperties2;
 
     vkCreateDebugUtilsMessengerEXT: Active => debug::create_messenger, PFN_vkCreateDebugUtilsMessengerEXT;
     vkDestroyDebugUtilsMessengerEXT: Active => debug::destroy_messenger, PFN_vkDestroyDebugUtilsMessengerEXT;
@@ -110,14 +116,80 @@ commands! { of_device {
     vkSetDebugUtilsObjectNameEXT: Naming => debug::set_object_name, PFN_vkSetDebugUtilsObjectNameEXT;
     vkCmdBeginDebugUtilsLabelEXT: Naming => debug::begin_label, PFN_vkCmdBeginDebugUtilsLabelEXT;
     vkCmdEndDebugUtilsLabelEXT: Naming => debug::end_label, PFN_vkCmdEndDebugUtilsLabelEXT;
-    vkAllocateCommandBuffers: Naming => command_buffers::allocate, PFN_vkAllocateCommandBuffers;
-    vkBeginCommandBuffer: Naming => command_buffers::begin, PFN_vkBeginCommandBuffer;
-    vkFreeCommandBuffers: Naming => command_buffers::free, PFN_vkFreeCommandBuffers;
-    vkDestroyCommandPool: Naming => command_buffers::destroy_pool, PFN_vkDestroyCommandPool;
+    vkAllocateCommandBuffers: NamingOrTraffic => command_buffers::allocate, PFN_vkAllocateCommandBuffers;
+    vkBeginCommandBuffer: NamingOrTraffic => command_buffers::begin, PFN_vkBeginCommandBuffer;
+    vkFreeCommandBuffers: NamingOrTraffic => command_buffers::free, PFN_vkFreeCommandBuffers;
+    vkDestroyCommandPool: NamingOrTraffic => command_buffers::destroy_pool, PFN_vkDestroyCommandPool;
+
+    vkGetImageMemoryRequirements: Disguised => identity::image_needs, PFN_vkGetImageMemoryRequirements;
+    vkGetImageMemoryRequirements2 vkGetImageMemoryRequirements2KHR: Disguised => identity::image_needs2, PFN_vkGetImageMemoryRequirements2;
+    vkGetDeviceImageMemoryRequirements vkGetDeviceImageMemoryRequirementsKHR: Disguised => identity::future_image_needs, PFN_vkGetDeviceImageMemoryRequirements;
+    vkAllocateMemory: Disguised => identity::allocate_memory, PFN_vkAllocateMemory;
+    vkFreeMemory: Disguised => identity::free_memory, PFN_vkFreeMemory;
+    vkGetDeviceMemoryCommitment: Disguised => identity::memory_commitment, PFN_vkGetDeviceMemoryCommitment;
+    vkGetPipelineCacheData: Disguised => identity::pipeline_cache_data, PFN_vkGetPipelineCacheData;
+    vkCreatePipelineCache: Disguised => identity::create_pipeline_cache, PFN_vkCreatePipelineCache;
 
     vkCmdSubpassShadingHUAWEI: ShadingDispatch => shading::dispatch, PFN_vkCmdSubpassShadingHUAWEI;
     vkCreateComputePipelines: HidingShading => shading::create_compute_pipelines, PFN_vkCreateComputePipelines;
     vkCmdBindPipeline: HidingShading => shading::bind_pipeline, PFN_vkCmdBindPipeline;
     vkCmdBindDescriptorSets: HidingShading => shading::bind_descriptor_sets, PFN_vkCmdBindDescriptorSets;
-    vkCmdPushDescriptorSet vkCmdPushDescriptorSetKHR: HidingShading => shading::push_descriptor_set, PFN_vkCmdPushDescriptorSetKHR;
+    vkCmdSetDescriptorBufferOffsetsEXT: HidingShading => shading::set_buffer_offsets, PFN_vkCmdSetDescriptorBufferOffsetsEXT;
+    vkCmdBindDescriptorBufferEmbeddedSamplersEXT: HidingShading => shading::bind_embedded_samplers, PFN_vkCmdBindDescriptorBufferEmbeddedSamplersEXT;
+    vkCmdBindDescriptorSets2 vkCmdBindDescriptorSets2KHR: HidingShading => shading::bind_descriptor_sets2, PFN_vkCmdBindDescriptorSets2KHR;
+    vkCmdSetDescriptorBufferOffsets2EXT: HidingShading => shading::set_buffer_offsets2, PFN_vkCmdSetDescriptorBufferOffsets2EXT;
+    vkCmdBindDescriptorBufferEmbeddedSamplers2EXT: HidingShading => shading::bind_embedded_samplers2, PFN_vkCmdBindDescriptorBufferEmbeddedSamplers2EXT;
+    vkCmdPushConstants: HidingShading => shading::push_constants, PFN_vkCmdPushConstants;
+    vkCmdPushConstants2 vkCmdPushConstants2KHR: HidingShading => shading::push_constants2, PFN_vkCmdPushConstants2KHR;
+    vkCreatePipelineLayout: HidingShading => shading::create_pipeline_layout, PFN_vkCreatePipelineLayout;
+    vkCreateDescriptorSetLayout: HidingShading => shading::create_set_layout, PFN_vkCreateDescriptorSetLayout;
+    vkGetDescriptorSetLayoutSupport vkGetDescriptorSetLayoutSupportKHR: HidingShading => shading::set_layout_support, PFN_vkGetDescriptorSetLayoutSupport;
+    vkCreateShadersEXT: HidingShading => shading::create_shaders, PFN_vkCreateShadersEXT;
+    vkCmdSetEvent2 vkCmdSetEvent2KHR: HidingShading => barriers::set_event2, PFN_vkCmdSetEvent2;
+    vkCmdResetEvent2 vkCmdResetEvent2KHR: HidingShading => barriers::reset_event2, PFN_vkCmdResetEvent2;
+    vkCmdWriteTimestamp2 vkCmdWriteTimestamp2KHR: HidingShading => barriers::write_timestamp2, PFN_vkCmdWriteTimestamp2;
+
+    vkCmdPushDescriptorSet vkCmdPushDescriptorSetKHR: ShadingOrTraffic => descriptors::push, PFN_vkCmdPushDescriptorSetKHR;
+    vkCmdPushDescriptorSet2 vkCmdPushDescriptorSet2KHR: ShadingOrTraffic => descriptors::push2, PFN_vkCmdPushDescriptorSet2KHR;
+    vkCreateDescriptorUpdateTemplate vkCreateDescriptorUpdateTemplateKHR: ShadingOrTraffic => descriptors::create_template, PFN_vkCreateDescriptorUpdateTemplate;
+    vkDestroyDescriptorUpdateTemplate vkDestroyDescriptorUpdateTemplateKHR: ShadingOrTraffic => descriptors::destroy_template, PFN_vkDestroyDescriptorUpdateTemplate;
+    vkCmdPushDescriptorSetWithTemplate vkCmdPushDescriptorSetWithTemplateKHR: ShadingOrTraffic => descriptors::push_with_template, PFN_vkCmdPushDescriptorSetWithTemplateKHR;
+    vkCmdPushDescriptorSetWithTemplate2 vkCmdPushDescriptorSetWithTemplate2KHR: ShadingOrTraffic => descriptors::push_with_template2, PFN_vkCmdPushDescriptorSetWithTemplate2KHR;
+    vkCmdPipelineBarrier2 vkCmdPipelineBarrier2KHR: ShadingOrTraffic => barriers::pipeline_barrier2, PFN_vkCmdPipelineBarrier2;
+    vkCmdWaitEvents2 vkCmdWaitEvents2KHR: ShadingOrTraffic => barriers::wait_events2, PFN_vkCmdWaitEvents2;
+    vkQueueSubmit2 vkQueueSubmit2KHR: ShadingOrTraffic => queues::submit2, PFN_vkQueueSubmit2;
+
+    vkQueueSubmit: FollowingTraffic => queues::submit, PFN_vkQueueSubmit;
+    vkQueuePresentKHR: FollowingTraffic => queues::present, PFN_vkQueuePresentKHR;
+    vkDestroySemaphore: FollowingTraffic => queues::destroy_semaphore, PFN_vkDestroySemaphore;
+    vkCmdExecuteCommands: FollowingTraffic => command_buffers::execute, PFN_vkCmdExecuteCommands;
+    vkUpdateDescriptorSets: FollowingTraffic => descriptors::update, PFN_vkUpdateDescriptorSets;
+    vkUpdateDescriptorSetWithTemplate vkUpdateDescriptorSetWithTemplateKHR: FollowingTraffic => descriptors::update_with_template, PFN_vkUpdateDescriptorSetWithTemplate;
+    vkCmdPipelineBarrier: FollowingTraffic => barriers::pipeline_barrier, PFN_vkCmdPipelineBarrier;
+    vkCmdWaitEvents: FollowingTraffic => barriers::wait_events, PFN_vkCmdWaitEvents;
+    vkBindImageMemory: FollowingTraffic => memory::bind_image, PFN_vkBindImageMemory;
+    vkBindImageMemory2 vkBindImageMemory2KHR: FollowingTraffic => memory::bind_images, PFN_vkBindImageMemory2;
+    vkBindBufferMemory: FollowingTraffic => memory::bind_buffer, PFN_vkBindBufferMemory;
+    vkBindBufferMemory2 vkBindBufferMemory2KHR: FollowingTraffic => memory::bind_buffers, PFN_vkBindBufferMemory2;
+    vkDestroyBuffer: FollowingTraffic => memory::destroy_buffer, PFN_vkDestroyBuffer;
+    vkCmdClearColorImage: FollowingTraffic => transfers::clear_color, PFN_vkCmdClearColorImage;
+    vkCmdClearDepthStencilImage: FollowingTraffic => transfers::clear_depth_stencil, PFN_vkCmdClearDepthStencilImage;
+    vkCmdResolveImage: FollowingTraffic => transfers::resolve, PFN_vkCmdResolveImage;
+    vkCmdResolveImage2 vkCmdResolveImage2KHR: FollowingTraffic => transfers::resolve2, PFN_vkCmdResolveImage2;
+    vkCmdCopyImage: FollowingTraffic => transfers::copy, PFN_vkCmdCopyImage;
+    vkCmdCopyImage2 vkCmdCopyImage2KHR: FollowingTraffic => transfers::copy2, PFN_vkCmdCopyImage2;
+    vkCmdBlitImage: FollowingTraffic => transfers::blit, PFN_vkCmdBlitImage;
+    vkCmdBlitImage2 vkCmdBlitImage2KHR: FollowingTraffic => transfers::blit2, PFN_vkCmdBlitImage2;
+    vkCmdCopyBufferToImage: FollowingTraffic => transfers::upload, PFN_vkCmdCopyBufferToImage;
+    vkCmdCopyBufferToImage2 vkCmdCopyBufferToImage2KHR: FollowingTraffic => transfers::upload2, PFN_vkCmdCopyBufferToImage2;
+    vkCmdCopyImageToBuffer: FollowingTraffic => transfers::download, PFN_vkCmdCopyImageToBuffer;
+    vkCmdCopyImageToBuffer2 vkCmdCopyImageToBuffer2KHR: FollowingTraffic => transfers::download2, PFN_vkCmdCopyImageToBuffer2;
+    vkCmdCopyBuffer: FollowingTraffic => transfers::copy_buffer, PFN_vkCmdCopyBuffer;
+    vkCmdCopyBuffer2 vkCmdCopyBuffer2KHR: FollowingTraffic => transfers::copy_buffer2, PFN_vkCmdCopyBuffer2;
+    vkCmdFillBuffer: FollowingTraffic => transfers::fill_buffer, PFN_vkCmdFillBuffer;
+    vkCmdUpdateBuffer: FollowingTraffic => transfers::update_buffer, PFN_vkCmdUpdateBuffer;
+    vkCmdCopyQueryPoolResults: FollowingTraffic => transfers::copy_query_results, PFN_vkCmdCopyQueryPoolResults;
+    vkCmdDispatch: FollowingTraffic => transfers::dispatch, PFN_vkCmdDispatch;
+    vkCmdDispatchBase vkCmdDispatchBaseKHR: FollowingTraffic => transfers::dispatch_base, PFN_vkCmdDispatchBase;
+    vkCmdDispatchIndirect: FollowingTraffic => transfers::dispatch_indirect, PFN_vkCmdDispatchIndirect;
 }}

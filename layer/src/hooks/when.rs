@@ -17,6 +17,11 @@ pub enum When {
     WatchingPasses,
     NeedingViews,
     Naming,
+    Disguised,
+    FollowingTraffic,
+    /// Either of the two reasons.
+    NamingOrTraffic,
+    ShadingOrTraffic,
     HidingShading,
     /// A command of an extension that the driver may lack.
     Enabled(Extension),
@@ -58,8 +63,8 @@ impl Resolution {
 impl When {
     /// Without a device, a device command is ours if it could be on any device.
     pub fn on_instance(self, instance: &Instance) -> Resolution {
-        let may_add = instance.settings.mode != Mode::Forward;
-        let offers = |extension| may_add && instance.settings.extensions.contains(&extension);
+        let may_add = instance.settings().mode != Mode::Forward;
+        let offers = |extension| may_add && instance.settings().extensions.contains(&extension);
         match self {
             Self::Global | Self::Plumbing => Resolution::Ours,
             _ if instance.is_dormant => Resolution::Next,
@@ -72,6 +77,16 @@ impl When {
             | Self::RenderingGranularity { .. } => Resolution::Wrapped,
             Self::AddingExtensions => Resolution::wrapped_if(may_add),
             Self::WatchingPasses => Resolution::wrapped_if(instance.watches_passes()),
+            Self::Disguised => Resolution::wrapped_if(instance.identity().is_some()),
+            Self::ShadingOrTraffic if !instance.follows_traffic => {
+                Self::HidingShading.on_instance(instance)
+            }
+            Self::NamingOrTraffic if !instance.follows_traffic => {
+                Self::Naming.on_instance(instance)
+            }
+            Self::FollowingTraffic | Self::ShadingOrTraffic | Self::NamingOrTraffic => {
+                Resolution::wrapped_if(instance.follows_traffic)
+            }
             Self::Naming => Resolution::wrapped_if(instance.has_debug_utils),
             Self::HidingShading | Self::ShadingDispatch => {
                 Resolution::wrapped_if(offers(Extension::SubpassShading))
@@ -82,7 +97,7 @@ impl When {
     /// Some drivers hand out every command, so whether an extension's is null is decided here.
     pub fn on_device(self, Device { instance, routing, .. }: &Device) -> Resolution {
         let ours_if = |condition| if condition { Resolution::Ours } else { Resolution::Null };
-        let hides_shading = routing.hidden.contains(&Extension::SubpassShading);
+        let hides_shading = routing.hides_shading();
         let names = routing.offered_rendering_granularity;
         match self {
             _ if instance.is_dormant => self.on_instance(instance),
@@ -93,8 +108,13 @@ impl When {
                 Resolution::Null
             }
             Self::HidingShading | Self::ShadingDispatch => Resolution::wrapped_if(hides_shading),
+            Self::ShadingOrTraffic => {
+                Resolution::wrapped_if(hides_shading || instance.follows_traffic)
+            }
             Self::NeedingViews => Resolution::wrapped_if(
-                instance.watches_passes() || routing.enabled.contains(&Extension::TileProperties),
+                instance.watches_passes()
+                    || instance.identity().is_some()
+                    || routing.enabled.contains(&Extension::TileProperties),
             ),
             _ => self.on_instance(instance),
         }

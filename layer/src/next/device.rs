@@ -1,6 +1,6 @@
 //! The device of the layer below.
 
-use std::{ffi::CStr, ptr};
+use std::ffi::CStr;
 
 use ash::vk;
 use tilewise_core::{
@@ -9,8 +9,11 @@ use tilewise_core::{
     pass::{PerAttachment, ViewMask},
 };
 
-use super::{Hooked, instance::PhysicalDevice, own_calls};
-use crate::ffi::{self, ONE_PIXEL, out};
+use super::{Hooked, allocator, instance::PhysicalDevice, own_calls};
+use crate::{
+    ffi::{self, ONE_PIXEL, out},
+    os,
+};
 
 own_calls! {
     render_area_granularity: c"vkGetRenderAreaGranularity" PFN_vkGetRenderAreaGranularity,
@@ -18,6 +21,8 @@ own_calls! {
     rendering_granularity_khr: c"vkGetRenderingAreaGranularityKHR" PFN_vkGetRenderingAreaGranularityKHR,
     framebuffer_tiles: c"vkGetFramebufferTilePropertiesQCOM" PFN_vkGetFramebufferTilePropertiesQCOM,
     rendering_tile: c"vkGetDynamicRenderingTilePropertiesQCOM" PFN_vkGetDynamicRenderingTilePropertiesQCOM,
+    image_needs: c"vkGetImageMemoryRequirements" PFN_vkGetImageMemoryRequirements,
+    buffer_needs: c"vkGetBufferMemoryRequirements" PFN_vkGetBufferMemoryRequirements,
     create_render_pass: c"vkCreateRenderPass" PFN_vkCreateRenderPass,
     destroy_render_pass: c"vkDestroyRenderPass" PFN_vkDestroyRenderPass,
 }
@@ -80,27 +85,40 @@ impl NextDevice {
         ffi::extent(answer).max(Extent::PIXEL)
     }
 
+    /// # Safety
+    /// `image` is a live child of this device, has been bound, and is not disjoint.
+    pub unsafe fn image_bytes(&self, image: vk::Image) -> Option<vk::DeviceSize> {
+        let mut needs = vk::MemoryRequirements::default();
+        // SAFETY: such an image may always be asked about, and the output is a local.
+        unsafe { self.own.image_needs?(self.handle, image, &mut needs) };
+        Some(needs.size)
+    }
+
+    /// # Safety
+    /// `buffer` is a live child of this device.
+    pub unsafe fn buffer_bytes(&self, buffer: vk::Buffer) -> Option<vk::DeviceSize> {
+        let mut needs = vk::MemoryRequirements::default();
+        // SAFETY: both handles are live, and the output is a local.
+        unsafe { self.own.buffer_needs?(self.handle, buffer, &mut needs) };
+        Some(needs.size)
+    }
+
     /// `None` if the driver could not say.
     pub fn rendering_granularity(
         &self,
         colors: &[vk::Format],
-        depth_stencil: vk::Format,
+        [depth, stencil]: [vk::Format; 2],
         views: ViewMask,
     ) -> Option<Extent> {
-        use vk::Format as F;
         let Some(next) = self.rendering_query(false) else {
-            return self.ask_through_render_pass(colors, depth_stencil);
+            let either = if depth == vk::Format::UNDEFINED { stencil } else { depth };
+            return os::uninterrupted(|| self.ask_through_render_pass(colors, either));
         };
-        let mut info =
+        let info =
             vk::RenderingAreaInfoKHR::default().view_mask(views.0).color_attachment_formats(colors);
-        if depth_stencil != F::S8_UINT {
-            info.depth_attachment_format = depth_stencil;
-        }
-        if (F::S8_UINT..=F::D32_SFLOAT_S8_UINT).contains(&depth_stencil) {
-            info.stencil_attachment_format = depth_stencil;
-        }
+        let info = info.depth_attachment_format(depth).stencil_attachment_format(stencil);
         let mut answer = ONE_PIXEL;
-        // SAFETY: the command is enabled, takes any formats, and gets only our own locals.
+        // SAFETY: the command is enabled, and gets only our own locals.
         unsafe { next(self.handle, &info, &mut answer) };
         Some(ffi::extent(answer).max(Extent::PIXEL))
     }
@@ -130,6 +148,7 @@ impl NextDevice {
         let colors = colors.iter().take(self.max_color_attachments as usize);
         let colors: PerAttachment<_> = colors
             .map(|&format| refer_to(format, vk::FormatFeatureFlags::COLOR_ATTACHMENT))
+            .filter(|color| color.attachment != vk::ATTACHMENT_UNUSED)
             .collect();
         let depth = refer_to(depth_stencil, vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT);
         let subpass = [vk::SubpassDescription::default()
@@ -139,12 +158,12 @@ impl NextDevice {
             vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpass);
 
         let (create, destroy) = self.own.create_render_pass.zip(self.own.destroy_render_pass)?;
-        let mut render_pass = vk::RenderPass::null();
+        let (mut render_pass, allocator) = (vk::RenderPass::null(), allocator::own());
         // SAFETY: the description is valid for this device, and the pass is used only while it lives.
         unsafe {
-            create(self.handle, &info, ptr::null(), &mut render_pass).result().ok()?;
+            create(self.handle, &info, &allocator, &mut render_pass).result().ok()?;
             let granularity = self.granularity(render_pass);
-            destroy(self.handle, render_pass, ptr::null());
+            destroy(self.handle, render_pass, &allocator);
             Some(granularity)
         }
     }

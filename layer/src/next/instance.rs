@@ -10,6 +10,8 @@ use crate::ffi::{BROKEN_CHAIN, out::collect};
 own_calls! {
     extensions: c"vkEnumerateDeviceExtensionProperties" PFN_vkEnumerateDeviceExtensionProperties,
     properties: c"vkGetPhysicalDeviceProperties" PFN_vkGetPhysicalDeviceProperties,
+    properties2: c"vkGetPhysicalDeviceProperties2" PFN_vkGetPhysicalDeviceProperties2,
+    memory: c"vkGetPhysicalDeviceMemoryProperties" PFN_vkGetPhysicalDeviceMemoryProperties,
     format_properties: c"vkGetPhysicalDeviceFormatProperties" PFN_vkGetPhysicalDeviceFormatProperties,
 }
 
@@ -56,6 +58,30 @@ impl PhysicalDevice<'_> {
         // SAFETY: the handle is live, and the output is a local.
         unsafe { self.own.properties.ok_or(BROKEN_CHAIN)?(self.handle, &mut properties) };
         Ok(properties)
+    }
+
+    pub fn memory(self) -> vk::PhysicalDeviceMemoryProperties {
+        let mut memory = vk::PhysicalDeviceMemoryProperties::default();
+        if let Some(next) = self.own.memory {
+            // SAFETY: the handle is live, and the output is a local.
+            unsafe { next(self.handle, &mut memory) };
+        }
+        memory
+    }
+
+    /// 0 if the driver may not be asked at this `version` of Vulkan.
+    pub fn max_views(self, version: u32) -> u32 {
+        let mut multiview = vk::PhysicalDeviceMultiviewProperties::default();
+        if let Some(next) = self.own.properties2.filter(|_| version >= vk::API_VERSION_1_1) {
+            // SAFETY: the handle is live, and the outputs are locals of this version's types.
+            unsafe {
+                next(
+                    self.handle,
+                    &mut vk::PhysicalDeviceProperties2::default().push_next(&mut multiview),
+                )
+            };
+        }
+        multiview.max_multiview_view_count
     }
 
     pub fn extensions(self) -> Result<Vec<vk::ExtensionProperties>, vk::Result> {

@@ -1,5 +1,6 @@
 //! The next layer's commands: those that the hooks pass on, and the layer's own calls down.
 
+mod allocator;
 mod device;
 mod instance;
 
@@ -13,7 +14,7 @@ pub use instance::{NextInstance, PhysicalDevice};
 pub struct Hooked([vk::PFN_vkVoidFunction; Self::ROOM]);
 
 impl Hooked {
-    pub const ROOM: usize = 160;
+    pub const ROOM: usize = 192;
 
     fn load(names: &[&CStr], find: impl Fn(&CStr) -> vk::PFN_vkVoidFunction) -> Self {
         Self(std::array::from_fn(|slot| find(names.get(slot)?)))

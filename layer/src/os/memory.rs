@@ -2,7 +2,6 @@
 
 use std::{
     cell::Cell,
-    ffi::c_void,
     fs, io,
     mem::MaybeUninit,
     ops::Range,
@@ -31,6 +30,10 @@ const LARGEST_BELIEVED_STACK: usize = 128 << 20;
 /// Probing commits the pages, so a longer range is looked up instead.
 const LONGEST_PROBED_RANGE: usize = 1 << 20;
 
+/// Arm ignores a pointer's top byte, where allocators keep tags.
+const TAG_BITS: usize = if cfg!(target_arch = "aarch64") { !(usize::MAX >> 8) } else { 0 };
+const EHWPOISON: i32 = 133;
+
 /// Its bottom and top. It is empty until both are set.
 static MAIN_STACK: [AtomicUsize; 2] = [AtomicUsize::new(usize::MAX), AtomicUsize::new(0)];
 
@@ -45,10 +48,38 @@ static PAGE_SIZE: Lazy<usize> = Lazy::new(|| unsafe { libc::sysconf(libc::_SC_PA
 /// Before Linux 5.14 even an empty range is refused.
 static KERNEL_CAN_PROBE: Lazy<bool> = Lazy::new(|| populate(0..0, Access::Read).is_ok());
 
+static HEAP_START: Lazy<usize> = Lazy::new(|| {
+    /// Counted from the state, which follows the program's name.
+    const START_BRK: usize = 44;
+    let status = super::uninterrupted(|| fs::read("/proc/thread-self/stat")).unwrap_or_default();
+    let status = String::from_utf8_lossy(&status);
+    let start =
+        status.rsplit_once(") ").and_then(|(_, rest)| rest.split(' ').nth(START_BRK)?.parse().ok());
+    start.filter(|&start| start > 0).unwrap_or_else(program_break)
+});
+
+static PROGRAM_DATA: Lazy<Range<usize>> =
+    Lazy::new(|| super::modules::program_data().unwrap_or_default());
+
+/// The C library keeps it, so this is no system call.
+fn program_break() -> usize {
+    // SAFETY: an increment of 0 changes nothing.
+    let end = unsafe { libc::sbrk(0) }.addr();
+    if end == usize::MAX { 0 } else { end }
+}
+
+/// Whether the range is in the main thread's heap or among the program's own variables.
+pub fn is_known_to_be_writable(range: &Range<usize>) -> bool {
+    let is_inside = |known: &Range<usize>| known.start <= range.start && range.end <= known.end;
+    (*HEAP_START > 0 && is_inside(&(*HEAP_START..program_break()))) || is_inside(&PROGRAM_DATA)
+}
+
 /// Does the one-time work now, so that this thread's first query does none.
 pub fn prepare_probing() {
     Lazy::force(&PAGE_SIZE);
     Lazy::force(&KERNEL_CAN_PROBE);
+    Lazy::force(&HEAP_START);
+    Lazy::force(&PROGRAM_DATA);
     live_stack();
 }
 
@@ -111,23 +142,33 @@ pub fn first_obstacle(range: Range<usize>, access: Access) -> Option<(usize, Obs
     if !*KERNEL_CAN_PROBE {
         return None;
     }
-    let suspected = if range.len() > LONGEST_PROBED_RANGE {
-        None
-    } else {
-        match populate(range.clone(), access).err()?.raw_os_error()? {
-            libc::ENOMEM => Some(Obstacle::Unmapped),
-            // Mapped device memory gives this too, and is valid: the map has the last word.
-            libc::EINVAL if access == Access::Write => Some(Obstacle::ReadOnly),
-            libc::EINVAL => Some(Obstacle::Unreadable),
-            // Mapped, but with nothing behind it, as past the end of a file.
-            libc::EFAULT | libc::EHWPOISON => return Some((range.start, Obstacle::Unreadable)),
-            _ => return None,
-        }
+    let failure = match range.len() {
+        0..=LONGEST_PROBED_RANGE => Some(populate(range.clone(), access).err()?.raw_os_error()?),
+        _ => None,
     };
-    match fs::read("/proc/self/maps") {
-        Ok(map) => obstacle_in_map(&String::from_utf8_lossy(&map), range, access),
-        Err(_) => suspected.map(|obstacle| (range.start, obstacle)),
+    match failure {
+        // Mapped, but with nothing behind it, as past the end of a file.
+        Some(libc::EFAULT | EHWPOISON) => return Some((range.start, Obstacle::Unreadable)),
+        // Mapped device memory gives EINVAL too, and is valid: the map has the last word.
+        Some(libc::ENOMEM | libc::EINVAL) | None => {}
+        Some(_) => return None,
     }
+    // The process's own map is empty once its main thread has ended.
+    let map = super::uninterrupted(|| fs::read("/proc/thread-self/maps")).unwrap_or_default();
+    if map.is_empty() {
+        return (failure == Some(libc::ENOMEM)).then_some((range.start, Obstacle::Unmapped));
+    }
+    let tag = range.start & TAG_BITS;
+    let (address, obstacle) = obstacle_in_map(
+        &String::from_utf8_lossy(&map),
+        range.start - tag..range.end - tag,
+        access,
+    )?;
+    // If the kernel found a mapping where the map has none, it knows of a tag that we do not.
+    let is_disputed = failure == Some(libc::EINVAL)
+        && range.end.checked_next_multiple_of(*PAGE_SIZE).is_some()
+        && (address + tag, obstacle) == (range.start, Obstacle::Unmapped);
+    (!is_disputed).then_some((address + tag, obstacle))
 }
 
 fn obstacle_in_map(map: &str, range: Range<usize>, access: Access) -> Option<(usize, Obstacle)> {
@@ -152,31 +193,4 @@ fn obstacle_in_map(map: &str, range: Range<usize>, access: Access) -> Option<(us
         }
     }
     Some((next, Obstacle::Unmapped))
-}
-
-/// Copies from `source` until `buffer` is full or readable memory ends. It is for a structure
-/// whose size is unknown, so the kernel does the reading: the excess then upsets no sanitizer.
-///
-/// # Safety
-/// The first byte of `source` is readable, and `buffer` is no longer than a page.
-pub unsafe fn copy_readable(source: *const c_void, buffer: &mut [u64]) {
-    let wanted = size_of_val(buffer);
-    let in_first_page = (*PAGE_SIZE - source.addr() % *PAGE_SIZE).min(wanted);
-    let piece = |base: *const c_void, iov_len| libc::iovec { iov_base: base.cast_mut(), iov_len };
-    let rest = piece(source.wrapping_byte_add(in_first_page), wanted - in_first_page);
-    let (from, to) =
-        ([piece(source, in_first_page), rest], piece(buffer.as_mut_ptr().cast(), wanted));
-    // SAFETY: only `buffer` is written; the kernel stops at the first piece that it cannot read.
-    if unsafe { libc::process_vm_readv(libc::getpid(), &to, 1, from.as_ptr(), 2, 0) } > 0 {
-        return;
-    }
-
-    // A sandbox forbids that call.
-    let whole = source.addr()..source.addr() + wanted;
-    let readable =
-        if first_obstacle(whole, Access::Read).is_some() { in_first_page } else { wanted };
-    for (index, word) in buffer.iter_mut().take(readable / size_of::<u64>()).enumerate() {
-        // SAFETY: the word is in a readable page, and a volatile read assumes no more than that.
-        *word = unsafe { source.cast::<u64>().wrapping_add(index).read_volatile() };
-    }
 }

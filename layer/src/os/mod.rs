@@ -1,18 +1,24 @@
 //! All that the layer asks of the operating system. A port starts here.
 
 mod memory;
+mod modules;
 mod output;
+mod trail;
 
 use std::{
-    ffi::{CStr, c_void},
+    ffi::{CStr, c_int, c_void},
     mem::MaybeUninit,
     path::Path,
     ptr::NonNull,
 };
 
-pub use memory::{Access, Obstacle, copy_readable, first_obstacle, live_stack, prepare_probing};
+pub use memory::{
+    Access, Obstacle, first_obstacle, is_known_to_be_writable, live_stack, prepare_probing,
+};
+pub use modules::{module_of, return_addresses};
 pub use output::Output;
 use tilewise_core::os::Environment;
+pub use trail::{Anchor, Trail};
 
 /// What may configure the layer: nothing, in a program that has more rights than its user.
 pub fn trusted_environment() -> Environment {
@@ -41,6 +47,25 @@ pub fn symbol_beside(address: *const c_void, name: &CStr) -> Option<NonNull<c_vo
         libc::dlclose(library.as_ptr());
         NonNull::new(symbol)
     }
+}
+
+/// Runs `body` where the thread cannot be cancelled: that unwinds, which our frames cannot allow.
+/// A pending cancellation then happens at the program's own next chance.
+#[inline]
+pub fn uninterrupted<R>(body: impl FnOnce() -> R) -> R {
+    const DISABLED: c_int = 1;
+    unsafe extern "C" {
+        safe fn pthread_setcancelstate(state: c_int, before: &mut c_int) -> c_int;
+    }
+    struct Restore(c_int);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            pthread_setcancelstate(self.0, &mut 0);
+        }
+    }
+    let mut restore = Restore(DISABLED);
+    pthread_setcancelstate(DISABLED, &mut restore.0);
+    body()
 }
 
 pub fn break_into_debugger() {

@@ -42,14 +42,15 @@ impl Output {
     }
 
     pub fn write(&self, text: &str) -> io::Result<()> {
-        without_write_signals(|| match self {
+        let write = || match self {
             Self::File(file) => (&*file).write_all(text.as_bytes()),
             Self::Stream(descriptor) => {
                 // SAFETY: the descriptor is only borrowed; `ManuallyDrop` keeps it open.
                 let mut stream = ManuallyDrop::new(unsafe { File::from_raw_fd(*descriptor) });
                 stream.write_all(text.as_bytes())
             }
-        })
+        };
+        super::uninterrupted(|| without_write_signals(write))
     }
 }
 

@@ -2,12 +2,17 @@
 
 use ash::vk;
 use tilewise_core::{
+    alignment::{Alignment, Bounds},
     geometry::Extent,
     gpu::Tile,
     message::Handle,
+    operations::StoreOp,
     pass::{Attachment, Outputs, PerAttachment, Surface, ViewMask},
+    profile::stores_slowly,
+    tiling::TilePlan,
 };
 
+use super::rendering::{Rendering, Used};
 use crate::{
     digest::Digest,
     ffi::handle,
@@ -18,10 +23,7 @@ use crate::{
 
 #[inline(always)]
 pub fn pass_summary(device: &Device, render_pass: vk::RenderPass) -> Option<PassSummary> {
-    device.objects.render_passes.summary(handle(render_pass), |known| PassSummary {
-        granularity: known.plan.granularity,
-        workgroup: known.plan.workgroup,
-    })
+    device.objects.render_passes.summary(handle(render_pass), |known| known.summary)
 }
 
 #[inline(always)]
@@ -31,61 +33,94 @@ pub fn framebuffer_summary(
 ) -> Option<FramebufferSummary> {
     device.objects.framebuffers.summary(handle(framebuffer), |known| {
         let pass = known.render_pass.as_ref();
-        let tiles = pass
-            .and_then(|pass| EqualTiles::of(pass_tiles(device, pass, known.size, known.layers)));
-        FramebufferSummary { size: known.size, tiles: tiles.unwrap_or_default() }
+        let tiles = pass.and_then(|pass| {
+            EqualTiles::of(pass_tiles(device, pass, known.size, known.layers, None))
+        });
+        let layers = pass.map_or(1, |pass| pass.surface(known.size, known.layers).layers);
+        FramebufferSummary { size: known.size, layers, tiles: tiles.unwrap_or_default() }
     })
 }
 
-/// What our tiles must be multiples of. A named profile keeps its own tiles; the generic one,
+/// What our tiles must be multiples of. A GPU's profile keeps its own tiles; the generic one,
 /// when it only fills in, follows the granularity that the program is given.
 fn tile_grid(device: &Device, granularity: impl FnOnce() -> Extent) -> Extent {
-    if device.instance.settings.profile.is_some() { Extent::PIXEL } else { granularity() }
+    if device.is_filled_in_generically { granularity() } else { Extent::PIXEL }
 }
 
-/// One for each merged subpass.
+/// One for each merged subpass, all by the plan `instead` if there is one.
 pub fn pass_tiles(
     device: &Device,
     known: &RenderPass,
     size: Extent,
     layers: u32,
+    instead: Option<TilePlan>,
 ) -> impl ExactSizeIterator<Item = Tile> {
-    let surface = Surface::new(size, layers, known.pass.view_mask());
-    let grid = tile_grid(device, || known.plan.granularity);
-    known.plan.tiles.iter().map(move |&plan| device.gpu.tile(plan, surface, grid))
+    let (surface, grid) =
+        (known.surface(size, layers), tile_grid(device, || known.plan.granularity));
+    known
+        .plan
+        .tiles
+        .iter()
+        .map(move |&plan| device.gpu.tile(instead.unwrap_or(plan), surface, grid))
 }
 
-pub fn rendering_tile(
+/// The tile follows the render area, not the attachments: the driver bins up to its far corner.
+pub fn rendering_tile(device: &Device, rendering: &Rendering<'_>, outputs: &Outputs) -> Tile {
+    let grid = tile_grid(device, || {
+        rendering_granularity(device, outputs, rendering.bound_aspects(), rendering.views())
+    });
+    let reduced = device.reduced_tile.as_ref().filter(|_| takes_slow_stores(device, rendering));
+    let surface: Surface = rendering.surface(rendering.far_corner());
+    device.gpu.tile(reduced.unwrap_or(&device.gpu.profile.tile).plan(outputs), surface, grid)
+}
+
+fn takes_slow_stores(device: &Device, rendering: &Rendering<'_>) -> bool {
+    let (granularity, mut is_slow) =
+        (device.gpu.constant_granularity().unwrap_or(Extent::PIXEL), false);
+    rendering.for_each_used(device, |Used { operation, summary, .. }| {
+        let misses = |size| {
+            rendering
+                .areas()
+                .any(|area| !Alignment { area, granularity, bounds: Bounds::of(size) }.is_optimal())
+        };
+        is_slow |= stores_slowly(&operation)
+            || (operation.store == StoreOp::Store && summary.size.is_some_and(misses));
+    });
+    is_slow
+}
+
+/// What `vkGetRenderingAreaGranularity` answers for these attachments. `bound` says whether their
+/// depth and their stencil are in use.
+#[inline]
+pub fn rendering_granularity(
     device: &Device,
     outputs: &Outputs,
+    bound: [bool; 2],
     views: ViewMask,
-    surface: Surface,
-) -> Tile {
-    let grid = tile_grid(device, || rendering_granularity(device, outputs, views));
-    device.gpu.tile(device.gpu.rendering_plan(outputs), surface, grid)
-}
-
-/// What `vkGetRenderingAreaGranularity` answers for these attachments.
-#[inline]
-pub fn rendering_granularity(device: &Device, outputs: &Outputs, views: ViewMask) -> Extent {
+) -> Extent {
     device.constant_granularity.unwrap_or_else(|| match device.routing.granularity {
-        GranularityFrom::Driver => driver_granularity(device, outputs, views),
+        GranularityFrom::Driver => driver_granularity(device, outputs, bound, views),
         _ => device.gpu.rendering_granularity(outputs),
     })
 }
 
-fn vk_format(slot: Option<Attachment>) -> vk::Format {
-    slot.map_or(vk::Format::UNDEFINED, |attachment| vk::Format::from_raw(attachment.format.0))
-}
-
-fn driver_granularity(device: &Device, outputs: &Outputs, views: ViewMask) -> Extent {
-    let colors: PerAttachment<_> = outputs.colors.iter().copied().map(vk_format).collect();
-    let depth_stencil = vk_format(outputs.depth_stencil);
-    let key = Handle(Digest::of((&colors, depth_stencil, views)).0);
+fn driver_granularity(
+    device: &Device,
+    outputs: &Outputs,
+    bound: [bool; 2],
+    views: ViewMask,
+) -> Extent {
+    let format = |attachment: Attachment| vk::Format::from_raw(attachment.format.0);
+    // Unused slots are left out: v3dv dies of one, and no driver's answer is known to count it.
+    let colors: PerAttachment<_> = outputs.used_colors().map(format).collect();
+    let aspects = bound.map(|is_bound| {
+        outputs.depth_stencil.filter(|_| is_bound).map_or(vk::Format::UNDEFINED, format)
+    });
+    let key = Handle(Digest::of((&colors, aspects, views)).0);
     if let Some([width, height, ..]) = device.driver_granularities.get(key) {
         return Extent::new(width, height);
     }
-    let answer = device.next.rendering_granularity(&colors, depth_stencil, views);
+    let answer = device.next.rendering_granularity(&colors, aspects, views);
     if let Some(Extent { width, height }) = answer {
         device.driver_granularities.put(key, [width, height, 0, 0, 0]);
     }

@@ -3,12 +3,12 @@
 use std::{cell::Cell, ffi::c_void, fmt::Display};
 
 use ash::vk;
-use tilewise_core::{
-    findings::Source,
-    message::{Handle, Message, MessageId},
-};
+use tilewise_core::message::{Handle, Id, Notice};
 
-use super::diagnose::{self, HandleRule};
+use super::{
+    diagnose::{self, HandleRule},
+    tally::{self, Answer},
+};
 use crate::{
     ffi::{
         self,
@@ -39,7 +39,7 @@ impl<'a> Call<'a> {
     #[inline(always)]
     pub fn begin<T>(
         Asked { command, owner, device }: Asked<'a>,
-        id: MessageId,
+        id: Id,
         output: &UntrustedOut<'_, T>,
         make_harmless: fn(Out<'_, T>),
     ) -> Option<Self> {
@@ -56,12 +56,19 @@ impl<'a> Call<'a> {
         output.check(pointers).into_iter().for_each(make_harmless);
     }
 
-    /// Tells whoever wants to know what was answered, and by whom.
+    /// Tells whoever wants to know what was answered.
     #[inline(always)]
-    pub fn note(&self, describe: impl FnOnce() -> (String, Source)) {
+    pub fn note(&self, answer: impl FnOnce() -> Answer) {
         if self.device.notes_queries {
-            trace(self.command, describe);
+            tally::note(self.device, self.command, answer);
         }
+    }
+
+    /// Ends a call that gets no answer.
+    #[inline(always)]
+    pub fn refusal(&self) -> vk::Result {
+        self.note(|| Answer::Refused);
+        super::REFUSED
     }
 
     /// Whether a callback or the debug action asked for the call to stop.
@@ -70,15 +77,15 @@ impl<'a> Call<'a> {
         self.is_stopped.get()
     }
 
-    fn send(&self, message: Message) {
+    fn send(&self, message: Notice) {
         if self.device.instance.reporter.report(message) == Verdict::Stop {
             self.is_stopped.set(true);
         }
     }
 
     #[cold]
-    pub fn report(&self, id: MessageId, text: String) {
-        self.send(Message::new(id, self.command, text).about([self.device.object()]));
+    pub fn report(&self, id: Id, text: String) {
+        self.send(Notice::new(id, self.command, text).about([self.device.object()]));
     }
 
     /// Passes on `found`, and reports the handle if it was not found.
@@ -106,7 +113,7 @@ impl<'a> Call<'a> {
     #[inline(always)]
     pub fn sound<T>(
         &self,
-        id: MessageId,
+        id: Id,
         path: impl Display,
         address: *const c_void,
         checked: Result<T, Fault>,
@@ -116,13 +123,7 @@ impl<'a> Call<'a> {
 
     #[cold]
     #[inline(never)]
-    pub fn report_pointer(
-        &self,
-        id: MessageId,
-        path: &dyn Display,
-        address: *const c_void,
-        fault: Fault,
-    ) {
+    pub fn report_pointer(&self, id: Id, path: &dyn Display, address: *const c_void, fault: Fault) {
         match fault {
             Fault::Null => self.report(id, format!("{path} {fault}.")),
             _ => self.report(id, format!("{path} ({address:p}) {fault}.")),
@@ -132,7 +133,7 @@ impl<'a> Call<'a> {
     #[inline(always)]
     pub fn inputs<'b, T>(
         &self,
-        id: MessageId,
+        id: Id,
         path: impl Display,
         items: Untrusted<'b, T>,
     ) -> Option<CheckedArray<'b, T>> {
@@ -142,7 +143,7 @@ impl<'a> Call<'a> {
     #[inline(always)]
     pub fn input<'b, T>(
         &self,
-        id: MessageId,
+        id: Id,
         path: impl Display,
         item: Untrusted<'b, T>,
     ) -> Option<Checked<'b, T>> {
@@ -152,11 +153,12 @@ impl<'a> Call<'a> {
     #[inline(always)]
     pub fn output<'b, T>(
         &self,
-        id: MessageId,
+        id: Id,
         path: &str,
         place: &UntrustedOut<'b, T>,
-    ) -> Option<Out<'b, T>> {
+    ) -> Result<Out<'b, T>, vk::Result> {
         self.sound(id, path, place.address(), place.check(self.pointers))
+            .ok_or_else(|| self.refusal())
     }
 
     /// `path` leads up to the member, as in `pInfo->`. Says whether the type is right.
@@ -182,7 +184,7 @@ impl<'a> Call<'a> {
 
     /// For a structure that nothing extends. The pointer is not followed. Says whether it is null.
     #[inline(always)]
-    pub fn no_chain(&self, id: MessageId, path: impl Display, next: *const c_void) -> bool {
+    pub fn no_chain(&self, id: Id, path: impl Display, next: *const c_void) -> bool {
         if !next.is_null() {
             self.report_chain(id, path, next);
         }
@@ -191,7 +193,7 @@ impl<'a> Call<'a> {
 
     #[cold]
     #[inline(never)]
-    fn report_chain(&self, id: MessageId, path: impl Display, next: *const c_void) {
+    fn report_chain(&self, id: Id, path: impl Display, next: *const c_void) {
         self.report(
             id,
             format!("{path}pNext is {next:p}, not NULL: no structure extends this one."),
@@ -199,15 +201,8 @@ impl<'a> Call<'a> {
     }
 }
 
-#[cold]
-#[inline(never)]
-fn trace(command: &str, describe: impl FnOnce() -> (String, Source)) {
-    let (answer, source) = describe();
-    log::debug!("{command}: {answer}, from {source}");
-}
-
 pub struct TypeRule {
-    pub id: MessageId,
+    pub id: Id,
     pub expected: vk::StructureType,
     pub name: &'static str,
 }

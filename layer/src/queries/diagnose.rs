@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::{
-    message::{Handle, Message, MessageId, Object, ObjectKind},
+    message::{Handle, Id, Notice, Object, ObjectKind},
     settings::PointerChecks,
 };
 
@@ -17,13 +17,13 @@ use crate::{
 #[derive(Clone, Copy)]
 pub struct HandleRule {
     pub kind: ObjectKind,
-    pub parameter: MessageId,
-    pub parent: MessageId,
+    pub parameter: Id,
+    pub parent: Id,
 }
 
 /// Reports a bad `device`, and gives the pointer checks under which outputs may be written.
 #[cold]
-pub fn bad_device(id: MessageId, command: &'static str, device: vk::Device) -> Checker {
+pub fn bad_device(id: Id, command: &'static str, device: vk::Device) -> Checker {
     let (device, mut hearers) = (handle(device), Instance::all());
     let was_its_own = |instance: &Arc<Instance>| instance.destroyed_devices.holds(device);
     let text = if device.0 == 0 {
@@ -36,10 +36,10 @@ pub fn bad_device(id: MessageId, command: &'static str, device: vk::Device) -> C
     };
     let object = Object { kind: ObjectKind::Device, handle: device, name: None };
     for instance in &hearers {
-        instance.reporter.report(Message::new(id, command, text.clone()).about([object.clone()]));
+        instance.reporter.report(Notice::new(id, command, text.clone()).about([object.clone()]));
     }
     let forbids_probing =
-        |instance: &Arc<Instance>| instance.settings.pointer_checks == PointerChecks::Null;
+        |instance: &Arc<Instance>| instance.settings().pointer_checks == PointerChecks::Null;
     let is_forbidden = !hearers.is_empty() && hearers.iter().all(forbids_probing);
     Checker::new(if is_forbidden { PointerChecks::Null } else { PointerChecks::Full })
 }
@@ -50,7 +50,7 @@ pub fn bad_child(
     rule: HandleRule,
     path: &str,
     child: Handle,
-) -> Message {
+) -> Notice {
     DEVICES.with_all(|devices| describe(device, devices, command, rule, path, child))
 }
 
@@ -61,7 +61,7 @@ fn describe(
     rule: HandleRule,
     path: &str,
     child: Handle,
-) -> Message {
+) -> Notice {
     let kind = rule.kind;
     let owns_it = |other: &&&Device| {
         other.handle != device.handle
@@ -77,14 +77,14 @@ fn describe(
             if same_instance { "" } else { " of another instance" },
             objects[1],
         );
-        return Message::new(rule.parent, command, text).about(objects);
+        return Notice::new(rule.parent, command, text).about(objects);
     }
     let text = match child {
         Handle(0) => format!("{path} is VK_NULL_HANDLE (null)."),
         _ => format!("{path} ({child}) {}.", why_not_live(device, devices, kind, child)),
     };
     let objects = [Object { kind, handle: child, name: None }, device.object()];
-    Message::new(rule.parameter, command, text).about(objects)
+    Notice::new(rule.parameter, command, text).about(objects)
 }
 
 fn why_not_live(device: &Device, devices: &[&Device], kind: ObjectKind, child: Handle) -> String {

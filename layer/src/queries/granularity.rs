@@ -4,7 +4,7 @@ use ash::vk;
 use tilewise_core::{
     format::Format,
     geometry::Extent,
-    message::{MessageId as Id, ObjectKind},
+    message::{Id, ObjectKind},
     pass::{Attachment, Outputs, ViewMask},
 };
 
@@ -12,6 +12,7 @@ use super::{
     answers,
     call::{Asked, Call, TypeRule},
     diagnose::HandleRule,
+    tally::Answer,
 };
 use crate::{
     ffi::{
@@ -27,8 +28,7 @@ type Info<'a> = vk::RenderingAreaInfoKHR<'a>;
 
 #[inline(always)]
 fn note(call: &Call<'_>, out: Out<'_, vk::Extent2D>) {
-    let device = call.device;
-    call.note(move || (ffi::extent(out.read()).to_string(), device.granularity_source()));
+    call.note(move || Answer::Granularity(ffi::extent(out.read())));
 }
 
 #[inline(always)]
@@ -51,9 +51,10 @@ pub fn render_area(
         render_pass,
         answers::pass_summary(device, render_pass),
     );
-    let out = call.output(Id::AreaGranularity, "pGranularity", &answer)?;
+    let out = call.output(Id::AreaGranularity, "pGranularity", &answer).ok()?;
     let Some(pass) = pass else {
         out.write(ONE_PIXEL);
+        let _ = call.refusal();
         return None;
     };
     match device.routing.granularity {
@@ -74,28 +75,34 @@ pub fn rendering_area<'a>(
 ) -> Option<()> {
     let call = Call::begin(asked, Id::RenderingAreaDevice, &answer, |out| out.write(ONE_PIXEL))?;
     let checked = check_info(&call, info);
-    let out = call.output(Id::RenderingAreaGranularity, "pGranularity", &answer)?;
+    let out = call.output(Id::RenderingAreaGranularity, "pGranularity", &answer).ok()?;
     let device = call.device;
+    // A constant needs no formats.
+    let constant = device.constant_granularity.map(|_| &[][..]);
+    let checked = checked.and_then(|(info, colors)| Some((info, colors.or(constant)?)));
     let Some((info, colors)) = checked.filter(|_| !call.is_stopped()) else {
         out.write(ONE_PIXEL);
+        let _ = call.refusal();
         return None;
     };
     let is_the_drivers = device.routing.granularity == GranularityFrom::Driver;
     if let Some(constant) = device.constant_granularity {
         out.write(vk_extent(constant));
-    } else if !is_the_drivers || forward(device, info).is_none() {
+    } else if !is_the_drivers
+        || forward(device, &Info { p_next: std::ptr::null(), ..*info }).is_none()
+    {
         out.write(vk_extent(granularity_for(device, info, colors)));
     }
     note(&call, out);
     Some(())
 }
 
-/// The structure and its colour formats, if both can be read.
+/// The structure, and its colour formats if they can be read too.
 #[inline(always)]
 fn check_info<'a>(
     call: &Call<'_>,
     info: Untrusted<'a, Info<'a>>,
-) -> Option<(&'a Info<'a>, &'a [vk::Format])> {
+) -> Option<(&'a Info<'a>, Option<&'a [vk::Format]>)> {
     const TYPE: TypeRule = TypeRule {
         id: Id::RenderingAreaInfoType,
         expected: vk::StructureType::RENDERING_AREA_INFO_KHR,
@@ -104,9 +111,11 @@ fn check_info<'a>(
     let info = call.input(Id::RenderingAreaInfo, "pRenderingAreaInfo", info)?;
     call.structure_type(&TYPE, "pRenderingAreaInfo->", info.s_type);
     call.no_chain(Id::RenderingAreaInfoNext, "pRenderingAreaInfo->", info.p_next);
-    // The array has no rule of its own; without it the structure is not a valid one.
     let path = "pRenderingAreaInfo->pColorAttachmentFormats";
-    Some((info.get(), call.inputs(Id::RenderingAreaInfo, path, info.formats())?.get()))
+    Some((
+        info.get(),
+        call.inputs(Id::ColorFormatsUnreadable, path, info.formats()).map(|formats| formats.get()),
+    ))
 }
 
 #[inline(never)]
@@ -119,5 +128,7 @@ fn granularity_for(device: &Device, info: &Info<'_>, colors: &[vk::Format]) -> E
         depth_stencil: attachment(info.depth_attachment_format)
             .or(attachment(info.stencil_attachment_format)),
     };
-    answers::rendering_granularity(device, &outputs, ViewMask(info.view_mask))
+    let bound = [info.depth_attachment_format, info.stencil_attachment_format]
+        .map(|format| format != vk::Format::UNDEFINED);
+    answers::rendering_granularity(device, &outputs, bound, ViewMask(info.view_mask))
 }

@@ -10,8 +10,12 @@ mod call;
 mod diagnose;
 pub mod granularity;
 pub mod rendering;
+mod rendering_chain;
 mod rendering_info;
+mod rendering_rules;
+mod tally;
 pub mod tiles;
+mod values;
 pub mod workgroup;
 
 use ash::vk;

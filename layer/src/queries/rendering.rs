@@ -3,8 +3,9 @@
 use ash::vk::{self, Handle};
 use tilewise_core::{
     alignment::Bounds,
-    geometry::Extent,
-    pass::{Attachment, Outputs, PerAttachment, Surface, ViewMask},
+    geometry::{Extent, Rect},
+    operations::{Aspect, Layout, LoadOp, Operation, StoreOp},
+    pass::{Attachment, AttachmentIndex, Outputs, PerAttachment, Samples, Surface, ViewMask},
 };
 
 use crate::{
@@ -12,27 +13,98 @@ use crate::{
         self,
         valid::{Chain, Valid},
     },
-    state::Device,
+    state::{Device, ViewSummary},
 };
 
-/// The per-device areas of a device group, which replace `renderArea`; usually none.
-#[inline]
-pub fn device_areas(chain: Chain<'_>) -> &[vk::Rect2D] {
-    chain.find::<vk::DeviceGroupRenderPassBeginInfo<'_>>().map_or(&[], |group| group.areas().get())
+pub type AttachmentInfo<'a> = vk::RenderingAttachmentInfo<'a>;
+
+/// What the structures chained to a begin info do to its area and its samples.
+#[derive(Clone, Copy, Default)]
+pub struct Extras<'a> {
+    /// A device group's areas, which replace `renderArea`.
+    pub device_areas: &'a [vk::Rect2D],
+    /// The views' areas, which replace it too.
+    pub view_areas: &'a [vk::Rect2D],
+    /// The driver turns the area by a quarter.
+    pub is_turned: bool,
+    /// Attachments of one sample are drawn with this many.
+    pub samples: Option<Samples>,
+    /// The attachments of an imageless framebuffer.
+    pub imageless_views: &'a [vk::ImageView],
+}
+
+pub fn rasterization_samples(
+    info: &vk::MultisampledRenderToSingleSampledInfoEXT<'_>,
+) -> Option<Samples> {
+    let is_enabled = info.multisampled_render_to_single_sampled_enable != vk::FALSE;
+    is_enabled.then(|| Samples::new(info.rasterization_samples.as_raw()))
+}
+
+impl<'a> Extras<'a> {
+    #[inline(always)]
+    pub fn of(chain: Chain<'a>) -> Self {
+        if chain.head().is_null() { Self::default() } else { Self::found_in(chain) }
+    }
+
+    #[inline(never)]
+    fn found_in(chain: Chain<'a>) -> Self {
+        use vk::SurfaceTransformFlagsKHR as Turn;
+        let views = chain.find::<vk::MultiviewPerViewRenderAreasRenderPassBeginInfoQCOM<'_>>();
+        let turn = chain.find::<vk::RenderPassTransformBeginInfoQCOM<'_>>();
+        Self {
+            device_areas: chain
+                .find::<vk::DeviceGroupRenderPassBeginInfo<'_>>()
+                .map_or(&[], |group| group.areas().get()),
+            view_areas: views.map_or(&[], |views| views.areas().get()),
+            imageless_views: chain
+                .find::<vk::RenderPassAttachmentBeginInfo<'_>>()
+                .map_or(&[], |given| given.views().get()),
+            is_turned: turn
+                .is_some_and(|turn| turn.transform.intersects(Turn::ROTATE_90 | Turn::ROTATE_270)),
+            samples: chain
+                .find::<vk::MultisampledRenderToSingleSampledInfoEXT<'_>>()
+                .and_then(|info| rasterization_samples(&info)),
+        }
+    }
+
+    /// The member whose areas replace `renderArea`, and those areas; usually none.
+    #[inline(always)]
+    pub fn replacement(&self) -> (&'static str, &'a [vk::Rect2D]) {
+        match self.view_areas {
+            [] => ("<VkDeviceGroupRenderPassBeginInfo>.pDeviceRenderAreas", self.device_areas),
+            areas => (
+                "<VkMultiviewPerViewRenderAreasRenderPassBeginInfoQCOM>.pPerViewRenderAreas",
+                areas,
+            ),
+        }
+    }
+
+    /// The areas that are loaded and stored, as they lie on the target.
+    #[inline(always)]
+    pub fn areas(&self, render_area: vk::Rect2D) -> impl Iterator<Item = Rect> + use<'a> {
+        let (replaced, is_turned) = (self.replacement().1, self.is_turned);
+        let given = replaced.iter().copied().chain(replaced.is_empty().then_some(render_area));
+        // A turned area has to be the whole target, so either way round gives the same.
+        given
+            .map(ffi::rect)
+            .map(move |a| if is_turned { Rect::new(a.y, a.x, a.height, a.width) } else { a })
+    }
 }
 
 /// The resolve view, or null where it is ignored.
-pub fn resolve_view(attachment: &vk::RenderingAttachmentInfo<'_>) -> vk::ImageView {
-    let is_ignored =
-        attachment.image_view.is_null() || attachment.resolve_mode == vk::ResolveModeFlags::NONE;
+pub fn resolve_view(attachment: &AttachmentInfo<'_>) -> vk::ImageView {
+    let is_ignored = match attachment.resolve_mode {
+        vk::ResolveModeFlags::EXTERNAL_FORMAT_DOWNSAMPLE_ANDROID => false,
+        mode => attachment.image_view.is_null() || mode == vk::ResolveModeFlags::NONE,
+    };
     if is_ignored { vk::ImageView::null() } else { attachment.resolve_image_view }
 }
 
 pub struct Rendering<'a> {
     pub info: vk::RenderingInfo<'a>,
-    pub device_areas: &'a [vk::Rect2D],
-    pub colors: &'a [vk::RenderingAttachmentInfo<'a>],
-    pub depth_and_stencil: [Option<&'a vk::RenderingAttachmentInfo<'a>>; 2],
+    pub extras: Extras<'a>,
+    pub colors: &'a [AttachmentInfo<'a>],
+    pub depth_and_stencil: [Option<&'a AttachmentInfo<'a>>; 2],
 }
 
 #[derive(Default, Hash)]
@@ -43,12 +115,19 @@ pub struct Attachments {
     pub bounds: Option<Bounds>,
 }
 
+/// One aspect of a view that is drawn or resolved to.
+pub struct Used {
+    pub operation: Operation,
+    pub view: vk::ImageView,
+    pub summary: ViewSummary,
+}
+
 impl<'a> Rendering<'a> {
     #[inline]
     pub fn of(info: Valid<'a, vk::RenderingInfo<'a>>) -> Self {
         Self {
             info: *info,
-            device_areas: device_areas(info.chain()),
+            extras: Extras::of(info.chain()),
             colors: info.colors().get(),
             depth_and_stencil: [info.depth(), info.stencil()].map(|slot| slot.map(Valid::get)),
         }
@@ -58,9 +137,12 @@ impl<'a> Rendering<'a> {
         ViewMask(self.info.view_mask)
     }
 
+    pub fn areas(&self) -> impl Iterator<Item = Rect> + use<'a> {
+        self.extras.areas(self.info.render_area)
+    }
+
     pub fn far_corner(&self) -> Extent {
-        let corners = self.device_areas.iter().map(|&area| ffi::rect(area).far_corner());
-        corners.reduce(Extent::max).unwrap_or_else(|| ffi::rect(self.info.render_area).far_corner())
+        self.areas().map(Rect::far_corner).fold(Extent::PIXEL, Extent::max)
     }
 
     pub fn surface(&self, size: Extent) -> Surface {
@@ -69,12 +151,54 @@ impl<'a> Rendering<'a> {
         Surface::new(size, layers, self.views())
     }
 
-    /// Every view that is used, resolve views included.
-    pub fn used_views(&self) -> impl Iterator<Item = vk::ImageView> {
-        let attachments = self.colors.iter().chain(self.depth_and_stencil.into_iter().flatten());
-        let views =
-            attachments.flat_map(|attachment| [attachment.image_view, resolve_view(attachment)]);
-        views.filter(|view| !view.is_null())
+    /// Every attachment structure, with the aspect that it is for and its slot.
+    pub fn slots(&self) -> impl Iterator<Item = (Aspect, usize, &'a AttachmentInfo<'a>)> + use<'a> {
+        let colors =
+            self.colors.iter().enumerate().map(|(slot, color)| (Aspect::Color, slot, color));
+        let others = [Aspect::Depth, Aspect::Stencil].into_iter().zip(self.depth_and_stencil);
+        let after_colors = self.colors.len();
+        colors.chain(others.filter_map(move |(aspect, given)| Some((aspect, after_colors, given?))))
+    }
+
+    /// Whether a view is bound as depth, and as stencil.
+    pub fn bound_aspects(&self) -> [bool; 2] {
+        self.depth_and_stencil.map(|slot| slot.is_some_and(|given| !given.image_view.is_null()))
+    }
+
+    /// Visits each view that is used, resolve views included.
+    #[inline]
+    pub fn for_each_used(&self, device: &Device, mut visit: impl FnMut(Used)) {
+        for (aspect, slot, given) in self.slots() {
+            let (load, store) = (
+                LoadOp::from_raw(given.load_op.as_raw()),
+                StoreOp::from_raw(given.store_op.as_raw()),
+            );
+            for (view, layout, own) in [
+                (given.image_view, given.image_layout, Some((load, store))),
+                (resolve_view(given), given.resolve_image_layout, None),
+            ] {
+                let Some(summary) =
+                    (!view.is_null()).then(|| device.objects.view_summary(view)).flatten()
+                else {
+                    continue;
+                };
+                let mut operation =
+                    Operation::new(AttachmentIndex(slot as u32), aspect, summary.attachment.format);
+                (operation.load, operation.store) =
+                    own.unwrap_or((LoadOp::DontCare, StoreOp::Store));
+                operation.is_resolved_to = own.is_none();
+                // No transition happens here, so nothing is discarded, whatever the member says.
+                operation.layouts =
+                    [Layout::from_raw(layout.as_raw(), aspect).max(Layout::Closed); 3];
+                visit(Used { operation, view, summary });
+            }
+        }
+    }
+
+    pub fn used(&self, device: &Device) -> PerAttachment<Used> {
+        let mut all = PerAttachment::new();
+        self.for_each_used(device, |used| all.push(used));
+        all
     }
 
     /// `None` if a view is not a live one of this device.
@@ -95,6 +219,14 @@ impl<'a> Rendering<'a> {
             depth_resolve = found.add(device, resolve_view(aspect))?.or(depth_resolve);
         }
         found.resolves.extend(depth_resolve);
+        if let Some(samples) = self.extras.samples {
+            let Outputs { colors, depth_stencil } = &mut found.outputs;
+            colors
+                .iter_mut()
+                .chain([depth_stencil])
+                .flatten()
+                .for_each(|drawn| drawn.samples = samples);
+        }
         Some(found)
     }
 }

@@ -1,19 +1,21 @@
-//! Checking as much of a `VkRenderingInfo` as the layer has to read.
+//! The implicit rules of a `VkRenderingInfo` and its attachments.
 
-use std::{fmt, ptr};
+use std::{
+    fmt::{self, Display},
+    ptr,
+};
 
-use ash::vk::{self, Handle, TaggedStructure};
-use tilewise_core::message::{MessageId as Id, ObjectKind};
+use ash::vk::{self, Handle};
+use tilewise_core::message::{Id, ObjectKind};
 
 use super::{
     call::{Call, TypeRule},
     diagnose::HandleRule,
-    rendering::{Rendering, resolve_view},
+    rendering::{AttachmentInfo, Extras, Rendering, resolve_view},
+    rendering_chain::{self, Soundness},
+    values,
 };
-use crate::ffi::{
-    pointer::{Checked, Untrusted},
-    valid::{Header, LONGEST_CHAIN},
-};
+use crate::ffi::pointer::{Checked, Untrusted};
 
 const INFO_TYPE: TypeRule = TypeRule {
     id: Id::RenderingInfoType,
@@ -26,42 +28,71 @@ const ATTACHMENT_TYPE: TypeRule = TypeRule {
     name: "VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO",
 };
 
-type Group<'a> = vk::DeviceGroupRenderPassBeginInfo<'a>;
+/// A structure with no bad handle, and no bad pointer but perhaps in its attachments' chains.
+pub struct Sound<'a> {
+    pub rendering: Rendering<'a>,
+    has_walkable_attachments: bool,
+}
+
+impl<'a> Sound<'a> {
+    /// Gives `call` the structure without any chain that cannot be walked.
+    pub fn for_driver<R>(&self, call: impl FnOnce(&vk::RenderingInfo<'_>) -> R) -> R {
+        let Rendering { info, colors, depth_and_stencil, .. } = self.rendering;
+        if self.has_walkable_attachments {
+            return call(&info);
+        }
+        let cut = |given: &AttachmentInfo<'a>| AttachmentInfo { p_next: ptr::null(), ..*given };
+        let colors: Vec<_> = colors.iter().map(cut).collect();
+        let copies = depth_and_stencil.map(|slot| slot.map(cut));
+        let [depth, stencil] =
+            copies.each_ref().map(|slot| slot.as_ref().map_or(ptr::null(), ptr::from_ref));
+        call(&vk::RenderingInfo {
+            p_depth_attachment: depth,
+            p_stencil_attachment: stencil,
+            ..info.color_attachments(&colors)
+        })
+    }
+}
 
 /// `None` if a pointer or a handle in it is bad.
-pub fn check<'a>(
-    call: &Call<'_>,
-    info: Untrusted<'a, vk::RenderingInfo<'a>>,
-) -> Option<Rendering<'a>> {
+pub fn check<'a>(call: &Call<'_>, info: Untrusted<'a, vk::RenderingInfo<'a>>) -> Option<Sound<'a>> {
     let checked = call.input(Id::DynamicTilesInfo, "pRenderingInfo", info)?;
-    let mut info = *checked;
+    let (mut info, mut extras) = (*checked, Extras::default());
     call.structure_type(&INFO_TYPE, "pRenderingInfo->", info.s_type);
-    // A chain that cannot be walked is cut off, so that the driver gets no bad pointer.
-    let group = check_chain(call, checked.header()).unwrap_or_else(|| {
-        info.p_next = ptr::null();
-        None
-    });
-    let device_areas = group.map_or(Some(&[][..]), |group| {
-        let path = "pRenderingInfo->pNext<VkDeviceGroupRenderPassBeginInfo>.pDeviceRenderAreas";
-        Some(call.inputs(Id::DeviceRenderAreas, path, group.areas())?.get())
-    });
+    values::flags(
+        call,
+        Id::RenderingInfoFlags,
+        "pRenderingInfo->flags",
+        info.flags.as_raw(),
+        values::RENDERING_FLAGS,
+    );
+    let own = rendering_chain::check(
+        call,
+        &rendering_chain::OF_INFO,
+        &"pRenderingInfo->",
+        checked.header(),
+        &mut extras,
+    );
+    if own == Soundness::Unwalkable {
+        (info.p_next, extras) = (ptr::null(), Extras::default());
+    }
 
     let path = "pRenderingInfo->pColorAttachments";
-    let colors =
-        call.inputs(Id::RenderingInfoColors, path, checked.colors()).map(|colors| colors.get());
-    let mut is_sound = true;
-    for (index, color) in colors.unwrap_or_default().iter().enumerate() {
-        is_sound &= check_attachment(call, format_args!("{path}[{index}]."), color);
+    let colors = call.inputs(Id::RenderingInfoColors, path, checked.colors());
+    let mut worst = Soundness::Sound;
+    for (index, color) in colors.iter().flat_map(|colors| colors.each()).enumerate() {
+        worst = worst.max(check_attachment(call, &format_args!("{path}[{index}]."), color));
     }
 
     let mut optional = |id, path, attachment: Untrusted<'a, _>| {
         if attachment.address().is_null() {
             return None;
         }
-        let attachment = call.input(id, path, attachment).map(Checked::get);
-        is_sound &= attachment
-            .is_some_and(|attachment| check_attachment(call, format_args!("{path}->"), attachment));
-        attachment
+        let attachment = call.input(id, path, attachment);
+        let found = attachment
+            .map(|attachment| check_attachment(call, &format_args!("{path}->"), attachment));
+        worst = worst.max(found.unwrap_or(Soundness::Unsound));
+        attachment.map(Checked::get)
     };
     let depth =
         optional(Id::RenderingInfoDepth, "pRenderingInfo->pDepthAttachment", checked.depth());
@@ -74,56 +105,55 @@ pub fn check<'a>(
             checked.stencil(),
         ),
     };
-    is_sound.then_some(Rendering {
-        info,
-        device_areas: device_areas?,
-        colors: colors?,
-        depth_and_stencil: [depth, stencil],
-    })
+    let rendering =
+        Rendering { info, extras, colors: colors?.get(), depth_and_stencil: [depth, stencil] };
+    (own.max(worst) != Soundness::Unsound)
+        .then_some(Sound { rendering, has_walkable_attachments: worst == Soundness::Sound })
 }
 
 /// `path` leads up to the attachment's members.
-fn check_attachment(
+fn check_attachment<'a>(
     call: &Call<'_>,
-    path: fmt::Arguments<'_>,
-    attachment: &vk::RenderingAttachmentInfo<'_>,
-) -> bool {
+    path: &dyn Display,
+    attachment: Checked<'a, AttachmentInfo<'a>>,
+) -> Soundness {
+    let at = |member: &'static str| fmt::from_fn(move |f| write!(f, "{path}{member}"));
     call.structure_type(&ATTACHMENT_TYPE, path, attachment.s_type);
+    let chain = rendering_chain::check(
+        call,
+        &rendering_chain::OF_ATTACHMENT,
+        path,
+        attachment.header(),
+        &mut Extras::default(),
+    );
+    // Without a view, the other members are ignored.
+    if !attachment.image_view.is_null() {
+        values::layout(call, Id::AttachmentLayout, at("imageLayout"), attachment.image_layout);
+        values::layout(
+            call,
+            Id::AttachmentResolveLayout,
+            at("resolveImageLayout"),
+            attachment.resolve_image_layout,
+        );
+        values::load_op(call, at("loadOp"), attachment.load_op);
+        values::store_op(call, at("storeOp"), attachment.store_op);
+        if let mode @ 1.. = attachment.resolve_mode.as_raw() {
+            values::one_bit(
+                call,
+                Id::AttachmentResolveMode,
+                at("resolveMode"),
+                mode,
+                values::RESOLVE_MODES,
+            );
+        }
+    }
     let is_sound = |parameter, member, view: vk::ImageView| {
         let rule =
             HandleRule { kind: ObjectKind::ImageView, parameter, parent: Id::AttachmentParent };
         view.is_null()
-            || call
-                .child(
-                    rule,
-                    format_args!("{path}{member}"),
-                    view,
-                    call.device.objects.view_summary(view),
-                )
-                .is_some()
+            || call.child(rule, at(member), view, call.device.objects.view_summary(view)).is_some()
     };
-    is_sound(Id::AttachmentView, "imageView", attachment.image_view)
-        & is_sound(Id::AttachmentResolveView, "resolveImageView", resolve_view(attachment))
-}
-
-/// Finds the device group structure. `None` if the chain cannot be walked.
-fn check_chain<'a>(
-    call: &Call<'_>,
-    mut header: Checked<'a, Header<'a>>,
-) -> Option<Option<Checked<'a, Group<'a>>>> {
-    let mut group = None;
-    for position in 0..LONGEST_CHAIN {
-        if header.p_next.is_null() {
-            return Some(group);
-        }
-        let (path, next) =
-            (format_args!("structure {position} of pRenderingInfo->pNext"), header.next());
-        let whole = next.whole();
-        header = call.input(Id::RenderingInfoNext, path, next)?;
-        if header.s_type == Group::STRUCTURE_TYPE && group.is_none() {
-            group = Some(call.input(Id::RenderingInfoNext, path, whole)?);
-        }
-    }
-    call.report(Id::RenderingInfoNext, "pRenderingInfo->pNext is a chain without an end.".into());
-    None
+    let has_sound_views = is_sound(Id::AttachmentView, "imageView", attachment.image_view)
+        & is_sound(Id::AttachmentResolveView, "resolveImageView", resolve_view(&attachment));
+    if has_sound_views { chain } else { Soundness::Unsound }
 }

@@ -6,15 +6,15 @@ use ash::vk;
 use tilewise_core::{
     geometry::Extent,
     gpu::Tile,
-    message::{MessageId as Id, ObjectKind},
-    text::{counted, listed},
+    message::{Id, ObjectKind},
 };
 
 use super::{
     NOT_ENABLED, REFUSED, answers,
     call::{Asked, Call, TypeRule},
     diagnose::HandleRule,
-    rendering_info,
+    rendering_info, rendering_rules,
+    tally::Answer,
 };
 use crate::{
     ffi::{
@@ -58,27 +58,24 @@ pub fn of_framebuffer<'a>(
     let device = call.device;
     let known = answers::framebuffer_summary(device, framebuffer);
     let known = call.child(FRAMEBUFFER, "framebuffer", framebuffer, known);
-    let count = call.output(Id::TilesCount, "pPropertiesCount", &count).ok_or(REFUSED)?;
+    let count = call.output(Id::TilesCount, "pPropertiesCount", &count)?;
     let array = check_array(&call, count, &properties);
     let Some((known, array)) = known.zip(array).filter(|_| !call.is_stopped()) else {
         count.write(0);
-        return Err(REFUSED);
+        return Err(call.refusal());
     };
     let result = match (device.routing.tiles, known.tiles) {
         (Answerer::Driver, _) => forward(device).ok_or(NOT_ENABLED)?,
         (_, unequal) if unequal.count == 0 => fill_with_unequal_tiles(device, framebuffer, array),
         (_, equal) => {
-            let tile = equal.tile(&device.gpu);
+            let tile = equal.tile(&device.gpu, known.layers);
             array.fill(equal.count, |slot| slot.store(tile))
         }
     };
     if result.as_raw() >= 0 {
-        call.note(move || {
-            let answer = match array.slots {
-                Some(_) => listed(array.written().map(size_in)),
-                None => counted(count.read().into(), "tile size"),
-            };
-            (answer, device.source(device.routing.tiles))
+        call.note(move || match array.slots {
+            Some(_) => Answer::Tiles(array.written().map(size_in).collect()),
+            None => Answer::TileCount(count.read()),
         });
     }
     Ok(result)
@@ -119,9 +116,10 @@ fn fill_with_unequal_tiles(
     array: OutArray<'_, Properties<'_>>,
 ) -> vk::Result {
     match device.objects.framebuffers.read(handle(framebuffer), Framebuffer::clone) {
-        Some(Framebuffer { render_pass: Some(pass), size, layers, .. }) => {
-            array.fill_from(answers::pass_tiles(device, &pass, size, layers), Out::store)
-        }
+        Some(Framebuffer { render_pass: Some(pass), size, layers, .. }) => array
+            .fill_from(answers::pass_tiles(device, &pass, size, layers, None), |slot, tile| {
+                slot.store(tile)
+            }),
         _ => array.fill(0, |_| ()),
     }
 }
@@ -134,24 +132,24 @@ pub fn of_rendering<'a>(
 ) -> Result<vk::Result, vk::Result> {
     let call =
         Call::begin(asked, Id::DynamicTilesDevice, &properties, store_harmless).ok_or(REFUSED)?;
-    let rendering = rendering_info::check(&call, info);
-    let out = call.output(Id::DynamicTilesProperties, "pProperties", &properties).ok_or(REFUSED)?;
+    let sound = rendering_info::check(&call, info);
+    sound.iter().for_each(|sound| rendering_rules::check(&call, &sound.rendering));
+    let out = call.output(Id::DynamicTilesProperties, "pProperties", &properties)?;
     let (s_type, next) = out.header();
     call.structure_type(&TYPE, "pProperties->", s_type);
     call.no_chain(Id::TilePropertiesNext, "pProperties->", next);
-    let Some(rendering) = rendering.filter(|_| !call.is_stopped()) else {
+    let Some(sound) = sound.filter(|_| !call.is_stopped()) else {
         store_harmless(out);
-        return Err(REFUSED);
+        return Err(call.refusal());
     };
 
     let device = call.device;
     if device.routing.tiles == Answerer::Driver {
-        forward(device, &rendering.info).ok_or(NOT_ENABLED)?.result()?;
+        sound.for_driver(|info| forward(device, info)).ok_or(NOT_ENABLED)?.result()?;
     } else {
-        let outputs = rendering.attachments(device).ok_or(REFUSED)?.outputs;
-        let surface = rendering.surface(rendering.far_corner());
-        out.store(answers::rendering_tile(device, &outputs, rendering.views(), surface));
+        let outputs = sound.rendering.attachments(device).ok_or(REFUSED)?.outputs;
+        out.store(answers::rendering_tile(device, &sound.rendering, &outputs));
     }
-    call.note(move || (size_in(out).to_string(), device.source(device.routing.tiles)));
+    call.note(move || Answer::Tiles([size_in(out)].into_iter().collect()));
     Ok(vk::Result::SUCCESS)
 }

@@ -1,12 +1,13 @@
 //! `vkGetDeviceSubpassShadingMaxWorkgroupSizeHUAWEI`.
 
 use ash::vk;
-use tilewise_core::message::{MessageId as Id, ObjectKind};
+use tilewise_core::message::{Id, ObjectKind};
 
 use super::{
     NOT_ENABLED, REFUSED, answers,
     call::{Asked, Call},
     diagnose::HandleRule,
+    tally::Answer,
 };
 use crate::{
     ffi::{self, ONE_PIXEL, pointer::UntrustedOut, vk_extent},
@@ -34,17 +35,15 @@ pub fn max_size(
         render_pass,
         answers::pass_summary(device, render_pass),
     );
-    let out = call.output(Id::WorkgroupSize, "pMaxWorkgroupSize", &answer).ok_or(REFUSED)?;
+    let out = call.output(Id::WorkgroupSize, "pMaxWorkgroupSize", &answer)?;
     let Some(pass) = pass else {
         out.write(ONE_PIXEL);
-        return Err(REFUSED);
+        return Err(call.refusal());
     };
     match device.routing.workgroup {
         Answerer::Driver => forward(device).ok_or(NOT_ENABLED)?.result()?,
         Answerer::Layer => out.write(vk_extent(pass.workgroup)),
     }
-    call.note(move || {
-        (ffi::extent(out.read()).to_string(), device.source(device.routing.workgroup))
-    });
+    call.note(move || Answer::Workgroup(ffi::extent(out.read())));
     Ok(vk::Result::SUCCESS)
 }

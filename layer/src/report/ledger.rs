@@ -1,9 +1,13 @@
-//! Counting what an instance has found, in bounded memory.
+//! Counting what an instance has found, in bounded memory and without a lock.
 
-use rustc_hash::FxHashMap;
-use tilewise_core::findings::{Dropped, FindingId, Record};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
-use crate::digest::Digest;
+use tilewise_core::{
+    filled,
+    findings::{Dropped, FindingId, Tally},
+};
+
+use crate::{digest::Digest, once_map::OnceMap};
 
 /// How many distinct findings of one kind are remembered.
 pub const MOST_FINDINGS: usize = 16384;
@@ -13,6 +17,13 @@ pub enum Kind {
     Message,
     Misaligned,
     Target,
+    Query,
+    Cause,
+}
+
+impl Kind {
+    pub const ALL: [Self; 5] =
+        [Self::Message, Self::Misaligned, Self::Target, Self::Query, Self::Cause];
 }
 
 /// Whether a sighting adds to the count. Resumed rendering is the same pass again.
@@ -22,81 +33,74 @@ pub enum Occurrence {
     Continued,
 }
 
-pub enum Sighting {
-    First(FindingId),
-    /// With the line that is due, if any.
-    Repeat(Option<Update>),
-}
-
-pub enum Update {
-    Count(FindingId, u64),
-    Dropped(Dropped),
-}
-
-impl From<Update> for Record {
-    fn from(update: Update) -> Self {
-        match update {
-            Update::Count(finding, count) => Self::Count { finding, count },
-            Update::Dropped(dropped) => Self::Dropped(dropped),
-        }
-    }
-}
-
-struct Tally {
-    id: FindingId,
-    count: u64,
-    written: u64,
-}
-
-impl Tally {
-    fn unwritten(&mut self) -> Option<Update> {
-        (self.count > self.written).then(|| {
-            self.written = self.count;
-            Update::Count(self.id, self.count)
-        })
-    }
-}
-
 #[derive(Default)]
+pub struct Meter {
+    pub id: FindingId,
+    count: AtomicU64,
+    bytes: AtomicU64,
+    written: AtomicU64,
+}
+
+impl Meter {
+    /// Says whether the file is due a line.
+    #[inline]
+    pub fn add(&self, occurrence: Occurrence, bytes: u64) -> bool {
+        if occurrence == Occurrence::Continued {
+            return false;
+        }
+        if bytes > 0 {
+            self.bytes.fetch_add(bytes, Relaxed);
+        }
+        tilewise_core::findings::is_due(
+            self.written.load(Relaxed),
+            self.count.fetch_add(1, Relaxed) + 1,
+        )
+    }
+
+    pub fn count(&self) -> u64 {
+        self.count.load(Relaxed)
+    }
+
+    /// The totals, unless the file has them already.
+    pub fn unwritten(&self) -> Option<Tally> {
+        let count = self.count();
+        let tally = filled!(Tally { finding: self.id, count, bytes: self.bytes.load(Relaxed) });
+        (self.written.fetch_max(count, Relaxed) < count).then_some(tally)
+    }
+}
+
 pub struct Ledger {
-    tallies: [FxHashMap<Digest, Tally>; 3],
-    pub dropped: Dropped,
+    meters: [OnceMap<Meter>; Kind::ALL.len()],
+    /// What there was no room for.
+    overflow: [Meter; Kind::ALL.len()],
+    ids: AtomicU32,
 }
 
 impl Ledger {
-    /// A count is due at each power of two, so a kill loses less than half of it.
-    pub fn sight(&mut self, kind: Kind, digest: Digest, occurrence: Occurrence) -> Sighting {
-        let added = u64::from(occurrence == Occurrence::New);
-        let id = FindingId(self.tallies.iter().map(|tallies| tallies.len() as u32).sum());
-        let tallies = &mut self.tallies[kind as usize];
-        if let Some(tally) = tallies.get_mut(&digest) {
-            tally.count += added;
-            let is_due = tally.count.is_power_of_two();
-            return Sighting::Repeat(if is_due { tally.unwritten() } else { None });
-        }
-        let dropped = match kind {
-            Kind::Misaligned if tallies.len() == MOST_FINDINGS => &mut self.dropped.misaligned,
-            Kind::Target if tallies.len() == MOST_FINDINGS => &mut self.dropped.targets,
-            _ => {
-                tallies.insert(digest, Tally { id, count: added, written: 1 });
-                return Sighting::First(id);
-            }
-        };
-        *dropped += added;
-        let is_due = added > 0 && dropped.is_power_of_two();
-        Sighting::Repeat(is_due.then_some(Update::Dropped(self.dropped)))
+    pub fn new() -> Self {
+        let meters = Kind::ALL.map(|_| OnceMap::with_limit(MOST_FINDINGS));
+        Self { meters, overflow: Default::default(), ids: AtomicU32::new(0) }
     }
 
-    /// The counts that the file does not have yet.
-    pub fn settle(&mut self) -> Vec<Update> {
-        let tallies = self.tallies.iter_mut().flat_map(|tallies| tallies.values_mut());
-        let dropped = (self.dropped != Dropped::default()).then_some(Update::Dropped(self.dropped));
-        tallies.filter_map(Tally::unwritten).chain(dropped).collect()
+    pub fn new_id(&self) -> FindingId {
+        FindingId(self.ids.fetch_add(1, Relaxed))
     }
 
-    /// How many distinct misaligned areas there were, and how many begins with them.
-    pub fn misaligned_totals(&self) -> (u64, u64) {
-        let tallies = &self.tallies[Kind::Misaligned as usize];
-        (tallies.len() as u64, tallies.values().map(|tally| tally.count.max(1)).sum())
+    /// The finding's meter, and whether it is new; or else the meter of its kind's overflow.
+    #[inline]
+    pub fn meter(&self, kind: Kind, digest: Digest) -> Result<(&Meter, bool), &Meter> {
+        // A finding's own line has a count of 1, but a cause's has none.
+        let written = AtomicU64::new((kind != Kind::Cause).into());
+        let new = || Meter { id: self.new_id(), written, ..Meter::default() };
+        self.meters[kind as usize].get_or_insert(digest, new).ok_or(&self.overflow[kind as usize])
+    }
+
+    pub fn meters(&self, kind: Kind) -> impl Iterator<Item = &Meter> {
+        self.meters[kind as usize].values()
+    }
+
+    pub fn dropped(&self) -> Dropped {
+        let count = |kind: Kind| self.overflow[kind as usize].count();
+        Dropped { misaligned: count(Kind::Misaligned), targets: count(Kind::Target) }
     }
 }

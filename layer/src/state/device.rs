@@ -4,20 +4,26 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::{
-    findings::{self, Record, Source},
+    findings::{self, Addition, Record, Source},
     geometry::Extent,
     gpu::{Gpu, Limits},
-    message::{MessageId, Object, ObjectKind},
-    settings::PointerChecks,
+    message::{Id, Object, ObjectKind},
+    profile::Model,
+    settings::{Extension, PointerChecks},
+    tiling::TileRule,
 };
 
 use super::{
+    abilities::Abilities,
     cache::Cache,
+    disguise::Disguise,
     instance::Instance,
     objects::Objects,
     routing::{Answerer, GranularityFrom, Routing},
+    traffic::Traffic,
 };
 use crate::{
+    digest::Digest,
     ffi::{handle, registry::Registry},
     next::NextDevice,
     os,
@@ -30,18 +36,27 @@ pub struct Device {
     pub instance: Arc<Instance>,
     pub next: NextDevice,
     pub routing: Routing,
+    pub abilities: Abilities,
+    pub disguise: Option<Disguise>,
     pub gpu: Gpu,
+    pub reduced_tile: Option<TileRule>,
+    /// No profile is named, and none is of the real GPU.
+    pub is_filled_in_generically: bool,
+    /// Equal for devices whose queries the same parties answer.
+    pub answerers: Digest,
     /// The granularity, where it is ours and the same for all attachments.
     pub constant_granularity: Option<Extent>,
     pub pointer_checks: PointerChecks,
     pub checks_render_area: bool,
-    pub records_targets: bool,
+    /// Whether even a pass that is beyond reproach is looked at.
+    pub records_passes: bool,
     /// Whether anybody wants to hear of the queries and their answers.
     pub notes_queries: bool,
     pub driver_name: String,
     /// The driver's dynamic rendering granularity, by a digest of the formats.
     pub driver_granularities: Cache,
     pub objects: Objects,
+    pub traffic: Option<Traffic>,
 }
 
 fn limits_of(limits: &vk::PhysicalDeviceLimits) -> Limits {
@@ -60,14 +75,19 @@ impl Device {
         handle: vk::Device,
         next: NextDevice,
         properties: &vk::PhysicalDeviceProperties,
-        routing: Routing,
+        (routing, abilities, disguise): (Routing, Abilities, Option<Disguise>),
     ) -> Self {
-        let gpu = Gpu { profile: instance.profile.clone(), limits: limits_of(&properties.limits) };
-        let (settings, reporter) = (&instance.settings, &instance.reporter);
+        let (settings, reporter) = (instance.settings(), &instance.reporter);
+        let name = properties.device_name_as_c_str().unwrap_or_default().to_string_lossy();
+        let fills_in = !settings.emulates() && routing.tiles == Answerer::Layer;
+        let its_own = fills_in
+            .then(|| Model::of_device(properties.vendor_id, properties.device_id, &name))
+            .flatten();
+        let model = its_own.as_ref().unwrap_or(&instance.model);
+        let gpu = Gpu { profile: model.profile.clone(), limits: limits_of(&properties.limits) };
         if settings.pointer_checks == PointerChecks::Full {
             os::prepare_probing();
         }
-        let name = properties.device_name_as_c_str().unwrap_or_default();
         let device = Self {
             handle,
             next,
@@ -76,16 +96,22 @@ impl Device {
                 GranularityFrom::Profile => gpu.constant_granularity(),
                 GranularityFrom::Setting(size) => Some(gpu.within_limits(size)),
             },
+            is_filled_in_generically: settings.profile.is_none() && its_own.is_none(),
+            reduced_tile: model.reduced_tile.clone(),
+            answerers: Digest::of((&name, routing.tiles as u8, routing.workgroup as u8)),
             routing,
+            abilities,
+            disguise,
             gpu,
             pointer_checks: settings.pointer_checks,
             checks_render_area: settings.check_render_area
-                && !reporter.is_muted(MessageId::RenderAreaMisaligned),
-            records_targets: reporter.has_findings_file(),
-            notes_queries: log::log_enabled!(log::Level::Debug),
-            driver_name: name.to_string_lossy().into_owned(),
+                && !reporter.is_muted(Id::RenderAreaMisaligned),
+            records_passes: reporter.has_findings_file() || instance.follows_traffic,
+            notes_queries: log::log_enabled!(log::Level::Debug) || reporter.has_findings_file(),
+            driver_name: name.into_owned(),
             driver_granularities: Cache::new(),
             objects: Objects::new(),
+            traffic: instance.follows_traffic.then(Traffic::new),
             instance,
         };
         device.announce(properties);
@@ -108,6 +134,16 @@ impl Device {
             vendor_id: properties.vendor_id,
             device_id: properties.device_id,
         }));
+        if let Some(identity) = self.instance.identity() {
+            self.instance
+                .reporter
+                .record(Addition::Identity { name: identity.device_name.clone() });
+        }
+    }
+
+    /// Without the extension, the layer may not ask the driver for tiles.
+    pub fn may_ask_for_tiles(&self) -> bool {
+        self.routing.enabled.contains(&Extension::TileProperties)
     }
 
     pub fn object(&self) -> Object {

@@ -6,8 +6,8 @@ use ash::vk;
 use tilewise_core::{
     LAYER_NAME, manifest,
     os::Environment,
-    profile::Profile,
-    settings::{self, Resolution, Settings},
+    profile::{Identity, Model},
+    settings::{self, Configuration, Settings},
     text::printable,
 };
 
@@ -32,9 +32,10 @@ pub struct Instance {
     pub has_debug_utils: bool,
     /// `TILEWISE_DISABLE` is set, but the loader put us in the chain all the same.
     pub is_dormant: bool,
-    pub settings: Arc<Settings>,
+    pub follows_traffic: bool,
+    pub configuration: Arc<Configuration>,
     /// The named profile, or the generic one that fills in for the driver.
-    pub profile: Arc<Profile>,
+    pub model: Model,
     pub reporter: Reporter,
     pub destroyed_devices: Graveyard,
 }
@@ -61,26 +62,31 @@ impl Instance {
         let environment = os::trusted_environment();
         trace::start(&environment);
         let is_dormant = environment.is_set(manifest::DISABLE_VARIABLE);
-        let Resolution { settings, complaints, values } = if is_dormant {
+        let configuration = if is_dormant {
             // Forwarding adds no extension, so devices are created just as the application asks.
-            settings::resolve(&Environment::default(), &[("mode".into(), "forward".into())])
+            settings::configure(&Environment::default(), &[("mode".into(), "forward".into())])
         } else {
-            settings::resolve(&environment, &layer_settings(info.chain()))
+            settings::configure(&environment, &layer_settings(info.chain()))
         };
-        for setting in values {
+        for setting in &configuration.values {
             log::debug!("{} = {} ({})", setting.key, printable(&setting.value), setting.origin);
         }
-        let (settings, application) = (Arc::new(settings), info.application());
+        let (configuration, application) = (Arc::new(configuration), info.application());
         let name = application.and_then(|application| ffi::string(application.name()?));
+        let reporter = Reporter::start(configuration.clone(), chained, name);
+        let records_traffic =
+            environment.get(manifest::RECORD_TRAFFIC_VARIABLE).is_some_and(|value| value == "1");
         Self {
             key,
             next,
             api_version: application.map_or(0, |application| application.api_version),
             has_debug_utils: info.extensions().strings().contains(&vk::EXT_DEBUG_UTILS_NAME),
             is_dormant,
-            profile: settings.profile.clone().unwrap_or_else(Profile::generic),
-            reporter: Reporter::start(settings.clone(), complaints, chained, name),
-            settings,
+            model: configuration.model.clone().unwrap_or_else(Model::generic),
+            follows_traffic: configuration.check_traffic
+                || (records_traffic && reporter.has_findings_file()),
+            reporter,
+            configuration,
             destroyed_devices: Graveyard::default(),
         }
     }
@@ -106,8 +112,19 @@ impl Instance {
         INSTANCES.try_read().map(|instances| instances.clone()).unwrap_or_default()
     }
 
+    pub fn settings(&self) -> &Settings {
+        &self.configuration.settings
+    }
+
+    /// Who the program is told that its devices are, if not themselves.
+    pub fn identity(&self) -> Option<&Identity> {
+        self.model.identity.as_ref().filter(|_| self.configuration.identity)
+    }
+
     /// Whether the layer looks at the passes that begin.
     pub fn watches_passes(&self) -> bool {
-        self.settings.check_render_area || self.reporter.has_findings_file()
+        self.settings().check_render_area
+            || self.follows_traffic
+            || self.reporter.has_findings_file()
     }
 }

@@ -1,13 +1,17 @@
 //! What the layer keeps: instances, devices and their objects, each defined in one place.
 
+pub mod abilities;
+pub mod bindings;
 pub mod cache;
 mod device;
+pub mod disguise;
 mod instance;
 mod objects;
 mod records;
 pub mod routing;
 pub mod support;
 pub mod table;
+pub mod traffic;
 
 pub use device::{DEVICES, Device};
 pub use instance::Instance;

@@ -8,7 +8,9 @@ use tilewise_core::message::{Handle, Object, ObjectKind};
 
 use super::{
     cache::Cache,
-    records::{CommandBuffer, Framebuffer, Image, RenderPass, Swapchain, View, ViewSummary},
+    records::{
+        CommandBuffer, Framebuffer, Image, RenderPass, Swapchain, Template, View, ViewSummary,
+    },
     table::{self, Directory, Table},
 };
 use crate::{
@@ -24,6 +26,7 @@ pub struct Objects {
     pub swapchains: Table<Swapchain>,
     pub command_buffers: Table<CommandBuffer>,
     pub command_pools: table::Map<FxHashSet<Handle>>,
+    pub templates: Table<Template>,
     device_name: Mutex<Option<String>>,
 }
 
@@ -37,6 +40,7 @@ impl Objects {
             swapchains: Table::new(Cache::disabled()),
             command_buffers: Table::new(Cache::disabled()),
             command_pools: table::new_map(),
+            templates: Table::new(Cache::disabled()),
             device_name: Mutex::default(),
         }
     }

@@ -1,13 +1,17 @@
 //! What the layer remembers of each kind of object.
 
-use std::sync::Arc;
+use std::sync::{Arc, atomic::AtomicBool};
 
+use ash::vk;
 use tilewise_core::{
     format::Format,
     geometry::Extent,
     gpu::{Gpu, PassPlan, Tile},
     message::Handle,
-    pass::{Attachment, Pass, Samples},
+    operations::{LoadOp, Operation},
+    pass::{Attachment, Pass, Samples, Surface},
+    tiling::TilePlan,
+    traffic::{Crossing, ImageKey, Recording, StepId},
 };
 
 use super::{cache::Words, table::Summary};
@@ -15,31 +19,80 @@ use crate::digest::Digest;
 
 pub struct RenderPass {
     pub pass: Pass,
-    /// Equal for passes with the same kinds of attachment, in the same roles.
-    pub attachments_digest: Digest,
-    /// Equal for passes that are merged and tiled alike.
-    pub plan_digest: Digest,
+    pub operations: Vec<Operation>,
     /// Its granularity is the one that the program is given, whoever gives it.
     pub plan: PassPlan,
+    /// The tiles of every subpass under a misaligned area, if they are others.
+    pub misaligned_plan: Option<TilePlan>,
+    pub summary: PassSummary,
+    /// Only where traffic is followed.
+    pub crossings: Vec<Crossing>,
+    pub has_outside_needs: bool,
+    /// Equal for passes that move the same bytes for the same reasons.
+    pub traffic_digest: Digest,
+}
+
+impl RenderPass {
+    pub fn surface(&self, size: Extent, layers: u32) -> Surface {
+        Surface::new(size, layers, self.pass.view_mask())
+    }
+}
+
+/// Adds a pixel's stored bytes to those of aspects that are not loaded, or of those that are.
+#[inline]
+pub fn add_stored_bytes(sums: &mut [u64; 2], operation: &Operation, samples: Samples) {
+    if operation.stores() {
+        let bytes = operation.aspect.bytes_in(operation.format) * samples.count();
+        sums[usize::from(operation.load == LoadOp::Load)] += u64::from(bytes);
+    }
+}
+
+/// Two numbers of 16 bits, which hold any side that a GPU answers with.
+fn joined(high: u32, low: u32) -> u32 {
+    high.min(0xffff) << 16 | low.min(0xffff)
+}
+
+#[inline]
+fn halves(word: u32) -> Extent {
+    Extent::new(word >> 16, word & 0xffff)
 }
 
 #[derive(Clone, Copy)]
 pub struct PassSummary {
     pub granularity: Extent,
     pub workgroup: Extent,
+    /// 48 bits that are equal for passes with the same kinds of attachment, in the same roles.
+    pub attachments: Digest,
+    /// 15 bits that are equal for such passes if they are merged and tiled alike.
+    pub plan: u16,
+    pub has_misaligned_plan: bool,
+    /// As [`add_stored_bytes`] sums them.
+    pub stored_bytes: [u32; 2],
 }
 
 impl Summary for PassSummary {
     fn pack(self) -> Words {
-        let Self { granularity, workgroup } = self;
-        [granularity.width, granularity.height, workgroup.width, workgroup.height, 0]
+        let Self { granularity, workgroup, attachments: Digest(attachments), stored_bytes, .. } =
+            self;
+        let plan = u32::from(self.plan << 1) | u32::from(self.has_misaligned_plan);
+        [
+            joined(granularity.width, granularity.height),
+            joined(workgroup.width, workgroup.height),
+            attachments as u32,
+            joined((attachments >> 32) as u32 & 0xffff, plan),
+            joined(stored_bytes[0], stored_bytes[1]),
+        ]
     }
 
     #[inline]
-    fn unpack([width, height, group_width, group_height, _]: Words) -> Self {
+    fn unpack([granularity, workgroup, attachments, rest, stored]: Words) -> Self {
         Self {
-            granularity: Extent::new(width, height),
-            workgroup: Extent::new(group_width, group_height),
+            granularity: halves(granularity),
+            workgroup: halves(workgroup),
+            attachments: Digest(u64::from(rest >> 16) << 32 | u64::from(attachments)),
+            plan: rest as u16 >> 1,
+            has_misaligned_plan: rest & 1 == 1,
+            stored_bytes: [stored >> 16, stored & 0xffff],
         }
     }
 }
@@ -50,11 +103,15 @@ pub struct Framebuffer {
     pub layers: u32,
     /// Shared, because the handle may be destroyed first. `None` if it was invalid.
     pub render_pass: Option<Arc<RenderPass>>,
+    /// Only where traffic is followed, and the framebuffer is not imageless.
+    pub views: Option<Arc<[vk::ImageView]>>,
 }
 
 #[derive(Clone, Copy)]
 pub struct FramebufferSummary {
     pub size: Extent,
+    /// Those of multiview too. It is also the depth of each tile.
+    pub layers: u32,
     pub tiles: EqualTiles,
 }
 
@@ -64,7 +121,6 @@ pub struct EqualTiles {
     pub count: u32,
     /// The width in the upper half, the height in the lower.
     size: u32,
-    depth: u32,
 }
 
 impl EqualTiles {
@@ -72,58 +128,90 @@ impl EqualTiles {
         let (count, first) = (tiles.len() as u32, tiles.next()?);
         let half = |side: u32| u16::try_from(side).ok().map(u32::from);
         let size = half(first.size.width)? << 16 | half(first.size.height)?;
-        tiles.all(|tile| tile == first).then_some(Self { count, size, depth: first.depth })
+        tiles.all(|tile| tile == first).then_some(Self { count, size })
     }
 
     #[inline]
-    pub fn tile(self, gpu: &Gpu) -> Tile {
-        gpu.tile_of_size(Extent::new(self.size >> 16, self.size & 0xffff), self.depth)
+    pub fn tile(self, gpu: &Gpu, layers: u32) -> Tile {
+        gpu.tile_of_size(halves(self.size), layers)
     }
 }
 
 impl Summary for FramebufferSummary {
     fn pack(self) -> Words {
-        [self.size.width, self.size.height, self.tiles.count, self.tiles.size, self.tiles.depth]
+        [self.size.width, self.size.height, self.tiles.count, self.tiles.size, self.layers]
     }
 
     #[inline]
-    fn unpack([width, height, count, size, depth]: Words) -> Self {
-        Self { size: Extent::new(width, height), tiles: EqualTiles { count, size, depth } }
+    fn unpack([width, height, count, size, layers]: Words) -> Self {
+        Self { size: Extent::new(width, height), layers, tiles: EqualTiles { count, size } }
     }
 }
 
 #[derive(Clone, Copy)]
 pub struct Image {
+    pub format: Format,
     pub size: Extent,
+    /// Only of a 3D image.
+    pub depth: Option<u32>,
+    pub levels: u32,
+    pub layers: u32,
     pub samples: Samples,
-    /// A view of it in an uncompressed format measures in blocks, not texels.
-    pub has_block_views: bool,
+    /// As `VkImageUsageFlags2KHR`.
+    pub usage: u64,
+    pub flags: vk::ImageCreateFlags,
+    pub followed: Option<Followed>,
 }
 
+/// An image whose traffic is followed.
 #[derive(Clone, Copy)]
+pub struct Followed {
+    pub key: ImageKey,
+    pub made_at: Option<StepId>,
+}
+
 pub struct View {
     pub image: Handle,
     pub summary: ViewSummary,
+    pub level: u32,
+    pub layer: u32,
+    pub followed: Option<Followed>,
+    /// The analysis has yet to hear that a view of the image is in a descriptor.
+    pub is_unannounced: AtomicBool,
 }
 
 #[derive(Clone, Copy)]
 pub struct ViewSummary {
     pub attachment: Attachment,
-    /// At the view's mip level. Unknown for a plane, or a view of compressed blocks.
+    /// At the view's mip level. Unknown for some views of formats that are newer than the layer.
     pub size: Option<Extent>,
+    pub layers: Option<u32>,
+    /// Only the lower 16 bits are kept.
+    pub usage: vk::ImageUsageFlags,
 }
 
 impl Summary for ViewSummary {
     fn pack(self) -> Words {
         let (Attachment { format, samples }, size) =
             (self.attachment, self.size.unwrap_or_default());
-        [format.0.cast_unsigned(), samples.count(), size.width, size.height, 0]
+        [
+            format.0.cast_unsigned(),
+            joined(self.usage.as_raw() & 0xffff, samples.count()),
+            size.width,
+            size.height,
+            self.layers.unwrap_or(0),
+        ]
     }
 
     #[inline]
-    fn unpack([format, samples, width, height, _]: Words) -> Self {
-        let attachment = Attachment::new(Format(format.cast_signed()), samples);
-        Self { attachment, size: (width > 0).then_some(Extent::new(width, height)) }
+    fn unpack([format, rest, width, height, layers]: Words) -> Self {
+        let attachment = Attachment::new(Format(format.cast_signed()), rest & 0xffff);
+        Self {
+            attachment,
+            size: (width > 0).then_some(Extent::new(width, height)),
+            layers: (layers > 0).then_some(layers),
+            usage: vk::ImageUsageFlags::from_raw(rest >> 16),
+        }
     }
 }
 
@@ -137,4 +225,12 @@ pub struct Swapchain {
 pub struct CommandBuffer {
     /// Outermost first.
     pub labels: Vec<String>,
+    pub recording: Recording,
+}
+
+pub struct Template {
+    /// It pushes to the subpass shading bind point, which the driver lacks.
+    pub is_for_shading: bool,
+    /// The entries that put images where shaders can read them.
+    pub image_entries: Vec<vk::DescriptorUpdateTemplateEntry>,
 }

@@ -40,6 +40,10 @@ pub struct Routing {
 }
 
 impl Routing {
+    pub fn hides_shading(&self) -> bool {
+        self.hidden.contains(&Extension::SubpassShading)
+    }
+
     pub fn new(settings: &Settings, support: &Support, api_version: u32, names: &[&CStr]) -> Self {
         let is_enabled = |extension: &Extension| names.iter().any(|name| extension.is_named(name));
         let enabled: BTreeSet<_> = Extension::VALUES.iter().copied().filter(is_enabled).collect();

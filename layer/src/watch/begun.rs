@@ -3,34 +3,27 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tilewise_core::{alignment::Bounds, geometry::Extent, gpu::Tile, pass::Surface};
+use tilewise_core::{
+    alignment::{Alignment, Bounds},
+    geometry::{Extent, Rect},
+    gpu::Tile,
+    operations::Operation,
+    pass::{PerAttachment, Surface},
+};
 
 use crate::{
     digest::Digest,
-    ffi::handle,
-    queries::rendering::{Attachments, Rendering},
+    queries::rendering::{Attachments, Extras, Rendering},
     report::Occurrence,
-    state::{Device, RenderPass},
+    state::{Device, PassSummary, RenderPass},
 };
 
 pub enum Subject<'a> {
-    RenderPass { info: &'a vk::RenderPassBeginInfo<'a>, known: Arc<RenderPass>, layers: u32 },
+    RenderPass { info: &'a vk::RenderPassBeginInfo<'a>, summary: PassSummary },
     Rendering(&'a Rendering<'a>, &'a Attachments),
 }
 
-impl<'a> Subject<'a> {
-    #[inline(never)]
-    pub fn of_render_pass(device: &Device, info: &'a vk::RenderPassBeginInfo<'a>) -> Option<Self> {
-        let layers =
-            device.objects.framebuffers.read(handle(info.framebuffer), |known| known.layers)?;
-        Some(Self::RenderPass {
-            info,
-            known: device.objects.render_pass(info.render_pass)?,
-            layers,
-        })
-    }
-}
-
+/// It holds only what can be had without a lock, so that threads share none for a known finding.
 pub struct Begun<'a> {
     pub device: &'a Device,
     pub command: &'static str,
@@ -39,42 +32,69 @@ pub struct Begun<'a> {
     pub granularity: Extent,
     /// `None` for dynamic rendering without attachments, which has no edge to miss.
     pub bounds: Option<Bounds>,
-    pub area: vk::Rect2D,
-    pub device_areas: &'a [vk::Rect2D],
+    pub surface: Surface,
+    pub render_area: vk::Rect2D,
+    pub extras: Extras<'a>,
     pub occurrence: Occurrence,
     /// Asks the driver for the tiles of this very pass.
     pub driver_tiles: &'a dyn Fn() -> Option<Vec<Tile>>,
 }
 
+/// Whether there is nothing to say of an area.
+#[inline(always)]
+pub fn is_fine(alignment: &Alignment) -> bool {
+    alignment.area.is_within(alignment.bounds.smallest) && alignment.is_optimal()
+}
+
 impl Begun<'_> {
-    pub fn surface(&self) -> Surface {
-        let size = self.bounds.map(|bounds| bounds.smallest);
-        match &self.subject {
-            Subject::RenderPass { known, layers, .. } => {
-                Surface::new(size.unwrap_or_default(), *layers, known.pass.view_mask())
-            }
-            Subject::Rendering(rendering, _) => {
-                rendering.surface(size.unwrap_or_else(|| rendering.far_corner()))
-            }
-        }
+    pub fn alignments(&self) -> impl Iterator<Item = Alignment> {
+        self.extras.areas(self.render_area).map(|area: Rect| {
+            let bounds = self.bounds.unwrap_or_else(|| Bounds::of(area.far_corner()));
+            Alignment { area, granularity: self.granularity, bounds }
+        })
     }
 
     /// Equal for targets of the same kind. It holds no handle, since those change every frame.
     pub fn digest(&self) -> Digest {
-        let (surface, granularity) = (self.surface(), self.granularity);
+        let shape = (self.surface, self.granularity);
         match &self.subject {
-            Subject::RenderPass { known, .. } => {
-                Digest::of((known.attachments_digest, surface, granularity))
-            }
-            Subject::Rendering(_, attachments) => Digest::of((attachments, surface, granularity)),
+            Subject::RenderPass { summary, .. } => Digest::of((summary.attachments, shape)),
+            Subject::Rendering(_, attachments) => Digest::of((attachments, shape)),
         }
     }
 
-    /// The findings file also tells apart targets whose subpasses make other tiles.
-    pub fn with_tiling(&self, target: Digest) -> Digest {
+    /// This takes a lock.
+    pub fn render_pass(&self) -> Option<Arc<RenderPass>> {
         match &self.subject {
-            Subject::RenderPass { known, .. } => Digest::of((target, known.plan_digest)),
-            Subject::Rendering(..) => target,
+            Subject::RenderPass { info, .. } => self.device.objects.render_pass(info.render_pass),
+            Subject::Rendering(..) => None,
         }
+    }
+
+    pub fn operations(&self) -> PerAttachment<Operation> {
+        match &self.subject {
+            Subject::Rendering(rendering, _) => {
+                rendering.used(self.device).iter().map(|used| used.operation).collect()
+            }
+            Subject::RenderPass { .. } => {
+                self.render_pass().map(|known| known.operations[..].into()).unwrap_or_default()
+            }
+        }
+    }
+
+    /// The bytes of a pixel that the pass stores: of aspects that it does not load, and that it does.
+    pub fn stored_bytes(&self) -> [u64; 2] {
+        let mut bytes = [0; 2];
+        match &self.subject {
+            Subject::RenderPass { summary, .. } => bytes = summary.stored_bytes.map(u64::from),
+            Subject::Rendering(rendering, _) => rendering.for_each_used(self.device, |used| {
+                crate::state::add_stored_bytes(
+                    &mut bytes,
+                    &used.operation,
+                    used.summary.attachment.samples,
+                );
+            }),
+        }
+        bytes.map(|bytes| bytes * u64::from(self.surface.layers))
     }
 }

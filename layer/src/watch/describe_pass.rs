@@ -3,10 +3,57 @@
 use ash::vk;
 use tilewise_core::{
     format::Format,
+    operations::{Aspect, Layout, LoadOp, Operation, StoreOp},
     pass::{Attachment, AttachmentIndex, Dependency, Pass, Subpass, ViewMask},
 };
 
-use crate::ffi::valid::{Chain, Valid};
+use crate::{
+    ffi::valid::{Chain, Valid},
+    queries::rendering::rasterization_samples,
+};
+
+pub struct Described {
+    pub pass: Pass,
+    /// Each aspect of each attachment, in the order of the attachments.
+    pub operations: Vec<Operation>,
+    /// A dependency on what is outside the pass covers more than attachments.
+    pub has_outside_needs: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    Resolve,
+    Other,
+}
+
+impl Described {
+    /// Notes a subpass's use of an attachment, in the given layouts for it and for its stencil.
+    /// `declared` has the operations of each aspect, which apply only once it is used.
+    fn refer(
+        &mut self,
+        declared: &mut [Option<(LoadOp, StoreOp)>],
+        (attachment, layouts): (u32, [vk::ImageLayout; 2]),
+        how: impl Fn(Aspect) -> Option<Use>,
+    ) {
+        let aspects = self.operations.iter_mut().zip(declared);
+        for (operation, declared) in
+            aspects.filter(|(operation, _)| operation.attachment.0 == attachment)
+        {
+            operation.layouts[1] = operation.layouts[1].max(layout_of(operation.aspect, layouts));
+            let Some(how) = how(operation.aspect) else { continue };
+            if let Some((load, store)) = declared.take() {
+                // A resolve writes every pixel, so nothing is loaded for it.
+                (operation.load, operation.store) =
+                    (if how == Use::Resolve { LoadOp::DontCare } else { load }, store);
+            }
+            operation.is_resolved_to |= how == Use::Resolve;
+        }
+    }
+}
+
+fn layout_of(aspect: Aspect, layouts: [vk::ImageLayout; 2]) -> Layout {
+    Layout::from_raw(layouts[usize::from(aspect == Aspect::Stencil)].as_raw(), aspect)
+}
 
 fn index(attachment: u32) -> Option<AttachmentIndex> {
     (attachment != vk::ATTACHMENT_UNUSED).then_some(AttachmentIndex(attachment))
@@ -33,14 +80,28 @@ fn is_attachment_access(access: vk::AccessFlags2) -> bool {
     attachments.contains(access)
 }
 
-fn widen(access: vk::AccessFlags) -> vk::AccessFlags2 {
+/// Whether the access may be a draw's write to something other than its attachments.
+pub fn may_be_a_shaders_write(access: vk::AccessFlags2) -> bool {
+    use vk::AccessFlags2 as Access;
+    access.intersects(
+        Access::SHADER_WRITE
+            | Access::SHADER_STORAGE_WRITE
+            | Access::MEMORY_WRITE
+            | Access::TRANSFORM_FEEDBACK_WRITE_EXT
+            | Access::TRANSFORM_FEEDBACK_COUNTER_WRITE_EXT
+            | Access::ACCELERATION_STRUCTURE_WRITE_KHR,
+    )
+}
+
+pub fn widen(access: vk::AccessFlags) -> vk::AccessFlags2 {
     vk::AccessFlags2::from_raw(access.as_raw().into())
 }
 
 /// Describes what the two versions have in common, under the same member names. `$access` gives
-/// a dependency's access masks.
+/// a dependency's access masks, `$stencil_layouts` an attachment's first and last layout of its
+/// stencil, `$reference` a reference's attachment and layouts, and `$depth_resolve` a subpass's.
 macro_rules! common_part {
-    ($info:expr, $access:expr) => {{
+    ($info:expr, $access:expr, $stencil_layouts:expr, $reference:expr, $depth_resolve:expr) => {{
         let info = $info;
         let (attachments, subpasses) = (info.attachments(), info.subpasses());
         let attachments = attachments.iter();
@@ -74,22 +135,76 @@ macro_rules! common_part {
                 attachment_access_only: is_attachment_access($access(dependency)),
             });
         }
-        pass
+        let has_outside_needs = info.dependencies().each().any(|d| {
+            d.src_subpass != d.dst_subpass
+                && !is_internal(d.src_subpass, d.dst_subpass)
+                && may_be_a_shaders_write($access(d))
+        });
+        let (mut described, mut declared) =
+            (Described { pass, operations: Vec::new(), has_outside_needs }, Vec::new());
+        for (index, given) in (0..).map(AttachmentIndex).zip(info.attachments().each()) {
+            let (format, [first, last]) = (Format(given.format.as_raw()), $stencil_layouts(given));
+            for &aspect in Aspect::all_of(format) {
+                let mut operation = Operation::new(index, aspect, format);
+                operation.layouts = [
+                    layout_of(aspect, [given.initial_layout, first]),
+                    Layout::Closed,
+                    layout_of(aspect, [given.final_layout, last]),
+                ];
+                described.operations.push(operation);
+                let (load, store) = match aspect {
+                    Aspect::Stencil => (given.stencil_load_op, given.stencil_store_op),
+                    _ => (given.load_op, given.store_op),
+                };
+                declared.push(Some((
+                    LoadOp::from_raw(load.as_raw()),
+                    StoreOp::from_raw(store.as_raw()),
+                )));
+            }
+        }
+        for subpass in subpasses.each() {
+            for used in subpass
+                .inputs()
+                .each()
+                .chain(subpass.colors().each())
+                .chain(subpass.depth_stencil())
+            {
+                described.refer(&mut declared, $reference(used), |_| Some(Use::Other));
+            }
+            for resolve in subpass.resolves().each() {
+                described.refer(&mut declared, $reference(resolve), |_| Some(Use::Resolve));
+            }
+            if let Some((resolve, modes)) = $depth_resolve(subpass) {
+                let modes: [vk::ResolveModeFlags; 2] = modes;
+                let how = |aspect| {
+                    (!modes[usize::from(aspect == Aspect::Stencil)].is_empty())
+                        .then_some(Use::Resolve)
+                };
+                described.refer(&mut declared, resolve, how);
+            }
+        }
+        described
     }};
 }
 
-pub fn version1<'a>(info: Valid<'a, vk::RenderPassCreateInfo<'a>>) -> Pass {
+pub fn version1<'a>(info: Valid<'a, vk::RenderPassCreateInfo<'a>>) -> Described {
     let access = |d: Valid<'_, vk::SubpassDependency>| widen(d.src_access_mask | d.dst_access_mask);
-    let mut pass = common_part!(info, access);
+    let stencil_layouts =
+        |given: Valid<'_, vk::AttachmentDescription>| [given.initial_layout, given.final_layout];
+    let reference =
+        |given: Valid<'_, vk::AttachmentReference>| (given.attachment, [given.layout; 2]);
+    let mut described = common_part!(info, access, stencil_layouts, reference, |_| None);
     if let Some(multiview) = info.chain().find::<vk::RenderPassMultiviewCreateInfo<'_>>() {
-        for (subpass, &mask) in pass.subpasses.iter_mut().zip(multiview.view_masks().get()) {
+        for (subpass, &mask) in
+            described.pass.subpasses.iter_mut().zip(multiview.view_masks().get())
+        {
             subpass.view_mask = ViewMask(mask);
         }
     }
-    pass
+    described
 }
 
-pub fn version2<'a>(info: Valid<'a, vk::RenderPassCreateInfo2<'a>>) -> Pass {
+pub fn version2<'a>(info: Valid<'a, vk::RenderPassCreateInfo2<'a>>) -> Described {
     let access = |dependency: Valid<'_, vk::SubpassDependency2<'_>>| match dependency
         .chain()
         .find::<vk::MemoryBarrier2<'_>>(
@@ -101,15 +216,40 @@ pub fn version2<'a>(info: Valid<'a, vk::RenderPassCreateInfo2<'a>>) -> Pass {
         let control = chain.find::<vk::RenderPassCreationControlEXT<'_>>();
         control.is_some_and(|control| control.disallow_merging != vk::FALSE)
     };
-    let mut pass = common_part!(info, access);
-    pass.merging_disallowed = disallows_merging(info.chain());
-    for (subpass, described) in pass.subpasses.iter_mut().zip(info.subpasses().each()) {
-        subpass.view_mask = ViewMask(described.view_mask);
-        subpass.merging_disallowed = disallows_merging(described.chain());
-        let depth_resolve =
-            described.chain().find::<vk::SubpassDescriptionDepthStencilResolve<'_>>();
-        let depth_resolve = depth_resolve.and_then(|depth| depth.resolve());
-        subpass.resolves.extend(depth_resolve.and_then(|resolve| index(resolve.attachment)));
+    let stencil_layouts = |given: Valid<'_, vk::AttachmentDescription2<'_>>| {
+        match given.chain().find::<vk::AttachmentDescriptionStencilLayout<'_>>() {
+            Some(own) => [own.stencil_initial_layout, own.stencil_final_layout],
+            None => [given.initial_layout, given.final_layout],
+        }
+    };
+    let reference = |given: Valid<'_, vk::AttachmentReference2<'_>>| {
+        let stencil = given.chain().find::<vk::AttachmentReferenceStencilLayout<'_>>();
+        (given.attachment, [given.layout, stencil.map_or(given.layout, |own| own.stencil_layout)])
+    };
+    let depth_resolve = |subpass: Valid<'a, vk::SubpassDescription2<'a>>| {
+        let depth = subpass.chain().find::<vk::SubpassDescriptionDepthStencilResolve<'_>>()?;
+        Some((reference(depth.resolve()?), [depth.depth_resolve_mode, depth.stencil_resolve_mode]))
+    };
+    let mut described = common_part!(info, access, stencil_layouts, reference, depth_resolve);
+    let Pass { attachments, subpasses, merging_disallowed, .. } = &mut described.pass;
+    *merging_disallowed = disallows_merging(info.chain());
+    for (subpass, given) in subpasses.iter_mut().zip(info.subpasses().each()) {
+        subpass.view_mask = ViewMask(given.view_mask);
+        subpass.merging_disallowed = disallows_merging(given.chain());
+        subpass.resolves.extend(depth_resolve(given).and_then(|((resolve, _), _)| index(resolve)));
+        // In the tile, such attachments have all the samples that are drawn.
+        if let Some(samples) = given
+            .chain()
+            .find::<vk::MultisampledRenderToSingleSampledInfoEXT<'_>>()
+            .and_then(|info| rasterization_samples(&info))
+        {
+            for index in subpass.outputs() {
+                attachments
+                    .get_mut(index.0 as usize)
+                    .into_iter()
+                    .for_each(|drawn| drawn.samples = samples);
+            }
+        }
     }
-    pass
+    described
 }

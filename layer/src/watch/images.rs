@@ -7,66 +7,168 @@ use tilewise_core::{
     pass::{Attachment, Samples},
 };
 
+use super::traffic;
 use crate::{
-    ffi::{extent, handle},
-    state::{Image, Objects, Swapchain, View, ViewSummary},
+    ffi::{
+        extent, handle, newer,
+        valid::{Chain, Valid},
+    },
+    state::{Device, Image, Swapchain, View, ViewSummary},
 };
 
-pub fn image_created(objects: &Objects, info: &vk::ImageCreateInfo<'_>, created: vk::Image) {
-    let image = Image {
-        size: Extent::new(info.extent.width, info.extent.height),
-        samples: Samples::new(info.samples.as_raw()),
-        has_block_views: info.flags.contains(vk::ImageCreateFlags::BLOCK_TEXEL_VIEW_COMPATIBLE),
-    };
-    objects.images.insert(handle(created), image);
+/// A chained structure replaces the member.
+fn usage_in(chain: Chain<'_>, member: vk::ImageUsageFlags) -> u64 {
+    chain
+        .find::<newer::ImageUsageFlags2Info<'_>>()
+        .map_or(member.as_raw().into(), |info| info.usage)
 }
 
-pub fn view_created(objects: &Objects, info: &vk::ImageViewCreateInfo<'_>, created: vk::ImageView) {
-    use vk::ImageAspectFlags as Aspect;
+/// All that any aspect of the image may be used for.
+pub fn usage_of(info: Valid<'_, vk::ImageCreateInfo<'_>>) -> u64 {
+    let chain = info.chain();
+    let stencil = chain
+        .find::<vk::ImageStencilUsageCreateInfo<'_>>()
+        .map_or(0, |info| info.stencil_usage.as_raw());
+    let stencil2 = chain.find::<newer::ImageStencilUsage2Info<'_>>().map_or(0, |info| info.usage);
+    usage_in(chain, info.usage) | u64::from(stencil) | stencil2
+}
+
+pub fn image_created(
+    device: &Device,
+    info: Valid<'_, vk::ImageCreateInfo<'_>>,
+    created: vk::Image,
+) {
+    let flags2 = info.chain().find::<newer::ImageCreateFlags2Info<'_>>();
+    let mut image = Image {
+        format: Format(info.format.as_raw()),
+        size: Extent::new(info.extent.width, info.extent.height),
+        depth: (info.image_type == vk::ImageType::TYPE_3D).then_some(info.extent.depth),
+        levels: info.mip_levels,
+        layers: info.array_layers,
+        samples: Samples::new(info.samples.as_raw()),
+        usage: usage_of(info),
+        flags: flags2.map_or(info.flags, |info| vk::ImageCreateFlags::from_raw(info.flags as u32)),
+        followed: None,
+    };
+    image.followed = traffic::images::follow_own(device, &image, info);
+    device.objects.images.insert(handle(created), image);
+}
+
+pub fn image_destroyed(device: &Device, image: vk::Image) {
+    let known = device.objects.images.remove(handle(image));
+    traffic::images::forget(device, handle(image), known.and_then(|known| known.followed));
+}
+
+/// `None` where that depends on a format that is newer than the layer.
+fn size_of_view(image: &Image, info: &vk::ImageViewCreateInfo<'_>) -> Option<Extent> {
+    use vk::{ImageAspectFlags as Aspect, ImageCreateFlags as Flags};
     let range = info.subresource_range;
-    let is_plane =
-        range.aspect_mask.intersects(Aspect::PLANE_0 | Aspect::PLANE_1 | Aspect::PLANE_2);
-    let image = objects.images.read(handle(info.image), |&image| image);
-    let measurable = image.filter(|image| !is_plane && !image.has_block_views);
+    let size = if image.flags.contains(Flags::CORNER_SAMPLED_NV) {
+        let shrink = |side: u32| side.div_ceil(1 << range.base_mip_level.min(31)).max(2);
+        Extent::new(shrink(image.size.width), shrink(image.size.height))
+    } else {
+        image.size.at_mip_level(range.base_mip_level)
+    };
+    let unit = if range.aspect_mask.intersects(Aspect::PLANE_1 | Aspect::PLANE_2) {
+        image.format.chroma_block()?
+    } else if image.flags.contains(Flags::BLOCK_TEXEL_VIEW_COMPATIBLE) {
+        image.format.block()?
+    } else {
+        Extent::PIXEL
+    };
+    Some(Extent::new(size.width.div_ceil(unit.width), size.height.div_ceil(unit.height)))
+}
+
+fn layers_of_view(image: &Image, range: vk::ImageSubresourceRange) -> u32 {
+    let slices =
+        image.depth.map(|depth| Extent::new(depth, 1).at_mip_level(range.base_mip_level).width);
+    match range.layer_count {
+        vk::REMAINING_ARRAY_LAYERS => {
+            slices.unwrap_or(image.layers).saturating_sub(range.base_array_layer)
+        }
+        count => count,
+    }
+}
+
+pub fn view_created(
+    device: &Device,
+    info: Valid<'_, vk::ImageViewCreateInfo<'_>>,
+    created: vk::ImageView,
+) {
+    let image = device.objects.images.read(handle(info.image), |&image| image);
+    let usage = info
+        .chain()
+        .find::<vk::ImageViewUsageCreateInfo<'_>>()
+        .map(|own| own.usage.as_raw().into());
+    let usage =
+        info.chain().find::<newer::ImageViewUsage2Info<'_>>().map(|own| own.usage).or(usage);
     let summary = ViewSummary {
         attachment: Attachment {
             format: Format(info.format.as_raw()),
             samples: image.map_or(Samples::ONE, |image| image.samples),
         },
-        size: measurable.map(|image| image.size.at_mip_level(range.base_mip_level)),
+        size: image.and_then(|image| size_of_view(&image, &info)),
+        layers: image.map(|image| layers_of_view(&image, info.subresource_range)),
+        // Nothing is held against a view of an image that the layer did not see made.
+        usage: vk::ImageUsageFlags::from_raw(
+            usage.or(image.map(|image| image.usage)).unwrap_or(u64::MAX) as u32,
+        ),
     };
-    objects.views.insert(handle(created), View { image: handle(info.image), summary });
+    let (range, followed) = (info.subresource_range, image.and_then(|image| image.followed));
+    let view = View {
+        image: handle(info.image),
+        summary,
+        level: range.base_mip_level,
+        layer: range.base_array_layer,
+        followed,
+        is_unannounced: followed.is_some().into(),
+    };
+    device.objects.views.insert(handle(created), view);
 }
 
 pub fn swapchain_created(
-    objects: &Objects,
-    info: &vk::SwapchainCreateInfoKHR<'_>,
+    device: &Device,
+    info: Valid<'_, vk::SwapchainCreateInfoKHR<'_>>,
     created: vk::SwapchainKHR,
 ) {
-    let image =
-        Image { size: extent(info.image_extent), samples: Samples::ONE, has_block_views: false };
-    objects.swapchains.insert(handle(created), Swapchain { image, fetched: Vec::new() });
+    let image = Image {
+        format: Format(info.image_format.as_raw()),
+        size: extent(info.image_extent),
+        depth: None,
+        levels: 1,
+        layers: info.image_array_layers,
+        samples: Samples::ONE,
+        usage: usage_in(info.chain(), info.image_usage),
+        flags: vk::ImageCreateFlags::empty(),
+        followed: None,
+    };
+    device.objects.swapchains.insert(handle(created), Swapchain { image, fetched: Vec::new() });
 }
 
 /// Each swapchain holds its own count on its images, so a successor that reuses the handles keeps
 /// them when the old one goes.
 pub fn swapchain_images_fetched(
-    objects: &Objects,
+    device: &Device,
     swapchain: vk::SwapchainKHR,
     images: impl Iterator<Item = vk::Image>,
 ) {
-    objects.swapchains.update(handle(swapchain), |known| {
+    device.objects.swapchains.update(handle(swapchain), |known| {
         for image in images.skip(known.fetched.len()).map(handle) {
             known.fetched.push(image);
-            objects.images.insert(image, known.image);
+            let followed = traffic::images::follow_presentable(device, &known.image);
+            device.objects.images.insert(image, Image { followed, ..known.image });
         }
     });
 }
 
-pub fn swapchain_destroyed(objects: &Objects, swapchain: vk::SwapchainKHR) {
-    for image in
-        objects.swapchains.remove(handle(swapchain)).into_iter().flat_map(|known| known.fetched)
+pub fn swapchain_destroyed(device: &Device, swapchain: vk::SwapchainKHR) {
+    for image in device
+        .objects
+        .swapchains
+        .remove(handle(swapchain))
+        .into_iter()
+        .flat_map(|known| known.fetched)
     {
-        objects.images.remove(image);
+        image_destroyed(device, vk::Handle::from_raw(image.0));
     }
 }

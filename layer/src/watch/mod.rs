@@ -2,9 +2,10 @@
 
 mod begun;
 pub mod command_buffers;
+mod describe;
 pub mod describe_pass;
-mod findings;
 pub mod images;
 pub mod passes;
 pub mod render_area;
 pub mod subpass_shading;
+pub mod traffic;

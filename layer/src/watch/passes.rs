@@ -3,13 +3,17 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tilewise_core::{geometry::Extent, merging::Merging, pass::Pass};
+use tilewise_core::{
+    geometry::Extent, merging::Merging, operations::StoreOp, pass::Samples, profile::stores_slowly,
+    traffic::crossings,
+};
 
+use super::describe_pass::Described;
 use crate::{
     digest::Digest,
     ffi::{c_array, handle, valid::Valid},
     state::{
-        Device, Framebuffer, RenderPass,
+        Device, Framebuffer, PassSummary, RenderPass, add_stored_bytes,
         routing::{Answerer, GranularityFrom},
     },
 };
@@ -17,7 +21,7 @@ use crate::{
 pub fn render_pass_created(
     device: &Device,
     created: vk::RenderPass,
-    pass: Pass,
+    Described { pass, operations, has_outside_needs }: Described,
     driver_granularity: impl FnOnce() -> Extent,
 ) -> Arc<RenderPass> {
     let mut plan = device.gpu.plan(&pass);
@@ -28,24 +32,57 @@ pub fn render_pass_created(
         // Asked now, because a framebuffer outlives its render pass.
         plan.granularity = driver_granularity();
     }
-    let attachments_digest = Digest::of(Vec::from_iter(pass.with_roles()));
-    let known =
-        Arc::new(RenderPass { attachments_digest, plan_digest: Digest::of(&plan), pass, plan });
+    let mut misaligned_plan =
+        device.reduced_tile.as_ref().and_then(|rule| rule.plan_for_whole(&pass));
+    if let Some(reduced) = misaligned_plan.take_if(|_| operations.iter().any(stores_slowly)) {
+        plan.tiles.fill(reduced);
+    }
+    misaligned_plan
+        .take_if(|_| operations.iter().all(|operation| operation.store != StoreOp::Store));
+    let mut stored_bytes = [0; 2];
+    for operation in &operations {
+        let samples =
+            pass.attachment(operation.attachment).map_or(Samples::ONE, |given| given.samples);
+        add_stored_bytes(&mut stored_bytes, operation, samples);
+    }
+    let summary = PassSummary {
+        granularity: plan.granularity,
+        workgroup: plan.workgroup,
+        attachments: Digest::of(Vec::from_iter(pass.with_roles())),
+        plan: Digest::of(&plan).0 as u16,
+        has_misaligned_plan: misaligned_plan.is_some(),
+        stored_bytes: stored_bytes.map(|bytes| bytes as u32),
+    };
+    let crossings = device
+        .traffic
+        .as_ref()
+        .map_or(Vec::new(), |_| crossings(&device.gpu.profile.merging, &pass));
+    let traffic_digest = Digest::of((&operations, &crossings));
+    let known = Arc::new(RenderPass {
+        pass,
+        operations,
+        plan,
+        misaligned_plan,
+        summary,
+        crossings,
+        has_outside_needs,
+        traffic_digest,
+    });
     device.objects.render_passes.insert(handle(created), known.clone());
     known
 }
 
-/// The formats come from the render pass, so `pAttachments` is not read.
 #[inline]
-pub fn framebuffer_created(
+pub fn framebuffer_created<'a>(
     device: &Device,
-    info: &vk::FramebufferCreateInfo<'_>,
+    info: Valid<'a, vk::FramebufferCreateInfo<'a>>,
     created: vk::Framebuffer,
 ) {
     let known = Framebuffer {
         size: Extent::new(info.width, info.height),
         layers: info.layers,
         render_pass: device.objects.render_pass(info.render_pass),
+        views: device.traffic.as_ref().and_then(|_| Some(info.views()?.get().into())),
     };
     device.objects.framebuffers.insert(handle(created), known);
 }

@@ -91,30 +91,31 @@ pub fn find(name: &str) -> vk::PFN_vkVoidFunction {
     })
 }
 
-fn answer<T>(command: &CStr, place: &mut T, value: T) -> vk::Result {
+fn answer<T>(command: &CStr, info: usize, place: &mut T, value: T) -> vk::Result {
     *place = value;
-    hook(command, 0)
+    hook(command, info)
 }
 
 extern "system" fn granularity(_: vk::Device, _: u64, place: &mut [u32; 2]) {
-    let _ = answer(c"query granularity", place, [40, 12]);
+    let _ = answer(c"query granularity", 0, place, [40, 12]);
 }
 
-extern "system" fn rendering_granularity(_: vk::Device, _: usize, place: &mut [u32; 2]) {
-    let _ = answer(c"query rendering granularity", place, [56, 28]);
+extern "system" fn rendering_granularity(_: vk::Device, info: usize, place: &mut [u32; 2]) {
+    let _ = answer(c"query rendering granularity", info, place, [56, 28]);
 }
 
 extern "system" fn workgroup(_: vk::Device, _: u64, place: &mut [u32; 2]) -> vk::Result {
-    answer(c"query workgroup", place, [128, 8])
+    answer(c"query workgroup", 0, place, [128, 8])
 }
 
 extern "system" fn rendering_tile(
     _: vk::Device,
-    _: usize,
+    info: usize,
     place: &mut vk::TilePropertiesQCOM<'_>,
 ) -> vk::Result {
     answer(
         c"query rendering tile",
+        info,
         &mut place.tile_size,
         vk::Extent3D { width: 112, height: 84, depth: 1 },
     )

@@ -123,6 +123,15 @@ unsafe extern "system" fn properties2(
     let _ = hook(c"vkGetPhysicalDeviceProperties2", ptr::from_mut(answer) as usize);
     // SAFETY: the caller's own arguments.
     unsafe { properties(physical, &mut answer.properties) };
+    // SAFETY: the caller's chain is valid, and the type says what its first structure is.
+    unsafe {
+        let first = answer.p_next.cast::<vk::PhysicalDeviceMultiviewProperties<'_>>();
+        if !first.is_null()
+            && (*first).s_type == vk::StructureType::PHYSICAL_DEVICE_MULTIVIEW_PROPERTIES
+        {
+            (*first).max_multiview_view_count = 6;
+        }
+    }
 }
 
 extern "system" fn features2(_: vk::PhysicalDevice, answer: *mut vk::PhysicalDeviceFeatures2<'_>) {

@@ -1,6 +1,7 @@
 //! Each rule of the five queries, broken and kept.
 
 mod query;
+mod rendering;
 
 use std::sync::atomic::Ordering;
 
@@ -262,21 +263,6 @@ fn what_the_info_structures_point_to_is_checked() {
             );
             device.app.inbox.expect(id, &[phrase]);
         };
-        let formats = vk::RenderingAreaInfoKHR { color_attachment_count: 2, ..Default::default() };
-        for (array, phrase) in [
-            (Arg::NULL, "pColorAttachmentFormats is NULL"),
-            (Page::default().put(RGBA8), "after 1"),
-        ] {
-            let info =
-                vk::RenderingAreaInfoKHR { p_color_attachment_formats: array.0 as _, ..formats };
-            refused(
-                Query::RenderingGranularity,
-                Arg::of(&info),
-                "VUID-vkGetRenderingAreaGranularity-pRenderingAreaInfo-parameter",
-                phrase,
-            );
-        }
-
         let rendering = Rendering::new(&target.views, None);
         let (info, color) = (rendering.info(area(0, 0, 64, 64)), rendering.colors[0]);
         let stale = device.destroy(device.view(ImageSpec::new(RGBA8, (8, 8))));
@@ -327,6 +313,37 @@ fn what_the_info_structures_point_to_is_checked() {
             );
         }
     });
+}
+
+#[test]
+fn unreadable_colour_formats_reach_no_driver_and_a_constant_is_still_answered() {
+    for (profile, right) in [("", [1, 1]), ("adreno-740", [16, 4]), ("videocore-7", [1, 1])] {
+        Setup::fake("maintenance5").set("profile", profile).run(|| {
+            let app = App::default();
+            let device = app.device();
+            for (array, phrase) in [
+                (Arg::NULL, "pColorAttachmentFormats is NULL"),
+                (Page::default().put(RGBA8), "after 1"),
+            ] {
+                let info = vk::RenderingAreaInfoKHR {
+                    color_attachment_count: 2,
+                    p_color_attachment_formats: array.0 as _,
+                    ..Default::default()
+                };
+                let mut answer = UNTOUCHED;
+                let ask = || {
+                    device.queries.rendering_granularity(
+                        device.handle,
+                        Arg::of(&info),
+                        Arg::out(&mut answer),
+                    )
+                };
+                assert_eq!(fake::calls_during(ask), [""; 0]);
+                assert_eq!(answer, right);
+                app.inbox.expect("TILEWISE-color-formats-unreadable", &[phrase]);
+            }
+        });
+    }
 }
 
 #[test]

@@ -1,0 +1,258 @@
+//! Linux: the loader's folders, private files, and signals.
+
+use std::{
+    env, fs, io,
+    os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt},
+    path::{Path, PathBuf},
+    process::Command,
+    thread,
+    time::{Duration, Instant},
+};
+
+use anyhow::Result;
+use indexmap::IndexSet;
+use rustix::{
+    fs::{StatVfsMountFlags, statvfs},
+    process::{Pid, Signal, WaitOptions, geteuid, getpid, kill_process, set_child_subreaper, wait},
+};
+use signal_hook::{
+    consts::*,
+    iterator::{SignalsInfo, exfiltrator::WithRawSiginfo},
+};
+use tilewise_core::os::{Environment, printable_path};
+
+use super::{Ending, FileMode, PATIENCE, Scope, Shelf, Variable, path_list, prepended};
+
+pub const LOADER_FILE_NAME: &str = "libvulkan.so.1";
+pub const NO_LOADER_HINT: &str = "Debian and Ubuntu: libvulkan1";
+pub const NO_DRIVER_HINT: &str = "Debian and Ubuntu: mesa-vulkan-drivers, which needs no GPU";
+pub const UNPACKED_SHELVES: &[Shelf] = &[Shelf::Implicit];
+const DEFAULT_CONFIG_FOLDERS: &str = "/etc/xdg";
+
+/// The folders under which the loader looks for `vulkan/*.d`, in its order.
+fn loader_roots(environment: &Environment) -> Vec<PathBuf> {
+    let mut roots = Vec::from_iter(environment.base_folder("XDG_CONFIG_HOME", ".config"));
+    roots.extend(path_list(environment, "XDG_CONFIG_DIRS", DEFAULT_CONFIG_FOLDERS));
+    roots.push("/etc".into());
+    roots.extend(environment.base_folder("XDG_DATA_HOME", ".local/share"));
+    roots.extend(path_list(environment, "XDG_DATA_DIRS", "/usr/local/share:/usr/share"));
+    roots
+}
+
+pub fn manifests(environment: &Environment, shelf: Shelf) -> Vec<PathBuf> {
+    let folders = loader_roots(environment).into_iter().map(|root| shelf.folder_in(&root));
+    let files = folders.filter_map(|folder| fs::read_dir(folder).ok()).flat_map(|entries| {
+        let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+        paths.sort();
+        paths
+    });
+    let manifests: IndexSet<_> =
+        files.filter(|path| path.extension() == Some("json".as_ref())).collect();
+    manifests.into_iter().collect()
+}
+
+pub fn loader_settings_files(environment: &Environment) -> Vec<PathBuf> {
+    let files = loader_roots(environment)
+        .into_iter()
+        .map(|root| root.join("vulkan/loader_settings.d/vk_loader_settings.json"));
+    files.filter(|file| file.exists()).collect()
+}
+
+/// What makes the loader look in `root` first, and everywhere else as before.
+pub fn search_variables(environment: &Environment, root: &Path) -> Result<Vec<Variable>> {
+    let mut variables =
+        vec![prepended(environment, "XDG_CONFIG_DIRS", root.into(), DEFAULT_CONFIG_FOLDERS)?];
+    if environment.get("VK_IMPLICIT_LAYER_PATH").is_some() {
+        variables.push(prepended(
+            environment,
+            "VK_IMPLICIT_LAYER_PATH",
+            Shelf::Implicit.folder_in(root),
+            "",
+        )?);
+    }
+    Ok(variables)
+}
+
+/// Why the loader could not use a library at or below `path`.
+pub fn why_not_loadable(path: &Path) -> Option<&'static str> {
+    let mount = path.ancestors().find_map(|folder| statvfs(folder).ok());
+    if mount.is_some_and(|mount| mount.f_flag.contains(StatVfsMountFlags::NOEXEC)) {
+        return Some("is mounted noexec");
+    }
+    path.to_string_lossy().contains(':').then_some("has a colon, at which the loader splits paths")
+}
+
+pub fn system_obstacles() -> Vec<String> {
+    Vec::new()
+}
+
+pub fn temporary_folders(environment: &Environment) -> Vec<PathBuf> {
+    let own =
+        [env::temp_dir()].into_iter().chain(environment.get("XDG_RUNTIME_DIR").map(Into::into));
+    own.chain(["/tmp", "/var/tmp", "/dev/shm"].map(Into::into)).collect()
+}
+
+pub fn default_prefix(environment: &Environment, scope: Scope) -> Option<PathBuf> {
+    match scope {
+        Scope::User => Some(environment.home()?.join(".local")),
+        Scope::System => Some("/usr/local".into()),
+    }
+}
+
+/// The loader finds a manifest by its folder.
+pub fn register(_: &Path, _: Shelf, _: Scope) -> Result<()> {
+    Ok(())
+}
+
+pub fn unregister(_: &Path, _: Shelf, _: Scope) -> Result<()> {
+    Ok(())
+}
+
+pub fn install_advice(environment: &Environment, share: &Path, _: Scope) -> Option<String> {
+    (!loader_roots(environment).iter().any(|root| root == share)).then(|| {
+        format!(
+            "The loader does not look there yet: \
+             export XDG_DATA_DIRS=\"{}:${{XDG_DATA_DIRS:-/usr/local/share:/usr/share}}\"",
+            printable_path(share)
+        )
+    })
+}
+
+pub fn cache_folder(environment: &Environment) -> Option<PathBuf> {
+    let cache = environment.base_folder("XDG_CACHE_HOME", ".cache")?;
+    cache.is_absolute().then(|| cache.join("tilewise"))
+}
+
+/// Makes sure that `folder` exists and that only this user can put anything in it.
+pub fn make_private(folder: &Path) -> io::Result<()> {
+    fs::DirBuilder::new().recursive(true).mode(0o700).create(folder)?;
+    let metadata = fs::symlink_metadata(folder)?;
+    if metadata.is_dir() && metadata.uid() == geteuid().as_raw() && metadata.mode() & 0o077 == 0 {
+        return Ok(());
+    }
+    Err(io::Error::other("it is a link, or others have access to it"))
+}
+
+pub fn privately<'b, 'p, 's>(
+    builder: &'b mut tempfile::Builder<'p, 's>,
+) -> &'b mut tempfile::Builder<'p, 's> {
+    builder.permissions(fs::Permissions::from_mode(0o700))
+}
+
+pub fn set_mode(file: &fs::File, mode: FileMode) -> io::Result<()> {
+    file.set_permissions(fs::Permissions::from_mode(mode as u32))
+}
+
+/// The file that the loader was opened from, once it has been.
+pub fn mapped_loader() -> Option<String> {
+    let map = fs::read_to_string("/proc/self/maps").ok()?;
+    let line = map.lines().find(|line| line.contains("/libvulkan.so"))?;
+    Some(line[line.find('/')?..].into())
+}
+
+/// A handler would undo an inherited "ignore" for the program, as under `nohup`.
+fn is_ignored(signal: i32) -> bool {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    let mask = mask.and_then(|digits| u64::from_str_radix(digits.trim(), 16).ok());
+    mask.is_some_and(|mask| mask >> (signal - 1) & 1 == 1)
+}
+
+/// The status that a shell reports for a death by `signal`.
+fn signal_code(signal: i32) -> i32 {
+    128 + signal
+}
+
+fn living_children() -> Vec<String> {
+    let own = std::process::id().to_string();
+    let children = fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(|process| {
+        let status =
+            String::from_utf8_lossy(&fs::read(process.path().join("stat")).ok()?).into_owned();
+        let (id, rest) = status.split_once(" (")?;
+        let (name, rest) = rest.rsplit_once(") ")?;
+        (rest.split(' ').nth(1)? == own).then(|| format!("{name} (process {id})"))
+    });
+    children.collect()
+}
+
+/// Runs programs, and passes our signals on to them so that we live to give the summary.
+pub struct Supervisor {
+    signals: SignalsInfo<WithRawSiginfo>,
+    interruption: Option<i32>,
+    /// Those of earlier runs, which are not waited for again.
+    survivors: Vec<String>,
+}
+
+impl Supervisor {
+    const ENDING: [i32; 4] = [SIGINT, SIGTERM, SIGHUP, SIGQUIT];
+
+    pub fn new() -> io::Result<Self> {
+        // What the program leaves running then becomes our child. An emulator may refuse this.
+        let _ = set_child_subreaper(Some(getpid()));
+        let passed_on =
+            Self::ENDING.into_iter().chain([SIGUSR1, SIGUSR2]).filter(|&s| !is_ignored(s));
+        // A shell that became this process has left us its own children.
+        Ok(Self {
+            signals: SignalsInfo::new(passed_on.chain([SIGCHLD]))?,
+            interruption: None,
+            survivors: living_children(),
+        })
+    }
+
+    /// The exit status that stands for being asked to end, if we have been.
+    pub fn interruption(&self) -> Option<i32> {
+        self.interruption.map(signal_code)
+    }
+
+    pub fn run(&mut self, command: &mut Command) -> io::Result<Ending> {
+        let program = Pid::from_child(&command.spawn()?);
+        let code = self.wait_for(program)?;
+        Ok(Ending { code, survivors: self.wait_for_the_rest() })
+    }
+
+    fn wait_for(&mut self, program: Pid) -> io::Result<i32> {
+        loop {
+            // The program is reaped only here, so its id is never stale when we signal it.
+            while let Some((ended, status)) = wait(WaitOptions::NOHANG)? {
+                if ended == program {
+                    return Ok(status
+                        .exit_status()
+                        .unwrap_or_else(|| signal_code(status.terminating_signal().unwrap_or(0))));
+                }
+            }
+            for info in self.signals.wait().filter(|info| info.si_signo != SIGCHLD) {
+                if Self::ENDING.contains(&info.si_signo) {
+                    self.interruption = Some(info.si_signo);
+                }
+                // The terminal sends its keys' signals to the whole group, the program included.
+                let is_from_keys = info.si_code > 0 && matches!(info.si_signo, SIGINT | SIGQUIT);
+                if let Some(signal) =
+                    Signal::from_named_raw(info.si_signo).filter(|_| !is_from_keys)
+                {
+                    let _ = kill_process(program, signal);
+                }
+            }
+        }
+    }
+
+    fn wait_for_the_rest(&mut self) -> Vec<String> {
+        let start = Instant::now();
+        loop {
+            match wait(WaitOptions::NOHANG) {
+                Ok(Some(_)) => continue,
+                Ok(None) => {}
+                Err(_) => return Vec::new(),
+            }
+            let mut signals = self.signals.pending().map(|info| info.si_signo);
+            self.interruption =
+                self.interruption.or(signals.find(|signal| Self::ENDING.contains(signal)));
+            let mut left = living_children();
+            left.retain(|child| !self.survivors.contains(child));
+            if left.is_empty() || self.interruption.is_some() || start.elapsed() >= PATIENCE {
+                self.survivors.extend(left.clone());
+                return left;
+            }
+            thread::sleep(Duration::from_millis(20));
+        }
+    }
+}

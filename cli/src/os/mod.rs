@@ -1,0 +1,96 @@
+//! What depends on the operating system: where the loader looks, private files, and child processes.
+
+use std::{
+    env,
+    ffi::OsString,
+    io::{self, Write},
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+use anyhow::Result;
+use tilewise_core::os::Environment;
+
+#[cfg_attr(unix, path = "linux.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
+mod system;
+
+pub use system::{
+    LOADER_FILE_NAME, NO_DRIVER_HINT, NO_LOADER_HINT, Supervisor, UNPACKED_SHELVES, cache_folder,
+    default_prefix, install_advice, loader_settings_files, make_private, manifests, mapped_loader,
+    register, search_variables, system_obstacles, temporary_folders, unregister, why_not_loadable,
+};
+
+/// How long what a program has left running may take to end.
+pub const PATIENCE: Duration = Duration::from_secs(5);
+
+pub type Variable = (&'static str, OsString);
+
+/// The loader's lists of manifests.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Shelf {
+    Implicit,
+    Explicit,
+    Drivers,
+}
+
+impl Shelf {
+    pub fn folder_in(self, root: &Path) -> PathBuf {
+        root.join("vulkan").join(match self {
+            Self::Implicit => "implicit_layer.d",
+            Self::Explicit => "explicit_layer.d",
+            Self::Drivers => "icd.d",
+        })
+    }
+}
+
+/// Whom an installation is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    User,
+    System,
+}
+
+/// How a program ended.
+pub struct Ending {
+    pub code: i32,
+    /// What it started that outlasted our [`PATIENCE`].
+    pub survivors: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+pub enum FileMode {
+    Private = 0o600,
+    Readable = 0o644,
+    Executable = 0o755,
+}
+
+pub fn path_list(environment: &Environment, variable: &str, default: &str) -> Vec<PathBuf> {
+    let list = environment.get(variable).cloned().unwrap_or_else(|| default.into());
+    env::split_paths(&list).filter(|path| !path.as_os_str().is_empty()).collect()
+}
+
+/// The variable with `first` ahead of what it holds.
+fn prepended(
+    environment: &Environment,
+    variable: &'static str,
+    first: PathBuf,
+    default: &str,
+) -> Result<Variable> {
+    Ok((
+        variable,
+        env::join_paths([first].into_iter().chain(path_list(environment, variable, default)))?,
+    ))
+}
+
+/// Replaces the file in one step: nobody sees half of it, and whoever has the old one keeps it.
+pub fn write_atomically(path: &Path, contents: &[u8], mode: FileMode) -> io::Result<()> {
+    let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
+    file.write_all(contents)?;
+    system::set_mode(file.as_file(), mode)?;
+    file.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+pub fn private_folder_in(parent: &Path) -> io::Result<tempfile::TempDir> {
+    system::privately(tempfile::Builder::new().prefix("tilewise-")).tempdir_in(parent)
+}

@@ -1,0 +1,168 @@
+//! One cause under every profile that has it, in a colleague's words.
+
+use std::cmp::Reverse;
+
+use indexmap::IndexMap;
+use tilewise_core::{
+    findings::{Misaligned, growth_caveat},
+    text::{printable, quoted},
+    traffic::Waste,
+};
+
+use super::{
+    causes::{Cause, Kind},
+    outcome::Outcome,
+};
+use crate::words::{self, number, several};
+
+/// A cause as one profile has it.
+#[derive(Clone, Copy)]
+pub struct Side<'a> {
+    pub outcome: &'a Outcome,
+    pub cause: &'a Cause,
+}
+
+pub struct Card<'a> {
+    /// The side on which it costs most, which speaks for the card.
+    pub worst: Side<'a>,
+    /// In the order of the profiles.
+    pub sides: Vec<Side<'a>>,
+}
+
+impl<'a> Card<'a> {
+    pub(super) fn ranked(outcomes: &'a [Outcome]) -> Vec<Self> {
+        let mut cards = IndexMap::<_, Self>::new();
+        let cost = |side: Side<'_>| (side.cause.bytes, side.cause.count);
+        for side in outcomes
+            .iter()
+            .flat_map(|outcome| outcome.causes.iter().map(move |cause| Side { outcome, cause }))
+        {
+            let card =
+                cards.entry(&side.cause.key).or_insert(Self { worst: side, sides: Vec::new() });
+            card.sides.push(side);
+            if cost(side) > cost(card.worst) {
+                card.worst = side;
+            }
+        }
+        let mut cards: Vec<_> = cards.into_values().collect();
+        cards.sort_by_key(|&Card { worst, .. }| {
+            let Cause { is_known, kind, .. } = *worst.cause;
+            (
+                is_known,
+                kind != Kind::Violation,
+                kind == Kind::Waste(Waste::CouldBeTransient),
+                Reverse(cost(worst)),
+            )
+        });
+        cards
+    }
+}
+
+impl Cause {
+    /// The id without the layer's prefix.
+    pub fn name(&self) -> String {
+        printable(self.key.id.strip_prefix("TILEWISE-").unwrap_or(&self.key.id))
+    }
+
+    pub fn label_path(&self) -> String {
+        self.labels.iter().map(|label| quoted(label)).collect::<Vec<_>>().join(" > ")
+    }
+
+    /// The call, and its caller.
+    pub fn place(&self) -> String {
+        let frames: Vec<_> = self.stack.iter().take(2).map(ToString::to_string).collect();
+        if frames.is_empty() { printable(&self.key.command) } else { frames.join(" < ") }
+    }
+
+    pub fn example(&self) -> Option<&Misaligned> {
+        self.areas.first().map(|area| &area.what)
+    }
+
+    pub fn fix(&self) -> String {
+        match (self.kind, self.example()) {
+            (Kind::Waste(waste), _) => waste.fix().into(),
+            (_, Some(area)) if area.leaves_target() || !area.suggested_is_aligned => {
+                format!("It is {}. {}", area.area, area.advice(&self.overwriting))
+            }
+            (_, Some(Misaligned { area, suggested, .. })) => {
+                let caveat = growth_caveat(&self.overwriting);
+                format!(
+                    "Round each edge outward to the grid: for {area}, use {suggested}. {caveat}"
+                )
+            }
+            _ => String::new(),
+        }
+    }
+}
+
+impl Side<'_> {
+    /// What is wrong.
+    pub fn finding(&self) -> String {
+        let Cause { key, count, messages, .. } = self.cause;
+        match (&key.target, self.cause.example()) {
+            (Some(target), Some(example)) => {
+                let (all, size) = (self.outcome.passes_on(target).max(*count), target.size);
+                let verb =
+                    |one: &'static str, many: &'static str| if *count == 1 { one } else { many };
+                let fault = match example.leaves_target() {
+                    true => format!("{} it", verb("leaves", "leave")),
+                    false => format!("{} the {} grid", verb("misses", "miss"), example.granularity),
+                };
+                format!(
+                    "{} of {} recorded on the {size} target {fault}.",
+                    number(*count),
+                    several(all, "pass")
+                )
+            }
+            _ => printable(messages.first().map_or("", String::as_str)),
+        }
+    }
+
+    /// Whether the program asked for the grid that it misses, if that is known.
+    pub fn asking(&self) -> Option<String> {
+        (self.cause.kind == Kind::Misaligned && self.outcome.knows_queries).then(|| {
+            match self.outcome.granularity_queries() {
+                0 => "The program never asked for the granularity.".into(),
+                asked => {
+                    format!("The program asked for the granularity {}.", several(asked, "time"))
+                }
+            }
+        })
+    }
+
+    /// How often, and at what cost.
+    pub fn weight(&self) -> String {
+        let Cause { kind, count, bytes, submissions, areas, .. } = self.cause;
+        let totals =
+            self.outcome.traffic.as_ref().map(|traffic| traffic.totals).unwrap_or_default();
+        let moved = words::total([totals.loaded_bytes, totals.stored_bytes]);
+        let cost = match (*bytes, moved) {
+            (0, _) => String::new(),
+            (_, 0) => format!(", {} in all", words::size(*bytes)),
+            _ if *kind == Kind::Misaligned => format!(", {} more in all", words::size(*bytes)),
+            _ => format!(
+                ", {} in all, {} of the traffic",
+                words::size(*bytes),
+                words::share(*bytes, moved)
+            ),
+        };
+        match kind {
+            Kind::Waste(Waste::CouldBeTransient) => format!("{} of memory", words::size(*bytes)),
+            Kind::Waste(_) => format!(
+                "{} of {} submitted{cost}",
+                number(*count),
+                several(totals.passes.max(*count), "pass")
+            ),
+            Kind::Misaligned => {
+                let submitted =
+                    submissions.map(|count| format!(", submitted {}", several(count, "time")));
+                format!(
+                    "{}{}{cost}",
+                    several(areas.len() as u64, "area"),
+                    submitted.unwrap_or_default()
+                )
+            }
+            Kind::Violation | Kind::Other => several(*count, "time") + &cost,
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! From what the layer recorded to causes: one for each thing that a person has to fix.
+
+use std::{cmp::Reverse, collections::HashMap};
+
+use indexmap::{IndexMap, IndexSet};
+use tilewise_core::{
+    alignment::{Alignment, Bounds},
+    filled,
+    findings::{self, Counted, Details, Misaligned, Run, Source, StackFrame, Tally, TargetShape},
+    geometry::Rect,
+    message::{Id, Object},
+    traffic::Waste,
+};
+
+/// How the functions of language bindings start. The place to fix is their caller.
+const BINDINGS: [&str; 6] = ["ash::", "<ash::", "vk::", "void vk::", "vulkanalia::", "erupt::"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Violation,
+    Misaligned,
+    Waste(Waste),
+    /// A later release's, which fails no gate of this one.
+    Other,
+}
+
+impl Kind {
+    fn of(cause: &findings::Cause) -> Self {
+        match Waste::named(&cause.id) {
+            Some(Waste::MisalignedArea) => Self::Misaligned,
+            Some(waste) => Self::Waste(waste),
+            None if cause.target.is_none() => Self::Violation,
+            None => Self::Other,
+        }
+    }
+
+    pub fn is_avoidable_traffic(self) -> bool {
+        matches!(self, Self::Waste(waste) if waste.is_traffic())
+    }
+}
+
+/// Equal for the same cause within one build of a program, under any profile.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Key {
+    pub id: String,
+    pub command: String,
+    pub target: Option<TargetShape>,
+    /// The line that makes the call, and the function that called its function.
+    place: [Option<String>; 2],
+}
+
+fn own_frames(stack: &[StackFrame]) -> &[StackFrame] {
+    let is_binding = |frame: &&StackFrame| {
+        frame
+            .function
+            .as_ref()
+            .is_some_and(|name| BINDINGS.iter().any(|start| name.starts_with(start)))
+    };
+    &stack[stack.iter().take_while(is_binding).count().min(stack.len().saturating_sub(1))..]
+}
+
+impl Key {
+    pub fn of(cause: &findings::Cause) -> Self {
+        let stack = own_frames(&cause.stack);
+        let caller =
+            stack.get(1).map(|frame| frame.function.clone().unwrap_or_else(|| frame.to_string()));
+        let place = [stack.first().map(ToString::to_string), caller];
+        Self {
+            id: cause.id.clone(),
+            command: cause.command.clone(),
+            target: cause.target.clone(),
+            place,
+        }
+    }
+}
+
+pub struct Cause {
+    pub key: Key,
+    pub kind: Kind,
+    pub stack: Vec<StackFrame>,
+    pub objects: Vec<Object>,
+    pub labels: Vec<String>,
+    /// What is wrong: one for each attachment, or the first text of a violation.
+    pub messages: IndexSet<String>,
+    /// Calls, recordings of a misaligned area, or submissions of waste.
+    pub count: u64,
+    /// Of a misaligned area, where traffic was followed.
+    pub submissions: Option<u64>,
+    /// What the fix would save in the whole run.
+    pub bytes: u64,
+    /// The most frequent first.
+    pub areas: Vec<Counted<Misaligned>>,
+    pub overwriting: Vec<String>,
+    pub is_known: bool,
+}
+
+#[derive(Default)]
+struct Gathering {
+    causes: IndexMap<Key, Cause>,
+    areas: HashMap<Key, IndexMap<Rect, Counted<Misaligned>>>,
+}
+
+impl Gathering {
+    fn cause(&mut self, recorded: &findings::Cause, kind: Kind) -> &mut Cause {
+        let cause = self.causes.entry(Key::of(recorded)).or_insert_with_key(|key| Cause {
+            key: key.clone(),
+            kind,
+            stack: own_frames(&recorded.stack).into(),
+            objects: recorded.objects.clone(),
+            labels: recorded.labels.clone(),
+            messages: IndexSet::new(),
+            count: 0,
+            submissions: None,
+            bytes: 0,
+            areas: Vec::new(),
+            overwriting: Vec::new(),
+            is_known: false,
+        });
+        if !recorded.message.is_empty() && (kind != Kind::Violation || cause.messages.is_empty()) {
+            cause.messages.insert(recorded.message.clone());
+        }
+        let mut overwriting = [&cause.overwriting[..], &recorded.overwriting].concat();
+        overwriting.sort();
+        overwriting.dedup();
+        cause.overwriting = overwriting;
+        cause
+    }
+
+    fn add_area(&mut self, key: Key, area: &Counted<Misaligned>) {
+        let known = self.areas.entry(key).or_default().entry(area.what.area);
+        known.and_modify(|known| add(&mut known.count, area.count)).or_insert_with(|| area.clone());
+    }
+
+    fn add_recorded(&mut self, details: &Details) {
+        // A pass that wastes several attachments counts once.
+        let mut counted_of_step = HashMap::new();
+        for (recorded, Tally { count, bytes, .. }) in
+            details.causes.iter().filter(|(_, tally)| !tally.withdrawn)
+        {
+            let cause = self.cause(recorded, Kind::of(recorded));
+            match (cause.kind, recorded.step) {
+                (Kind::Misaligned, _) if recorded.submitted => {
+                    add(cause.submissions.get_or_insert(0), *count)
+                }
+                (_, Some((step, _))) => {
+                    let counted = counted_of_step.entry((&recorded.id, step)).or_insert(0);
+                    add(&mut cause.count, count.saturating_sub(*counted));
+                    *counted = *count.max(counted);
+                }
+                _ => add(&mut cause.count, *count.max(&1)),
+            }
+            if recorded.submitted || details.traffic.is_empty() {
+                add(&mut cause.bytes, *bytes);
+            } else if cause.kind == Kind::Misaligned {
+                cause.submissions.get_or_insert(0);
+            }
+        }
+    }
+
+    /// A finding whose cause is not in the file gets one with no stack.
+    fn add_findings(&mut self, run: &Run, details: &Details) {
+        let keys: HashMap<_, _> =
+            details.causes.iter().map(|(cause, _)| (cause.finding, Key::of(cause))).collect();
+        let cause_of: HashMap<_, _> = details.area_causes.iter().copied().collect();
+        for area in &run.misaligned {
+            let key = cause_of
+                .get(&area.finding)
+                .and_then(|cause| keys.get(cause))
+                .filter(|&key| self.causes.contains_key(key))
+                .cloned();
+            let key = key.unwrap_or_else(|| {
+                let Misaligned { command, target, objects, labels, .. } = area.what.clone();
+                let id = Id::RenderAreaMisaligned.name().into();
+                let cause = self.cause(
+                    &filled!(findings::Cause {
+                        id,
+                        command,
+                        target: Some(target),
+                        objects,
+                        labels
+                    }),
+                    Kind::Misaligned,
+                );
+                add(&mut cause.count, area.count);
+                cause.key.clone()
+            });
+            self.add_area(key, area);
+        }
+        for (cause, _) in &details.causes {
+            if let Some(area) =
+                first_area(cause).filter(|_| !self.areas.contains_key(&keys[&cause.finding]))
+            {
+                self.add_area(
+                    Key::of(cause),
+                    &Counted { finding: cause.finding, count: 1, what: area },
+                );
+            }
+        }
+        for Counted { count, what, .. } in &run.violations {
+            let is_blamed = |(cause, tally): &(findings::Cause, Tally)| {
+                (&cause.id, &cause.command, Kind::of(cause), tally.withdrawn)
+                    == (&what.id, &what.command, Kind::Violation, false)
+            };
+            if !details.causes.iter().any(is_blamed) {
+                let findings::Violation { id, command, message, objects, .. } = what.clone();
+                add(
+                    &mut self
+                        .cause(
+                            &filled!(findings::Cause { id, command, message, objects }),
+                            Kind::Violation,
+                        )
+                        .count,
+                    *count,
+                );
+            }
+        }
+    }
+}
+
+fn add(sum: &mut u64, count: u64) {
+    *sum = sum.saturating_add(count);
+}
+
+/// For a cause whose areas are all listed under another, which began them first.
+fn first_area(cause: &findings::Cause) -> Option<Misaligned> {
+    let ((area, granularity), target) = (cause.area?, cause.target.clone()?);
+    let alignment = Alignment { area, granularity, bounds: Bounds::of(target.size) };
+    Some(Misaligned {
+        id: cause.id.clone(),
+        command: cause.command.clone(),
+        parameter: String::new(),
+        area,
+        granularity,
+        granularity_source: Source::Setting,
+        edges: alignment.edges_off(),
+        suggested: alignment.suggestion(),
+        suggested_is_aligned: alignment.suggestion_is_optimal(),
+        target,
+        objects: Vec::new(),
+        labels: Vec::new(),
+        cost: String::new(),
+    })
+}
+
+/// The causes of all the runs, the costliest first.
+pub fn gather<'a>(runs: impl IntoIterator<Item = &'a (Run, Details)>) -> Vec<Cause> {
+    let mut gathering = Gathering::default();
+    for (run, details) in runs {
+        gathering.add_recorded(details);
+        gathering.add_findings(run, details);
+    }
+    let mut causes: Vec<_> = gathering.causes.into_values().collect();
+    for cause in &mut causes {
+        cause.areas =
+            gathering.areas.remove(&cause.key).unwrap_or_default().into_values().collect();
+        cause.areas.sort_by_key(|area| Reverse(area.count));
+    }
+    causes.sort_by_key(|cause| Reverse((cause.bytes, cause.count)));
+    causes
+}

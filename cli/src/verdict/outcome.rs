@@ -1,0 +1,246 @@
+//! All that was found under one profile: findings merged across processes, and ranked.
+
+use std::{cmp::Reverse, hash::Hash, mem::take};
+
+use indexmap::{IndexMap, IndexSet};
+use tilewise_core::{
+    findings::{
+        Counted, Details, Dropped, Misaligned, Program, Query, Run, Source, Target, TargetShape,
+        Violation,
+    },
+    geometry::Extent,
+    text::{counted, listed, printable},
+};
+
+use super::{
+    causes::{self, Cause},
+    traffic::Traffic,
+};
+use crate::words::{number, several, total};
+
+#[derive(Default)]
+pub struct Outcome {
+    pub label: String,
+    pub programs: IndexSet<String>,
+    pub devices: IndexSet<String>,
+    pub processes: u64,
+    pub violations: Vec<Counted<Violation>>,
+    pub warnings: Vec<Counted<Violation>>,
+    pub misaligned: Vec<Counted<Misaligned>>,
+    pub targets: Vec<Counted<Target>>,
+    pub dropped: Dropped,
+    /// What limits the result, and so should be read with it.
+    pub notes: Vec<String>,
+    /// Only if we ran the program.
+    pub exit_code: Option<i32>,
+    pub causes: Vec<Cause>,
+    pub queries: Vec<Counted<Query>>,
+    /// False for findings from a layer that did not count queries.
+    pub knows_queries: bool,
+    pub traffic: Option<Traffic>,
+    /// The GPU that the program was told it had.
+    pub identity: Option<String>,
+    /// Whether a process began passes without checking their areas.
+    pub skips_areas: bool,
+    /// Whether a process began passes without following their traffic.
+    pub skips_traffic: bool,
+}
+
+/// Adds up equal findings, and puts the most frequent first.
+fn merged<T, K: Hash + Eq>(
+    findings: impl Iterator<Item = Counted<T>>,
+    key: impl Fn(&T) -> K,
+) -> Vec<Counted<T>> {
+    let mut by_key = IndexMap::<K, Counted<T>>::new();
+    for finding in findings {
+        let add = |first: &mut Counted<T>| first.count = first.count.saturating_add(finding.count);
+        by_key.entry(key(&finding.what)).and_modify(add).or_insert(finding);
+    }
+    let mut findings: Vec<_> = by_key.into_values().collect();
+    findings.sort_by_key(|finding| Reverse(finding.count));
+    findings
+}
+
+impl Outcome {
+    pub fn new(label: &str, detailed: Vec<(Run, Details)>) -> Self {
+        let causes = causes::gather(&detailed);
+        let traffic = Traffic::of(&detailed, &causes);
+        let drawing = || detailed.iter().filter(|(run, _)| !run.targets.is_empty());
+        // A run whose first line was lost has no settings to speak of.
+        let skips_areas = drawing()
+            .any(|(run, _)| run.program != Program::default() && !run.program.check_render_area);
+        let skips_traffic = drawing().any(|(_, details)| details.traffic.is_empty());
+        let (mut runs, details): (Vec<_>, Vec<_>) = detailed.into_iter().unzip();
+        let message_key = |v: &Violation| (v.id.clone(), v.command.clone());
+        let mut outcome = Self {
+            label: printable(label),
+            programs: runs.iter().map(|run| printable(&run.program.program)).collect(),
+            devices: runs
+                .iter()
+                .flat_map(|run| &run.devices)
+                .map(|device| printable(&device.name))
+                .collect(),
+            processes: runs.iter().map(|run| run.program.pid).collect::<IndexSet<_>>().len() as u64,
+            violations: merged(
+                runs.iter_mut().flat_map(|run| take(&mut run.violations)),
+                message_key,
+            ),
+            warnings: merged(runs.iter_mut().flat_map(|run| take(&mut run.warnings)), |w| {
+                w.message.clone()
+            }),
+            misaligned: merged(runs.iter_mut().flat_map(|run| take(&mut run.misaligned)), |m| {
+                (m.area, m.granularity, m.target.clone())
+            }),
+            targets: merged(runs.iter_mut().flat_map(|run| take(&mut run.targets)), |t| {
+                let merging: Vec<_> = t.subpasses.iter().map(|subpass| subpass.status).collect();
+                (
+                    t.target.clone(),
+                    t.granularity,
+                    t.tiles.iter().map(|t| t.tile).collect::<Vec<_>>(),
+                    merging,
+                )
+            }),
+            dropped: Dropped {
+                misaligned: total(runs.iter().map(|run| run.dropped.misaligned)),
+                targets: total(runs.iter().map(|run| run.dropped.targets)),
+            },
+            causes,
+            queries: merged(
+                details.iter().flat_map(|details| details.queries.clone()),
+                Query::clone,
+            ),
+            knows_queries: details.iter().any(|details| *details != Details::default()),
+            traffic,
+            identity: details.iter().find_map(|details| details.identity.as_deref()).map(printable),
+            skips_areas,
+            skips_traffic,
+            ..Self::default()
+        };
+        let own_notes: IndexSet<_> =
+            details.iter().flat_map(|details| &details.notes).map(|note| printable(note)).collect();
+        outcome.notes = outcome.caveats(&runs).into_iter().chain(own_notes).collect();
+        outcome
+    }
+
+    /// One outcome for each way in which the runs were configured.
+    pub fn by_profile(runs: Vec<(Run, Details)>) -> Vec<Self> {
+        let mut groups = IndexMap::<String, Vec<_>>::new();
+        runs.into_iter().for_each(|run| groups.entry(label(&run.0.program)).or_default().push(run));
+        groups.into_iter().map(|(label, runs)| Self::new(&label, runs)).collect()
+    }
+
+    pub fn was_loaded(&self) -> bool {
+        self.processes > 0
+    }
+
+    /// Whether the layer saw a pass or a query.
+    pub fn has_checked(&self) -> bool {
+        self.passes_begun() > 0 || !self.queries.is_empty() || !self.causes.is_empty()
+    }
+
+    pub fn passes_on(&self, shape: &TargetShape) -> u64 {
+        total(
+            self.targets
+                .iter()
+                .filter(|target| target.what.target == *shape)
+                .map(|target| target.count),
+        )
+    }
+
+    pub fn granularity_queries(&self) -> u64 {
+        total(
+            self.queries
+                .iter()
+                .filter(|query| query.what.command.contains("Granularity"))
+                .map(|query| query.count),
+        )
+    }
+
+    /// Each command that was called, with its answers, the most frequent first.
+    pub fn queries_by_command(&self) -> IndexMap<&str, Vec<&Counted<Query>>> {
+        let mut by_command = IndexMap::<_, Vec<_>>::new();
+        self.queries
+            .iter()
+            .for_each(|query| by_command.entry(&*query.what.command).or_default().push(query));
+        by_command
+    }
+
+    /// What was checked, so that a clean result can be weighed.
+    pub fn coverage(&self) -> String {
+        if !self.was_loaded() {
+            return "the layer was never loaded".into();
+        }
+        let few = |names: &IndexSet<String>| match names.len() {
+            0..=3 => listed(names),
+            all => format!("{}, {} and {} others", names[0], names[1], all - 2),
+        };
+        let on = if self.devices.is_empty() {
+            String::new()
+        } else {
+            format!(" on {}", few(&self.devices))
+        };
+        let shown_as =
+            self.identity.as_ref().map(|name| format!(", shown as {name}")).unwrap_or_default();
+        let submitted = self
+            .traffic
+            .as_ref()
+            .map(|traffic| format!(", {} submitted", number(traffic.totals.passes)));
+        format!(
+            "{}{on}{shown_as}: {} recorded on {} in {}{}",
+            few(&self.programs),
+            several(self.passes_begun(), "render pass"),
+            several(self.targets.len() as u64, "target"),
+            several(self.processes, "process"),
+            submitted.unwrap_or_default(),
+        )
+    }
+
+    pub fn passes_begun(&self) -> u64 {
+        total(self.targets.iter().map(|target| target.count).chain([self.dropped.targets]))
+    }
+
+    fn caveats(&self, runs: &[Run]) -> Vec<String> {
+        let muted: IndexSet<_> =
+            runs.iter().flat_map(|run| &run.program.muted).map(|id| printable(id)).collect();
+        let is_trivial = |target: &Counted<Target>| {
+            target.what.granularity == Extent::PIXEL
+                && matches!(target.what.granularity_source, Source::Driver(_))
+        };
+        let Dropped { misaligned, targets } = self.dropped;
+        let mut notes = Vec::new();
+        let mut note = |applies: bool, text: &str| notes.extend(applies.then(|| text.to_owned()));
+        note(
+            self.was_loaded() && self.devices.is_empty(),
+            "No device was created, so no call was checked.",
+        );
+        note(
+            !self.targets.is_empty() && self.targets.iter().all(is_trivial),
+            "The driver's granularity is 1x1, which no area can miss. \
+             Name a GPU, as in --as adreno-740.",
+        );
+        note(
+            self.identity.is_none()
+                && !self.devices.is_empty()
+                && runs.iter().any(|run| run.program.profile.is_some()),
+            "The identity is off: the program saw the real device, and may have taken its desktop path. Try --as.",
+        );
+        note(self.skips_areas, "check_render_area is off, so areas were not checked.");
+        note(!muted.is_empty(), &format!("message_id_filter mutes {}.", listed(&muted)));
+        note(
+            runs.iter().any(|run| !run.ended),
+            "A process ended without writing its final counts, so counts may be low by 1%.",
+        );
+        for (begins, what) in [(misaligned, "misaligned areas"), (targets, "targets")] {
+            note(
+                begins > 0,
+                &format!("{} on further {what} went unlisted.", counted(begins, "begin")),
+            );
+        }
+        notes
+    }
+}
+
+pub fn label(program: &Program) -> String {
+    let answerer = program.profile.as_deref().unwrap_or("driver");
+    program.granularity.map_or(answerer.into(), |size| format!("{answerer} at {size}"))
+}

@@ -1,0 +1,201 @@
+//! Clears, resolves and copies, and the other work that can come between two passes.
+
+use std::ffi::c_void;
+
+use ash::vk::{self, Buffer, DeviceSize, Image, ImageLayout as Layout};
+
+use super::call::hook;
+use crate::watch::traffic::commands::{Recorder, area, area_between};
+
+macro_rules! recorder {
+    ($device:ident, $call:ident) => {
+        Recorder { device: $device, command: $call.command, commands: $call.handle }
+    };
+}
+
+/// The two parts of each region, whose members have the same names in both versions.
+macro_rules! parts {
+    (copied $regions:expr) => {
+        $regions.iter().map(|r| {
+            [
+                (r.src_subresource, area(r.src_offset, r.extent)),
+                (r.dst_subresource, area(r.dst_offset, r.extent)),
+            ]
+        })
+    };
+    (blitted $regions:expr) => {
+        $regions
+            .iter()
+            .map(|r| [(r.src_subresource, None), (r.dst_subresource, area_between(r.dst_offsets))])
+    };
+    (buffered $regions:expr) => {
+        $regions.iter().map(|r| [(r.image_subresource, area(r.image_offset, r.image_extent)); 2])
+    };
+}
+
+hook!(
+    pub fn clear_color(
+        (device, call): vk::CommandBuffer,
+        image: Image,
+        layout: Layout,
+        color: *const vk::ClearColorValue,
+        count: u32,
+        #[inputs(count)] ranges: *const vk::ImageSubresourceRange,
+    ) {
+        recorder!(device, call).clear(image, &ranges);
+    }
+);
+
+hook!(
+    pub fn clear_depth_stencil(
+        (device, call): vk::CommandBuffer,
+        image: Image,
+        layout: Layout,
+        value: *const vk::ClearDepthStencilValue,
+        count: u32,
+        #[inputs(count)] ranges: *const vk::ImageSubresourceRange,
+    ) {
+        recorder!(device, call).clear(image, &ranges);
+    }
+);
+
+hook!(
+    pub fn resolve(
+        (device, call): vk::CommandBuffer,
+        from: Image,
+        from_layout: Layout,
+        to: Image,
+        to_layout: Layout,
+        count: u32,
+        #[inputs(count)] regions: *const vk::ImageResolve,
+    ) {
+        recorder!(device, call).resolve(from, to, parts!(copied regions));
+    }
+);
+
+hook!(
+    pub fn resolve2(
+        (device, call): vk::CommandBuffer,
+        #[input] info: *const vk::ResolveImageInfo2<'_>,
+    ) {
+        recorder!(device, call).resolve(
+            info.src_image,
+            info.dst_image,
+            parts!(copied info.copied()),
+        );
+    }
+);
+
+hook!(
+    pub fn copy(
+        (device, call): vk::CommandBuffer,
+        from: Image,
+        from_layout: Layout,
+        to: Image,
+        to_layout: Layout,
+        count: u32,
+        #[inputs(count)] regions: *const vk::ImageCopy,
+    ) {
+        recorder!(device, call).copy(from, to, parts!(copied regions));
+    }
+);
+
+hook!(
+    pub fn copy2((device, call): vk::CommandBuffer, #[input] info: *const vk::CopyImageInfo2<'_>) {
+        recorder!(device, call).copy(info.src_image, info.dst_image, parts!(copied info.copied()));
+    }
+);
+
+hook!(
+    pub fn blit(
+        (device, call): vk::CommandBuffer,
+        from: Image,
+        from_layout: Layout,
+        to: Image,
+        to_layout: Layout,
+        count: u32,
+        #[inputs(count)] regions: *const vk::ImageBlit,
+        filter: vk::Filter,
+    ) {
+        recorder!(device, call).copy(from, to, parts!(blitted regions));
+    }
+);
+
+hook!(
+    pub fn blit2((device, call): vk::CommandBuffer, #[input] info: *const vk::BlitImageInfo2<'_>) {
+        recorder!(device, call).copy(info.src_image, info.dst_image, parts!(blitted info.copied()));
+    }
+);
+
+hook!(
+    pub fn upload(
+        (device, call): vk::CommandBuffer,
+        from: Buffer,
+        to: Image,
+        layout: Layout,
+        count: u32,
+        #[inputs(count)] regions: *const vk::BufferImageCopy,
+    ) {
+        recorder!(device, call).copy(Image::null(), to, parts!(buffered regions));
+    }
+);
+
+hook!(
+    pub fn upload2(
+        (device, call): vk::CommandBuffer,
+        #[input] info: *const vk::CopyBufferToImageInfo2<'_>,
+    ) {
+        // A chained transform turns the area.
+        let parts = info.copied().get().iter().map(|r| {
+            [(
+                r.image_subresource,
+                area(r.image_offset, r.image_extent).filter(|_| r.p_next.is_null()),
+            ); 2]
+        });
+        recorder!(device, call).copy(Image::null(), info.dst_image, parts);
+    }
+);
+
+hook!(
+    pub fn download(
+        (device, call): vk::CommandBuffer,
+        from: Image,
+        layout: Layout,
+        to: Buffer,
+        count: u32,
+        #[inputs(count)] regions: *const vk::BufferImageCopy,
+    ) {
+        recorder!(device, call).copy(from, Image::null(), parts!(buffered regions));
+    }
+);
+
+hook!(
+    pub fn download2(
+        (device, call): vk::CommandBuffer,
+        #[input] info: *const vk::CopyImageToBufferInfo2<'_>,
+    ) {
+        recorder!(device, call).copy(info.src_image, Image::null(), parts!(buffered info.copied()));
+    }
+);
+
+/// Defines commands of which it only matters that they happen.
+macro_rules! work {
+    ($($name:ident($($parameter:ident: $type:ty),*);)*) => {$(
+        hook!(
+            pub fn $name((device, call): vk::CommandBuffer $(, $parameter: $type)*) {
+                recorder!(device, call).work();
+            }
+        );
+    )*};
+}
+
+work! {
+    copy_buffer(from: Buffer, to: Buffer, count: u32, regions: *const vk::BufferCopy);
+    copy_buffer2(info: *const vk::CopyBufferInfo2<'_>);
+    fill_buffer(to: Buffer, offset: DeviceSize, size: DeviceSize, word: u32);
+    update_buffer(to: Buffer, offset: DeviceSize, size: DeviceSize, data: *const c_void);
+    copy_query_results(pool: vk::QueryPool, first: u32, count: u32, to: Buffer, offset: DeviceSize, stride: DeviceSize, flags: vk::QueryResultFlags);
+    dispatch(x: u32, y: u32, z: u32);
+    dispatch_base(first_x: u32, first_y: u32, first_z: u32, x: u32, y: u32, z: u32);
+    dispatch_indirect(from: Buffer, offset: DeviceSize);
+}

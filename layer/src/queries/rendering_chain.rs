@@ -1,0 +1,289 @@
+//! The implicit rules of the structures chained to a `VkRenderingInfo` and to its attachments.
+
+use std::fmt::{self, Display};
+
+use ash::vk::{self, Handle, TaggedStructure};
+use tilewise_core::{
+    message::{Id, ObjectKind},
+    pass::PerAttachment,
+};
+
+use super::{
+    call::{Call, TypeRule},
+    diagnose::HandleRule,
+    rendering::{Extras, rasterization_samples},
+    values,
+};
+use crate::ffi::{
+    newer,
+    pointer::{Checked, Untrusted},
+    structures::size_of_structure,
+    valid::{Header, LONGEST_CHAIN},
+};
+
+type Link<'a> = Untrusted<'a, Header<'a>>;
+
+/// What one chain may hold, and the rules that it can break.
+pub struct ChainRule {
+    next: Id,
+    unique: Id,
+    allowed: &'static [vk::StructureType],
+}
+
+macro_rules! tags {
+    ($($type:ty),*) => { &[$(<$type>::STRUCTURE_TYPE),*] };
+}
+
+pub const OF_INFO: ChainRule = ChainRule {
+    next: Id::RenderingInfoNext,
+    unique: Id::RenderingInfoUnique,
+    allowed: tags![
+        vk::DeviceGroupRenderPassBeginInfo,
+        vk::MultisampledRenderToSingleSampledInfoEXT,
+        vk::RenderingFragmentShadingRateAttachmentInfoKHR,
+        vk::RenderingFragmentDensityMapAttachmentInfoEXT,
+        vk::MultiviewPerViewAttributesInfoNVX,
+        vk::MultiviewPerViewRenderAreasRenderPassBeginInfoQCOM,
+        vk::RenderPassStripeBeginInfoARM,
+        newer::TileMemorySizeInfo,
+        newer::TileShadingCreateInfo,
+        newer::CountersByRegionBeginInfo
+    ],
+};
+
+pub const OF_ATTACHMENT: ChainRule = ChainRule {
+    next: Id::AttachmentNext,
+    unique: Id::AttachmentUnique,
+    allowed: tags![newer::AttachmentFeedbackLoopInfo, newer::RenderingAttachmentFlagsInfo],
+};
+
+/// What came of checking a chain.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Soundness {
+    Sound,
+    /// It cannot be walked. Cut off, the call can go on.
+    Unwalkable,
+    /// A structure in it holds a bad pointer or handle.
+    Unsound,
+}
+
+/// Checks the chain of `header`, whose members `path` leads up to, and notes what it finds.
+pub fn check<'a>(
+    call: &Call<'_>,
+    rule: &ChainRule,
+    path: &dyn Display,
+    mut header: Checked<'a, Header<'a>>,
+    extras: &mut Extras<'a>,
+) -> Soundness {
+    let mut members = PerAttachment::new();
+    let mut faults = Vec::new();
+    for position in 0..=LONGEST_CHAIN {
+        if header.p_next.is_null() {
+            break;
+        }
+        if position == LONGEST_CHAIN {
+            call.report(rule.next, format!("{path}pNext is a chain without an end."));
+            return Soundness::Unwalkable;
+        }
+        let link = header.next();
+        let Some(next) =
+            call.input(rule.next, format_args!("structure {position} of {path}pNext"), link)
+        else {
+            return Soundness::Unwalkable;
+        };
+        header = next;
+        let s_type = header.s_type;
+        if members.iter().any(|&(known, _)| known == s_type) {
+            faults.push((rule.unique, position, s_type, "is already in the chain"));
+        } else if rule.allowed.contains(&s_type) {
+            members.push((s_type, link));
+        } else if size_of_structure(s_type).is_some()
+            && call.device.abilities.unknown_extension.is_none()
+        {
+            faults.push((rule.next, position, s_type, "does not extend this structure"));
+        }
+    }
+    // Only now, so that a cycle is one mistake.
+    for (id, position, s_type, fault) in faults {
+        call.report(
+            id,
+            format!(
+                "structure {position} of {path}pNext has sType {}, which {fault}.",
+                s_type.as_raw()
+            ),
+        );
+    }
+    let checked = members
+        .into_iter()
+        .map(|(s_type, link)| Member { call, rule, path, link }.check(s_type, extras));
+    checked
+        .map(|soundness| soundness.unwrap_or(Soundness::Unwalkable))
+        .max()
+        .unwrap_or(Soundness::Sound)
+}
+
+struct Member<'a, 'b> {
+    call: &'b Call<'b>,
+    rule: &'b ChainRule,
+    path: &'b dyn Display,
+    link: Link<'a>,
+}
+
+impl<'a> Member<'a, '_> {
+    fn whole<T: TaggedStructure>(&self) -> Option<Checked<'a, T>> {
+        self.call.input(
+            self.rule.next,
+            format_args!("a structure of {}pNext", self.path),
+            self.link.whole(),
+        )
+    }
+
+    fn at(&self, member: &'static str) -> impl Display {
+        fmt::from_fn(move |f| write!(f, "{}pNext{member}", self.path))
+    }
+
+    fn array<T>(&self, id: Id, member: &'static str, items: Untrusted<'a, T>) -> Option<&'a [T]> {
+        Some(self.call.inputs(id, self.at(member), items)?.get())
+    }
+
+    fn counted<T>(
+        &self,
+        [count, array]: [Id; 2],
+        member: &'static str,
+        items: Untrusted<'a, T>,
+    ) -> Option<&'a [T]> {
+        let items = self.array(array, member, items)?;
+        if items.is_empty() {
+            self.call.report(count, format!("{} has a count of 0.", self.at(member)));
+        }
+        Some(items)
+    }
+
+    fn view(&self, parameter: Id, member: &'static str, view: vk::ImageView) -> bool {
+        let rule = HandleRule { kind: ObjectKind::ImageView, parameter, parent: parameter };
+        self.call
+            .child(rule, self.at(member), view, self.call.device.objects.view_summary(view))
+            .is_some()
+    }
+
+    /// `None` if the structure itself is cut short.
+    fn check(&self, s_type: vk::StructureType, extras: &mut Extras<'a>) -> Option<Soundness> {
+        use vk::StructureType as Type;
+        let call = self.call;
+        let is_sound = match s_type {
+            Type::DEVICE_GROUP_RENDER_PASS_BEGIN_INFO => {
+                let areas = self.whole::<vk::DeviceGroupRenderPassBeginInfo<'_>>()?.areas();
+                let member = "<VkDeviceGroupRenderPassBeginInfo>.pDeviceRenderAreas";
+                self.array(Id::DeviceRenderAreas, member, areas)
+                    .map(|areas| extras.device_areas = areas)
+                    .is_some()
+            }
+            Type::MULTIVIEW_PER_VIEW_RENDER_AREAS_RENDER_PASS_BEGIN_INFO_QCOM => {
+                let areas = self
+                    .whole::<vk::MultiviewPerViewRenderAreasRenderPassBeginInfoQCOM<'_>>()?
+                    .areas();
+                let member =
+                    "<VkMultiviewPerViewRenderAreasRenderPassBeginInfoQCOM>.pPerViewRenderAreas";
+                self.array(Id::ViewRenderAreas, member, areas)
+                    .map(|areas| extras.view_areas = areas)
+                    .is_some()
+            }
+            Type::MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_INFO_EXT => {
+                let info = self.whole::<vk::MultisampledRenderToSingleSampledInfoEXT<'_>>()?;
+                let member =
+                    self.at("<VkMultisampledRenderToSingleSampledInfoEXT>.rasterizationSamples");
+                let samples = info.rasterization_samples.as_raw();
+                let is_known = values::one_bit(
+                    call,
+                    Id::RasterizationSamples,
+                    member,
+                    samples,
+                    values::SAMPLE_COUNTS,
+                );
+                extras.samples = rasterization_samples(&info).filter(|_| is_known);
+                true
+            }
+            Type::RENDERING_FRAGMENT_SHADING_RATE_ATTACHMENT_INFO_KHR => {
+                let info = self.whole::<vk::RenderingFragmentShadingRateAttachmentInfoKHR<'_>>()?;
+                let member =
+                    self.at("<VkRenderingFragmentShadingRateAttachmentInfoKHR>.imageLayout");
+                values::layout(call, Id::ShadingRateLayout, member, info.image_layout);
+                let member = "<VkRenderingFragmentShadingRateAttachmentInfoKHR>.imageView";
+                info.image_view.is_null() || self.view(Id::ShadingRateView, member, info.image_view)
+            }
+            Type::RENDERING_FRAGMENT_DENSITY_MAP_ATTACHMENT_INFO_EXT => {
+                let info = self.whole::<vk::RenderingFragmentDensityMapAttachmentInfoEXT<'_>>()?;
+                let member =
+                    self.at("<VkRenderingFragmentDensityMapAttachmentInfoEXT>.imageLayout");
+                values::layout(call, Id::DensityMapLayout, member, info.image_layout);
+                let member = "<VkRenderingFragmentDensityMapAttachmentInfoEXT>.imageView";
+                // A null view breaks the rule, but the explicit ones give it a meaning: no map.
+                self.view(Id::DensityMapView, member, info.image_view) || info.image_view.is_null()
+            }
+            Type::RENDER_PASS_STRIPE_BEGIN_INFO_ARM => self.stripes(self.whole()?),
+            newer::CountersByRegionBeginInfo::STRUCTURE_TYPE => {
+                let info = self.whole::<newer::CountersByRegionBeginInfo<'_>>()?;
+                let addresses =
+                    "<VkRenderPassPerformanceCountersByRegionBeginInfoARM>.pCounterAddresses";
+                let indices =
+                    "<VkRenderPassPerformanceCountersByRegionBeginInfoARM>.pCounterIndices";
+                self.counted(
+                    [Id::CounterAddressCount, Id::CounterAddresses],
+                    addresses,
+                    info.addresses(),
+                )
+                .is_some()
+                    & self
+                        .counted(
+                            [Id::CounterIndexCount, Id::CounterIndices],
+                            indices,
+                            info.indices(),
+                        )
+                        .is_some()
+            }
+            newer::TileShadingCreateInfo::STRUCTURE_TYPE => {
+                let (flags, member) = (
+                    self.whole::<newer::TileShadingCreateInfo<'_>>()?.flags,
+                    self.at("<VkRenderPassTileShadingCreateInfoQCOM>.flags"),
+                );
+                values::flags(
+                    call,
+                    Id::TileShadingFlags,
+                    member,
+                    flags,
+                    values::TILE_SHADING_FLAGS,
+                );
+                true
+            }
+            newer::RenderingAttachmentFlagsInfo::STRUCTURE_TYPE => {
+                let (flags, member) = (
+                    self.whole::<newer::RenderingAttachmentFlagsInfo<'_>>()?.flags,
+                    self.at("<VkRenderingAttachmentFlagsInfoKHR>.flags"),
+                );
+                values::flags(call, Id::AttachmentFlags, member, flags, values::ATTACHMENT_FLAGS);
+                true
+            }
+            // The rest have no rule but to be there in full, and members of eight bytes at most.
+            _ => self.whole::<newer::TileMemorySizeInfo<'_>>().map(|_| true)?,
+        };
+        Some(if is_sound { Soundness::Sound } else { Soundness::Unsound })
+    }
+
+    fn stripes(&self, info: Checked<'a, vk::RenderPassStripeBeginInfoARM<'a>>) -> bool {
+        const TYPE: TypeRule = TypeRule {
+            id: Id::StripeType,
+            expected: vk::StructureType::RENDER_PASS_STRIPE_INFO_ARM,
+            name: "VK_STRUCTURE_TYPE_RENDER_PASS_STRIPE_INFO_ARM",
+        };
+        let member = "<VkRenderPassStripeBeginInfoARM>.pStripeInfos";
+        let Some(stripes) = self.counted([Id::StripeCount, Id::Stripes], member, info.stripes())
+        else {
+            return false;
+        };
+        stripes.iter().enumerate().all(|(index, stripe)| {
+            let path = fmt::from_fn(|f| write!(f, "{}[{index}].", self.at(member)));
+            self.call.structure_type(&TYPE, &path, stripe.s_type);
+            self.call.no_chain(Id::StripeNext, &path, stripe.p_next)
+        })
+    }
+}

@@ -1,0 +1,151 @@
+//! Getting a message to the program's callbacks, and to the log.
+
+use std::sync::{
+    Arc, RwLock,
+    atomic::{AtomicBool, AtomicU32, Ordering},
+};
+
+use ash::vk;
+use tilewise_core::{
+    message::{Class, Handle, Id, Notice},
+    settings::{Action, Configuration, LogTarget},
+};
+
+use super::sink::Sink;
+use crate::{
+    ffi::callback::Callback,
+    os::{self, Output},
+    sync,
+};
+
+/// Whether a call that could go on should.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Proceed,
+    Stop,
+}
+
+/// A messenger and a report callback may have the same handle value.
+pub type CallbackId = (vk::ObjectType, Handle);
+
+pub struct Messenger {
+    configuration: Arc<Configuration>,
+    callbacks: RwLock<Vec<(CallbackId, Callback)>>,
+    /// Chained to `vkCreateInstance`: they hear only its creation and destruction.
+    chained: Vec<Callback>,
+    chained_listen: AtomicBool,
+    sent: [AtomicU32; Id::ALL.len()],
+    log_file: Option<Sink>,
+    /// The log if there is no file, or the file fails.
+    log_stream: Option<Sink>,
+}
+
+impl Messenger {
+    pub fn new(
+        configuration: Arc<Configuration>,
+        chained: Vec<Callback>,
+        complaints: &mut Vec<String>,
+    ) -> Self {
+        let (log_file, stream) = match &configuration.settings.log {
+            LogTarget::Stderr => (None, Output::stderr()),
+            LogTarget::Stdout => (None, Output::stdout()),
+            LogTarget::File(path) => {
+                let file = Sink::open("log_filename", path);
+                (
+                    file.map_err(|why| complaints.push(format!("{why} {LOG_FALLBACK}"))).ok(),
+                    Output::stderr(),
+                )
+            }
+        };
+        Self {
+            configuration,
+            callbacks: RwLock::default(),
+            chained,
+            chained_listen: AtomicBool::new(true),
+            sent: std::array::from_fn(|_| AtomicU32::new(0)),
+            log_file,
+            log_stream: stream.map(|stream| Sink::new(stream, String::new())),
+        }
+    }
+
+    pub fn let_chained_listen(&self, listen: bool) {
+        self.chained_listen.store(listen, Ordering::Relaxed);
+    }
+
+    pub fn add_callback(&self, id: CallbackId, callback: Callback) {
+        sync::write(&self.callbacks).push((id, callback));
+    }
+
+    pub fn remove_callback(&self, id: CallbackId) {
+        sync::take(&self.callbacks, |(known, _)| *known == id);
+    }
+
+    /// Also gives the warning that is due if the log file has just failed.
+    pub fn send(&self, notice: Notice) -> (Verdict, Option<String>) {
+        let mut failure = None;
+        let is_stopped = self.deliver(notice, &mut failure) || self.acts(Action::Fail);
+        (if is_stopped { Verdict::Stop } else { Verdict::Proceed }, failure)
+    }
+
+    fn acts(&self, action: Action) -> bool {
+        self.configuration.settings.debug_action.contains(&action)
+    }
+
+    /// Says whether a callback asked to stop the call.
+    fn deliver(&self, mut message: Notice, failure: &mut Option<String>) -> bool {
+        let class = message.id.class();
+        let mut callbacks: Vec<_> = sync::read(&self.callbacks).iter().map(|&(_, c)| c).collect();
+        if self.chained_listen.load(Ordering::Relaxed) {
+            callbacks.extend(&self.chained);
+        }
+        let is_flagged = self.configuration.settings.report_flags.contains(&class.into());
+        let logs = is_flagged
+            && if self.acts(Action::Default) {
+                callbacks.is_empty()
+            } else {
+                self.acts(Action::Log)
+            };
+        // A bad setting never stops the program, and without a debugger the signal would.
+        let breaks = is_flagged && self.acts(Action::Break) && class != Class::Warning;
+        callbacks.retain(|callback| callback.listens_to(class));
+        if (callbacks.is_empty() && !logs && !breaks) || !self.admit(&mut message) {
+            return false;
+        }
+
+        if logs {
+            *failure = self.log(&message.log_entry());
+        }
+        let stops = callbacks.iter().filter(|callback| callback.call(&message)).count();
+        if breaks {
+            os::break_into_debugger();
+        }
+        stops > 0
+    }
+
+    /// Applies the duplicate limit.
+    fn admit(&self, message: &mut Notice) -> bool {
+        let limit = self.configuration.settings.duplicate_message_limit;
+        let count = |sent| (sent < limit).then(|| sent + 1);
+        let sent = &self.sent[message.id as usize];
+        let earlier = sent.fetch_update(Ordering::Relaxed, Ordering::Relaxed, count);
+        if earlier.is_ok_and(|earlier| earlier + 1 == limit) {
+            message.text += &format!(
+                " (This id has reached the duplicate_message_limit of {limit}, and is not sent again.)"
+            );
+        }
+        limit == 0 || earlier.is_ok()
+    }
+
+    fn log(&self, entry: &str) -> Option<String> {
+        let failure = self.log_file.as_ref().and_then(|file| file.write(entry).err());
+        if let Some(stream) = &self.log_stream
+            && self.log_file.as_ref().is_none_or(Sink::has_failed)
+        {
+            // There is nowhere left to say that this failed.
+            let _ = stream.write(entry);
+        }
+        failure.map(|failure| format!("{failure} {LOG_FALLBACK}"))
+    }
+}
+
+const LOG_FALLBACK: &str = "The log goes to stderr.";

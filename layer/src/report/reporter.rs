@@ -1,0 +1,219 @@
+//! Counting an instance's findings, writing them down, and sending its messages.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+use tilewise_core::{
+    filled,
+    findings::{Addition, Cause, Counted, Dropped, FindingId, Record, Tally, Violation},
+    message::{Class, Id, Notice},
+    settings::Configuration,
+    text::counted,
+};
+
+use super::{
+    findings_file::{self, FindingsFile},
+    ledger::{Kind, Ledger, MOST_FINDINGS, Meter, Occurrence},
+    messenger::{Messenger, Verdict},
+    sink::Sink,
+    sites::{Site, Sites},
+};
+use crate::{digest::Digest, ffi::callback::Callback, os};
+
+pub struct Reporter {
+    pub messenger: Messenger,
+    configuration: Arc<Configuration>,
+    file: Option<FindingsFile>,
+    ledger: Ledger,
+    sites: Sites,
+}
+
+impl Reporter {
+    /// Opens the outputs, and reports the complaints about the settings.
+    pub fn start(
+        configuration: Arc<Configuration>,
+        chained: Vec<Callback>,
+        application: Option<String>,
+    ) -> Self {
+        let mut complaints = configuration.complaints.clone();
+        let messenger = Messenger::new(configuration.clone(), chained, &mut complaints);
+        let sink = configuration.settings.report_filename.as_ref().and_then(|path| {
+            let sink = Sink::open("report_filename", path);
+            sink.map_err(|why| complaints.push(format!("{why} No findings are written."))).ok()
+        });
+        let file = sink.map(FindingsFile::new);
+        let reporter =
+            Self { messenger, configuration, file, ledger: Ledger::new(), sites: Sites::new() };
+        if reporter.has_findings_file() {
+            reporter
+                .record(Record::Run(findings_file::program(&reporter.configuration, application)));
+        }
+        for complaint in complaints {
+            reporter.report(Notice::new(Id::Settings, "vkCreateInstance", complaint));
+        }
+        reporter.messenger.let_chained_listen(false);
+        reporter
+    }
+
+    pub fn finish(&self) {
+        self.messenger.let_chained_listen(true);
+        if let Some(summary) = self.summary() {
+            self.report(summary);
+        }
+        self.settle();
+    }
+
+    pub fn has_findings_file(&self) -> bool {
+        self.file.is_some()
+    }
+
+    /// False in a forked child, whose counts are its parent's.
+    pub fn may_settle(&self) -> bool {
+        self.file.as_ref().is_some_and(FindingsFile::is_this_processes)
+    }
+
+    pub fn is_muted(&self, id: Id) -> bool {
+        self.configuration.muted.contains(&id)
+    }
+
+    pub fn report(&self, notice: Notice) -> Verdict {
+        if self.is_muted(notice.id) {
+            return Verdict::Proceed;
+        }
+        os::uninterrupted(|| {
+            if self.has_findings_file() {
+                self.record_notice(&notice);
+            }
+            let (verdict, failure) = self.messenger.send(notice);
+            failure.into_iter().for_each(|text| self.warn_of_output(text));
+            verdict
+        })
+    }
+
+    fn warn_of_output(&self, text: String) {
+        self.report(Notice::new(Id::Settings, "write", text));
+    }
+
+    pub fn record(&self, record: impl Serialize) {
+        if let Some(Err(failure)) = self.file.as_ref().map(|file| file.write(record)) {
+            self.warn_of_output(failure + " Later findings are not written.");
+        }
+    }
+
+    /// For a finding that is counted elsewhere.
+    pub fn new_finding(&self) -> FindingId {
+        self.ledger.new_id()
+    }
+
+    /// Where the program is calling from. `deed` stands for what it is doing there.
+    #[inline]
+    pub fn site(&self, deed: Digest) -> &Site {
+        self.sites.here(deed)
+    }
+
+    /// Counts a finding. If it is the first of its kind, gives the id to record it under.
+    #[inline]
+    pub fn sight(&self, kind: Kind, digest: Digest, occurrence: Occurrence) -> Option<FindingId> {
+        match self.ledger.meter(kind, digest) {
+            Ok((meter, is_first)) => {
+                self.count(kind, meter, occurrence, 0);
+                return is_first.then_some(meter.id);
+            }
+            Err(overflow) if overflow.add(occurrence, 0) && overflow.unwritten().is_some() => {
+                self.record(Record::Dropped(self.ledger.dropped()));
+            }
+            Err(_) => {}
+        }
+        None
+    }
+
+    /// Counts `deed` against the place that the program is calling from, and gives that cause.
+    #[inline]
+    pub fn blame(
+        &self,
+        deed: Digest,
+        (occurrence, bytes): (Occurrence, u64),
+        describe: impl FnOnce() -> Cause,
+    ) -> Option<FindingId> {
+        let site = self.site(deed);
+        let (meter, is_first) =
+            self.ledger.meter(Kind::Cause, Digest::of((deed, site.digest))).ok()?;
+        if is_first {
+            let mut cause = describe();
+            (cause.finding, cause.stack) = (meter.id, site.stack.clone());
+            self.record(Addition::Cause(cause.into()));
+        }
+        self.count(Kind::Cause, meter, occurrence, bytes);
+        Some(meter.id)
+    }
+
+    #[inline]
+    fn count(&self, kind: Kind, meter: &Meter, occurrence: Occurrence, bytes: u64) {
+        if meter.add(occurrence, bytes) && self.has_findings_file() {
+            self.write_count(kind, meter);
+        }
+    }
+
+    #[cold]
+    fn write_count(&self, kind: Kind, meter: &Meter) {
+        match (meter.unwritten(), kind) {
+            (Some(tally), Kind::Cause) => self.record(Addition::Tally(tally)),
+            (Some(Tally { finding, count, .. }), _) => {
+                self.record(Record::Count { finding, count })
+            }
+            (None, _) => {}
+        }
+    }
+
+    fn record_notice(&self, Notice { id, command, text, objects, .. }: &Notice) {
+        let (digest, wrap): (_, fn(_) -> _) = match id.class() {
+            Class::Error => (Digest::of((id, command)), Record::Violation),
+            Class::Warning => (Digest::of(text), Record::Warning),
+            Class::Performance | Class::Information => return,
+        };
+        let what = || Violation {
+            id: id.name().into(),
+            command: (*command).into(),
+            message: text.clone(),
+            link: id.link(),
+            objects: objects.clone(),
+        };
+        if let Some(finding) = self.sight(Kind::Message, digest, Occurrence::New) {
+            self.record(wrap(Counted { finding, count: 1, what: what() }));
+        }
+        if id.class() == Class::Error {
+            self.blame(digest, (Occurrence::New, 0), || {
+                let Violation { id, command, message, objects, .. } = what();
+                filled!(Cause { id, command, message, objects })
+            });
+        }
+    }
+
+    /// Writes the final counts. It also runs at exit, and waits for no other thread.
+    pub fn settle(&self) {
+        let Some(file) = self.file.as_ref().filter(|_| self.may_settle()) else { return };
+        for kind in Kind::ALL {
+            self.ledger.meters(kind).for_each(|meter| self.write_count(kind, meter));
+        }
+        if self.ledger.dropped() != Dropped::default() {
+            self.record(Record::Dropped(self.ledger.dropped()));
+        }
+        if file.end() {
+            self.record(Record::End);
+        }
+    }
+
+    fn summary(&self) -> Option<Notice> {
+        let counts = || self.ledger.meters(Kind::Misaligned).map(|meter| meter.count().max(1));
+        let (areas, begins, dropped) =
+            (counts().count() as u64, counts().sum(), self.ledger.dropped().misaligned);
+        (begins > areas || dropped > 0).then(|| {
+            let text = format!(
+                "{} began {}. Past the limit of {MOST_FINDINGS} areas, {dropped} more went unreported.",
+                counted(areas, "misaligned render area"),
+                counted(begins, "time"),
+            );
+            Notice::new(Id::RenderAreaSummary, "vkDestroyInstance", text)
+        })
+    }
+}

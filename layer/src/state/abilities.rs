@@ -1,0 +1,108 @@
+//! What a device was created with, as far as the layer's checks depend on it.
+
+use std::ffi::CStr;
+
+use ash::vk;
+use tilewise_core::geometry::Extent;
+
+use crate::{ffi::valid::Valid, next::PhysicalDevice};
+
+/// The device extensions of Vulkan 1.4.359, without their `VK_`.
+const KNOWN_EXTENSIONS: &str = include_str!("known_extensions.txt");
+
+/// A limit that the driver does not state is `u32::MAX`.
+pub struct Abilities {
+    pub framebuffer: Extent,
+    pub max_layers: u32,
+    pub max_colors: u32,
+    /// `None` without the `multiview` feature.
+    pub max_views: Option<u32>,
+    pub mixes_samples: bool,
+    pub renders_to_single_sampled: bool,
+    /// An enabled extension that is newer than the layer, and may make any value a valid one.
+    pub unknown_extension: Option<String>,
+    /// An enabled extension through which images get into descriptors unseen.
+    pub hiding_descriptors: Option<String>,
+    /// One through which they are copied unseen.
+    pub hiding_transfers: Option<String>,
+    /// Whether a draw, or a command that is not followed, can write to other things than attachments.
+    pub writes_unseen: bool,
+    pub has_several_queues: bool,
+}
+
+const HIDING_DESCRIPTORS: &[&CStr] =
+    &[c"VK_EXT_descriptor_buffer", c"VK_EXT_descriptor_heap", c"VK_NVX_image_view_handle"];
+const HIDING_TRANSFERS: &[&CStr] = &[
+    c"VK_KHR_copy_memory_indirect",
+    c"VK_NV_copy_memory_indirect",
+    c"VK_KHR_device_address_commands",
+];
+const WRITING_UNSEEN: &[&CStr] = &[
+    c"VK_EXT_transform_feedback",
+    c"VK_KHR_acceleration_structure",
+    c"VK_NV_ray_tracing",
+    c"VK_EXT_device_generated_commands",
+    c"VK_NV_device_generated_commands",
+];
+
+fn is_known(name: &CStr) -> bool {
+    let name = name.to_str().unwrap_or_default().trim_start_matches("VK_");
+    let is_whole = |(start, _): (usize, _)| {
+        let (before, after) = (&KNOWN_EXTENSIONS[..start], &KNOWN_EXTENSIONS[start + name.len()..]);
+        after.starts_with(char::is_whitespace) && !before.ends_with(|c: char| !c.is_whitespace())
+    };
+    KNOWN_EXTENSIONS.match_indices(name).any(is_whole)
+}
+
+impl Abilities {
+    /// `version` is that of Vulkan which both the program and the device have.
+    pub fn of<'a>(
+        info: Valid<'a, vk::DeviceCreateInfo<'a>>,
+        physical: PhysicalDevice<'_>,
+        limits: &vk::PhysicalDeviceLimits,
+        version: u32,
+    ) -> Self {
+        let (chain, names) = (info.chain(), info.extensions().strings());
+        let stated = |limit| if limit == 0 { u32::MAX } else { limit };
+        let multiview = chain.find::<vk::PhysicalDeviceVulkan11Features<'_>>().map(|f| f.multiview);
+        let multiview = multiview
+            .or(chain.find::<vk::PhysicalDeviceMultiviewFeatures<'_>>().map(|f| f.multiview));
+        let to_single_sampled =
+            chain.find::<vk::PhysicalDeviceMultisampledRenderToSingleSampledFeaturesEXT<'_>>();
+        let first = |is_wanted: &dyn Fn(&CStr) -> bool| {
+            names
+                .iter()
+                .find(|name| is_wanted(name))
+                .map(|name| name.to_string_lossy().into_owned())
+        };
+        let unknown_extension = first(&|name| !is_known(name));
+        let any_of =
+            |listed: &[&CStr]| first(&|name| listed.contains(&name)).or(unknown_extension.clone());
+        let features = chain.find::<vk::PhysicalDeviceFeatures2<'_>>().map(|all| all.features);
+        let features = features.or(info.features().map(|given| *given)).unwrap_or_default();
+        let shaders_write = features.fragment_stores_and_atomics
+            | features.vertex_pipeline_stores_and_atomics
+            != vk::FALSE;
+        Self {
+            framebuffer: Extent::new(
+                stated(limits.max_framebuffer_width),
+                stated(limits.max_framebuffer_height),
+            ),
+            max_layers: stated(limits.max_framebuffer_layers),
+            max_colors: stated(limits.max_color_attachments),
+            max_views: multiview
+                .filter(|&on| on != vk::FALSE)
+                .map(|_| stated(physical.max_views(version))),
+            mixes_samples: names.contains(&vk::AMD_MIXED_ATTACHMENT_SAMPLES_NAME)
+                || names.contains(&vk::NV_FRAMEBUFFER_MIXED_SAMPLES_NAME),
+            renders_to_single_sampled: to_single_sampled
+                .is_some_and(|f| f.multisampled_render_to_single_sampled != vk::FALSE),
+            hiding_descriptors: any_of(HIDING_DESCRIPTORS),
+            hiding_transfers: any_of(HIDING_TRANSFERS),
+            writes_unseen: shaders_write || any_of(WRITING_UNSEEN).is_some(),
+            has_several_queues: info.queues().iter().map(|family| family.queue_count).sum::<u32>()
+                > 1,
+            unknown_extension,
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Showing a device as the profile's GPU.
+
+use ash::vk;
+use tilewise_core::profile::Identity;
+
+use super::table::{Map, new_map};
+use crate::ffi::c_array;
+
+/// The further memory type that a disguised device has.
+#[derive(Clone, Copy)]
+pub struct LazyType {
+    pub index: u32,
+    /// The driver's type that it stands for.
+    pub backing: u32,
+}
+
+impl LazyType {
+    /// `None` if the GPU has none, or the driver has its own, or has no room for another.
+    pub fn of(identity: &Identity, memory: &vk::PhysicalDeviceMemoryProperties) -> Option<Self> {
+        use vk::MemoryPropertyFlags as Flags;
+        let types = memory.memory_types.get(..memory.memory_type_count as usize)?;
+        let has_its_own =
+            types.iter().any(|known| known.property_flags.contains(Flags::LAZILY_ALLOCATED));
+        // Types are ordered so that the first with a property has the fewest others.
+        let backing = types.iter().position(|known| {
+            known.property_flags & (Flags::DEVICE_LOCAL | Flags::PROTECTED) == Flags::DEVICE_LOCAL
+        })?;
+        (identity.lazily_allocated_memory && !has_its_own && types.len() < vk::MAX_MEMORY_TYPES)
+            .then_some(Self { index: types.len() as u32, backing: backing as u32 })
+    }
+
+    /// Lets a transient image take it, if it can take the type behind it.
+    pub fn offer(self, needs: &mut vk::MemoryRequirements, is_transient: bool) {
+        let is_accepted = is_transient && needs.memory_type_bits >> self.backing & 1 == 1;
+        needs.memory_type_bits =
+            needs.memory_type_bits & !(1 << self.index) | u32::from(is_accepted) << self.index;
+    }
+}
+
+pub fn add_lazy_type(identity: &Identity, memory: &mut vk::PhysicalDeviceMemoryProperties) {
+    if let Some(LazyType { index, backing }) = LazyType::of(identity, memory) {
+        let property_flags =
+            vk::MemoryPropertyFlags::DEVICE_LOCAL | vk::MemoryPropertyFlags::LAZILY_ALLOCATED;
+        memory.memory_types[index as usize] =
+            vk::MemoryType { property_flags, ..memory.memory_types[backing as usize] };
+        memory.memory_type_count += 1;
+    }
+}
+
+pub fn disguise(identity: &Identity, properties: &mut vk::PhysicalDeviceProperties) {
+    properties.vendor_id = identity.vendor_id;
+    properties.device_id = identity.device_id;
+    properties.device_type = vk::PhysicalDeviceType::from_raw(identity.device_type);
+    properties.device_name = c_array(&identity.device_name);
+}
+
+/// The vendor and the device, as a pipeline cache's header has them.
+pub type CacheIds = [u8; 8];
+/// Where in the header they are.
+pub const CACHE_IDS: std::ops::Range<usize> = 8..16;
+
+fn cache_ids(vendor: u32, device: u32) -> CacheIds {
+    (u64::from(device) << 32 | u64::from(vendor)).to_le_bytes()
+}
+
+pub struct Disguise {
+    pub shown_ids: CacheIds,
+    pub real_ids: CacheIds,
+    pub lazy_type: Option<LazyType>,
+    /// The size of each allocation of the lazy type.
+    pub lazy_memory: Map<vk::DeviceSize>,
+}
+
+impl Disguise {
+    pub fn new(
+        identity: &Identity,
+        real: &vk::PhysicalDeviceProperties,
+        memory: &vk::PhysicalDeviceMemoryProperties,
+    ) -> Self {
+        Self {
+            shown_ids: cache_ids(identity.vendor_id, identity.device_id),
+            real_ids: cache_ids(real.vendor_id, real.device_id),
+            lazy_type: LazyType::of(identity, memory),
+            lazy_memory: new_map(),
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! What a device keeps while its traffic is followed.
+
+use std::sync::{
+    Mutex,
+    atomic::{AtomicU32, Ordering},
+};
+
+use tilewise_core::{
+    findings::{Cause, FrameStep},
+    traffic::{Analysis, StepId},
+};
+
+use super::{
+    bindings::Bindings,
+    table::{Map, new_map},
+};
+use crate::{digest::Digest, once_map::OnceMap, report::Reporter};
+
+const MOST_STEPS: usize = 4096;
+
+/// One thing that one place in the program does, as it is told to people.
+pub struct Step {
+    pub command: &'static str,
+    /// All but what is wrong.
+    pub cause: Cause,
+    /// With the bytes of one pixel.
+    pub outline: FrameStep,
+    /// What each of its attachments is called in a message.
+    pub subjects: Vec<String>,
+}
+
+pub struct Traffic {
+    pub analysis: Mutex<Analysis>,
+    pub bindings: Mutex<Bindings>,
+    /// The highest value that each timeline semaphore has been submitted to reach.
+    pub signalled: Map<u64>,
+    ids: OnceMap<StepId>,
+    steps: OnceMap<Step>,
+    next_id: AtomicU32,
+}
+
+impl Traffic {
+    pub fn new() -> Self {
+        Self {
+            analysis: Mutex::default(),
+            bindings: Mutex::default(),
+            signalled: new_map(),
+            ids: OnceMap::with_limit(MOST_STEPS),
+            steps: OnceMap::with_limit(usize::MAX),
+            next_id: AtomicU32::new(0),
+        }
+    }
+
+    /// The step of doing `deed` at the place that the program is calling from.
+    #[inline]
+    pub fn step_here(
+        &self,
+        reporter: &Reporter,
+        deed: Digest,
+        describe: impl FnOnce() -> Step,
+    ) -> Option<StepId> {
+        let site = reporter.site(deed);
+        let new = || {
+            let (id, mut step) =
+                (StepId::new(self.next_id.fetch_add(1, Ordering::Relaxed)), describe());
+            (step.cause.stack, step.outline.step) = (site.stack.clone(), id.0);
+            self.steps.get_or_insert(Digest::of(id), || step);
+            id
+        };
+        self.ids.get_or_insert(Digest::of((deed, site.digest)), new).map(|(&id, _)| id)
+    }
+
+    pub fn step(&self, id: StepId) -> Option<&Step> {
+        self.steps.get(Digest::of(id))
+    }
+}

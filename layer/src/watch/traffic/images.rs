@@ -1,0 +1,212 @@
+//! Which images are followed, and who else can get at them.
+
+use std::sync::atomic::Ordering;
+
+use ash::vk::{self, Handle as _, ImageUsageFlags as Usage, TaggedStructure};
+use tilewise_core::{
+    filled,
+    findings::{AttachmentUse, Cause, TargetShape},
+    message::Handle,
+    operations::Aspect,
+    pass::{Attachment, Role},
+    traffic::{self, StepId},
+};
+
+use super::news;
+use crate::{
+    digest::Digest,
+    ffi::{
+        handle, newer,
+        valid::{Array, Valid},
+    },
+    state::{
+        Device, Followed, Image,
+        bindings::Resource,
+        traffic::{Step, Traffic},
+    },
+    sync::lock,
+};
+
+/// The structures that can be chained to an image without opening it to anything unseen.
+const HARMLESS: [vk::StructureType; 7] = [
+    vk::StructureType::IMAGE_FORMAT_LIST_CREATE_INFO,
+    vk::StructureType::IMAGE_STENCIL_USAGE_CREATE_INFO,
+    vk::StructureType::IMAGE_COMPRESSION_CONTROL_EXT,
+    vk::StructureType::DEDICATED_ALLOCATION_IMAGE_CREATE_INFO_NV,
+    newer::ImageCreateFlags2Info::STRUCTURE_TYPE,
+    newer::ImageUsageFlags2Info::STRUCTURE_TYPE,
+    newer::ImageStencilUsage2Info::STRUCTURE_TYPE,
+];
+
+fn has(image: &Image, usage: Usage) -> bool {
+    image.usage & u64::from(usage.as_raw()) != 0
+}
+
+/// An image as the kind of target that a finding is about.
+fn shape(image: &Image) -> TargetShape {
+    let role = if image.format.is_depth_stencil() { Role::DepthStencil } else { Role::Color };
+    let attachments =
+        vec![AttachmentUse::new(role, Attachment { format: image.format, samples: image.samples })];
+    TargetShape { dynamic_rendering: false, size: image.size, layers: image.layers, attachments }
+}
+
+fn bytes_in_memory(image: &Image) -> u64 {
+    let sample: u32 =
+        Aspect::all_of(image.format).iter().map(|aspect| aspect.bytes_in(image.format)).sum();
+    let pixels: u64 =
+        (0..image.levels.min(32)).map(|level| image.size.at_mip_level(level).pixels()).sum();
+    pixels.saturating_mul(u64::from(sample * image.samples.count()) * u64::from(image.layers))
+}
+
+fn follow(
+    device: &Device,
+    traffic: &Traffic,
+    image: &Image,
+    is_exposed: bool,
+    made_at: Option<StepId>,
+) -> Followed {
+    let sampled = Usage::SAMPLED | Usage::SAMPLE_WEIGHT_QCOM | Usage::SAMPLE_BLOCK_MATCH_QCOM;
+    let transfers = Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+    let attached = Usage::COLOR_ATTACHMENT
+        | Usage::DEPTH_STENCIL_ATTACHMENT
+        | Usage::INPUT_ATTACHMENT
+        | Usage::TRANSIENT_ATTACHMENT
+        | Usage::ATTACHMENT_FEEDBACK_LOOP_EXT;
+    let seen = sampled | transfers | attached | Usage::STORAGE;
+    let abilities = &device.abilities;
+    let described = filled!(traffic::Image {
+        size: image.size,
+        levels: image.levels,
+        layers: image.layers,
+        shaders_read: has(image, sampled),
+        shaders_write: has(image, Usage::STORAGE),
+        is_in_descriptor: abilities.hiding_descriptors.is_some(),
+        is_exposed: is_exposed
+            || image.usage & !u64::from(seen.as_raw()) != 0
+            || (abilities.hiding_transfers.is_some() && has(image, transfers)),
+        saving_if_transient: made_at
+            .filter(|_| !has(image, Usage::TRANSIENT_ATTACHMENT))
+            .map(|step| (step, bytes_in_memory(image))),
+    });
+    Followed { key: lock(&traffic.analysis).add_image(described), made_at }
+}
+
+/// `None` for an image that can be no attachment, or whose parts are not levels and layers.
+pub fn follow_own(
+    device: &Device,
+    image: &Image,
+    info: Valid<'_, vk::ImageCreateInfo<'_>>,
+) -> Option<Followed> {
+    use vk::ImageCreateFlags as Flags;
+    let traffic = device.traffic.as_ref()?;
+    let is_plain =
+        image.depth.is_none() && (image.format.is_color() || image.format.is_depth_stencil());
+    (is_plain && has(image, Usage::COLOR_ATTACHMENT | Usage::DEPTH_STENCIL_ATTACHMENT))
+        .then_some(())?;
+    // Only with another tiling than the optimal one can the host make sense of the memory.
+    let is_exposed = info.tiling != vk::ImageTiling::OPTIMAL
+        || info.initial_layout != vk::ImageLayout::UNDEFINED
+        || image.flags.intersects(Flags::ALIAS | Flags::SPARSE_BINDING | Flags::CORNER_SAMPLED_NV)
+        || info.chain().nodes().any(|node| !HARMLESS.contains(&node.s_type));
+    let deed = Digest::of((
+        image.format,
+        image.size,
+        image.levels,
+        image.layers,
+        image.samples,
+        image.usage,
+    ));
+    let made_at = traffic.step_here(&device.instance.reporter, deed, || Step {
+        command: "vkCreateImage",
+        cause: filled!(Cause { command: "vkCreateImage".into(), target: Some(shape(image)) }),
+        outline: Default::default(),
+        subjects: vec![format!("The {} image", shape(image))],
+    });
+    Some(follow(device, traffic, image, is_exposed, made_at))
+}
+
+pub fn follow_presentable(device: &Device, image: &Image) -> Option<Followed> {
+    Some(follow(device, device.traffic.as_ref()?, image, false, None))
+}
+
+pub fn forget(device: &Device, image: Handle, followed: Option<Followed>) {
+    let Some(traffic) = &device.traffic else { return };
+    lock(&traffic.bindings).unbind(Resource::Image(image.0));
+    if let Some(Followed { key, .. }) = followed {
+        news::after(device, traffic, |analysis| analysis.remove_image(key));
+    }
+}
+
+pub fn put_in_descriptor(device: &Device, view: vk::ImageView) {
+    let Some(traffic) = &device.traffic else { return };
+    device.objects.views.read(handle(view), |known| {
+        // The flag falls last, so that no thread can submit before the analysis knows.
+        if let Some(followed) =
+            known.followed.filter(|_| known.is_unannounced.load(Ordering::Acquire))
+        {
+            lock(&traffic.analysis).edit_image(followed.key, |image| image.is_in_descriptor = true);
+            known.is_unannounced.store(false, Ordering::Release);
+        }
+    });
+}
+
+pub fn written<'a>(device: &Device, writes: Array<'a, vk::WriteDescriptorSet<'a>>) {
+    writes
+        .each()
+        .flat_map(|write| write.images())
+        .for_each(|info| put_in_descriptor(device, info.image_view));
+}
+
+fn bound(
+    traffic: &Traffic,
+    resource: Resource,
+    followed: Option<Followed>,
+    memory: vk::DeviceMemory,
+    offset: u64,
+    bytes: Option<u64>,
+) {
+    // Without a size, it may reach to the end.
+    let range = offset..offset.saturating_add(bytes.unwrap_or(u64::MAX));
+    let aliased = lock(&traffic.bindings).bind(
+        resource,
+        followed.map(|followed| followed.key),
+        handle(memory),
+        range,
+    );
+    for key in aliased {
+        lock(&traffic.analysis).edit_image(key, |image| image.is_exposed = true);
+    }
+}
+
+/// `measure` is called only for an image that is not disjoint.
+pub fn image_bound(
+    device: &Device,
+    image: vk::Image,
+    memory: vk::DeviceMemory,
+    offset: u64,
+    measure: impl FnOnce() -> Option<u64>,
+) -> Option<()> {
+    let traffic = device.traffic.as_ref().filter(|_| !memory.is_null())?;
+    let known = device.objects.images.read(handle(image), |&known| known)?;
+    let bytes = (!known.flags.contains(vk::ImageCreateFlags::DISJOINT)).then(measure).flatten();
+    bound(traffic, Resource::Image(image.as_raw()), known.followed, memory, offset, bytes);
+    Some(())
+}
+
+pub fn buffer_bound(
+    device: &Device,
+    buffer: vk::Buffer,
+    memory: vk::DeviceMemory,
+    offset: u64,
+    bytes: Option<u64>,
+) {
+    if let Some(traffic) = &device.traffic {
+        bound(traffic, Resource::Buffer(buffer.as_raw()), None, memory, offset, bytes);
+    }
+}
+
+pub fn buffer_destroyed(device: &Device, buffer: vk::Buffer) {
+    if let Some(traffic) = &device.traffic {
+        lock(&traffic.bindings).unbind(Resource::Buffer(buffer.as_raw()));
+    }
+}

@@ -1,0 +1,7 @@
+//! Turning what a program does into the events of [`tilewise_core::traffic`].
+
+pub mod commands;
+pub mod images;
+pub mod news;
+pub(super) mod passes;
+pub mod queues;

@@ -1,0 +1,162 @@
+//! Telling what the analysis has found. Its lock is let go first.
+
+use tilewise_core::{
+    filled,
+    findings::{Addition, Cause, Frame},
+    message::Notice,
+    text::printable,
+    traffic::{Analysis, FrameNews, News, Waste, WasteNews},
+};
+
+use crate::{
+    state::{Device, traffic::Traffic},
+    sync::lock,
+};
+
+pub fn note(device: &Device, text: String) {
+    log::debug!("{text}");
+    device.instance.reporter.record(Addition::Note { text });
+}
+
+pub fn begin(device: &Device) {
+    let Some(traffic) = &device.traffic else { return };
+    let abilities = &device.abilities;
+    for (extension, how) in [
+        (&abilities.hiding_descriptors, "put in descriptors"),
+        (&abilities.hiding_transfers, "copied"),
+    ] {
+        if let Some(extension) = extension {
+            note(
+                device,
+                format!(
+                    "{} may hide which images are {how}, so less waste is reported.",
+                    printable(extension)
+                ),
+            );
+        }
+    }
+    after(device, traffic, |_| ());
+}
+
+/// Changes the analysis, and tells what comes of it.
+pub fn after(device: &Device, traffic: &Traffic, change: impl FnOnce(&mut Analysis)) {
+    let reporter = &device.instance.reporter;
+    let news = {
+        let mut analysis = lock(&traffic.analysis);
+        change(&mut analysis);
+        analysis.news(|| reporter.new_finding())
+    };
+    for item in news {
+        // On disk first, in case the callback or the debug action ends the program.
+        if reporter.has_findings_file() {
+            lines(device, traffic, &item).into_iter().for_each(|line| reporter.record(line));
+        }
+        if let News::Waste(found) = &item
+            && found.is_first
+            && found.waste != Waste::MisalignedArea
+            && device.instance.configuration.check_traffic
+        {
+            notice(traffic, found).into_iter().for_each(|notice| _ = reporter.report(notice));
+        }
+    }
+}
+
+pub fn finish(device: &Device) {
+    if let Some(traffic) = &device.traffic {
+        after(device, traffic, Analysis::finish);
+    }
+}
+
+/// For the process's exit, when no other thread may be waited for and no callback called.
+pub fn last_lines(device: &Device) -> Vec<Addition> {
+    let reporter = &device.instance.reporter;
+    let Some(traffic) = device.traffic.as_ref().filter(|_| reporter.may_settle()) else {
+        return Vec::new();
+    };
+    let Ok(mut analysis) = traffic.analysis.try_lock() else { return Vec::new() };
+    analysis.finish();
+    analysis
+        .news(|| reporter.new_finding())
+        .iter()
+        .flat_map(|item| lines(device, traffic, item))
+        .collect()
+}
+
+fn cause(traffic: &Traffic, WasteNews { blame, waste, tally, .. }: &WasteNews) -> Option<Cause> {
+    let step = traffic.step(blame.step)?;
+    let what = match waste {
+        Waste::StoreNeverRead => " is stored, and then lost before anything could read it.",
+        Waste::LoadOfUndefined => {
+            " is loaded while its contents are undefined, which a tile-based GPU may show as garbage."
+        }
+        Waste::ClearThenLoad => " is cleared by a command, and then loaded.",
+        Waste::SeparateResolve => " is stored with all its samples only for vkCmdResolveImage.",
+        Waste::SplitPass => {
+            " is loaded just after a pass on the same attachments stored it, with nothing between that needs it."
+        }
+        Waste::CouldBeTransient => " is never loaded, stored or read, so it needs no memory.",
+        _ => ".",
+    };
+    let mut cause = step.cause.clone();
+    (cause.finding, cause.id, cause.submitted) = (tally.finding, waste.id().name().into(), true);
+    if *waste != Waste::MisalignedArea {
+        cause.message = format!("{}{what}", step.subjects.get(blame.slot as usize)?);
+    }
+    cause.step = Some((blame.step.0, blame.slot));
+    Some(cause)
+}
+
+fn notice(traffic: &Traffic, found: &WasteNews) -> Option<Notice> {
+    let (cause, step) = (cause(traffic, found)?, traffic.step(found.blame.step)?);
+    let bytes = found.tally.bytes / found.tally.count.max(1);
+    let target = cause.target.map(|target| format!(" Target: {target}.")).unwrap_or_default();
+    let place =
+        cause.stack.first().map(|frame| format!(" Called from {frame}.")).unwrap_or_default();
+    let text = format!(
+        "{} That costs {bytes} bytes each time. {}{target}{place}",
+        cause.message,
+        found.waste.fix()
+    );
+    let mut notice = Notice::new(found.waste.id(), step.command, text).about(cause.objects);
+    notice.labels = cause.labels;
+    Some(notice)
+}
+
+fn frame(traffic: &Traffic, FrameNews { tally, steps, .. }: &FrameNews) -> Option<Frame> {
+    let (steps, further_steps) = steps.as_ref()?;
+    let steps = steps.iter().filter_map(|&(id, area)| {
+        let (mut step, pixels) =
+            (traffic.step(id)?.outline.clone(), u64::from(area.width) * u64::from(area.height));
+        step.area = area;
+        for moved in &mut step.attachments {
+            moved.loaded_bytes = moved.loaded_bytes.saturating_mul(pixels);
+            moved.stored_bytes = moved.stored_bytes.saturating_mul(pixels);
+        }
+        Some(step)
+    });
+    Some(filled!(Frame {
+        finding: tally.finding,
+        steps: steps.collect(),
+        further_steps: *further_steps
+    }))
+}
+
+fn lines(device: &Device, traffic: &Traffic, item: &News) -> Vec<Addition> {
+    let (first, tally) = match item {
+        News::Waste(found) if device.instance.reporter.is_muted(found.waste.id()) => {
+            return Vec::new();
+        }
+        News::Waste(found) => (
+            found
+                .is_first
+                .then(|| cause(traffic, found))
+                .flatten()
+                .map(|cause| Addition::Cause(cause.into())),
+            found.tally,
+        ),
+        News::Frame(found) => (frame(traffic, found).map(Addition::Frame), found.tally),
+        News::Totals(totals) => return vec![Addition::Traffic(*totals)],
+        _ => return Vec::new(),
+    };
+    first.into_iter().chain([Addition::Tally(tally)]).collect()
+}

@@ -1,0 +1,20 @@
+//! The bytes that attachments move between tile memory and main memory, and which are waste.
+//!
+//! A command buffer is a [`Recording`] of plain events. An [`Analysis`] replays each one that is
+//! submitted against what it knows of the images, and gives [`News`] of what it has proved.
+
+mod analysis;
+mod contents;
+mod crossings;
+mod events;
+mod frames;
+mod verdicts;
+
+pub use analysis::{Analysis, News};
+pub use crossings::{Crossing, crossings};
+pub use events::{Event, Image, ImageKey, Pass, Queue, Recording, Region, StepId, Use};
+pub use frames::FrameNews;
+pub use verdicts::{Blame, Waste, WasteNews};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,126 @@
+//! Holding what the layer says of a trial against what a real driver was seen to do.
+
+use std::{fmt, fs};
+
+use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};
+use serde::{Deserialize, Serialize};
+use tilewise_core::findings::Findings;
+
+use crate::{App, Driver, Loader, Setup, Size, trial::Trial};
+
+/// What could be seen of one trial.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Seen(
+    pub u64,
+    /// The granularity.
+    pub Option<Size>,
+    /// The tiles of its subpasses, without repeats.
+    pub Vec<Size>,
+    /// The bytes of a pixel that are loaded, and that are stored.
+    pub Option<(u64, u64)>,
+);
+
+/// The layer as `profile`, on the mock driver. panvk never merges, so here no Mali does.
+pub fn posing_as(profile: &str) -> Setup {
+    let merging =
+        if profile.starts_with("mali") { r#", "merging": {"enabled": false}"# } else { "" };
+    let setup = Setup::new(Loader::Current, Driver::Mock)
+        .file("gpu.json", format!(r#"{{"format_version": 1, "extends": "{profile}"{merging}}}"#));
+    setup
+        .set("profile", "gpu.json")
+        .set("check_traffic", "true")
+        .set("debug_action", "ignore")
+        .with_findings()
+}
+
+/// In a process that [`posing_as`] has set up.
+pub fn ask_the_layer(seed: u64, number: u64) -> Seen {
+    let (trial, _) = (Trial::new(seed, number), fs::remove_file("findings.jsonl"));
+    let answers = {
+        let app = App::default();
+        let device = app.probing_device();
+        let commands = device.commands();
+        let answers = commands.probe(&trial, &mut || ());
+        commands.submit();
+        answers
+    };
+    let mut findings = Findings::default();
+    findings.read(&fs::read("findings.jsonl").unwrap()[..]).unwrap();
+    let (run, details) = findings.into_detailed_runs().remove(0);
+    let mut tiles: Vec<_> = run.targets[0]
+        .what
+        .tiles
+        .iter()
+        .map(|grid| (grid.tile.size.width, grid.tile.size.height))
+        .collect();
+    // The framebuffer's query cannot know the area, which Adreno's bins depend on.
+    assert!(
+        answers.tiles.as_ref() == Some(&tiles) || !(trial.is_dynamic || run.misaligned.is_empty()),
+        "trial {number} has two tiles"
+    );
+    tiles.dedup();
+
+    // Turnip's figures leave out a stencil that has a plane of its own.
+    let separate =
+        trial.attachments.iter().filter(|one| one.format == vk::Format::D32_SFLOAT_S8_UINT);
+    let stencil = |moves: &dyn Fn(Load, Store) -> bool| {
+        separate
+            .clone()
+            .filter(|one| moves(one.load, one.store))
+            .map(|one| u64::from(one.samples))
+            .sum::<u64>()
+    };
+    let pixels = u64::from(trial.area.extent.width * trial.area.extent.height * trial.depth());
+    let totals = details.traffic[0];
+    let bytes = (
+        totals.loaded_bytes / pixels - stencil(&|load, _| load == Load::LOAD),
+        totals.stored_bytes / pixels - stencil(&|_, store| store == Store::STORE),
+    );
+    Seen(number, answers.granularity, tiles, Some(bytes))
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Score {
+    pub agreed: u32,
+    pub of: u32,
+}
+
+impl fmt::Display for Score {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.of == 0 {
+            f.write_str("not compared")
+        } else {
+            write!(f, "{} of {}", self.agreed, self.of)
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Agreement {
+    /// Of the granularity, the tiles and the bytes.
+    pub scores: [Score; 3],
+    /// The driver's, and the layer's.
+    pub differences: Vec<(Seen, Seen)>,
+}
+
+impl Agreement {
+    pub fn of(profile: &str, pairs: impl IntoIterator<Item = (Seen, Seen)>) -> Self {
+        let mut agreement = Self::default();
+        for (theirs, ours) in pairs {
+            // That profile gives MoltenVK's granularity on purpose.
+            let granularity =
+                theirs.1.filter(|_| profile != "apple-m1").map(|size| Some(size) == ours.1);
+            let verdicts = [
+                granularity,
+                (!theirs.2.is_empty()).then_some(theirs.2 == ours.2),
+                theirs.3.map(|bytes| Some(bytes) == ours.3),
+            ];
+            for (score, agrees) in agreement.scores.iter_mut().zip(verdicts) {
+                score.of += u32::from(agrees.is_some());
+                score.agreed += u32::from(agrees == Some(true));
+            }
+            agreement.differences.extend(verdicts.contains(&Some(false)).then_some((theirs, ours)));
+        }
+        agreement
+    }
+}
