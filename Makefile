@@ -27,7 +27,7 @@ lint: layer
 	@scripts/set-up lint
 	$(CARGO) fmt --all --check
 	$(CARGO) fmt --manifest-path fuzz/Cargo.toml --check
-	$(CARGO) clippy --workspace --all-targets --locked -- -D warnings
+	$(CARGO) clippy --workspace --all-targets --features tilewise-tests/mesa --locked -- -D warnings
 	$(CARGO) clippy --manifest-path fuzz/Cargo.toml --locked -- -D warnings
 
 # BENCH_AGAINST=LIBRARY also times another build of the layer, in the same run.

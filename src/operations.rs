@@ -143,6 +143,8 @@ pub struct Operation {
     pub store: StoreOp,
     /// Whether another attachment is resolved into it.
     pub is_resolved_to: bool,
+    /// Whether its store operation is `STORE`, even if no subpass uses it and that does nothing.
+    pub declares_store: bool,
     /// Before the pass, the most open one during it, and after it.
     pub layouts: [Layout; 3],
 }
@@ -150,7 +152,7 @@ pub struct Operation {
 impl Operation {
     pub fn new(attachment: AttachmentIndex, aspect: Aspect, format: Format) -> Self {
         let (load, store, layouts) = Default::default();
-        Self { attachment, aspect, format, load, store, is_resolved_to: false, layouts }
+        Self { attachment, aspect, format, load, store, is_resolved_to: false, declares_store: false, layouts }
     }
 
     /// Whether the pass writes it to memory.

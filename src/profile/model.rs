@@ -85,7 +85,7 @@ pub fn stores_slowly(operation: &Operation) -> bool {
     const S8: Format = Format(127);
     if operation.format.is_depth_stencil() {
         return if operation.format == S8 {
-            operation.store == StoreOp::Store
+            operation.store == StoreOp::Store || operation.declares_store
         } else {
             operation.is_resolved_to
         };

@@ -96,7 +96,7 @@ impl Gmem {
         });
         PixelBudget {
             pixels: shares.min().unwrap_or(PIXELS_WITHOUT_ATTACHMENTS),
-            cheapest_entry: cheapest,
+            cheapest_entry: costs.iter().copied().min(),
             alignment,
             largest: self.largest,
         }

@@ -7,7 +7,7 @@ mod drivers;
 mod observe;
 
 use std::{
-    env, fs,
+    env, fs, ops::Range,
     process::{Command, ExitCode},
 };
 
@@ -23,17 +23,23 @@ use tilewise_core::manifest::{self, ManifestKind};
 const LAYERED_TRIALS: u64 = 40;
 
 struct Bench {
+profile: &'static str,
     family: Family,
     gpu: &'static str,
     seed: u64,
 }
 
 impl Bench {
-    fn run(&self, count: u64, prepare: impl FnOnce(&mut Command)) -> Vec<(Seen, Seen)> {
+    /// A process takes only a few trials, since the shims never reuse an address.
+    fn run_all(&self, count: u64) -> Vec<Seen> {
+        let batches = (0..count).step_by(LAYERED_TRIALS as usize).map(|first| self.run(first..count.min(first + LAYERED_TRIALS), |_| ()));
+        batches.flatten().map(|(_, done)| done).collect()
+    }
+
+    fn run(&self, trials: Range<u64>, prepare: impl FnOnce(&mut Command)) -> Vec<(Seen, Seen)> {
         let log = tempfile::NamedTempFile::new().unwrap();
         let mut command = self.family.command(self.gpu);
-        let job = if self.family == Family::Panvk { "probe-mali" } else { "probe" };
-        prepare(command.args([job, &self.seed.to_string(), &count.to_string()]));
+        prepare(command.arg("probe").args([self.seed, trials.start, trials.end].map(|number| number.to_string())).arg(self.profile));
         let status = command
             .stdout(log.as_file().try_clone().unwrap())
             .stderr(log.as_file().try_clone().unwrap())
@@ -57,7 +63,7 @@ impl Bench {
             ),
         )
         .unwrap();
-        self.run(count.min(LAYERED_TRIALS), |command| {
+        self.run(0..count.min(LAYERED_TRIALS), |command| {
             command.env("XDG_DATA_DIRS", share.path()).env(manifest::ENABLE_VARIABLE, "1");
             command.env("VK_TILEWISE_MODE", mode).env("VK_TILEWISE_CHECK_TRAFFIC", "true");
         })
@@ -65,16 +71,16 @@ impl Bench {
 
     /// The driver has to do and answer the same under the layer. In `auto`, the layer also has to
     /// fill in the tile query as the GPU's own profile does.
-    fn layered_score(&self, profile: &str, count: u64, alone: &[Seen]) -> Score {
-        let emulated = self.run(count.min(LAYERED_TRIALS), |_| ()).len();
+    fn layered_score(&self, count: u64, alone: &[Seen]) -> Score {
+        let repeated = alone.iter().take_while(|seen| seen.0 < LAYERED_TRIALS).count();
         let (forward, auto) =
             (self.under_the_layer(count, "forward"), self.under_the_layer(count, "auto"));
-        let own = ask(profile, "queries", self.seed, alone[..emulated].iter());
+        let own = ask(self.profile, "queries", self.seed, alone[..repeated].iter());
         let trials = alone.iter().zip(own).zip(forward.iter().zip(&auto));
         let agreeing = trials.filter(|((alone, own), (forward, auto))| {
             forward.1 == **alone && auto.1 == **alone && forward.0.2.is_empty() && auto.0.2 == own.2
         });
-        Score { agreed: agreeing.count() as u32, of: emulated as u32 }
+        Score { agreed: agreeing.count() as u32, of: repeated as u32 }
     }
 }
 
@@ -118,15 +124,15 @@ fn compare(seed: u64, count: u64, words: &[String]) -> ExitCode {
         .into_iter()
         .filter(|(name, ..)| records || words.is_empty() || words.iter().any(|word| word == name))
     {
-        let bench = Bench { family, gpu, seed };
-        let theirs: Vec<_> = bench.run(count, |_| ()).into_iter().map(|(_, done)| done).collect();
+        let bench = Bench { profile, family, gpu, seed };
+        let theirs = bench.run_all(count);
         let Agreement { scores: [granularity, tile, bytes], differences } = Agreement::of(
             profile,
             theirs.iter().cloned().zip(ask(profile, "layer", seed, theirs.iter())),
         );
-        let layered = bench.layered_score(profile, count, &theirs);
+        let layered = bench.layered_score(count, &theirs);
         println!("| {profile} | {granularity} | {tile} | {bytes} | {layered} |");
-        for (theirs, ours) in differences.iter().take(5) {
+        for (theirs, ours) in differences.iter().take(2) {
             eprintln!(
                 "  the driver: {theirs:?}\n  the layer:  {ours:?}\n  {:?}",
                 rig::trial::Trial::new(seed, theirs.0)
@@ -145,7 +151,7 @@ fn main() -> ExitCode {
     let words: Vec<_> = env::args().skip(1).collect();
     let number = |index: usize| words[index].parse().expect("a number");
     match words[0].as_str() {
-        job @ ("probe" | "probe-mali") => observe::probe(number(1), number(2), job == "probe-mali"),
+        "probe" => observe::probe(number(1), number(2)..number(3), GPUS.iter().find(|gpu| gpu.0 == words[4]).unwrap().1),
         job @ ("layer" | "queries") => {
             let answer = if job == "layer" { ask_the_layer } else { queries };
             println!(

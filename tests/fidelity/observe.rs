@@ -1,6 +1,6 @@
 //! Running trials on a real driver, and reading its tiles out of its own debugging output.
 
-use std::fs;
+use std::{fs, ops::Range};
 
 use rig::{App, Size, agreement::Seen, trial::Trial};
 use tilewise_core::geometry::Extent;
@@ -12,21 +12,28 @@ const ANSWERS: &str = "@answers ";
 const MALI_TILE: &str = "@mali ";
 
 /// In the driver's process. All goes to standard error, to keep its order among the driver's output.
-pub fn probe(seed: u64, count: u64, is_mali: bool) {
-    let app = App::default();
-    for (number, trial) in (0..count)
+pub fn probe(seed: u64, trials: Range<u64>, family: Family) {
+    let (app, is_mali) = (App::default(), family == Family::Panvk);
+let mut device = app.probing_device();
+    for (number, trial) in trials
         .map(|number| (number, Trial::new(seed, number)))
         .filter(|(_, trial)| app.supports(trial))
     {
         eprintln!("\n{TRIAL}{number}");
-        // Turnip prints its trace when the device is destroyed.
-        let device = app.probing_device();
+        
         let commands = device.commands();
         let answers =
             commands.probe(&trial, &mut || _ = is_mali.then(|| print_mali_tiles(trial.size)));
         if !is_mali {
             commands.submit();
         }
+        device.destroy_all();
+        // Turnip prints its trace when the device is destroyed.
+        if family == Family::Turnip {
+            device = app.probing_device();
+        }
+        // SAFETY: null stands for all streams.
+        unsafe { libc::fflush(std::ptr::null_mut()) };
         eprintln!(
             "\n{ANSWERS}{}",
             serde_json::json!(Seen(

@@ -2,9 +2,9 @@
 
 use std::{fmt, fs};
 
-use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};
+use ash::vk::{AttachmentLoadOp as Load, AttachmentStoreOp as Store};
 use serde::{Deserialize, Serialize};
-use tilewise_core::findings::Findings;
+use tilewise_core::{findings::Findings, format::Format};
 
 use crate::{App, Driver, Loader, Setup, Size, trial::Trial};
 
@@ -31,6 +31,23 @@ pub fn posing_as(profile: &str) -> Setup {
         .set("check_traffic", "true")
         .set("debug_action", "ignore")
         .with_findings()
+}
+
+/// What Turnip's `loadCPP` and `storeCPP` count beyond the bytes that move. They leave out a
+/// stencil that has a plane of its own, and take in an attachment that no subpass uses.
+fn turnips_surplus(trial: &Trial) -> [i64; 2] {
+    let mut surplus = [0; 2];
+    for (index, one) in (0..).zip(&trial.attachments).filter(|(_, one)| Format(one.format.as_raw()).is_depth_stencil()) {
+        let planes = Format(one.format.as_raw()).depth_stencil_planes();
+        let bytes = match trial.subpasses.iter().any(|subpass| subpass.depth == Some(index)) {
+            true => -i64::from(*planes.get(1).unwrap_or(&0)),
+            false => i64::from(*planes.first().unwrap_or(&0)),
+        };
+        for (sum, moves) in surplus.iter_mut().zip([one.load == Load::LOAD, one.store == Store::STORE]) {
+            *sum += bytes * i64::from(one.samples * u32::from(moves));
+        }
+    }
+    surplus
 }
 
 /// In a process that [`posing_as`] has set up.
@@ -60,22 +77,10 @@ pub fn ask_the_layer(seed: u64, number: u64) -> Seen {
     );
     tiles.dedup();
 
-    // Turnip's figures leave out a stencil that has a plane of its own.
-    let separate =
-        trial.attachments.iter().filter(|one| one.format == vk::Format::D32_SFLOAT_S8_UINT);
-    let stencil = |moves: &dyn Fn(Load, Store) -> bool| {
-        separate
-            .clone()
-            .filter(|one| moves(one.load, one.store))
-            .map(|one| u64::from(one.samples))
-            .sum::<u64>()
-    };
     let pixels = u64::from(trial.area.extent.width * trial.area.extent.height * trial.depth());
+    let [loaded, stored] = turnips_surplus(&trial);
     let totals = details.traffic[0];
-    let bytes = (
-        totals.loaded_bytes / pixels - stencil(&|load, _| load == Load::LOAD),
-        totals.stored_bytes / pixels - stencil(&|_, store| store == Store::STORE),
-    );
+    let bytes = ((totals.loaded_bytes / pixels).wrapping_add_signed(loaded), (totals.stored_bytes / pixels).wrapping_add_signed(stored));
     Seen(number, answers.granularity, tiles, Some(bytes))
 }
 

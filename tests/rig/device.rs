@@ -127,6 +127,11 @@ impl Device<'_> {
         handle
     }
 
+    pub fn destroy_all(&self) {
+        let owned = std::mem::take(&mut *self.owned.lock().unwrap());
+        owned.into_iter().rev().for_each(|entry| self.destroy_raw(entry));
+    }
+
     fn destroy_raw(&self, (kind, raw): (vk::ObjectType, u64)) {
         use vk::ObjectType as Type;
         // SAFETY: the object is this device's, of this type, and idle.
@@ -294,12 +299,9 @@ impl Device<'_> {
 }
 
 impl Drop for Device<'_> {
-    fn drop(&mut self) {
-        std::mem::take(self.owned.get_mut().unwrap())
-            .into_iter()
-            .rev()
-            .for_each(|entry| self.destroy_raw(entry));
-        // SAFETY: its children are gone.
+ fn drop(&mut self) {
+ self.destroy_all();
+// SAFETY: its children are gone.
         unsafe { self.raw.destroy_device(None) };
     }
 }

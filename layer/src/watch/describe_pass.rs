@@ -151,11 +151,12 @@ macro_rules! common_part {
                     Layout::Closed,
                     layout_of(aspect, [given.final_layout, last]),
                 ];
-                described.operations.push(operation);
                 let (load, store) = match aspect {
                     Aspect::Stencil => (given.stencil_load_op, given.stencil_store_op),
                     _ => (given.load_op, given.store_op),
                 };
+                operation.declares_store = store == vk::AttachmentStoreOp::STORE;
+                described.operations.push(operation);
                 declared.push(Some((
                     LoadOp::from_raw(load.as_raw()),
                     StoreOp::from_raw(store.as_raw()),

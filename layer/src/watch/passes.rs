@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::{
-    geometry::Extent, merging::Merging, operations::StoreOp, pass::Samples, profile::stores_slowly,
+    geometry::Extent, merging::Merging,  pass::Samples, profile::stores_slowly,
     traffic::crossings,
 };
 
@@ -38,7 +38,7 @@ pub fn render_pass_created(
         plan.tiles.fill(reduced);
     }
     misaligned_plan
-        .take_if(|_| operations.iter().all(|operation| operation.store != StoreOp::Store));
+        .take_if(|_| operations.iter().all(|operation| !operation.declares_store));
     let mut stored_bytes = [0; 2];
     for operation in &operations {
         let samples =
