@@ -7,6 +7,7 @@ TILEWISE := $(TARGET_DIR)/release/tilewise
 export TILEWISE_LAYER_LIBRARY := $(TARGET_DIR)/release/libVkLayer_tilewise_tiling.so
 
 .PHONY: build layer demo test lint bench fidelity fuzz generate install uninstall dist
+.PHONY: dist-all test-ports android test-android
 
 build: layer
 	$(CARGO) build --release --locked --package tilewise
@@ -59,3 +60,25 @@ uninstall: build
 DIST_DIR ?= dist
 dist: build
 	packaging/build "$(TILEWISE)" "$(DIST_DIR)"
+
+# Also for Windows and arm64, and with the library for 32-bit programs.
+dist-all: layer
+	scripts/build-ports "$(DIST_DIR)"
+
+PORTS := x86_64-pc-windows-gnu,aarch64-unknown-linux-gnu,i686-unknown-linux-gnu
+PORT_PACKAGES := $(TARGET_DIR)/ports/packages
+test-ports: test-android
+	@scripts/set-up ports
+	rm -rf "$(PORT_PACKAGES)"
+	$(MAKE) dist-all DIST_DIR="$(PORT_PACKAGES)"
+	scripts/cross $(PORTS) clippy --workspace --all-targets -- -D warnings
+	tests/ports/windows "$(PORT_PACKAGES)"
+	tests/ports/i686 "$(PORT_PACKAGES)"
+	tests/ports/arm64 "$(PORT_PACKAGES)"
+
+android:
+	@scripts/android
+
+test-android: layer
+	@scripts/set-up test
+	tests/ports/android

@@ -3,7 +3,7 @@
 //! The layer and the command both turn their input into the plain values of [`pass`] and ask a
 //! [`gpu::Gpu`] for answers, so the two cannot disagree.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 pub mod alignment;
 pub mod findings;

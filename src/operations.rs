@@ -152,7 +152,16 @@ pub struct Operation {
 impl Operation {
     pub fn new(attachment: AttachmentIndex, aspect: Aspect, format: Format) -> Self {
         let (load, store, layouts) = Default::default();
-        Self { attachment, aspect, format, load, store, is_resolved_to: false, declares_store: false, layouts }
+        Self {
+            attachment,
+            aspect,
+            format,
+            load,
+            store,
+            is_resolved_to: false,
+            declares_store: false,
+            layouts,
+        }
     }
 
     /// Whether the pass writes it to memory.

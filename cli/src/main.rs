@@ -14,7 +14,7 @@ mod symbols;
 mod terminal;
 mod verdict;
 mod words;
-// Calling Vulkan takes `unsafe`. Nothing else here does.
+// Calling Vulkan takes `unsafe`.
 #[allow(unsafe_code)]
 mod vulkan;
 

@@ -38,7 +38,7 @@ pub fn evident(environment: &Environment) -> Vec<String> {
     let overrides = overrides.map(|(path, _)| {
         format!("the override layer {} excludes {LAYER_NAME}", printable_path(&path))
     });
-    variable.into_iter().chain(settings).chain(overrides).chain(os::system_obstacles()).collect()
+    variable.into_iter().chain(settings).chain(overrides).collect()
 }
 
 fn items(list: &Value) -> impl Iterator<Item = &Value> {

@@ -63,6 +63,7 @@ pub struct Findings {
     runs: Vec<(Run, Details, HashMap<FindingId, Highest>)>,
     index_of_run: HashMap<String, usize>,
     lost_lines: u64,
+    garbled_lines: u64,
 }
 
 impl Findings {
@@ -79,6 +80,11 @@ impl Findings {
         self.lost_lines
     }
 
+    /// How many lines were read, but had text in an encoding that cannot be told.
+    pub fn garbled_lines(&self) -> u64 {
+        self.garbled_lines
+    }
+
     fn read_utf8(&mut self, mut file: impl BufRead) -> Result<Vec<usize>, ReadFindingsError> {
         let mut damaged = Vec::new();
         let mut bytes = Vec::new();
@@ -92,6 +98,7 @@ impl Findings {
             let text = String::from_utf8_lossy(&bytes);
             let text = text.trim_matches(|c: char| c.is_whitespace() || is_invisible(c));
             if text.is_empty() || self.add_text(text, number)? {
+                self.garbled_lines += u64::from(str::from_utf8(&bytes).is_err());
                 continue;
             }
             damaged.push(number);

@@ -91,7 +91,7 @@ fn open(reference: &str, folders: &[&Path]) -> Result<Link, ProfileError> {
             let doubts = marked.map(|marked| marked.unreadable_values()).unwrap_or_default();
             Ok(Link { document: Document::parse(file, &source.text)?, path, doubts })
         }
-        Err(ReadError::Missing) if !reference.contains(['/', '.']) => {
+        Err(ReadError::Missing) if !reference.contains(['/', '\\', '.']) => {
             let hint = nearest_hint(reference, builtin_names());
             Err(fail(None, format!("{} is no built-in profile or file{hint}", quoted(reference))))
         }

@@ -8,7 +8,9 @@ mod values;
 use std::{collections::BTreeSet, path::PathBuf, sync::Arc};
 
 pub use file::{FILE_PREFIX, sample_file};
-pub use resolve::{Effective, Origin, Resolution, configure, resolve, resolve_text};
+pub use resolve::{
+    Effective, Origin, PROPERTY_PREFIXES, Resolution, configure, resolve, resolve_text,
+};
 pub use table::{Key, Kind, TABLE};
 pub use values::{Action, Extension, Keyword, LogTarget, Mode, PointerChecks, ReportFlag};
 

@@ -16,6 +16,9 @@ use crate::{
 
 /// In order of precedence.
 const VARIABLE_PREFIXES: [&str; 3] = ["VK_TILEWISE_", "VK_TILEWISE_TILING_", "VK_TILING_"];
+/// Android's system properties, which take the place of those variables.
+pub const PROPERTY_PREFIXES: [&str; 3] =
+    ["debug.tilewise.", "debug.vulkan.tilewise_tiling.", "debug.vulkan.tiling."];
 
 /// Past this, one more complaint says that the rest are left out.
 const MOST_COMPLAINTS_PER_FILE: usize = 50;
@@ -31,6 +34,9 @@ pub enum Origin {
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Variable(name) if name.starts_with("debug.") => {
+                write!(f, "property {}", printable(name))
+            }
             Self::Variable(name) => write!(f, "variable {}", printable(name)),
             Self::File { path, line } => write!(f, "{}:{line}", os::printable_path(path)),
             Self::Application => f.write_str("VK_EXT_layer_settings"),
@@ -147,9 +153,10 @@ impl Offers {
     }
 
     fn add_variables(&mut self, environment: &Environment) {
-        for prefix in VARIABLE_PREFIXES {
+        let prefixes = [VARIABLE_PREFIXES, PROPERTY_PREFIXES].concat();
+        for &prefix in &prefixes {
             for (name, value) in &environment.variables {
-                let longest = VARIABLE_PREFIXES.iter().rfind(|prefix| name.starts_with(*prefix));
+                let longest = prefixes.iter().rfind(|prefix| name.starts_with(*prefix));
                 if longest != Some(&prefix) || value.is_empty() {
                     continue;
                 }

@@ -115,7 +115,7 @@ pub const TABLE: &[Key] = &[
         default: "VK_DBG_LAYER_ACTION_DEFAULT,VK_DBG_LAYER_ACTION_LOG_MSG",
         meaning: "What a message does besides reaching the program's callbacks. DEFAULT: log \
                   unless the program has a callback. LOG_MSG without DEFAULT: always log. BREAK: \
-                  raise SIGTRAP. FAIL: stop every invalid query. The others log nothing.",
+                  stop in the debugger. FAIL: stop every invalid query. The others log nothing.",
         apply: |Configuration { settings, .. }, input| {
             let actions = values::keyword_list(input.text, &mut input.skipped);
             actions.map(|actions| settings.debug_action = actions)

@@ -55,6 +55,11 @@ pub struct Analysis {
     /// The area of the pass that has just ended, if the next could have been part of it.
     last_area: Option<Rect>,
     last_regions: Vec<Region>,
+    last_step: Option<StepId>,
+    /// Whether a batch has begun since that pass.
+    is_in_later_batch: bool,
+    first_queue: Option<Queue>,
+    has_several_queues: bool,
     totals: Totals,
     written: Option<Totals>,
     bytes_before_frame: u64,
@@ -104,9 +109,18 @@ impl Analysis {
         !std::mem::replace(&mut self.images.are_all_exposed, true)
     }
 
-    /// Begins a batch. A pass cannot be joined to one in an earlier batch.
+    /// Begins a batch.
     pub fn submit(&mut self, queue: Queue) {
-        (self.images.queue, self.last_area, self.has_frame_begun) = (Some(queue), None, true);
+        (self.images.queue, self.is_in_later_batch, self.has_frame_begun) =
+            (Some(queue), true, true);
+        self.has_several_queues |= *self.first_queue.get_or_insert(queue) != queue;
+        // Work on another queue could come between two batches.
+        self.last_area.take_if(|_| self.has_several_queues);
+    }
+
+    /// The program has waited for its work, so what it submits next may depend on the result.
+    pub fn wait(&mut self) {
+        self.last_area = None;
     }
 
     pub fn execute(&mut self, recording: &Recording) {
@@ -307,6 +321,7 @@ impl Analysis {
                 .for_each(|(slot, used)| self.end(pass, blame(pass.step, slot), used));
             // A resolve has to happen where it does.
             self.last_area = uses.iter().all(|used| !used.is_resolved_to).then_some(pass.area);
+            (self.last_step, self.is_in_later_batch) = (pass.step, false);
             self.last_regions.clear();
             self.last_regions.extend(uses.iter().map(|used| used.region));
         }
@@ -325,7 +340,10 @@ impl Analysis {
             });
             !may_be_read
         };
+        // One pass in batch after batch is a loop of frames that are not presented.
+        let is_next_frame = self.is_in_later_batch && self.last_step == pass.step;
         self.last_area == Some(pass.area)
+            && !is_next_frame
             && drawn().eq(&self.last_regions)
             && drawn().all(is_unseen)
     }

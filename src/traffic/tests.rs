@@ -98,6 +98,7 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
     for _ in 0..rounds {
         analysis.submit(Queue(1));
         analysis.execute(&recording);
+        analysis.wait();
         news.extend(analysis.news(|| ids.next().unwrap()));
     }
     analysis.finish();
@@ -107,7 +108,7 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
         match item {
             News::Totals(latest) => totals = latest,
             News::Waste(found) => {
-                drop(findings.insert((found.blame.step.0 as usize, found.waste), found.tally))
+                findings.insert((found.blame.step.0 as usize, found.waste), found.tally);
             }
             News::Frame(_) => {}
         }

@@ -2,6 +2,7 @@
 //!
 //! Each contender gets processes of its own, taking turns so that a noisy moment hits all alike.
 
+mod frame;
 mod paths;
 mod timing;
 
@@ -76,6 +77,8 @@ fn main() {
         );
     }
 
+    frames(&bare, &adreno);
+
     heading(&[
         "Live render passes and framebuffers, each",
         "Query, 64 of them, ns",
@@ -128,6 +131,44 @@ fn compare(setups: [&Setup; 4]) {
         println!(
             "| {name} | {:.2} | {:.2} | {:.2} | {:.2} |",
             bare[name], forward[name], adreno[name], khronos[name]
+        );
+    }
+}
+
+fn frames(bare: &Setup, adreno: &Setup) {
+    let on =
+        ["validate_best_practices", "validate_best_practices_arm", "validate_best_practices_img"]
+            .map(|key| (key, true));
+    let off = [
+        "validate_core",
+        "stateless_param",
+        "object_lifetime",
+        "thread_safety",
+        "unique_handles",
+        "check_shaders",
+    ]
+    .map(|key| (key, false));
+    let lines =
+        on.iter().chain(&off).map(|(key, value)| format!("khronos_validation.{key} = {value}\n"));
+    let khronos = bare
+        .clone()
+        .khronos(Khronos::Below)
+        .file("vk_layer_settings.txt", lines.collect::<String>());
+    let following = adreno.clone().set("check_traffic", "true").with_findings();
+    let all = in_turns([bare, adreno, &following, &khronos], "frame");
+    heading(&[
+        "A frame, \u{b5}s",
+        "No layer",
+        "Traffic off",
+        "Traffic on, with a findings file",
+        "Khronos's best practices",
+        "Times less added",
+    ]);
+    for passes in ["10", "100"] {
+        let [bare, off, on, khronos] = all.each_ref().map(|figures| figures.0[passes]);
+        println!(
+            "| {passes} passes of 20 draws | {bare:.1} | {off:.1} | {on:.1} | {khronos:.0} | {:.0} |",
+            (khronos - bare) / (on - bare)
         );
     }
 }

@@ -11,7 +11,7 @@ use rig::*;
 
 use crate::timing::{median, median_with};
 
-pub const COMPARED: [&str; 9] = [
+pub const COMPARED: [&str; 10] = [
     "Render area granularity",
     "Tile properties",
     "Workgroup",
@@ -21,6 +21,7 @@ pub const COMPARED: [&str; 9] = [
     "Begin and end an aligned render pass",
     "Begin and end aligned dynamic rendering",
     "Begin and end a repeated misaligned area",
+    "Granularity into memory from `malloc`",
 ];
 pub const START_UP: &str = "Instance and device creation, ms";
 pub const RESIDENT: &str = "Resident memory, MiB";
@@ -29,7 +30,7 @@ const LIVE: usize = 64;
 const SIZE: Size = (1920, 1080);
 
 fn resident_mib() -> f64 {
-    memory::resident_bytes() as f64 / f64::from(1 << 20)
+    os::resident_bytes() as f64 / f64::from(1 << 20)
 }
 
 struct Scene<'a> {
@@ -70,19 +71,20 @@ impl<'a> Scene<'a> {
     }
 
     fn two_threads(&self) -> f64 {
-        let (pass, is_done) = (self.targets[0].pass, AtomicBool::new(false));
+        let pass = self.targets[0].pass;
         let ask =
             || self.device.queries.granularity(self.device.handle, pass, Arg::out(&mut [0u32; 2]));
-        thread::scope(|scope| {
-            scope.spawn(|| {
-                while !is_done.load(Ordering::Relaxed) {
-                    ask();
-                }
-            });
-            let time = median(|_| ask());
-            is_done.store(true, Ordering::Relaxed);
-            time
-        })
+        beside_another_thread(|| ask, ask)
+    }
+
+    /// Each thread records the same miss into a command buffer of its own.
+    fn two_recorders(&self) -> f64 {
+        let recorder = || {
+            let (commands, info) =
+                (self.device.commands(), self.targets[0].begin_info(area(3, 3, 100, 100)));
+            move || commands.pass(&info)
+        };
+        beside_another_thread(recorder, recorder())
     }
 
     fn churn(&self) -> f64 {
@@ -110,7 +112,7 @@ impl<'a> Scene<'a> {
     }
 
     /// In the order of [`COMPARED`].
-    fn compared(&self) -> [f64; 9] {
+    fn compared(&self) -> [f64; 10] {
         let Device { queries, handle, .. } = *self.device;
         let (mut answer, formats) = ([0u32; 2], [RGBA8]);
         let info = vk::RenderingAreaInfoKHR::default()
@@ -128,15 +130,32 @@ impl<'a> Scene<'a> {
             self.begin(whole()),
             self.render(),
             self.begin(area(3, 3, 100, 100)),
+            self.granularity(Arg::out(Box::leak(Box::new([0u32; 2])))),
         ]
     }
+}
+
+/// Times `own` while another thread repeats what `other` makes for it.
+fn beside_another_thread<F: Fn()>(other: impl FnOnce() -> F + Send, own: impl Fn()) -> f64 {
+    let is_done = AtomicBool::new(false);
+    thread::scope(|scope| {
+        scope.spawn(|| {
+            let call = other();
+            while !is_done.load(Ordering::Relaxed) {
+                call();
+            }
+        });
+        let time = median(|_| own());
+        is_done.store(true, Ordering::Relaxed);
+        time
+    })
 }
 
 fn whole() -> vk::Rect2D {
     area(0, 0, SIZE.0, SIZE.1)
 }
 
-/// `job` is `compared`, `slow`, or a number of live objects.
+/// `job` is `compared`, `slow`, `frame`, or a number of live objects.
 pub fn run(job: &str) -> Vec<(&'static str, f64)> {
     let start = Instant::now();
     let app = App::default();
@@ -154,11 +173,21 @@ pub fn run(job: &str) -> Vec<(&'static str, f64)> {
         }
         "slow" => vec![
             (
-                "Granularity into a heap output",
-                scene.granularity(Arg::out(&mut *Box::leak(Box::new([0u32; 2])))),
+                "Granularity into other memory",
+                scene.granularity(memory::Page::default().put([0u32; 2])),
             ),
+            ("Granularity into the stack", scene.granularity(Arg::out(&mut [0u32; 2]))),
             (COMPARED[6], scene.begin(whole())),
+            ("Record a known miss, one thread", scene.begin(area(3, 3, 100, 100))),
+            ("Record a known miss, two threads, each", scene.two_recorders()),
         ],
+        // Khronos's best practices have advice to give, and a limit on how often.
+        "frame" => {
+            return vec![
+                ("10", crate::frame::time(&device, 10)),
+                ("100", crate::frame::time(&device, 100)),
+            ];
+        }
         _ => {
             let all: Vec<_> = scene.targets.iter().map(|target| target.framebuffer).collect();
             let in_turn = scene.tiles(|n| all[n % all.len()]);

@@ -3,12 +3,14 @@
  *   vendor                    the menu, but only on a GPU from Qualcomm
  *   ask, stale                the granularity query, and a mistake in it
  *   unread                    a pass whose result nothing reads
+ *   linger                    waits until it is stopped
  *   cancel                    a pass on a thread whose cancellation is pending
  *   orphan                    queries from a thread that outlives the main one
  * SHIFT moves the rectangles, and with them the code. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 #include <vulkan/vulkan.h>
 
 #ifndef SHIFT
@@ -132,6 +134,7 @@ int main(int count, char **words) {
         if (IS("map")) draw_map();
         if (IS("menu") || IS("twice") || (IS("vendor") && properties.vendorID == 0x5143)) draw_menu(IS("twice"));
         if (IS("ask") || IS("stale")) ask(IS("ask") ? pass : VK_NULL_HANDLE);
+        if (IS("linger") && puts("lingering") >= 0 && !fflush(stdout)) sleep(600);
         use_threads(*word);
     }
 

@@ -7,7 +7,8 @@ mod drivers;
 mod observe;
 
 use std::{
-    env, fs, ops::Range,
+    env, fs,
+    ops::Range,
     process::{Command, ExitCode},
 };
 
@@ -23,7 +24,7 @@ use tilewise_core::manifest::{self, ManifestKind};
 const LAYERED_TRIALS: u64 = 40;
 
 struct Bench {
-profile: &'static str,
+    profile: &'static str,
     family: Family,
     gpu: &'static str,
     seed: u64,
@@ -32,14 +33,21 @@ profile: &'static str,
 impl Bench {
     /// A process takes only a few trials, since the shims never reuse an address.
     fn run_all(&self, count: u64) -> Vec<Seen> {
-        let batches = (0..count).step_by(LAYERED_TRIALS as usize).map(|first| self.run(first..count.min(first + LAYERED_TRIALS), |_| ()));
+        let batches = (0..count)
+            .step_by(LAYERED_TRIALS as usize)
+            .map(|first| self.run(first..count.min(first + LAYERED_TRIALS), |_| ()));
         batches.flatten().map(|(_, done)| done).collect()
     }
 
     fn run(&self, trials: Range<u64>, prepare: impl FnOnce(&mut Command)) -> Vec<(Seen, Seen)> {
         let log = tempfile::NamedTempFile::new().unwrap();
         let mut command = self.family.command(self.gpu);
-        prepare(command.arg("probe").args([self.seed, trials.start, trials.end].map(|number| number.to_string())).arg(self.profile));
+        prepare(
+            command
+                .arg("probe")
+                .args([self.seed, trials.start, trials.end].map(|number| number.to_string()))
+                .arg(self.profile),
+        );
         let status = command
             .stdout(log.as_file().try_clone().unwrap())
             .stderr(log.as_file().try_clone().unwrap())
@@ -151,7 +159,11 @@ fn main() -> ExitCode {
     let words: Vec<_> = env::args().skip(1).collect();
     let number = |index: usize| words[index].parse().expect("a number");
     match words[0].as_str() {
-        "probe" => observe::probe(number(1), number(2)..number(3), GPUS.iter().find(|gpu| gpu.0 == words[4]).unwrap().1),
+        "probe" => observe::probe(
+            number(1),
+            number(2)..number(3),
+            GPUS.iter().find(|gpu| gpu.0 == words[4]).unwrap().1,
+        ),
         job @ ("layer" | "queries") => {
             let answer = if job == "layer" { ask_the_layer } else { queries };
             println!(

@@ -14,13 +14,13 @@ const MALI_TILE: &str = "@mali ";
 /// In the driver's process. All goes to standard error, to keep its order among the driver's output.
 pub fn probe(seed: u64, trials: Range<u64>, family: Family) {
     let (app, is_mali) = (App::default(), family == Family::Panvk);
-let mut device = app.probing_device();
+    let mut device = app.probing_device();
     for (number, trial) in trials
         .map(|number| (number, Trial::new(seed, number)))
         .filter(|(_, trial)| app.supports(trial))
     {
         eprintln!("\n{TRIAL}{number}");
-        
+
         let commands = device.commands();
         let answers =
             commands.probe(&trial, &mut || _ = is_mali.then(|| print_mali_tiles(trial.size)));

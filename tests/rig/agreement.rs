@@ -37,13 +37,18 @@ pub fn posing_as(profile: &str) -> Setup {
 /// stencil that has a plane of its own, and take in an attachment that no subpass uses.
 fn turnips_surplus(trial: &Trial) -> [i64; 2] {
     let mut surplus = [0; 2];
-    for (index, one) in (0..).zip(&trial.attachments).filter(|(_, one)| Format(one.format.as_raw()).is_depth_stencil()) {
+    for (index, one) in (0..)
+        .zip(&trial.attachments)
+        .filter(|(_, one)| Format(one.format.as_raw()).is_depth_stencil())
+    {
         let planes = Format(one.format.as_raw()).depth_stencil_planes();
         let bytes = match trial.subpasses.iter().any(|subpass| subpass.depth == Some(index)) {
             true => -i64::from(*planes.get(1).unwrap_or(&0)),
             false => i64::from(*planes.first().unwrap_or(&0)),
         };
-        for (sum, moves) in surplus.iter_mut().zip([one.load == Load::LOAD, one.store == Store::STORE]) {
+        for (sum, moves) in
+            surplus.iter_mut().zip([one.load == Load::LOAD, one.store == Store::STORE])
+        {
             *sum += bytes * i64::from(one.samples * u32::from(moves));
         }
     }
@@ -80,7 +85,10 @@ pub fn ask_the_layer(seed: u64, number: u64) -> Seen {
     let pixels = u64::from(trial.area.extent.width * trial.area.extent.height * trial.depth());
     let [loaded, stored] = turnips_surplus(&trial);
     let totals = details.traffic[0];
-    let bytes = ((totals.loaded_bytes / pixels).wrapping_add_signed(loaded), (totals.stored_bytes / pixels).wrapping_add_signed(stored));
+    let bytes = (
+        (totals.loaded_bytes / pixels).wrapping_add_signed(loaded),
+        (totals.stored_bytes / pixels).wrapping_add_signed(stored),
+    );
     Seen(number, answers.granularity, tiles, Some(bytes))
 }
 

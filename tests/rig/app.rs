@@ -192,7 +192,7 @@ impl App {
     /// The loader's global commands, which are valid while it is kept.
     pub fn entry() -> (ash::Entry, libloading::Library) {
         // SAFETY: the loader's initializers have no preconditions.
-        let loader = unsafe { libloading::Library::new("libvulkan.so.1") };
+        let loader = unsafe { libloading::Library::new(crate::os::LOADER_FILE_NAME) };
         let loader =
             loader.expect("the rig is missing the loader: install the Debian package libvulkan1");
         crate::Loader::expect_the_chosen_one();

@@ -299,9 +299,9 @@ impl Device<'_> {
 }
 
 impl Drop for Device<'_> {
- fn drop(&mut self) {
- self.destroy_all();
-// SAFETY: its children are gone.
+    fn drop(&mut self) {
+        self.destroy_all();
+        // SAFETY: its children are gone.
         unsafe { self.raw.destroy_device(None) };
     }
 }

@@ -10,6 +10,7 @@ mod commands;
 mod device;
 pub mod fake;
 pub mod memory;
+pub mod os;
 pub mod parts;
 mod pass;
 mod picture;

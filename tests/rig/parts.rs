@@ -1,8 +1,11 @@
 //! Finding the rig's parts on this machine, and building ours.
 
 use std::{
-    env, fs,
-    os::unix::fs::symlink,
+    env::{
+        self,
+        consts::{DLL_PREFIX, DLL_SUFFIX, EXE_SUFFIX},
+    },
+    fs,
     path::{Path, PathBuf},
     process::Command,
     sync::LazyLock,
@@ -11,8 +14,21 @@ use std::{
 use serde_json::{Value, json};
 use tilewise_core::manifest::LIBRARY_FILE_NAME;
 
+use crate::os;
+
 pub const KHRONOS_LAYER: &str = "VK_LAYER_KHRONOS_validation";
 pub const FAKE_LAYER: &str = "VK_LAYER_TEST_fake_tiler";
+
+/// Names a folder in which all our parts lie built, for a platform that cannot build them.
+pub const PORT: &str = "RIG_PORT";
+
+pub fn port() -> Option<PathBuf> {
+    env::var_os(PORT).map(Into::into)
+}
+
+fn built(profile: &str, file: &str) -> PathBuf {
+    port().unwrap_or_else(|| target_folder().join(profile)).join(file)
+}
 
 pub fn workspace() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
@@ -42,7 +58,7 @@ fn from_chromium(library: &str) -> PathBuf {
 }
 
 pub fn current_loader() -> PathBuf {
-    from_chromium("libvulkan.so.1")
+    from_chromium(os::LOADER_FILE_NAME)
 }
 
 pub fn lavapipe() -> PathBuf {
@@ -64,11 +80,11 @@ pub fn output_of(command: &mut Command) -> String {
 }
 
 pub fn layer_library() -> PathBuf {
-    target_folder().join("release").join(LIBRARY_FILE_NAME)
+    built("release", LIBRARY_FILE_NAME)
 }
 
 pub fn fake_library() -> PathBuf {
-    target_folder().join("debug/libfake_tiler.so")
+    built("debug", &format!("{DLL_PREFIX}fake_tiler{DLL_SUFFIX}"))
 }
 
 pub fn layer_manifest(name: &str, library: &Path) -> Value {
@@ -98,50 +114,52 @@ pub static BUILT: LazyLock<Built> = LazyLock::new(|| {
         cargo.current_dir(workspace()).env("TILEWISE_LAYER_LIBRARY", layer_library());
         output_of(cargo.args(["build", "--locked"]).args(arguments))
     };
-    // The layer is tested as it ships.
-    build(&["--release", "--package", "tilewise-layer"]);
-    build(&["--package", "tilewise", "--package", "fake-tiler"]);
+    if port().is_none() {
+        // The layer is tested as it ships.
+        build(&["--release", "--package", "tilewise-layer"]);
+        build(&["--package", "tilewise", "--package", "fake-tiler"]);
+    }
 
-    let folder = target_folder().join("rig");
+    let (folder, command) =
+        (port().unwrap_or_else(target_folder).join("rig"), format!("tilewise{EXE_SUFFIX}"));
     for (prefix, twin) in [("with-twin", "always"), ("without-twin", "never")] {
-        let mut install = Command::new(target_folder().join("debug/tilewise"));
+        let mut install = Command::new(built("debug", &command));
         output_of(
             install
                 .args(["install", "--explicit-manifest", twin, "--prefix"])
                 .arg(folder.join(prefix)),
         );
     }
-    let driver = |library| {
-        let driver = json!({ "library_path": from_chromium(library), "api_version": "1.4.303" });
+    let driver = |name| {
+        let driver = json!({ "library_path": from_chromium(&format!("{DLL_PREFIX}{name}{DLL_SUFFIX}")), "api_version": "1.4.303" });
         json!({ "file_format_version": "1.0.1", "ICD": driver })
     };
-    for (path, manifest) in [
-        ("mock.json", driver("libVkICD_mock_icd.so")),
-        ("swiftshader.json", driver("libvk_swiftshader.so")),
-        ("share/vulkan/explicit_layer.d/khronos.json", khronos_manifest()),
+    let mut manifests = vec![
+        ("swiftshader.json", driver("vk_swiftshader")),
         ("share/vulkan/explicit_layer.d/fake.json", layer_manifest(FAKE_LAYER, &fake_library())),
-    ] {
+    ];
+    if os::HAS_CHROMIUMS_LIBRARIES {
+        manifests.extend([
+            ("mock.json", driver("VkICD_mock_icd")),
+            ("share/vulkan/explicit_layer.d/khronos.json", khronos_manifest()),
+        ]);
+    }
+    for (path, manifest) in manifests {
         let (path, text) = (folder.join(path), manifest.to_string());
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         if fs::read_to_string(&path).ok().as_ref() != Some(&text) {
             fs::write(path, text).unwrap();
         }
     }
-    fs::create_dir_all(folder.join("current-loader")).unwrap();
-    // Some programs, such as vulkaninfo, try the unversioned name first.
-    for name in ["libvulkan.so.1", "libvulkan.so"] {
-        // It is there already after the first run.
-        let _ = symlink(current_loader(), folder.join("current-loader").join(name));
-    }
-    Built { tilewise: folder.join("without-twin/bin/tilewise"), folder }
+    os::offer_loader(&current_loader(), &folder.join("current-loader"));
+    Built { tilewise: folder.join("without-twin").join("bin").join(command), folder }
 });
 
 /// The command line of a headless Chromium that stays off the network.
 pub fn chromium(arguments: &[&str]) -> Vec<String> {
     let flags = "--headless --disable-quic --no-first-run --disable-background-networking \
                  --disable-component-update --disable-sync --user-data-dir=chromium-profile";
-    // SAFETY: `geteuid` takes no pointer.
-    let as_root = (unsafe { libc::geteuid() } == 0).then_some("--no-sandbox");
+    let as_root = os::is_root().then_some("--no-sandbox");
     let program = program("chromium", "chromium");
     let words = [program.to_str().unwrap()].into_iter().chain(flags.split(' ')).chain(as_root);
     words.chain(arguments.iter().copied()).map(Into::into).collect()
@@ -158,22 +176,23 @@ pub fn compile(name: &str, output: &Path, flags: &[&str]) {
     output_of(compiler.args(["-lvulkan", "-lpthread"]));
 }
 
+fn variant(name: &str, flags: &[&str]) -> PathBuf {
+    port().map(|port| port.join(format!("{name}{EXE_SUFFIX}"))).unwrap_or_else(|| {
+        let path = BUILT.folder.join(name);
+        compile("renderer", &path, flags);
+        path
+    })
+}
+
 /// `tests/data/renderer.c`, built with debug information.
 pub fn renderer() -> &'static str {
-    static PATH: LazyLock<PathBuf> = LazyLock::new(|| {
-        let path = BUILT.folder.join("renderer");
-        compile("renderer", &path, &["-g"]);
-        path
-    });
+    static PATH: LazyLock<PathBuf> = LazyLock::new(|| variant("renderer", &["-g"]));
     PATH.to_str().unwrap()
 }
 
 /// The same, optimized, at other addresses and with other rectangles.
 pub fn rebuilt_renderer() -> &'static str {
-    static PATH: LazyLock<PathBuf> = LazyLock::new(|| {
-        let path = BUILT.folder.join("rebuilt");
-        compile("renderer", &path, &["-g", "-O2", "-DSHIFT=2"]);
-        path
-    });
+    static PATH: LazyLock<PathBuf> =
+        LazyLock::new(|| variant("rebuilt", &["-g", "-O2", "-DSHIFT=2"]));
     PATH.to_str().unwrap()
 }

@@ -224,8 +224,8 @@ impl Commands<'_> {
         unsafe { self.device.raw.cmd_execute_commands(self.handle, &[secondary.handle]) };
     }
 
-    /// Submits the ended buffer with this chain, and waits for it.
-    pub fn submit_with(&self, chain: *const std::ffi::c_void) {
+    /// Submits the ended buffer with this chain.
+    fn submit_with(&self, chain: *const std::ffi::c_void, waits: bool) {
         let (raw, buffers) = (&self.device.raw, [self.handle]);
         let batch =
             vk::SubmitInfo { p_next: chain, ..vk::SubmitInfo::default().command_buffers(&buffers) };
@@ -233,18 +233,22 @@ impl Commands<'_> {
         unsafe {
             let queue = raw.get_device_queue(0, 0);
             raw.queue_submit(queue, &[batch], Default::default()).unwrap();
-            raw.queue_wait_idle(queue).unwrap();
+            waits.then(|| raw.queue_wait_idle(queue).unwrap());
         }
     }
 
     pub fn submit(&self) {
-        self.submit_with(std::ptr::null());
+        self.submit_with(std::ptr::null(), true);
+    }
+
+    pub fn submit_without_waiting(&self) {
+        self.submit_with(std::ptr::null(), false);
     }
 
     /// Submits the ended buffer as the last work of a frame.
     pub fn submit_frame(&self) {
         let boundary = vk::FrameBoundaryEXT::default().flags(vk::FrameBoundaryFlagsEXT::FRAME_END);
-        self.submit_with((&raw const boundary).cast());
+        self.submit_with((&raw const boundary).cast(), true);
     }
 
     /// Runs what has been recorded, and gives the picture's pixels.

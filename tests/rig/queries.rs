@@ -34,7 +34,7 @@ pub struct Queries {
 }
 
 impl Queries {
-    pub(crate) fn load(instance: &ash::Instance, device: vk::Device) -> Self {
+    pub fn load(instance: &ash::Instance, device: vk::Device) -> Self {
         fn find<F>(instance: &ash::Instance, device: vk::Device, name: &CStr) -> Option<F> {
             // SAFETY: each field has its command's type.
             unsafe {

@@ -8,7 +8,6 @@ use std::{
     env,
     ffi::OsStr,
     fs::{self, File},
-    os::unix::process::CommandExt,
     path::{Path, PathBuf},
     process::{self, Command, ExitStatus, Stdio},
     thread,
@@ -19,7 +18,10 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 use tilewise_core::LAYER_NAME;
 
-use crate::parts::{self, BUILT, FAKE_LAYER, KHRONOS_LAYER};
+use crate::{
+    os,
+    parts::{self, BUILT, FAKE_LAYER, KHRONOS_LAYER},
+};
 
 const SCENARIO: &str = "RIG_SCENARIO";
 const LOADER: &str = "RIG_LOADER";
@@ -32,19 +34,15 @@ pub enum Loader {
     /// The distribution's: 1.3.239 on Debian 12.
     System,
     Current,
+    /// A stand-in that takes the steps of Android's.
+    Android,
 }
 
 impl Loader {
     /// Fails unless the loader that this process has opened is the one that its set-up named.
     pub(crate) fn expect_the_chosen_one() {
-        let (Ok(chosen), Ok(map)) = (env::var(LOADER), fs::read_to_string("/proc/self/maps"))
-        else {
-            return;
-        };
-        let current = parts::current_loader().canonicalize().unwrap();
-        for line in map.lines().filter(|line| line.contains("/libvulkan.so")) {
-            let is_current = line.ends_with(current.to_str().unwrap());
-            assert_eq!(is_current, chosen == "Current", "wanted the {chosen} loader, got {line}");
+        if let Ok(chosen) = env::var(LOADER) {
+            os::expect_loader(&parts::current_loader(), chosen == "Current");
         }
     }
 }
@@ -136,8 +134,17 @@ impl Setup {
     /// The layer installed, and enabled through `VK_INSTANCE_LAYERS`.
     pub fn new(loader: Loader, driver: Driver) -> Self {
         Self {
-            loader,
-            driver,
+            loader: if os::LOADERS.contains(&loader) || loader == Loader::Android {
+                loader
+            } else {
+                Loader::Current
+            },
+            // A port has one driver that draws.
+            driver: if driver == Driver::Lavapipe && parts::port().is_some() {
+                Driver::SwiftShader
+            } else {
+                driver
+            },
             is_installed: true,
             is_enabled: true,
             khronos: None,
@@ -149,10 +156,12 @@ impl Setup {
 
     /// One for each loader and driver.
     pub fn each(drivers: &[Driver]) -> Vec<Self> {
-        let loaders = [Loader::System, Loader::Current].into_iter();
-        loaders
-            .flat_map(|loader| drivers.iter().map(move |&driver| Self::new(loader, driver)))
-            .collect()
+        let all = os::LOADERS
+            .iter()
+            .flat_map(|&loader| drivers.iter().map(move |&driver| Self::new(loader, driver)));
+        let mut all: Vec<_> = all.collect();
+        all.dedup_by_key(|setup| (setup.loader, setup.driver));
+        all
     }
 
     pub fn everywhere() -> Vec<Self> {
@@ -185,8 +194,11 @@ impl Setup {
         if place == Khronos::Above { setup.layer_above(parts::khronos_manifest()) } else { setup }
     }
 
-    /// With Khronos validation above the layer, and with it below.
+    /// With Khronos validation above the layer, and with it below, where there is one.
     pub fn between_khronos(self) -> Vec<Self> {
+        if !os::HAS_CHROMIUMS_LIBRARIES {
+            return vec![self];
+        }
         vec![self.clone().khronos(Khronos::Above), self.khronos(Khronos::Below)]
     }
 
@@ -284,7 +296,7 @@ impl Setup {
         let [stdout, stderr] = streams.each_ref().map(|path| File::create(path).unwrap());
         let mut command = self.command(program, folder.path());
         let command = command.args(arguments).stdin(Stdio::null()).stdout(stdout).stderr(stderr);
-        let status = finish(command.process_group(0));
+        let status = finish(command);
         let [stdout, stderr] =
             streams.map(|path| String::from_utf8_lossy(&fs::read(path).unwrap()).into_owned());
         Outcome { status, stdout, stderr, folder }
@@ -303,26 +315,25 @@ impl Setup {
         let driver = match self.driver {
             Driver::Lavapipe => parts::lavapipe(),
             Driver::SwiftShader => rig.join("swiftshader.json"),
-            Driver::Mock | Driver::Fake(_) => rig.join("mock.json"),
+            Driver::Mock | Driver::Fake(_) => {
+                rig.join(if os::HAS_CHROMIUMS_LIBRARIES { "mock.json" } else { "swiftshader.json" })
+            }
         };
 
         let mut command = Command::new(program);
-        let inherited = ["PATH", "CARGO_TARGET_DIR", "TILEWISE_CHROMIUM_LIBRARIES", "DISPLAY"];
-        command
-            .env_clear()
-            .envs(inherited.into_iter().filter_map(|name| Some((name, env::var_os(name)?))));
-        command
-            .current_dir(home)
-            .env("HOME", home)
-            .env("XDG_RUNTIME_DIR", home)
-            .env("VK_ICD_FILENAMES", driver);
-        command.env("XDG_DATA_DIRS", env::join_paths(shares.into_iter().flatten()).unwrap());
-        command
-            .env("VK_INSTANCE_LAYERS", layers.into_iter().flatten().collect::<Vec<_>>().join(":"));
+        let inherited = ["PATH", "CARGO_TARGET_DIR", "TILEWISE_CHROMIUM_LIBRARIES", parts::PORT]
+            .iter()
+            .chain(os::INHERITED);
+        command.env_clear().envs(inherited.filter_map(|name| Some((name, env::var_os(name)?))));
+        command.current_dir(home).env("VK_ICD_FILENAMES", driver);
+        command.env("VK_INSTANCE_LAYERS", env::join_paths(layers.into_iter().flatten()).unwrap());
         command.env(LOADER, format!("{:?}", self.loader));
-        if self.loader == Loader::Current {
-            command.env("LD_LIBRARY_PATH", rig.join("current-loader"));
-        }
+        let loader_folder = match self.loader {
+            Loader::System => None,
+            Loader::Current => Some(rig.join("current-loader")),
+            Loader::Android => Some(parts::target_folder().join("android")),
+        };
+        os::set_scene(&mut command, home, shares.into_iter().flatten().collect(), loader_folder);
         if let Driver::Fake(traits) = self.driver {
             command.env("FAKE_TILER", traits);
         }
@@ -338,8 +349,7 @@ fn finish(command: &mut Command) -> ExitStatus {
         thread::sleep(Duration::from_millis(2));
     }
     if child.try_wait().unwrap().is_none() {
-        // SAFETY: the child is not reaped, so the group is still its own.
-        unsafe { libc::killpg(child.id() as i32, libc::SIGKILL) };
+        os::kill_with_children(&mut child);
     }
     child.wait().unwrap()
 }

@@ -26,6 +26,7 @@ fn answers(device: &Device<'_>) -> [Size; 5] {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_mode_and_the_driver_decide_who_answers() {
     let drivers = [(40, 12), (56, 28), (120, 36), (112, 84), (128, 8)];
     // The mock allows 128 invocations, which caps our workgroups.
@@ -170,6 +171,7 @@ fn extensions_are_offered_once_and_only_as_the_settings_allow() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_entry_point_is_null_exactly_when_it_should_be() {
     let commands = [
         c"vkGetRenderingAreaGranularity",
@@ -209,16 +211,7 @@ fn commands_that_are_none_of_our_business_resolve_past_us() {
         Setup::lavapipe().set("check_render_area", check).run(|| {
             let app = App::default();
             let device = app.device_with(&[], std::ptr::null()).unwrap();
-            let map = std::fs::read_to_string("/proc/self/maps").unwrap();
-            let is_ours = |command| {
-                let address = device.address_of(command).unwrap();
-                map.lines().filter(|line| line.contains("libVkLayer_tilewise")).any(|line| {
-                    let mut bounds = line
-                        .split(['-', ' '])
-                        .map(|digits| usize::from_str_radix(digits, 16).unwrap());
-                    (bounds.next().unwrap()..bounds.next().unwrap()).contains(&address)
-                })
-            };
+            let is_ours = |command| memory::is_in_the_layer(device.address_of(command).unwrap());
             assert!(is_ours(c"vkGetRenderAreaGranularity"));
             assert!(
                 ![c"vkCmdDraw", c"vkQueueSubmit", c"vkCmdEndRenderPass", c"vkCmdBindPipeline"]
@@ -234,6 +227,7 @@ fn commands_that_are_none_of_our_business_resolve_past_us() {
 }
 
 #[test]
+#[cfg(unix)]
 fn khronos_validation_above_or_below_finds_nothing_and_changes_no_answer() {
     for setup in Setup::each(&[Driver::Lavapipe, Driver::SwiftShader]) {
         for (place, profile, granularity) in [

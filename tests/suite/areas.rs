@@ -54,6 +54,71 @@ fn areas_for_each_view_take_the_place_of_the_one_around_them() {
 }
 
 #[test]
+fn a_view_of_blocks_of_a_plane_or_of_corners_has_its_own_size() {
+    use vk::{Format, ImageAspectFlags as Aspect, ImageCreateFlags as Flags};
+    on_mali(|device, inbox| {
+        for (format, flags, aspect_mask, base_mip_level, seen_as, side) in [
+            (
+                Format::BC1_RGB_UNORM_BLOCK,
+                Flags::BLOCK_TEXEL_VIEW_COMPATIBLE,
+                Aspect::COLOR,
+                0,
+                Format::R32G32_UINT,
+                51,
+            ),
+            (
+                Format::G8_B8R8_2PLANE_420_UNORM,
+                Flags::empty(),
+                Aspect::PLANE_1,
+                0,
+                Format::R8G8_UNORM,
+                101,
+            ),
+            (RGBA8, Flags::CORNER_SAMPLED_NV, Aspect::COLOR, 2, RGBA8, 51),
+            (RGBA8, Flags::empty(), Aspect::COLOR, 2, RGBA8, 50),
+        ] {
+            let image = vk::ImageCreateInfo::default()
+                .image_type(vk::ImageType::TYPE_2D)
+                .format(format)
+                .flags(flags | Flags::MUTABLE_FORMAT);
+            let image = image
+                .extent(area(0, 0, 202, 202).extent.into())
+                .mip_levels(base_mip_level + 1)
+                .array_layers(1)
+                .samples(vk::SampleCountFlags::TYPE_1);
+            let range = vk::ImageSubresourceRange {
+                aspect_mask,
+                base_mip_level,
+                level_count: 1,
+                base_array_layer: 0,
+                layer_count: 1,
+            };
+            let view = vk::ImageViewCreateInfo::default()
+                .view_type(vk::ImageViewType::TYPE_2D)
+                .format(seen_as)
+                .subresource_range(range);
+            // SAFETY: the driver below the fake tiler draws nothing.
+            let view = unsafe {
+                device.own(
+                    device
+                        .raw
+                        .create_image_view(
+                            &view.image(device.own(device.raw.create_image(&image, None).unwrap())),
+                            None,
+                        )
+                        .unwrap(),
+                )
+            };
+            let (commands, rendering) = (device.commands(), Rendering::new(&[view], None));
+            commands.render(&rendering.info(area(0, 0, side, side)));
+            inbox.expect_silence();
+            commands.render(&rendering.info(area(0, 0, side - 1, side)));
+            inbox.expect(MISALIGNED, &[&format!("Target: {side}x{side}")]);
+        }
+    });
+}
+
+#[test]
 fn the_advice_allows_for_the_load_and_store_operations() {
     on_mali(|device, inbox| {
         let (picture, commands) =

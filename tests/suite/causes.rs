@@ -3,7 +3,11 @@
 use rig::{parts::renderer, *};
 use serde_json::{Value, json};
 
-use crate::command::{STORED_FINDINGS, bare};
+pub const STORED_FINDINGS: &str = include_str!("../data/findings-v1.jsonl");
+
+pub fn bare() -> Setup {
+    Setup::lavapipe().not_installed()
+}
 
 /// `tilewise run` with these flags, on the renderer doing these deeds.
 pub fn run(setup: &Setup, flags: &str, program: &str, deeds: &str) -> Outcome {
@@ -233,6 +237,13 @@ fn findings_open_however_they_were_saved_and_lost_lines_never_pass() {
     ] {
         expect_in(&report(saved).exited(1).stdout, &["draw_map"]);
     }
+
+    let legacy = text
+        .replace("renderer", "\0")
+        .bytes()
+        .map(|byte| if byte == 0 { 0xe9 } else { byte })
+        .collect();
+    expect_in(&report(legacy).exited(1).stderr, &["not UTF-8"]);
 
     let clean = run(&bare(), "--profile mali-g610 --findings f.jsonl", renderer(), "whole")
         .exited(0)

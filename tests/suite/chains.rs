@@ -23,7 +23,7 @@ fn read_only_chain(types: &[Type]) -> (Vec<Page>, *const c_void) {
     let head = types.iter().zip(&pages).rev().fold(ptr::null(), |next, (&s_type, page)| {
         let node =
             page.put(Node { s_type, next, payload: std::array::from_fn(|index| index as u32 + 1) });
-        page.protect(libc::PROT_READ);
+        page.protect(os::Protection::Read);
         node.0 as _
     });
     (pages, head)
@@ -46,15 +46,9 @@ fn types_seen_by(command: &str) -> mpsc::Receiver<Vec<Type>> {
 
 #[test]
 fn the_feature_reaches_only_a_driver_that_has_it_and_unknown_structures_arrive_whole() {
-    for (traits, is_sandboxed) in [("", false), ("", true), ("qcom", false)] {
+    for traits in ["", "qcom"] {
         for setup in Setup::each(&[Driver::Fake(traits)]) {
             setup.set("mode", "emulate").run(|| {
-                if is_sandboxed {
-                    memory::filter_system_call(
-                        libc::SYS_process_vm_readv,
-                        libc::SECCOMP_RET_ERRNO | libc::EPERM as u32,
-                    );
-                }
                 let (app, seen) = (App::default(), types_seen_by("vkCreateDevice"));
                 for position in 0..3 {
                     let mut types = vec![INVENTED; 2];
@@ -65,7 +59,7 @@ fn the_feature_reaches_only_a_driver_that_has_it_and_unknown_structures_arrive_w
                         seen.recv().unwrap(),
                         if traits.is_empty() { vec![INVENTED; 2] } else { types }
                     );
-                    pages.iter().for_each(|page| page.protect(libc::PROT_NONE));
+                    pages.iter().for_each(|page| page.protect(os::Protection::None));
                     assert_eq!(
                         device.tile_sizes(device.simple_target((8, 8)).framebuffer),
                         [(256, 256)]

@@ -5,11 +5,7 @@ use std::{fs, os::unix::fs::PermissionsExt};
 use rig::{parts::BUILT, *};
 use serde_json::json;
 
-pub const STORED_FINDINGS: &str = include_str!("../data/findings-v1.jsonl");
-
-pub fn bare() -> Setup {
-    Setup::lavapipe().not_installed()
-}
+use crate::causes::{STORED_FINDINGS, bare};
 
 fn tilewise() -> &'static str {
     BUILT.tilewise.to_str().unwrap()

@@ -47,11 +47,7 @@ fn each_way_of_enabling_loads_it_once_and_disabling_wins() {
         }
         setup.run(|| {
             let _app = App::default();
-            assert!(
-                !std::fs::read_to_string("/proc/self/maps")
-                    .unwrap()
-                    .contains(manifest::LIBRARY_FILE_NAME)
-            );
+            assert!(!os::is_loaded(manifest::LIBRARY_FILE_NAME));
             assert_eq!(times_listed(), 1);
         });
     }
@@ -81,7 +77,7 @@ fn every_instance_extension_that_is_listed_can_be_enabled() {
 #[test]
 fn a_manifest_for_another_architecture_does_not_hide_ours() {
     let foreign = manifest::manifest("/no/such/32-bit.so", manifest::ManifestKind::Implicit)
-        .replace("\"64\"", "\"32\"");
+        .replace(&format!("\"{}\"", usize::BITS), &format!("\"{}\"", 96 - usize::BITS));
     for setup in Setup::each(&[Driver::Lavapipe]) {
         for (first, second) in [(true, false), (false, true)] {
             let ours = manifest::manifest(

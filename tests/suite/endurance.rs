@@ -30,12 +30,12 @@ fn a_million_rounds_of_create_and_destroy_leave_memory_flat() {
             device.destroy(pass);
         };
         (0..10_000).for_each(round);
-        let before = memory::allocated_bytes();
+        let before = os::allocated_bytes();
         (0..1_000_000).for_each(round);
         assert!(
-            memory::allocated_bytes() < before + (64 << 10),
+            os::allocated_bytes() < before + (64 << 10),
             "{before} grew to {}",
-            memory::allocated_bytes()
+            os::allocated_bytes()
         );
     });
 }

@@ -1,6 +1,6 @@
 //! The findings file, and the counting of repeats.
 
-use std::{fs, io::BufReader, os::unix::process::ExitStatusExt};
+use std::{fs, io::BufReader};
 
 use ash::vk;
 use rig::*;
@@ -141,6 +141,7 @@ fn suspended_and_resumed_rendering_counts_once_in_either_order() {
 }
 
 #[test]
+#[cfg(unix)]
 fn ever_new_areas_take_bounded_memory_and_the_dropped_ones_are_counted() {
     const AREAS: i32 = 300_000;
     adreno().run_then(
@@ -150,9 +151,9 @@ fn ever_new_areas_take_bounded_memory_and_the_dropped_ones_are_counted() {
             let (target, commands) = (device.simple_target((4096, 4096)), device.commands());
             let draw = |n: i32| commands.pass(&target.begin_info(area(n % 1000, n / 1000, 3, 3)));
             (0..50_000).for_each(draw);
-            let before = memory::allocated_bytes();
+            let before = os::allocated_bytes();
             (50_000..AREAS).for_each(draw);
-            assert!(memory::allocated_bytes() < before + (64 << 10));
+            assert!(os::allocated_bytes() < before + (64 << 10));
         },
         |outcome| {
             let run = &runs(outcome)[0];
@@ -171,13 +172,14 @@ fn findings_survive_a_kill_and_an_exit_without_teardown() {
             let app = App::default();
             miss(&app.device(), 3680);
             if is_killed {
-                // SAFETY: `raise` takes no pointer.
-                unsafe { libc::raise(libc::SIGKILL) };
+                os::die();
             }
             std::process::exit(0);
         });
         outcome.inspect(|outcome| {
-            assert_eq!(outcome.status.signal(), is_killed.then_some(libc::SIGKILL));
+            assert_eq!(outcome.status.success(), !is_killed);
+            // Windows has no exit handler.
+            let is_killed = is_killed || cfg!(windows);
             let run = &runs(outcome)[0];
             let least = if is_killed { 3680 - 36 } else { 3680 };
             assert!(
@@ -191,6 +193,7 @@ fn findings_survive_a_kill_and_an_exit_without_teardown() {
 }
 
 #[test]
+#[cfg(unix)]
 fn instances_and_processes_share_a_file_or_take_one_each() {
     let twice = ["sh", "-c", r#""$@" & "$@"; wait $!"#, "sh"];
     let two_instances = || {

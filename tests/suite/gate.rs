@@ -10,8 +10,8 @@ use serde_json::json;
 use tilewise_core::LAYER_NAME;
 
 use crate::{
-    causes::{menu_line, run},
-    command::{bare, shell},
+    causes::{bare, menu_line, run},
+    command::shell,
 };
 
 const GATE: &str = "$0 run --profile mali-g610 --deny warnings --";

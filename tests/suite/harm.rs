@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use ash::vk;
-use rig::{parts::renderer, *};
+use rig::*;
 
 #[test]
 fn the_driver_is_asked_about_no_unused_slot_and_no_unbound_aspect() {
@@ -34,6 +34,7 @@ fn the_driver_is_asked_about_no_unused_slot_and_no_unbound_aspect() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_subpass_shading_stage_and_bind_point_reach_no_driver_that_lacks_them() {
     Setup::lavapipe().khronos(Khronos::Below).set("profile", "generic").run(|| {
         let app = App::default();
@@ -51,7 +52,9 @@ fn the_subpass_shading_stage_and_bind_point_reach_no_driver_that_lacks_them() {
         unsafe {
             let sets = [device.own(
                 raw.create_descriptor_set_layout(
-                    &vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings),
+                    &vk::DescriptorSetLayoutCreateInfo::default()
+                        .flags(vk::DescriptorSetLayoutCreateFlags::PUSH_DESCRIPTOR_KHR)
+                        .bindings(&bindings),
                     None,
                 )
                 .unwrap(),
@@ -60,6 +63,16 @@ fn the_subpass_shading_stage_and_bind_point_reach_no_driver_that_lacks_them() {
                 .set_layouts(&sets)
                 .push_constant_ranges(&ranges);
             let layout = device.own(raw.create_pipeline_layout(&info, None).unwrap());
+            let entries = [vk::DescriptorUpdateTemplateEntry::default()
+                .descriptor_type(vk::DescriptorType::UNIFORM_BUFFER)
+                .descriptor_count(1)];
+            let info = vk::DescriptorUpdateTemplateCreateInfo::default()
+                .descriptor_update_entries(&entries)
+                .pipeline_layout(layout);
+            let info = info
+                .template_type(vk::DescriptorUpdateTemplateType::PUSH_DESCRIPTORS_KHR)
+                .pipeline_bind_point(vk::PipelineBindPoint::SUBPASS_SHADING_HUAWEI);
+            device.own(raw.create_descriptor_update_template(&info, None).unwrap());
             raw.cmd_push_constants(commands, layout, stages, 0, &[0; 4]);
             raw.cmd_pipeline_barrier2(
                 commands,
@@ -71,6 +84,7 @@ fn the_subpass_shading_stage_and_bind_point_reach_no_driver_that_lacks_them() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_sandbox_that_kills_for_reading_processes_or_hides_proc_does_no_harm() {
     for checks in ["full", "null"] {
         Setup::fake("").set("pointer_checks", checks).set("profile", "generic").run(|| {
@@ -80,18 +94,15 @@ fn a_sandbox_that_kills_for_reading_processes_or_hides_proc_does_no_harm() {
                 libc::SYS_ptrace,
                 libc::SYS_mincore,
             ] {
-                memory::filter_system_call(call, libc::SECCOMP_RET_KILL_PROCESS);
+                os::filter_system_call(call, libc::SECCOMP_RET_KILL_PROCESS);
             }
             let app = App::default();
             let device = app.device();
             // The layer has to copy this chain to take out what the driver lacks.
             let pass = device.render_pass2(&PassSpec::deferred()).0;
-            memory::filter_system_call(
-                libc::SYS_openat,
-                libc::SECCOMP_RET_ERRNO | libc::ENOENT as u32,
-            );
+            os::filter_system_call(libc::SYS_openat, libc::SECCOMP_RET_ERRNO | libc::ENOENT as u32);
             // Device memory, for which the kernel gives this error and only the map can tell.
-            memory::filter_system_call(
+            os::filter_system_call(
                 libc::SYS_madvise,
                 libc::SECCOMP_RET_ERRNO | libc::EINVAL as u32,
             );
@@ -104,11 +115,12 @@ fn a_sandbox_that_kills_for_reading_processes_or_hides_proc_does_no_harm() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_cancelled_thread_ends_alone_and_after_the_call() {
     let outcome = Setup::lavapipe()
         .set("profile", "mali-g610")
         .with_findings()
-        .execute(renderer(), &["cancel"])
+        .execute(parts::renderer(), &["cancel"])
         .exited(0);
     assert_eq!(
         (outcome.stdout.as_str(), outcome.findings("misaligned").len()),
@@ -117,11 +129,12 @@ fn a_cancelled_thread_ends_alone_and_after_the_call() {
 }
 
 #[test]
+#[cfg(unix)]
 fn pointers_are_judged_rightly_after_the_main_thread_has_ended() {
     let outcome = Setup::lavapipe()
         .set("profile", "mali-g610")
         .with_findings()
-        .execute(renderer(), &["orphan"])
+        .execute(parts::renderer(), &["orphan"])
         .exited(0);
     assert_eq!(outcome.stdout, "granularity 32x32\n");
     let violations = outcome.findings("violation");
@@ -132,25 +145,83 @@ fn pointers_are_judged_rightly_after_the_main_thread_has_ended() {
 }
 
 #[test]
+fn the_layers_own_calls_never_use_the_programs_allocator() {
+    use std::{
+        alloc::{Layout, alloc},
+        ffi::c_void,
+        sync::atomic::{AtomicU32, Ordering::Relaxed},
+    };
+    static CALLS: AtomicU32 = AtomicU32::new(0);
+    unsafe extern "system" fn allocate(
+        _: *mut c_void,
+        size: usize,
+        alignment: usize,
+        _: vk::SystemAllocationScope,
+    ) -> *mut c_void {
+        CALLS.fetch_add(1, Relaxed);
+        // SAFETY: the size is not 0.
+        unsafe { alloc(Layout::from_size_align(size.max(1), alignment).unwrap()) }.cast()
+    }
+    unsafe extern "system" fn reallocate(
+        _: *mut c_void,
+        old: *mut c_void,
+        size: usize,
+        alignment: usize,
+        scope: vk::SystemAllocationScope,
+    ) -> *mut c_void {
+        if old.is_null() {
+            // SAFETY: there is nothing to copy.
+            unsafe { allocate(old, size, alignment, scope) }
+        } else {
+            std::ptr::null_mut()
+        }
+    }
+    unsafe extern "system" fn leak(_: *mut c_void, _: *mut c_void) {}
+
+    // Without the query, the layer asks about a render pass of its own.
+    Setup::lavapipe().run(|| {
+        let (app, queues) =
+            (App::default(), [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])]);
+        let callbacks = vk::AllocationCallbacks::default()
+            .pfn_allocation(Some(allocate))
+            .pfn_reallocation(Some(reallocate))
+            .pfn_free(Some(leak));
+        // SAFETY: the create info is valid, and the callbacks outlive the device.
+        let device = unsafe {
+            app.instance.create_device(
+                app.physical,
+                &vk::DeviceCreateInfo::default().queue_create_infos(&queues),
+                Some(&callbacks),
+            )
+        };
+        let (device, before, mut answer) =
+            (device.unwrap().handle(), CALLS.load(Relaxed), [0u32; 2]);
+        let info = vk::RenderingAreaInfoKHR::default().color_attachment_formats(&[RGBA8]);
+        Queries::load(&app.instance, device).rendering_granularity(
+            device,
+            Arg::of(&info),
+            Arg::out(&mut answer),
+        );
+        assert!(before > 0 && CALLS.load(Relaxed) == before && answer == [1, 1]);
+        std::process::exit(0);
+    });
+}
+
+#[test]
 fn it_is_listed_as_a_tool_with_what_it_changes() {
-    for setup in Setup::each(&[Driver::Lavapipe]) {
-        setup.set("profile", "mali-g610").khronos(Khronos::Below).run(|| {
+    for setup in Setup::each(&[Driver::Lavapipe]).into_iter().flat_map(Setup::between_khronos) {
+        setup.set("profile", "mali-g610").run(|| {
             let app = App::default();
             let (list, mut tools) = (
                 app.instance.fp_v1_3().get_physical_device_tool_properties,
                 [vk::PhysicalDeviceToolProperties::default(); 3],
             );
-            for (room, result, listed) in [
-                (0, vk::Result::INCOMPLETE, 0),
-                (1, vk::Result::INCOMPLETE, 1),
-                (3, vk::Result::SUCCESS, 2),
-            ] {
+            let all = 1 + u32::from(os::HAS_CHROMIUMS_LIBRARIES);
+            for (room, result) in [(all - 1, vk::Result::INCOMPLETE), (3, vk::Result::SUCCESS)] {
                 let mut count = room;
                 // SAFETY: there is room for `count` tools.
-                assert_eq!(
-                    (unsafe { list(app.physical, &mut count, tools.as_mut_ptr()) }, count),
-                    (result, listed)
-                );
+                let got = unsafe { list(app.physical, &mut count, tools.as_mut_ptr()) };
+                assert_eq!((got, count), (result, room.min(all)));
             }
             let ours = tools.iter().find(|tool| tool.name_as_c_str() == Ok(c"Tilewise")).unwrap();
             assert!(ours.purposes.contains(
@@ -162,4 +233,25 @@ fn it_is_listed_as_a_tool_with_what_it_changes() {
             );
         });
     }
+}
+
+#[test]
+#[cfg(target_arch = "aarch64")]
+fn a_tagged_pointer_is_judged_as_the_address_without_its_tag() {
+    assert_eq!(os::page_size(), 16 << 10, "the emulated kernel should have large pages");
+    Setup::fake("").run(|| {
+        let app = App::default();
+        let (device, tagged) = (app.device(), |place: Arg| Arg(place.0 | 0xb4 << 56));
+        let (pass, valid) =
+            (device.render_pass(&PassSpec::simple()), memory::Page::default().put([0u32; 2]));
+        device.queries.granularity(device.handle, pass, tagged(valid));
+        assert_eq!(fake::peek::<[u32; 2]>(valid.0), [40, 12]);
+        app.inbox.expect_silence();
+        for (bad, phrase) in
+            [(memory::read_only([0u32; 2]), "read-only"), (memory::UNMAPPED, "unmapped")]
+        {
+            device.queries.granularity(device.handle, pass, tagged(bad));
+            app.inbox.expect("VUID-vkGetRenderAreaGranularity-pGranularity-parameter", &[phrase]);
+        }
+    });
 }

@@ -1,23 +1,31 @@
 //! Tilewise as its users meet it: through a real loader, or from the command line.
 
+#[cfg(unix)]
+mod android;
 mod answers;
 mod areas;
 mod causes;
 mod chains;
+#[cfg(unix)]
 mod command;
 mod concurrency;
 mod enabling;
+#[cfg(unix)]
 mod endurance;
 mod fidelity;
 mod findings;
+#[cfg(unix)]
 mod gate;
 mod generated;
 mod harm;
 mod identity;
 mod model;
+#[cfg(unix)]
 mod packages;
+#[cfg(unix)]
 mod page;
 mod profiles;
+#[cfg(unix)]
 mod programs;
 mod render_area;
 mod reporting;
@@ -27,3 +35,5 @@ mod subpasses;
 mod trace;
 mod traffic;
 mod validation;
+#[cfg(windows)]
+mod windows;

@@ -35,10 +35,7 @@ fn evaluate(html: &str, expression: &str, arguments: &[&str]) -> Value {
 }
 
 fn stored_lines() -> Vec<Value> {
-    crate::command::STORED_FINDINGS
-        .lines()
-        .map(|line| serde_json::from_str(line).unwrap())
-        .collect()
+    crate::causes::STORED_FINDINGS.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
 
 fn joined(lines: &[Value]) -> String {

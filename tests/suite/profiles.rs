@@ -168,3 +168,39 @@ fn a_bad_profile_is_explained_and_generic_answers() {
             });
     }
 }
+
+#[test]
+fn a_value_in_a_code_page_that_cannot_be_told_is_warned_of_and_a_comment_is_not() {
+    // The Russian for "phone" in Windows-1251, and the Japanese for "terminal" in Shift JIS.
+    for word in [&b"\xf2\xe5\xeb\xe5\xf4\xee\xed"[..], b"\x92\x5b\x96\x96"] {
+        for (before, after, is_value) in
+            [(r#""description": ""#, r#"","#, true), ("// ", "\n", false)]
+        {
+            let text = [
+                b"{",
+                before.as_bytes(),
+                word,
+                after.as_bytes(),
+                br#""format_version": 1, "extends": "adreno-740"}"#,
+            ]
+            .concat();
+            let setup = Setup::lavapipe().set("profile", "mine.json").file("mine.json", text);
+            setup.run_then(
+                || {
+                    assert_eq!(
+                        App::default().device().rendering_granularity(&[RGBA8], D32),
+                        (16, 4)
+                    )
+                },
+                |outcome| {
+                    let shown = setup.tilewise(&["profiles", "mine.json"]).exited(0);
+                    assert_eq!(
+                        [&outcome.stderr, &shown.stderr]
+                            .map(|text| text.contains("description") && text.contains("UTF-8")),
+                        [is_value; 2]
+                    );
+                },
+            );
+        }
+    }
+}

@@ -1,6 +1,6 @@
 //! Where messages go.
 
-use std::{os::unix::process::ExitStatusExt, sync::atomic::Ordering};
+use std::sync::atomic::Ordering;
 
 use ash::{
     ext,
@@ -159,9 +159,9 @@ fn fail_stops_a_call_that_would_go_on_and_break_raises_a_trap() {
     let breaking =
         Setup::fake("").set("debug_action", "VK_DBG_LAYER_ACTION_BREAK").set("mode", "wrong");
     breaking.run(|| assert_eq!(App::default().device().rendering_granularity(&[], D32), (40, 12)));
-    breaking
-        .run_to_any_end(|| mistake(&App::default()))
-        .inspect(|outcome| assert_eq!(outcome.status.signal(), Some(libc::SIGTRAP)));
+    breaking.run_to_any_end(|| mistake(&App::default())).inspect(|outcome| {
+        assert!(os::has_broken_into_a_debugger(outcome.status), "{}", outcome.status)
+    });
 }
 
 #[test]
@@ -199,6 +199,7 @@ fn a_muted_mistake_is_silent_but_still_kept_from_the_driver() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_output_that_cannot_be_written_costs_one_warning() {
     let with_pipe = ["sh", "-c", r#"mkfifo pipe && exec "$@""#, "sh"];
     for key in ["log_filename", "report_filename"] {
@@ -223,6 +224,7 @@ fn an_output_that_cannot_be_written_costs_one_warning() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_closed_or_broken_stderr_or_a_size_limit_never_ends_the_program() {
     type Sabotage = fn();
     let sabotages: [Sabotage; 3] = [

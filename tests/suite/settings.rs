@@ -35,6 +35,7 @@ fn granularity(app: &App) -> Size {
 }
 
 #[test]
+#[cfg(unix)]
 fn each_source_beats_the_ones_before_it() {
     type Source = fn(Setup) -> Setup;
     let sources: [Source; 7] = [
@@ -138,6 +139,7 @@ fn files_as_people_save_them_give_the_clean_result() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_pipe_for_a_settings_file_is_refused_without_waiting() {
     Setup::fake("")
         .under(&["sh", "-c", r#"mkfifo vk_layer_settings.txt && exec "$@""#, "sh"])

@@ -123,6 +123,7 @@ fn a_subpass_shading_pass_reaches_the_driver_as_valid_graphics() {
 }
 
 #[test]
+#[cfg(unix)]
 fn subpass_shading_itself_is_refused_unless_the_driver_has_it() {
     for (setup, is_native) in
         [(Setup::lavapipe(), false), (Setup::fake(""), false), (Setup::fake("huawei"), true)]

@@ -256,7 +256,9 @@ fn put_in_descriptor(
 
 #[test]
 fn an_image_in_any_kind_of_descriptor_counts_as_read() {
-    for route in [None, Some(Route::Write), Some(Route::Template), Some(Route::Push)] {
+    // SwiftShader, the driver of the ports, has no push descriptors.
+    let pushed = parts::port().is_none().then_some(Some(Route::Push));
+    for route in [None, Some(Route::Write), Some(Route::Template)].into_iter().chain(pushed) {
         let right = if route.is_some() { json!([]) } else { json!([["store-never-read", WHOLE]]) };
         expect_waste(right, &|device, commands| {
             let texture = drawn(commands, color());
@@ -378,6 +380,24 @@ fn a_split_pass() {
 }
 
 #[test]
+fn a_pass_is_split_across_batches_unless_the_program_waits_between_them() {
+    for (waits, right) in [(false, json!([["split-pass", 2 * WHOLE]])), (true, json!([]))] {
+        expect_waste(right, &|device, commands| {
+            let first = device.commands();
+            let picture = drawn(&first, color());
+            first.end();
+            if waits {
+                first.submit()
+            } else {
+                first.submit_without_waiting()
+            }
+            commands.paint(&[Use(picture, Load::LOAD, Store::STORE)], &marks()[1..]);
+            picture
+        });
+    }
+}
+
+#[test]
 fn suspended_and_resumed_rendering_is_one_pass() {
     let measured = measure(&|_, commands| {
         let picture = commands.fresh(color());
@@ -448,15 +468,15 @@ fn an_image_that_could_be_transient() {
 #[test]
 fn only_what_is_submitted_counts_and_each_time() {
     let measured = measure(&|device, commands| {
-        let wasteful = |commands: &Commands<'_>| drawn(commands, transient(RGBA8));
+        let wasteful = |commands: &Commands<'_>| _ = drawn(commands, transient(RGBA8));
         let [never, reset, thrice] = [(); 3].map(|()| device.commands());
         let secondary = device.commands_at(vk::CommandBufferLevel::SECONDARY);
-        [&never, &reset, &secondary].map(wasteful);
+        [&never, &reset, &secondary].into_iter().for_each(wasteful);
         reset.restart();
         secondary.end();
         thrice.execute(&secondary);
-        [&never, &reset, &thrice].map(Commands::end);
-        [&reset, &thrice, &thrice, &thrice].map(Commands::submit);
+        [&never, &reset, &thrice].into_iter().for_each(Commands::end);
+        [&reset, &thrice, &thrice, &thrice].into_iter().for_each(Commands::submit);
         drawn(commands, color())
     });
     let Some(Measured { waste, verdict, .. }) = measured else { return };
@@ -502,6 +522,7 @@ fn the_model_is_within_15_percent_of_the_hardware_figures() {
     }
 }
 
+#[cfg(unix)]
 fn on_the_mock(
     extensions: &[&std::ffi::CStr],
     body: impl FnOnce(&Device<'_>),
@@ -514,6 +535,7 @@ fn on_the_mock(
 }
 
 #[test]
+#[cfg(unix)]
 fn an_extension_that_hides_reads_makes_the_report_smaller_and_says_so() {
     for (extension, causes) in [(vk::KHR_MAINTENANCE1_NAME, 1), (vk::NVX_IMAGE_VIEW_HANDLE_NAME, 0)]
     {
@@ -534,6 +556,7 @@ fn an_extension_that_hides_reads_makes_the_report_smaller_and_says_so() {
 }
 
 #[test]
+#[cfg(unix)]
 fn frames_end_at_boundaries_and_memory_stays_flat_over_a_million() {
     let body = |device: &Device<'_>| {
         let commands = device.commands();
@@ -541,7 +564,7 @@ fn frames_end_at_boundaries_and_memory_stays_flat_over_a_million() {
         commands.end();
         let [early, late] = [10_000, 990_000].map(|frames| {
             (0..frames).for_each(|_| commands.submit_frame());
-            memory::allocated_bytes()
+            os::allocated_bytes()
         });
         assert!(late < early + (256 << 10), "{early} grew to {late}");
     };

@@ -92,7 +92,7 @@ fn problem(Installed { library, is_for_32_bit_programs, .. }: &Installed) -> Opt
 
 fn diagnose(environment: &Environment) -> Result<Diagnosis> {
     let launcher = Launcher::with_own_layer(environment)?;
-    let mut obstacles = launcher.obstacles.clone();
+    let mut obstacles = [launcher.obstacles.clone(), os::system_obstacles()].concat();
     let (probe, loads_through_run) = try_loading(launcher)?;
     // An older loader ignores some of them.
     obstacles.retain(|_| !loads_through_run);

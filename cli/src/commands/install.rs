@@ -136,7 +136,7 @@ impl Writer {
 
 /// Says whether there was such a file.
 fn remove(path: &Path) -> Result<bool> {
-    match fs::remove_file(path) {
+    match os::remove_file(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(false),
         result => {
             result.map(|()| true).with_context(|| format!("cannot remove {}", printable_path(path)))

@@ -58,7 +58,13 @@ fn read_all(paths: &[PathBuf], judging: &Judging) -> Result<(Vec<Outcome>, u64)>
             page.is_none() || page != path.canonicalize().ok(),
             "the page would overwrite {name}"
         );
+        let garbled = findings.garbled_lines();
         let damaged = read(&mut findings, path).with_context(|| format!("cannot read {name}"))?;
+        if findings.garbled_lines() > garbled {
+            let text =
+                "it is not UTF-8, UTF-16 or UTF-32, so some names are garbled; save it as UTF-8";
+            terminal::print_aside(&format!("{} {name}: {text}\n", styled(WARNING, "warning:")));
+        }
         if let Some(first) = damaged.first() {
             terminal::print_aside(&format!(
                 "{} {name}: skipped {} that {} cut short or no findings, the first at line {first}\n",

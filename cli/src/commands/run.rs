@@ -94,7 +94,9 @@ pub fn judge(arguments: &Run) -> Result<Verdict> {
         outcomes.push(outcome(findings, profile.as_ref().map(|(name, _)| name.as_str()), ending));
     }
     let likely_causes = match launcher.obstacles.is_empty() {
-        true => obstacles::USUAL.map(Into::into).into(),
+        true => {
+            os::system_obstacles().into_iter().chain(obstacles::USUAL.map(Into::into)).collect()
+        }
         false => launcher.obstacles,
     };
     Ok(Verdict::new(outcomes, gate, likely_causes, lost_lines))

@@ -143,6 +143,10 @@ pub fn set_mode(file: &fs::File, mode: FileMode) -> io::Result<()> {
     file.set_permissions(fs::Permissions::from_mode(mode as u32))
 }
 
+pub fn remove_file(path: &Path) -> io::Result<()> {
+    fs::remove_file(path)
+}
+
 /// The file that the loader was opened from, once it has been.
 pub fn mapped_loader() -> Option<String> {
     let map = fs::read_to_string("/proc/self/maps").ok()?;

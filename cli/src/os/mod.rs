@@ -12,13 +12,14 @@ use anyhow::Result;
 use tilewise_core::os::Environment;
 
 #[cfg_attr(unix, path = "linux.rs")]
-#[cfg_attr(windows, path = "windows.rs")]
+#[cfg_attr(windows, path = "windows.rs", allow(unsafe_code))]
 mod system;
 
 pub use system::{
     LOADER_FILE_NAME, NO_DRIVER_HINT, NO_LOADER_HINT, Supervisor, UNPACKED_SHELVES, cache_folder,
     default_prefix, install_advice, loader_settings_files, make_private, manifests, mapped_loader,
-    register, search_variables, system_obstacles, temporary_folders, unregister, why_not_loadable,
+    register, remove_file, search_variables, system_obstacles, temporary_folders, unregister,
+    why_not_loadable,
 };
 
 /// How long what a program has left running may take to end.

@@ -64,7 +64,7 @@ fn device_hook(name: &str) -> Option<Hook> {
     table::of_device::find(name)
 }
 
-unsafe extern "system" fn get_instance_proc_addr(
+pub unsafe extern "system" fn get_instance_proc_addr(
     handle: vk::Instance,
     name: *const c_char,
 ) -> vk::PFN_vkVoidFunction {
@@ -82,7 +82,7 @@ unsafe extern "system" fn get_instance_proc_addr(
     })?
 }
 
-unsafe extern "system" fn get_device_proc_addr(
+pub unsafe extern "system" fn get_device_proc_addr(
     handle: vk::Device,
     name: *const c_char,
 ) -> vk::PFN_vkVoidFunction {

@@ -10,6 +10,8 @@ mod command_buffers;
 mod debug;
 mod descriptors;
 mod device;
+#[cfg(android)]
+mod exports;
 mod identity;
 mod images;
 mod instance;
@@ -23,4 +25,5 @@ mod queues;
 mod shading;
 mod table;
 mod transfers;
+mod waits;
 mod when;

@@ -8,7 +8,7 @@ use super::{
     barriers, begin,
     call::Command,
     command_buffers, debug, descriptors, device, identity, images, instance, memory, passes,
-    physical_device, queries, queues, shading, transfers,
+    physical_device, queries, queues, shading, transfers, waits,
     when::When::{self, *},
 };
 use crate::next::Hooked;
@@ -161,6 +161,13 @@ commands! { of_device {
 
     vkQueueSubmit: FollowingTraffic => queues::submit, PFN_vkQueueSubmit;
     vkQueuePresentKHR: FollowingTraffic => queues::present, PFN_vkQueuePresentKHR;
+    vkQueueWaitIdle: FollowingTraffic => waits::queue_idle, PFN_vkQueueWaitIdle;
+    vkDeviceWaitIdle: FollowingTraffic => waits::device_idle, PFN_vkDeviceWaitIdle;
+    vkGetFenceStatus: FollowingTraffic => waits::fence_status, PFN_vkGetFenceStatus;
+    vkGetEventStatus: FollowingTraffic => waits::event_status, PFN_vkGetEventStatus;
+    vkWaitForFences: FollowingTraffic => waits::fences, PFN_vkWaitForFences;
+    vkWaitSemaphores vkWaitSemaphoresKHR: FollowingTraffic => waits::semaphores, PFN_vkWaitSemaphores;
+    vkGetQueryPoolResults: FollowingTraffic => waits::query_results, PFN_vkGetQueryPoolResults;
     vkDestroySemaphore: FollowingTraffic => queues::destroy_semaphore, PFN_vkDestroySemaphore;
     vkCmdExecuteCommands: FollowingTraffic => command_buffers::execute, PFN_vkCmdExecuteCommands;
     vkUpdateDescriptorSets: FollowingTraffic => descriptors::update, PFN_vkUpdateDescriptorSets;

@@ -2,17 +2,11 @@
 
 use std::{ops::Range, ptr};
 
-use super::live_stack;
+use super::{ReturnAddress, live_stack};
 
 const WORD: usize = size_of::<usize>();
 /// No frame is searched further than this for its return address.
 const LARGEST_FRAME: usize = 64 << 10;
-
-pub struct ReturnAddress {
-    pub address: usize,
-    /// The top of the frame that holds it, if the unwinder says.
-    pub below: Option<usize>,
-}
 
 /// The frames of the function that made it and of that function's callers, for one call of it.
 pub struct Anchor(Range<usize>, std::marker::PhantomData<*const ()>);

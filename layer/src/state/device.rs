@@ -86,7 +86,7 @@ impl Device {
         let model = its_own.as_ref().unwrap_or(&instance.model);
         let gpu = Gpu { profile: model.profile.clone(), limits: limits_of(&properties.limits) };
         if settings.pointer_checks == PointerChecks::Full {
-            os::prepare_probing();
+            os::prepare();
         }
         let device = Self {
             handle,

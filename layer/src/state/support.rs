@@ -60,10 +60,7 @@ impl Support {
     }
 
     pub fn added_properties(&self) -> impl Iterator<Item = vk::ExtensionProperties> {
-        self.added.iter().map(|extension| vk::ExtensionProperties {
-            extension_name: crate::ffi::c_array(extension.name()),
-            spec_version: extension.spec_version(),
-        })
+        self.added.iter().map(properties_of)
     }
 
     /// The feature structures that the driver has never heard of.
@@ -78,5 +75,12 @@ pub fn feature_type(extension: Extension) -> vk::StructureType {
         Extension::TileProperties => Type::PHYSICAL_DEVICE_TILE_PROPERTIES_FEATURES_QCOM,
         Extension::MergeFeedback => Type::PHYSICAL_DEVICE_SUBPASS_MERGE_FEEDBACK_FEATURES_EXT,
         Extension::SubpassShading => Type::PHYSICAL_DEVICE_SUBPASS_SHADING_FEATURES_HUAWEI,
+    }
+}
+
+pub fn properties_of(extension: &Extension) -> vk::ExtensionProperties {
+    vk::ExtensionProperties {
+        extension_name: crate::ffi::c_array(extension.name()),
+        spec_version: extension.spec_version(),
     }
 }

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::{
-    geometry::Extent, merging::Merging,  pass::Samples, profile::stores_slowly,
-    traffic::crossings,
+    geometry::Extent, merging::Merging, pass::Samples, profile::stores_slowly, traffic::crossings,
 };
 
 use super::describe_pass::Described;
@@ -37,8 +36,7 @@ pub fn render_pass_created(
     if let Some(reduced) = misaligned_plan.take_if(|_| operations.iter().any(stores_slowly)) {
         plan.tiles.fill(reduced);
     }
-    misaligned_plan
-        .take_if(|_| operations.iter().all(|operation| !operation.declares_store));
+    misaligned_plan.take_if(|_| operations.iter().all(|operation| !operation.declares_store));
     let mut stored_bytes = [0; 2];
     for operation in &operations {
         let samples =

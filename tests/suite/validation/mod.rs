@@ -393,6 +393,7 @@ fn a_handle_that_the_driver_gives_out_twice_lives_until_it_is_destroyed_twice() 
 }
 
 #[test]
+#[cfg(unix)]
 fn null_checks_and_stack_pointers_need_no_system_call() {
     for (checks, on_heap, survives) in
         [("full", false, true), ("null", true, true), ("full", true, false)]
@@ -402,7 +403,7 @@ fn null_checks_and_stack_pointers_need_no_system_call() {
             let device = app.device();
             let (pass, mut local, mut boxed) =
                 (device.render_pass(&PassSpec::simple()), UNTOUCHED, Box::new(UNTOUCHED));
-            memory::filter_system_call(libc::SYS_madvise, libc::SECCOMP_RET_KILL_PROCESS);
+            os::filter_system_call(libc::SYS_madvise, libc::SECCOMP_RET_KILL_PROCESS);
             let answer = if on_heap { &mut *boxed } else { &mut local };
             device.queries.granularity(device.handle, pass, Arg::out(answer));
             assert_eq!(*answer, [40, 12]);
@@ -419,10 +420,36 @@ fn null_checks_and_stack_pointers_need_no_system_call() {
 }
 
 #[test]
+#[cfg(unix)]
+fn the_main_heap_and_the_programs_variables_need_no_system_call_but_its_constants_are_caught() {
+    static VARIABLE: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);
+    static CONSTANT: [u32; 2] = [1, 2];
+    static RELOCATED: [&str; 1] = ["sealed after loading"];
+    Setup::fake("").run(|| {
+        let app = App::default();
+        let device = app.device();
+        let pass = device.render_pass(&PassSpec::simple());
+        // SAFETY: it moves the program break, as `malloc` does for the main thread.
+        let heap = unsafe { libc::sbrk(4096) }.addr().next_multiple_of(8);
+        for bad in [Arg::of(&CONSTANT), Arg::of(&RELOCATED), Arg(heap + (1 << 20))] {
+            device.queries.granularity(device.handle, pass, bad);
+            app.inbox.expect("VUID-vkGetRenderAreaGranularity-pGranularity-parameter", &[]);
+        }
+        os::filter_system_call(libc::SYS_madvise, libc::SECCOMP_RET_KILL_PROCESS);
+        for good in [Arg(heap), Arg::of(&VARIABLE)] {
+            device.queries.granularity(device.handle, pass, good);
+            assert_eq!(fake::peek::<[u32; 2]>(good.0), [40, 12]);
+        }
+        std::process::exit(0);
+    });
+}
+
+#[test]
+#[cfg(unix)]
 fn a_kernel_that_cannot_probe_leaves_pointers_trusted() {
     for error in [libc::EINVAL, libc::EPERM] {
         Setup::fake("").run(|| {
-            memory::filter_system_call(libc::SYS_madvise, libc::SECCOMP_RET_ERRNO | error as u32);
+            os::filter_system_call(libc::SYS_madvise, libc::SECCOMP_RET_ERRNO | error as u32);
             let app = App::default();
             let device = app.device();
             assert_eq!(device.tiles(device.simple_target((8, 8)).framebuffer).len(), 1);

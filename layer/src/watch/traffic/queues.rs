@@ -124,6 +124,10 @@ pub fn present<'a>(device: &Device, info: Valid<'a, vk::PresentInfoKHR<'a>>) {
     });
 }
 
+pub fn waited(device: &Device) {
+    device.traffic.iter().for_each(|traffic| lock(&traffic.analysis).wait());
+}
+
 pub fn semaphore_destroyed(device: &Device, semaphore: vk::Semaphore) {
     if let Some(traffic) = &device.traffic {
         traffic.signalled.remove(&handle(semaphore));

@@ -7,7 +7,7 @@ use std::{
     path::{self, PathBuf},
 };
 
-use super::trail::ReturnAddress;
+use crate::os::ReturnAddress;
 
 /// A loaded file. The first is the program, and has no name.
 struct Module {

@@ -11,19 +11,7 @@ use std::{
 
 use once_cell::sync::Lazy;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Access {
-    Read,
-    Write,
-}
-
-/// Why a byte cannot be accessed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Obstacle {
-    Unmapped,
-    Unreadable,
-    ReadOnly,
-}
+use crate::os::{Access, Obstacle, uninterrupted};
 
 /// A stack with no size limit is reported as reaching down to the heap, where fibers live.
 const LARGEST_BELIEVED_STACK: usize = 128 << 20;
@@ -51,7 +39,7 @@ static KERNEL_CAN_PROBE: Lazy<bool> = Lazy::new(|| populate(0..0, Access::Read).
 static HEAP_START: Lazy<usize> = Lazy::new(|| {
     /// Counted from the state, which follows the program's name.
     const START_BRK: usize = 44;
-    let status = super::uninterrupted(|| fs::read("/proc/thread-self/stat")).unwrap_or_default();
+    let status = uninterrupted(|| fs::read("/proc/thread-self/stat")).unwrap_or_default();
     let status = String::from_utf8_lossy(&status);
     let start =
         status.rsplit_once(") ").and_then(|(_, rest)| rest.split(' ').nth(START_BRK)?.parse().ok());
@@ -75,7 +63,7 @@ pub fn is_known_to_be_writable(range: &Range<usize>) -> bool {
 }
 
 /// Does the one-time work now, so that this thread's first query does none.
-pub fn prepare_probing() {
+pub fn prepare() {
     Lazy::force(&PAGE_SIZE);
     Lazy::force(&KERNEL_CAN_PROBE);
     Lazy::force(&HEAP_START);
@@ -154,7 +142,7 @@ pub fn first_obstacle(range: Range<usize>, access: Access) -> Option<(usize, Obs
         Some(_) => return None,
     }
     // The process's own map is empty once its main thread has ended.
-    let map = super::uninterrupted(|| fs::read("/proc/thread-self/maps")).unwrap_or_default();
+    let map = uninterrupted(|| fs::read("/proc/thread-self/maps")).unwrap_or_default();
     if map.is_empty() {
         return (failure == Some(libc::ENOMEM)).then_some((range.start, Obstacle::Unmapped));
     }

@@ -4,16 +4,27 @@ use std::{
     ffi::OsString,
     fs::{self, File, Metadata},
     io::{self, Read},
-    os::unix::fs::{FileTypeExt, OpenOptionsExt},
     path::{Path, PathBuf},
 };
 
 use crate::text;
 
+#[cfg(unix)]
+#[path = "unix.rs"]
+mod system;
+// Asking for a process's rights takes `unsafe`. Nothing else in this crate does.
+#[cfg(windows)]
+#[allow(unsafe_code)]
+#[path = "windows.rs"]
+mod system;
+
+#[cfg(windows)]
+pub use system::{VULKAN_KEY, is_elevated, registered_files};
+
 /// The size limit of a settings file or a profile.
 pub const MAX_FILE_BYTES: u64 = 4 << 20;
 
-pub(crate) const LAYER_FILE_NAME: &str = "libVkLayer_tilewise_tiling.so";
+pub(crate) const LAYER_FILE_NAME: &str = system::LAYER_FILE_NAME;
 pub const SETTINGS_FILE_NAME: &str = "vk_layer_settings.txt";
 
 #[derive(Debug, thiserror::Error)]
@@ -41,9 +52,7 @@ fn require_regular(metadata: &Metadata) -> Result<(), ReadError> {
     match metadata.file_type() {
         kind if kind.is_file() => Ok(()),
         kind if kind.is_dir() => Err(ReadError::NotAFile("a folder")),
-        kind if kind.is_fifo() => Err(ReadError::NotAFile("a pipe")),
-        kind if kind.is_socket() => Err(ReadError::NotAFile("a socket")),
-        _ => Err(ReadError::NotAFile("a device")),
+        kind => Err(ReadError::NotAFile(system::special_kind(kind))),
     }
 }
 
@@ -51,7 +60,7 @@ fn require_regular(metadata: &Metadata) -> Result<(), ReadError> {
 pub fn open_regular(path: &Path) -> Result<File, ReadError> {
     // Opening a device can have side effects, so look first; and again in case it was swapped.
     require_regular(&fs::metadata(path)?)?;
-    let file = File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path)?;
+    let file = system::open_without_waiting(path)?;
     require_regular(&file.metadata()?)?;
     Ok(file)
 }
@@ -98,7 +107,9 @@ impl Environment {
     pub fn of_process() -> Self {
         let variables = std::env::vars_os();
         Self {
-            variables: variables.filter_map(|(k, v)| Some((k.into_string().ok()?, v))).collect(),
+            variables: variables
+                .filter_map(|(k, v)| Some((system::canonical_variable(k.into_string().ok()?), v)))
+                .collect(),
             working_folder: Some(std::env::current_dir().unwrap_or_default()),
         }
     }
@@ -115,7 +126,7 @@ impl Environment {
     }
 
     pub fn home(&self) -> Option<PathBuf> {
-        self.get("HOME").map(PathBuf::from)
+        self.get(system::HOME_VARIABLE).map(PathBuf::from)
     }
 
     /// An XDG base folder: the variable's value, or else `fallback` under the home folder.
@@ -125,7 +136,10 @@ impl Environment {
 
     /// Expands a leading `~/`, which no shell has done for a path in a file.
     pub fn expand_home(&self, path: &str) -> PathBuf {
-        let expanded = path.strip_prefix("~/").and_then(|rest| Some(self.home()?.join(rest)));
+        let expanded = path
+            .strip_prefix('~')
+            .and_then(|rest| rest.strip_prefix(std::path::is_separator))
+            .and_then(|rest| Some(self.home()?.join(rest)));
         expanded.unwrap_or_else(|| path.into())
     }
 
@@ -135,11 +149,12 @@ impl Environment {
             path: folder.join(SETTINGS_FILE_NAME),
             is_named: false,
         };
-        let per_user = self.base_folder("XDG_DATA_HOME", ".local/share");
         let named = self.get("VK_LAYER_SETTINGS_PATH").map(PathBuf::from).map(|path| {
             if path.is_dir() { inside(path) } else { SettingsFile { path, is_named: true } }
         });
-        let per_user = per_user.map(|data| inside(data.join("vulkan/settings.d")));
-        [per_user, named, self.working_folder.clone().map(inside)].into_iter().flatten().collect()
+        let standing = system::standing_settings_files(self)
+            .into_iter()
+            .map(|path| SettingsFile { path, is_named: false });
+        standing.chain(named).chain(self.working_folder.clone().map(inside)).collect()
     }
 }

@@ -12,27 +12,14 @@ use std::{
     ptr,
 };
 
-pub enum Output {
-    Stream(RawFd),
+/// A file of our own, or one of the program's streams, which is only borrowed.
+pub enum Descriptor {
+    #[cfg_attr(android, expect(dead_code))]
+    Borrowed(RawFd),
     File(File),
 }
 
-impl Output {
-    pub fn stderr() -> Option<Self> {
-        Self::stream(libc::STDERR_FILENO)
-    }
-
-    pub fn stdout() -> Option<Self> {
-        Self::stream(libc::STDOUT_FILENO)
-    }
-
-    /// `None` if it is closed: the next file that the program opens would get our messages.
-    fn stream(descriptor: RawFd) -> Option<Self> {
-        // SAFETY: `F_GETFD` takes no pointer.
-        (unsafe { libc::fcntl(descriptor, libc::F_GETFD) } != -1)
-            .then_some(Self::Stream(descriptor))
-    }
-
+impl Descriptor {
     /// Appending lets processes share a file. A pipe that nobody reads fails instead of waiting.
     pub fn append_to(path: &Path) -> io::Result<Self> {
         let flags = libc::O_NONBLOCK | libc::O_NOCTTY;
@@ -44,13 +31,13 @@ impl Output {
     pub fn write(&self, text: &str) -> io::Result<()> {
         let write = || match self {
             Self::File(file) => (&*file).write_all(text.as_bytes()),
-            Self::Stream(descriptor) => {
+            Self::Borrowed(descriptor) => {
                 // SAFETY: the descriptor is only borrowed; `ManuallyDrop` keeps it open.
                 let mut stream = ManuallyDrop::new(unsafe { File::from_raw_fd(*descriptor) });
                 stream.write_all(text.as_bytes())
             }
         };
-        super::uninterrupted(|| without_write_signals(write))
+        crate::os::uninterrupted(|| without_write_signals(write))
     }
 }
 

@@ -1,0 +1,300 @@
+//! Windows: the loader's registry keys, and a job that holds all that a program starts.
+
+use std::{
+    env, fs, io,
+    os::windows::{
+        ffi::OsStrExt,
+        io::{AsRawHandle, FromRawHandle, OwnedHandle},
+    },
+    path::{Path, PathBuf},
+    process::Command,
+    ptr,
+    sync::atomic::{AtomicBool, Ordering},
+    thread,
+    time::{Duration, Instant},
+};
+
+use anyhow::{Context, Result};
+use tilewise_core::{
+    LAYER_NAME,
+    manifest::MANIFEST_FILE_NAME,
+    os::{Environment, VULKAN_KEY, is_elevated, registered_files},
+};
+use windows_registry::{CURRENT_USER, Key, LOCAL_MACHINE};
+use windows_sys::Win32::{
+    Foundation::{HANDLE, STATUS_CONTROL_C_EXIT},
+    Storage::FileSystem::GetShortPathNameW,
+    System::{
+        Console::{CTRL_BREAK_EVENT, CTRL_C_EVENT, SetConsoleCtrlHandler},
+        JobObjects::{
+            AssignProcessToJobObject, CreateJobObjectW, JOB_OBJECT_LIMIT_BREAKAWAY_OK,
+            JOBOBJECT_EXTENDED_LIMIT_INFORMATION, JobObjectBasicProcessIdList,
+            JobObjectExtendedLimitInformation, QueryInformationJobObject, SetInformationJobObject,
+        },
+        LibraryLoader::{GetModuleFileNameW, GetModuleHandleW},
+        Threading::{
+            GetCurrentProcess, OpenProcess, PROCESS_QUERY_LIMITED_INFORMATION,
+            QueryFullProcessImageNameW,
+        },
+    },
+};
+
+use super::{Ending, FileMode, PATIENCE, Scope, Shelf, Variable, prepended};
+
+pub const LOADER_FILE_NAME: &str = "vulkan-1.dll";
+pub const NO_LOADER_HINT: &str = "it comes with the graphics driver, and with the Vulkan SDK";
+pub const NO_DRIVER_HINT: &str = "update the graphics driver, or use SwiftShader or lavapipe";
+pub const UNPACKED_SHELVES: &[Shelf] = &[Shelf::Implicit, Shelf::Explicit];
+
+const LONGEST_PATH: usize = 32768;
+
+fn list_of(shelf: Shelf) -> &'static str {
+    match shelf {
+        Shelf::Implicit => "ImplicitLayers",
+        Shelf::Explicit => "ExplicitLayers",
+        Shelf::Drivers => "Drivers",
+    }
+}
+
+pub fn manifests(_: &Environment, shelf: Shelf) -> Vec<PathBuf> {
+    registered_files(list_of(shelf))
+}
+
+pub fn loader_settings_files(_: &Environment) -> Vec<PathBuf> {
+    registered_files("LoaderSettings")
+}
+
+/// A program may bring a loader of its own, and before late 2024 none could be shown another
+/// implicit layer. Those get an explicit one.
+pub fn search_variables(environment: &Environment, root: &Path) -> Result<Vec<Variable>> {
+    let search = |whole, additional, shelf: Shelf| {
+        // Where the whole path is given, the loader ignores the additional one.
+        let variable = if environment.get(whole).is_some() { whole } else { additional };
+        // The loader can open a file whose path is not ASCII, but cannot list such a folder.
+        prepended(environment, variable, shelf.folder_in(root).join(MANIFEST_FILE_NAME), "")
+    };
+    Ok(vec![
+        search("VK_IMPLICIT_LAYER_PATH", "VK_ADD_IMPLICIT_LAYER_PATH", Shelf::Implicit)?,
+        search("VK_LAYER_PATH", "VK_ADD_LAYER_PATH", Shelf::Explicit)?,
+        prepended(environment, "VK_INSTANCE_LAYERS", LAYER_NAME.into(), "")?,
+    ])
+}
+
+pub fn why_not_loadable(path: &Path) -> Option<&'static str> {
+    path.to_string_lossy()
+        .contains(';')
+        .then_some("has a semicolon, at which the loader splits paths")
+}
+
+pub fn system_obstacles() -> Vec<String> {
+    let text = "this terminal is elevated, and the loader then ignores layer paths in variables; use an ordinary one, or `tilewise install --system`";
+    Vec::from_iter(is_elevated().then(|| text.into()))
+}
+
+pub fn temporary_folders(_: &Environment) -> Vec<PathBuf> {
+    vec![env::temp_dir()]
+}
+
+pub fn cache_folder(environment: &Environment) -> Option<PathBuf> {
+    Some(Path::new(environment.get("LOCALAPPDATA")?).join("Tilewise cache"))
+}
+
+pub fn default_prefix(environment: &Environment, scope: Scope) -> Option<PathBuf> {
+    let parent =
+        environment.get(if scope == Scope::User { "LOCALAPPDATA" } else { "PROGRAMFILES" })?;
+    Some(Path::new(parent).join("Tilewise"))
+}
+
+fn hive(scope: Scope) -> &'static Key {
+    if scope == Scope::User { CURRENT_USER } else { LOCAL_MACHINE }
+}
+
+/// The loader misreads a registered path that is not ASCII, so such a folder goes by its short name.
+fn registered_name(manifest: &Path) -> String {
+    let long = manifest.to_string_lossy().into_owned();
+    let Some(folder) = manifest.parent().filter(|_| !long.is_ascii()) else { return long };
+    let (wide, mut short) =
+        (Vec::from_iter(folder.as_os_str().encode_wide().chain([0])), vec![0; LONGEST_PATH]);
+    // SAFETY: the name ends with a zero, and the buffer has this length.
+    match unsafe { GetShortPathNameW(wide.as_ptr(), short.as_mut_ptr(), LONGEST_PATH as u32) }
+        as usize
+    {
+        length @ 1..LONGEST_PATH => format!(
+            "{}\\{}",
+            String::from_utf16_lossy(&short[..length]),
+            manifest.file_name().unwrap_or_default().display()
+        ),
+        _ => long,
+    }
+}
+
+pub fn register(manifest: &Path, shelf: Shelf, scope: Scope) -> Result<()> {
+    let key = hive(scope).create(format!(r"{VULKAN_KEY}\{}", list_of(shelf)));
+    key.and_then(|key| key.set_u32(registered_name(manifest), 0))
+        .context("cannot write to the registry")
+}
+
+pub fn unregister(manifest: &Path, shelf: Shelf, scope: Scope) -> Result<()> {
+    let (path, name) = (format!(r"{VULKAN_KEY}\{}", list_of(shelf)), registered_name(manifest));
+    if hive(scope).open(&path).and_then(|key| key.get_type(&name)).is_err() {
+        return Ok(());
+    }
+    hive(scope)
+        .create(&path)
+        .and_then(|key| key.remove_value(&name))
+        .context("cannot write to the registry")
+}
+
+pub fn install_advice(_: &Environment, share: &Path, scope: Scope) -> Option<String> {
+    if !registered_name(&share.join("any")).is_ascii() {
+        return Some(
+            "The loader cannot read that path from the registry. Use a --prefix in ASCII.".into(),
+        );
+    }
+    let text = "Elevated programs, such as those of this terminal, see only what `tilewise install --system` installs.";
+    (scope == Scope::User && is_elevated()).then(|| text.into())
+}
+
+/// The user's own folders are private already.
+pub fn make_private(folder: &Path) -> io::Result<()> {
+    fs::create_dir_all(folder)
+}
+
+pub fn privately<'b, 'p, 's>(
+    builder: &'b mut tempfile::Builder<'p, 's>,
+) -> &'b mut tempfile::Builder<'p, 's> {
+    builder
+}
+
+pub fn set_mode(_: &fs::File, _: FileMode) -> io::Result<()> {
+    Ok(())
+}
+
+/// A program that runs cannot be deleted, but it can be moved out of the way.
+pub fn remove_file(path: &Path) -> io::Result<()> {
+    fs::remove_file(path).or_else(|error| {
+        let name = format!(
+            "tilewise-removed-{}-{}",
+            std::process::id(),
+            path.file_name().unwrap_or_default().display()
+        );
+        if path.is_file() {
+            fs::rename(path, env::temp_dir().join(name)).or(Err(error))
+        } else {
+            Err(error)
+        }
+    })
+}
+
+/// The file that the loader was opened from, once it has been.
+pub fn mapped_loader() -> Option<String> {
+    let mut name = vec![0; LONGEST_PATH];
+    // SAFETY: the name ends with a zero, and the buffer has this length.
+    let length = unsafe {
+        let module = Some(GetModuleHandleW(windows_sys::w!("vulkan-1.dll")))
+            .filter(|module| !module.is_null())?;
+        GetModuleFileNameW(module, name.as_mut_ptr(), LONGEST_PATH as u32)
+    };
+    Some(String::from_utf16_lossy(&name[..length as usize]))
+}
+
+/// # Safety
+/// `handle` is null, or open and nobody else's.
+unsafe fn owned(handle: HANDLE) -> Option<OwnedHandle> {
+    // SAFETY: it is open, and from now on ours.
+    (!handle.is_null()).then(|| unsafe { OwnedHandle::from_raw_handle(handle) })
+}
+
+fn process_name(id: u32) -> Option<String> {
+    let (mut path, mut length) = (vec![0; LONGEST_PATH], LONGEST_PATH as u32);
+    // SAFETY: the handle is new, and the buffer has this length.
+    let is_known = unsafe {
+        let process = owned(OpenProcess(PROCESS_QUERY_LIMITED_INFORMATION, 0, id))?;
+        QueryFullProcessImageNameW(process.as_raw_handle(), 0, path.as_mut_ptr(), &mut length) != 0
+    };
+    let path = String::from_utf16_lossy(&path[..length as usize]);
+    is_known.then(|| path.rsplit('\\').next().unwrap_or_default().into())
+}
+
+static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// The console sends its keys' events to the program too, so we only have to outlive them.
+unsafe extern "system" fn on_console_event(event: u32) -> i32 {
+    IS_INTERRUPTED.store(true, Ordering::Relaxed);
+    matches!(event, CTRL_C_EVENT | CTRL_BREAK_EVENT).into()
+}
+
+/// Runs programs, and lives through Ctrl-C to give the summary.
+pub struct Supervisor {
+    /// It holds this process, and so each that comes from it.
+    job: Option<OwnedHandle>,
+    /// Those of earlier runs, which are not waited for again.
+    survivors: Vec<u32>,
+}
+
+impl Supervisor {
+    pub fn new() -> io::Result<Self> {
+        let mut limits = JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
+        // Otherwise a program that asks to leave its job could not start its child.
+        limits.BasicLimitInformation.LimitFlags = JOB_OBJECT_LIMIT_BREAKAWAY_OK;
+        // SAFETY: the handler may run at any time, the job is new, and the limits have this size.
+        let job = unsafe {
+            SetConsoleCtrlHandler(Some(on_console_event), 1);
+            owned(CreateJobObjectW(ptr::null(), ptr::null())).filter(|job| {
+                SetInformationJobObject(
+                    job.as_raw_handle(),
+                    JobObjectExtendedLimitInformation,
+                    (&raw const limits).cast(),
+                    size_of_val(&limits) as u32,
+                );
+                AssignProcessToJobObject(job.as_raw_handle(), GetCurrentProcess()) != 0
+            })
+        };
+        Ok(Self { job, survivors: vec![std::process::id()] })
+    }
+
+    /// The exit status that stands for being asked to end, if we have been.
+    pub fn interruption(&self) -> Option<i32> {
+        IS_INTERRUPTED.load(Ordering::Relaxed).then_some(STATUS_CONTROL_C_EXIT)
+    }
+
+    pub fn run(&mut self, command: &mut Command) -> io::Result<Ending> {
+        let (code, start) = (command.status()?.code().unwrap_or(1), Instant::now());
+        while !self.left_running().is_empty()
+            && self.interruption().is_none()
+            && start.elapsed() < PATIENCE
+        {
+            thread::sleep(Duration::from_millis(20));
+        }
+        let left = self.left_running();
+        self.survivors.extend(&left);
+        let names = left
+            .into_iter()
+            .map(|id| format!("{} (process {id})", process_name(id).unwrap_or_default()));
+        Ok(Ending { code, survivors: names.collect() })
+    }
+
+    fn left_running(&self) -> Vec<u32> {
+        /// A `JOBOBJECT_BASIC_PROCESS_ID_LIST` with room.
+        #[repr(C)]
+        struct Members {
+            all: u32,
+            listed: u32,
+            ids: [usize; 1024],
+        }
+        let Some(job) = &self.job else { return Vec::new() };
+        let mut members = Members { all: 0, listed: 0, ids: [0; _] };
+        // SAFETY: the job is open, and the list has this size.
+        unsafe {
+            QueryInformationJobObject(
+                job.as_raw_handle(),
+                JobObjectBasicProcessIdList,
+                (&raw mut members).cast(),
+                size_of::<Members>() as u32,
+                ptr::null_mut(),
+            )
+        };
+        let ids = members.ids.iter().take(members.listed as usize).map(|&id| id as u32);
+        ids.filter(|id| !self.survivors.contains(id)).collect()
+    }
+}

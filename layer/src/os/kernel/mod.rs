@@ -1,0 +1,41 @@
+//! What Linux and Android have in common.
+
+mod memory;
+mod modules;
+mod output;
+
+use std::{
+    ffi::{CStr, c_void},
+    mem::MaybeUninit,
+    ptr::NonNull,
+};
+
+pub use memory::{first_obstacle, is_known_to_be_writable, live_stack, prepare};
+pub use modules::{module_of, return_addresses};
+pub use output::Descriptor;
+
+/// A symbol of the library that holds `address`. It is valid while that library stays loaded.
+pub fn symbol_beside(address: *const c_void, name: &CStr) -> Option<NonNull<c_void>> {
+    let mut place = MaybeUninit::<libc::Dl_info>::uninit();
+    // SAFETY: `dladdr` takes any address, and fills in the structure if it succeeds.
+    let file = unsafe {
+        (libc::dladdr(address, place.as_mut_ptr()) != 0).then(|| place.assume_init().dli_fname)
+    }?;
+    // SAFETY: nothing is loaded, so no code runs; the reference that this adds is given back.
+    unsafe {
+        let library = NonNull::new(libc::dlopen(file, libc::RTLD_LAZY | libc::RTLD_NOLOAD))?;
+        let symbol = libc::dlsym(library.as_ptr(), name.as_ptr());
+        libc::dlclose(library.as_ptr());
+        NonNull::new(symbol)
+    }
+}
+
+pub fn break_into_debugger() {
+    // SAFETY: `raise` takes no pointer, and the user asked for the signal.
+    unsafe { libc::raise(libc::SIGTRAP) };
+}
+
+pub fn at_exit(handler: extern "C" fn()) {
+    // SAFETY: the library is linked never to unload, so the handler stays mapped.
+    unsafe { libc::atexit(handler) };
+}

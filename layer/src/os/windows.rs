@@ -1,0 +1,190 @@
+//! Windows. Nothing here runs as the library is loaded or unloaded, under the loader lock.
+
+use std::{
+    ffi::{CStr, OsString, c_void},
+    fs::File,
+    io::{self, Write},
+    mem::MaybeUninit,
+    ops::Range,
+    os::windows::{ffi::OsStringExt, io::AsRawHandle},
+    path::{Path, PathBuf},
+    ptr::{self, NonNull},
+};
+
+use tilewise_core::os::Environment;
+use windows_sys::Win32::{
+    Foundation::HMODULE,
+    System::{
+        Diagnostics::Debug::{DebugBreak, OutputDebugStringW, RtlCaptureStackBackTrace},
+        LibraryLoader::{
+            GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS, GET_MODULE_HANDLE_EX_FLAG_PIN,
+            GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT, GetModuleFileNameW, GetModuleHandleExW,
+            GetProcAddress,
+        },
+        Memory::{
+            MEM_COMMIT, MEMORY_BASIC_INFORMATION, PAGE_EXECUTE_READWRITE, PAGE_EXECUTE_WRITECOPY,
+            PAGE_NOACCESS, PAGE_READWRITE, PAGE_WRITECOPY, VirtualQuery,
+        },
+        Threading::{GetCurrentThreadStackLimits, TlsAlloc, TlsFree},
+    },
+};
+
+use super::{Access, Obstacle, ReturnAddress};
+
+/// An elevated program has its user's own variables, so it may trust them.
+pub fn trusted_environment() -> Environment {
+    Environment::of_process()
+}
+
+pub fn program_name() -> String {
+    let path = std::env::current_exe().unwrap_or_default();
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// Windows cannot cancel a thread.
+#[inline]
+pub fn uninterrupted<R>(body: impl FnOnce() -> R) -> R {
+    body()
+}
+
+pub fn break_into_debugger() {
+    // SAFETY: it takes no pointer, and the user asked for the break.
+    unsafe { DebugBreak() };
+}
+
+/// A library's exit handler runs under the loader lock, after the other threads were killed
+/// wherever they stood. So there is none, and the last counts lag as they do after a kill.
+pub fn at_exit(_: extern "C" fn()) {}
+
+/// Each load of a library can take thread storage slots that unloading does not give back, and a
+/// process has about a thousand. Once they run short, the library stays.
+pub fn prepare() {
+    const MOST_SLOTS: u32 = 256;
+    // SAFETY: the slot is given back unused.
+    let next_free = unsafe {
+        let slot = TlsAlloc();
+        TlsFree(slot);
+        slot
+    };
+    if next_free >= MOST_SLOTS {
+        module_at(prepare as fn() as usize, GET_MODULE_HANDLE_EX_FLAG_PIN);
+    }
+}
+
+/// The frames of this call's callers. It is empty on a stack that Windows does not know of.
+#[inline(always)]
+pub fn live_stack() -> Range<usize> {
+    let (marker, mut bottom, mut top) = (MaybeUninit::<u8>::uninit(), 0, 0);
+    let here = marker.as_ptr().addr();
+    // SAFETY: both are locals.
+    unsafe { GetCurrentThreadStackLimits(&mut bottom, &mut top) };
+    here..if bottom <= here { top } else { 0 }
+}
+
+/// The heap has no one range here.
+pub fn is_known_to_be_writable(_: &Range<usize>) -> bool {
+    false
+}
+
+/// The first address of `range` that cannot be accessed.
+pub fn first_obstacle(range: Range<usize>, access: Access) -> Option<(usize, Obstacle)> {
+    const WRITABLE: u32 =
+        PAGE_READWRITE | PAGE_WRITECOPY | PAGE_EXECUTE_READWRITE | PAGE_EXECUTE_WRITECOPY;
+    let mut next = range.start;
+    while next < range.end {
+        let mut region = MEMORY_BASIC_INFORMATION::default();
+        // SAFETY: it takes any address, and the structure has this size.
+        let is_known = unsafe {
+            VirtualQuery(ptr::without_provenance(next), &mut region, size_of_val(&region))
+        } != 0;
+        let obstacle = match region.Protect {
+            _ if !is_known || region.State != MEM_COMMIT => Obstacle::Unmapped,
+            protection if protection & PAGE_NOACCESS != 0 => Obstacle::Unreadable,
+            protection if protection & WRITABLE == 0 && access == Access::Write => {
+                Obstacle::ReadOnly
+            }
+            _ => {
+                next = region.BaseAddress.addr().checked_add(region.RegionSize)?;
+                continue;
+            }
+        };
+        return Some((next, obstacle));
+    }
+    None
+}
+
+fn module_at(address: usize, flag: u32) -> Option<HMODULE> {
+    let (flags, mut module) = (GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | flag, ptr::null_mut());
+    // SAFETY: with this flag it takes any address.
+    (unsafe { GetModuleHandleExW(flags, ptr::without_provenance(address), &mut module) } != 0)
+        .then_some(module)
+}
+
+/// The file that holds `address`, and the address as that file counts it.
+pub fn module_of(address: usize) -> Option<(PathBuf, u64)> {
+    const LONGEST_PATH: usize = 32768;
+    let (module, mut name) =
+        (module_at(address, GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT)?, vec![0; LONGEST_PATH]);
+    // SAFETY: the buffer has this length.
+    let length = unsafe { GetModuleFileNameW(module, name.as_mut_ptr(), LONGEST_PATH as u32) };
+    Some((OsString::from_wide(&name[..length as usize]).into(), (address - module.addr()) as u64))
+}
+
+/// A symbol of the library that holds `address`. It is valid while that library stays loaded.
+pub fn symbol_beside(address: *const c_void, name: &CStr) -> Option<NonNull<c_void>> {
+    let module = module_at(address.addr(), GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT)?;
+    // SAFETY: the module is loaded, and the name is a C string.
+    NonNull::new(unsafe { GetProcAddress(module, name.as_ptr().cast()) }? as *mut c_void)
+}
+
+/// The innermost `most` return addresses of this thread.
+pub fn return_addresses(most: usize) -> Vec<ReturnAddress> {
+    let mut addresses = vec![ptr::null_mut(); most];
+    // SAFETY: there is room for this many.
+    let count = unsafe {
+        RtlCaptureStackBackTrace(0, most as u32, addresses.as_mut_ptr(), ptr::null_mut())
+    };
+    addresses[..count.into()]
+        .iter()
+        .map(|address| ReturnAddress { address: address.addr(), below: None })
+        .collect()
+}
+
+pub enum Output {
+    Stderr,
+    Stdout,
+    /// For a program that has no console.
+    Debugger,
+    File(File),
+}
+
+impl Output {
+    pub fn stderr() -> Option<Self> {
+        Some(if io::stderr().as_raw_handle().is_null() { Self::Debugger } else { Self::Stderr })
+    }
+
+    pub fn stdout() -> Option<Self> {
+        Some(if io::stdout().as_raw_handle().is_null() { Self::Debugger } else { Self::Stdout })
+    }
+
+    /// Appending lets processes share a file.
+    pub fn append_to(path: &Path) -> io::Result<Self> {
+        File::options().append(true).create(true).open(path).map(Self::File)
+    }
+
+    pub fn write(&self, text: &str) -> io::Result<()> {
+        match self {
+            Self::Stderr => io::stderr().write_all(text.as_bytes()),
+            Self::Stdout => {
+                io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush())
+            }
+            Self::File(file) => (&*file).write_all(text.as_bytes()),
+            Self::Debugger => {
+                let wide: Vec<_> = text.encode_utf16().chain([0]).collect();
+                // SAFETY: the string ends with a zero.
+                unsafe { OutputDebugStringW(wide.as_ptr()) };
+                Ok(())
+            }
+        }
+    }
+}
