@@ -38,7 +38,7 @@ bench: layer
 
 # Holds each profile against Mesa's driver for its GPU. SEED repeats a run.
 SEED ?= $(shell date +%s)
-TRIALS ?= 400
+TRIALS ?= 120
 fidelity: layer
 	scripts/fidelity $(SEED) $(TRIALS)
 

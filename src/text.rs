@@ -10,7 +10,8 @@ pub fn decode(bytes: &[u8]) -> String {
 
 /// Stands for a byte that is a letter of some code page.
 pub(crate) const UNKNOWN_LETTER: char = '\u{fdd0}';
-pub(crate) const UNKNOWN_ENCODING: &str = "it is not UTF-8, and its code page cannot be told. It was read as Windows-1252; save the file as UTF-8";
+pub(crate) const UNKNOWN_ENCODING: &str = "it is not UTF-8, and its code page cannot be told. It \
+                                           was read as Windows-1252; save the file as UTF-8";
 
 pub(crate) struct Decoded {
     pub text: String,

@@ -19,7 +19,8 @@ const OVERRIDE_LAYER: &str = "VK_LAYER_LUNARG_override";
 pub const USUAL: [&str; 4] = [
     "the program does not use Vulkan, or ended before it made an instance",
     "there is no Vulkan loader or driver (`tilewise doctor` shows what there is)",
-    "the program clears its environment, runs in a container or sandbox, or has more rights than you",
+    "the program clears its environment, runs in a container or sandbox, or has more rights than \
+     you",
     "the program is built for another architecture; 32-bit ones need Tilewise from a package",
 ];
 
@@ -50,6 +51,10 @@ fn why_settings_exclude(settings: &Value) -> Option<String> {
     let admits_others = layers.iter().any(|layer| layer["control"] == "unordered_layer_location");
     match layers.iter().find(|layer| layer["name"] == LAYER_NAME) {
         Some(ours) => (ours["control"] == "off").then(|| format!("turns {LAYER_NAME} off")),
-        None => (!admits_others).then(|| "admits only the layers that it lists; give it one whose control is unordered_layer_location".into()),
+        None => (!admits_others).then(|| {
+            "admits only the layers that it lists; give it one whose control is \
+             unordered_layer_location"
+                .into()
+        }),
     }
 }

@@ -148,62 +148,100 @@ fn kept(program: &[Command]) -> Vec<Option<Command>> {
     program.iter().copied().map(Some).collect()
 }
 
+fn check_fixes(program: Vec<Command>, rounds: usize) -> Result<(), TestCaseError> {
+    let (totals, findings) = analyse(&program, rounds);
+    let (seen, bytes) = run(&kept(&program), rounds);
+    prop_assert_eq!(totals.loaded_bytes + totals.stored_bytes, bytes);
+    prop_assert!(
+        findings.iter().map(|&(.., wasted)| wasted).sum::<u64>() <= bytes,
+        "a byte is blamed once"
+    );
+    for (index, waste, predicted) in findings {
+        let (mut fixed, blamed) = (kept(&program), program[index]);
+        let Deed::Pass(load, store, span) = blamed.deed else { panic!("{blamed:?} is blamed") };
+        let is_alike = |other: &usize| {
+            (program[*other].image, program[*other].layer) == (blamed.image, blamed.layer)
+        };
+        let before = (0..index).rev().chain((index..program.len()).rev()).find(is_alike).unwrap();
+        match waste {
+            Waste::StoreNeverRead => {
+                fixed[index] =
+                    Some(Command { deed: Deed::Pass(load, StoreOp::DontCare, span), ..blamed })
+            }
+            Waste::ClearThenLoad if before < index => {
+                prop_assert!(matches!(program[before].deed, Deed::Clear));
+                (fixed[before], fixed[index]) = (
+                    None,
+                    Some(Command { deed: Deed::Pass(LoadOp::Clear, store, span), ..blamed }),
+                );
+            }
+            Waste::SplitPass => {
+                let is_stored_there = matches!(program[before].deed, Deed::Pass(_, StoreOp::Store, first) if first == span);
+                let are_barriers = program[before + 1..index]
+                    .iter()
+                    .all(|c| matches!(c.deed, Deed::Sample | Deed::Discard));
+                prop_assert!(is_stored_there && are_barriers && load == LoadOp::Load);
+                continue;
+            }
+            _ => {
+                prop_assert_eq!(load, LoadOp::Load);
+                continue;
+            }
+        }
+        let (seen_after, bytes_after) = run(&fixed, rounds);
+        prop_assert_eq!(&seen_after, &seen, "{:?} at {}", waste, index);
+        prop_assert_eq!(bytes - bytes_after, predicted, "{:?} at {}", waste, index);
+    }
+    Ok(())
+}
+
+fn check_completeness(program: Vec<Command>) -> Result<(), TestCaseError> {
+    let whole = |deed| match deed {
+        Deed::Pass(load, store, _) => Deed::Pass(load, store, (0, WIDTH)),
+        Deed::Copy(_) => Deed::Copy((0, WIDTH)),
+        other => other,
+    };
+    let program = Vec::from_iter(
+        program.iter().map(|&command| Command { deed: whole(command.deed), ..command }),
+    );
+    let findings = analyse(&program, 1).1;
+    for (index, command) in program.iter().enumerate() {
+        let Deed::Pass(load, store, _) = command.deed else { continue };
+        let deed_if_alike = |other: &Command| {
+            ((other.image, other.layer) == (command.image, command.layer)).then_some(other.deed)
+        };
+        let next = program[index + 1..].iter().find_map(deed_if_alike);
+        let last = program[..index]
+            .iter()
+            .rev()
+            .filter_map(deed_if_alike)
+            .find(|deed| !matches!(deed, Deed::Read | Deed::Sample));
+        let is_read =
+            matches!(next, Some(Deed::Read | Deed::Sample | Deed::Pass(LoadOp::Load, ..)));
+        let is_undefined =
+            matches!(last, None | Some(Deed::Discard | Deed::Pass(_, StoreOp::DontCare, _)));
+        let has = |waste| findings.iter().any(|found| (found.0, found.1) == (index, waste));
+        prop_assert_eq!(has(Waste::StoreNeverRead), store == StoreOp::Store && !is_read);
+        prop_assert_eq!(has(Waste::LoadOfUndefined), load == LoadOp::Load && is_undefined);
+    }
+    Ok(())
+}
+
 proptest! {
     #![proptest_config(seeded(3000))]
 
     #[test]
-    fn every_fix_keeps_the_pixels_and_saves_the_predicted_bytes(program in vec(any_command(), 1..14), rounds in 1..4usize) {
-        let (totals, findings) = analyse(&program, rounds);
-        let (seen, bytes) = run(&kept(&program), rounds);
-        prop_assert_eq!(totals.loaded_bytes + totals.stored_bytes, bytes);
-        prop_assert!(findings.iter().map(|&(.., wasted)| wasted).sum::<u64>() <= bytes, "a byte is blamed once");
-        for (index, waste, predicted) in findings {
-            let (mut fixed, blamed) = (kept(&program), program[index]);
-            let Deed::Pass(load, store, span) = blamed.deed else { panic!("{blamed:?} is blamed") };
-            let is_alike = |other: &usize| (program[*other].image, program[*other].layer) == (blamed.image, blamed.layer);
-            let before = (0..index).rev().chain((index..program.len()).rev()).find(is_alike).unwrap();
-            match waste {
-                Waste::StoreNeverRead => fixed[index] = Some(Command { deed: Deed::Pass(load, StoreOp::DontCare, span), ..blamed }),
-                Waste::ClearThenLoad if before < index => {
-                    prop_assert!(matches!(program[before].deed, Deed::Clear));
-                    (fixed[before], fixed[index]) = (None, Some(Command { deed: Deed::Pass(LoadOp::Clear, store, span), ..blamed }));
-                }
-                Waste::SplitPass => {
-                    let is_stored_there = matches!(program[before].deed, Deed::Pass(_, StoreOp::Store, first) if first == span);
-                    let are_barriers = program[before + 1..index].iter().all(|c| matches!(c.deed, Deed::Sample | Deed::Discard));
-                    prop_assert!(is_stored_there && are_barriers && load == LoadOp::Load);
-                    continue;
-                }
-                _ => {
-                    prop_assert_eq!(load, LoadOp::Load);
-                    continue;
-                }
-            }
-            let (seen_after, bytes_after) = run(&fixed, rounds);
-            prop_assert_eq!(&seen_after, &seen, "{:?} at {}", waste, index);
-            prop_assert_eq!(bytes - bytes_after, predicted, "{:?} at {}", waste, index);
-        }
+    fn every_fix_keeps_the_pixels_and_saves_the_predicted_bytes(
+        program in vec(any_command(), 1..14),
+        rounds in 1..4usize,
+    ) {
+        check_fixes(program, rounds)?;
     }
 
     #[test]
-    fn with_whole_areas_exactly_the_unread_stores_and_undefined_loads_are_found(program in vec(any_command(), 1..14)) {
-        let whole = |deed| match deed {
-            Deed::Pass(load, store, _) => Deed::Pass(load, store, (0, WIDTH)),
-            Deed::Copy(_) => Deed::Copy((0, WIDTH)),
-            other => other,
-        };
-        let program = Vec::from_iter(program.iter().map(|&command| Command { deed: whole(command.deed), ..command }));
-        let findings = analyse(&program, 1).1;
-        for (index, command) in program.iter().enumerate() {
-            let Deed::Pass(load, store, _) = command.deed else { continue };
-            let deed_if_alike = |other: &Command| ((other.image, other.layer) == (command.image, command.layer)).then_some(other.deed);
-            let next = program[index + 1..].iter().find_map(deed_if_alike);
-            let last = program[..index].iter().rev().filter_map(deed_if_alike).find(|deed| !matches!(deed, Deed::Read | Deed::Sample));
-            let is_read = matches!(next, Some(Deed::Read | Deed::Sample | Deed::Pass(LoadOp::Load, ..)));
-            let is_undefined = matches!(last, None | Some(Deed::Discard | Deed::Pass(_, StoreOp::DontCare, _)));
-            let has = |waste| findings.iter().any(|found| (found.0, found.1) == (index, waste));
-            prop_assert_eq!(has(Waste::StoreNeverRead), store == StoreOp::Store && !is_read);
-            prop_assert_eq!(has(Waste::LoadOfUndefined), load == LoadOp::Load && is_undefined);
-        }
+    fn with_whole_areas_exactly_the_unread_stores_and_undefined_loads_are_found(
+        program in vec(any_command(), 1..14),
+    ) {
+        check_completeness(program)?;
     }
 }

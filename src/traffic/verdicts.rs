@@ -28,7 +28,8 @@ impl Waste {
         (
             Self::LoadOfUndefined,
             Id::LoadOfUndefined,
-            "Clear it at that point; or, if the old contents are wanted, keep their store and do not leave VK_IMAGE_LAYOUT_UNDEFINED.",
+            "Clear it at that point; or, if the old contents are wanted, keep their store and do \
+             not leave VK_IMAGE_LAYOUT_UNDEFINED.",
         ),
         (Self::ClearThenLoad, Id::ClearThenLoad, "Use LOAD_OP_CLEAR, and drop the clear command."),
         (
@@ -45,7 +46,8 @@ impl Waste {
         (
             Self::CouldBeTransient,
             Id::CouldBeTransient,
-            "Make it with TRANSIENT_ATTACHMENT and attachment usages only, in lazily allocated memory.",
+            "Make it with TRANSIENT_ATTACHMENT and attachment usages only, in lazily allocated \
+             memory.",
         ),
         (Self::MisalignedArea, Id::RenderAreaMisaligned, ""),
     ];

@@ -7,8 +7,8 @@ mod drivers;
 mod observe;
 
 use std::{
+    collections::BTreeMap,
     env, fs,
-    ops::Range,
     process::{Command, ExitCode},
 };
 
@@ -20,8 +20,9 @@ use rig::{
 use serde_json::json;
 use tilewise_core::manifest::{self, ManifestKind};
 
-/// Of each run, how many trials are repeated with the layer on top of the driver.
-const LAYERED_TRIALS: u64 = 40;
+/// The trials of one process. The first so many are repeated with the layer on top of the driver.
+const BATCH: u64 = 40;
+const SAMPLE: &str = "tests/data/drivers.jsonl";
 
 struct Bench {
     profile: &'static str,
@@ -32,21 +33,31 @@ struct Bench {
 
 impl Bench {
     /// A process takes only a few trials, since the shims never reuse an address.
-    fn run_all(&self, count: u64) -> Vec<Seen> {
-        let batches = (0..count)
-            .step_by(LAYERED_TRIALS as usize)
-            .map(|first| self.run(first..count.min(first + LAYERED_TRIALS), |_| ()));
-        batches.flatten().map(|(_, done)| done).collect()
+    fn run_alone(&self, count: u64) -> Vec<Seen> {
+        let (mut seen, mut next) = (Vec::new(), 0);
+        while next < count {
+            let batch = Vec::from_iter(next..count.min(next + BATCH));
+            let (done, died_at) = self.run(&batch, |_| ());
+            died_at
+                .inspect(|number| eprintln!("  With no layer, the driver dies of trial {number}."));
+            seen.extend(done.into_iter().map(|(_, done)| done));
+            next = died_at.unwrap_or(batch[batch.len() - 1]) + 1;
+        }
+        seen
     }
 
-    fn run(&self, trials: Range<u64>, prepare: impl FnOnce(&mut Command)) -> Vec<(Seen, Seen)> {
+    /// What was answered and done, and the trial at which the process died, if it did.
+    fn run(
+        &self,
+        trials: &[u64],
+        prepare: impl FnOnce(&mut Command),
+    ) -> (Vec<(Seen, Seen)>, Option<u64>) {
         let log = tempfile::NamedTempFile::new().unwrap();
         let mut command = self.family.command(self.gpu);
         prepare(
             command
-                .arg("probe")
-                .args([self.seed, trials.start, trials.end].map(|number| number.to_string()))
-                .arg(self.profile),
+                .args(["probe", self.profile])
+                .args([self.seed].iter().chain(trials).map(u64::to_string)),
         );
         let status = command
             .stdout(log.as_file().try_clone().unwrap())
@@ -54,12 +65,12 @@ impl Bench {
             .status()
             .unwrap();
         let output = String::from_utf8_lossy(&fs::read(&log).unwrap()).into_owned();
-        let ending: Vec<_> = output.lines().rev().take(30).collect();
-        assert!(status.success(), "{command:?}: {status}; its last lines, backwards: {ending:#?}");
-        observe::read(self.family, self.seed, &output)
+        let died_at = observe::last_trial(&output).filter(|_| status.code().is_none());
+        assert!(status.success() || died_at.is_some(), "{command:?}: {status}\n{output}");
+        (observe::read(self.family, self.seed, &output), died_at)
     }
 
-    fn under_the_layer(&self, count: u64, mode: &str) -> Vec<(Seen, Seen)> {
+    fn under_the_layer(&self, trials: &[u64], mode: &str) -> Vec<(Seen, Seen)> {
         let share = tempfile::tempdir().unwrap();
         let folder = share.path().join("vulkan/implicit_layer.d");
         fs::create_dir_all(&folder).unwrap();
@@ -71,24 +82,32 @@ impl Bench {
             ),
         )
         .unwrap();
-        self.run(0..count.min(LAYERED_TRIALS), |command| {
+        let (done, died_at) = self.run(trials, |command| {
             command.env("XDG_DATA_DIRS", share.path()).env(manifest::ENABLE_VARIABLE, "1");
             command.env("VK_TILEWISE_MODE", mode).env("VK_TILEWISE_CHECK_TRAFFIC", "true");
-        })
+        });
+        assert_eq!(died_at, None, "{} dies under the layer, in {mode}", self.profile);
+        done
     }
 
     /// The driver has to do and answer the same under the layer. In `auto`, the layer also has to
     /// fill in the tile query as the GPU's own profile does.
-    fn layered_score(&self, count: u64, alone: &[Seen]) -> Score {
-        let repeated = alone.iter().take_while(|seen| seen.0 < LAYERED_TRIALS).count();
-        let (forward, auto) =
-            (self.under_the_layer(count, "forward"), self.under_the_layer(count, "auto"));
-        let own = ask(self.profile, "queries", self.seed, alone[..repeated].iter());
-        let trials = alone.iter().zip(own).zip(forward.iter().zip(&auto));
-        let agreeing = trials.filter(|((alone, own), (forward, auto))| {
-            forward.1 == **alone && auto.1 == **alone && forward.0.2.is_empty() && auto.0.2 == own.2
-        });
-        Score { agreed: agreeing.count() as u32, of: repeated as u32 }
+    fn layered_score(&self, alone: &[Seen]) -> Score {
+        let alone = &alone[..alone.len().min(BATCH as usize)];
+        let numbers: Vec<_> = alone.iter().map(|seen| seen.0).collect();
+        let [forward, auto] = ["forward", "auto"].map(|mode| self.under_the_layer(&numbers, mode));
+        let own = ask(self.profile, "queries", self.seed, alone.iter());
+        let agrees = |&index: &usize| {
+            let (alone, (forwarded, done), (filled_in, done_in_auto)) =
+                (&alone[index], &forward[index], &auto[index]);
+            // In `auto` the layer also answers a granularity query that the driver lacks.
+            let granularity = alone.1.or(own[index].1);
+            done == alone
+                && forwarded.2.is_empty()
+                && *done_in_auto == Seen(alone.0, granularity, alone.2.clone(), alone.3)
+                && filled_in.2 == own[index].2
+        };
+        Score { agreed: (0..alone.len()).filter(agrees).count() as u32, of: alone.len() as u32 }
     }
 }
 
@@ -123,22 +142,31 @@ fn queries(seed: u64, number: u64) -> Seen {
     Seen(number, answers.granularity, answers.tiles.unwrap(), None)
 }
 
+/// Each profile's line.
+fn recorded_sample() -> BTreeMap<String, String> {
+    let text = fs::read_to_string(parts::workspace().join(SAMPLE)).unwrap();
+    text.lines().map(|line| (line.split('"').nth(1).unwrap().into(), format!("{line}\n"))).collect()
+}
+
 fn compare(seed: u64, count: u64, words: &[String]) -> ExitCode {
-    let (records, mut sample, mut is_perfect) = (words == ["record"], String::new(), true);
+    let (records, mut sample, mut is_perfect) =
+        (words.iter().any(|word| word == "record"), recorded_sample(), true);
+    let named: Vec<_> = words.iter().filter(|&word| word != "record").collect();
     println!(
-        "Seed {seed}, {count} trials\n\n| Profile | Granularity | Tile | Bytes a pixel | With the layer on top |\n|---|---|---|---|---|"
+        "Seed {seed}, {count} trials\n\n| Profile | Granularity | Tile | Bytes a pixel | With the \
+         layer on top |\n|---|---|---|---|---|"
     );
     for (profile, family, gpu) in GPUS
         .into_iter()
-        .filter(|(name, ..)| records || words.is_empty() || words.iter().any(|word| word == name))
+        .filter(|(name, ..)| named.is_empty() || named.iter().any(|word| word == name))
     {
         let bench = Bench { profile, family, gpu, seed };
-        let theirs = bench.run_all(count);
+        let theirs = bench.run_alone(count);
         let Agreement { scores: [granularity, tile, bytes], differences } = Agreement::of(
             profile,
             theirs.iter().cloned().zip(ask(profile, "layer", seed, theirs.iter())),
         );
-        let layered = bench.layered_score(count, &theirs);
+        let layered = bench.layered_score(&theirs);
         println!("| {profile} | {granularity} | {tile} | {bytes} | {layered} |");
         for (theirs, ours) in differences.iter().take(2) {
             eprintln!(
@@ -147,10 +175,11 @@ fn compare(seed: u64, count: u64, words: &[String]) -> ExitCode {
             );
         }
         is_perfect &= differences.is_empty() && layered.agreed == layered.of && !theirs.is_empty();
-        sample += &format!("{}\n", json!((profile, seed, theirs)));
+        sample.insert(profile.into(), format!("{}\n", json!((profile, seed, theirs))));
     }
     if records {
-        fs::write(parts::workspace().join("tests/data/drivers.jsonl"), sample).unwrap();
+        fs::write(parts::workspace().join(SAMPLE), String::from_iter(sample.into_values()))
+            .unwrap();
     }
     ExitCode::from(u8::from(!is_perfect))
 }
@@ -159,11 +188,11 @@ fn main() -> ExitCode {
     let words: Vec<_> = env::args().skip(1).collect();
     let number = |index: usize| words[index].parse().expect("a number");
     match words[0].as_str() {
-        "probe" => observe::probe(
-            number(1),
-            number(2)..number(3),
-            GPUS.iter().find(|gpu| gpu.0 == words[4]).unwrap().1,
-        ),
+        "probe" => {
+            let (_, family, _) =
+                GPUS.into_iter().find(|(profile, ..)| *profile == words[1]).unwrap();
+            observe::probe(number(2), (3..words.len()).map(number), family)
+        }
         job @ ("layer" | "queries") => {
             let answer = if job == "layer" { ask_the_layer } else { queries };
             println!(

@@ -1,7 +1,8 @@
 //! Running trials on a real driver, and reading its tiles out of its own debugging output.
 
-use std::{fs, ops::Range};
+use std::fs;
 
+use ash::vk;
 use rig::{App, Size, agreement::Seen, trial::Trial};
 use tilewise_core::geometry::Extent;
 
@@ -12,7 +13,7 @@ const ANSWERS: &str = "@answers ";
 const MALI_TILE: &str = "@mali ";
 
 /// In the driver's process. All goes to standard error, to keep its order among the driver's output.
-pub fn probe(seed: u64, trials: Range<u64>, family: Family) {
+pub fn probe(seed: u64, trials: impl Iterator<Item = u64>, family: Family) {
     let (app, is_mali) = (App::default(), family == Family::Panvk);
     let mut device = app.probing_device();
     for (number, trial) in trials
@@ -63,10 +64,11 @@ fn print_mali_tiles((width, height): Size) {
         // SAFETY: it is mapped and writable, and the driver is not running.
         let descriptors =
             unsafe { std::slice::from_raw_parts_mut(start as *mut [u32; 16], (end - start) / 64) };
-        for words in descriptors
-            .iter_mut()
-            .filter(|words| words[8] == (width - 1) | (height - 1) << 16 && words[10] != 0)
-        {
+        for words in descriptors.iter_mut().filter(|words| {
+            words[8] == (width - 1) | (height - 1) << 16
+                && words[10] != 0
+                && words[11] >> 9 & 15 >= 4
+        }) {
             eprintln!("{MALI_TILE}{}", 1 << (words[11] >> 9 & 15));
             words[8] = 0;
         }
@@ -84,7 +86,7 @@ fn pairs<'a>(text: &'a str, first: &'a str, second: &'a str) -> impl Iterator<It
     figures(text, first).zip(figures(text, second))
 }
 
-fn tiles(family: Family, text: &str) -> Vec<Size> {
+fn tiles(family: Family, trial: &Trial, text: &str) -> Vec<Size> {
     match family {
         // No bins are counted where not even the smallest fits.
         Family::Turnip => pairs(text, "binWidth=", "binHeight=")
@@ -103,29 +105,33 @@ fn tiles(family: Family, text: &str) -> Vec<Size> {
                     .find(|&side| pixels.div_ceil(side) == tiles)
                     .unwrap_or(0)
             };
-            let frames = pairs(text, "Image Width (pixels): ", "Image Height (pixels): ");
+            // It covers the target up to the far corner of the area.
+            let vk::Rect2D { offset, extent } = trial.area;
+            let (width, height) = (offset.x as u32 + extent.width, offset.y as u32 + extent.height);
             let counts =
                 pairs(text, "Total Frame Width in Tiles: ", "Total Frame Height in Tiles: ");
-            frames
-                .zip(counts)
-                .map(|((width, height), (across, down))| (side(width, across), side(height, down)))
-                .collect()
+            counts.map(|(across, down)| (side(width, across), side(height, down))).collect()
         }
         Family::Pvr => Vec::new(),
     }
 }
 
+pub fn last_trial(output: &str) -> Option<u64> {
+    figures(output, TRIAL).last().map(u64::from)
+}
+
 /// For each trial in the output of [`probe`]: what the queries answered, and what the driver did.
 pub fn read(family: Family, seed: u64, output: &str) -> Vec<(Seen, Seen)> {
-    let trials = output.split(TRIAL).skip(1).map(|text| {
+    let trials = output.split(TRIAL).skip(1).filter(|text| text.contains(ANSWERS)).map(|text| {
         let answered: Seen = serde_json::from_str(
             text.split(ANSWERS).nth(1).and_then(|rest| rest.lines().next()).expect(text),
         )
         .unwrap();
-        let mut tiles = tiles(family, text);
+        let trial = Trial::new(seed, answered.0);
+        let mut tiles = tiles(family, &trial, text);
         tiles.dedup();
         // What follows a single subpass is the driver's own work, such as a resolve.
-        if Trial::new(seed, answered.0).subpasses.len() == 1 {
+        if trial.subpasses.len() == 1 {
             tiles.truncate(1);
         }
         let bytes = pairs(text, "loadCPP=", "storeCPP=")

@@ -131,7 +131,8 @@ pub static BUILT: LazyLock<Built> = LazyLock::new(|| {
         );
     }
     let driver = |name| {
-        let driver = json!({ "library_path": from_chromium(&format!("{DLL_PREFIX}{name}{DLL_SUFFIX}")), "api_version": "1.4.303" });
+        let library = from_chromium(&format!("{DLL_PREFIX}{name}{DLL_SUFFIX}"));
+        let driver = json!({ "library_path": library, "api_version": "1.4.303" });
         json!({ "file_format_version": "1.0.1", "ICD": driver })
     };
     let mut manifests = vec![

@@ -266,8 +266,13 @@ impl Setup {
             Ok(_) => None,
             Err(_) => {
                 let (test, binary) = (thread::current(), env::current_exe().unwrap());
-                let own =
-                    [binary.to_str().unwrap(), "--exact", test.name().unwrap(), "--nocapture"];
+                let own = [
+                    binary.to_str().unwrap(),
+                    "--exact",
+                    test.name().unwrap(),
+                    "--nocapture",
+                    "--include-ignored",
+                ];
                 let words: Vec<_> = self.wrapper.iter().map(String::as_str).chain(own).collect();
                 let outcome = self.clone().env(SCENARIO, &number).execute(words[0], &words[1..]);
                 assert!(

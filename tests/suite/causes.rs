@@ -35,7 +35,9 @@ fn by_function(verdict: &Value, field: &str) -> Value {
 
 #[test]
 fn areas_from_one_line_are_one_cause_with_that_line() {
-    for setup in Setup::each(&[Driver::Lavapipe]) {
+    // Chromium's 32-bit loader has no unwinding tables, so no stack leads past it.
+    let has_stacks = |setup: &Setup| usize::BITS == 64 || setup.loader == Loader::System;
+    for setup in Setup::each(&[Driver::Lavapipe]).into_iter().filter(has_stacks) {
         let flags = "--json --profile mali-g610,adreno-740 --findings findings.jsonl";
         let outcome =
             run(&setup.not_installed(), flags, renderer(), "menu menu map whole stale").exited(1);

@@ -40,6 +40,13 @@ fn the_subpass_shading_stage_and_bind_point_reach_no_driver_that_lacks_them() {
         let app = App::default();
         let (device, shading) = (app.device(), vk::ShaderStageFlags::SUBPASS_SHADING_HUAWEI);
         let stages = shading | vk::ShaderStageFlags::FRAGMENT;
+        // Only push descriptors give a template a bind point.
+        let pushes = app.offers(vk::KHR_PUSH_DESCRIPTOR_NAME);
+        let flags = if pushes {
+            vk::DescriptorSetLayoutCreateFlags::PUSH_DESCRIPTOR_KHR
+        } else {
+            Default::default()
+        };
         let bindings = [vk::DescriptorSetLayoutBinding::default()
             .descriptor_type(vk::DescriptorType::UNIFORM_BUFFER)
             .descriptor_count(1)
@@ -52,9 +59,7 @@ fn the_subpass_shading_stage_and_bind_point_reach_no_driver_that_lacks_them() {
         unsafe {
             let sets = [device.own(
                 raw.create_descriptor_set_layout(
-                    &vk::DescriptorSetLayoutCreateInfo::default()
-                        .flags(vk::DescriptorSetLayoutCreateFlags::PUSH_DESCRIPTOR_KHR)
-                        .bindings(&bindings),
+                    &vk::DescriptorSetLayoutCreateInfo::default().flags(flags).bindings(&bindings),
                     None,
                 )
                 .unwrap(),
@@ -72,7 +77,7 @@ fn the_subpass_shading_stage_and_bind_point_reach_no_driver_that_lacks_them() {
             let info = info
                 .template_type(vk::DescriptorUpdateTemplateType::PUSH_DESCRIPTORS_KHR)
                 .pipeline_bind_point(vk::PipelineBindPoint::SUBPASS_SHADING_HUAWEI);
-            device.own(raw.create_descriptor_update_template(&info, None).unwrap());
+            pushes.then(|| device.own(raw.create_descriptor_update_template(&info, None).unwrap()));
             raw.cmd_push_constants(commands, layout, stages, 0, &[0; 4]);
             raw.cmd_pipeline_barrier2(
                 commands,
@@ -209,7 +214,10 @@ fn the_layers_own_calls_never_use_the_programs_allocator() {
 
 #[test]
 fn it_is_listed_as_a_tool_with_what_it_changes() {
-    for setup in Setup::each(&[Driver::Lavapipe]).into_iter().flat_map(Setup::between_khronos) {
+    for setup in Setup::each(&[Driver::Lavapipe])
+        .into_iter()
+        .filter_map(|setup| setup.between_khronos().pop())
+    {
         setup.set("profile", "mali-g610").run(|| {
             let app = App::default();
             let (list, mut tools) = (

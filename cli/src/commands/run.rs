@@ -46,7 +46,8 @@ pub fn judge(arguments: &Run) -> Result<Verdict> {
             || (arguments.profile.is_empty()
                 && arguments.identity.is_empty()
                 && arguments.granularity.is_none()),
-        "--mode forward lets the driver answer, so --profile, --as and --granularity would do nothing"
+        "--mode forward lets the driver answer, so --profile, --as and --granularity would do \
+         nothing"
     );
     let distinct: IndexSet<_> = arguments.profile.iter().chain(&arguments.identity).collect();
     let mut profiles: Vec<_> = distinct
@@ -115,7 +116,13 @@ fn outcome(
     let mut outcome = Outcome { exit_code: Some(code), ..Outcome::new(&label, runs) };
     if !survivors.is_empty() {
         let (seconds, names) = (os::PATIENCE.as_secs(), printable(&listed(survivors)));
-        outcome.notes.insert(0, format!("Left running, and checked for at most {seconds} s after the program ended: {names}."));
+        outcome.notes.insert(
+            0,
+            format!(
+                "Left running, and checked for at most {seconds} s after the program ended: \
+                 {names}."
+            ),
+        );
     }
     outcome
 }

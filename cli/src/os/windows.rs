@@ -87,7 +87,8 @@ pub fn why_not_loadable(path: &Path) -> Option<&'static str> {
 }
 
 pub fn system_obstacles() -> Vec<String> {
-    let text = "this terminal is elevated, and the loader then ignores layer paths in variables; use an ordinary one, or `tilewise install --system`";
+    let text = "this terminal is elevated, and the loader then ignores layer paths in variables; \
+                use an ordinary one, or `tilewise install --system`";
     Vec::from_iter(is_elevated().then(|| text.into()))
 }
 
@@ -151,7 +152,8 @@ pub fn install_advice(_: &Environment, share: &Path, scope: Scope) -> Option<Str
             "The loader cannot read that path from the registry. Use a --prefix in ASCII.".into(),
         );
     }
-    let text = "Elevated programs, such as those of this terminal, see only what `tilewise install --system` installs.";
+    let text = "Elevated programs, such as those of this terminal, see only what `tilewise \
+                install --system` installs.";
     (scope == Scope::User && is_elevated()).then(|| text.into())
 }
 

@@ -1,6 +1,7 @@
 //! The summary for a script.
 
 use serde_json::{Value, json};
+use tilewise_core::findings::Counted;
 
 use super::{
     causes::{Cause, Kind},
@@ -30,7 +31,7 @@ fn cause(cause: &Cause) -> Value {
 fn queries(outcome: &Outcome) -> Vec<Value> {
     let commands = outcome.queries_by_command().into_iter().map(|(command, answers)| {
         let count = total(answers.iter().map(|query| query.count));
-        let answers = answers.iter().map(|query| json!({ "answer": query.what.answer, "source": query.what.source, "count": query.count }));
+        let answers = answers.iter().map(|Counted { count, what, .. }| { json!({ "answer": what.answer, "source": what.source, "count": count }) });
         json!({ "command": command, "count": count, "answers": answers.collect::<Vec<_>>() })
     });
     commands.collect()

@@ -228,19 +228,41 @@ impl<'a> Rules<'a> {
         let abilities = &self.call.device.abilities;
         let count = |bound: &Bound<'_>| bound.view.attachment.samples.count();
         if let Some(drawn) = self.rendering.extras.samples.map(Samples::count) {
-            let _ = self.expect(drawn > 1, Id::OneRasterizationSample, format_args!("{INFO}pNext<VkMultisampledRenderToSingleSampledInfoEXT>.rasterizationSamples is 1"))
-                && self.bound().all(|bound| {
-                    let has = count(&bound);
-                    self.expect(has == 1 || has == drawn, Id::RasterizationSamplesDiffer, format_args!("{bound}imageView has {has} samples, but rasterizationSamples is {drawn}"))
-                });
+            let _ = self.expect(
+                drawn > 1,
+                Id::OneRasterizationSample,
+                format_args!(
+                    "{INFO}pNext<VkMultisampledRenderToSingleSampledInfoEXT>.rasterizationSamples \
+                     is 1"
+                ),
+            ) && self.bound().all(|bound| {
+                let has = count(&bound);
+                self.expect(
+                    has == 1 || has == drawn,
+                    Id::RasterizationSamplesDiffer,
+                    format_args!(
+                        "{bound}imageView has {has} samples, but rasterizationSamples is {drawn}"
+                    ),
+                )
+            });
         } else if let Some(first) =
             self.bound().next().filter(|_| !abilities.renders_to_single_sampled)
         {
-            self.bound().filter(|bound| bound.aspect == Aspect::Color || !abilities.mixes_samples).all(|bound| {
-                let (has, others) = (count(&bound), count(&first));
-                let id = bound.pick([Id::ColorSamplesDiffer, Id::SamplesDiffer, Id::SamplesDiffer]);
-                self.expect(has == others, id, format_args!("{bound}imageView has a sample count of {has}, but {first}imageView has {others}"))
-            });
+            self.bound()
+                .filter(|bound| bound.aspect == Aspect::Color || !abilities.mixes_samples)
+                .all(|bound| {
+                    let (has, others) = (count(&bound), count(&first));
+                    let id =
+                        bound.pick([Id::ColorSamplesDiffer, Id::SamplesDiffer, Id::SamplesDiffer]);
+                    self.expect(
+                        has == others,
+                        id,
+                        format_args!(
+                            "{bound}imageView has a sample count of {has}, but {first}imageView \
+                             has {others}"
+                        ),
+                    )
+                });
         }
     }
 

@@ -285,7 +285,7 @@ fn what_the_info_structures_point_to_is_checked() {
                 "unmapped",
             ),
             (
-                vk::RenderingInfo { p_stencil_attachment: 4 as _, ..info },
+                vk::RenderingInfo { p_stencil_attachment: 2 as _, ..info },
                 "VkRenderingInfo-pStencilAttachment",
                 "misaligned",
             ),

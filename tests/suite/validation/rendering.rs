@@ -449,8 +449,10 @@ fn a_chain_that_cannot_be_walked_reaches_no_driver() {
         });
         let app = App::default();
         let trial = Trial { device: &app.device(), broken: Default::default() };
-        for wild in [trial.chained(WILD as _), trial.with(&[Attachment { p_next: WILD as _, ..trial.plain(RGBA8) }])] {
-            assert!(matches!(trial.ask(&wild), (true, ids) if ids.len() == 1 && ids[0].ends_with("pNext-pNext")));
+        let color = Attachment { p_next: WILD as _, ..trial.plain(RGBA8) };
+        for wild in [trial.chained(WILD as _), trial.with(&[color])] {
+            let (goes_on, ids) = trial.ask(&wild);
+            assert!(goes_on && ids.len() == 1 && ids[0].ends_with("pNext-pNext"));
         }
     });
 }

@@ -87,12 +87,14 @@ fn cause(traffic: &Traffic, WasteNews { blame, waste, tally, .. }: &WasteNews) -
     let what = match waste {
         Waste::StoreNeverRead => " is stored, and then lost before anything could read it.",
         Waste::LoadOfUndefined => {
-            " is loaded while its contents are undefined, which a tile-based GPU may show as garbage."
+            " is loaded while its contents are undefined, which a tile-based GPU may show as \
+             garbage."
         }
         Waste::ClearThenLoad => " is cleared by a command, and then loaded.",
         Waste::SeparateResolve => " is stored with all its samples only for vkCmdResolveImage.",
         Waste::SplitPass => {
-            " is loaded just after a pass on the same attachments stored it, with nothing between that needs it."
+            " is loaded just after a pass on the same attachments stored it, with nothing between \
+             that needs it."
         }
         Waste::CouldBeTransient => " is never loaded, stored or read, so it needs no memory.",
         _ => ".",

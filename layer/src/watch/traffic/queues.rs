@@ -39,7 +39,8 @@ fn note_order(
         value > traffic.signalled.get(&handle(semaphore)).map_or(0, |reached| *reached)
     };
     if waits.any(is_early) && lock(&traffic.analysis).expose_all() {
-        let text = "A queue waited for a timeline value that no submission had signalled, so the order of work is unknown and less waste is reported.";
+        let text = "A queue waited for a timeline value that no submission had signalled, so the \
+                    order of work is unknown and less waste is reported.";
         news::note(device, text.into());
     }
     for (semaphore, value) in signals.filter(|&(_, value)| value > 0) {
