@@ -226,3 +226,17 @@ fn a_forwarded_target_has_the_drivers_tiles() {
         },
     );
 }
+
+#[test]
+fn a_finding_that_many_threads_repeat_is_counted_exactly() {
+    Setup::fake("").set("profile", "adreno-740").with_findings().run_then(
+        || {
+            let app = App::default();
+            let device = app.device();
+            let pass = device.render_pass(&PassSpec::simple());
+            let ask = || (0..25_001).for_each(|_| _ = device.granularity(pass));
+            std::thread::scope(|scope| (0..4).for_each(|_| drop(scope.spawn(ask))));
+        },
+        |outcome| assert_eq!(outcome.verdict()["queries"][0]["count"], 100_004),
+    );
+}

@@ -2,9 +2,10 @@
 
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
+use once_cell::race::OnceBox;
 use tilewise_core::{
     filled,
-    findings::{Dropped, FindingId, Tally},
+    findings::{Dropped, FindingId, Tally, is_due},
 };
 
 use crate::{digest::Digest, once_map::OnceMap};
@@ -33,38 +34,85 @@ pub enum Occurrence {
     Continued,
 }
 
+const STRIPES: usize = 16;
+/// A stripe holds back less than this part of the total. With the file's own lag, a kill then
+/// still loses less than 1%.
+const HELD_BACK: u64 = 8192;
+
+#[derive(Default)]
+struct Sums {
+    count: AtomicU64,
+    bytes: AtomicU64,
+}
+
+impl Sums {
+    /// Gives the new count.
+    #[inline]
+    fn add(&self, count: u64, bytes: u64) -> u64 {
+        if bytes > 0 {
+            self.bytes.fetch_add(bytes, Relaxed);
+        }
+        self.count.fetch_add(count, Relaxed) + count
+    }
+}
+
+/// On cache lines of its own.
+#[derive(Default)]
+#[repr(align(128))]
+struct Stripe(Sums);
+
 #[derive(Default)]
 pub struct Meter {
     pub id: FindingId,
-    count: AtomicU64,
-    bytes: AtomicU64,
+    total: Sums,
     written: AtomicU64,
+    /// A frequent finding is counted here first, so that threads seldom write to the same line.
+    stripes: OnceBox<[Stripe; STRIPES]>,
+}
+
+/// Threads are told apart by their stacks, which needs no thread storage.
+#[inline]
+fn own_stripe() -> usize {
+    let marker = 0u8;
+    let region = (&raw const marker).addr() as u64 >> 16;
+    (region.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - STRIPES.ilog2())) as usize
 }
 
 impl Meter {
     /// Says whether the file is due a line.
     #[inline]
-    pub fn add(&self, occurrence: Occurrence, bytes: u64) -> bool {
+    pub fn add(&self, occurrence: Occurrence, mut bytes: u64) -> bool {
         if occurrence == Occurrence::Continued {
             return false;
         }
-        if bytes > 0 {
-            self.bytes.fetch_add(bytes, Relaxed);
+        let (mut count, allowance) = (1, self.total.count.load(Relaxed) / HELD_BACK);
+        if allowance > 1 {
+            let Stripe(own) = &self.stripes.get_or_init(Box::default)[own_stripe()];
+            if own.add(1, bytes) < allowance {
+                return false;
+            }
+            (count, bytes) = (own.count.swap(0, Relaxed), own.bytes.swap(0, Relaxed));
         }
-        tilewise_core::findings::is_due(
-            self.written.load(Relaxed),
-            self.count.fetch_add(1, Relaxed) + 1,
-        )
+        is_due(self.written.load(Relaxed), self.total.add(count, bytes))
+    }
+
+    fn sum(&self, part: fn(&Sums) -> &AtomicU64) -> u64 {
+        // The total first: what moves to it meanwhile is then missed, and never counted twice.
+        let held_back = self.stripes.get().into_iter().flatten().map(|Stripe(sums)| sums);
+        [&self.total]
+            .into_iter()
+            .chain(held_back)
+            .fold(0, |sum, sums| sum.wrapping_add(part(sums).load(Relaxed)))
     }
 
     pub fn count(&self) -> u64 {
-        self.count.load(Relaxed)
+        self.sum(|sums| &sums.count)
     }
 
     /// The totals, unless the file has them already.
     pub fn unwritten(&self) -> Option<Tally> {
         let count = self.count();
-        let tally = filled!(Tally { finding: self.id, count, bytes: self.bytes.load(Relaxed) });
+        let tally = filled!(Tally { finding: self.id, count, bytes: self.sum(|sums| &sums.bytes) });
         (self.written.fetch_max(count, Relaxed) < count).then_some(tally)
     }
 }
