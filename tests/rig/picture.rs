@@ -225,30 +225,35 @@ impl Commands<'_> {
     }
 
     /// Submits the ended buffer with this chain.
-    fn submit_with(&self, chain: *const std::ffi::c_void, waits: bool) {
+    fn submit_with(&self, queue: u32, chain: *const std::ffi::c_void, waits: bool) {
         let (raw, buffers) = (&self.device.raw, [self.handle]);
         let batch =
             vk::SubmitInfo { p_next: chain, ..vk::SubmitInfo::default().command_buffers(&buffers) };
         // SAFETY: the device has this queue, and the test vouches for its chain.
         unsafe {
-            let queue = raw.get_device_queue(0, 0);
+            let queue = raw.get_device_queue(0, queue);
             raw.queue_submit(queue, &[batch], Default::default()).unwrap();
             waits.then(|| raw.queue_wait_idle(queue).unwrap());
         }
     }
 
     pub fn submit(&self) {
-        self.submit_with(std::ptr::null(), true);
+        self.submit_to(0);
+    }
+
+    /// Only the mock driver gives out queues that the device was not made with.
+    pub fn submit_to(&self, queue: u32) {
+        self.submit_with(queue, std::ptr::null(), true);
     }
 
     pub fn submit_without_waiting(&self) {
-        self.submit_with(std::ptr::null(), false);
+        self.submit_with(0, std::ptr::null(), false);
     }
 
     /// Submits the ended buffer as the last work of a frame.
     pub fn submit_frame(&self) {
         let boundary = vk::FrameBoundaryEXT::default().flags(vk::FrameBoundaryFlagsEXT::FRAME_END);
-        self.submit_with((&raw const boundary).cast(), true);
+        self.submit_with(0, (&raw const boundary).cast(), true);
     }
 
     /// Runs what has been recorded, and gives the picture's pixels.
