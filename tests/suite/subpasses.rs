@@ -1,12 +1,8 @@
 //! Merge feedback and subpass shading.
 
-use ash::{
-    huawei,
-    vk::{self, SubpassMergeStatusEXT as Status},
-};
+use ash::vk::{self, SubpassMergeStatusEXT as Status};
 use rig::*;
 
-const UNSUPPORTED: &str = "TILEWISE-subpass-shading-unsupported";
 const SHADING: vk::PipelineBindPoint = vk::PipelineBindPoint::SUBPASS_SHADING_HUAWEI;
 
 /// Each subpass's status and index, having checked that the count and the tiles agree with them.
@@ -125,6 +121,7 @@ fn a_subpass_shading_pass_reaches_the_driver_as_valid_graphics() {
 #[test]
 #[cfg(unix)]
 fn subpass_shading_itself_is_refused_unless_the_driver_has_it() {
+    const UNSUPPORTED: &str = "TILEWISE-subpass-shading-unsupported";
     for (setup, is_native) in
         [(Setup::lavapipe(), false), (Setup::fake(""), false), (Setup::fake("huawei"), true)]
     {
@@ -137,7 +134,7 @@ fn subpass_shading_itself_is_refused_unless_the_driver_has_it() {
             let feature =
                 vk::PhysicalDeviceSubpassShadingFeaturesHUAWEI::default().subpass_shading(true);
             let created = app
-                .device_with(&[huawei::subpass_shading::NAME], (&raw const feature).cast())
+                .device_with(&[ash::huawei::subpass_shading::NAME], (&raw const feature).cast())
                 .map(drop);
             assert_eq!(created, Ok(()), "the extension guarantees the feature");
             app.inbox.expect_silence();
@@ -165,7 +162,7 @@ fn subpass_shading_itself_is_refused_unless_the_driver_has_it() {
                     &[],
                 );
                 expect("vkCmdBindDescriptorSets");
-                (huawei::subpass_shading::Device::new(&app.instance, &device.raw)
+                (ash::huawei::subpass_shading::Device::new(&app.instance, &device.raw)
                     .fp()
                     .cmd_subpass_shading_huawei)(commands);
                 expect("vkCmdSubpassShadingHUAWEI");
