@@ -260,6 +260,7 @@ impl Setup {
         match env::var(SCENARIO) {
             Ok(wanted) if wanted == number => {
                 File::create(STARTED).unwrap();
+                os::end_on_a_crash();
                 body();
                 process::exit(0)
             }

@@ -100,6 +100,9 @@ pub fn set_scene(
         .env("LD_LIBRARY_PATH", env::join_paths(libraries).unwrap());
 }
 
+/// It does so anyway.
+pub fn end_on_a_crash() {}
+
 pub fn kill_with_children(child: &mut Child) {
     // SAFETY: the child is not reaped, so the group is still its own.
     unsafe { libc::killpg(child.id() as i32, libc::SIGKILL) };

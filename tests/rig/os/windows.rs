@@ -10,6 +10,9 @@ use std::{
 use windows_sys::Win32::{
     Foundation::STATUS_BREAKPOINT,
     System::{
+        Diagnostics::Debug::{
+            EXCEPTION_EXECUTE_HANDLER, EXCEPTION_POINTERS, SetUnhandledExceptionFilter,
+        },
         LibraryLoader::GetModuleHandleA,
         Memory::{
             MEM_COMMIT, MEM_RESERVE, MEMORY_BASIC_INFORMATION, PAGE_NOACCESS, PAGE_READONLY,
@@ -82,6 +85,15 @@ pub fn set_scene(command: &mut Command, home: &Path, shares: Vec<PathBuf>, _: Op
         .env("USERPROFILE", home)
         .env("LOCALAPPDATA", home)
         .env("ProgramFiles", home.join("Program Files"));
+}
+
+/// Otherwise a crash would wait for a debugger.
+pub fn end_on_a_crash() {
+    unsafe extern "system" fn end(_: *const EXCEPTION_POINTERS) -> i32 {
+        EXCEPTION_EXECUTE_HANDLER
+    }
+    // SAFETY: the filter may run at any time.
+    unsafe { SetUnhandledExceptionFilter(Some(end)) };
 }
 
 pub fn kill_with_children(child: &mut Child) {
