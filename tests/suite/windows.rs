@@ -203,8 +203,11 @@ mod registry {
                     .map(|(name, _)| fs::exists(name).unwrap())
                     .collect::<Vec<_>>()
             };
+            // The rig has installed the layer too.
+            std::sync::LazyLock::force(&parts::BUILT);
+            let before = registered();
             setup.tilewise(&Vec::from_iter(["install"].into_iter().chain(scope))).exited(0);
-            assert_eq!(registered(), [true]);
+            assert_eq!(registered(), [&before[..], &[true]].concat());
             // Wine's loader, being elevated, reads only the machine's list.
             let enabled = setup
                 .clone()
@@ -219,7 +222,7 @@ mod registry {
                     &Vec::from_iter(["uninstall"].into_iter().chain(scope)),
                 )
                 .exited(0);
-            assert!(!prefix.exists() && registered().is_empty());
+            assert!(!prefix.exists() && registered() == before);
         }
     }
 
