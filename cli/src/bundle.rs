@@ -126,7 +126,7 @@ pub fn is_installed(environment: &Environment) -> bool {
     is_searched("VK_IMPLICIT_LAYER_PATH") && carried().all(serves)
 }
 
-fn holds(path: &Path, contents: &[u8]) -> bool {
+pub fn holds(path: &Path, contents: &[u8]) -> bool {
     let is_same_size = fs::metadata(path).is_ok_and(|file| file.len() == contents.len() as u64);
     is_same_size && fs::read(path).is_ok_and(|read| read == contents)
 }
@@ -153,13 +153,14 @@ pub fn unpack(environment: &Environment) -> Result<Unpacked, Vec<String>> {
     let cache = os::cache_folder(environment);
     let mut reasons = Vec::new();
     for folder in cache.iter().chain(&os::temporary_folders(environment)) {
-        let attempt = || {
-            if Some(folder) == cache.as_ref() { into_cache(folder) } else { into_temporary(folder) }
-        };
-        let reason = match os::why_not_loadable(folder).map_or_else(|| Ok(attempt()), Err) {
-            Ok(Ok(unpacked)) => return Ok(unpacked),
-            Ok(Err(error)) => format!("cannot be written: {error}"),
-            Err(why) => why.into(),
+        let reason = if let Some(why) = os::why_not_loadable(folder) {
+            why.into()
+        } else {
+            let is_cache = Some(folder) == cache.as_ref();
+            match if is_cache { into_cache(folder) } else { into_temporary(folder) } {
+                Ok(unpacked) => return Ok(unpacked),
+                Err(error) => format!("cannot be written: {error}"),
+            }
         };
         reasons.push(format!(
             "the layer needs a folder to load from, and {} {reason}",

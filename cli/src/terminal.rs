@@ -41,6 +41,10 @@ pub fn print_aside(text: &str) {
     let _ = anstream::stderr().write_all(text.as_bytes());
 }
 
+pub fn print_warning(text: &str) {
+    print_aside(&format!("{} {text}\n", styled(WARNING, "warning:")));
+}
+
 pub fn print_error(text: &str) {
     print_aside(&format!("{} {text}\n", styled(BAD, "error:")));
 }

@@ -126,7 +126,7 @@ impl Writer {
     fn write(&mut self, path: &Path, contents: impl AsRef<[u8]>, mode: FileMode) -> Result<()> {
         self.make_room(path)?;
         // Windows does not let a program replace its own file.
-        if fs::read(path).is_ok_and(|there| there == contents.as_ref()) {
+        if bundle::holds(path, contents.as_ref()) {
             return Ok(());
         }
         os::write_atomically(path, contents.as_ref(), mode)

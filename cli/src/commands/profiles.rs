@@ -12,7 +12,7 @@ use tilewise_core::{
 use crate::{
     arguments::Profiles,
     status::Status,
-    terminal::{self, BOLD, WARNING, styled},
+    terminal::{self, BOLD, styled},
 };
 
 const CAVEAT: &str = "Profiles model open drivers and were not read off hardware. \
@@ -28,9 +28,7 @@ pub fn model(reference: &str) -> Result<Model> {
 
 /// Under `run` the layer says this.
 pub fn warn_of_doubts(model: &Model) {
-    model.doubts.iter().for_each(|doubt| {
-        terminal::print_aside(&format!("{} {doubt}\n", styled(WARNING, "warning:")))
-    });
+    model.doubts.iter().for_each(|doubt| terminal::print_warning(doubt));
 }
 
 pub fn profiles(Profiles { name, output }: Profiles) -> Result<Status> {

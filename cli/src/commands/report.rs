@@ -18,7 +18,7 @@ use crate::{
     page,
     status::Status,
     symbols::Symbols,
-    terminal::{self, WARNING, styled},
+    terminal,
     verdict::{Gate, Outcome, Verdict},
 };
 
@@ -63,12 +63,11 @@ fn read_all(paths: &[PathBuf], judging: &Judging) -> Result<(Vec<Outcome>, u64)>
         if findings.garbled_lines() > garbled {
             let text =
                 "it is not UTF-8, UTF-16 or UTF-32, so some names are garbled; save it as UTF-8";
-            terminal::print_aside(&format!("{} {name}: {text}\n", styled(WARNING, "warning:")));
+            terminal::print_warning(&format!("{name}: {text}"));
         }
         if let Some(first) = damaged.first() {
-            terminal::print_aside(&format!(
-                "{} {name}: skipped {} that {} cut short or no findings, the first at line {first}\n",
-                styled(WARNING, "warning:"),
+            terminal::print_warning(&format!(
+                "{name}: skipped {} that {} cut short or no findings, the first at line {first}",
                 counted(damaged.len() as u64, "line"),
                 if damaged.len() == 1 { "is" } else { "are" },
             ));

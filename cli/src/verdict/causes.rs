@@ -187,13 +187,11 @@ impl Gathering {
             self.add_area(key, area);
         }
         for (cause, _) in &details.causes {
-            if let Some(area) =
-                first_area(cause).filter(|_| !self.areas.contains_key(&keys[&cause.finding]))
+            let key = &keys[&cause.finding];
+            if !self.areas.contains_key(key)
+                && let Some(what) = first_area(cause)
             {
-                self.add_area(
-                    Key::of(cause),
-                    &Counted { finding: cause.finding, count: 1, what: area },
-                );
+                self.add_area(key.clone(), &Counted { finding: cause.finding, count: 1, what });
             }
         }
         for Counted { count, what, .. } in &run.violations {

@@ -11,7 +11,6 @@ use super::{
 use crate::{status::Status, words::several};
 
 /// What fails a run, besides a violation.
-#[derive(Default)]
 pub struct Gate {
     pub denies_warnings: bool,
     pub denies_waste: bool,
@@ -32,7 +31,7 @@ pub struct Verdict {
     /// Why the layer might not have loaded.
     pub likely_causes: Vec<String>,
     /// Lines of the findings that could not be read.
-    pub lost_lines: u64,
+    lost_lines: u64,
     denies_warnings: bool,
     denies_waste: bool,
 }

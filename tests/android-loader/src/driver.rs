@@ -34,15 +34,15 @@ static LOOKUP: LazyLock<vk::PFN_vkGetInstanceProcAddr> = LazyLock::new(|| {
 /// The newest instance. The driver's functions are the same for all.
 static INSTANCE: AtomicU64 = AtomicU64::new(0);
 
+pub fn instance() -> vk::Instance {
+    Handle::from_raw(INSTANCE.load(Ordering::Relaxed))
+}
+
 /// # Safety
 /// `F` is that command's type.
 unsafe fn own<F>(name: &CStr) -> F {
     // SAFETY: the instance is live, or null for a global command.
-    unsafe {
-        mem::transmute_copy(
-            &LOOKUP(Handle::from_raw(INSTANCE.load(Ordering::Relaxed)), name.as_ptr()).unwrap(),
-        )
-    }
+    unsafe { mem::transmute_copy(&LOOKUP(instance(), name.as_ptr()).unwrap()) }
 }
 
 /// Gives `child` the first word of `parent`, or one of its own.

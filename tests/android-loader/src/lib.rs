@@ -13,13 +13,10 @@ use std::{
     mem,
     path::Path,
     ptr,
-    sync::{
-        LazyLock,
-        atomic::{AtomicU64, Ordering},
-    },
+    sync::LazyLock,
 };
 
-use ash::vk::{self, Handle};
+use ash::vk;
 use discovery::{Layer, Library};
 
 static LAYER: LazyLock<Layer> = LazyLock::new(|| {
@@ -33,8 +30,6 @@ static LAYER: LazyLock<Layer> = LazyLock::new(|| {
     Library::open(own, libc::RTLD_GLOBAL);
     discovery::discover(own.parent().unwrap())
 });
-
-static INSTANCE: AtomicU64 = AtomicU64::new(0);
 
 #[repr(C)]
 struct Link(*const Link, vk::PFN_vkGetInstanceProcAddr, vk::PFN_vkGetDeviceProcAddr);
@@ -59,14 +54,12 @@ unsafe extern "system" fn create_instance(
         Linking(vk::StructureType::LOADER_INSTANCE_CREATE_INFO, info.p_next, 0, &TO_DRIVER);
     let info = vk::InstanceCreateInfo { p_next: (&raw mut linking).cast(), ..*info };
     // SAFETY: the command has this type, and the chain outlives the call.
-    let result = unsafe {
+    unsafe {
         let create: vk::PFN_vkCreateInstance = mem::transmute(
             (LAYER.instance_lookup)(vk::Instance::null(), c"vkCreateInstance".as_ptr()).unwrap(),
         );
         create(&info, ptr::null(), created)
-    };
-    INSTANCE.store(created.as_raw(), Ordering::Relaxed);
-    result
+    }
 }
 
 unsafe extern "system" fn create_device(
@@ -84,10 +77,8 @@ unsafe extern "system" fn create_device(
     }
     let mut linking =
         Linking(vk::StructureType::LOADER_DEVICE_CREATE_INFO, info.p_next, 0, &TO_DRIVER);
-    let (info, instance) = (
-        vk::DeviceCreateInfo { p_next: (&raw mut linking).cast(), ..*info },
-        Handle::from_raw(INSTANCE.load(Ordering::Relaxed)),
-    );
+    let (info, instance) =
+        (vk::DeviceCreateInfo { p_next: (&raw mut linking).cast(), ..*info }, driver::instance());
     // SAFETY: the command has this type, and the chain outlives the call.
     unsafe {
         let create: vk::PFN_vkCreateDevice =
