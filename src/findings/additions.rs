@@ -6,7 +6,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Counted, FindingId, Source, TargetShape};
+use super::{Counted, FindingId, Source, TargetShape, Unjudged};
 use crate::{
     geometry::{Extent, Rect},
     message::Object,
@@ -27,7 +27,8 @@ pub enum Addition {
     },
     Traffic(Totals),
     Frame(Frame),
-    /// Something that limits what can be found.
+    Unjudged(Unjudged),
+    /// A remark to show with the result.
     Note {
         text: String,
     },
@@ -141,6 +142,9 @@ pub struct Totals {
     pub passes: u64,
     pub loaded_bytes: u64,
     pub stored_bytes: u64,
+    /// Whether every store has been judged. `None` where the layer did not say.
+    #[serde(rename = "final", default, skip_serializing_if = "Option::is_none")]
+    pub is_final: Option<bool>,
 }
 
 /// The first of the frames that took these steps.
@@ -192,4 +196,5 @@ pub struct Details {
     pub traffic: Vec<Totals>,
     pub frames: Vec<(Frame, Tally)>,
     pub notes: Vec<String>,
+    pub unjudged: Vec<Unjudged>,
 }

@@ -1,7 +1,9 @@
 //! The findings file: JSON Lines that the layer appends and the command reads.
 
 mod additions;
+mod compat;
 mod read;
+mod unjudged;
 
 use std::fmt;
 
@@ -10,6 +12,7 @@ pub use additions::{
 };
 pub use read::{Counted, Findings, ReadFindingsError, Run};
 use serde::{Deserialize, Serialize};
+pub use unjudged::{Check, Limit, Reason, Unjudged};
 
 use crate::{
     alignment::Edge,

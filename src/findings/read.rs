@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize, de::IgnoredAny};
 
 use super::{
     Addition, Details, Device, Dropped, FORMAT_VERSION, FindingId, Line, Misaligned, Program,
-    Record, Tally, Target, Violation,
+    Record, Tally, Target, Violation, compat,
 };
 use crate::text::{is_invisible, wide_encoding};
 
@@ -19,7 +19,8 @@ const LONGEST_LINE_BYTES: u64 = 16 << 20;
 /// How every line starts. Inside a JSON string the quotes would be escaped.
 const LINE_START: &str = "{\"format_version\":";
 
-const ADDED_KINDS: [&str; 7] = ["cause", "tally", "query", "identity", "traffic", "frame", "note"];
+const ADDED_KINDS: [&str; 8] =
+    ["cause", "tally", "query", "identity", "traffic", "frame", "note", "unjudged"];
 
 /// A finding, and how often it happened.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -172,16 +173,22 @@ impl Findings {
             Addition::Traffic(totals) => {
                 match details.traffic.iter_mut().find(|known| known.finding == totals.finding) {
                     Some(known) => {
+                        // A forked child can go on submitting after its parent's last line.
+                        (known.passes, known.is_final) =
+                            (known.passes, known.is_final).max((totals.passes, totals.is_final));
                         known.frames = known.frames.max(totals.frames);
-                        known.passes = known.passes.max(totals.passes);
                         known.loaded_bytes = known.loaded_bytes.max(totals.loaded_bytes);
                         known.stored_bytes = known.stored_bytes.max(totals.stored_bytes);
                     }
                     None => details.traffic.push(totals),
                 }
             }
-            Addition::Note { text } if !details.notes.contains(&text) => details.notes.push(text),
-            Addition::Cause(_) | Addition::Frame(_) | Addition::Note { .. } => {}
+            Addition::Unjudged(record) => add_distinct(&mut details.unjudged, record),
+            Addition::Note { text } => match compat::as_unjudged(&text) {
+                Some(record) => add_distinct(&mut details.unjudged, record),
+                None => add_distinct(&mut details.notes, text),
+            },
+            Addition::Cause(_) | Addition::Frame(_) => {}
         }
     }
 
@@ -189,7 +196,7 @@ impl Findings {
         let (run, details, counts) = &mut self.runs[index];
         match record {
             Record::Run(program) => run.program = program,
-            Record::Device(device) if !run.devices.contains(&device) => run.devices.push(device),
+            Record::Device(device) => add_distinct(&mut run.devices, device),
             Record::Violation(finding) => add_once(&mut run.violations, counts, finding),
             Record::Warning(finding) => add_once(&mut run.warnings, counts, finding),
             Record::Misaligned(finding) => {
@@ -205,7 +212,7 @@ impl Findings {
                 run.dropped.targets = run.dropped.targets.max(targets);
             }
             Record::End => run.ended = true,
-            Record::Device(_) | Record::Unknown => {}
+            Record::Unknown => {}
         }
     }
 
@@ -273,6 +280,12 @@ struct Highest {
 impl Highest {
     fn raise(&mut self, count: u64) {
         self.count = self.count.max(count);
+    }
+}
+
+fn add_distinct<T: PartialEq>(list: &mut Vec<T>, new: T) {
+    if !list.contains(&new) {
+        list.push(new);
     }
 }
 

@@ -9,7 +9,7 @@ use super::{
     verdicts::{Blame, Verdicts, Waste, WasteNews},
 };
 use crate::{
-    findings::{FindingId, Totals, is_due},
+    findings::{FindingId, Totals, Unjudged, is_due},
     geometry::Rect,
     operations::{Layout, LoadOp, StoreOp},
 };
@@ -20,6 +20,9 @@ pub enum News {
     Waste(WasteNews),
     Frame(FrameNews),
     Totals(Totals),
+    Unjudged(Unjudged),
+    /// The step's waste is withdrawn, because the same step has also done needed work.
+    Disputed(StepId),
 }
 
 /// The images of a device, and the queue that is using them.
@@ -173,11 +176,14 @@ impl Analysis {
     /// What is new, or has grown enough to be written again.
     pub fn news(&mut self, mut new_id: impl FnMut() -> FindingId) -> Vec<News> {
         let mut news = Vec::new();
+        news.extend(self.verdicts.newly_given_up().iter().cloned().map(News::Unjudged));
+        news.extend(self.verdicts.disputed.drain(..).map(News::Disputed));
         self.verdicts.news(&mut new_id, |waste| news.push(News::Waste(waste)));
         self.frames.news(&mut new_id, |frame| news.push(News::Frame(frame)));
         if self.written.is_none() {
             self.totals.finding = new_id();
         }
+        self.totals.is_final = Some(self.is_all_due);
         let parts = |totals: Totals| {
             [totals.frames, totals.passes, totals.loaded_bytes, totals.stored_bytes]
         };
@@ -404,6 +410,7 @@ impl Analysis {
             if stores && !used.is_resolved_to {
                 contents.store(
                     Unread { area, blame, bytes, counts, at, was_open: false, was_resolved: false },
+                    reach,
                     verdicts,
                 );
             }

@@ -7,13 +7,13 @@ use super::{
     verdicts::{Blame, Verdicts, Waste},
 };
 use crate::{
+    findings::{Check, Limit},
     geometry::Rect,
     operations::{Aspect, Layout},
 };
 
 const EVERYWHERE: Rect = Rect::new(0, 0, u32::MAX, u32::MAX);
-/// Past this many unread areas of one layer, the oldest counts as read.
-const MOST_UNREAD: usize = 16;
+const UNREAD: Limit = Limit { most: 4096, of: "unread areas of one image", check: Check::Traffic };
 
 /// A count of passes and other work, to tell what came between two things.
 pub(super) type Moment = u64;
@@ -120,9 +120,14 @@ impl Contents {
         self.defined = Some(self.defined.map_or(area, |defined| defined.around(area)));
     }
 
-    pub fn store(&mut self, store: Unread, verdicts: &mut Verdicts) {
-        if self.unread.len() == MOST_UNREAD {
-            needed(&self.unread.remove(0), verdicts);
+    pub fn store(&mut self, store: Unread, reach: Reach, verdicts: &mut Verdicts) {
+        if self.unread.len() == UNREAD.most {
+            let oldest = self.unread.remove(0);
+            // A store that may have been read would have counted as needed in any case.
+            if !reach.may_have_read(oldest.was_open) {
+                verdicts.give_up(UNREAD.reached());
+            }
+            needed(&oldest, verdicts);
         }
         self.unread.push(store);
     }

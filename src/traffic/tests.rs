@@ -110,7 +110,8 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
             News::Waste(found) => {
                 findings.insert((found.blame.step.0 as usize, found.waste), found.tally);
             }
-            News::Frame(_) => {}
+            News::Frame(_) | News::Disputed(_) => {}
+            News::Unjudged(record) => panic!("{record}"),
         }
     }
     let standing = findings.into_iter().filter(|(_, tally)| !tally.withdrawn);

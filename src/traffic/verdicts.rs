@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::events::StepId;
 use crate::{
-    findings::{FindingId, Tally, is_due},
+    findings::{FindingId, Tally, Unjudged, is_due},
     message::Id,
 };
 
@@ -94,6 +94,7 @@ struct Entry {
     /// `None` until it has been in the news.
     written: Option<Tally>,
     is_queued: bool,
+    is_disputed: bool,
 }
 
 impl Entry {
@@ -110,6 +111,11 @@ impl Entry {
 pub(super) struct Verdicts {
     by_step: Vec<SmallVec<[Entry; 4]>>,
     due: Vec<(StepId, usize)>,
+    /// The steps that have newly been seen both to waste and to do needed work.
+    pub disputed: Vec<StepId>,
+    given_up: Vec<Unjudged>,
+    /// How many of those have been in the news.
+    told: usize,
 }
 
 impl Verdicts {
@@ -129,14 +135,23 @@ impl Verdicts {
                     tally: Tally::default(),
                     written: None,
                     is_queued: false,
+                    is_disputed: false,
                 });
                 entries.len() - 1
             });
         let entry = &mut entries[index];
+        let mut changed = entry.tally;
+        change(&mut changed);
+        if changed.withdrawn
+            && changed.count > 0
+            && !std::mem::replace(&mut entry.is_disputed, true)
+        {
+            self.disputed.push(step);
+        }
         if entry.tally.withdrawn {
             return;
         }
-        change(&mut entry.tally);
+        entry.tally = changed;
         let (written, tally) = (entry.written.unwrap_or_default(), entry.tally);
         let is_due = tally.withdrawn
             || is_due(written.count, tally.count)
@@ -157,6 +172,16 @@ impl Verdicts {
     /// The same code has done needed work, so the fix would not be safe there.
     pub fn withdraw(&mut self, blame: Option<Blame>, waste: Waste) {
         self.change(blame, waste, |tally| tally.withdrawn = true);
+    }
+
+    pub fn give_up(&mut self, record: Unjudged) {
+        if !self.given_up.contains(&record) {
+            self.given_up.push(record);
+        }
+    }
+
+    pub fn newly_given_up(&mut self) -> &[Unjudged] {
+        &self.given_up[std::mem::replace(&mut self.told, self.given_up.len())..]
     }
 
     pub fn make_all_due(&mut self) {
