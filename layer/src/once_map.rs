@@ -1,4 +1,6 @@
 //! A map that only grows, and that threads read and add to without a lock.
+//!
+//! It has no limit of its own. One that a program could fill goes through `Reporter::admit`.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -33,12 +35,15 @@ impl<T> Level<T> {
 pub struct OnceMap<T> {
     first: OnceBox<Level<T>>,
     length: AtomicUsize,
-    limit: usize,
 }
 
 impl<T> OnceMap<T> {
-    pub fn with_limit(limit: usize) -> Self {
-        Self { first: OnceBox::new(), length: AtomicUsize::new(0), limit }
+    pub const fn new() -> Self {
+        Self { first: OnceBox::new(), length: AtomicUsize::new(0) }
+    }
+
+    pub fn len(&self) -> usize {
+        self.length.load(Ordering::Relaxed)
     }
 
     fn levels(&self) -> impl Iterator<Item = &Level<T>> {
@@ -57,13 +62,12 @@ impl<T> OnceMap<T> {
         None
     }
 
-    /// The value, and whether this call put it there. `None` if it is new and the map is full.
+    /// The value, and whether this call put it there.
     #[inline]
-    pub fn get_or_insert(&self, key: Digest, make: impl FnOnce() -> T) -> Option<(&T, bool)> {
+    pub fn get_or_insert(&self, key: Digest, make: impl FnOnce() -> T) -> (&T, bool) {
         match self.get(key) {
-            Some(value) => Some((value, false)),
-            None if self.length.load(Ordering::Relaxed) >= self.limit => None,
-            None => Some(self.insert(Box::new((key, make())))),
+            Some(value) => (value, false),
+            None => self.insert(Box::new((key, make()))),
         }
     }
 
@@ -94,9 +98,8 @@ mod tests {
 
     #[test]
     fn of_threads_that_add_one_key_exactly_one_is_first() {
-        let map = OnceMap::with_limit(usize::MAX);
-        let add_all =
-            || (0..5000u32).filter(|&n| map.get_or_insert(Digest::of(n), || n).unwrap().1).count();
+        let map = OnceMap::new();
+        let add_all = || (0..5000u32).filter(|&n| map.get_or_insert(Digest::of(n), || n).1).count();
         let firsts = std::thread::scope(|scope| {
             [scope.spawn(add_all), scope.spawn(add_all)].map(|thread| thread.join().unwrap())
         });

@@ -1,6 +1,7 @@
 //! The commands that begin a pass.
 
 use ash::vk;
+use tilewise_core::findings::Check;
 
 use super::call::hook;
 use crate::{
@@ -22,7 +23,10 @@ unsafe fn watch<'a>(
     // SAFETY: a framebuffer in which a pass is beginning is live.
     let ask = move || unsafe { device.next.framebuffer_tiles(info.framebuffer) };
     let driver_tiles = move || device.may_ask_for_tiles().then(ask)?;
-    render_area::begin_render_pass(Beginning { device, command, commands, driver_tiles }, info);
+    let beginning = Beginning { device, command, commands, driver_tiles };
+    if render_area::begin_render_pass(beginning, info).is_none() {
+        device.give_up_on_object(Check::All, command);
+    }
 }
 
 hook!(
@@ -57,6 +61,8 @@ hook!(
         let driver_tiles = || device.may_ask_for_tiles().then(ask)?;
         let beginning =
             Beginning { device, command: call.command, commands: call.handle, driver_tiles };
-        render_area::begin_rendering(beginning, &Rendering::of(info));
+        if render_area::begin_rendering(beginning, &Rendering::of(info)).is_none() {
+            device.give_up_on_object(Check::All, call.command);
+        }
     }
 );

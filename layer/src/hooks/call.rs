@@ -189,7 +189,7 @@ macro_rules! hook {
             let unchanged = move |next: Next| unsafe { next(handle $(, $argument)*) };
             // SAFETY: the `Call` ends with this function, which the handle outlives.
             let $call = unsafe { Call::new(C::NAME, handle, next, unchanged) };
-            $crate::ffi::contain(|| {
+            state.reporter().contain(C::NAME, || {
                 let ($state, _frame) = (&*state, ());
                 $($(
                     // SAFETY: the attribute restates what valid usage demands of the parameter.

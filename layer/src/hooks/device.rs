@@ -80,7 +80,7 @@ pub unsafe extern "system" fn destroy<C: Command>(handle: vk::Device, allocator:
     let forget = || {
         // SAFETY: Vulkan forbids any other call on a device that is being destroyed.
         let device = unsafe { DEVICES.remove(|device| device.handle == handle) }?;
-        contain(|| news::finish(&device));
+        device.reporter().contain(C::NAME, || news::finish(&device));
         device.instance.destroyed_devices.bury(ffi::handle(handle));
         // SAFETY: the table has checked this signature against the command in this slot.
         unsafe { device.next.hooked.get::<vk::PFN_vkDestroyDevice>(C::SLOT) }

@@ -83,7 +83,7 @@ pub unsafe extern "system" fn destroy<C: Command>(handle: vk::Instance, allocato
         let is_left = |device: &Device| Arc::ptr_eq(&device.instance, &instance);
         // SAFETY: no device is in use while its instance is destroyed.
         while let Some(left) = unsafe { DEVICES.remove(is_left) } {
-            contain(|| news::finish(&left));
+            instance.reporter.contain(C::NAME, || news::finish(&left));
         }
         contain(|| instance.reporter.finish());
         // SAFETY: the table has checked this signature against the command in this slot.

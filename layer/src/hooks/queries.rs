@@ -8,7 +8,7 @@ use ash::vk;
 use super::call::Command;
 use crate::{
     ffi::{
-        contain, contain_result,
+        self, contain,
         pointer::{Untrusted, UntrustedOut},
     },
     queries::{Asked, granularity, tiles, workgroup},
@@ -21,6 +21,24 @@ use crate::{
 unsafe fn asked<'a, C: Command>(owner: vk::Device) -> Asked<'a> {
     // SAFETY: the handle is only compared, so it need be nothing more than that.
     Asked { command: C::NAME, owner, device: unsafe { DEVICES.by_handle(owner) } }
+}
+
+/// Keeps a panic from the caller. The call may then be unchecked, which the findings say.
+#[inline(always)]
+fn contained<R>(asked: Asked<'_>, body: impl FnOnce() -> R) -> Option<R> {
+    let outcome = contain(body);
+    if let (None, Some(device)) = (&outcome, asked.device) {
+        device.reporter().give_up_after_panic(asked.command);
+    }
+    outcome
+}
+
+#[inline(always)]
+fn contained_result(
+    asked: Asked<'_>,
+    body: impl FnOnce() -> Result<vk::Result, vk::Result>,
+) -> vk::Result {
+    ffi::result_code(contained(asked, body))
 }
 
 pub unsafe extern "system" fn render_area_granularity<C: Command>(
@@ -36,7 +54,7 @@ pub unsafe extern "system" fn render_area_granularity<C: Command>(
         next(owner, render_pass, answer);
         Some(())
     };
-    contain(|| granularity::render_area(asked, render_pass, out, forward));
+    contained(asked, || granularity::render_area(asked, render_pass, out, forward));
 }
 
 pub unsafe extern "system" fn rendering_area_granularity<C: Command>(
@@ -53,7 +71,7 @@ pub unsafe extern "system" fn rendering_area_granularity<C: Command>(
         unsafe { next(owner, checked, answer) };
         Some(())
     };
-    contain(|| granularity::rendering_area(asked, info, out, forward));
+    contained(asked, || granularity::rendering_area(asked, info, out, forward));
 }
 
 pub unsafe extern "system" fn framebuffer_tiles<C: Command>(
@@ -70,7 +88,7 @@ pub unsafe extern "system" fn framebuffer_tiles<C: Command>(
         let next: vk::PFN_vkGetFramebufferTilePropertiesQCOM = device.next.hooked.get(C::SLOT)?;
         Some(next(owner, framebuffer, count, properties))
     };
-    contain_result(|| tiles::of_framebuffer(asked, framebuffer, count_out, array, forward))
+    contained_result(asked, || tiles::of_framebuffer(asked, framebuffer, count_out, array, forward))
 }
 
 pub unsafe extern "system" fn rendering_tile<C: Command>(
@@ -88,7 +106,7 @@ pub unsafe extern "system" fn rendering_tile<C: Command>(
             device.next.hooked.get(C::SLOT)?;
         Some(next(owner, checked, properties))
     };
-    contain_result(|| tiles::of_rendering(asked, info, out, forward))
+    contained_result(asked, || tiles::of_rendering(asked, info, out, forward))
 }
 
 pub unsafe extern "system" fn workgroup<C: Command>(
@@ -104,5 +122,5 @@ pub unsafe extern "system" fn workgroup<C: Command>(
             device.next.hooked.get(C::SLOT)?;
         Some(next(owner, render_pass, answer))
     };
-    contain_result(|| workgroup::max_size(asked, render_pass, out, forward))
+    contained_result(asked, || workgroup::max_size(asked, render_pass, out, forward))
 }

@@ -5,13 +5,10 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use once_cell::race::OnceBox;
 use tilewise_core::{
     filled,
-    findings::{Dropped, FindingId, Tally, is_due},
+    findings::{Check, Dropped, FindingId, Limit, Tally, is_due},
 };
 
-use crate::{digest::Digest, once_map::OnceMap};
-
-/// How many distinct findings of one kind are remembered.
-pub const MOST_FINDINGS: usize = 16384;
+use crate::once_map::OnceMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
@@ -25,6 +22,19 @@ pub enum Kind {
 impl Kind {
     pub const ALL: [Self; 5] =
         [Self::Message, Self::Misaligned, Self::Target, Self::Query, Self::Cause];
+
+    /// How many distinct findings of this kind are remembered.
+    pub const fn limit(self) -> Limit {
+        match self {
+            Self::Message => Limit { most: 1 << 14, of: "messages", check: Check::All },
+            Self::Misaligned => {
+                Limit { most: 1 << 14, of: "misaligned areas", check: Check::RenderArea }
+            }
+            Self::Target => Limit { most: 1 << 14, of: "targets", check: Check::Listing },
+            Self::Query => Limit { most: 1 << 14, of: "answers", check: Check::Listing },
+            Self::Cause => Limit { most: 1 << 18, of: "causes", check: Check::All },
+        }
+    }
 }
 
 /// Whether a sighting adds to the count. Resumed rendering is the same pass again.
@@ -126,7 +136,7 @@ pub struct Ledger {
 
 impl Ledger {
     pub fn new() -> Self {
-        let meters = Kind::ALL.map(|_| OnceMap::with_limit(MOST_FINDINGS));
+        let meters = Kind::ALL.map(|_| OnceMap::new());
         Self { meters, overflow: Default::default(), ids: AtomicU32::new(0) }
     }
 
@@ -134,21 +144,23 @@ impl Ledger {
         FindingId(self.ids.fetch_add(1, Relaxed))
     }
 
-    /// The finding's meter, and whether it is new; or else the meter of its kind's overflow.
-    #[inline]
-    pub fn meter(&self, kind: Kind, digest: Digest) -> Result<(&Meter, bool), &Meter> {
+    pub fn new_meter(&self, kind: Kind) -> Meter {
         // A finding's own line has a count of 1, but a cause's has none.
         let written = AtomicU64::new((kind != Kind::Cause).into());
-        let new = || Meter { id: self.new_id(), written, ..Meter::default() };
-        self.meters[kind as usize].get_or_insert(digest, new).ok_or(&self.overflow[kind as usize])
+        Meter { id: self.new_id(), written, ..Meter::default() }
     }
 
-    pub fn meters(&self, kind: Kind) -> impl Iterator<Item = &Meter> {
-        self.meters[kind as usize].values()
+    #[inline]
+    pub fn meters(&self, kind: Kind) -> &OnceMap<Meter> {
+        &self.meters[kind as usize]
+    }
+
+    pub fn overflow(&self, kind: Kind) -> &Meter {
+        &self.overflow[kind as usize]
     }
 
     pub fn dropped(&self) -> Dropped {
-        let count = |kind: Kind| self.overflow[kind as usize].count();
+        let count = |kind: Kind| self.overflow(kind).count();
         Dropped { misaligned: count(Kind::Misaligned), targets: count(Kind::Target) }
     }
 }

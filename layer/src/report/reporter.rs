@@ -5,7 +5,10 @@ use std::sync::Arc;
 use serde::Serialize;
 use tilewise_core::{
     filled,
-    findings::{Addition, Cause, Counted, Dropped, FindingId, Record, Tally, Violation},
+    findings::{
+        Addition, Cause, Check, Counted, Dropped, FindingId, Limit, Reason, Record, Tally,
+        Unjudged, Violation,
+    },
     message::{Class, Id, Notice},
     settings::Configuration,
     text::counted,
@@ -13,12 +16,17 @@ use tilewise_core::{
 
 use super::{
     findings_file::{self, FindingsFile},
-    ledger::{Kind, Ledger, MOST_FINDINGS, Meter, Occurrence},
+    ledger::{Kind, Ledger, Meter, Occurrence},
     messenger::{Messenger, Verdict},
     sink::Sink,
     sites::{Site, Sites},
 };
-use crate::{digest::Digest, ffi::callback::Callback, os};
+use crate::{
+    digest::Digest,
+    ffi::{callback::Callback, contain},
+    once_map::OnceMap,
+    os,
+};
 
 pub struct Reporter {
     pub messenger: Messenger,
@@ -26,6 +34,7 @@ pub struct Reporter {
     file: Option<FindingsFile>,
     ledger: Ledger,
     sites: Sites,
+    given_up: OnceMap<()>,
 }
 
 impl Reporter {
@@ -42,8 +51,14 @@ impl Reporter {
             sink.map_err(|why| complaints.push(format!("{why} No findings are written."))).ok()
         });
         let file = sink.map(FindingsFile::new);
-        let reporter =
-            Self { messenger, configuration, file, ledger: Ledger::new(), sites: Sites::new() };
+        let reporter = Self {
+            messenger,
+            configuration,
+            file,
+            ledger: Ledger::new(),
+            sites: Sites::new(),
+            given_up: OnceMap::new(),
+        };
         if reporter.has_findings_file() {
             reporter
                 .record(Record::Run(findings_file::program(&reporter.configuration, application)));
@@ -100,6 +115,55 @@ impl Reporter {
         }
     }
 
+    /// Says, once, that some work was not seen or not judged. Every path that gives up ends here.
+    #[cold]
+    pub fn give_up(&self, record: Unjudged) {
+        if self.given_up.get_or_insert(Digest::of(&record), || ()).1 {
+            os::uninterrupted(|| log::debug!("{record}"));
+            self.record(Addition::Unjudged(record));
+        }
+    }
+
+    /// Runs the layer's part of `command`. A panic in it stays here, and gives up.
+    #[inline(always)]
+    pub fn contain<R>(&self, command: &str, body: impl FnOnce() -> R) {
+        if contain(body).is_none() {
+            self.give_up_after_panic(command);
+        }
+    }
+
+    #[cold]
+    pub fn give_up_after_panic(&self, command: &str) {
+        contain(|| {
+            let detail = format!("the layer had a fault of its own in {command}");
+            self.give_up(Unjudged::new(Check::All, Reason::InternalError, detail));
+        });
+    }
+
+    /// The entry for `key`, and whether it is new. With no room for it, the check gives up.
+    #[inline]
+    pub fn admit<'a, T>(
+        &self,
+        table: &'a OnceMap<T>,
+        limit: Limit,
+        key: Digest,
+        make: impl FnOnce() -> T,
+    ) -> Option<(&'a T, bool)> {
+        if let Some(known) = table.get(key) {
+            Some((known, false))
+        } else if table.len() < limit.most {
+            Some(table.get_or_insert(key, make))
+        } else {
+            self.give_up(limit.reached());
+            None
+        }
+    }
+
+    #[inline]
+    fn meter(&self, kind: Kind, digest: Digest) -> Option<(&Meter, bool)> {
+        self.admit(self.ledger.meters(kind), kind.limit(), digest, || self.ledger.new_meter(kind))
+    }
+
     /// For a finding that is counted elsewhere.
     pub fn new_finding(&self) -> FindingId {
         self.ledger.new_id()
@@ -114,17 +178,15 @@ impl Reporter {
     /// Counts a finding. If it is the first of its kind, gives the id to record it under.
     #[inline]
     pub fn sight(&self, kind: Kind, digest: Digest, occurrence: Occurrence) -> Option<FindingId> {
-        match self.ledger.meter(kind, digest) {
-            Ok((meter, is_first)) => {
-                self.count(kind, meter, occurrence, 0);
-                return is_first.then_some(meter.id);
-            }
-            Err(overflow) if overflow.add(occurrence, 0) && overflow.unwritten().is_some() => {
+        let Some((meter, is_first)) = self.meter(kind, digest) else {
+            let overflow = self.ledger.overflow(kind);
+            if overflow.add(occurrence, 0) && overflow.unwritten().is_some() {
                 self.record(Record::Dropped(self.ledger.dropped()));
             }
-            Err(_) => {}
-        }
-        None
+            return None;
+        };
+        self.count(kind, meter, occurrence, 0);
+        is_first.then_some(meter.id)
     }
 
     /// Counts `deed` against the place that the program is calling from, and gives that cause.
@@ -136,8 +198,7 @@ impl Reporter {
         describe: impl FnOnce() -> Cause,
     ) -> Option<FindingId> {
         let site = self.site(deed);
-        let (meter, is_first) =
-            self.ledger.meter(Kind::Cause, Digest::of((deed, site.digest))).ok()?;
+        let (meter, is_first) = self.meter(Kind::Cause, Digest::of((deed, site.digest)))?;
         if is_first {
             let mut cause = describe();
             (cause.finding, cause.stack) = (meter.id, site.stack.clone());
@@ -193,7 +254,7 @@ impl Reporter {
     pub fn settle(&self) {
         let Some(file) = self.file.as_ref().filter(|_| self.may_settle()) else { return };
         for kind in Kind::ALL {
-            self.ledger.meters(kind).for_each(|meter| self.write_count(kind, meter));
+            self.ledger.meters(kind).values().for_each(|meter| self.write_count(kind, meter));
         }
         if self.ledger.dropped() != Dropped::default() {
             self.record(Record::Dropped(self.ledger.dropped()));
@@ -204,15 +265,21 @@ impl Reporter {
     }
 
     fn summary(&self) -> Option<Notice> {
-        let counts = || self.ledger.meters(Kind::Misaligned).map(|meter| meter.count().max(1));
+        let counts =
+            || self.ledger.meters(Kind::Misaligned).values().map(|meter| meter.count().max(1));
         let (areas, begins, dropped) =
             (counts().count() as u64, counts().sum(), self.ledger.dropped().misaligned);
         (begins > areas || dropped > 0).then(|| {
-            let text = format!(
-                "{} began {}. Past the limit of {MOST_FINDINGS} areas, {dropped} more went unreported.",
+            let mut text = format!(
+                "{} began {}.",
                 counted(areas, "misaligned render area"),
                 counted(begins, "time"),
             );
+            if dropped > 0 {
+                let most = Kind::Misaligned.limit().most;
+                text +=
+                    &format!(" Past the limit of {most} areas, {dropped} more went unreported.");
+            }
             Notice::new(Id::RenderAreaSummary, "vkDestroyInstance", text)
         })
     }

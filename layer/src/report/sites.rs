@@ -13,7 +13,6 @@ use crate::{
     os::{self, Anchor, Trail},
 };
 
-const MOST_SITES: usize = 4096;
 /// Places that do the same thing past this many are taken for one.
 const MOST_ALIKE: u32 = 32;
 const DEPTH: usize = 12;
@@ -35,7 +34,7 @@ pub struct Sites {
 
 impl Sites {
     pub fn new() -> Self {
-        Self { known: OnceMap::with_limit(MOST_SITES), unknown: Site::default() }
+        Self { known: OnceMap::new(), unknown: Site::default() }
     }
 
     /// Where the program is calling from. `deed` stands for what it is doing there.
@@ -43,10 +42,10 @@ impl Sites {
     pub fn here(&self, deed: Digest) -> &Site {
         let anchor = Anchor::here();
         for attempt in 0..MOST_ALIKE {
-            match self.known.get_or_insert(Digest::of((deed, attempt)), || unwind(&anchor)) {
-                Some((site, is_new)) if is_new || site.trail.is_at(&anchor) => return site,
-                Some(_) => {}
-                None => break,
+            let (site, is_new) =
+                self.known.get_or_insert(Digest::of((deed, attempt)), || unwind(&anchor));
+            if is_new || site.trail.is_at(&anchor) {
+                return site;
             }
         }
         &self.unknown

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::{
-    findings::{self, Addition, Record, Source},
+    findings::{self, Addition, Check, Reason, Record, Source, Unjudged},
     geometry::Extent,
     gpu::{Gpu, Limits},
     message::{Id, Object, ObjectKind},
@@ -27,6 +27,7 @@ use crate::{
     ffi::{handle, registry::Registry},
     next::NextDevice,
     os,
+    report::Reporter,
 };
 
 pub static DEVICES: Registry<Device> = Registry::new();
@@ -139,6 +140,18 @@ impl Device {
                 .reporter
                 .record(Addition::Identity { name: identity.device_name.clone() });
         }
+    }
+
+    #[inline]
+    pub fn reporter(&self) -> &Reporter {
+        &self.instance.reporter
+    }
+
+    /// `command` names an object that the layer did not see made, so `check` cannot follow it.
+    #[cold]
+    pub fn give_up_on_object(&self, check: Check, command: &str) {
+        let detail = format!("{command} was given an object that the layer did not see made");
+        self.reporter().give_up(Unjudged::new(check, Reason::UnknownObject, detail));
     }
 
     /// Without the extension, the layer may not ask the driver for tiles.

@@ -112,6 +112,10 @@ impl Instance {
         INSTANCES.try_read().map(|instances| instances.clone()).unwrap_or_default()
     }
 
+    pub fn reporter(&self) -> &Reporter {
+        &self.reporter
+    }
+
     pub fn settings(&self) -> &Settings {
         &self.configuration.settings
     }

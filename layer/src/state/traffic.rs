@@ -6,7 +6,7 @@ use std::sync::{
 };
 
 use tilewise_core::{
-    findings::{Cause, FrameStep},
+    findings::{Cause, Check, FrameStep, Limit},
     traffic::{Analysis, StepId},
 };
 
@@ -16,7 +16,8 @@ use super::{
 };
 use crate::{digest::Digest, once_map::OnceMap, report::Reporter};
 
-const MOST_STEPS: usize = 4096;
+const STEPS: Limit =
+    Limit { most: 1 << 16, of: "kinds of pass, clear, resolve and image", check: Check::Traffic };
 
 /// One thing that one place in the program does, as it is told to people.
 pub struct Step {
@@ -45,8 +46,8 @@ impl Traffic {
             analysis: Mutex::default(),
             bindings: Mutex::default(),
             signalled: new_map(),
-            ids: OnceMap::with_limit(MOST_STEPS),
-            steps: OnceMap::with_limit(usize::MAX),
+            ids: OnceMap::new(),
+            steps: OnceMap::new(),
             next_id: AtomicU32::new(0),
         }
     }
@@ -67,7 +68,7 @@ impl Traffic {
             self.steps.get_or_insert(Digest::of(id), || step);
             id
         };
-        self.ids.get_or_insert(Digest::of((deed, site.digest)), new).map(|(&id, _)| id)
+        reporter.admit(&self.ids, STEPS, Digest::of((deed, site.digest)), new).map(|(&id, _)| id)
     }
 
     pub fn step(&self, id: StepId) -> Option<&Step> {

@@ -2,6 +2,7 @@
 
 use ash::vk;
 use tilewise_core::{
+    findings::Check,
     format::Format,
     geometry::Extent,
     pass::{Attachment, Samples},
@@ -114,6 +115,12 @@ pub fn view_created(
             usage.or(image.map(|image| image.usage)).unwrap_or(u64::MAX) as u32,
         ),
     };
+    let attached =
+        vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT;
+    if summary.size.is_none() && summary.usage.intersects(attached) {
+        // Without its size, an area's far edges cannot be judged.
+        device.give_up_on_object(Check::RenderArea, "vkCreateImageView");
+    }
     let (range, followed) = (info.subresource_range, image.and_then(|image| image.followed));
     let view = View {
         image: handle(info.image),

@@ -5,7 +5,7 @@ use serde::Serialize;
 use tilewise_core::{
     alignment::{Alignment, Bounds},
     filled,
-    findings::{Cause, Counted, FindingId, Record},
+    findings::{Cause, Check, Counted, FindingId, Record},
     geometry::Extent,
     gpu::Tile,
     message::{Id, Notice},
@@ -49,6 +49,8 @@ fn needs_no_record(
         && extras.areas(render_area).all(|area| is_fine(&Alignment { area, granularity, bounds }))
 }
 
+/// `None` if an object of the pass is unknown.
+#[must_use]
 #[inline(always)]
 pub fn begin_render_pass<'a>(
     Beginning { device, command, commands, driver_tiles }: Beginning<
@@ -94,6 +96,8 @@ fn record_render_pass<'a>(
     Some(())
 }
 
+/// `None` if a view is unknown.
+#[must_use]
 pub fn begin_rendering(
     Beginning { device, command, commands, driver_tiles }: Beginning<
         '_,
@@ -156,7 +160,11 @@ fn record(begun: &Begun<'_>) {
             report(begun, target, &alignment, index, cause);
         }
     }
-    traffic::passes::begin(begun, target);
+    if let Some(followed) = &begun.device.traffic
+        && traffic::passes::begin(begun, followed, target).is_none()
+    {
+        begun.device.give_up_on_object(Check::Traffic, begun.command);
+    }
 }
 
 /// The findings file also tells apart targets that make other tiles.

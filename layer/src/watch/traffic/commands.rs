@@ -3,7 +3,7 @@
 use ash::vk;
 use tilewise_core::{
     filled,
-    findings::{FrameStep, Movement},
+    findings::{Check, FrameStep, Movement},
     geometry::{Extent, Rect},
     operations::{Aspect, Layout, LoadOp, StoreOp},
     pass::PerAttachment,
@@ -102,6 +102,8 @@ pub fn execute(device: &Device, primary: vk::CommandBuffer, secondary: vk::Comma
         device.objects.command_buffers.read(handle(secondary), |known| known.recording.clone())
     {
         command_buffers::edit(&device.objects, primary, |known| known.recording.append(&recording));
+    } else {
+        device.give_up_on_object(Check::Traffic, "vkCmdExecuteCommands");
     }
 }
 
@@ -272,7 +274,9 @@ impl Recorder<'_> {
     }
 
     pub fn clear(self, target: vk::Image, ranges: &[vk::ImageSubresourceRange]) {
-        let Some(image) = known(self.device, target) else { return };
+        let Some(image) = known(self.device, target) else {
+            return self.device.give_up_on_object(Check::Traffic, self.command);
+        };
         let levels = ranges.iter().flat_map(|&range| regions(image, range)).flat_map(|whole| {
             (whole.level..whole.level + whole.levels).map(move |level| {
                 let mut region = whole;
@@ -303,7 +307,7 @@ impl Recorder<'_> {
     ) {
         let (Some(many), Some(one)) = (known(self.device, source), known(self.device, destination))
         else {
-            return;
+            return self.device.give_up_on_object(Check::Traffic, self.command);
         };
         let events = parts.flat_map(|[(read, from_area), (written, to_area)]| {
             regions_of_level(many, read).zip(regions_of_level(one, written)).map(

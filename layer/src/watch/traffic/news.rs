@@ -2,9 +2,8 @@
 
 use tilewise_core::{
     filled,
-    findings::{Addition, Cause, Frame},
+    findings::{Addition, Cause, Check, Frame, Reason, Unjudged},
     message::Notice,
-    text::printable,
     traffic::{Analysis, FrameNews, News, Waste, WasteNews},
 };
 
@@ -12,11 +11,6 @@ use crate::{
     state::{Device, traffic::Traffic},
     sync::lock,
 };
-
-pub fn note(device: &Device, text: String) {
-    log::debug!("{text}");
-    device.instance.reporter.record(Addition::Note { text });
-}
 
 pub fn begin(device: &Device) {
     let Some(traffic) = &device.traffic else { return };
@@ -26,13 +20,10 @@ pub fn begin(device: &Device) {
         (&abilities.hiding_transfers, "copied"),
     ] {
         if let Some(extension) = extension {
-            note(
-                device,
-                format!(
-                    "{} may hide which images are {how}, so less waste is reported.",
-                    printable(extension)
-                ),
-            );
+            let detail =
+                format!("{extension} may hide which images are {how}, so less waste is reported");
+            let record = Unjudged::new(Check::Traffic, Reason::Extension, detail);
+            device.instance.reporter.give_up(record.about(extension));
         }
     }
     after(device, traffic, |_| ());
@@ -158,6 +149,15 @@ fn lines(device: &Device, traffic: &Traffic, item: &News) -> Vec<Addition> {
         ),
         News::Frame(found) => (frame(traffic, found).map(Addition::Frame), found.tally),
         News::Totals(totals) => return vec![Addition::Traffic(*totals)],
+        News::Unjudged(record) => return vec![Addition::Unjudged(record.clone())],
+        News::Disputed(id) if traffic.step(*id).is_some_and(|step| step.cause.stack.is_empty()) => {
+            let detail = "a store was needed and a like one wasted, at places that are unknown";
+            return vec![Addition::Unjudged(Unjudged::new(
+                Check::Traffic,
+                Reason::UnknownPlace,
+                detail,
+            ))];
+        }
         _ => return Vec::new(),
     };
     first.into_iter().chain([Addition::Tally(tally)]).collect()

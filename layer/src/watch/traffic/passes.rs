@@ -14,7 +14,10 @@ use tilewise_core::{
 use crate::{
     digest::Digest,
     ffi::handle,
-    state::{Device, RenderPass, traffic::Step},
+    state::{
+        Device, RenderPass,
+        traffic::{Step, Traffic},
+    },
     watch::{
         begun::{Begun, Subject, is_fine},
         command_buffers, describe,
@@ -178,10 +181,10 @@ fn describe_step(begun: &Begun<'_>, all: &[Attached], crossings: &[Crossing], la
     }
 }
 
-/// `target` is the digest of the pass's kind of target.
-pub fn begin(begun: &Begun<'_>, target: Digest) -> Option<()> {
-    let (device, traffic) = (begun.device, begun.device.traffic.as_ref()?);
-    let known = begun.render_pass();
+/// `target` is the digest of the pass's kind of target. `None` if an object is unknown.
+#[must_use]
+pub fn begin(begun: &Begun<'_>, traffic: &Traffic, target: Digest) -> Option<()> {
+    let (device, known) = (begun.device, begun.render_pass());
     let all = attached(begun, known.as_deref())?;
     let crossings = known.as_ref().map_or(&[][..], |known| &known.crossings);
     let layers = all.first().map_or(1, |first| first.region.layer_count());

@@ -5,6 +5,7 @@
 
 use ash::vk::{self, Handle as _};
 use tilewise_core::{
+    findings::{Check, Reason, Unjudged},
     pass::PerAttachment,
     traffic::{ImageKey, Queue},
 };
@@ -39,9 +40,12 @@ fn note_order(
         value > traffic.signalled.get(&handle(semaphore)).map_or(0, |reached| *reached)
     };
     if waits.any(is_early) && lock(&traffic.analysis).expose_all() {
-        let text = "A queue waited for a timeline value that no submission had signalled, so the \
-                    order of work is unknown and less waste is reported.";
-        news::note(device, text.into());
+        let detail = "a queue waited for a timeline value that no submission had signalled";
+        device.instance.reporter.give_up(Unjudged::new(
+            Check::Traffic,
+            Reason::UnknownOrder,
+            detail,
+        ));
     }
     for (semaphore, value) in signals.filter(|&(_, value)| value > 0) {
         traffic.signalled.insert(handle(semaphore), value);
