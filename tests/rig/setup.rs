@@ -100,15 +100,30 @@ impl Outcome {
         lines.filter(|line| line["kind"] == kind).collect()
     }
 
-    /// What `tilewise report --json` makes of `findings.jsonl`, for its first profile.
-    pub fn verdict(&self) -> Value {
+    /// Runs `tilewise report --json` on `findings.jsonl`, with these flags.
+    pub fn report(&self, flags: &[&str]) -> Self {
         let path = self.path("findings.jsonl");
-        let report = Setup::lavapipe().not_installed().tilewise(&[
-            "report",
-            "--json",
-            path.to_str().unwrap(),
-        ]);
-        report.json()["profiles"][0].take()
+        let arguments = [&["report", "--json", path.to_str().unwrap()], flags].concat();
+        Setup::lavapipe().not_installed().tilewise(&arguments)
+    }
+
+    /// The same, with `findings.jsonl` as its own baseline.
+    pub fn report_against_itself(&self, flags: &[&str]) -> Self {
+        self.report(
+            &[flags, &["--baseline", self.path("findings.jsonl").to_str().unwrap()]].concat(),
+        )
+    }
+
+    /// What the report makes of the first profile.
+    pub fn verdict(&self) -> Value {
+        self.report(&[]).json()["profiles"][0].take()
+    }
+
+    /// The `check` and `reason` of all that this JSON summary calls unjudged.
+    pub fn unjudged(&self) -> Vec<String> {
+        let name =
+            |one: &Value| ["check", "reason"].map(|key| one[key].as_str().unwrap()).join(" ");
+        self.json()["unjudged"].as_array().unwrap().iter().map(name).collect()
     }
 
     /// The last line of standard output.

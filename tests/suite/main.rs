@@ -34,6 +34,7 @@ mod shape;
 mod subpasses;
 mod trace;
 mod traffic;
+mod unjudged;
 mod validation;
 #[cfg(windows)]
 mod windows;

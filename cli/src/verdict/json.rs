@@ -5,8 +5,9 @@ use tilewise_core::findings::Counted;
 
 use super::{
     causes::{Cause, Kind},
-    judging::Verdict,
+    judging::{Gap, Verdict},
     outcome::Outcome,
+    unjudged::is_traffic_off,
 };
 use crate::words::total;
 
@@ -26,6 +27,18 @@ fn cause(cause: &Cause) -> Value {
         "objects": cause.objects,
         "labels": cause.labels,
     })
+}
+
+fn gap(gap: &Gap) -> Value {
+    let mut json = json!(gap.record);
+    (json["known"], json["fails"]) = (gap.is_known.into(), gap.fails.into());
+    json
+}
+
+/// Scripts that know only `notes` still hear of what went unjudged.
+fn notes(outcome: &Outcome) -> Vec<String> {
+    let unjudged = outcome.unjudged.iter().filter(|record| !is_traffic_off(record));
+    outcome.notes.iter().cloned().chain(unjudged.map(|record| format!("{record}."))).collect()
 }
 
 fn queries(outcome: &Outcome) -> Vec<Value> {
@@ -68,7 +81,7 @@ impl Verdict {
                 "misaligned": outcome.misaligned,
                 "targets": outcome.targets,
                 "dropped": outcome.dropped,
-                "notes": outcome.notes,
+                "notes": notes(outcome),
                 "identity": outcome.identity,
                 "queries": queries(outcome),
                 "causes": outcome.causes.iter().map(cause).collect::<Vec<_>>(),
@@ -80,7 +93,8 @@ impl Verdict {
             "exit_status": self.status().code(),
             "verdict": self.headline(),
             "profiles": profiles.collect::<Vec<_>>(),
-        "gone": self.gone.iter().map(cause).collect::<Vec<_>>(),
+            "unjudged": self.gaps.iter().map(gap).collect::<Vec<_>>(),
+            "gone": self.gone.iter().map(cause).collect::<Vec<_>>(),
         })
     }
 }

@@ -2,11 +2,18 @@
 
 use std::collections::HashSet;
 
+use indexmap::IndexSet;
+use tilewise_core::{
+    findings::{Check, Reason, Unjudged},
+    text::listed,
+};
+
 use super::{
     baseline,
     card::Card,
     causes::{Cause, Kind},
     outcome::Outcome,
+    unjudged::is_traffic_off,
 };
 use crate::{status::Status, words::several};
 
@@ -24,14 +31,72 @@ pub enum Grade {
     Fail,
 }
 
+/// Work that was not judged, and what the gate makes of that.
+pub struct Gap {
+    pub record: Unjudged,
+    /// Whether the baseline accepts it.
+    pub is_known: bool,
+    /// Whether it rules out a pass.
+    pub fails: bool,
+}
+
+impl Gap {
+    pub fn sentence(&self) -> String {
+        let what = match self.record.check {
+            Check::RenderArea => "Not every render area was judged",
+            Check::Traffic => "Not all traffic was judged",
+            Check::Listing => "Not everything is listed",
+            _ => "Not all work was judged",
+        };
+        format!("{}{what}: {}.", if self.is_known { "(known) " } else { "" }, self.record)
+    }
+}
+
+impl Gate {
+    fn gap(&self, record: Unjudged) -> Gap {
+        let mut accepted = self.baseline.iter().flat_map(|outcome| &outcome.unjudged);
+        let is_known = accepted.any(|old| old.accepts(&record));
+        let is_denied = match (record.check, record.reason) {
+            // These hide violations too, which every run denies.
+            (_, Reason::LostFindings | Reason::LayerKeptOut) => true,
+            (Check::RenderArea, _) => self.denies_warnings,
+            (Check::Traffic, _) => self.denies_waste,
+            (Check::Listing, _) => false,
+            _ => self.denies_warnings || self.denies_waste,
+        };
+        Gap { record, is_known, fails: is_denied && !is_known }
+    }
+}
+
+/// What the outcomes left unjudged, and what shows only when they are seen together.
+fn all_unjudged(outcomes: &[Outcome], lost_lines: u64) -> IndexSet<Unjudged> {
+    let lost = (lost_lines > 0).then(|| {
+        let lines = several(lost_lines, "line");
+        (Reason::LostFindings, format!("{lines} of the findings could not be read"))
+    });
+    let empty = if !was_loaded(outcomes) {
+        Some((Reason::LayerKeptOut, "the layer was never loaded".into()))
+    } else {
+        let detail = "nothing was checked, as there was no render pass and no query";
+        (!outcomes.iter().all(Outcome::has_checked))
+            .then(|| (Reason::NothingChecked, detail.into()))
+    };
+    let own =
+        lost.into_iter().chain(empty).map(|(why, detail)| Unjudged::new(Check::All, why, detail));
+    own.chain(outcomes.iter().flat_map(|outcome| outcome.unjudged.iter().cloned())).collect()
+}
+
+fn was_loaded(outcomes: &[Outcome]) -> bool {
+    !outcomes.is_empty() && outcomes.iter().all(Outcome::was_loaded)
+}
+
 pub struct Verdict {
     pub outcomes: Vec<Outcome>,
     /// The baseline's causes that were not found again.
     pub gone: Vec<Cause>,
     /// Why the layer might not have loaded.
     pub likely_causes: Vec<String>,
-    /// Lines of the findings that could not be read.
-    lost_lines: u64,
+    pub gaps: Vec<Gap>,
     denies_warnings: bool,
     denies_waste: bool,
 }
@@ -43,9 +108,13 @@ impl Verdict {
         likely_causes: Vec<String>,
         lost_lines: u64,
     ) -> Self {
+        let records = all_unjudged(&outcomes, lost_lines).into_iter();
+        let mut gaps: Vec<_> = records.map(|record| gate.gap(record)).collect();
+        gaps.retain(|gap| gap.fails || !is_traffic_off(&gap.record));
+        gaps.sort_by_key(|gap| !gap.fails);
         let Gate { denies_warnings, denies_waste, baseline } = gate;
         let gone = baseline::compare(&mut outcomes, baseline);
-        Self { outcomes, gone, likely_causes, lost_lines, denies_warnings, denies_waste }
+        Self { outcomes, gone, likely_causes, gaps, denies_warnings, denies_waste }
     }
 
     /// One for each cause, the one to fix first first.
@@ -76,33 +145,11 @@ impl Verdict {
     }
 
     pub fn was_loaded(&self) -> bool {
-        !self.outcomes.is_empty() && self.outcomes.iter().all(Outcome::was_loaded)
+        was_loaded(&self.outcomes)
     }
 
     fn has_checked(&self) -> bool {
         self.outcomes.iter().all(Outcome::has_checked)
-    }
-
-    /// Why finding nothing would not be a pass.
-    fn blind_spot(&self) -> Option<String> {
-        let any = |is_so: fn(&Outcome) -> bool| self.outcomes.iter().any(is_so);
-        let gaps = [
-            (
-                self.lost_lines > 0,
-                &*format!("{} of the findings could not be read", several(self.lost_lines, "line")),
-            ),
-            (!self.was_loaded(), "the layer was never loaded"),
-            ((self.denies_warnings || self.denies_waste) && !self.has_checked(), NOTHING_CHECKED),
-            (
-                self.denies_warnings && any(|outcome| outcome.skips_areas),
-                "render areas were not checked",
-            ),
-            (
-                self.denies_waste && any(|outcome| outcome.skips_traffic),
-                "traffic was not followed; set check_traffic, or use `tilewise run`",
-            ),
-        ];
-        gaps.into_iter().find(|&(applies, _)| applies).map(|(_, why)| why.into())
     }
 
     pub fn status(&self) -> Status {
@@ -118,7 +165,7 @@ impl Verdict {
         match failure {
             Some(code) => Status::Program(code),
             None if has_findings => Status::Findings,
-            None if self.blind_spot().is_some() => Status::Unchecked,
+            None if self.gaps.iter().any(|gap| gap.fails) => Status::Unchecked,
             None => Status::Success,
         }
     }
@@ -158,33 +205,45 @@ impl Verdict {
         found.into_iter().filter(|&(count, _)| count > 0).map(|(_, text)| text).collect()
     }
 
+    /// What a pass vouches for: `no violation and no wasted traffic`.
+    fn cleared(&self, no: &str) -> String {
+        let are_areas_clean = self.count_new(|kind| kind == Kind::Misaligned) == 0
+            && !self.gaps.iter().any(|gap| gap.record.check == Check::RenderArea);
+        let kinds = [
+            (true, "violation"),
+            (
+                self.denies_warnings || (!self.denies_waste && are_areas_clean),
+                "misaligned render area",
+            ),
+            (self.denies_waste, "wasted traffic"),
+        ];
+        listed(kinds.iter().filter(|&&(is_so, _)| is_so).map(|(_, kind)| format!("{no} {kind}")))
+    }
+
     /// The verdict in one sentence.
     pub fn headline(&self) -> String {
         let mut parts = self.new_findings();
         if let Status::Program(code) = self.status() {
             parts.insert(0, format!("the program exited with status {code}"));
         }
-        parts.extend(
-            self.blind_spot().or_else(|| (!self.has_checked()).then(|| NOTHING_CHECKED.into())),
-        );
-        let known = self.count(|cause| cause.is_known);
-        let word = match self.grade() {
-            Grade::Pass if known == 0 => {
-                return "Passed: no violation and no misaligned render area".into();
-            }
-            Grade::Pass => {
-                return format!("Passed: nothing new, and {}", several(known, "known cause"));
-            }
-            Grade::Warn => "Passed with warnings",
-            Grade::Fail => "Failed",
+        let worst_gap =
+            self.gaps.iter().find(|gap| gap.fails || gap.record.reason == Reason::NothingChecked);
+        parts.extend(worst_gap.map(|gap| gap.record.to_string()));
+        let (found, known) = (parts.join(", "), self.count(|cause| cause.is_known));
+        let (no, besides) = match known {
+            0 => ("no", String::new()),
+            _ => ("no new", format!("; besides {}", several(known, "known cause"))),
         };
-        let besides = if known > 0 {
-            format!("; besides {}", several(known, "known cause"))
-        } else {
-            String::new()
-        };
-        format!("{word}: {}{besides}", parts.join(", "))
+        match self.grade() {
+            Grade::Pass if known > 0 => {
+                format!("Passed: nothing new, and {}", several(known, "known cause"))
+            }
+            Grade::Pass => format!("Passed: {}", self.cleared(no)),
+            Grade::Warn if self.denies_warnings || self.denies_waste => {
+                format!("Passed: {}; not denied: {found}{besides}", self.cleared(no))
+            }
+            Grade::Warn => format!("Passed with warnings: {found}{besides}"),
+            Grade::Fail => format!("Failed: {found}{besides}"),
+        }
     }
 }
-
-const NOTHING_CHECKED: &str = "nothing was checked, as there was no render pass and no query";

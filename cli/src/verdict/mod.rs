@@ -8,6 +8,7 @@ mod judging;
 mod outcome;
 mod text;
 mod traffic;
+mod unjudged;
 
 pub use card::Card;
 pub use causes::{Key, Kind};

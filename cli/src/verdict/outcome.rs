@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use tilewise_core::{
     findings::{
         Counted, Details, Dropped, Misaligned, Program, Query, Run, Source, Target, TargetShape,
-        Violation,
+        Unjudged, Violation,
     },
     geometry::Extent,
     text::{counted, listed, printable},
@@ -15,6 +15,7 @@ use tilewise_core::{
 use super::{
     causes::{self, Cause},
     traffic::Traffic,
+    unjudged,
 };
 use crate::words::{number, several, total};
 
@@ -40,10 +41,7 @@ pub struct Outcome {
     pub traffic: Option<Traffic>,
     /// The GPU that the program was told it had.
     pub identity: Option<String>,
-    /// Whether a process began passes without checking their areas.
-    pub skips_areas: bool,
-    /// Whether a process began passes without following their traffic.
-    pub skips_traffic: bool,
+    pub unjudged: IndexSet<Unjudged>,
 }
 
 /// Adds up equal findings, and puts the most frequent first.
@@ -65,11 +63,8 @@ impl Outcome {
     pub fn new(label: &str, detailed: Vec<(Run, Details)>) -> Self {
         let causes = causes::gather(&detailed);
         let traffic = Traffic::of(&detailed, &causes);
-        let drawing = || detailed.iter().filter(|(run, _)| !run.targets.is_empty());
-        // A run whose first line was lost has no settings to speak of.
-        let skips_areas = drawing()
-            .any(|(run, _)| run.program != Program::default() && !run.program.check_render_area);
-        let skips_traffic = drawing().any(|(_, details)| details.traffic.is_empty());
+        let unjudged =
+            detailed.iter().flat_map(|(run, details)| unjudged::of(run, details)).collect();
         let (mut runs, details): (Vec<_>, Vec<_>) = detailed.into_iter().unzip();
         let message_key = |v: &Violation| (v.id.clone(), v.command.clone());
         let mut outcome = Self {
@@ -112,8 +107,7 @@ impl Outcome {
             knows_queries: details.iter().any(|details| *details != Details::default()),
             traffic,
             identity: details.iter().find_map(|details| details.identity.as_deref()).map(printable),
-            skips_areas,
-            skips_traffic,
+            unjudged,
             ..Self::default()
         };
         let own_notes: IndexSet<_> =
@@ -224,7 +218,6 @@ impl Outcome {
                 && runs.iter().any(|run| run.program.profile.is_some()),
             "The identity is off: the program saw the real device, and may have taken its desktop path. Try --as.",
         );
-        note(self.skips_areas, "check_render_area is off, so areas were not checked.");
         note(!muted.is_empty(), &format!("message_id_filter mutes {}.", listed(&muted)));
         note(
             runs.iter().any(|run| !run.ended),

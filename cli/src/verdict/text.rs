@@ -134,7 +134,9 @@ impl Verdict {
         let distinct = |lines: &mut dyn Iterator<Item = String>| {
             lines.collect::<IndexSet<_>>().into_iter().collect()
         };
+        let gaps = self.gaps.iter().map(|gap| styled(WARNING, gap.sentence()));
         let mut lines = first_of(distinct(&mut { warnings }), 3, "warning");
+        lines.extend(first_of(gaps.collect(), 3, "reason"));
         lines.extend(first_of(gone.collect(), 3, "known cause"));
         lines.extend(first_of(distinct(&mut { notes }), 4, "note"));
         if !self.was_loaded() {

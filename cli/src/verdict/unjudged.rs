@@ -1,0 +1,48 @@
+//! All that one Vulkan instance left unjudged: what it said, and what it had no chance to say.
+
+use tilewise_core::findings::{Check, Details, Program, Reason, Run, Unjudged};
+
+pub fn of(run: &Run, details: &Details) -> Vec<Unjudged> {
+    let (name, has_passes) = (&run.program.program, !run.targets.is_empty());
+    let has_pending_stores =
+        details.traffic.iter().any(|totals| !totals.is_final.unwrap_or(run.ended));
+    let implied = [
+        (
+            // A run whose first line was lost has no settings to speak of.
+            run.program != Program::default() && !run.program.check_render_area,
+            Unjudged::new(
+                Check::RenderArea,
+                Reason::CheckOff,
+                "check_render_area is off, so render areas were not checked",
+            ),
+        ),
+        (
+            details.traffic.is_empty(),
+            Unjudged::new(
+                Check::Traffic,
+                Reason::CheckOff,
+                "traffic was not followed; set check_traffic, or use `tilewise run`",
+            ),
+        ),
+        (
+            has_pending_stores,
+            Unjudged::new(
+                Check::Traffic,
+                Reason::EarlyEnd,
+                format!("{name} ended before its last stores were judged"),
+            )
+            .about(name),
+        ),
+    ];
+    let implied = implied.into_iter().filter(|&(applies, _)| applies).map(|(_, record)| record);
+    // Without a pass there is no area and no store to miss.
+    let matters = |record: &Unjudged| {
+        has_passes || !matches!(record.check, Check::RenderArea | Check::Traffic)
+    };
+    details.unjudged.iter().cloned().chain(implied).filter(matters).collect()
+}
+
+/// Traffic is opt-in, so its absence is no news unless waste is denied.
+pub fn is_traffic_off(record: &Unjudged) -> bool {
+    (record.check, record.reason) == (Check::Traffic, Reason::CheckOff)
+}
