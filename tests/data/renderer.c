@@ -6,6 +6,9 @@
  *   linger                    waits until it is stopped
  *   cancel                    a pass on a thread whose cancellation is pending
  *   orphan                    queries from a thread that outlives the main one
+ *   paths, scratch            the map from 128 stacks, and from below frames that are never written
+ *   fibers                    the map and the query from six fibers, whose stacks end in dummies
+ *   generated                 a pass begun by code that is in no module
  * SHIFT moves the rectangles, and with them the code. */
 #include <stdio.h>
 #include <stdlib.h>
@@ -80,8 +83,68 @@ PLACE ask(VkRenderPass which) {
     printf("granularity %ux%u\n", answer->width, answer->height);
 }
 
+PLACE by_many_paths(int depth) {
+    if (!depth)
+        return draw_map();
+    by_many_paths(depth - 1), passes++;
+    by_many_paths(depth - 1), passes++;
+}
+
+PLACE below_scratch(int bytes) {
+    volatile char scratch[bytes];
+    scratch[0] = 0, draw_map(), passes += scratch[0];
+}
+
 #ifdef __linux__
 #include <pthread.h>
+#include <sys/mman.h>
+#include <ucontext.h>
+
+enum { PAGES = 1 << 16, FIBER_STACK = 8 * PAGES };
+static ucontext_t scheduler, fiber;
+static void *dummy, *guard;
+
+PLACE note_caller(void) { dummy = __builtin_return_address(0); }
+PLACE small_frame(void) { note_caller(), passes++; }
+PLACE large_frame(void) {
+    volatile char large[8192];
+    large[0] = 0, note_caller(), passes += large[0];
+}
+
+PLACE coroutine(void) {
+    void *volatile *record = __builtin_frame_address(0);
+    record[0] = guard, record[1] = dummy;
+    draw_map(), ask(pass);
+    setcontext(&scheduler);
+}
+
+/* Each dummy leads an unwinder that trusts it to no code, or into the guard above the stack. */
+static void run_fibers(char *stack) {
+    mprotect(guard = stack + FIBER_STACK, PAGES, PROT_NONE);
+    for (volatile int kind = 0; kind < 3; kind++) {
+        dummy = (void *)0xdeaddead;
+        if (kind) kind == 1 ? small_frame() : large_frame();
+        getcontext(&fiber), fiber.uc_stack = (stack_t){.ss_sp = stack, .ss_size = FIBER_STACK};
+        makecontext(&fiber, coroutine, 0), swapcontext(&scheduler, &fiber);
+    }
+    mprotect(guard, PAGES, PROT_READ | PROT_WRITE);
+}
+
+static void use_stacks(const char *how) {
+    if (!strcmp(how, "fibers")) {
+        char within_thread[FIBER_STACK + 2 * PAGES];
+        run_fibers(mmap(NULL, FIBER_STACK + PAGES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+        run_fibers(within_thread + -(size_t)within_thread % PAGES);
+    }
+    if (!strcmp(how, "generated")) {
+        /* x86-64: push rax; call rcx; pop rax; ret */
+        void (*call)(VkCommandBuffer, void *, int, PFN_vkVoidFunction) =
+            memcpy(mmap(NULL, PAGES, PROT_READ | PROT_WRITE | PROT_EXEC, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), "\x50\xff\xd1\x58\xc3", 5);
+        call(commands, &(VkRenderPassBeginInfo){TYPE(RENDER_PASS_BEGIN_INFO), NULL, pass, framebuffer, {{1, 1}, {9, 9}}}, 0,
+             vkGetDeviceProcAddr(device, "vkCmdBeginRenderPass"));
+        vkCmdEndRenderPass(commands);
+    }
+}
 
 static void *cancelled(void *unused) {
     pthread_cancel(pthread_self());
@@ -108,6 +171,7 @@ static void use_threads(const char *how) {
 }
 #else
 #define use_threads(how)
+#define use_stacks(how)
 #endif
 
 int main(int count, char **words) {
@@ -135,7 +199,10 @@ int main(int count, char **words) {
         if (IS("menu") || IS("twice") || (IS("vendor") && properties.vendorID == 0x5143)) draw_menu(IS("twice"));
         if (IS("ask") || IS("stale")) ask(IS("ask") ? pass : VK_NULL_HANDLE);
         if (IS("linger") && puts("lingering") >= 0 && !fflush(stdout)) sleep(600);
+        if (IS("paths")) by_many_paths(7);
+        for (int rows = 1; IS("scratch") && rows < 60; rows++) below_scratch(16 * rows);
         use_threads(*word);
+        use_stacks(*word);
     }
 
     vkEndCommandBuffer(commands);

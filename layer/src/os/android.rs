@@ -14,8 +14,8 @@ use tilewise_core::{
 
 use super::kernel::Descriptor;
 pub use super::kernel::{
-    at_exit, break_into_debugger, first_obstacle, is_known_to_be_writable, live_stack, module_of,
-    prepare, return_addresses, symbol_beside,
+    at_exit, break_into_debugger, code_at, first_obstacle, is_known_to_be_writable, is_readable,
+    live_stack, prepare, symbol_beside,
 };
 
 /// Stands for `TILEWISE_LOG`.

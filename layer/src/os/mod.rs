@@ -1,19 +1,18 @@
-//! All that the layer asks of the operating system. Each system has one file that provides it.
+//! All that the layer asks of the operating system. Each system has one module that provides it.
 
 #[cfg(unix)]
 mod kernel;
+mod stack;
 #[cfg_attr(android, path = "android.rs")]
 #[cfg_attr(all(unix, not(android)), path = "linux.rs")]
-#[cfg_attr(windows, path = "windows.rs")]
+#[cfg_attr(windows, path = "windows/mod.rs")]
 mod system;
-mod trail;
 
+pub use stack::{UnwindRule, walk_stack};
 pub use system::{
-    Output, at_exit, break_into_debugger, first_obstacle, is_known_to_be_writable, live_stack,
-    module_of, prepare, program_name, return_addresses, symbol_beside, trusted_environment,
-    uninterrupted,
+    Output, at_exit, break_into_debugger, code_at, first_obstacle, is_known_to_be_writable,
+    live_stack, prepare, program_name, symbol_beside, trusted_environment, uninterrupted,
 };
-pub use trail::{Anchor, Trail};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
@@ -27,10 +26,4 @@ pub enum Obstacle {
     Unmapped,
     Unreadable,
     ReadOnly,
-}
-
-pub struct ReturnAddress {
-    pub address: usize,
-    /// The top of the frame that holds it, if the unwinder says.
-    pub below: Option<usize>,
 }

@@ -169,10 +169,10 @@ impl Reporter {
         self.ledger.new_id()
     }
 
-    /// Where the program is calling from. `deed` stands for what it is doing there.
+    /// Where the program is calling from.
     #[inline]
-    pub fn site(&self, deed: Digest) -> &Site {
-        self.sites.here(deed)
+    pub fn site(&self) -> Site<'_> {
+        self.sites.here()
     }
 
     /// Counts a finding. If it is the first of its kind, gives the id to record it under.
@@ -197,11 +197,11 @@ impl Reporter {
         (occurrence, bytes): (Occurrence, u64),
         describe: impl FnOnce() -> Cause,
     ) -> Option<FindingId> {
-        let site = self.site(deed);
+        let site = self.site();
         let (meter, is_first) = self.meter(Kind::Cause, Digest::of((deed, site.digest)))?;
         if is_first {
             let mut cause = describe();
-            (cause.finding, cause.stack) = (meter.id, site.stack.clone());
+            (cause.finding, cause.stack) = (meter.id, site.stack());
             self.record(Addition::Cause(cause.into()));
         }
         self.count(Kind::Cause, meter, occurrence, bytes);

@@ -1,83 +1,113 @@
-//! Telling apart the places in the program that a call comes from.
-//!
-//! A stack is unwound once. After that it is known again by a look at where its return addresses
-//! lay, which costs a few loads and takes no lock.
+//! Telling apart the places in the program that a call comes from, by their return addresses.
 
-use std::fs;
+use std::{
+    fs,
+    sync::atomic::{AtomicUsize, Ordering::Relaxed},
+};
 
 use tilewise_core::{filled, findings::StackFrame, os::build_stamp};
 
 use crate::{
     digest::Digest,
     once_map::OnceMap,
-    os::{self, Anchor, Trail},
+    os::{self, UnwindRule},
 };
 
-/// Places that do the same thing past this many are taken for one.
-const MOST_ALIKE: u32 = 32;
+/// A place needs two of the program's frames. The rest are for the reader.
 const DEPTH: usize = 12;
-/// Room for our own frames, the loader's and those of the layers above.
-const DEPTH_OF_CHAIN: usize = 24;
 
+/// What is known of one return address.
+struct Call {
+    frame: StackFrame,
+    digest: Digest,
+    /// Whether it is in this layer, another one or the loader.
+    is_of_the_chain: bool,
+    rule: Option<UnwindRule>,
+}
+
+/// The program's frames, innermost first. With none, the place is unknown.
 #[derive(Default)]
-pub struct Site {
+pub struct Site<'a> {
     /// Equal for equal stacks.
     pub digest: Digest,
-    pub stack: Vec<StackFrame>,
-    trail: Trail,
+    calls: [Option<&'a Call>; DEPTH],
+    depth: usize,
+}
+
+impl<'a> Site<'a> {
+    /// Says whether there is room for another.
+    #[inline]
+    fn push(&mut self, call: &'a Call) -> bool {
+        if call.is_of_the_chain {
+            (self.digest, self.depth) = Default::default();
+        } else {
+            self.calls[self.depth] = Some(call);
+            (self.digest, self.depth) = (Digest::of((self.digest, call.digest)), self.depth + 1);
+        }
+        self.depth < DEPTH
+    }
+
+    pub fn stack(&self) -> Vec<StackFrame> {
+        self.calls[..self.depth].iter().flatten().map(|call| call.frame.clone()).collect()
+    }
 }
 
 pub struct Sites {
-    known: OnceMap<Site>,
-    unknown: Site,
+    /// Only addresses in a module are kept, so the program's code bounds it.
+    calls: OnceMap<Call>,
+    /// What was learnt before the latest unload of a library is not used again.
+    unloads: AtomicUsize,
 }
 
 impl Sites {
     pub fn new() -> Self {
-        Self { known: OnceMap::new(), unknown: Site::default() }
+        Self { calls: OnceMap::new(), unloads: AtomicUsize::new(0) }
     }
 
-    /// Where the program is calling from. `deed` stands for what it is doing there.
+    /// Where the program is calling from.
     #[inline(never)]
-    pub fn here(&self, deed: Digest) -> &Site {
-        let anchor = Anchor::here();
-        for attempt in 0..MOST_ALIKE {
-            let (site, is_new) =
-                self.known.get_or_insert(Digest::of((deed, attempt)), || unwind(&anchor));
-            if is_new || site.trail.is_at(&anchor) {
-                return site;
-            }
+    pub fn here(&self) -> Site<'_> {
+        let unloads = self.unloads.load(Relaxed);
+        let site = self.walk(unloads);
+        match self.unloads.load(Relaxed) {
+            now if now == unloads => site,
+            now => self.walk(now),
         }
-        &self.unknown
+    }
+
+    #[inline]
+    fn walk(&self, unloads: usize) -> Site<'_> {
+        let (mut site, era) = (Site::default(), Digest::of(unloads));
+        os::walk_stack(|address| {
+            let key = Digest::of(era.0 ^ address as u64);
+            let call = self.calls.get(key).or_else(|| self.learn(key, address))?;
+            if site.push(call) { call.rule } else { None }
+        });
+        site
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn learn(&self, key: Digest, address: usize) -> Option<&Call> {
+        os::uninterrupted(|| {
+            let code = os::code_at(address)?;
+            self.unloads.fetch_max(code.unloads, Relaxed);
+            let own = os::code_at(Self::new as fn() -> Self as usize + 1);
+            let frame = filled!(StackFrame {
+                module: code.module.to_string_lossy().into_owned(),
+                offset: code.offset,
+                build: fs::metadata(&code.module).ok().map(|file| build_stamp(&file)),
+            });
+            let is_of_the_chain =
+                own.is_some_and(|own| own.module == code.module) || is_loader_or_layer(&frame);
+            let call = Call { digest: Digest::of(&frame), frame, is_of_the_chain, rule: code.rule };
+            Some(self.calls.get_or_insert(key, || call).0)
+        })
     }
 }
 
-fn is_of_the_chain(frame: &StackFrame, own_module: &str) -> bool {
+fn is_loader_or_layer(frame: &StackFrame) -> bool {
     let name = frame.module_name().to_lowercase();
     let name = name.trim_start_matches("lib");
-    frame.module == own_module
-        || ["vulkan.so", "vulkan-1.dll", "vklayer"].iter().any(|start| name.starts_with(start))
-}
-
-#[cold]
-#[inline(never)]
-fn unwind(anchor: &Anchor) -> Site {
-    os::uninterrupted(|| {
-        let returns = os::return_addresses(DEPTH_OF_CHAIN + DEPTH);
-        let frame = |address| {
-            let (module, offset) = os::module_of(address).unwrap_or_default();
-            filled!(StackFrame { module: module.to_string_lossy().into_owned(), offset })
-        };
-        let mut stack: Vec<_> = returns.iter().map(|found| frame(found.address)).collect();
-        let own = frame(unwind as fn(&Anchor) -> Site as usize).module;
-        let last_of_chain =
-            stack.iter().take(DEPTH_OF_CHAIN).rposition(|frame| is_of_the_chain(frame, &own));
-        let first = last_of_chain.map_or(0, |last| last + 1);
-        let kept = first..stack.len().min(first + DEPTH);
-        stack = stack[kept.clone()].to_vec();
-        for frame in &mut stack {
-            frame.build = fs::metadata(&frame.module).ok().map(|file| build_stamp(&file));
-        }
-        Site { digest: Digest::of(&stack), stack, trail: Trail::of(&returns[kept], anchor) }
-    })
+    ["vulkan.so", "vulkan-1.dll", "vklayer"].iter().any(|start| name.starts_with(start))
 }

@@ -60,11 +60,11 @@ impl Traffic {
         deed: Digest,
         describe: impl FnOnce() -> Step,
     ) -> Option<StepId> {
-        let site = reporter.site(deed);
+        let site = reporter.site();
         let new = || {
             let (id, mut step) =
                 (StepId::new(self.next_id.fetch_add(1, Ordering::Relaxed)), describe());
-            (step.cause.stack, step.outline.step) = (site.stack.clone(), id.0);
+            (step.cause.stack, step.outline.step) = (site.stack(), id.0);
             self.steps.get_or_insert(Digest::of(id), || step);
             id
         };

@@ -125,6 +125,15 @@ fn populate(range: Range<usize>, access: Access) -> io::Result<()> {
     }
 }
 
+/// A futex that wakes and moves nobody only compares the word. Every kernel and sandbox has it.
+pub fn is_readable(word: usize) -> bool {
+    const COMPARE: libc::c_int = libc::FUTEX_CMP_REQUEUE | libc::FUTEX_PRIVATE_FLAG;
+    const NOBODY: usize = 0;
+    // SAFETY: the kernel checks the address, and writes nothing.
+    let result = unsafe { libc::syscall(libc::SYS_futex, word, COMPARE, NOBODY, NOBODY, word, 0) };
+    result == 0 || io::Error::last_os_error().raw_os_error() == Some(libc::EAGAIN)
+}
+
 /// The first address of `range` that cannot be accessed. Where the kernel cannot say, none.
 pub fn first_obstacle(range: Range<usize>, access: Access) -> Option<(usize, Obstacle)> {
     if !*KERNEL_CAN_PROBE {

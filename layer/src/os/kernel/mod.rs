@@ -3,6 +3,7 @@
 mod memory;
 mod modules;
 mod output;
+mod unwind_table;
 
 use std::{
     ffi::{CStr, c_void},
@@ -10,8 +11,8 @@ use std::{
     ptr::NonNull,
 };
 
-pub use memory::{first_obstacle, is_known_to_be_writable, live_stack, prepare};
-pub use modules::{module_of, return_addresses};
+pub use memory::{first_obstacle, is_known_to_be_writable, is_readable, live_stack, prepare};
+pub use modules::code_at;
 pub use output::Descriptor;
 
 /// A symbol of the library that holds `address`. It is valid while that library stays loaded.

@@ -1,107 +1,120 @@
-//! The program and its libraries as they lie in memory, and the stack that leads through them.
+//! The program and its libraries as they lie in memory.
 
 use std::{
     ffi::{CStr, OsStr, c_int, c_void},
+    mem::offset_of,
     ops::Range,
     os::unix::ffi::OsStrExt,
-    path::{self, PathBuf},
+    panic::{AssertUnwindSafe, catch_unwind},
+    path::{self, Path},
+    ptr, slice,
 };
 
-use crate::os::ReturnAddress;
+use super::unwind_table;
+use crate::os::stack::Code;
 
-/// A loaded file. The first is the program, and has no name.
-struct Module {
-    name: PathBuf,
-    bias: usize,
-    /// The type, flags and addresses of each segment.
-    segments: Vec<(u32, u32, Range<usize>)>,
+const PT_GNU_EH_FRAME: u32 = 0x6474_e550;
+const PT_GNU_RELRO: u32 = 0x6474_e552;
+const EXECUTABLE: u32 = 1;
+const WRITABLE: u32 = 2;
+const READABLE: u32 = 4;
+
+struct Segment {
+    kind: u32,
+    flags: u32,
+    addresses: Range<usize>,
 }
 
-fn modules() -> Vec<Module> {
-    unsafe extern "C" fn collect(
-        info: *mut libc::dl_phdr_info,
-        _: usize,
-        modules: *mut c_void,
-    ) -> c_int {
-        // SAFETY: the C library passes a filled-in structure, and the list that it was given.
-        let (info, modules) = unsafe { (&*info, &mut *modules.cast::<Vec<Module>>()) };
-        if info.dlpi_name.is_null() || info.dlpi_phdr.is_null() {
-            return 0;
-        }
-        // SAFETY: the name is a C string, and the headers are as many as the structure says.
-        let (name, headers) = unsafe {
-            (
-                CStr::from_ptr(info.dlpi_name),
-                std::slice::from_raw_parts(info.dlpi_phdr, info.dlpi_phnum.into()),
-            )
-        };
-        let bias = info.dlpi_addr as usize;
-        let segments = headers.iter().map(|header| {
-            let start = bias.wrapping_add(header.p_vaddr as usize);
-            (header.p_type, header.p_flags, start..start.wrapping_add(header.p_memsz as usize))
-        });
-        modules.push(Module {
-            name: OsStr::from_bytes(name.to_bytes()).into(),
-            bias,
-            segments: segments.collect(),
-        });
-        0
+/// A loaded file, which stays loaded while this is borrowed. The first is the program.
+struct Module<'a> {
+    info: &'a libc::dl_phdr_info,
+    /// An older C library fills in less of the structure.
+    size: usize,
+}
+
+impl Module<'_> {
+    fn name(&self) -> &Path {
+        // SAFETY: `find_module` saw that the name is not null, and it is a C string.
+        OsStr::from_bytes(unsafe { CStr::from_ptr(self.info.dlpi_name) }.to_bytes()).as_ref()
     }
-    let mut modules = Vec::<Module>::new();
-    // SAFETY: `collect` takes the list as what it is, and it outlives the call.
-    unsafe { libc::dl_iterate_phdr(Some(collect), (&raw mut modules).cast()) };
-    modules
+
+    fn segments(&self) -> impl DoubleEndedIterator<Item = Segment> {
+        let count = self.info.dlpi_phnum.into();
+        // SAFETY: `find_module` saw that the headers are not null, and they are this many.
+        unsafe { slice::from_raw_parts(self.info.dlpi_phdr, count) }.iter().map(|header| {
+            let start = (self.info.dlpi_addr as usize).wrapping_add(header.p_vaddr as usize);
+            let addresses = start..start.wrapping_add(header.p_memsz as usize);
+            Segment { kind: header.p_type, flags: header.p_flags, addresses }
+        })
+    }
+
+    fn loaded(&self, flag: u32) -> impl DoubleEndedIterator<Item = Range<usize>> {
+        self.segments()
+            .filter(move |segment| segment.kind == libc::PT_LOAD && segment.flags & flag != 0)
+            .map(|segment| segment.addresses)
+    }
+
+    /// The rest of the segment that holds `address`.
+    fn bytes_from(&self, address: usize) -> Option<&[u8]> {
+        let end = self.loaded(READABLE).find(|segment| segment.contains(&address))?.end;
+        // SAFETY: the segment is loaded and readable for as long as the module is.
+        Some(unsafe { slice::from_raw_parts(ptr::with_exposed_provenance(address), end - address) })
+    }
+
+    fn unloads(&self) -> usize {
+        let is_given = self.size > offset_of!(libc::dl_phdr_info, dlpi_subs);
+        if is_given { self.info.dlpi_subs as usize } else { 0 }
+    }
 }
 
-/// The file that holds `address`, and the address as that file counts it.
-pub fn module_of(address: usize) -> Option<(PathBuf, u64)> {
-    let holds_it = |module: &Module| {
-        module
-            .segments
-            .iter()
-            .any(|(kind, _, range)| *kind == libc::PT_LOAD && range.contains(&address))
+/// The first answer that `ask` gives for a module.
+fn find_module<T>(mut ask: impl FnMut(Module<'_>) -> Option<T>) -> Option<T> {
+    type Visit<'a> = &'a mut dyn FnMut(Module<'_>) -> bool;
+    unsafe extern "C" fn each(
+        info: *mut libc::dl_phdr_info,
+        size: usize,
+        data: *mut c_void,
+    ) -> c_int {
+        // SAFETY: the C library passes a filled-in structure, and the closure that it was given.
+        let (info, visit) = unsafe { (&*info, &mut *data.cast::<Visit<'_>>()) };
+        let is_whole = !info.dlpi_name.is_null() && !info.dlpi_phdr.is_null();
+        let is_done = AssertUnwindSafe(|| is_whole && visit(Module { info, size }));
+        catch_unwind(is_done).unwrap_or(true).into()
+    }
+    let mut answer = None;
+    let mut visit: Visit<'_> = &mut |module| {
+        answer = ask(module);
+        answer.is_some()
     };
-    let Module { name, bias, .. } = modules().into_iter().find(holds_it)?;
-    let path =
-        if name.as_os_str().is_empty() { std::env::current_exe() } else { path::absolute(name) };
-    Some((path.ok()?, address.wrapping_sub(bias) as u64))
+    // SAFETY: `each` takes the closure as what it is, and it outlives the call.
+    unsafe { libc::dl_iterate_phdr(Some(each), (&raw mut visit).cast()) };
+    answer
+}
+
+/// `None` for what is in no module's code: a dummy, or code that was generated at run time.
+pub fn code_at(return_address: usize) -> Option<Code> {
+    // A call can be the last instruction of its function.
+    let call = return_address.checked_sub(1)?;
+    let mut code = find_module(|module| {
+        module.loaded(EXECUTABLE).find(|segment| segment.contains(&call))?;
+        let index = module.segments().find(|segment| segment.kind == PT_GNU_EH_FRAME);
+        let rule = index.and_then(|index| {
+            unwind_table::rule_at(call, index.addresses.start, |start| module.bytes_from(start))
+        });
+        let offset = return_address.wrapping_sub(module.info.dlpi_addr as usize) as u64;
+        Some(Code { module: module.name().into(), offset, rule, unloads: module.unloads() })
+    })?;
+    let is_program = code.module.as_os_str().is_empty();
+    let path = if is_program { std::env::current_exe() } else { path::absolute(&code.module) };
+    code.module = path.unwrap_or(code.module);
+    Some(code)
 }
 
 /// The program's own variables: what stays writable of its last writable segment.
 pub fn program_data() -> Option<Range<usize>> {
-    const PT_GNU_RELRO: u32 = 0x6474_e552;
-    const WRITABLE: u32 = 2;
-    let segments = modules().into_iter().next()?.segments;
-    let (.., data) = segments
-        .iter()
-        .rfind(|(kind, flags, _)| *kind == libc::PT_LOAD && flags & WRITABLE != 0)?;
-    let sealed =
-        segments.iter().filter(|(kind, ..)| *kind == PT_GNU_RELRO).map(|(.., range)| range.end);
-    Some(sealed.fold(data.start, usize::max)..data.end)
-}
-
-/// The innermost `most` return addresses of this thread.
-pub fn return_addresses(most: usize) -> Vec<ReturnAddress> {
-    type Found = (Vec<ReturnAddress>, usize);
-    unsafe extern "C" {
-        fn _Unwind_Backtrace(
-            step: unsafe extern "C" fn(*mut c_void, *mut c_void) -> c_int,
-            found: *mut c_void,
-        ) -> c_int;
-        fn _Unwind_GetIP(context: *mut c_void) -> usize;
-        fn _Unwind_GetCFA(context: *mut c_void) -> usize;
-    }
-    unsafe extern "C" fn step(context: *mut c_void, found: *mut c_void) -> c_int {
-        const END_OF_STACK: c_int = 5;
-        // SAFETY: the unwinder passes a live context, and the pair that it was given.
-        let (address, top, (found, most)) = unsafe {
-            (_Unwind_GetIP(context), _Unwind_GetCFA(context), &mut *found.cast::<Found>())
-        };
-        found.extend((address != 0).then_some(ReturnAddress { address, below: Some(top) }));
-        if found.len() < *most && address != 0 { 0 } else { END_OF_STACK }
-    }
-    let mut found: Found = (Vec::with_capacity(most), most);
-    // SAFETY: `step` takes the pair as what it is, and it outlives the call.
-    unsafe { _Unwind_Backtrace(step, (&raw mut found).cast()) };
-    found.0
+    find_module(|program| {
+        let data = program.loaded(WRITABLE).next_back().unwrap_or_default();
+        let sealed = program.segments().filter(|segment| segment.kind == PT_GNU_RELRO);
+        Some(sealed.map(|segment| segment.addresses.end).fold(data.start, usize::max)..data.end)
+    })
 }

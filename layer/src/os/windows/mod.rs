@@ -1,5 +1,7 @@
 //! Windows. Nothing here runs as the library is loaded or unloaded, under the loader lock.
 
+mod unwind_table;
+
 use std::{
     ffi::{CStr, OsString, c_void},
     fs::File,
@@ -7,15 +9,15 @@ use std::{
     mem::MaybeUninit,
     ops::Range,
     os::windows::{ffi::OsStringExt, io::AsRawHandle},
-    path::{Path, PathBuf},
+    path::Path,
     ptr::{self, NonNull},
 };
 
 use tilewise_core::os::Environment;
 use windows_sys::Win32::{
-    Foundation::HMODULE,
+    Foundation::{FreeLibrary, HMODULE},
     System::{
-        Diagnostics::Debug::{DebugBreak, OutputDebugStringW, RtlCaptureStackBackTrace},
+        Diagnostics::Debug::{DebugBreak, OutputDebugStringW},
         LibraryLoader::{
             GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS, GET_MODULE_HANDLE_EX_FLAG_PIN,
             GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT, GetModuleFileNameW, GetModuleHandleExW,
@@ -23,13 +25,13 @@ use windows_sys::Win32::{
         },
         Memory::{
             MEM_COMMIT, MEMORY_BASIC_INFORMATION, PAGE_EXECUTE_READWRITE, PAGE_EXECUTE_WRITECOPY,
-            PAGE_NOACCESS, PAGE_READWRITE, PAGE_WRITECOPY, VirtualQuery,
+            PAGE_GUARD, PAGE_NOACCESS, PAGE_READWRITE, PAGE_WRITECOPY, VirtualQuery,
         },
         Threading::{GetCurrentThreadStackLimits, TlsAlloc, TlsFree},
     },
 };
 
-use super::{Access, Obstacle, ReturnAddress};
+use super::{Access, Obstacle, stack::Code};
 
 /// An elevated program has its user's own variables, so it may trust them.
 pub fn trusted_environment() -> Environment {
@@ -86,19 +88,28 @@ pub fn is_known_to_be_writable(_: &Range<usize>) -> bool {
     false
 }
 
+fn committed_region(address: usize) -> Option<MEMORY_BASIC_INFORMATION> {
+    let mut region = MEMORY_BASIC_INFORMATION::default();
+    // SAFETY: it takes any address, and the structure has this size.
+    let filled = unsafe {
+        VirtualQuery(ptr::without_provenance(address), &mut region, size_of_val(&region))
+    };
+    (filled != 0 && region.State == MEM_COMMIT).then_some(region)
+}
+
+/// Touching a guard page would disarm it.
+pub fn is_readable(word: usize) -> bool {
+    committed_region(word).is_some_and(|region| region.Protect & (PAGE_NOACCESS | PAGE_GUARD) == 0)
+}
+
 /// The first address of `range` that cannot be accessed.
 pub fn first_obstacle(range: Range<usize>, access: Access) -> Option<(usize, Obstacle)> {
     const WRITABLE: u32 =
         PAGE_READWRITE | PAGE_WRITECOPY | PAGE_EXECUTE_READWRITE | PAGE_EXECUTE_WRITECOPY;
     let mut next = range.start;
     while next < range.end {
-        let mut region = MEMORY_BASIC_INFORMATION::default();
-        // SAFETY: it takes any address, and the structure has this size.
-        let is_known = unsafe {
-            VirtualQuery(ptr::without_provenance(next), &mut region, size_of_val(&region))
-        } != 0;
+        let Some(region) = committed_region(next) else { return Some((next, Obstacle::Unmapped)) };
         let obstacle = match region.Protect {
-            _ if !is_known || region.State != MEM_COMMIT => Obstacle::Unmapped,
             protection if protection & PAGE_NOACCESS != 0 => Obstacle::Unreadable,
             protection if protection & WRITABLE == 0 && access == Access::Write => {
                 Obstacle::ReadOnly
@@ -120,14 +131,27 @@ fn module_at(address: usize, flag: u32) -> Option<HMODULE> {
         .then_some(module)
 }
 
-/// The file that holds `address`, and the address as that file counts it.
-pub fn module_of(address: usize) -> Option<(PathBuf, u64)> {
+/// `None` for what is in no module: a dummy, or code that was generated at run time.
+pub fn code_at(return_address: usize) -> Option<Code> {
     const LONGEST_PATH: usize = 32768;
-    let (module, mut name) =
-        (module_at(address, GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT)?, vec![0; LONGEST_PATH]);
-    // SAFETY: the buffer has this length.
-    let length = unsafe { GetModuleFileNameW(module, name.as_mut_ptr(), LONGEST_PATH as u32) };
-    Some((OsString::from_wide(&name[..length as usize]).into(), (address - module.addr()) as u64))
+    // A call can be the last instruction of its function.
+    let call = return_address.checked_sub(1)?;
+    let (module, mut name) = (module_at(call, 0)?, vec![0; LONGEST_PATH]);
+    // SAFETY: the buffer has this length, and our reference keeps the module until it is freed.
+    let (length, rule) = unsafe {
+        let length = GetModuleFileNameW(module, name.as_mut_ptr(), LONGEST_PATH as u32);
+        let rule = unwind_table::rule_at(call);
+        FreeLibrary(module);
+        (length, rule)
+    };
+    let offset = (return_address - module.addr()) as u64;
+    // Windows does not count unloads.
+    Some(Code {
+        module: OsString::from_wide(&name[..length as usize]).into(),
+        offset,
+        rule,
+        unloads: 0,
+    })
 }
 
 /// A symbol of the library that holds `address`. It is valid while that library stays loaded.
@@ -135,19 +159,6 @@ pub fn symbol_beside(address: *const c_void, name: &CStr) -> Option<NonNull<c_vo
     let module = module_at(address.addr(), GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT)?;
     // SAFETY: the module is loaded, and the name is a C string.
     NonNull::new(unsafe { GetProcAddress(module, name.as_ptr().cast()) }? as *mut c_void)
-}
-
-/// The innermost `most` return addresses of this thread.
-pub fn return_addresses(most: usize) -> Vec<ReturnAddress> {
-    let mut addresses = vec![ptr::null_mut(); most];
-    // SAFETY: there is room for this many.
-    let count = unsafe {
-        RtlCaptureStackBackTrace(0, most as u32, addresses.as_mut_ptr(), ptr::null_mut())
-    };
-    addresses[..count.into()]
-        .iter()
-        .map(|address| ReturnAddress { address: address.addr(), below: None })
-        .collect()
 }
 
 pub enum Output {
