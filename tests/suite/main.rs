@@ -31,6 +31,7 @@ mod render_area;
 mod reporting;
 mod settings;
 mod shape;
+mod stacks;
 mod subpasses;
 mod trace;
 mod traffic;

@@ -18,16 +18,17 @@ fn is_same_function(old: &StackFrame, new: &StackFrame) -> bool {
     }
 }
 
+/// Places that are unknown were not told apart, so they never excuse each other.
 fn is_alike(old: &Cause, new: &Cause) -> bool {
     (&old.key.id, &old.key.command, &old.key.target)
         == (&new.key.id, &new.key.command, &new.key.target)
+        && (old.stands_for_every_place || !(old.stack.is_empty() || new.stack.is_empty()))
         && old.stack.iter().zip(&new.stack).take(2).all(|(old, new)| is_same_function(old, new))
 }
 
 /// Marks the causes that the baseline has, and gives those of its causes that have gone.
 pub fn compare(outcomes: &mut [Outcome], baseline: Vec<Outcome>) -> Vec<Cause> {
-    // Each old cause vouches for one new one, so a second call in a known function is new. One
-    // with no stack stands for every place.
+    // Each old cause vouches for one new one, so a second call in a known function is new.
     let mut old = IndexMap::<Key, (Cause, bool)>::new();
     for Outcome { label, causes, .. } in baseline {
         let was_looked_for =
@@ -44,11 +45,12 @@ pub fn compare(outcomes: &mut [Outcome], baseline: Vec<Outcome>) -> Vec<Cause> {
         .flat_map(|outcome| &outcome.causes)
         .map(|cause| (&cause.key, cause))
         .collect();
+    let is_unmoved = |new: &&&Cause| old.get(&new.key).is_some_and(|(old, _)| is_alike(old, new));
     let mut known: HashSet<Key> =
-        new.keys().filter(|&&key| old.contains_key(key)).map(|&key| key.clone()).collect();
+        new.values().filter(is_unmoved).map(|cause| cause.key.clone()).collect();
     let mut spent = known.clone();
     for (&key, cause) in &new {
-        let is_free = |old: &Cause| old.stack.is_empty() || !spent.contains(&old.key);
+        let is_free = |old: &Cause| old.stands_for_every_place || !spent.contains(&old.key);
         if !known.contains(key)
             && let Some((found, _)) =
                 old.values().find(|(old, _)| is_free(old) && is_alike(old, cause))
@@ -57,12 +59,14 @@ pub fn compare(outcomes: &mut [Outcome], baseline: Vec<Outcome>) -> Vec<Cause> {
             spent.insert(found.key.clone());
         }
     }
+    let new_keys: HashSet<Key> = new.into_keys().cloned().collect();
     outcomes
         .iter_mut()
         .flat_map(|outcome| &mut outcome.causes)
         .for_each(|cause| cause.is_known = known.contains(&cause.key));
     old.into_values()
         .filter(|(cause, is_sought)| *is_sought && !spent.contains(&cause.key))
+        .filter(|(cause, _)| !new_keys.contains(&cause.key))
         .map(|(cause, _)| cause)
         .collect()
 }

@@ -92,6 +92,8 @@ pub struct Cause {
     pub areas: Vec<Counted<Misaligned>>,
     pub overwriting: Vec<String>,
     pub is_known: bool,
+    /// Whether it is from a layer that recorded no places at all.
+    pub stands_for_every_place: bool,
 }
 
 #[derive(Default)]
@@ -115,6 +117,7 @@ impl Gathering {
             areas: Vec::new(),
             overwriting: Vec::new(),
             is_known: false,
+            stands_for_every_place: false,
         });
         if !recorded.message.is_empty() && (kind != Kind::Violation || cause.messages.is_empty()) {
             cause.messages.insert(recorded.message.clone());
@@ -182,6 +185,7 @@ impl Gathering {
                     Kind::Misaligned,
                 );
                 add(&mut cause.count, area.count);
+                cause.stands_for_every_place |= details.causes.is_empty();
                 cause.key.clone()
             });
             self.add_area(key, area);
@@ -201,15 +205,10 @@ impl Gathering {
             };
             if !details.causes.iter().any(is_blamed) {
                 let findings::Violation { id, command, message, objects, .. } = what.clone();
-                add(
-                    &mut self
-                        .cause(
-                            &filled!(findings::Cause { id, command, message, objects }),
-                            Kind::Violation,
-                        )
-                        .count,
-                    *count,
-                );
+                let recorded = filled!(findings::Cause { id, command, message, objects });
+                let cause = self.cause(&recorded, Kind::Violation);
+                add(&mut cause.count, *count);
+                cause.stands_for_every_place |= details.causes.is_empty();
             }
         }
     }

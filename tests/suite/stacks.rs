@@ -1,0 +1,73 @@
+//! Finding the calling place on any stack, and what follows when it cannot be found.
+
+use rig::{parts::renderer, *};
+use serde_json::{Value, json};
+
+use crate::causes::{bare, run};
+
+const GATE: &str = "--json --profile mali-g610 --deny warnings";
+
+fn first_cause(outcome: &Outcome) -> Value {
+    outcome.json()["profiles"][0]["causes"][0].take()
+}
+
+fn with_baseline_of(deeds: &str) -> Setup {
+    let first = run(&bare(), "--profile mali-g610 --findings known.jsonl", renderer(), deeds);
+    bare().file("known.jsonl", first.exited(0).read("known.jsonl"))
+}
+
+#[test]
+#[cfg(unix)]
+fn a_fiber_is_counted_whatever_its_stack_ends_in_and_wherever_it_lies() {
+    let cause = first_cause(&run(&bare(), GATE, renderer(), "fibers").exited(1));
+    assert_eq!(
+        json!([cause["count"], cause["stack"][0]["function"], cause["stack"][1]["function"]]),
+        json!([6, "draw_map", "coroutine"])
+    );
+}
+
+#[test]
+fn many_stacks_are_all_told_apart_and_excuse_no_other_place() {
+    let (known, gate) =
+        (with_baseline_of("paths scratch"), format!("{GATE} --baseline known.jsonl"));
+    let same = run(&known, &format!("{gate} --findings findings.jsonl"), renderer(), "paths");
+    let causes = same.exited(0).findings("cause");
+    assert_eq!(causes.iter().filter(|cause| cause["submitted"] == false).count(), 128);
+    run(&known, &gate, renderer(), "scratch").exited(0);
+    run(&known, &gate, renderer(), "paths scratch menu").exited(1);
+}
+
+#[test]
+#[cfg(all(unix, target_arch = "x86_64"))]
+fn an_unknown_place_is_reported_and_excuses_nothing() {
+    let (known, gate) = (with_baseline_of("generated"), format!("{GATE} --baseline known.jsonl"));
+    let again = run(&known, &gate, renderer(), "generated").exited(1);
+    assert_eq!((&first_cause(&again)["stack"], &again.json()["gone"]), (&json!([]), &json!([])));
+    run(&known, &gate, renderer(), "map").exited(1);
+    run(&with_baseline_of("map"), &gate, renderer(), "generated").exited(1);
+}
+
+#[test]
+#[cfg(all(unix, target_arch = "x86_64"))]
+fn a_program_without_unwind_tables_is_known_by_its_calling_line() {
+    let folder = tempfile::tempdir().unwrap();
+    let program = folder.path().join("app");
+    parts::compile("renderer", &program, &["-g", "-fno-asynchronous-unwind-tables"]);
+    let cause = first_cause(&run(&bare(), GATE, program.to_str().unwrap(), "map").exited(1));
+    let functions = cause["stack"].as_array().unwrap().iter().map(|frame| &frame["function"]);
+    assert_eq!(functions.collect::<Vec<_>>(), ["draw_map"]);
+}
+
+#[test]
+#[cfg(all(unix, target_arch = "x86_64"))]
+fn no_branch_depends_on_stack_words_that_the_program_never_wrote() {
+    let setup = Setup::new(Loader::System, Driver::Mock).set("profile", "mali-g610");
+    let outcome = setup.with_findings().set("check_traffic", "true").execute(
+        parts::program("valgrind", "valgrind"),
+        &["--num-callers=3", renderer(), "scratch", "menu", "map", "scratch"],
+    );
+    let outcome = outcome.exited(0);
+    assert!(!outcome.findings("cause").is_empty());
+    let is_ours = |error: &&str| error.contains("uninitialised") && error.contains("tilewise");
+    assert_eq!(outcome.stderr.split("== \n").find(is_ours), None);
+}
