@@ -6,10 +6,11 @@ use super::{
     contents::{Contents, Followed, Moment, Reach, Unread},
     events::{Event, Image, ImageKey, Pass, Queue, Recording, Region, StepId, Use},
     frames::{FrameNews, Frames},
+    schedule::{Operation, Point, Schedule, SemaphoreKey, SemaphoreType},
     verdicts::{Blame, Verdicts, Waste, WasteNews},
 };
 use crate::{
-    findings::{FindingId, Totals, Unjudged, is_due},
+    findings::{Check, FindingId, Reason, Totals, Unjudged, is_due},
     geometry::Rect,
     operations::{Layout, LoadOp, StoreOp},
 };
@@ -25,12 +26,10 @@ pub enum News {
     Disputed(StepId),
 }
 
-/// The images of a device, and the queue that is using them.
 #[derive(Default)]
 struct Images {
     known: FxHashMap<ImageKey, Followed>,
     made: u64,
-    queue: Option<Queue>,
     are_all_exposed: bool,
 }
 
@@ -38,10 +37,7 @@ impl Images {
     #[inline]
     fn get(&mut self, region: &Region) -> Option<(&mut Followed, Reach)> {
         let followed = self.known.get_mut(&region.image?)?;
-        // The order of submission is not the order of work on different queues.
-        let is_shared =
-            self.queue.is_some_and(|queue| *followed.queue.get_or_insert(queue) != queue);
-        followed.image.is_exposed |= is_shared || self.are_all_exposed;
+        followed.image.is_exposed |= self.are_all_exposed;
         let reach = followed.reach();
         Some((followed, reach))
     }
@@ -52,6 +48,7 @@ impl Images {
 #[non_exhaustive]
 pub struct Analysis {
     images: Images,
+    schedule: Schedule,
     verdicts: Verdicts,
     frames: Frames,
     now: Moment,
@@ -112,10 +109,61 @@ impl Analysis {
         !std::mem::replace(&mut self.images.are_all_exposed, true)
     }
 
+    pub fn add_semaphore(&mut self, key: SemaphoreKey, kind: SemaphoreType) {
+        self.schedule.add_semaphore(key, kind);
+    }
+
+    /// From now on it can be signalled in ways that are not seen.
+    pub fn share_semaphore(&mut self, key: SemaphoreKey) {
+        self.schedule.share_semaphore(key);
+    }
+
+    /// Work that still waits for it must have had its signal in some other way.
+    pub fn remove_semaphore(&mut self, key: SemaphoreKey) {
+        self.schedule.share_semaphore(key);
+        self.run_held(false);
+        self.schedule.remove_semaphore(key);
+    }
+
+    pub fn signal_from_host(&mut self, point: Point) {
+        self.schedule.signal(point);
+        self.run_held(false);
+    }
+
+    /// Replays the operation once all that it waits for has been replayed.
+    #[inline]
+    pub fn enqueue(&mut self, queue: Queue, operation: Operation<'_>) {
+        if let Some(operation) = self.schedule.admit(queue, operation) {
+            self.run(queue, operation);
+        }
+        self.run_held(false);
+    }
+
+    #[inline]
+    fn run_held(&mut self, is_the_end: bool) {
+        while let Some((queue, operation)) = self.schedule.next(is_the_end) {
+            self.run(queue, operation);
+        }
+    }
+
+    fn run(&mut self, queue: Queue, operation: Operation<'_>) {
+        match operation {
+            Operation::BeginBatch => self.submit(queue),
+            Operation::Execute(recording) => self.execute(&recording),
+            Operation::Present(image) => self.present(image),
+            Operation::EndFrame => self.end_frame(),
+            Operation::Wait(_) | Operation::Signal(_) => {}
+        }
+        // One queue runs in the order of submission, whatever it waits for.
+        if self.schedule.has_guessed && self.has_several_queues && self.expose_all() {
+            let detail = "one of several queues waited for a signal that was not seen";
+            self.verdicts.give_up(Unjudged::new(Check::Traffic, Reason::UnknownOrder, detail));
+        }
+    }
+
     /// Begins a batch.
     pub fn submit(&mut self, queue: Queue) {
-        (self.images.queue, self.is_in_later_batch, self.has_frame_begun) =
-            (Some(queue), true, true);
+        (self.is_in_later_batch, self.has_frame_begun) = (true, true);
         self.has_several_queues |= *self.first_queue.get_or_insert(queue) != queue;
         // Work on another queue could come between two batches.
         self.last_area.take_if(|_| self.has_several_queues);
@@ -137,7 +185,6 @@ impl Analysis {
 
     /// Reads an image outside any queue's work, as presenting does.
     pub fn present(&mut self, image: ImageKey) {
-        self.images.queue = None;
         self.event(&Event::Read(Region {
             image: Some(image),
             levels: u32::MAX,
@@ -162,6 +209,7 @@ impl Analysis {
 
     /// The device or the process ends, and every image with it.
     pub fn finish(&mut self) {
+        self.run_held(true);
         let mut keys = Vec::from_iter(self.images.known.keys().copied());
         keys.sort_by_key(|key| key.0);
         keys.into_iter().for_each(|key| self.remove_image(key));

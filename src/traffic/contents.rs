@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{
-    events::{Image, Queue, Region},
+    events::{Image, Region},
     verdicts::{Blame, Verdicts, Waste},
 };
 use crate::{
@@ -135,7 +135,6 @@ impl Contents {
 
 pub(super) struct Followed {
     pub image: Image,
-    pub queue: Option<Queue>,
     pub was_drawn_to: bool,
     /// Whether its contents have ever had to be in memory.
     pub needs_memory: bool,
@@ -150,7 +149,6 @@ impl Followed {
     pub fn new(image: Image) -> Self {
         Self {
             image,
-            queue: None,
             was_drawn_to: false,
             needs_memory: false,
             last_used: 0,

@@ -8,12 +8,14 @@ mod contents;
 mod crossings;
 mod events;
 mod frames;
+mod schedule;
 mod verdicts;
 
 pub use analysis::{Analysis, News};
 pub use crossings::{Crossing, crossings};
 pub use events::{Event, Image, ImageKey, Pass, Queue, Recording, Region, StepId, Use};
 pub use frames::FrameNews;
+pub use schedule::{Operation, Point, SemaphoreKey, SemaphoreType};
 pub use verdicts::{Blame, Waste, WasteNews};
 
 #[cfg(test)]

@@ -92,7 +92,17 @@ impl App {
         extensions: &[&CStr],
         chain: *const c_void,
     ) -> Result<Device<'_>, vk::Result> {
-        let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
+        self.device_with_queues(1, extensions, chain)
+    }
+
+    pub fn device_with_queues(
+        &self,
+        count: usize,
+        extensions: &[&CStr],
+        chain: *const c_void,
+    ) -> Result<Device<'_>, vk::Result> {
+        let priorities = vec![1.0; count];
+        let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&priorities)];
         let names: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
         let mut info = vk::DeviceCreateInfo::default()
             .queue_create_infos(&queues)
@@ -159,6 +169,7 @@ impl Device<'_> {
                 Type::PIPELINE_CACHE => {
                     self.raw.destroy_pipeline_cache(Handle::from_raw(raw), None)
                 }
+                Type::SEMAPHORE => self.raw.destroy_semaphore(Handle::from_raw(raw), None),
                 _ => unreachable!("{kind:?}"),
             }
         }

@@ -77,6 +77,11 @@ arrays! {
     PresentInfoKHR {
         chains: SwapchainKHR = p_swapchains[swapchain_count];
         indices: u32 = p_image_indices[swapchain_count];
+        waits: Semaphore = p_wait_semaphores[wait_semaphore_count];
+    }
+    BindSparseInfo {
+        waits: Semaphore = p_wait_semaphores[wait_semaphore_count];
+        signals: Semaphore = p_signal_semaphores[signal_semaphore_count];
     }
     SubmitInfo {
         commands: CommandBuffer = p_command_buffers[command_buffer_count];

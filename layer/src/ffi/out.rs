@@ -46,7 +46,7 @@ plain!(
     vk::PhysicalDeviceProperties,
     vk::PhysicalDeviceMemoryProperties
 );
-plain!(vk::DebugUtilsMessengerEXT, vk::DebugReportCallbackEXT);
+plain!(vk::DebugUtilsMessengerEXT, vk::DebugReportCallbackEXT, vk::Semaphore);
 
 impl<T> Out<'_, T> {
     /// # Safety

@@ -22,6 +22,7 @@ mod physical_device;
 mod pre_instance;
 mod queries;
 mod queues;
+mod semaphores;
 mod shading;
 mod table;
 mod transfers;

@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::call::{Allocator, hook};
+use super::call::hook;
 use crate::{
     os,
     watch::{subpass_shading::semaphore_stages, traffic::queues},
@@ -25,18 +25,20 @@ hook!(
         (device, call): vk::Queue,
         #[input] info: *const vk::PresentInfoKHR<'_>,
     ) -> vk::Result {
-        queues::present(device, info);
+        queues::present(device, call.handle, info);
         let _ = os::uninterrupted(|| call.down());
     }
 );
 
 hook!(
-    pub fn destroy_semaphore(
-        (device, call): vk::Device,
-        semaphore: vk::Semaphore,
-        allocator: Allocator<'_>,
-    ) {
-        queues::semaphore_destroyed(device, semaphore);
+    pub fn bind_sparse(
+        (device, call): vk::Queue,
+        count: u32,
+        #[inputs(count)] batches: *const vk::BindSparseInfo<'_>,
+        fence: vk::Fence,
+    ) -> vk::Result {
+        batches.each().for_each(|batch| queues::bind_sparse(device, call.handle, batch));
+        let _ = os::uninterrupted(|| call.down());
     }
 );
 

@@ -8,7 +8,7 @@ use super::{
     barriers, begin,
     call::Command,
     command_buffers, debug, descriptors, device, identity, images, instance, memory, passes,
-    physical_device, queries, queues, shading, transfers, waits,
+    physical_device, queries, queues, semaphores, shading, transfers, waits,
     when::When::{self, *},
 };
 use crate::next::Hooked;
@@ -168,7 +168,12 @@ commands! { of_device {
     vkWaitForFences: FollowingTraffic => waits::fences, PFN_vkWaitForFences;
     vkWaitSemaphores vkWaitSemaphoresKHR: FollowingTraffic => waits::semaphores, PFN_vkWaitSemaphores;
     vkGetQueryPoolResults: FollowingTraffic => waits::query_results, PFN_vkGetQueryPoolResults;
-    vkDestroySemaphore: FollowingTraffic => queues::destroy_semaphore, PFN_vkDestroySemaphore;
+    vkQueueBindSparse: FollowingTraffic => queues::bind_sparse, PFN_vkQueueBindSparse;
+    vkCreateSemaphore: FollowingTraffic => semaphores::create, PFN_vkCreateSemaphore;
+    vkDestroySemaphore: FollowingTraffic => semaphores::destroy, PFN_vkDestroySemaphore;
+    vkSignalSemaphore vkSignalSemaphoreKHR: FollowingTraffic => semaphores::signal, PFN_vkSignalSemaphore;
+    vkImportSemaphoreFdKHR: FollowingTraffic => semaphores::import_fd, PFN_vkImportSemaphoreFdKHR;
+    vkImportSemaphoreWin32HandleKHR: FollowingTraffic => semaphores::import_win32_handle, PFN_vkImportSemaphoreWin32HandleKHR;
     vkCmdExecuteCommands: FollowingTraffic => command_buffers::execute, PFN_vkCmdExecuteCommands;
     vkUpdateDescriptorSets: FollowingTraffic => descriptors::update, PFN_vkUpdateDescriptorSets;
     vkUpdateDescriptorSetWithTemplate vkUpdateDescriptorSetWithTemplateKHR: FollowingTraffic => descriptors::update_with_template, PFN_vkUpdateDescriptorSetWithTemplate;

@@ -10,10 +10,7 @@ use tilewise_core::{
     traffic::{Analysis, StepId},
 };
 
-use super::{
-    bindings::Bindings,
-    table::{Map, new_map},
-};
+use super::bindings::Bindings;
 use crate::{digest::Digest, once_map::OnceMap, report::Reporter};
 
 const STEPS: Limit =
@@ -33,8 +30,6 @@ pub struct Step {
 pub struct Traffic {
     pub analysis: Mutex<Analysis>,
     pub bindings: Mutex<Bindings>,
-    /// The highest value that each timeline semaphore has been submitted to reach.
-    pub signalled: Map<u64>,
     ids: OnceMap<StepId>,
     steps: OnceMap<Step>,
     next_id: AtomicU32,
@@ -45,7 +40,6 @@ impl Traffic {
         Self {
             analysis: Mutex::default(),
             bindings: Mutex::default(),
-            signalled: new_map(),
             ids: OnceMap::new(),
             steps: OnceMap::new(),
             next_id: AtomicU32::new(0),

@@ -1,6 +1,8 @@
 //! Tile traffic: drawing a scene, and measuring what it moves and wastes.
 
 mod descriptors;
+#[cfg(unix)]
+mod queues;
 mod submitted;
 mod waste;
 

@@ -94,25 +94,6 @@ fn an_extension_that_hides_reads_makes_the_report_smaller_and_says_so() {
 
 #[test]
 #[cfg(unix)]
-fn an_image_that_two_queues_use_is_counted_but_not_judged() {
-    for (second_queue, avoidable) in [(0, 2 * WHOLE), (1, 0)] {
-        let body = |device: &Device<'_>| {
-            let commands = device.commands();
-            drawn(&commands, transient(RGBA8));
-            commands.end();
-            [0, second_queue].into_iter().for_each(|queue| commands.submit_to(queue));
-        };
-        on_the_mock(&[], body, |verdict| {
-            assert_eq!(
-                [&verdict["traffic"]["stored_bytes"], &verdict["traffic"]["avoidable_bytes"]],
-                [2 * WHOLE, avoidable]
-            );
-        });
-    }
-}
-
-#[test]
-#[cfg(unix)]
 fn frames_end_at_boundaries_and_memory_stays_flat_over_a_million() {
     let body = |device: &Device<'_>| {
         let commands = device.commands();

@@ -114,8 +114,10 @@ fn transitions(
     let (old, new, range) = (barrier.old_layout, barrier.new_layout, barrier.subresource_range);
     let image = known(device, barrier.image).filter(|image| image.followed.is_some());
     let families = [barrier.src_queue_family_index, barrier.dst_queue_family_index];
-    let leaves_queue =
-        image.and_then(|image| image.followed).filter(|_| families[0] != families[1]);
+    let is_outside =
+        |family| [vk::QUEUE_FAMILY_EXTERNAL, vk::QUEUE_FAMILY_FOREIGN_EXT].contains(family);
+    let leaves_device =
+        image.and_then(|image| image.followed).filter(|_| families.iter().any(is_outside));
     // Equal layouts are no transition, even if they are undefined.
     let changed =
         image.filter(|_| old != new).into_iter().flat_map(move |image| regions(image, range));
@@ -123,7 +125,7 @@ fn transitions(
         let [from, to] = [old, new].map(|layout| Layout::from_raw(layout.as_raw(), region.aspect));
         Event::Transition { region, from, to }
     });
-    leaves_queue.map(|followed| Event::Expose(followed.key)).into_iter().chain(changes)
+    leaves_device.map(|followed| Event::Expose(followed.key)).into_iter().chain(changes)
 }
 
 fn barrier_events(

@@ -3,11 +3,13 @@
 //! Work is replayed before it goes down. Afterwards another thread could see it finish, and
 //! destroy an image whose last read had not been noted.
 
+use std::borrow::Cow;
+
 use ash::vk::{self, Handle as _};
 use tilewise_core::{
-    findings::{Check, Reason, Unjudged},
+    findings::Check,
     pass::PerAttachment,
-    traffic::{ImageKey, Queue},
+    traffic::{Analysis, ImageKey, Operation, Point, Queue, SemaphoreKey, SemaphoreType},
 };
 
 use super::news;
@@ -16,47 +18,62 @@ use crate::{
         handle,
         valid::{Chain, Valid},
     },
-    state::{Device, traffic::Traffic},
+    state::Device,
     sync::lock,
 };
-
-type Point = (vk::Semaphore, u64);
 
 fn key_of(device: &Device, image: vk::Image) -> Option<ImageKey> {
     device.objects.images.read(handle(image), |known| Some(known.followed?.key))?
 }
 
-/// Work that waits for a signal yet to be submitted runs after work that was submitted after it.
-fn note_order(
+fn point(semaphore: vk::Semaphore, value: u64) -> Point {
+    Point { semaphore: SemaphoreKey(semaphore.as_raw()), value }
+}
+
+/// A batch with only binary semaphores need not give values.
+fn points<'a>(semaphores: &'a [vk::Semaphore], values: &'a [u64]) -> impl Iterator<Item = Point> {
+    let values = values.iter().copied().chain(std::iter::repeat(0));
+    semaphores.iter().zip(values).map(|(&semaphore, value)| point(semaphore, value))
+}
+
+struct Values<'a> {
+    waits: &'a [u64],
+    signals: &'a [u64],
+}
+
+impl<'a> Values<'a> {
+    fn of(chain: Chain<'a>) -> Self {
+        let given = chain.find::<vk::TimelineSemaphoreSubmitInfo<'_>>();
+        Self {
+            waits: given.map_or(&[], |given| given.waits().get()),
+            signals: given.map_or(&[], |given| given.signals().get()),
+        }
+    }
+}
+
+/// Enqueues the waits, what `work` gives, and then the signals.
+fn enqueue(
     device: &Device,
-    traffic: &Traffic,
-    mut waits: impl Iterator<Item = Point>,
+    queue: vk::Queue,
+    waits: impl Iterator<Item = Point>,
+    work: impl FnOnce(&mut dyn FnMut(Operation<'_>)),
     signals: impl Iterator<Item = Point>,
 ) {
-    if !device.abilities.has_several_queues {
-        return;
-    }
-    let is_early = |(semaphore, value): Point| {
-        value > traffic.signalled.get(&handle(semaphore)).map_or(0, |reached| *reached)
-    };
-    if waits.any(is_early) && lock(&traffic.analysis).expose_all() {
-        let detail = "a queue waited for a timeline value that no submission had signalled";
-        device.instance.reporter.give_up(Unjudged::new(
-            Check::Traffic,
-            Reason::UnknownOrder,
-            detail,
-        ));
-    }
-    for (semaphore, value) in signals.filter(|&(_, value)| value > 0) {
-        traffic.signalled.insert(handle(semaphore), value);
-    }
+    let Some(traffic) = &device.traffic else { return };
+    news::after(device, traffic, |analysis| {
+        let mut add = |one: Operation<'_>| analysis.enqueue(Queue::new(queue.as_raw()), one);
+        waits.map(Operation::Wait).for_each(&mut add);
+        work(&mut add);
+        signals.map(Operation::Signal).for_each(add);
+    });
 }
 
 fn replay(
     device: &Device,
-    traffic: &Traffic,
     queue: vk::Queue,
+    waits: impl Iterator<Item = Point>,
     buffers: impl Iterator<Item = vk::CommandBuffer>,
+    signals: impl Iterator<Item = Point>,
     chain: Chain<'_>,
 ) {
     let boundary = chain.find::<vk::FrameBoundaryEXT<'_>>();
@@ -65,55 +82,54 @@ fn replay(
         .flat_map(|given| given.results().get())
         .filter_map(|&image| key_of(device, image))
         .collect();
-    news::after(device, traffic, |analysis| {
-        analysis.submit(Queue::new(queue.as_raw()));
+    let mut are_all_known = true;
+    let work = |add: &mut dyn FnMut(Operation<'_>)| {
+        add(Operation::BeginBatch);
         for commands in buffers {
-            device
-                .objects
-                .command_buffers
-                .read(handle(commands), |known| analysis.execute(&known.recording));
+            let found = device.objects.command_buffers.read(handle(commands), |known| {
+                add(Operation::Execute(Cow::Borrowed(&known.recording)))
+            });
+            are_all_known &= found.is_some();
         }
-        results.into_iter().for_each(|image| analysis.present(image));
+        results.into_iter().for_each(|image| add(Operation::Present(image)));
         if boundary.is_some_and(|given| given.flags.contains(vk::FrameBoundaryFlagsEXT::FRAME_END))
         {
-            analysis.end_frame();
+            add(Operation::EndFrame);
         }
-    });
+    };
+    enqueue(device, queue, waits, work, signals);
+    if !are_all_known {
+        device.give_up_on_object(Check::Traffic, "vkQueueSubmit");
+    }
 }
 
 pub fn submit<'a>(device: &Device, queue: vk::Queue, batch: Valid<'a, vk::SubmitInfo<'a>>) {
-    let Some(traffic) = &device.traffic else { return };
-    if let Some(values) = batch.chain().find::<vk::TimelineSemaphoreSubmitInfo<'_>>() {
-        let points = |semaphores: &'a [vk::Semaphore], values: &'a [u64]| {
-            semaphores.iter().copied().zip(values.iter().copied())
-        };
-        note_order(
-            device,
-            traffic,
-            points(batch.waits().get(), values.waits().get()),
-            points(batch.signals().get(), values.signals().get()),
-        );
-    }
-    replay(device, traffic, queue, batch.commands().iter().copied(), batch.chain());
+    let values = Values::of(batch.chain());
+    let waits = points(batch.waits().get(), values.waits);
+    let signals = points(batch.signals().get(), values.signals);
+    replay(device, queue, waits, batch.commands().iter().copied(), signals, batch.chain());
 }
 
 pub fn submit2<'a>(device: &Device, queue: vk::Queue, batch: Valid<'a, vk::SubmitInfo2<'a>>) {
-    let Some(traffic) = &device.traffic else { return };
-    let points = |given: &'a [vk::SemaphoreSubmitInfo<'a>]| {
-        given.iter().map(|one| (one.semaphore, one.value))
-    };
-    note_order(device, traffic, points(batch.waits().get()), points(batch.signals().get()));
-    replay(
-        device,
-        traffic,
-        queue,
-        batch.commands().iter().map(|one| one.command_buffer),
-        batch.chain(),
-    );
+    if device.traffic.is_some() {
+        let [waits, signals] = [batch.waits(), batch.signals()]
+            .map(|given| given.get().iter().map(|one| point(one.semaphore, one.value)));
+        let buffers = batch.commands().get().iter().map(|one| one.command_buffer);
+        replay(device, queue, waits, buffers, signals, batch.chain());
+    }
 }
 
-pub fn present<'a>(device: &Device, info: Valid<'a, vk::PresentInfoKHR<'a>>) {
-    let Some(traffic) = &device.traffic else { return };
+pub fn bind_sparse<'a>(
+    device: &Device,
+    queue: vk::Queue,
+    batch: Valid<'a, vk::BindSparseInfo<'a>>,
+) {
+    let values = Values::of(batch.chain());
+    let waits = points(batch.waits().get(), values.waits);
+    enqueue(device, queue, waits, |_| (), points(batch.signals().get(), values.signals));
+}
+
+pub fn present<'a>(device: &Device, queue: vk::Queue, info: Valid<'a, vk::PresentInfoKHR<'a>>) {
     let shown =
         info.chains().get().iter().zip(info.indices().get()).filter_map(|(&swapchain, &index)| {
             let image = device
@@ -123,18 +139,50 @@ pub fn present<'a>(device: &Device, info: Valid<'a, vk::PresentInfoKHR<'a>>) {
             key_of(device, vk::Image::from_raw(image.0))
         });
     let shown: PerAttachment<_> = shown.collect();
-    news::after(device, traffic, |analysis| {
-        shown.into_iter().for_each(|image| analysis.present(image));
-        analysis.end_frame();
-    });
+    let work = |add: &mut dyn FnMut(Operation<'_>)| {
+        shown.into_iter().map(Operation::Present).chain([Operation::EndFrame]).for_each(add)
+    };
+    enqueue(device, queue, points(info.waits().get(), &[]), work, std::iter::empty());
+}
+
+fn edit(device: &Device, change: impl FnOnce(&mut Analysis)) {
+    if let Some(traffic) = &device.traffic {
+        change(&mut lock(&traffic.analysis));
+    }
 }
 
 pub fn waited(device: &Device) {
-    device.traffic.iter().for_each(|traffic| lock(&traffic.analysis).wait());
+    edit(device, Analysis::wait);
+}
+
+/// One queue runs in the order of submission, so its semaphores are not followed.
+pub fn semaphore_created(device: &Device, semaphore: vk::Semaphore, chain: Chain<'_>) {
+    if !device.abilities.has_several_queues {
+        return;
+    }
+    let kind = match chain.find::<vk::SemaphoreTypeCreateInfo<'_>>() {
+        Some(given) if given.semaphore_type == vk::SemaphoreType::TIMELINE => {
+            SemaphoreType::Timeline { initial_value: given.initial_value }
+        }
+        _ => SemaphoreType::Binary,
+    };
+    edit(device, |analysis| analysis.add_semaphore(SemaphoreKey(semaphore.as_raw()), kind));
+    let export = chain.find::<vk::ExportSemaphoreCreateInfo<'_>>();
+    if export.is_some_and(|given| !given.handle_types.is_empty()) {
+        semaphore_shared(device, semaphore);
+    }
+}
+
+pub fn semaphore_shared(device: &Device, semaphore: vk::Semaphore) {
+    edit(device, |analysis| analysis.share_semaphore(SemaphoreKey(semaphore.as_raw())));
+}
+
+pub fn semaphore_signalled(device: &Device, semaphore: vk::Semaphore, value: u64) {
+    if let Some(traffic) = &device.traffic {
+        news::after(device, traffic, |analysis| analysis.signal_from_host(point(semaphore, value)));
+    }
 }
 
 pub fn semaphore_destroyed(device: &Device, semaphore: vk::Semaphore) {
-    if let Some(traffic) = &device.traffic {
-        traffic.signalled.remove(&handle(semaphore));
-    }
+    edit(device, |analysis| analysis.remove_semaphore(SemaphoreKey(semaphore.as_raw())));
 }
