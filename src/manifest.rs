@@ -67,26 +67,23 @@ fn layer(library_path: &str, kind: ManifestKind) -> Value {
     layer
 }
 
-/// The layer that [`old_loader_manifests`] adds. It has no code, and only turns ours on.
+/// The name of the implicit manifest of [`old_loader_manifests`].
 pub const SWITCH_NAME: &str = "VK_LAYER_TILEWISE_switch";
 
 /// The implicit and the explicit manifest for a loader that needs [`ManifestKind::Explicit`].
 ///
-/// Such a loader lists a name once for each manifest, so the implicit one is a meta-layer. It also
-/// refuses `VK_EXT_layer_settings`, which it would list for that meta-layer, so neither has it.
+/// Such a loader lists a name once for each manifest, so the implicit one has another. Each stands
+/// alone, since the loader warns every program of a meta-layer whose component is hidden. It also
+/// refuses `VK_EXT_layer_settings`, so neither has that.
 pub fn old_loader_manifests(library_path: &str) -> [String; 2] {
     let mut explicit = layer(library_path, ManifestKind::Explicit);
     explicit["instance_extensions"] = json!([]);
-    let switch = json!({
-        "name": SWITCH_NAME,
-        "type": "GLOBAL",
-        "api_version": explicit["api_version"],
-        "implementation_version": explicit["implementation_version"],
-        "description": format!("Turns {LAYER_NAME} on if {ENABLE_VARIABLE} is 1"),
-        "component_layers": [LAYER_NAME],
-        "enable_environment": { ENABLE_VARIABLE: "1" },
-        "disable_environment": { DISABLE_VARIABLE: "1" },
-    });
+    let mut switch = explicit.clone();
+    switch["name"] = SWITCH_NAME.into();
+    switch["description"] = format!("Turns {LAYER_NAME} on if {ENABLE_VARIABLE} is 1").into();
+    switch["enable_environment"] = json!({ ENABLE_VARIABLE: "1" });
+    switch["disable_environment"] = json!({ DISABLE_VARIABLE: "1" });
+    switch["features"] = json!({});
     [switch, explicit].map(file)
 }
 

@@ -90,9 +90,16 @@ pub struct Installed {
     pub is_for_32_bit_programs: bool,
 }
 
-pub fn installed(environment: &Environment, shelf: Shelf) -> Vec<Installed> {
+/// Under either of its names.
+pub fn all_installed(environment: &Environment) -> impl Iterator<Item = Installed> {
+    [(Shelf::Implicit, LAYER_NAME), (Shelf::Implicit, SWITCH_NAME), (Shelf::Explicit, LAYER_NAME)]
+        .into_iter()
+        .flat_map(|(shelf, name)| installed(environment, shelf, name))
+}
+
+fn installed(environment: &Environment, shelf: Shelf, name: &str) -> Vec<Installed> {
     let ours =
-        layers_named(environment, shelf, LAYER_NAME).into_iter().filter_map(|(manifest, layer)| {
+        layers_named(environment, shelf, name).into_iter().filter_map(|(manifest, layer)| {
             // A bare file name is left to the dynamic linker's search.
             let library = match layer["library_path"].as_str()? {
                 path if path.contains(path::is_separator) => manifest.parent()?.join(path),
@@ -109,21 +116,19 @@ pub fn installed(environment: &Environment, shelf: Shelf) -> Vec<Installed> {
     ours.collect()
 }
 
-/// Whether `TILEWISE_ENABLE` alone would load the very builds that this binary carries.
-pub fn is_installed(environment: &Environment) -> bool {
-    let has_switch = !layers_named(environment, Shelf::Implicit, SWITCH_NAME).is_empty();
-    let is_searched = |variable| environment.get(variable).is_none();
-    let mut found = installed(environment, Shelf::Implicit);
-    if has_switch && is_searched("VK_LAYER_PATH") {
-        found.extend(installed(environment, Shelf::Explicit));
-    }
-    let serves = |build: Build| {
-        let first = found.iter().find(|one| one.is_for_32_bit_programs == build.is_narrow);
-        first.is_some_and(|first| {
-            first.is_this_build && os::why_not_loadable(&first.library).is_none()
+/// The name under which `TILEWISE_ENABLE` alone would load the very builds that this binary carries.
+pub fn installed_name(environment: &Environment) -> Option<&'static str> {
+    let serves = |name: &&str| {
+        let found = installed(environment, Shelf::Implicit, name);
+        carried().all(|build| {
+            let first = found.iter().find(|one| one.is_for_32_bit_programs == build.is_narrow);
+            first.is_some_and(|first| {
+                first.is_this_build && os::why_not_loadable(&first.library).is_none()
+            })
         })
     };
-    is_searched("VK_IMPLICIT_LAYER_PATH") && carried().all(serves)
+    let is_searched = environment.get("VK_IMPLICIT_LAYER_PATH").is_none();
+    [LAYER_NAME, SWITCH_NAME].into_iter().find(serves).filter(|_| is_searched)
 }
 
 pub fn holds(path: &Path, contents: &[u8]) -> bool {

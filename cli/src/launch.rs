@@ -37,12 +37,13 @@ impl Launcher {
         // This beats VK_LOADER_LAYERS_DISABLE, even where the program sets that for itself.
         const FORCED: &str = "VK_LOADER_LAYERS_ENABLE";
         let theirs = environment.get(FORCED).map(|names| format!(",{}", names.display()));
-        let forced = format!("{LAYER_NAME}{}", theirs.unwrap_or_default());
+        let installed = bundle::installed_name(environment);
+        let forced = format!("{}{}", installed.unwrap_or(LAYER_NAME), theirs.unwrap_or_default());
         let mut launcher =
             Self::with_variables(vec![(ENABLE_VARIABLE, "1".into()), (FORCED, forced.into())])?;
         launcher.obstacles = obstacles::evident(environment);
         // A second copy would make newer loaders warn of a duplicate.
-        if bundle::is_installed(environment) {
+        if installed.is_some() {
             return Ok(launcher);
         }
         match bundle::unpack(environment) {

@@ -271,6 +271,17 @@ fn explain_answers_for_every_gpu_without_a_driver() {
 }
 
 #[test]
+fn install_names_another_copy_and_doctor_names_a_prefix_that_is_not_searched() {
+    let script = "$0 install >first && $0 install --prefix other >second && $0 uninstall && \
+                  other/bin/tilewise doctor";
+    let outcome = shell(&bare(), script).exited(0);
+    assert!(!outcome.read("first").contains("Another copy"));
+    expect_in(&outcome.read("second"), &["Another copy", ".local/share/vulkan/implicit_layer.d"]);
+    expect_in(&outcome.stdout, &["other/share", "export XDG_DATA_DIRS"]);
+    assert!(!outcome.stdout.contains("tilewise install"), "{}", outcome.stdout);
+}
+
+#[test]
 fn doctor_says_what_there_is_and_whether_the_layer_really_loads() {
     for setup in Setup::each(&[Driver::Lavapipe]) {
         for (setup, is_installed) in

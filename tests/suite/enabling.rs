@@ -54,6 +54,20 @@ fn each_way_of_enabling_loads_it_once_and_disabling_wins() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_program_that_did_not_enable_it_hears_nothing_of_it() {
+    for setup in Setup::each(&[Driver::Lavapipe]) {
+        for hiding in ["VK_LAYER_PATH", "VK_IMPLICIT_LAYER_PATH"] {
+            let setup = setup.clone().not_enabled().env(hiding, "/nowhere");
+            setup.env("VK_LOADER_DEBUG", "error,warn").run_then(
+                || drop(App::default()),
+                |outcome| assert!(!outcome.stderr.contains("TILEWISE"), "{}", outcome.stderr),
+            );
+        }
+    }
+}
+
+#[test]
 fn every_instance_extension_that_is_listed_can_be_enabled() {
     for setup in Setup::each(&[Driver::Lavapipe]) {
         let is_current = setup.loader == Loader::Current;

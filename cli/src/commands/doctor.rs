@@ -16,7 +16,7 @@ use crate::{
     arguments::Json,
     bundle::{self, Installed},
     launch::Launcher,
-    os::{self, Shelf},
+    os::{self, Scope, Shelf},
     status::Status,
     terminal::{self, BAD, BOLD, GOOD, WARNING, styled},
     vulkan::probe::{self, Probe},
@@ -34,6 +34,8 @@ struct Diagnosis {
     loads_through_tilewise_enable: bool,
     /// What keeps the layer out.
     obstacles: Vec<String>,
+    #[serde(skip)]
+    has_unsearched_prefix: bool,
     settings: Vec<Setting>,
     settings_warnings: Vec<String>,
 }
@@ -90,6 +92,18 @@ fn problem(Installed { library, is_for_32_bit_programs, .. }: &Installed) -> Opt
     Some(os::why_not_loadable(library).map_or(failure, |why| format!("its folder {why}")))
 }
 
+/// This very command may be installed where the loader does not look.
+fn unsearched_prefix(environment: &Environment) -> Option<String> {
+    let share = std::env::current_exe().ok()?.parent()?.parent()?.join("share");
+    let manifest = bundle::BUILDS[0].manifest_in(&share, Shelf::Implicit).canonicalize().ok()?;
+    let mut searched = os::manifests(environment, Shelf::Implicit).into_iter();
+    if searched.any(|found| found.canonicalize().is_ok_and(|found| found == manifest)) {
+        return None;
+    }
+    let advice = os::install_advice(environment, &share, Scope::User)?;
+    Some(format!("The layer is installed in {}. {advice}", printable_path(&share)))
+}
+
 fn diagnose(environment: &Environment) -> Result<Diagnosis> {
     let launcher = Launcher::with_own_layer(environment)?;
     let mut obstacles = [launcher.obstacles.clone(), os::system_obstacles()].concat();
@@ -108,10 +122,9 @@ fn diagnose(environment: &Environment) -> Result<Diagnosis> {
             vec![("VK_INSTANCE_LAYERS", layers.into()), (ENABLE_VARIABLE, enable.into())];
         Ok(try_loading(Launcher::with_variables(variables)?)?.1)
     };
-    let installed = [Shelf::Implicit, Shelf::Explicit].map(|f| bundle::installed(environment, f));
-    let manifests = installed
-        .into_iter()
-        .flatten()
+    let unsearched = unsearched_prefix(environment);
+    obstacles.extend(unsearched.clone());
+    let manifests = bundle::all_installed(environment)
         .map(|installed| LayerManifest { problem: problem(&installed), installed });
     let resolution = settings::configure(environment, &[]);
     let values = resolution.values.into_iter();
@@ -124,6 +137,7 @@ fn diagnose(environment: &Environment) -> Result<Diagnosis> {
         loads_through_vk_instance_layers: loads_with(LAYER_NAME, "0")?,
         loads_through_tilewise_enable: loads_with("", "1")?,
         obstacles,
+        has_unsearched_prefix: unsearched.is_some(),
         settings: values
             .map(|v| Setting { key: v.key, value: v.value, origin: v.origin.to_string() })
             .collect(),
@@ -178,7 +192,10 @@ impl Diagnosis {
             &mut out,
             "Layer manifests",
             manifests,
-            "none: `tilewise run` needs none, the variables need `tilewise install`",
+            match self.has_unsearched_prefix {
+                true => "none where the loader looks; see below",
+                false => "none: `tilewise run` needs none, the variables need `tilewise install`",
+            },
         );
         let ways = [
             ("tilewise run", self.loads_through_run),

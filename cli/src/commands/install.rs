@@ -27,7 +27,7 @@ use crate::{
 };
 
 /// Earlier loaders ignore `VK_INSTANCE_LAYERS` for an implicit layer that has an enabling variable.
-/// There the layer is an explicit one, and an implicit meta-layer turns it on.
+/// There the layer is an explicit one, and `TILEWISE_ENABLE` has a manifest of its own.
 const FIRST_LOADER_WITHOUT_NEED_OF_TWIN: [u32; 3] = [1, 3, 247];
 
 /// Where each file goes.
@@ -176,15 +176,14 @@ fn write_files(writer: &mut Writer, layout: &Layout, has_twin: bool) -> Result<(
         arguments::completions(clap_complete::Shell::Bash),
         FileMode::Readable,
     )?;
-    for (index, build) in bundle::carried().enumerate() {
+    for build in bundle::carried() {
         writer.write(&build.library_in(&layout.prefix), build.library, FileMode::Readable)?;
         let places = layout.manifests(build);
         writer.make_room(&places[0].0)?;
         let library = layout.library_path_for(build, &places[0].0)?;
         let [switch, explicit] = old_loader_manifests(&library);
         let texts = match has_twin {
-            // One switch serves every architecture.
-            true => [(index == 0).then_some(switch), Some(explicit)],
+            true => [Some(switch), Some(explicit)],
             false => [Some(manifest(&library, ManifestKind::Implicit)), None],
         };
         for ((path, shelf), text) in places.into_iter().zip(texts) {
@@ -209,6 +208,17 @@ fn advice(layout: &Layout, environment: &Environment) -> String {
     out.extend(
         os::install_advice(environment, &layout.share, layout.scope).map(|advice| advice + "\n"),
     );
+    let own = layout.files();
+    let is_own =
+        |path: &Path| own.iter().any(|file| file.canonicalize().ok() == path.canonicalize().ok());
+    for other in bundle::all_installed(environment).filter(|other| !is_own(&other.manifest)) {
+        let _ = writeln!(
+            out,
+            "Another copy is at {}. The loader may use that one, and warn every program of a \
+             duplicate: remove it with `tilewise uninstall --prefix`.",
+            printable_path(&other.manifest)
+        );
+    }
     if !os::path_list(environment, "PATH", "").contains(&bin) {
         let _ = writeln!(out, "{} is not on your PATH.", printable_path(&bin));
     }

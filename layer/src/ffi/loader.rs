@@ -5,6 +5,7 @@ use std::{ffi::c_void, ptr};
 use ash::vk;
 
 use super::valid::Chain;
+use crate::os;
 
 pub const INTERFACE_VERSION: u32 = 2;
 pub const NEGOTIATE_STRUCTURE: u32 = 1;
@@ -40,7 +41,18 @@ struct LoaderCreateInfo {
 
 const FUNCTION_LINK: u32 = 0;
 
+impl Link {
+    /// Every release exports this symbol.
+    fn leads_to_a_copy_of_this_layer(&self) -> bool {
+        let symbol = c"tilewise_enumerate_instance_extensions";
+        let lookup = self.get_instance_proc_addr;
+        lookup.and_then(|lookup| os::symbol_beside(lookup as *const c_void, symbol)).is_some()
+    }
+}
+
 /// Takes this layer's link, and leaves the following one for the layer below.
+///
+/// Two manifests can put the layer in a chain twice, so the links to any further copy are dropped.
 ///
 /// # Safety
 /// `chain` is that of a create info from the loader, and `s_type` the loader's own for it.
@@ -51,6 +63,14 @@ pub unsafe fn take_link(chain: Chain<'_>, s_type: vk::StructureType) -> Option<L
     let info = infos.find(|&info| unsafe { (*info).function } == FUNCTION_LINK)?;
     // SAFETY: the loader owns the structure and its list, and asks each layer to advance it.
     unsafe {
+        let mut place = &raw mut (*info).link;
+        while let Some(link) = (*place).as_mut() {
+            if link.leads_to_a_copy_of_this_layer() {
+                *place = link.next;
+            } else {
+                place = &raw mut link.next;
+            }
+        }
         let link = *(*info).link.as_ref()?;
         (*info).link = link.next;
         Some(link)
