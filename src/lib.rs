@@ -6,6 +6,8 @@
 #![deny(unsafe_code)]
 
 pub mod alignment;
+#[doc(hidden)]
+pub mod channel;
 pub mod findings;
 pub mod format;
 pub mod geometry;

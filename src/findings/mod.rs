@@ -42,6 +42,19 @@ pub struct Line {
     pub record: Record,
 }
 
+/// A record of any kind as a whole line of a file.
+#[doc(hidden)]
+pub fn line(run: &str, record: impl Serialize) -> serde_json::Result<String> {
+    #[derive(Serialize)]
+    struct AnyLine<'a, R> {
+        format_version: u32,
+        run: &'a str,
+        #[serde(flatten)]
+        record: R,
+    }
+    Ok(serde_json::to_string(&AnyLine { format_version: FORMAT_VERSION, run, record })? + "\n")
+}
+
 /// Numbers a finding within its run, so that later lines can raise its count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct FindingId(pub u32);

@@ -8,6 +8,7 @@ use std::{
 };
 
 use tilewise_core::{
+    channel::Routes,
     os::Environment,
     settings::{PROPERTY_PREFIXES, TABLE},
 };
@@ -104,4 +105,13 @@ impl Output {
         };
         file.write(text)
     }
+}
+
+/// Here a findings file is reached only by its path.
+pub fn inherited_output(_: &Routes) -> Option<Output> {
+    None
+}
+
+pub fn connect(_: &Routes) -> Option<Output> {
+    None
 }

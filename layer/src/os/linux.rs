@@ -1,8 +1,18 @@
 //! Linux, with the GNU C library.
 
-use std::{ffi::c_int, path::Path};
+use std::{
+    ffi::c_int,
+    mem::MaybeUninit,
+    os::{
+        fd::{BorrowedFd, OwnedFd},
+        linux::net::SocketAddrExt,
+        unix::net::{SocketAddr, UnixStream},
+    },
+    path::Path,
+    time::Duration,
+};
 
-use tilewise_core::os::Environment;
+use tilewise_core::{channel::Routes, os::Environment};
 
 pub use super::kernel::{Descriptor as Output, *};
 
@@ -53,4 +63,29 @@ impl Output {
         (unsafe { libc::fcntl(descriptor, libc::F_GETFD) } != -1)
             .then_some(Self::Borrowed(descriptor))
     }
+}
+
+/// A copy of the descriptor, if it is still the file that it was. It is looked at first, since
+/// closing a copy of one of the program's files would drop the program's locks.
+pub fn inherited_output(routes: &Routes) -> Option<Output> {
+    let mut status = MaybeUninit::uninit();
+    // SAFETY: `fstat64` takes any number, and fills in the structure if it succeeds.
+    let status: libc::stat64 = unsafe {
+        (libc::fstat64(routes.descriptor, status.as_mut_ptr()) == 0).then(|| status.assume_init())
+    }?;
+    ((status.st_dev, status.st_ino) == (routes.device, routes.inode)).then_some(())?;
+    // SAFETY: it is open, and is borrowed only to be copied.
+    let copy = unsafe { BorrowedFd::borrow_raw(routes.descriptor) }.try_clone_to_owned().ok()?;
+    Some(Output::File(copy.into()))
+}
+
+pub fn connect(routes: &Routes) -> Option<Output> {
+    /// The command reads at once, unless it has been stopped.
+    const PATIENCE: Duration = Duration::from_secs(5);
+    let address = SocketAddr::from_abstract_name(&routes.socket).ok()?;
+    let stream = UnixStream::connect_addr(&address).ok()?;
+    stream.set_write_timeout(Some(PATIENCE)).ok()?;
+    // A copy is numbered from 3, so it never stands in for a closed standard stream.
+    let output = Output::File(OwnedFd::from(stream.try_clone().ok()?).into());
+    output.write(&format!("{}\n", routes.password)).ok().map(|()| output)
 }

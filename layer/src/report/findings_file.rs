@@ -1,21 +1,25 @@
 //! The lines of an instance's findings file.
 
 use std::{
+    path::Path,
     sync::atomic::{AtomicBool, AtomicU32, Ordering},
     time::{SystemTime, UNIX_EPOCH},
 };
 
 use serde::Serialize;
 use tilewise_core::{
-    findings::{FORMAT_VERSION, Program},
+    findings::{self, Program},
+    os::Environment,
     settings::{Configuration, Keyword},
 };
 
-use super::sink::Sink;
+use super::{channel::Channel, sink::Sink};
 use crate::os;
 
 pub struct FindingsFile {
-    sink: Sink,
+    /// That of `report_filename`.
+    own: Option<Sink>,
+    channel: Option<Channel>,
     run: String,
     /// A forked child inherits the counts, and must not settle them.
     owner: u32,
@@ -23,13 +27,28 @@ pub struct FindingsFile {
 }
 
 impl FindingsFile {
-    pub fn new(sink: Sink) -> Self {
+    /// `None` if the findings go nowhere.
+    pub fn open(
+        path: Option<&Path>,
+        environment: &Environment,
+        complaints: &mut Vec<String>,
+    ) -> Option<Self> {
+        let channel = Channel::of(environment);
+        let path = path.filter(|&path| channel.as_ref().is_none_or(|channel| channel.path != path));
+        let own = path.and_then(|path| {
+            let sink = Sink::open("report_filename", path);
+            sink.map_err(|why| complaints.push(format!("{why} No findings are written."))).ok()
+        });
+        (own.is_some() || channel.is_some()).then(|| Self::new(own, channel))
+    }
+
+    fn new(own: Option<Sink>, channel: Option<Channel>) -> Self {
         static RUNS: AtomicU32 = AtomicU32::new(0);
         let owner = std::process::id();
         // The time tells apart processes that got the same id, as in containers.
         let time = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos();
         let run = format!("{owner}-{}-{time:x}", RUNS.fetch_add(1, Ordering::Relaxed));
-        Self { sink, run, owner, has_ended: AtomicBool::new(false) }
+        Self { own, channel, run, owner, has_ended: AtomicBool::new(false) }
     }
 
     pub fn is_this_processes(&self) -> bool {
@@ -43,15 +62,9 @@ impl FindingsFile {
 
     /// One write a line, so that lines from several processes do not mix.
     pub fn write(&self, record: impl Serialize) -> Result<(), String> {
-        #[derive(Serialize)]
-        struct Line<'a, R> {
-            format_version: u32,
-            run: &'a str,
-            #[serde(flatten)]
-            record: R,
-        }
-        let line = Line { format_version: FORMAT_VERSION, run: &self.run, record };
-        serde_json::to_string(&line).map_or(Ok(()), |text| self.sink.write(&(text + "\n")))
+        let text = findings::line(&self.run, record).map_err(|error| error.to_string())?;
+        let sent = self.channel.as_ref().map_or(Ok(()), |channel| channel.write(&text));
+        self.own.as_ref().map_or(Ok(()), |own| own.write(&text)).and(sent)
     }
 }
 

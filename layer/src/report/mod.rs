@@ -2,6 +2,7 @@
 //!
 //! No lock is held while a callback runs or a file is written.
 
+mod channel;
 mod findings_file;
 mod ledger;
 mod messenger;

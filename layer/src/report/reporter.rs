@@ -10,6 +10,7 @@ use tilewise_core::{
         Unjudged, Violation,
     },
     message::{Class, Id, Notice},
+    os::Environment,
     settings::Configuration,
     text::counted,
 };
@@ -18,7 +19,6 @@ use super::{
     findings_file::{self, FindingsFile},
     ledger::{Kind, Ledger, Meter, Occurrence},
     messenger::{Messenger, Verdict},
-    sink::Sink,
     sites::{Site, Sites},
 };
 use crate::{
@@ -41,16 +41,14 @@ impl Reporter {
     /// Opens the outputs, and reports the complaints about the settings.
     pub fn start(
         configuration: Arc<Configuration>,
+        environment: &Environment,
         chained: Vec<Callback>,
         application: Option<String>,
     ) -> Self {
         let mut complaints = configuration.complaints.clone();
         let messenger = Messenger::new(configuration.clone(), chained, &mut complaints);
-        let sink = configuration.settings.report_filename.as_ref().and_then(|path| {
-            let sink = Sink::open("report_filename", path);
-            sink.map_err(|why| complaints.push(format!("{why} No findings are written."))).ok()
-        });
-        let file = sink.map(FindingsFile::new);
+        let path = configuration.settings.report_filename.as_deref();
+        let file = FindingsFile::open(path, environment, &mut complaints);
         let reporter = Self {
             messenger,
             configuration,

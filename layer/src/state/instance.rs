@@ -62,18 +62,19 @@ impl Instance {
         let environment = os::trusted_environment();
         trace::start(&environment);
         let is_dormant = environment.is_set(manifest::DISABLE_VARIABLE);
-        let configuration = if is_dormant {
+        let (environment, given) = if is_dormant {
             // Forwarding adds no extension, so devices are created just as the application asks.
-            settings::configure(&Environment::default(), &[("mode".into(), "forward".into())])
+            (Environment::default(), vec![("mode".into(), "forward".into())])
         } else {
-            settings::configure(&environment, &layer_settings(info.chain()))
+            (environment, layer_settings(info.chain()))
         };
+        let configuration = settings::configure(&environment, &given);
         for setting in &configuration.values {
             log::debug!("{} = {} ({})", setting.key, printable(&setting.value), setting.origin);
         }
         let (configuration, application) = (Arc::new(configuration), info.application());
         let name = application.and_then(|application| ffi::string(application.name()?));
-        let reporter = Reporter::start(configuration.clone(), chained, name);
+        let reporter = Reporter::start(configuration.clone(), &environment, chained, name);
         let records_traffic =
             environment.get(manifest::RECORD_TRAFFIC_VARIABLE).is_some_and(|value| value == "1");
         Self {

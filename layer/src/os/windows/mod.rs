@@ -1,4 +1,4 @@
-//! Windows. Nothing here runs as the library is loaded or unloaded, under the loader lock.
+//! Windows.
 
 mod unwind_table;
 
@@ -13,7 +13,7 @@ use std::{
     ptr::{self, NonNull},
 };
 
-use tilewise_core::os::Environment;
+use tilewise_core::{channel::Routes, os::Environment};
 use windows_sys::Win32::{
     Foundation::{FreeLibrary, HMODULE},
     System::{
@@ -54,9 +54,14 @@ pub fn break_into_debugger() {
     unsafe { DebugBreak() };
 }
 
-/// A library's exit handler runs under the loader lock, after the other threads were killed
-/// wherever they stood. So there is none, and the last counts lag as they do after a kill.
-pub fn at_exit(_: extern "C" fn()) {}
+/// A library's handler runs as it is detached: under the loader lock, and after the other threads
+/// were killed wherever they stood. So it may wait for no lock but the heap's, which is free then.
+pub fn at_exit(handler: extern "C" fn()) {
+    unsafe extern "C" {
+        safe fn atexit(handler: extern "C" fn()) -> std::ffi::c_int;
+    }
+    atexit(handler);
+}
 
 /// Each load of a library can take thread storage slots that unloading does not give back, and a
 /// process has about a thousand. Once they run short, the library stays.
@@ -198,4 +203,13 @@ impl Output {
             }
         }
     }
+}
+
+/// Here a findings file is reached only by its path.
+pub fn inherited_output(_: &Routes) -> Option<Output> {
+    None
+}
+
+pub fn connect(_: &Routes) -> Option<Output> {
+    None
 }
