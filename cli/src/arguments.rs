@@ -38,7 +38,7 @@ Exit status:
   the program's own if that is not 0 (128 + N if signal N ended it); otherwise
   1  a valid usage violation, or what --deny names, unless it is in the baseline
   2  a usage error
-  3  the layer was never loaded; or, with --deny, there was nothing to check
+  3  the layer was kept out, or findings were lost; or what --deny names was not all judged
 
 Examples:
   tilewise run --as adreno-740 -- vkcube --c 100
@@ -47,8 +47,8 @@ Examples:
     Run(Run),
     /// Make the summary and the page from findings files
     #[command(after_help = "\
-The exit status is 1 for a violation or what --deny names, and 3 if the files hold no run or
-have lines that cannot be read.
+The exit status is 1 for a violation or what --deny names, and 3 if the files hold no run,
+have lines that cannot be read, or say that what --deny names was not all judged.
 
 Example:
   VK_TILEWISE_REPORT_FILENAME=findings-%p.jsonl TILEWISE_ENABLE=1 ./my-renderer

@@ -208,3 +208,27 @@ fn unpack_into(root: &Path) -> io::Result<()> {
     }
     Ok(())
 }
+
+/// Explicit manifests and their libraries, in a temporary folder that every user can read.
+pub fn unpack_spare() -> Option<TempDir> {
+    let unpack_in = |parent: &PathBuf| {
+        let root = os::private_folder_in(parent)?;
+        for build in carried() {
+            let [_, explicit] = manifest::old_loader_manifests(&build.relative_path(2));
+            let manifest = build.adapted(explicit);
+            for (path, contents) in [
+                (build.library_in(root.path()), build.library),
+                (build.manifest_in(root.path(), Shelf::Explicit), manifest.as_bytes()),
+            ] {
+                let folders = path.ancestors().skip(1).take_while(|up| up.starts_with(&root));
+                fs::create_dir_all(path.parent().unwrap_or(root.path()))?;
+                os::write_atomically(&path, contents, FileMode::Readable)?;
+                folders.into_iter().try_for_each(os::open_to_all)?;
+            }
+        }
+        io::Result::Ok(root)
+    };
+    let parents = os::shared_folders();
+    let usable = parents.iter().filter(|parent| os::why_not_loadable(parent).is_none());
+    usable.map(unpack_in).find_map(Result::ok)
+}

@@ -2,20 +2,23 @@
 
 use std::{
     ffi::OsStr,
-    fs,
+    fs::{self, File},
     path::{self, PathBuf},
     process::Command,
 };
 
 use anyhow::{Context, Result};
 use tempfile::TempDir;
-use tilewise_core::{LAYER_NAME, manifest::ENABLE_VARIABLE, os::Environment};
+use tilewise_core::{LAYER_NAME, channel, manifest::ENABLE_VARIABLE, os::Environment};
 
 use crate::{
     bundle::{self, Unpacked},
     obstacles,
-    os::{self, Variable},
+    os::{self, Channel, Variable},
 };
+
+/// This beats `VK_LOADER_LAYERS_DISABLE`, even where the program sets that for itself.
+const FORCED: &str = "VK_LOADER_LAYERS_ENABLE";
 
 pub struct Launcher {
     scratch: TempDir,
@@ -25,22 +28,22 @@ pub struct Launcher {
     /// What is known to keep the layer out.
     pub obstacles: Vec<String>,
     _unpacked: Option<Unpacked>,
+    _spare: Option<TempDir>,
 }
 
-/// The findings file of one launch, which the program's children share.
-pub struct Capture(PathBuf);
+/// The findings of one launch, from the program and all its children.
+pub struct Capture {
+    file: PathBuf,
+    channel: Channel,
+}
 
 impl Launcher {
     /// With the layer that this binary carries. It only adds to the loader's paths and lists, so
     /// the user's other layers stay as they are.
     pub fn with_own_layer(environment: &Environment) -> Result<Self> {
-        // This beats VK_LOADER_LAYERS_DISABLE, even where the program sets that for itself.
-        const FORCED: &str = "VK_LOADER_LAYERS_ENABLE";
-        let theirs = environment.get(FORCED).map(|names| format!(",{}", names.display()));
+        let mut launcher = Self::with_variables(vec![(ENABLE_VARIABLE, "1".into())])?;
         let installed = bundle::installed_name(environment);
-        let forced = format!("{}{}", installed.unwrap_or(LAYER_NAME), theirs.unwrap_or_default());
-        let mut launcher =
-            Self::with_variables(vec![(ENABLE_VARIABLE, "1".into()), (FORCED, forced.into())])?;
+        launcher.force(environment, installed.unwrap_or(LAYER_NAME));
         launcher.obstacles = obstacles::evident(environment);
         // A second copy would make newer loaders warn of a duplicate.
         if installed.is_some() {
@@ -56,25 +59,48 @@ impl Launcher {
         Ok(launcher)
     }
 
+    /// Offers the layer a second time, as an explicit one in another folder, for a child whose
+    /// variables, mounts or rights hide the first. That is worth the loader's warning only to a gate.
+    pub fn add_spare(&mut self, environment: &Environment) -> Result<()> {
+        if let Some(spare) = bundle::unpack_spare() {
+            self.variables.push(os::explicit_search_variable(environment, spare.path())?);
+            self.force(environment, LAYER_NAME);
+            self._spare = Some(spare);
+        }
+        Ok(())
+    }
+
+    /// A later variable replaces an earlier one of its name.
+    fn force(&mut self, environment: &Environment, layer: &str) {
+        let ours = self.variables.iter().rfind(|(name, _)| *name == FORCED).map(|(_, list)| list);
+        let others = ours.or(environment.get(FORCED)).map(|list| format!(",{}", list.display()));
+        self.variables.push((FORCED, format!("{layer}{}", others.unwrap_or_default()).into()));
+    }
+
     pub fn with_variables(variables: Vec<Variable>) -> Result<Self> {
         let scratch = os::private_folder_in(&std::env::temp_dir())
             .context("cannot make a temporary folder")?;
-        Ok(Self { scratch, variables, launches: 0, obstacles: Vec::new(), _unpacked: None })
+        let obstacles = Vec::new();
+        Ok(Self { scratch, variables, launches: 0, obstacles, _unpacked: None, _spare: None })
     }
 
     pub fn command(&mut self, program: &OsStr) -> Result<(Command, Capture)> {
         self.launches += 1;
-        let findings =
-            path::absolute(self.scratch.path().join(format!("{}.jsonl", self.launches)))?;
-        fs::File::create(&findings).context("cannot make a temporary findings file")?;
+        let file = path::absolute(self.scratch.path().join(format!("{}.jsonl", self.launches)))?;
+        let channel = File::options().append(true).create(true).open(&file).and_then(Channel::open);
+        let channel = channel.context("cannot make a temporary findings file")?;
         let mut command = Command::new(program);
-        command.envs(self.variables.clone()).env("VK_TILEWISE_REPORT_FILENAME", &findings);
-        Ok((command, Capture(findings)))
+        command.envs(self.variables.clone()).envs(channel.variables.clone());
+        // A child may find an earlier release's layer, which knows only the setting.
+        command.env(channel::FILE_VARIABLE, &file).env("VK_TILEWISE_REPORT_FILENAME", &file);
+        Ok((command, Capture { file, channel }))
     }
 }
 
 impl Capture {
-    pub fn read(&self) -> Result<Vec<u8>> {
-        fs::read(&self.0).context("the temporary findings file is gone")
+    pub fn read(self) -> Result<Vec<u8>> {
+        let written = fs::read(&self.file).context("the temporary findings file is gone")?;
+        let sent = self.channel.close().context("cannot receive the findings")?;
+        Ok([written, sent].concat())
     }
 }

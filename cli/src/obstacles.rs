@@ -1,15 +1,18 @@
 //! What keeps the layer out of a program.
 
+use std::path::PathBuf;
+
 use serde_json::Value;
 use tilewise_core::{
     LAYER_NAME,
+    findings::{Check, Reason, Run, Unjudged},
     manifest::DISABLE_VARIABLE,
     os::{Environment, printable_path},
 };
 
 use crate::{
     bundle,
-    os::{self, Shelf},
+    os::{self, Shelf, Tripwire},
 };
 
 /// The layer through which Vulkan Configurator steers the others.
@@ -24,22 +27,76 @@ pub const USUAL: [&str; 4] = [
     "the program is built for another architecture; 32-bit ones need Tilewise from a package",
 ];
 
+/// An entry of the loader's configuration that leaves the layer out.
+struct Exclusion {
+    why: String,
+    /// Those that it is for. With none, it is for all.
+    executables: Vec<PathBuf>,
+}
+
+fn exclusions(environment: &Environment) -> Vec<Exclusion> {
+    let exclusion = |entry: &Value, why| {
+        let executables = items(&entry["app_keys"]).filter_map(Value::as_str).map(Into::into);
+        Exclusion { why, executables: executables.collect() }
+    };
+    let mut found = Vec::new();
+    for path in os::loader_settings_files(environment) {
+        let json = bundle::read_json(&path).unwrap_or_default();
+        for entry in items(&json["settings_array"]).chain(json.get("settings")) {
+            let file = printable_path(&path);
+            let why = why_settings_exclude(entry);
+            found.extend(
+                why.map(|why| exclusion(entry, format!("the loader settings file {file} {why}"))),
+            );
+        }
+    }
+    for (path, layer) in bundle::layers_named(environment, Shelf::Implicit, OVERRIDE_LAYER) {
+        if items(&layer["blacklisted_layers"]).any(|name| name == LAYER_NAME) {
+            let why = format!("the override layer {} excludes {LAYER_NAME}", printable_path(&path));
+            found.push(exclusion(&layer, why));
+        }
+    }
+    found
+}
+
 pub fn evident(environment: &Environment) -> Vec<String> {
     let variable =
         environment.is_set(DISABLE_VARIABLE).then(|| format!("{DISABLE_VARIABLE} is set"));
-    let settings = os::loader_settings_files(environment).into_iter().filter_map(|path| {
-        let json = bundle::read_json(&path)?;
-        let mut all = items(&json["settings_array"]).chain(json.get("settings"));
-        let why = all.find_map(why_settings_exclude)?;
-        Some(format!("the loader settings file {} {why}", printable_path(&path)))
-    });
-    let overrides = bundle::layers_named(environment, Shelf::Implicit, OVERRIDE_LAYER).into_iter();
-    let overrides = overrides
-        .filter(|(_, layer)| items(&layer["blacklisted_layers"]).any(|name| name == LAYER_NAME));
-    let overrides = overrides.map(|(path, _)| {
-        format!("the override layer {} excludes {LAYER_NAME}", printable_path(&path))
-    });
-    variable.into_iter().chain(settings).chain(overrides).collect()
+    let for_all = exclusions(environment).into_iter().filter(|one| one.executables.is_empty());
+    variable.into_iter().chain(for_all.map(|one| one.why)).collect()
+}
+
+/// An executable that the loader keeps the layer out of, while it admits it to others.
+pub struct Excluded {
+    executable: PathBuf,
+    why: String,
+    existed: bool,
+    tripwire: Tripwire,
+}
+
+impl Excluded {
+    pub fn watch_all(environment: &Environment) -> Vec<Self> {
+        let watch = |Exclusion { why, executables }| {
+            executables.into_iter().map(move |executable| Self {
+                tripwire: Tripwire::on(&executable),
+                existed: executable.exists(),
+                why: why.clone(),
+                executable,
+            })
+        };
+        exclusions(environment).into_iter().flat_map(watch).collect()
+    }
+
+    /// If it may have run unseen. An older loader ignores the entry, and then it is among `runs`.
+    pub fn unjudged<'a>(&self, mut runs: impl Iterator<Item = &'a Run>) -> Option<Unjudged> {
+        let name = self.executable.file_name()?.to_string_lossy();
+        let is_seen = runs.any(|run| run.program.program == name);
+        // A tripwire that could not be set says nothing, and then only a file can have run.
+        let may_have_run = !self.tripwire.is_intact() && (self.existed || self.executable.exists());
+        let detail = format!("for {}, {}", printable_path(&self.executable), self.why);
+        (may_have_run && !is_seen)
+            .then(|| Unjudged::new(Check::All, Reason::LayerKeptOut, detail).about(name))
+    }
 }
 
 fn items(list: &Value) -> impl Iterator<Item = &Value> {

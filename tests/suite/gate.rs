@@ -16,7 +16,7 @@ use crate::{
 
 const GATE: &str = "$0 run --profile mali-g610 --deny warnings --";
 
-fn gated(setup: Setup, script: &str) -> Outcome {
+pub fn gated(setup: Setup, script: &str) -> Outcome {
     shell(&setup.not_installed().env("R", renderer()), &format!("{GATE} sh -c '{script}'"))
 }
 

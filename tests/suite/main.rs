@@ -7,6 +7,8 @@ mod areas;
 mod causes;
 mod chains;
 #[cfg(unix)]
+mod children;
+#[cfg(unix)]
 mod command;
 mod concurrency;
 mod enabling;

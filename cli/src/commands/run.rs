@@ -10,7 +10,7 @@ use std::{
 use anyhow::{Context, Result, ensure};
 use indexmap::IndexSet;
 use tilewise_core::{
-    findings::Findings,
+    findings::{self, Addition, Check, Findings, Line, Reason, Unjudged},
     manifest::RECORD_TRAFFIC_VARIABLE,
     os::{Environment, printable_path},
     profile::Resolved,
@@ -22,7 +22,7 @@ use super::{profiles, report};
 use crate::{
     arguments::{Deny, Run},
     launch::Launcher,
-    obstacles,
+    obstacles::{self, Excluded},
     os::{self, Ending, Supervisor, Variable},
     status::Status,
     symbols::Symbols,
@@ -70,6 +70,9 @@ pub fn judge(arguments: &Run) -> Result<Verdict> {
 
     let (mut launcher, mut supervisor) =
         (Launcher::with_own_layer(&environment)?, Supervisor::new()?);
+    if !arguments.judging.deny.is_empty() {
+        launcher.add_spare(&environment)?;
+    }
     let (mut outcomes, mut symbols, mut lost_lines) =
         (Vec::<Outcome>::new(), Symbols::default(), 0);
     for profile in &profiles {
@@ -79,20 +82,31 @@ pub fn judge(arguments: &Run) -> Result<Verdict> {
             break;
         }
         let (program, rest) = arguments.program.split_first().context("no program is named")?;
-        let (mut command, capture) = launcher.command(program)?;
+        let (mut command, capture) = launcher.command(&os::find_program(&environment, program))?;
         command.args(rest).envs(variables(arguments, profile.as_ref().map(|(_, setting)| setting)));
+        let excluded = Excluded::watch_all(&environment);
         let ending = supervisor.run(&mut command);
         let ending =
             ending.with_context(|| format!("cannot run {}", printable_path(program.as_ref())))?;
 
-        let bytes = symbols.resolve_lines(&capture.read()?);
+        let name = profile.as_ref().map(|(name, _)| name.as_str());
+        let mut bytes = capture.read()?;
+        let runs: Vec<_> =
+            read(&bytes)?.into_detailed_runs().into_iter().map(|(run, _)| run).collect();
+        let kept_out = excluded.iter().filter_map(|one| one.unjudged(runs.iter()));
+        let seen = runs.iter().filter_map(|run| unjudged(run, arguments, name, &ending));
+        let unjudged: IndexSet<_> = kept_out.chain(seen).collect();
+        bytes.extend(lines_of(&unjudged, &bytes).into_bytes());
+
+        let bytes = symbols.resolve_lines(&bytes);
         if let Some(file) = &mut kept {
             file.write_all(&bytes).context("cannot write the findings file")?;
         }
-        let mut findings = Findings::default();
-        findings.read(bytes.as_slice()).context("cannot read the layer's findings")?;
+        let findings = read(&bytes)?;
         lost_lines += findings.lost_lines();
-        outcomes.push(outcome(findings, profile.as_ref().map(|(name, _)| name.as_str()), ending));
+        let mut outcome = outcome(findings, name, ending);
+        outcome.unjudged.extend(unjudged);
+        outcomes.push(outcome);
     }
     let likely_causes = match launcher.obstacles.is_empty() {
         true => {
@@ -103,13 +117,56 @@ pub fn judge(arguments: &Run) -> Result<Verdict> {
     Ok(Verdict::new(outcomes, gate, likely_causes, lost_lines))
 }
 
+fn read(bytes: &[u8]) -> Result<Findings> {
+    let mut findings = Findings::default();
+    findings.read(bytes).context("cannot read the layer's findings")?;
+    Ok(findings)
+}
+
+/// What only the command can know to be amiss with an instance's work.
+fn unjudged(
+    run: &findings::Run,
+    arguments: &Run,
+    profile: Option<&str>,
+    ending: &Ending,
+) -> Option<Unjudged> {
+    let findings::Program { program, .. } = &run.program;
+    let is_as_asked = match (profile, arguments.granularity) {
+        (Some(_), size) => {
+            (run.program.profile.as_deref(), run.program.granularity) == (profile, size)
+        }
+        (None, size @ Some(_)) => run.program.granularity == size,
+        (None, None) => arguments.mode != Some(Mode::Emulate) || run.program.profile.is_some(),
+    };
+    if !is_as_asked && !run.targets.is_empty() {
+        let gpu = verdict::label(&run.program);
+        let detail = format!("{program} chose its own settings, and ran as {gpu}");
+        return Some(Unjudged::new(Check::All, Reason::OtherGpu, detail).about(gpu));
+    }
+    (!run.ended && !ending.survivors.is_empty()).then(|| {
+        let detail = format!("{program} had not finished when the run ended");
+        Unjudged::new(Check::All, Reason::EarlyEnd, detail).about(program)
+    })
+}
+
+/// The records as lines of the first run in `findings`, so that `report` agrees with us.
+fn lines_of(records: &IndexSet<Unjudged>, findings: &[u8]) -> String {
+    let mut lines = findings.split(|&byte| byte == b'\n');
+    let Some(Line { run, .. }) = lines.find_map(|line| serde_json::from_slice(line).ok()) else {
+        return String::new();
+    };
+    let line = |record: &Unjudged| findings::line(&run, Addition::Unjudged(record.clone()));
+    records.iter().filter_map(|record| line(record).ok()).collect()
+}
+
 fn outcome(
     findings: Findings,
     profile: Option<&str>,
     Ending { code, survivors }: Ending,
 ) -> Outcome {
     let runs = findings.into_detailed_runs();
-    let label = runs.first().map_or_else(
+    let as_asked = runs.iter().find(|(run, _)| run.program.profile.as_deref() == profile);
+    let label = as_asked.or(runs.first()).map_or_else(
         || profile.unwrap_or("driver").into(),
         |(run, _)| verdict::label(&run.program),
     );
@@ -146,13 +203,15 @@ fn open_for_findings(path: &Path) -> Result<File> {
 
 /// The flags as variables, which beat every settings file.
 fn variables(arguments: &Run, profile: Option<&OsString>) -> Vec<Variable> {
-    // A file that says `forward` or turns the check off must not empty what the flags ask for.
+    // A file that says `forward`, sets a grid or turns the check off must not undo the flags.
+    let granularity = arguments.granularity.map(|size| size.to_string());
+    let granularity = granularity.or(profile.map(|_| "none".into()));
     let asks_for_answers = profile.is_some() || arguments.granularity.is_some();
     let mode = arguments.mode.or(asks_for_answers.then_some(Mode::Auto));
     [
         ("VK_TILEWISE_PROFILE", profile.cloned()),
         ("VK_TILEWISE_MODE", mode.map(|mode| mode.name().into())),
-        ("VK_TILEWISE_GRANULARITY", arguments.granularity.map(|size| size.to_string().into())),
+        ("VK_TILEWISE_GRANULARITY", granularity.map(Into::into)),
         (
             "VK_TILEWISE_CHECK_RENDER_AREA",
             arguments.judging.deny.contains(&Deny::Warnings).then(|| "true".into()),

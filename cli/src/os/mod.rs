@@ -11,14 +11,15 @@ use std::{
 use anyhow::Result;
 use tilewise_core::os::Environment;
 
-#[cfg_attr(unix, path = "linux.rs")]
+#[cfg_attr(unix, path = "linux/mod.rs")]
 #[cfg_attr(windows, path = "windows.rs", allow(unsafe_code))]
 mod system;
 
 pub use system::{
-    LOADER_FILE_NAME, NO_DRIVER_HINT, NO_LOADER_HINT, Supervisor, UNPACKED_SHELVES, cache_folder,
-    default_prefix, install_advice, loader_settings_files, make_private, manifests, mapped_loader,
-    register, remove_file, search_variables, system_obstacles, temporary_folders, unregister,
+    Channel, LOADER_FILE_NAME, NO_DRIVER_HINT, NO_LOADER_HINT, Supervisor, Tripwire,
+    UNPACKED_SHELVES, cache_folder, default_prefix, explicit_search_variable, find_program,
+    install_advice, loader_settings_files, make_private, manifests, mapped_loader, register,
+    remove_file, search_variables, shared_folders, system_obstacles, temporary_folders, unregister,
     why_not_loadable,
 };
 
@@ -88,8 +89,13 @@ fn prepended(
 pub fn write_atomically(path: &Path, contents: &[u8], mode: FileMode) -> io::Result<()> {
     let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
     file.write_all(contents)?;
-    system::set_mode(file.as_file(), mode)?;
+    system::set_mode(file.path(), mode)?;
     file.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+/// Lets every user look into the folder.
+pub fn open_to_all(folder: &Path) -> io::Result<()> {
+    system::set_mode(folder, FileMode::Executable)
 }
 
 pub fn private_folder_in(parent: &Path) -> io::Result<tempfile::TempDir> {

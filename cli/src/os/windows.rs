@@ -1,7 +1,9 @@
 //! Windows: the loader's registry keys, and a job that holds all that a program starts.
 
 use std::{
-    env, fs, io,
+    env,
+    ffi::{OsStr, OsString},
+    fs, io,
     os::windows::{
         ffi::OsStrExt,
         io::{AsRawHandle, FromRawHandle, OwnedHandle},
@@ -15,6 +17,7 @@ use std::{
 };
 
 use anyhow::{Context, Result};
+use indexmap::IndexSet;
 use tilewise_core::{
     LAYER_NAME,
     manifest::MANIFEST_FILE_NAME,
@@ -39,7 +42,7 @@ use windows_sys::Win32::{
     },
 };
 
-use super::{Ending, FileMode, PATIENCE, Scope, Shelf, Variable, prepended};
+use super::{Ending, FileMode, PATIENCE, Scope, Shelf, Variable, path_list, prepended};
 
 pub const LOADER_FILE_NAME: &str = "vulkan-1.dll";
 pub const NO_LOADER_HINT: &str = "it comes with the graphics driver, and with the Vulkan SDK";
@@ -57,7 +60,28 @@ fn list_of(shelf: Shelf) -> &'static str {
 }
 
 pub fn manifests(_: &Environment, shelf: Shelf) -> Vec<PathBuf> {
-    registered_files(list_of(shelf))
+    [of_adapters(shelf), registered_files(list_of(shelf))].concat()
+}
+
+/// Current drivers list their manifests in the key of their display adapter or software component.
+fn of_adapters(shelf: Shelf) -> Vec<PathBuf> {
+    const CLASSES: [&str; 2] =
+        ["{4d36e968-e325-11ce-bfc1-08002be10318}", "{5c4c3332-344d-483c-8739-259e934c9cc8}"];
+    let value = match shelf {
+        Shelf::Implicit => "VulkanImplicitLayers",
+        Shelf::Explicit => "VulkanExplicitLayers",
+        Shelf::Drivers => "VulkanDriverName",
+    };
+    let mut files = IndexSet::new();
+    for class in CLASSES {
+        let path = format!(r"System\CurrentControlSet\Control\Class\{class}");
+        let Ok(class) = LOCAL_MACHINE.open(path) else { continue };
+        for device in class.keys().into_iter().flatten().filter_map(|name| class.open(name).ok()) {
+            let one = |_| device.get_string(value).map(|file| vec![file]);
+            files.extend(device.get_multi_string(value).or_else(one).unwrap_or_default());
+        }
+    }
+    files.into_iter().filter(|file| !file.is_empty()).map(Into::into).collect()
 }
 
 pub fn loader_settings_files(_: &Environment) -> Vec<PathBuf> {
@@ -67,17 +91,71 @@ pub fn loader_settings_files(_: &Environment) -> Vec<PathBuf> {
 /// A program may bring a loader of its own, and before late 2024 none could be shown another
 /// implicit layer. Those get an explicit one.
 pub fn search_variables(environment: &Environment, root: &Path) -> Result<Vec<Variable>> {
-    let search = |whole, additional, shelf: Shelf| {
-        // Where the whole path is given, the loader ignores the additional one.
-        let variable = if environment.get(whole).is_some() { whole } else { additional };
-        // The loader can open a file whose path is not ASCII, but cannot list such a folder.
-        prepended(environment, variable, shelf.folder_in(root).join(MANIFEST_FILE_NAME), "")
-    };
+    let implicit = ["VK_IMPLICIT_LAYER_PATH", "VK_ADD_IMPLICIT_LAYER_PATH"];
     Ok(vec![
-        search("VK_IMPLICIT_LAYER_PATH", "VK_ADD_IMPLICIT_LAYER_PATH", Shelf::Implicit)?,
-        search("VK_LAYER_PATH", "VK_ADD_LAYER_PATH", Shelf::Explicit)?,
+        search_variable(environment, implicit, Shelf::Implicit.folder_in(root))?,
+        explicit_search_variable(environment, root)?,
         prepended(environment, "VK_INSTANCE_LAYERS", LAYER_NAME.into(), "")?,
     ])
+}
+
+pub fn explicit_search_variable(environment: &Environment, root: &Path) -> Result<Variable> {
+    let explicit = ["VK_LAYER_PATH", "VK_ADD_LAYER_PATH"];
+    search_variable(environment, explicit, Shelf::Explicit.folder_in(root))
+}
+
+fn search_variable(
+    environment: &Environment,
+    [whole, additional]: [&'static str; 2],
+    folder: PathBuf,
+) -> Result<Variable> {
+    // Where the whole path is given, the loader ignores the additional one.
+    let variable = if environment.get(whole).is_some() { whole } else { additional };
+    // The loader can open a file whose path is not ASCII, but cannot list such a folder.
+    prepended(environment, variable, folder.join(MANIFEST_FILE_NAME), "")
+}
+
+/// As `cmd` searches: the current folder and then the path, with each of `PATHEXT`'s endings.
+pub fn find_program(environment: &Environment, name: &OsStr) -> OsString {
+    let is_bare = Path::new(name).file_name() == Some(name);
+    let skips_current = is_bare && environment.is_set("NODEFAULTCURRENTDIRECTORYINEXEPATH");
+    let current = environment.working_folder.clone().filter(|_| !skips_current);
+    let path = path_list(environment, "PATH", "").into_iter().filter(|_| is_bare);
+    let as_given = Path::new(name).extension().map(|_| PathBuf::new());
+    let listed = path_list(environment, "PATHEXT", ".COM;.EXE;.BAT;.CMD");
+    let endings: Vec<_> = as_given.into_iter().chain(listed).collect();
+    let mut candidates = current.into_iter().chain(path).flat_map(|folder| {
+        endings.iter().map(move |ending| folder.join([name, ending.as_ref()].join(OsStr::new(""))))
+    });
+    candidates.find(|file| file.is_file()).map_or_else(|| name.into(), Into::into)
+}
+
+/// Processes of one user share their temporary folder, so the file's path serves them all.
+pub struct Channel {
+    pub variables: Vec<Variable>,
+}
+
+impl Channel {
+    pub fn open(_: fs::File) -> io::Result<Self> {
+        Ok(Self { variables: Vec::new() })
+    }
+
+    pub fn close(self) -> io::Result<Vec<u8>> {
+        Ok(Vec::new())
+    }
+}
+
+/// Nothing tells of a file being opened here, so any program may have run.
+pub struct Tripwire;
+
+impl Tripwire {
+    pub fn on(_: &Path) -> Self {
+        Self
+    }
+
+    pub fn is_intact(&self) -> bool {
+        false
+    }
 }
 
 pub fn why_not_loadable(path: &Path) -> Option<&'static str> {
@@ -93,6 +171,10 @@ pub fn system_obstacles() -> Vec<String> {
 }
 
 pub fn temporary_folders(_: &Environment) -> Vec<PathBuf> {
+    vec![env::temp_dir()]
+}
+
+pub fn shared_folders() -> Vec<PathBuf> {
     vec![env::temp_dir()]
 }
 
@@ -168,7 +250,7 @@ pub fn privately<'b, 'p, 's>(
     builder
 }
 
-pub fn set_mode(_: &fs::File, _: FileMode) -> io::Result<()> {
+pub fn set_mode(_: &Path, _: FileMode) -> io::Result<()> {
     Ok(())
 }
 

@@ -1,7 +1,12 @@
 //! Linux: the loader's folders, private files, and signals.
 
+mod channel;
+mod tripwire;
+
 use std::{
-    env, fs, io,
+    env,
+    ffi::{OsStr, OsString},
+    fs, io,
     os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt},
     path::{Path, PathBuf},
     process::Command,
@@ -21,6 +26,7 @@ use signal_hook::{
 };
 use tilewise_core::os::{Environment, printable_path};
 
+pub use self::{channel::Channel, tripwire::Tripwire};
 use super::{Ending, FileMode, PATIENCE, Scope, Shelf, Variable, path_list, prepended};
 
 pub const LOADER_FILE_NAME: &str = "libvulkan.so.1";
@@ -28,6 +34,7 @@ pub const NO_LOADER_HINT: &str = "Debian and Ubuntu: libvulkan1";
 pub const NO_DRIVER_HINT: &str = "Debian and Ubuntu: mesa-vulkan-drivers, which needs no GPU";
 pub const UNPACKED_SHELVES: &[Shelf] = &[Shelf::Implicit];
 const DEFAULT_CONFIG_FOLDERS: &str = "/etc/xdg";
+const DEFAULT_DATA_FOLDERS: &str = "/usr/local/share:/usr/share";
 
 /// The folders under which the loader looks for `vulkan/*.d`, in its order.
 fn loader_roots(environment: &Environment) -> Vec<PathBuf> {
@@ -35,7 +42,7 @@ fn loader_roots(environment: &Environment) -> Vec<PathBuf> {
     roots.extend(path_list(environment, "XDG_CONFIG_DIRS", DEFAULT_CONFIG_FOLDERS));
     roots.push("/etc".into());
     roots.extend(environment.base_folder("XDG_DATA_HOME", ".local/share"));
-    roots.extend(path_list(environment, "XDG_DATA_DIRS", "/usr/local/share:/usr/share"));
+    roots.extend(path_list(environment, "XDG_DATA_DIRS", DEFAULT_DATA_FOLDERS));
     roots
 }
 
@@ -60,8 +67,11 @@ pub fn loader_settings_files(environment: &Environment) -> Vec<PathBuf> {
 
 /// What makes the loader look in `root` first, and everywhere else as before.
 pub fn search_variables(environment: &Environment, root: &Path) -> Result<Vec<Variable>> {
-    let mut variables =
-        vec![prepended(environment, "XDG_CONFIG_DIRS", root.into(), DEFAULT_CONFIG_FOLDERS)?];
+    // A child may replace either list. The loader reads a folder once.
+    let mut variables = vec![
+        prepended(environment, "XDG_CONFIG_DIRS", root.into(), DEFAULT_CONFIG_FOLDERS)?,
+        prepended(environment, "XDG_DATA_DIRS", root.into(), DEFAULT_DATA_FOLDERS)?,
+    ];
     if environment.get("VK_IMPLICIT_LAYER_PATH").is_some() {
         variables.push(prepended(
             environment,
@@ -71,6 +81,19 @@ pub fn search_variables(environment: &Environment, root: &Path) -> Result<Vec<Va
         )?);
     }
     Ok(variables)
+}
+
+/// What makes the loader find the explicit manifests below `root` too.
+pub fn explicit_search_variable(environment: &Environment, root: &Path) -> Result<Variable> {
+    // Where the whole path is given, the loader ignores the additional one.
+    let is_whole = environment.get("VK_LAYER_PATH").is_some();
+    let variable = if is_whole { "VK_LAYER_PATH" } else { "VK_ADD_LAYER_PATH" };
+    prepended(environment, variable, Shelf::Explicit.folder_in(root), "")
+}
+
+/// `Command` searches as the shell does.
+pub fn find_program(_: &Environment, name: &OsStr) -> OsString {
+    name.into()
 }
 
 /// Why the loader could not use a library at or below `path`.
@@ -90,6 +113,11 @@ pub fn temporary_folders(environment: &Environment) -> Vec<PathBuf> {
     let own =
         [env::temp_dir()].into_iter().chain(environment.get("XDG_RUNTIME_DIR").map(Into::into));
     own.chain(["/tmp", "/var/tmp", "/dev/shm"].map(Into::into)).collect()
+}
+
+/// Folders that every user can enter, those first that a container is least likely to replace.
+pub fn shared_folders() -> Vec<PathBuf> {
+    ["/dev/shm", "/var/tmp", "/tmp"].map(Into::into).into_iter().chain([env::temp_dir()]).collect()
 }
 
 pub fn default_prefix(environment: &Environment, scope: Scope) -> Option<PathBuf> {
@@ -139,8 +167,8 @@ pub fn privately<'b, 'p, 's>(
     builder.permissions(fs::Permissions::from_mode(0o700))
 }
 
-pub fn set_mode(file: &fs::File, mode: FileMode) -> io::Result<()> {
-    file.set_permissions(fs::Permissions::from_mode(mode as u32))
+pub fn set_mode(path: &Path, mode: FileMode) -> io::Result<()> {
+    fs::set_permissions(path, fs::Permissions::from_mode(mode as u32))
 }
 
 pub fn remove_file(path: &Path) -> io::Result<()> {
