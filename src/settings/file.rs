@@ -15,8 +15,10 @@ pub(super) enum Line<'a> {
         value: &'a str,
     },
     WithoutEquals(&'a str),
-    /// A misspelling of [`FILE_PREFIX`], which no other layer will claim.
+    /// [`FILE_PREFIX`] is missing or misspelt, and no other layer will claim the line.
     WrongPrefix(&'a str),
+    /// It starts in the middle of another, as after `>>` on a file with no last line end.
+    RunOn(&'a str),
 }
 
 /// Our lines with their numbers. Other layers' lines are not our business.
@@ -30,16 +32,53 @@ fn parse_line(line: &str) -> Option<Line<'_>> {
         _ => (line.split('#').next()?, None),
     };
     let name = unquoted(name);
-    let (prefix, key) = name.split_once('.')?;
-    let prefix = keyword(prefix);
-    if prefix.trim_start_matches("vk_layer_") != FILE_PREFIX {
-        return (prefix.starts_with("tilewise") && value.is_some())
-            .then_some(Line::WrongPrefix(name));
+    if name.starts_with([';', '/']) {
+        return None;
+    }
+    let value = value.map(without_comment);
+    if let Some(second) = value.and_then(run_on) {
+        return Some(Line::RunOn(second));
+    }
+    let (prefix, key) = name.rsplit_once('.').unwrap_or(("", name));
+    let (first, rest) = name.split_once('.').unwrap_or_default();
+    if keyword(first).trim_start_matches("vk_layer_") != FILE_PREFIX {
+        let first_word = key.split([' ', '\t', ':']).next().unwrap_or_default();
+        let is_setting = value.is_some() || (!prefix.is_empty() && is_own_key(first_word));
+        return (is_setting && is_meant_for_us(prefix, key)).then_some(Line::WrongPrefix(name));
     }
     Some(match value {
-        Some(value) => Line::Setting { key: keyword(key), value: without_comment(value) },
+        Some(value) => Line::Setting { key: keyword(rest), value },
         None => Line::WithoutEquals(name),
     })
+}
+
+/// The name of a setting of ours that lies inside a value.
+fn run_on(value: &str) -> Option<&str> {
+    let start = value.to_ascii_lowercase().find(&format!("{FILE_PREFIX}."))?;
+    Some(value[start..].split_once('=')?.0.trim_end())
+}
+
+fn is_own_key(key: &str) -> bool {
+    TABLE.iter().any(|known| known.name == keyword(key))
+}
+
+fn is_meant_for_us(prefix: &str, key: &str) -> bool {
+    /// Khronos's layers have these too.
+    const COMMON_KEYS: [&str; 5] = [
+        "report_flags",
+        "debug_action",
+        "log_filename",
+        "message_id_filter",
+        "duplicate_message_limit",
+    ];
+    match keyword(prefix).as_str() {
+        "" => {
+            let key = keyword(key);
+            key.contains("tilewise") || (is_own_key(&key) && !COMMON_KEYS.contains(&key.as_str()))
+        }
+        "tiling" => is_own_key(key),
+        prefix => prefix.contains("tilewise") || strsim::osa_distance(prefix, FILE_PREFIX) <= 2,
+    }
 }
 
 /// A `#` starts a comment, except inside the quotes that a value starts with.

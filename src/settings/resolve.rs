@@ -196,6 +196,10 @@ impl Offers {
                     "{origin}: {} has no = between key and value. It is ignored.",
                     quoted(text)
                 )),
+                Line::RunOn(name) => self.complaints.push(format!(
+                    "{origin}: {} needs a line of its own. The line is ignored.",
+                    quoted(name)
+                )),
                 Line::WrongPrefix(name) => self.complaints.push(format!(
                     "{origin}: {} does not start with \"{FILE_PREFIX}.\". It is ignored.",
                     quoted(name)

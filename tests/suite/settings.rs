@@ -148,3 +148,36 @@ fn a_pipe_for_a_settings_file_is_refused_without_waiting() {
             |outcome| assert!(outcome.stderr.contains("it is a pipe"), "{}", outcome.stderr),
         );
 }
+
+#[test]
+fn a_line_that_is_plainly_meant_for_this_layer_is_never_ignored_in_silence() {
+    let ours = [
+        "khronos_validation.validate_sync = truetilewise_tiling.profile = adreno-740",
+        "tilewise_tiling.log_filename = stderrtilewise_tiling.profile=adreno-740",
+        "profile = adreno-740",
+        "tiling.granularity = 8x8",
+        "tilewize_tiling.profile = adreno-740",
+        "export VK_TILEWISE_PROFILE=adreno-740",
+        "debug.tilewise.profile=adreno-740",
+        "tilewise.profile: adreno-740",
+    ];
+    let others = [
+        "# tilewise_tiling.profile = adreno-740",
+        "// tilewise_tiling.profile = adreno-740",
+        "khronos_profiles.profile = tilewise_tiling.json # tilewise_tiling.mode = forward",
+        "lunarg_screenshot.tilewise = 1",
+        "report_flags = error",
+        "Settings for Tilewise.",
+    ];
+    let setup = Setup::fake("").with_findings();
+    setup.file("vk_layer_settings.txt", [&ours[..], &others].concat().join("\n")).run_then(
+        || drop(App::default()),
+        |outcome| {
+            let warnings = outcome.findings("warning");
+            assert_eq!(warnings.len(), ours.len(), "{warnings:#?}");
+            for (line, warning) in (1..).zip(warnings) {
+                expect_in(warning["message"].as_str().unwrap(), &[&format!(".txt:{line}: ")]);
+            }
+        },
+    );
+}
