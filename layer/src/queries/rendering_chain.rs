@@ -17,7 +17,6 @@ use super::{
 use crate::ffi::{
     newer,
     pointer::{Checked, Untrusted},
-    structures::size_of_structure,
     valid::{Header, LONGEST_CHAIN},
 };
 
@@ -97,7 +96,9 @@ pub fn check<'a>(
             faults.push((rule.unique, position, s_type, "is already in the chain"));
         } else if rule.allowed.contains(&s_type) {
             members.push((s_type, link));
-        } else if size_of_structure(s_type).is_some()
+        } else if !values::could_be_a_structure(s_type) {
+            faults.push((rule.next, position, s_type, "is no VkStructureType"));
+        } else if values::is_known_structure(s_type)
             && call.device.abilities.unknown_extension.is_none()
         {
             faults.push((rule.next, position, s_type, "does not extend this structure"));
@@ -190,16 +191,18 @@ impl<'a> Member<'a, '_> {
             }
             Type::MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_INFO_EXT => {
                 let info = self.whole::<vk::MultisampledRenderToSingleSampledInfoEXT<'_>>()?;
-                let member =
-                    self.at("<VkMultisampledRenderToSingleSampledInfoEXT>.rasterizationSamples");
+                let member = "<VkMultisampledRenderToSingleSampledInfoEXT>.rasterizationSamples";
                 let samples = info.rasterization_samples.as_raw();
                 let is_known = values::one_bit(
                     call,
                     Id::RasterizationSamples,
-                    member,
+                    self.at(member),
                     samples,
                     values::SAMPLE_COUNTS,
                 );
+                if samples == 1 {
+                    call.report(Id::OneRasterizationSample, format!("{} is 1.", self.at(member)));
+                }
                 extras.samples = rasterization_samples(&info).filter(|_| is_known);
                 true
             }

@@ -178,16 +178,17 @@ impl<'a> Rules<'a> {
                 "{INFO}colorAttachmentCount is {colors}, and the device allows {max_colors}"
             ),
         );
+        let are_layers_allowed = self.expect(
+            layers <= max_layers,
+            Id::TooManyLayers,
+            format_args!("{INFO}layerCount is {layers}, and the device allows {max_layers}"),
+        );
         let (is_allowed, needed, ids) = if mask == 0 {
             let is_allowed = self.expect(
                 layers > 0,
                 Id::NoLayers,
                 format_args!("{INFO}layerCount is 0, and so is viewMask"),
-            ) && self.expect(
-                layers <= max_layers,
-                Id::TooManyLayers,
-                format_args!("{INFO}layerCount is {layers}, and the device allows {max_layers}"),
-            );
+            ) && are_layers_allowed;
             (is_allowed, layers, [Id::ColorLayers, Id::DepthLayers, Id::StencilLayers])
         } else {
             let is_allowed = self.expect(
@@ -228,23 +229,18 @@ impl<'a> Rules<'a> {
         let abilities = &self.call.device.abilities;
         let count = |bound: &Bound<'_>| bound.view.attachment.samples.count();
         if let Some(drawn) = self.rendering.extras.samples.map(Samples::count) {
-            let _ = self.expect(
-                drawn > 1,
-                Id::OneRasterizationSample,
-                format_args!(
-                    "{INFO}pNext<VkMultisampledRenderToSingleSampledInfoEXT>.rasterizationSamples \
-                     is 1"
-                ),
-            ) && self.bound().all(|bound| {
-                let has = count(&bound);
-                self.expect(
+            // One sample is a mistake of its own.
+            let _ = drawn > 1
+                && self.bound().all(|bound| {
+                    let has = count(&bound);
+                    self.expect(
                     has == 1 || has == drawn,
                     Id::RasterizationSamplesDiffer,
                     format_args!(
                         "{bound}imageView has {has} samples, but rasterizationSamples is {drawn}"
                     ),
                 )
-            });
+                });
         } else if let Some(first) =
             self.bound().next().filter(|_| !abilities.renders_to_single_sampled)
         {

@@ -21,6 +21,23 @@ const EXTENSION_LAYOUTS: [i32; 23] = [
     1000299002, 1000314000, 1000314001, 1000339000, 1000460000, 1000553000, 1000620000,
 ];
 
+/// Each `sType` in `vk.xml`. `7+2` stands for 7 and the two after it.
+const STRUCTURE_TYPES: &str = include_str!("structure_types.txt");
+
+pub fn is_known_structure(s_type: vk::StructureType) -> bool {
+    let holds_it = |run: &str| {
+        let (first, more) = run.split_once('+').unwrap_or((run, "0"));
+        let (first, more): (i32, i32) = (first.parse().ok()?, more.parse().ok()?);
+        Some((first..=first + more).contains(&s_type.as_raw()))
+    };
+    STRUCTURE_TYPES.split_whitespace().any(|run| holds_it(run) == Some(true))
+}
+
+/// The core's values count up from 0, and the extensions' lie in blocks from a billion.
+pub fn could_be_a_structure(s_type: vk::StructureType) -> bool {
+    matches!(s_type.as_raw(), 0..1000 | 1_000_000_000..2_000_000_000)
+}
+
 /// Says whether the value is known.
 #[inline]
 fn expect(call: &Call<'_>, id: Id, is_known: bool, fault: impl FnOnce() -> String) -> bool {

@@ -169,6 +169,14 @@ impl Trial<'_> {
             [link(vk::ApplicationInfo::default()), newer(1999999999, ptr::null(), 0u64)],
             |next| self.chained(next),
         );
+        // Garbage, and what is newer than `ash` but belongs elsewhere.
+        for s_type in [0xcdcd_cdcd_u32 as i32, 0x1234_5678, i32::MAX, 55, 1000630000] {
+            let links = [s_type, 1000999000].map(|s_type| newer(s_type, ptr::null(), 0u64));
+            self.value("RenderingInfo-pNext-pNext", links, |next| self.chained(next));
+            self.value("RenderingAttachmentInfo-pNext-pNext", links, |p_next| {
+                self.with(&[Attachment { p_next, ..self.plain(RGBA8) }])
+            });
+        }
         self.value("RenderPassTileShadingCreateInfoQCOM-flags-parameter", [4u32, 1], |flags| {
             self.chained(newer(1000309002, ptr::null(), [flags, 0, 0]))
         });
@@ -311,6 +319,9 @@ impl Trial<'_> {
         self.value("RenderingInfo-layerCount-07817", [1 << 20, 2], |layers| {
             self.info().layer_count(layers)
         });
+        self.value("RenderingInfo-layerCount-07817", [1 << 20, 9], |layers| {
+            self.info().layer_count(layers).view_mask(1)
+        });
         self.value("RenderingInfo-viewMask-06128", [1 << 31, 2], |mask| {
             self.info().view_mask(mask)
         });
@@ -360,6 +371,14 @@ impl Trial<'_> {
             "MultisampledRenderToSingleSampledInfoEXT-rasterizationSamples-06878",
             [1, 4],
             |samples| drawn_with(samples, one),
+        );
+        self.value(
+            "MultisampledRenderToSingleSampledInfoEXT-rasterizationSamples-06878",
+            [vk::SampleCountFlags::TYPE_1, vk::SampleCountFlags::TYPE_4],
+            |samples| {
+                let disabled = vk::MultisampledRenderToSingleSampledInfoEXT::default();
+                self.chained(link(disabled.rasterization_samples(samples)))
+            },
         );
         self.value("RenderingInfo-imageView-06858", [2, 4], |samples| drawn_with(samples, four));
         self.value(
