@@ -127,3 +127,23 @@ fn messages_and_the_trace_go_to_logcat_and_findings_to_a_file_for_the_desktop() 
         },
     );
 }
+
+#[test]
+#[ignore = "make test-android"]
+fn an_extension_that_nothing_implements_is_not_offered_and_cannot_be_enabled() {
+    let name = vk::QCOM_TILE_PROPERTIES_NAME;
+    for (properties, is_offered) in [
+        ("", true),
+        ("debug.tilewise.mode=forward", false),
+        ("debug.tilewise.extensions=none", false),
+    ] {
+        with_properties(properties).run(|| assert_eq!(App::default().offers(name), is_offered));
+    }
+    with_properties("").run(|| {
+        // The loader keeps the list that it got before this change.
+        drop(App::default());
+        std::fs::write("properties", "debug.tilewise.mode=forward").unwrap();
+        let refusal = App::default().device_with(&[name], std::ptr::null()).err();
+        assert_eq!(refusal, Some(vk::Result::ERROR_EXTENSION_NOT_PRESENT));
+    });
+}

@@ -46,6 +46,10 @@ pub unsafe extern "system" fn create<C: Command>(
         let support = Support::of(instance.settings(), physical)?;
         let names = info.extensions().strings();
         let is_added = |name: &CStr| support.added.iter().any(|added| added.is_named(name));
+        // Android's loader may have offered it on our behalf, and would drop it without a word.
+        if cfg!(android) && names.iter().any(|name| support.is_lacking(name)) {
+            return Err(vk::Result::ERROR_EXTENSION_NOT_PRESENT);
+        }
         let driver_names: Vec<_> =
             names.iter().filter(|name| !is_added(name)).map(|name| name.as_ptr()).collect();
         let mut copies = Copies::default();

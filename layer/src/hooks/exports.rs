@@ -3,11 +3,12 @@
 use std::ffi::c_char;
 
 use ash::vk;
-use tilewise_core::settings::{Extension, Keyword};
+use tilewise_core::settings::{self, Mode};
 
 use super::{instance, lookup};
 use crate::{
     ffi::{BROKEN_CHAIN, c_str, contain_result, out::OutArray},
+    os,
     state::support::properties_of,
 };
 
@@ -38,8 +39,8 @@ export! {
         = possible_extensions, (layer, count, extensions);
 }
 
-/// The loader asks before there is an instance, and later lets a device enable only what the
-/// driver has or is listed here. So this is all that any settings could add.
+/// The loader asks before there is an instance. It lets a device enable only what the driver has or
+/// is listed here, and since Android 11 offers all of it. So this is what the properties allow.
 unsafe fn possible_extensions(
     layer: *const c_char,
     count: *mut u32,
@@ -51,8 +52,8 @@ unsafe fn possible_extensions(
         if !instance::is_our_name(layer) {
             return Err(vk::Result::ERROR_LAYER_NOT_PRESENT);
         }
-        Ok(extensions
-            .ok_or(BROKEN_CHAIN)?
-            .list(&Vec::from_iter(Extension::VALUES.iter().map(properties_of))))
+        let settings = settings::configure(&os::trusted_environment(), &[]).settings;
+        let allowed = settings.extensions.iter().filter(|_| settings.mode != Mode::Forward);
+        Ok(extensions.ok_or(BROKEN_CHAIN)?.list(&Vec::from_iter(allowed.map(properties_of))))
     })
 }

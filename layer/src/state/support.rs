@@ -55,6 +55,12 @@ impl Support {
         self.driver_names().any(|name| extension.is_named(name))
     }
 
+    /// Whether it is one of the layer's extensions, and neither the layer nor the driver has it.
+    pub fn is_lacking(&self, name: &CStr) -> bool {
+        let named = Extension::VALUES.iter().find(|extension| extension.is_named(name));
+        named.is_some_and(|&named| !self.is_native(named) && !self.added.contains(&named))
+    }
+
     pub fn has_rendering_granularity(&self) -> bool {
         self.properties.api_version >= API_VERSION_1_4 || self.driver_has(vk::KHR_MAINTENANCE5_NAME)
     }

@@ -62,6 +62,30 @@ unsafe extern "system" fn create_instance(
     }
 }
 
+/// Since Android 11, a layer's own list is added to the one that comes up the chain.
+unsafe extern "system" fn enumerate_extensions(
+    physical: vk::PhysicalDevice,
+    _: *const c_char,
+    count: &mut u32,
+    items: *mut vk::ExtensionProperties,
+) -> vk::Result {
+    let name = c"vkEnumerateDeviceExtensionProperties";
+    // SAFETY: the command has this type, and both lists get room for what was counted.
+    unsafe {
+        let chain: vk::PFN_vkEnumerateDeviceExtensionProperties =
+            mem::transmute((LAYER.instance_lookup)(driver::instance(), name.as_ptr()).unwrap());
+        let mut all = discovery::listed(|count, items| chain(physical, ptr::null(), count, items));
+        all.extend(&LAYER.device_extensions);
+        all.sort_by_key(|known| known.extension_name);
+        all.dedup_by_key(|known| known.extension_name);
+        *count = all.len() as u32;
+        if !items.is_null() {
+            items.copy_from(all.as_ptr(), all.len());
+        }
+    }
+    vk::Result::SUCCESS
+}
+
 unsafe extern "system" fn create_device(
     physical: vk::PhysicalDevice,
     info: &vk::DeviceCreateInfo<'_>,
@@ -98,6 +122,7 @@ pub unsafe extern "system" fn vkGetInstanceProcAddr(
     match unsafe { CStr::from_ptr(name) }.to_bytes() {
         b"vkCreateInstance" => erase(create_instance as _),
         b"vkCreateDevice" => erase(create_device as _),
+        b"vkEnumerateDeviceExtensionProperties" => erase(enumerate_extensions as _),
         b"vkGetDeviceProcAddr" => erase(LAYER.device_lookup as _),
         // SAFETY: the program's own arguments.
         _ => unsafe { (LAYER.instance_lookup)(instance, name) },
