@@ -27,6 +27,9 @@ pub struct Identity {
     /// A `VkDriverId`.
     pub driver_id: i32,
     pub driver_name: String,
+    /// `None` leaves the real driver's.
+    pub driver_version: Option<u32>,
+    pub driver_info: Option<String>,
     pub lazily_allocated_memory: bool,
 }
 
@@ -104,6 +107,8 @@ fn identity(identity: &Object<'_>) -> Result<Identity> {
         "device_type",
         "driver_id",
         "driver_name",
+        "driver_version",
+        "driver_info",
         "lazily_allocated_memory",
     ])?;
     let types =
@@ -116,6 +121,8 @@ fn identity(identity: &Object<'_>) -> Result<Identity> {
         device_type: device_type.transpose()?.unwrap_or(1),
         driver_id: identity.required("driver_id")?.integer(1..=i32::MAX)?,
         driver_name: name(&identity.required("driver_name")?)?,
+        driver_version: identity.or_default("driver_version", |field| id(field).map(Some))?,
+        driver_info: identity.or_default("driver_info", |field| name(field).map(Some))?,
         lazily_allocated_memory: identity
             .or_default("lazily_allocated_memory", |field| field.boolean())?,
     })

@@ -28,6 +28,10 @@ fn who(app: &App) -> (u32, u32, String, i32) {
     };
     assert_eq!(format!("{first:?}"), format!("{:?}", second.properties));
     assert_eq!((driver.driver_id, driver.driver_name), (v12.driver_id, v12.driver_name));
+    assert_eq!(driver.driver_info, v12.driver_info);
+    let is_a_built_in = first.vendor_id == 0x5143 || first.vendor_id == 0x14e4;
+    let version = (first.driver_version, driver.driver_info_as_c_str().unwrap());
+    assert_eq!(version == (vk::make_api_version(0, 26, 2, 6), c"Mesa 26.2.6"), is_a_built_in);
     (
         first.vendor_id,
         first.device_id,
@@ -70,6 +74,30 @@ fn the_device_is_the_profiles_gpu_only_when_asked() {
         setup.set("profile", "adreno-740").run(|| {
             let app = App::default();
             assert!(who(&app).0 != 0x5143 && lazy_type(&app).is_none());
+        });
+    }
+}
+
+#[test]
+#[cfg(all(unix, target_arch = "x86_64"))]
+fn of_a_cpu_and_a_gpu_only_the_gpu_has_it() {
+    let (cpu, gpu) = (parts::lavapipe(), parts::target_folder().join("rig/mock.json"));
+    for drivers in [[&cpu, &gpu], [&gpu, &cpu]] {
+        let drivers = std::env::join_paths(drivers).unwrap();
+        let setup = Setup::lavapipe().env("VK_LOADER_DISABLE_SELECT", "1");
+        posing(setup, "adreno-740").env("VK_ICD_FILENAMES", drivers.to_str().unwrap()).run(|| {
+            let mut app = App::default();
+            // SAFETY: the instance is live.
+            let devices = unsafe { app.instance.enumerate_physical_devices() }.unwrap();
+            let mut names = Vec::from_iter(devices.into_iter().map(|device| {
+                app.physical = device;
+                // SAFETY: the device is the instance's.
+                let properties = unsafe { app.instance.get_physical_device_properties(device) };
+                let name = properties.device_name_as_c_str().unwrap().to_str().unwrap();
+                (name[..6].to_owned(), lazy_type(&app).is_some())
+            }));
+            names.sort();
+            assert_eq!(names, [("Turnip".into(), true), ("llvmpi".into(), false)]);
         });
     }
 }

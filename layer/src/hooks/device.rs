@@ -63,8 +63,9 @@ pub unsafe extern "system" fn create<C: Command>(
         let real = &support.properties;
         let abilities =
             Abilities::of(info, physical, &real.limits, instance.api_version.min(real.api_version));
-        let disguise =
-            instance.identity().map(|identity| Disguise::new(identity, real, &physical.memory()));
+        let disguise = instance
+            .identity_of(physical_device)
+            .map(|identity| Disguise::new(identity, real, &physical.memory()));
         // SAFETY: the call succeeded, so the handle is written and live.
         let (handle, key) = unsafe { (*created, DispatchKey::of(*created).ok_or(BROKEN_CHAIN)?) };
         let (physical, enabled) =

@@ -20,7 +20,7 @@ hook!(
         #[output] properties: *mut vk::PhysicalDeviceProperties,
     ) {
         call.down();
-        let identity = instance.identity()?;
+        let identity = instance.identity_of(call.handle)?;
         properties.edit(|properties| disguise(identity, properties));
     }
 );
@@ -31,7 +31,7 @@ hook!(
         #[output] memory: *mut vk::PhysicalDeviceMemoryProperties,
     ) {
         call.down();
-        let identity = instance.identity()?;
+        let identity = instance.identity_of(call.handle)?;
         memory.edit(|memory| add_lazy_type(identity, memory));
     }
 );
@@ -42,7 +42,7 @@ hook!(
         #[output_chain] memory: *mut vk::PhysicalDeviceMemoryProperties2<'_>,
     ) {
         call.down();
-        let identity = instance.identity()?;
+        let identity = instance.identity_of(call.handle)?;
         memory.edit(|memory: &mut vk::PhysicalDeviceMemoryProperties2<'_>| {
             add_lazy_type(identity, &mut memory.memory_properties)
         });

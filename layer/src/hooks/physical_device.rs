@@ -92,22 +92,27 @@ hook!(
                 });
             }
         }
-        let identity = instance.identity()?;
+        let identity = instance.identity_of(call.handle)?;
         call.down();
-        let driver = (vk::DriverId::from_raw(identity.driver_id), c_array(&identity.driver_name));
         properties.edit(|root: &mut vk::PhysicalDeviceProperties2<'_>| {
             disguise(identity, &mut root.properties)
         });
+        let (id, name) =
+            (vk::DriverId::from_raw(identity.driver_id), c_array(&identity.driver_name));
+        let info = |real| identity.driver_info.as_deref().map_or(real, c_array);
         properties.edit(|own: &mut vk::PhysicalDeviceDriverProperties<'_>| {
-            (own.driver_id, own.driver_name) = driver
+            (own.driver_id, own.driver_name, own.driver_info) = (id, name, info(own.driver_info))
         });
         properties.edit(|own: &mut vk::PhysicalDeviceVulkan12Properties<'_>| {
-            (own.driver_id, own.driver_name) = driver
+            (own.driver_id, own.driver_name, own.driver_info) = (id, name, info(own.driver_info))
         });
     }
 );
 
-fn own_tool(instance: &Instance) -> vk::PhysicalDeviceToolProperties<'static> {
+fn own_tool(
+    instance: &Instance,
+    device: vk::PhysicalDevice,
+) -> vk::PhysicalDeviceToolProperties<'static> {
     use vk::ToolPurposeFlags as Purpose;
     let (settings, profile) = (instance.settings(), &instance.model.profile.name);
     let (mut purposes, mut description) =
@@ -120,7 +125,7 @@ fn own_tool(instance: &Instance) -> vk::PhysicalDeviceToolProperties<'static> {
         settings.emulates().then(|| format!("; answers as {profile}")),
         settings.granularity_override().map(|size| format!("; sets the granularity to {size}")),
         instance
-            .identity()
+            .identity_of(device)
             .map(|identity| format!("; reports the device as {}", identity.device_name)),
     ];
     for change in changes.into_iter().flatten() {
@@ -148,7 +153,7 @@ hook!(
             .next
             .map(|next| collect(|count, items| unsafe { next(call.handle, count, items) }));
         let listed = below.unwrap_or(Ok(Vec::new())).map(|mut all| {
-            all.insert(0, own_tool(instance));
+            all.insert(0, own_tool(instance, call.handle));
             tools.fill_from(all.into_iter(), |place, tool| place.store(tool))
         });
         call.answer(listed.unwrap_or_else(|failure| failure));

@@ -77,7 +77,7 @@ impl When {
             | Self::RenderingGranularity { .. } => Resolution::Wrapped,
             Self::AddingExtensions => Resolution::wrapped_if(may_add),
             Self::WatchingPasses => Resolution::wrapped_if(instance.watches_passes()),
-            Self::Disguised => Resolution::wrapped_if(instance.identity().is_some()),
+            Self::Disguised => Resolution::wrapped_if(instance.disguised.is_some()),
             Self::ShadingOrTraffic if !instance.follows_traffic => {
                 Self::HidingShading.on_instance(instance)
             }
@@ -113,7 +113,7 @@ impl When {
             }
             Self::NeedingViews => Resolution::wrapped_if(
                 instance.watches_passes()
-                    || instance.identity().is_some()
+                    || instance.disguised.is_some()
                     || routing.enabled.contains(&Extension::TileProperties),
             ),
             _ => self.on_instance(instance),

@@ -8,6 +8,7 @@ use super::{Hooked, own_calls};
 use crate::ffi::{BROKEN_CHAIN, out::collect};
 
 own_calls! {
+    devices: c"vkEnumeratePhysicalDevices" PFN_vkEnumeratePhysicalDevices,
     extensions: c"vkEnumerateDeviceExtensionProperties" PFN_vkEnumerateDeviceExtensionProperties,
     properties: c"vkGetPhysicalDeviceProperties" PFN_vkGetPhysicalDeviceProperties,
     properties2: c"vkGetPhysicalDeviceProperties2" PFN_vkGetPhysicalDeviceProperties2,
@@ -37,6 +38,16 @@ impl NextInstance {
         Self { handle, proc_addr, hooked: Hooked::load(hooked, find), own }
     }
 
+    /// None if they cannot be listed.
+    pub fn physical_devices(&self) -> Vec<PhysicalDevice<'_>> {
+        // SAFETY: the instance is live, and `collect` gives room for `count` items.
+        let list = |next: vk::PFN_vkEnumeratePhysicalDevices| unsafe {
+            let handles = collect(|count, items| next(self.handle, count, items));
+            handles.into_iter().flatten().map(|handle| self.physical_device(handle)).collect()
+        };
+        self.own.devices.map(list).unwrap_or_default()
+    }
+
     /// # Safety
     /// `handle` is a physical device of this instance, which is not destroyed during `'a`.
     pub unsafe fn physical_device<'a>(&self, handle: vk::PhysicalDevice) -> PhysicalDevice<'a> {
@@ -47,7 +58,7 @@ impl NextInstance {
 /// A live physical device.
 #[derive(Clone, Copy)]
 pub struct PhysicalDevice<'a> {
-    handle: vk::PhysicalDevice,
+    pub handle: vk::PhysicalDevice,
     own: Own,
     instance: std::marker::PhantomData<&'a ()>,
 }

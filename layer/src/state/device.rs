@@ -135,10 +135,14 @@ impl Device {
             vendor_id: properties.vendor_id,
             device_id: properties.device_id,
         }));
-        if let Some(identity) = self.instance.identity() {
-            self.instance
-                .reporter
-                .record(Addition::Identity { name: identity.device_name.clone() });
+        if let Some(disguise) = &self.disguise {
+            self.reporter().record(Addition::Identity { name: disguise.name.clone() });
+        } else if self.instance.disguised.is_some() {
+            let text = format!(
+                "The program chose {}, but another device has the identity.",
+                self.driver_name
+            );
+            self.reporter().record(Addition::Note { text });
         }
     }
 

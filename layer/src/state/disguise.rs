@@ -4,7 +4,19 @@ use ash::vk;
 use tilewise_core::profile::Identity;
 
 use super::table::{Map, new_map};
-use crate::ffi::c_array;
+use crate::{ffi::c_array, next::NextInstance};
+
+/// The one device that gets the identity: the first of those that are most of a GPU.
+pub fn choose_device(next: &NextInstance) -> Option<vk::PhysicalDevice> {
+    use vk::PhysicalDeviceType as Type;
+    let preferred = [Type::DISCRETE_GPU, Type::INTEGRATED_GPU, Type::VIRTUAL_GPU, Type::OTHER];
+    let devices = next.physical_devices().into_iter();
+    let chosen = devices.min_by_key(|device| {
+        let kind = device.properties().map(|properties| properties.device_type);
+        preferred.iter().position(|&wanted| kind == Ok(wanted)).unwrap_or(preferred.len())
+    });
+    chosen.map(|device| device.handle)
+}
 
 /// The further memory type that a disguised device has.
 #[derive(Clone, Copy)]
@@ -51,6 +63,7 @@ pub fn disguise(identity: &Identity, properties: &mut vk::PhysicalDeviceProperti
     properties.vendor_id = identity.vendor_id;
     properties.device_id = identity.device_id;
     properties.device_type = vk::PhysicalDeviceType::from_raw(identity.device_type);
+    properties.driver_version = identity.driver_version.unwrap_or(properties.driver_version);
     properties.device_name = c_array(&identity.device_name);
 }
 
@@ -64,6 +77,7 @@ fn cache_ids(vendor: u32, device: u32) -> CacheIds {
 }
 
 pub struct Disguise {
+    pub name: String,
     pub shown_ids: CacheIds,
     pub real_ids: CacheIds,
     pub lazy_type: Option<LazyType>,
@@ -78,6 +92,7 @@ impl Disguise {
         memory: &vk::PhysicalDeviceMemoryProperties,
     ) -> Self {
         Self {
+            name: identity.device_name.clone(),
             shown_ids: cache_ids(identity.vendor_id, identity.device_id),
             real_ids: cache_ids(real.vendor_id, real.device_id),
             lazy_type: LazyType::of(identity, memory),

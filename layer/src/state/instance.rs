@@ -11,6 +11,7 @@ use tilewise_core::{
     text::printable,
 };
 
+use super::disguise::choose_device;
 use super::table::Graveyard;
 use crate::{
     ffi::{
@@ -36,6 +37,8 @@ pub struct Instance {
     pub configuration: Arc<Configuration>,
     /// The named profile, or the generic one that fills in for the driver.
     pub model: Model,
+    /// The device that has the identity.
+    pub disguised: Option<vk::PhysicalDevice>,
     pub reporter: Reporter,
     pub destroyed_devices: Graveyard,
 }
@@ -79,6 +82,7 @@ impl Instance {
             environment.get(manifest::RECORD_TRAFFIC_VARIABLE).is_some_and(|value| value == "1");
         Self {
             key,
+            disguised: configuration.identity.then(|| choose_device(&next)).flatten(),
             next,
             api_version: application.map_or(0, |application| application.api_version),
             has_debug_utils: info.extensions().strings().contains(&vk::EXT_DEBUG_UTILS_NAME),
@@ -121,9 +125,9 @@ impl Instance {
         &self.configuration.settings
     }
 
-    /// Who the program is told that its devices are, if not themselves.
-    pub fn identity(&self) -> Option<&Identity> {
-        self.model.identity.as_ref().filter(|_| self.configuration.identity)
+    /// Who the program is told that this device is, if not itself.
+    pub fn identity_of(&self, device: vk::PhysicalDevice) -> Option<&Identity> {
+        self.model.identity.as_ref().filter(|_| self.disguised == Some(device))
     }
 
     /// Whether the layer looks at the passes that begin.
