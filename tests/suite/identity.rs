@@ -195,3 +195,28 @@ fn a_program_draws_through_lazy_memory_and_khronos_sees_nothing_invalid() {
         }
     }
 }
+
+#[test]
+fn the_lazy_type_comes_before_amds_coherent_ones_which_still_work() {
+    posing(Setup::fake("coherent"), "mali-g610").run(|| {
+        static ALLOCATED: std::sync::Mutex<Vec<u32>> = std::sync::Mutex::new(Vec::new());
+        fake::on("vkAllocateMemory", |address| {
+            let info: vk::MemoryAllocateInfo<'_> = fake::peek(address);
+            ALLOCATED.lock().unwrap().push(info.memory_type_index);
+            vk::Result::SUCCESS
+        });
+        let app = App::default();
+        let device = app.device();
+        // SAFETY: the fake tiler does not look at the buffer.
+        let (memory, needs) = unsafe {
+            let memory = app.instance.get_physical_device_memory_properties(app.physical);
+            (memory, device.raw.get_buffer_memory_requirements(vk::Buffer::null()))
+        };
+        let added = memory.memory_types_as_slice().iter();
+        let added = added.map(|kind| kind.property_flags ^ Memory::DEVICE_LOCAL);
+        assert!(added.eq([Memory::empty(), Memory::LAZILY_ALLOCATED, Memory::DEVICE_COHERENT_AMD]));
+        assert_eq!(needs.memory_type_bits, 0b101);
+        (0..3).for_each(|index| _ = device.memory(needs.memory_type_bits(1 << index)));
+        assert_eq!(*ALLOCATED.lock().unwrap(), [0, 0, 1]);
+    });
+}

@@ -1,6 +1,6 @@
 //! The routes by which a program learns who the GPU is, and its lazily allocated memory.
 
-use std::ffi::c_void;
+use std::ffi::{c_int, c_void};
 
 use ash::vk;
 
@@ -49,12 +49,11 @@ hook!(
     }
 );
 
-fn offer_lazy_type(device: &Device, needs: &mut vk::MemoryRequirements, usage: u64) {
+/// `usage` is an image's, and 0 for anything else.
+fn show_bits(device: &Device, bits: &mut u32, usage: u64) {
     if let Some(lazy) = device.disguise.as_ref().and_then(|disguise| disguise.lazy_type) {
-        lazy.offer(
-            needs,
-            usage & u64::from(vk::ImageUsageFlags::TRANSIENT_ATTACHMENT.as_raw()) != 0,
-        );
+        let transient = u64::from(vk::ImageUsageFlags::TRANSIENT_ATTACHMENT.as_raw());
+        *bits = lazy.shown_bits(*bits, usage & transient != 0);
     }
 }
 
@@ -69,7 +68,7 @@ hook!(
         #[output] needs: *mut vk::MemoryRequirements,
     ) {
         call.down();
-        needs.edit(|needs| offer_lazy_type(device, needs, usage(device, image)));
+        needs.edit(|needs| show_bits(device, &mut needs.memory_type_bits, usage(device, image)));
     }
 );
 
@@ -81,7 +80,11 @@ hook!(
     ) {
         call.down();
         needs.edit(|needs: &mut vk::MemoryRequirements2<'_>| {
-            offer_lazy_type(device, &mut needs.memory_requirements, usage(device, info.image))
+            show_bits(
+                device,
+                &mut needs.memory_requirements.memory_type_bits,
+                usage(device, info.image),
+            )
         });
     }
 );
@@ -95,10 +98,46 @@ hook!(
         call.down();
         let usage = usage_of(info.image()?);
         needs.edit(|needs: &mut vk::MemoryRequirements2<'_>| {
-            offer_lazy_type(device, &mut needs.memory_requirements, usage)
+            show_bits(device, &mut needs.memory_requirements.memory_type_bits, usage)
         });
     }
 );
+
+hook!(
+    pub fn buffer_needs(
+        (device, call): vk::Device,
+        buffer: vk::Buffer,
+        #[output] needs: *mut vk::MemoryRequirements,
+    ) {
+        call.down();
+        needs.edit(|needs| show_bits(device, &mut needs.memory_type_bits, 0));
+    }
+);
+
+/// The other commands that give `memoryTypeBits`, each with the path to them in its output.
+macro_rules! giving_bits {
+    ($($name:ident($($parameter:ident: $type:ty),*) $(-> $result:ty)? => $output:ty $([$inner:ident])?;)*) => {$(
+        hook!(
+            pub fn $name(
+                (device, call): vk::Device, $($parameter: $type,)* #[output_chain] output: *mut $output,
+            ) $(-> $result)? {
+                let _ = call.down();
+                output.edit(|output: &mut $output| {
+                    show_bits(device, &mut output $(.$inner)?.memory_type_bits, 0)
+                });
+            }
+        );
+    )*};
+}
+
+type HandleType = vk::ExternalMemoryHandleTypeFlags;
+giving_bits! {
+    buffer_needs2(info: *const vk::BufferMemoryRequirementsInfo2<'_>) => vk::MemoryRequirements2<'_> [memory_requirements];
+    future_buffer_needs(info: *const vk::DeviceBufferMemoryRequirements<'_>) => vk::MemoryRequirements2<'_> [memory_requirements];
+    fd_types(kind: HandleType, fd: c_int) -> vk::Result => vk::MemoryFdPropertiesKHR<'_>;
+    win32_handle_types(kind: HandleType, shared: vk::HANDLE) -> vk::Result => vk::MemoryWin32HandlePropertiesKHR<'_>;
+    host_pointer_types(kind: HandleType, pointer: *const c_void) -> vk::Result => vk::MemoryHostPointerPropertiesEXT<'_>;
+}
 
 hook!(
     pub fn allocate_memory(
@@ -108,12 +147,13 @@ hook!(
         #[output] created: *mut vk::DeviceMemory,
     ) -> vk::Result {
         let disguise = device.disguise.as_ref()?;
-        let lazy = disguise.lazy_type.filter(|lazy| lazy.index == info.memory_type_index)?;
-        let backed = info.memory_type_index(lazy.backing);
+        let lazy = disguise.lazy_type.filter(|lazy| lazy.index <= info.memory_type_index)?;
+        let backed = info.memory_type_index(lazy.drivers_index(info.memory_type_index));
         // SAFETY: only the type differs, and it is one of the driver's.
         let _ =
             call.down_as(|next| unsafe { next(call.handle, &backed, allocator, created.as_ptr()) });
-        disguise.lazy_memory.insert(handle(call.create(created)?), info.allocation_size);
+        let memory = call.create(created).filter(|_| lazy.index == info.memory_type_index)?;
+        disguise.lazy_memory.insert(handle(memory), info.allocation_size);
     }
 );
 

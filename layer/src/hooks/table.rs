@@ -124,6 +124,12 @@ commands! { of_device {
     vkGetImageMemoryRequirements: Disguised => identity::image_needs, PFN_vkGetImageMemoryRequirements;
     vkGetImageMemoryRequirements2 vkGetImageMemoryRequirements2KHR: Disguised => identity::image_needs2, PFN_vkGetImageMemoryRequirements2;
     vkGetDeviceImageMemoryRequirements vkGetDeviceImageMemoryRequirementsKHR: Disguised => identity::future_image_needs, PFN_vkGetDeviceImageMemoryRequirements;
+    vkGetBufferMemoryRequirements: Disguised => identity::buffer_needs, PFN_vkGetBufferMemoryRequirements;
+    vkGetBufferMemoryRequirements2 vkGetBufferMemoryRequirements2KHR: Disguised => identity::buffer_needs2, PFN_vkGetBufferMemoryRequirements2;
+    vkGetDeviceBufferMemoryRequirements vkGetDeviceBufferMemoryRequirementsKHR: Disguised => identity::future_buffer_needs, PFN_vkGetDeviceBufferMemoryRequirements;
+    vkGetMemoryFdPropertiesKHR: Disguised => identity::fd_types, PFN_vkGetMemoryFdPropertiesKHR;
+    vkGetMemoryWin32HandlePropertiesKHR: Disguised => identity::win32_handle_types, PFN_vkGetMemoryWin32HandlePropertiesKHR;
+    vkGetMemoryHostPointerPropertiesEXT: Disguised => identity::host_pointer_types, PFN_vkGetMemoryHostPointerPropertiesEXT;
     vkAllocateMemory: Disguised => identity::allocate_memory, PFN_vkAllocateMemory;
     vkFreeMemory: Disguised => identity::free_memory, PFN_vkFreeMemory;
     vkGetDeviceMemoryCommitment: Disguised => identity::memory_commitment, PFN_vkGetDeviceMemoryCommitment;

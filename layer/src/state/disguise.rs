@@ -1,5 +1,7 @@
 //! Showing a device as the profile's GPU.
 
+use std::cmp::Ordering;
+
 use ash::vk;
 use tilewise_core::profile::Identity;
 
@@ -19,11 +21,14 @@ pub fn choose_device(next: &NextInstance) -> Option<vk::PhysicalDevice> {
 }
 
 /// The further memory type that a disguised device has.
+///
+/// Vulkan puts AMD's device-coherent types after all others. So it goes before them, and the
+/// program knows them by an index that is one higher than the driver's.
 #[derive(Clone, Copy)]
 pub struct LazyType {
     pub index: u32,
     /// The driver's type that it stands for.
-    pub backing: u32,
+    backing: u32,
 }
 
 impl LazyType {
@@ -31,21 +36,33 @@ impl LazyType {
     pub fn of(identity: &Identity, memory: &vk::PhysicalDeviceMemoryProperties) -> Option<Self> {
         use vk::MemoryPropertyFlags as Flags;
         let types = memory.memory_types.get(..memory.memory_type_count as usize)?;
-        let has_its_own =
-            types.iter().any(|known| known.property_flags.contains(Flags::LAZILY_ALLOCATED));
+        let first_with =
+            |flags| types.iter().position(|known| known.property_flags.intersects(flags));
+        let index = first_with(Flags::DEVICE_COHERENT_AMD | Flags::DEVICE_UNCACHED_AMD);
+        let index = index.unwrap_or(types.len());
         // Types are ordered so that the first with a property has the fewest others.
-        let backing = types.iter().position(|known| {
+        let backing = types[..index].iter().position(|known| {
             known.property_flags & (Flags::DEVICE_LOCAL | Flags::PROTECTED) == Flags::DEVICE_LOCAL
         })?;
+        let has_its_own = first_with(Flags::LAZILY_ALLOCATED).is_some();
         (identity.lazily_allocated_memory && !has_its_own && types.len() < vk::MAX_MEMORY_TYPES)
-            .then_some(Self { index: types.len() as u32, backing: backing as u32 })
+            .then_some(Self { index: index as u32, backing: backing as u32 })
     }
 
-    /// Lets a transient image take it, if it can take the type behind it.
-    pub fn offer(self, needs: &mut vk::MemoryRequirements, is_transient: bool) {
-        let is_accepted = is_transient && needs.memory_type_bits >> self.backing & 1 == 1;
-        needs.memory_type_bits =
-            needs.memory_type_bits & !(1 << self.index) | u32::from(is_accepted) << self.index;
+    /// The driver's `memoryTypeBits` as the program counts them. A transient image may take this
+    /// type, if it can take the one behind it.
+    pub fn shown_bits(self, bits: u32, is_transient: bool) -> u32 {
+        let (later, is_accepted) =
+            (u32::MAX << self.index, is_transient && bits >> self.backing & 1 == 1);
+        bits & !later | u32::from(is_accepted) << self.index | (bits & later) << 1
+    }
+
+    pub fn drivers_index(self, shown: u32) -> u32 {
+        match shown.cmp(&self.index) {
+            Ordering::Less => shown,
+            Ordering::Equal => self.backing,
+            Ordering::Greater => shown - 1,
+        }
     }
 }
 
@@ -53,8 +70,9 @@ pub fn add_lazy_type(identity: &Identity, memory: &mut vk::PhysicalDeviceMemoryP
     if let Some(LazyType { index, backing }) = LazyType::of(identity, memory) {
         let property_flags =
             vk::MemoryPropertyFlags::DEVICE_LOCAL | vk::MemoryPropertyFlags::LAZILY_ALLOCATED;
-        memory.memory_types[index as usize] =
-            vk::MemoryType { property_flags, ..memory.memory_types[backing as usize] };
+        let types = &mut memory.memory_types;
+        types[index as usize..].rotate_right(1);
+        types[index as usize] = vk::MemoryType { property_flags, ..types[backing as usize] };
         memory.memory_type_count += 1;
     }
 }

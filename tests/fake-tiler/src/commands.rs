@@ -72,6 +72,9 @@ pub fn find(name: &str) -> vk::PFN_vkVoidFunction {
         "vkCreateFramebuffer" => creator!(c"vkCreateFramebuffer"),
         "vkCreateImageView" => creator!(c"vkCreateImageView"),
         "vkCreateSwapchain" => creator!(c"vkCreateSwapchainKHR"),
+        "vkAllocateMemory" if has("coherent") => creator!(c"vkAllocateMemory"),
+        "vkFreeMemory" if has("coherent") => destroyer!(c"vkFreeMemory"),
+        "vkGetBufferMemoryRequirements" if has("coherent") => both_memory_types as _,
         "vkDestroyRenderPass" => destroyer!(c"vkDestroyRenderPass"),
         "vkDestroyFramebuffer" => destroyer!(c"vkDestroyFramebuffer"),
         "vkDestroyImageView" => destroyer!(c"vkDestroyImageView"),
@@ -89,6 +92,10 @@ pub fn find(name: &str) -> vk::PFN_vkVoidFunction {
         "vkGetDeviceSubpassShadingMaxWorkgroupSizeHUAWEI" => workgroup as _,
         _ => return None,
     })
+}
+
+extern "system" fn both_memory_types(_: vk::Device, _: u64, needs: &mut vk::MemoryRequirements) {
+    *needs = vk::MemoryRequirements { size: 4, alignment: 4, memory_type_bits: 0b11 };
 }
 
 fn answer<T>(command: &CStr, info: usize, place: &mut T, value: T) -> vk::Result {

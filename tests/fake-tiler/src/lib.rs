@@ -1,8 +1,8 @@
 //! A layer that sits on Khronos's mock driver and plays a tile-based GPU, with answers that no
 //! profile gives. Tests watch, stall or fail its calls through [`fake_tiler_set_hook`].
 //!
-//! `FAKE_TILER` lists what it has: `qcom`, `feedback`, `huawei`, `maintenance5`, `vulkan14`; and
-//! `reuse` or `constant` for how it picks handles.
+//! `FAKE_TILER` lists what it has: `qcom`, `feedback`, `huawei`, `maintenance5`, `vulkan14`,
+//! `coherent` for a memory type of AMD's; and `reuse` or `constant` for how it picks handles.
 //!
 //! Each function has the safety contract of the Vulkan command that it stands in for.
 

@@ -24,6 +24,7 @@ pub fn find(name: &str) -> vk::PFN_vkVoidFunction {
         "vkGetPhysicalDeviceProperties" => properties as _,
         "vkGetPhysicalDeviceProperties2" => properties2 as _,
         "vkGetPhysicalDeviceFeatures2" => features2 as _,
+        "vkGetPhysicalDeviceMemoryProperties" if has("coherent") => memory_properties as _,
         _ => return None,
     })
 }
@@ -136,4 +137,14 @@ unsafe extern "system" fn properties2(
 
 extern "system" fn features2(_: vk::PhysicalDevice, answer: *mut vk::PhysicalDeviceFeatures2<'_>) {
     let _ = hook(c"vkGetPhysicalDeviceFeatures2", answer as usize);
+}
+
+extern "system" fn memory_properties(
+    _: vk::PhysicalDevice,
+    answer: &mut vk::PhysicalDeviceMemoryProperties,
+) {
+    use vk::MemoryPropertyFlags as Flags;
+    let types = [Flags::DEVICE_LOCAL, Flags::DEVICE_LOCAL | Flags::DEVICE_COHERENT_AMD];
+    let types = types.map(|property_flags| vk::MemoryType { property_flags, heap_index: 0 });
+    *answer = vk::PhysicalDeviceMemoryProperties::default().memory_types(&types);
 }
