@@ -78,7 +78,10 @@ Examples:
     #[command(after_help = "Example:\n  source <(tilewise completions bash)")]
     Completions { shell: Shell },
     #[command(hide = true)]
-    DemoProgram,
+    DemoProgram {
+        /// The devices' own names
+        real_names: Vec<String>,
+    },
     #[command(hide = true)]
     Probe,
 }

@@ -33,7 +33,7 @@ fn main() {
         Command::Doctor(arguments) => commands::doctor::doctor(arguments),
         Command::Demo(arguments) => commands::demo::demo(arguments),
         Command::Completions { shell } => terminal::print(&arguments::completions(shell)),
-        Command::DemoProgram => vulkan::demo::run(),
+        Command::DemoProgram { real_names } => vulkan::demo::run(&real_names),
         Command::Probe => terminal::print_json(&vulkan::probe::probe()),
     };
     let status = result.unwrap_or_else(|error| {

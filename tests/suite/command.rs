@@ -19,7 +19,10 @@ pub fn shell(setup: &Setup, script: &str) -> Outcome {
 #[test]
 fn the_demo_shows_answers_and_a_caught_mistake_on_every_real_driver() {
     for setup in Setup::each(&[Driver::Lavapipe, Driver::SwiftShader]) {
+        let real = if setup.driver == Driver::Lavapipe { "llvmpipe" } else { "SwiftShader" };
         let outcome = setup.not_installed().tilewise(&["demo"]).exited(0);
+        let first = outcome.stdout.lines().next().unwrap();
+        expect_in(first, &[&format!("Driver: {real}"), "shown as Turnip Adreno (TM) 740"]);
         expect_in(
             &outcome.stdout,
             &[

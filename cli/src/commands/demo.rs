@@ -7,17 +7,20 @@ use crate::{
     arguments::{Demo, Judging, Run},
     status::Status,
     terminal,
+    vulkan::probe,
 };
 
 pub fn demo(Demo { profile, report }: Demo) -> Result<Status> {
     let has_identity = profiles::model(&profile)?.identity.is_some();
     let (identity, profile) =
         if has_identity { (vec![profile], vec![]) } else { (vec![], vec![profile]) };
+    let mut program = vec![std::env::current_exe()?.into(), "demo-program".into(), "--".into()];
+    program.extend(probe::probe().devices.into_iter().map(Into::into));
     let arguments = Run {
         profile,
         identity,
         judging: Judging { report, ..Judging::default() },
-        program: vec![std::env::current_exe()?.into(), "demo-program".into()],
+        program,
         ..Run::default()
     };
     let verdict = run::judge(&arguments)?;

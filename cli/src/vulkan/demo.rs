@@ -30,7 +30,7 @@ unsafe extern "system" fn on_message(
     vk::FALSE
 }
 
-pub fn run() -> Result<Status> {
+pub fn run(real_names: &[String]) -> Result<Status> {
     use vk::{
         DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Type,
     };
@@ -52,7 +52,7 @@ pub fn run() -> Result<Status> {
     // SAFETY: the extension is enabled.
     let messenger = unsafe { debug.create_debug_utils_messenger(&info, None) }?;
 
-    let (device, queue_family) = create_device(&instance)?;
+    let (device, queue_family) = create_device(&instance, choose_device(&instance, real_names)?)?;
     let scene = Scene::new(&device, queue_family)?;
     ask(&instance, &device, &scene)?;
     make_mistakes(&instance, &device, &scene)?;
@@ -66,13 +66,25 @@ pub fn run() -> Result<Status> {
     Ok(Status::Success)
 }
 
-fn create_device(instance: &ash::Instance) -> Result<(ash::Device, u32)> {
+/// The one that has the identity, if one has: it is the one that has lost its name.
+fn choose_device(instance: &ash::Instance, real_names: &[String]) -> Result<vk::PhysicalDevice> {
     // SAFETY: the instance is live.
-    let physical = *unsafe { instance.enumerate_physical_devices() }
-        .with_context(no_driver)?
-        .first()
-        .with_context(no_driver)?;
-    print(&format!("{} {}\n", styled(BOLD, "Driver:"), device_name(instance, physical)))?;
+    let devices = unsafe { instance.enumerate_physical_devices() }.with_context(no_driver)?;
+    let shown: Vec<_> = devices.iter().map(|&device| device_name(instance, device)).collect();
+    let index = shown.iter().position(|name| !real_names.contains(name)).unwrap_or(0);
+    let name = shown.get(index).with_context(no_driver)?;
+    let driver = match real_names.iter().find(|real| !shown.contains(real)) {
+        Some(real) => format!("{real}, shown as {name}"),
+        None => name.clone(),
+    };
+    print(&format!("{} {driver}\n", styled(BOLD, "Driver:")))?;
+    Ok(devices[index])
+}
+
+fn create_device(
+    instance: &ash::Instance,
+    physical: vk::PhysicalDevice,
+) -> Result<(ash::Device, u32)> {
     // SAFETY: the instance enumerated this device.
     let (families, offered) = unsafe {
         (
