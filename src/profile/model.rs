@@ -121,8 +121,8 @@ fn identity(identity: &Object<'_>) -> Result<Identity> {
         device_type: device_type.transpose()?.unwrap_or(1),
         driver_id: identity.required("driver_id")?.integer(1..=i32::MAX)?,
         driver_name: name(&identity.required("driver_name")?)?,
-        driver_version: identity.or_default("driver_version", |field| id(field).map(Some))?,
-        driver_info: identity.or_default("driver_info", |field| name(field).map(Some))?,
+        driver_version: identity.or_default("driver_version", |field| id(&field).map(Some))?,
+        driver_info: identity.or_default("driver_info", |field| name(&field).map(Some))?,
         lazily_allocated_memory: identity
             .or_default("lazily_allocated_memory", |field| field.boolean())?,
     })

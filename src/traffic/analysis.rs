@@ -203,7 +203,7 @@ impl Analysis {
 
     fn close_frame(&mut self) {
         let before = std::mem::replace(&mut self.bytes_before_frame, moved(&self.totals));
-        self.frames.end(self.bytes_before_frame - before);
+        self.frames.end(self.bytes_before_frame - before, &mut self.verdicts);
         self.last_area = None;
     }
 

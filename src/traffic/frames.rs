@@ -1,13 +1,13 @@
 //! Counting frames by the steps that they take.
 
 use crate::{
-    findings::{FindingId, Tally, is_due},
+    findings::{Check, FindingId, Limit, Tally, is_due},
     geometry::Rect,
 };
 
-use super::events::StepId;
+use super::{events::StepId, verdicts::Verdicts};
 
-const MOST_KINDS: usize = 64;
+const FRAMES: Limit = Limit { most: 64, of: "kinds of frame", check: Check::Listing };
 const MOST_LISTED_STEPS: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,12 +51,12 @@ impl Frames {
         }
     }
 
-    pub fn end(&mut self, bytes: u64) {
+    pub fn end(&mut self, bytes: u64, verdicts: &mut Verdicts) {
         let digest = self.current.digest;
-        if self.kinds.len() < MOST_KINDS
-            && digest != 0
-            && self.kinds.iter().all(|kind| kind.first.digest != digest)
-        {
+        let is_new = digest != 0 && self.kinds.iter().all(|kind| kind.first.digest != digest);
+        if is_new && self.kinds.len() == FRAMES.most {
+            verdicts.give_up(FRAMES.reached());
+        } else if is_new {
             self.kinds.push(Kind {
                 first: self.current.clone(),
                 tally: Tally::default(),

@@ -1,4 +1,4 @@
-//! Modules import one way.
+//! Modules import one way, and no limit goes unexplained.
 
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -80,4 +80,20 @@ fn no_crate_has_a_circle_of_modules() {
         }
         assert!(left.is_empty(), "{folder}: {left:#?}");
     }
+}
+
+#[test]
+fn the_manual_says_what_happens_past_every_limit() {
+    let manual = fs::read_to_string(workspace().join("docs/architecture.md")).unwrap();
+    let source = ["src", "layer/src", "cli/src"].map(|folder| source_of(&workspace().join(folder)));
+    let source = source.concat();
+    let constants = source.split("const ").filter_map(|rest| rest.split_once(": "));
+    let is_limit = |(name, rest): &(&str, &str)| {
+        ["MOST", "MAX", "LONGEST", "LARGEST", "PATIENCE"].iter().any(|word| name.starts_with(word))
+            || rest.starts_with("Limit =")
+    };
+    let limits: Vec<_> = constants.filter(is_limit).map(|(name, _)| name).collect();
+    assert!(limits.contains(&"STEPS"), "the constants are not being read");
+    let missing = limits.iter().filter(|name| !manual.contains(&format!("`{name}`")));
+    assert_eq!(missing.collect::<Vec<_>>(), [&""; 0]);
 }

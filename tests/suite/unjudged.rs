@@ -186,3 +186,31 @@ fn a_verdict_speaks_of_what_was_denied() {
         assert_eq!(run(&bare(), &flags, renderer(), deeds).exited(0).json()["verdict"], verdict);
     }
 }
+
+#[test]
+fn no_word_is_said_of_a_limit_that_was_not_reached() {
+    let setup = Setup::fake("").set("report_flags", "info").set("debug_action", "LOG_MSG");
+    let body = || {
+        let app = App::default();
+        let device = app.device();
+        let (target, commands) = (device.simple_target((64, 64)), device.commands());
+        (0..2).for_each(|_| commands.draw(Begin::RenderPass, &target, area(1, 1, 9, 9)));
+    };
+    setup.run_then(body, |outcome| {
+        expect_in(&outcome.stderr, &["1 misaligned render area began 2 times."]);
+        assert!(!outcome.stderr.contains("limit"), "{}", outcome.stderr);
+    });
+}
+
+#[test]
+fn a_program_that_exits_without_destroying_anything_is_judged() {
+    for (store, status) in [(Store::DONT_CARE, 0), (Store::STORE, 1)] {
+        let body = || {
+            let app = App::default();
+            let device = app.device();
+            draw(&device, store);
+            std::process::exit(0);
+        };
+        following().run_then(body, |outcome| drop(outcome.report(WASTE).exited(status)));
+    }
+}
