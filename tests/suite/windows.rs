@@ -121,6 +121,16 @@ fn run_passes_on_the_exit_code_follows_children_and_needs_no_implicit_path() {
 }
 
 #[test]
+fn programs_are_found_as_the_shell_finds_them() {
+    let setup = bare().file("my-renderer.exe", fs::read(renderer()).unwrap());
+    let setup = setup.file("job.cmd", "@my-renderer %1\r\n");
+    for program in ["my-renderer.exe", "my-renderer", r".\my-renderer", "job"] {
+        run(&setup, GATE, program, "map").exited(1);
+    }
+    expect_in(&run(&setup, GATE, "no-renderer", "").exited(2).stderr, &["cannot run no-renderer"]);
+}
+
+#[test]
 fn ctrl_c_ends_the_program_and_the_summary_still_comes() {
     unsafe extern "system" fn carry_on(_: u32) -> i32 {
         1
@@ -224,6 +234,19 @@ mod registry {
                 .exited(0);
             assert!(!prefix.exists() && registered() == before);
         }
+    }
+
+    #[test]
+    #[ignore = "it runs alone"]
+    fn doctor_lists_the_drivers_that_adapters_name() {
+        let path = r"System\CurrentControlSet\Control\Class\{4d36e968-e325-11ce-bfc1-08002be10318}";
+        let class = LOCAL_MACHINE.create(path).unwrap();
+        class.create("0098").unwrap().set_string("VulkanDriverName", "one.json").unwrap();
+        class.create("0099").unwrap().set_multi_string("VulkanDriverName", &["two.json"]).unwrap();
+        let setup = bare().env("VK_ICD_FILENAMES", "");
+        let listed = setup.tilewise(&["doctor", "--json"]).json()["driver_manifests"].take();
+        ["0098", "0099"].into_iter().for_each(|name| class.remove_tree(name).unwrap());
+        assert_eq!(listed, json!(["one.json", "two.json"]));
     }
 
     #[test]
