@@ -229,8 +229,11 @@ impl App {
 
         let mut groups = [vk::PhysicalDeviceGroupProperties::default()];
         // Only ever through its group, which a layer that tracks physical devices would miss.
-        // SAFETY: the instance is live, and the rig has one driver with one device.
-        unsafe { instance.enumerate_physical_device_groups(&mut groups) }?;
+        // SAFETY: the instance is live.
+        match unsafe { instance.enumerate_physical_device_groups(&mut groups) } {
+            Err(vk::Result::INCOMPLETE) => {}
+            listed => listed?,
+        }
         let (physical, inbox) = (groups[0].physical_devices[0], Inbox::leak());
         let mut app = Self { entry, instance, physical, inbox, messenger: None, _loader: loader };
         if !options.without_messenger {
