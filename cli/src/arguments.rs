@@ -7,7 +7,7 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 use clap_complete::Shell;
-use tilewise_core::{
+use tilewise_core::internal::{
     format::Format,
     geometry::{Extent, Rect},
     profile::builtin_names,

@@ -8,7 +8,7 @@ use std::{
 use serde::Serialize;
 use serde_json::Value;
 use tempfile::TempDir;
-use tilewise_core::{
+use tilewise_core::internal::{
     LAYER_NAME,
     manifest::{self, LIBRARY_FILE_NAME, MANIFEST_FILE_NAME, ManifestKind, SWITCH_NAME},
     os::{Environment, printable_path, read_text},

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use serde_json::Value;
-use tilewise_core::{
+use tilewise_core::internal::{
     LAYER_NAME,
     findings::{Check, Reason, Run, Unjudged},
     manifest::DISABLE_VARIABLE,

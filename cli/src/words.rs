@@ -1,6 +1,6 @@
 //! Figures as people read them.
 
-use tilewise_core::text::counted;
+use tilewise_core::internal::text::counted;
 
 /// `3,464`.
 pub fn number(count: u64) -> String {

@@ -1,7 +1,7 @@
 //! Any file is refused or read, and one that is read twice says no more than once.
 #![no_main]
 
-use tilewise_core::findings::Findings;
+use tilewise_core::internal::findings::Findings;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let read = |times| {

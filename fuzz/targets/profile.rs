@@ -1,7 +1,7 @@
 //! A profile is refused in one clean line, or else gives answers of at least 1.
 #![no_main]
 
-use tilewise_core::{
+use tilewise_core::internal::{
     format::Format,
     geometry::Extent,
     gpu::{Gpu, Limits},

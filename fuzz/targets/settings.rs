@@ -1,7 +1,7 @@
 //! Any file gives every key a value, and complaints that are each one clean line.
 #![no_main]
 
-use tilewise_core::{settings, text};
+use tilewise_core::internal::{settings, text};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let resolution = settings::resolve_text(&text::decode(bytes));

@@ -4,7 +4,7 @@ use std::fs;
 
 use ash::vk;
 use rig::{App, Size, agreement::Seen, trial::Trial};
-use tilewise_core::geometry::Extent;
+use tilewise_core::internal::geometry::Extent;
 
 use crate::drivers::Family;
 

@@ -16,7 +16,7 @@ use std::{
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
-use tilewise_core::LAYER_NAME;
+use tilewise_core::internal::LAYER_NAME;
 
 use crate::{
     os,

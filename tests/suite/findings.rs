@@ -5,7 +5,7 @@ use std::{fs, io::BufReader};
 use ash::vk;
 use rig::*;
 use serde_json::json;
-use tilewise_core::findings::{Findings, Run};
+use tilewise_core::internal::findings::{Findings, Run};
 
 fn adreno() -> Setup {
     Setup::fake("").set("profile", "adreno-740").with_findings()

@@ -7,7 +7,7 @@ use rig::{
     *,
 };
 use serde_json::json;
-use tilewise_core::LAYER_NAME;
+use tilewise_core::internal::LAYER_NAME;
 
 use crate::{
     causes::{bare, menu_line, run},

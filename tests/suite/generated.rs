@@ -3,7 +3,7 @@
 use std::fs;
 
 use rig::parts::workspace;
-use tilewise_core::{
+use tilewise_core::internal::{
     manifest::{self, ManifestKind},
     message::Id,
     settings::{self, TABLE},

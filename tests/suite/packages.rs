@@ -6,7 +6,7 @@ use rig::{
     parts::{output_of, program, workspace},
     *,
 };
-use tilewise_core::LAYER_NAME;
+use tilewise_core::internal::LAYER_NAME;
 
 fn expect_working(tilewise: &Path) {
     program("vulkaninfo", "vulkan-tools");

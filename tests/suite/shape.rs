@@ -32,7 +32,7 @@ fn imports(source: &str) -> BTreeSet<String> {
             .to_owned()
     };
     let mut names = BTreeSet::new();
-    for rest in source.split("crate::").skip(1) {
+    for rest in source.replace("crate::internal::", "crate::").split("crate::").skip(1) {
         names.insert(word(rest));
         let mut depth = 0;
         for (index, c) in rest.char_indices() {
@@ -70,7 +70,7 @@ fn the_layers_modules_use_only_those_below_them() {
 
 #[test]
 fn no_crate_has_a_circle_of_modules() {
-    for folder in ["src", "layer/src", "cli/src"] {
+    for folder in ["src/internal", "layer/src", "cli/src"] {
         let mut left = graph(folder);
         let is_leaf = |left: &BTreeMap<String, BTreeSet<String>>, module: &String| {
             left[module].iter().all(|used| used == module || !left.contains_key(used))
@@ -85,7 +85,8 @@ fn no_crate_has_a_circle_of_modules() {
 #[test]
 fn the_manual_says_what_happens_past_every_limit() {
     let manual = fs::read_to_string(workspace().join("docs/architecture.md")).unwrap();
-    let source = ["src", "layer/src", "cli/src"].map(|folder| source_of(&workspace().join(folder)));
+    let source =
+        ["src/internal", "layer/src", "cli/src"].map(|folder| source_of(&workspace().join(folder)));
     let source = source.concat();
     let constants = source.split("const ").filter_map(|rest| rest.split_once(": "));
     let is_limit = |(name, rest): &(&str, &str)| {

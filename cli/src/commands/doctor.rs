@@ -4,7 +4,7 @@ use std::{fmt::Write, path::PathBuf, process::Stdio};
 
 use anyhow::Result;
 use serde::Serialize;
-use tilewise_core::{
+use tilewise_core::internal::{
     LAYER_NAME,
     manifest::ENABLE_VARIABLE,
     os::{Environment, printable_path},
@@ -129,7 +129,7 @@ fn diagnose(environment: &Environment) -> Result<Diagnosis> {
     let resolution = settings::configure(environment, &[]);
     let values = resolution.values.into_iter();
     Ok(Diagnosis {
-        version: tilewise_core::VERSION,
+        version: tilewise_core::internal::VERSION,
         probe,
         driver_manifests: driver_manifests(environment),
         layer_manifests: manifests.collect(),

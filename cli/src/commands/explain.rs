@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail, ensure};
 use serde::Serialize;
-use tilewise_core::{
+use tilewise_core::internal::{
     alignment::{Alignment, Bounds, Edge},
     findings::TileGrid,
     geometry::{Extent, Rect},

@@ -9,7 +9,7 @@ use std::{
 };
 
 use anyhow::{Context, Result};
-use tilewise_core::{
+use tilewise_core::internal::{
     LAYER_NAME,
     manifest::{ManifestKind, manifest, old_loader_manifests},
     os::{Environment, printable_path},

@@ -4,7 +4,7 @@ use std::{fmt::Write, path::Path};
 
 use anyhow::Result;
 use serde_json::{Value, json};
-use tilewise_core::{
+use tilewise_core::internal::{
     profile::{Granularity, Model, Profile, Resolved, builtin_names},
     text::printable,
 };
@@ -75,7 +75,7 @@ fn plain(value: &Value) -> String {
 
 fn show(Resolved { profile, json }: &Resolved) -> String {
     let mut out = format!("{}: {}\n", styled(BOLD, &profile.name), profile.description);
-    for field in tilewise_core::profile::MODEL_FIELDS.into_iter().chain(["identity"]) {
+    for field in tilewise_core::internal::profile::MODEL_FIELDS.into_iter().chain(["identity"]) {
         let Some(value) = json.get(field) else { continue };
         let mark =
             if profile.synthetic.iter().any(|name| name == field) { " (synthetic)" } else { "" };

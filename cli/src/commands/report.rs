@@ -7,7 +7,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
-use tilewise_core::{
+use tilewise_core::internal::{
     findings::Findings,
     os::{open_regular, printable_path},
     text::counted,

@@ -9,7 +9,7 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 use indexmap::IndexSet;
-use tilewise_core::{
+use tilewise_core::internal::{
     findings::{self, Addition, Check, Findings, Line, Reason, Unjudged},
     manifest::RECORD_TRAFFIC_VARIABLE,
     os::{Environment, printable_path},

@@ -9,7 +9,7 @@ use std::{
 };
 
 use anyhow::Result;
-use tilewise_core::os::Environment;
+use tilewise_core::internal::os::Environment;
 
 #[cfg_attr(unix, path = "linux/mod.rs")]
 #[cfg_attr(windows, path = "windows.rs", allow(unsafe_code))]

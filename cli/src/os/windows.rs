@@ -18,7 +18,7 @@ use std::{
 
 use anyhow::{Context, Result};
 use indexmap::IndexSet;
-use tilewise_core::{
+use tilewise_core::internal::{
     LAYER_NAME,
     manifest::MANIFEST_FILE_NAME,
     os::{Environment, VULKAN_KEY, is_elevated, registered_files},

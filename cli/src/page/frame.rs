@@ -1,6 +1,6 @@
 //! A typical frame as rows: each step, what it loads and stores, and which of that is waste.
 
-use tilewise_core::{
+use tilewise_core::internal::{
     findings::{FrameStep, Movement},
     operations::Aspect,
     text::{printable, quoted},

@@ -10,7 +10,7 @@ use askama::Template;
 use frame::Drawing;
 use indexmap::IndexSet;
 use targets::Row;
-use tilewise_core::{message::Id, text::printable};
+use tilewise_core::internal::{message::Id, text::printable};
 
 use crate::{
     verdict::{Card, Grade, Kind, Verdict},

@@ -1,6 +1,6 @@
 //! The geometry of the drawings: a window on a render target, in screen pixels.
 
-use tilewise_core::{
+use tilewise_core::internal::{
     alignment::Edge,
     findings::{Counted, Misaligned},
     geometry::{Extent, Rect},

@@ -1,7 +1,7 @@
 //! The table of render targets.
 
 use indexmap::IndexMap;
-use tilewise_core::{
+use tilewise_core::internal::{
     findings::{Counted, Target, TargetShape},
     merging::MergeStatus,
 };

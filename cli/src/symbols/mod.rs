@@ -7,7 +7,7 @@ use std::{collections::HashMap, io::Read, path::Path};
 
 use object::{Object, ObjectSymbol, SymbolKind};
 use serde_json::Value;
-use tilewise_core::{
+use tilewise_core::internal::{
     findings::StackFrame,
     os::{build_stamp, open_regular},
 };

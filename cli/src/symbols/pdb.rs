@@ -4,7 +4,7 @@ use std::{fs::File, path::Path};
 
 use object::Object;
 use pdb_addr2line::{ContextPdbData, pdb::PDB};
-use tilewise_core::os::open_regular;
+use tilewise_core::internal::os::open_regular;
 
 use super::Place;
 

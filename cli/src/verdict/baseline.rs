@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use indexmap::IndexMap;
-use tilewise_core::findings::StackFrame;
+use tilewise_core::internal::findings::StackFrame;
 
 use super::{
     causes::{Cause, Key, Kind},

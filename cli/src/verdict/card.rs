@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use indexmap::IndexMap;
-use tilewise_core::{
+use tilewise_core::internal::{
     findings::{Misaligned, growth_caveat},
     text::{printable, quoted},
     traffic::Waste,

@@ -3,7 +3,7 @@
 use std::{cmp::Reverse, collections::HashMap};
 
 use indexmap::{IndexMap, IndexSet};
-use tilewise_core::{
+use tilewise_core::internal::{
     alignment::{Alignment, Bounds},
     filled,
     findings::{self, Counted, Details, Misaligned, Run, Source, StackFrame, Tally, TargetShape},

@@ -1,7 +1,7 @@
 //! The summary for a script.
 
 use serde_json::{Value, json};
-use tilewise_core::findings::Counted;
+use tilewise_core::internal::findings::Counted;
 
 use super::{
     causes::{Cause, Kind},
@@ -89,7 +89,7 @@ impl Verdict {
             })
         });
         json!({
-            "format_version": tilewise_core::findings::FORMAT_VERSION,
+            "format_version": tilewise_core::internal::findings::FORMAT_VERSION,
             "exit_status": self.status().code(),
             "verdict": self.headline(),
             "profiles": profiles.collect::<Vec<_>>(),

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use indexmap::IndexSet;
-use tilewise_core::{
+use tilewise_core::internal::{
     findings::{Check, Reason, Unjudged},
     text::listed,
 };

@@ -3,7 +3,7 @@
 use std::{cmp::Reverse, hash::Hash, mem::take};
 
 use indexmap::{IndexMap, IndexSet};
-use tilewise_core::{
+use tilewise_core::internal::{
     findings::{
         Counted, Details, Dropped, Misaligned, Program, Query, Run, Source, Target, TargetShape,
         Unjudged, Violation,

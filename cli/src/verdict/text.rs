@@ -1,7 +1,7 @@
 //! The summary for a terminal. It fits a screen, however long the run.
 
 use indexmap::IndexSet;
-use tilewise_core::text::{listed, printable};
+use tilewise_core::internal::text::{listed, printable};
 
 use super::{
     card::Card,

@@ -1,7 +1,7 @@
 //! The traffic of one profile's runs, and the frame that stands for them.
 
 use serde::Serialize;
-use tilewise_core::{
+use tilewise_core::internal::{
     findings::{Details, FrameStep, Run},
     traffic::Waste,
 };

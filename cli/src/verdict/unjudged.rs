@@ -1,6 +1,6 @@
 //! All that one Vulkan instance left unjudged: what it said, and what it had no chance to say.
 
-use tilewise_core::findings::{Check, Details, Program, Reason, Run, Unjudged};
+use tilewise_core::internal::findings::{Check, Details, Program, Reason, Run, Unjudged};
 
 pub fn of(run: &Run, details: &Details) -> Vec<Unjudged> {
     let (name, has_passes) = (&run.program.program, !run.targets.is_empty());

@@ -3,7 +3,7 @@
 use std::ffi::c_void;
 
 use ash::vk;
-use tilewise_core::message::{Class, Notice, ObjectKind};
+use tilewise_core::internal::message::{Class, Notice, ObjectKind};
 
 use super::{
     c_string,

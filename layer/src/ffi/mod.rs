@@ -18,7 +18,7 @@ use std::{
 
 use ash::vk;
 pub use members::is_image_descriptor;
-use tilewise_core::{
+use tilewise_core::internal::{
     geometry::{Extent, Rect},
     message::Handle,
 };

@@ -3,7 +3,7 @@
 use std::{ffi::c_void, marker::PhantomData, ptr::NonNull};
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     geometry::{Extent, Offset},
     gpu::Tile,
 };

@@ -9,7 +9,7 @@ use std::{
 };
 
 use ash::vk;
-use tilewise_core::settings::PointerChecks;
+use tilewise_core::internal::settings::PointerChecks;
 
 use super::{
     out::{Out, Slots},

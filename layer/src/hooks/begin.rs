@@ -1,7 +1,7 @@
 //! The commands that begin a pass.
 
 use ash::vk;
-use tilewise_core::findings::Check;
+use tilewise_core::internal::findings::Check;
 
 use super::call::hook;
 use crate::{

@@ -1,7 +1,7 @@
 //! Debug callbacks, which we call ourselves to get their answer; and names and labels.
 
 use ash::vk::{self, Handle as _};
-use tilewise_core::message::Handle;
+use tilewise_core::internal::message::Handle;
 
 use super::call::{Allocator, hook};
 use crate::{

@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 
 use ash::vk;
-use tilewise_core::settings::{self, Mode};
+use tilewise_core::internal::settings::{self, Mode};
 
 use super::{instance, lookup};
 use crate::{

@@ -3,7 +3,7 @@
 use std::{ptr, sync::Arc};
 
 use ash::vk;
-use tilewise_core::settings::Extension;
+use tilewise_core::internal::settings::Extension;
 
 use super::call::{Allocator, hook};
 use crate::{

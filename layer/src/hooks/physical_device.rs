@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 
 use ash::vk::{self, TaggedStructure};
-use tilewise_core::{
+use tilewise_core::internal::{
     LAYER_NAME, VERSION,
     settings::{Extension, Keyword, Mode},
 };

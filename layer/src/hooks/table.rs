@@ -2,7 +2,7 @@
 
 use std::{ffi::CStr, mem};
 
-use tilewise_core::settings::Extension::{SubpassShading, TileProperties};
+use tilewise_core::internal::settings::Extension::{SubpassShading, TileProperties};
 
 use super::{
     barriers, begin,

@@ -1,7 +1,7 @@
 //! When a command is ours, and so whose function its name resolves to.
 
 use ash::vk;
-use tilewise_core::settings::{Extension, Mode};
+use tilewise_core::internal::settings::{Extension, Mode};
 
 use crate::state::{Device, Instance};
 

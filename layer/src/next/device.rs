@@ -3,7 +3,7 @@
 use std::ffi::CStr;
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     geometry::Extent,
     gpu::Tile,
     pass::{PerAttachment, ViewMask},

@@ -7,7 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use tilewise_core::{
+use tilewise_core::internal::{
     channel::Routes,
     os::Environment,
     settings::{PROPERTY_PREFIXES, TABLE},

@@ -1,7 +1,7 @@
 //! What a device answers for its objects, from the profile or by asking the driver.
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     alignment::{Alignment, Bounds},
     geometry::Extent,
     gpu::Tile,

@@ -3,7 +3,7 @@
 use std::{cell::Cell, ffi::c_void, fmt::Display};
 
 use ash::vk;
-use tilewise_core::message::{Handle, Id, Notice};
+use tilewise_core::internal::message::{Handle, Id, Notice};
 
 use super::{
     diagnose::{self, HandleRule},

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     message::{Handle, Id, Notice, Object, ObjectKind},
     settings::PointerChecks,
 };

@@ -1,7 +1,7 @@
 //! `vkGetRenderAreaGranularity` and `vkGetRenderingAreaGranularity`.
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     format::Format,
     geometry::Extent,
     message::{Id, ObjectKind},

@@ -1,7 +1,7 @@
 //! Reading a `VkRenderingInfo`, without the members that the specification says are ignored.
 
 use ash::vk::{self, Handle};
-use tilewise_core::{
+use tilewise_core::internal::{
     alignment::Bounds,
     geometry::{Extent, Rect},
     operations::{Aspect, Layout, LoadOp, Operation, StoreOp},

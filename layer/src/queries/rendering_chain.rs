@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use ash::vk::{self, Handle, TaggedStructure};
-use tilewise_core::{
+use tilewise_core::internal::{
     message::{Id, ObjectKind},
     pass::PerAttachment,
 };

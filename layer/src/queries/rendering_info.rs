@@ -6,7 +6,7 @@ use std::{
 };
 
 use ash::vk::{self, Handle};
-use tilewise_core::message::{Id, ObjectKind};
+use tilewise_core::internal::message::{Id, ObjectKind};
 
 use super::{
     call::{Call, TypeRule},

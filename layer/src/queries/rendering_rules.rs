@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use ash::vk::{self, Handle};
-use tilewise_core::{
+use tilewise_core::internal::{
     geometry::{Extent, Rect},
     message::Id,
     operations::Aspect,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use tilewise_core::{
+use tilewise_core::internal::{
     filled,
     findings::{Addition, Counted, Query, Source},
     geometry::Extent,

@@ -3,7 +3,7 @@
 use std::ptr;
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     geometry::Extent,
     gpu::Tile,
     message::{Id, ObjectKind},

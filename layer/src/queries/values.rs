@@ -5,7 +5,7 @@
 use std::fmt::Display;
 
 use ash::vk;
-use tilewise_core::message::Id;
+use tilewise_core::internal::message::Id;
 
 use super::call::Call;
 

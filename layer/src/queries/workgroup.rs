@@ -1,7 +1,7 @@
 //! `vkGetDeviceSubpassShadingMaxWorkgroupSizeHUAWEI`.
 
 use ash::vk;
-use tilewise_core::message::{Id, ObjectKind};
+use tilewise_core::internal::message::{Id, ObjectKind};
 
 use super::{
     NOT_ENABLED, REFUSED, answers,

@@ -7,7 +7,7 @@ use std::{
 };
 
 use serde::Serialize;
-use tilewise_core::{
+use tilewise_core::internal::{
     findings::{self, Program},
     os::Environment,
     settings::{Configuration, Keyword},
@@ -77,11 +77,11 @@ pub fn program(
         program: os::program_name(),
         application,
         pid: std::process::id(),
-        layer_version: tilewise_core::VERSION.into(),
+        layer_version: tilewise_core::internal::VERSION.into(),
         mode: settings.mode.name().into(),
         profile: settings
             .emulates()
-            .then(|| profile.unwrap_or(tilewise_core::profile::GENERIC).into()),
+            .then(|| profile.unwrap_or(tilewise_core::internal::profile::GENERIC).into()),
         granularity: settings.granularity_override(),
         check_render_area: settings.check_render_area,
         muted: muted.iter().map(|id| id.name().into()).collect(),

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use once_cell::race::OnceBox;
-use tilewise_core::{
+use tilewise_core::internal::{
     filled,
     findings::{Check, Dropped, FindingId, Limit, Tally, is_due},
 };

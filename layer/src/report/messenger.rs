@@ -6,7 +6,7 @@ use std::sync::{
 };
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     message::{Class, Handle, Id, Notice},
     settings::{Action, Configuration, LogTarget},
 };

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use serde::Serialize;
-use tilewise_core::{
+use tilewise_core::internal::{
     filled,
     findings::{
         Addition, Cause, Check, Counted, Dropped, FindingId, Limit, Reason, Record, Tally,

@@ -6,7 +6,7 @@ use std::{
     sync::atomic::{AtomicBool, Ordering},
 };
 
-use tilewise_core::os::printable_path;
+use tilewise_core::internal::os::printable_path;
 
 use crate::os::Output;
 

@@ -5,7 +5,7 @@ use std::{
     sync::atomic::{AtomicUsize, Ordering::Relaxed},
 };
 
-use tilewise_core::{filled, findings::StackFrame, os::build_stamp};
+use tilewise_core::internal::{filled, findings::StackFrame, os::build_stamp};
 
 use crate::{
     digest::Digest,

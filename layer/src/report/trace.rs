@@ -2,7 +2,7 @@
 
 use log::{LevelFilter, Log, Metadata, Record};
 use once_cell::sync::OnceCell;
-use tilewise_core::os::Environment;
+use tilewise_core::internal::os::Environment;
 
 use crate::os::Output;
 

@@ -3,7 +3,7 @@
 use std::ffi::CStr;
 
 use ash::vk;
-use tilewise_core::geometry::Extent;
+use tilewise_core::internal::geometry::Extent;
 
 use crate::{ffi::valid::Valid, next::PhysicalDevice};
 

@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, ops::Range};
 
 use rustc_hash::FxHashMap;
-use tilewise_core::{message::Handle, traffic::ImageKey};
+use tilewise_core::internal::{message::Handle, traffic::ImageKey};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Resource {

@@ -9,7 +9,7 @@
 use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering, fence};
 
 use once_cell::sync::OnceCell;
-use tilewise_core::message::Handle;
+use tilewise_core::internal::message::Handle;
 
 pub type Words = [u32; 5];
 

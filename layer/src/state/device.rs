@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     findings::{self, Addition, Check, Reason, Record, Source, Unjudged},
     geometry::Extent,
     gpu::{Gpu, Limits},

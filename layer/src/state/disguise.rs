@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use ash::vk;
-use tilewise_core::profile::Identity;
+use tilewise_core::internal::profile::Identity;
 
 use super::table::{Map, new_map};
 use crate::{ffi::c_array, next::NextInstance};

@@ -3,7 +3,7 @@
 use std::sync::{Arc, RwLock};
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     LAYER_NAME, manifest,
     os::Environment,
     profile::{Identity, Model},

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use ash::vk;
 use rustc_hash::FxHashSet;
-use tilewise_core::message::{Handle, Object, ObjectKind};
+use tilewise_core::internal::message::{Handle, Object, ObjectKind};
 
 use super::{
     cache::Cache,

@@ -3,7 +3,7 @@
 use std::sync::{Arc, atomic::AtomicBool};
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     format::Format,
     geometry::Extent,
     gpu::{Gpu, PassPlan, Tile},

@@ -3,7 +3,7 @@
 use std::{collections::BTreeSet, ffi::CStr};
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     geometry::Extent,
     settings::{Extension, Keyword, Mode, Settings},
 };

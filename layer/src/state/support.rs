@@ -3,7 +3,7 @@
 use std::{collections::BTreeSet, ffi::CStr};
 
 use ash::vk;
-use tilewise_core::settings::{Extension, Keyword, Mode, Settings};
+use tilewise_core::internal::settings::{Extension, Keyword, Mode, Settings};
 
 use crate::next::PhysicalDevice;
 

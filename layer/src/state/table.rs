@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 
 use dashmap::{DashMap, Entry as MapEntry};
 use rustc_hash::FxBuildHasher;
-use tilewise_core::message::Handle;
+use tilewise_core::internal::message::Handle;
 
 use super::cache::{Cache, Words};
 

@@ -5,7 +5,7 @@ use std::sync::{
     atomic::{AtomicU32, Ordering},
 };
 
-use tilewise_core::{
+use tilewise_core::internal::{
     findings::{Cause, Check, FrameStep, Limit},
     traffic::{Analysis, StepId},
 };

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     alignment::{Alignment, Bounds},
     geometry::{Extent, Rect},
     gpu::Tile,

@@ -1,7 +1,7 @@
 //! Describing a begun pass for people. It runs once for each distinct finding.
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     alignment::Alignment,
     findings::{AttachmentUse, Misaligned, SubpassMerge, Target, TargetShape, TileGrid},
     geometry::{Extent, Rect},

@@ -1,7 +1,7 @@
 //! Turning either version of a render pass's create info into one description.
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     format::Format,
     operations::{Aspect, Layout, LoadOp, Operation, StoreOp},
     pass::{Attachment, AttachmentIndex, Dependency, Pass, Subpass, ViewMask},

@@ -1,7 +1,7 @@
 //! Images, their views, and swapchains, whose images exist without a `vkCreateImage`.
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     findings::Check,
     format::Format,
     geometry::Extent,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     geometry::Extent, merging::Merging, pass::Samples, profile::stores_slowly, traffic::crossings,
 };
 

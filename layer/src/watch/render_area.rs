@@ -2,7 +2,7 @@
 
 use ash::vk;
 use serde::Serialize;
-use tilewise_core::{
+use tilewise_core::internal::{
     alignment::{Alignment, Bounds},
     filled,
     findings::{Cause, Check, Counted, FindingId, Record},

@@ -5,7 +5,7 @@
 //! way to reach one is refused. Its stages are taken out of all that names them.
 
 use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stage};
-use tilewise_core::message::{Id, Notice};
+use tilewise_core::internal::message::{Id, Notice};
 
 use crate::{ffi::valid::Valid, state::Device};
 

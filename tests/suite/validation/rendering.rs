@@ -4,7 +4,7 @@ use std::{collections::BTreeSet, ffi::c_void, ptr};
 
 use ash::vk::{self, Handle, ImageUsageFlags as Usage, ResolveModeFlags as Mode};
 use rig::{memory::UNMAPPED, *};
-use tilewise_core::message::{Id, MessageId};
+use tilewise_core::internal::message::{Id, MessageId};
 
 type Info = vk::RenderingInfo<'static>;
 type Attachment = vk::RenderingAttachmentInfo<'static>;

@@ -24,7 +24,7 @@ use signal_hook::{
     consts::*,
     iterator::{SignalsInfo, exfiltrator::WithRawSiginfo},
 };
-use tilewise_core::os::{Environment, printable_path};
+use tilewise_core::internal::os::{Environment, printable_path};
 
 pub use self::{channel::Channel, tripwire::Tripwire};
 use super::{Ending, FileMode, PATIENCE, Scope, Shelf, Variable, path_list, prepended};

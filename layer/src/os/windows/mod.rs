@@ -13,7 +13,7 @@ use std::{
     ptr::{self, NonNull},
 };
 
-use tilewise_core::{channel::Routes, os::Environment};
+use tilewise_core::internal::{channel::Routes, os::Environment};
 use windows_sys::Win32::{
     Foundation::{FreeLibrary, HMODULE},
     System::{

@@ -1,7 +1,7 @@
 //! Recording what happens to images between passes.
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     filled,
     findings::{Check, FrameStep, Movement},
     geometry::{Extent, Rect},
@@ -254,7 +254,10 @@ impl Recorder<'_> {
                     filled!(Movement {
                         name: device
                             .objects
-                            .object(tilewise_core::message::ObjectKind::Image, handle(given))
+                            .object(
+                                tilewise_core::internal::message::ObjectKind::Image,
+                                handle(given)
+                            )
                             .name,
                         aspect: region.aspect,
                         format: image.format.to_string(),

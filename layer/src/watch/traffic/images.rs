@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use ash::vk::{self, Handle as _, ImageUsageFlags as Usage, TaggedStructure};
-use tilewise_core::{
+use tilewise_core::internal::{
     filled,
     findings::{AttachmentUse, Cause, TargetShape},
     message::Handle,

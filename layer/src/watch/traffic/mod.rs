@@ -1,4 +1,4 @@
-//! Turning what a program does into the events of [`tilewise_core::traffic`].
+//! Turning what a program does into the events of [`tilewise_core::internal::traffic`].
 
 pub mod commands;
 pub mod images;

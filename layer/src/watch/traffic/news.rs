@@ -1,6 +1,6 @@
 //! Telling what the analysis has found. Its lock is let go first.
 
-use tilewise_core::{
+use tilewise_core::internal::{
     filled,
     findings::{Addition, Cause, Check, Frame, Reason, Unjudged},
     message::Notice,

@@ -1,7 +1,7 @@
 //! Recording a pass.
 
 use ash::vk;
-use tilewise_core::{
+use tilewise_core::internal::{
     filled,
     findings::{Cause, FrameStep, Movement},
     geometry::Rect,

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 use ash::vk::{self, Handle as _};
-use tilewise_core::{
+use tilewise_core::internal::{
     findings::Check,
     pass::PerAttachment,
     traffic::{Analysis, ImageKey, Operation, Point, Queue, SemaphoreKey, SemaphoreType},

@@ -1,0 +1,256 @@
+//! The four conditions for an optimal render area.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::internal::geometry::{Extent, Rect};
+
+/// Where an area may end without ending on the grid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Bounds {
+    pub smallest: Extent,
+    pub largest: Extent,
+}
+
+impl Bounds {
+    pub fn of(size: Extent) -> Self {
+        Self { smallest: size, largest: size }
+    }
+
+    /// Adds an attachment. An edge is exempt only where all of them end.
+    pub fn with(self, size: Extent) -> Self {
+        Self { smallest: self.smallest.min(size), largest: self.largest.max(size) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Edge {
+    Left,
+    Top,
+    Right,
+    Bottom,
+}
+
+impl fmt::Display for Edge {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Left => "left",
+            Self::Top => "top",
+            Self::Right => "right",
+            Self::Bottom => "bottom",
+        })
+    }
+}
+
+/// A render area on one axis.
+#[derive(Clone, Copy)]
+struct Span {
+    offset: i32,
+    length: u32,
+    step: u32,
+    smallest: u32,
+    largest: u32,
+}
+
+impl Span {
+    fn end(self) -> i64 {
+        i64::from(self.offset) + i64::from(self.length)
+    }
+
+    fn starts_on_grid(self) -> bool {
+        self.offset.unsigned_abs().is_multiple_of(self.step)
+    }
+
+    fn ends_at_edge(self) -> bool {
+        self.smallest == self.largest && self.end() == i64::from(self.smallest)
+    }
+
+    #[inline]
+    fn is_optimal(self) -> bool {
+        self.starts_on_grid() && (self.ends_at_edge() || self.length.is_multiple_of(self.step))
+    }
+
+    fn ends_on_grid(self) -> bool {
+        self.ends_at_edge() || self.end().unsigned_abs().is_multiple_of(self.step.into())
+    }
+
+    /// Within the target: that of the blocks that it touches, its own, and that of those it fills.
+    fn lengths(self) -> (u64, u64, u64) {
+        let (step, side) = (i64::from(self.step), i64::from(self.smallest));
+        let [start, end] = [self.offset.into(), self.end()].map(|edge: i64| edge.clamp(0, side));
+        let (down, up) = (
+            |edge: i64| edge / step * step,
+            |edge: i64| ((edge + step - 1) / step * step).min(side),
+        );
+        let filled = if end == side { end } else { down(end) } - up(start);
+        ((up(end) - down(start)) as u64, (end - start) as u64, filled.max(0) as u64)
+    }
+
+    fn grown(self) -> (i32, u32) {
+        let step = i64::from(self.step);
+        let start = i64::from(self.offset.max(0)) / step * step;
+        let end = (self.end() + step - 1).div_euclid(step) * step;
+        let end = end.min(self.smallest.into()).max(start);
+        (start as i32, (end - start) as u32)
+    }
+}
+
+/// A render area held against a granularity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Alignment {
+    pub area: Rect,
+    pub granularity: Extent,
+    pub bounds: Bounds,
+}
+
+impl Alignment {
+    #[inline]
+    fn spans(&self) -> [Span; 2] {
+        let Self { area, granularity, bounds } = *self;
+        // A driver may answer 0, which engines read as 1.
+        let span = |offset, length, step: u32, smallest, largest| Span {
+            offset,
+            length,
+            step: step.max(1),
+            smallest,
+            largest,
+        };
+        [
+            span(
+                area.x,
+                area.width,
+                granularity.width,
+                bounds.smallest.width,
+                bounds.largest.width,
+            ),
+            span(
+                area.y,
+                area.height,
+                granularity.height,
+                bounds.smallest.height,
+                bounds.largest.height,
+            ),
+        ]
+    }
+
+    #[inline]
+    pub fn is_optimal(&self) -> bool {
+        let [horizontal, vertical] = self.spans();
+        horizontal.is_optimal() && vertical.is_optimal()
+    }
+
+    /// The edges that lie off the grid. There is one exactly when a condition is broken.
+    pub fn edges_off(&self) -> Vec<Edge> {
+        let [horizontal, vertical] = self.spans();
+        [
+            (Edge::Left, horizontal.starts_on_grid()),
+            (Edge::Top, vertical.starts_on_grid()),
+            (Edge::Right, horizontal.ends_on_grid()),
+            (Edge::Bottom, vertical.ends_on_grid()),
+        ]
+        .into_iter()
+        .filter_map(|(edge, on_grid)| (!on_grid).then_some(edge))
+        .collect()
+    }
+
+    /// The smallest aligned area that contains this one, clamped to the target.
+    pub fn suggestion(&self) -> Rect {
+        let [(x, width), (y, height)] = self.spans().map(Span::grown);
+        Rect { x, y, width, height }
+    }
+
+    /// What the miss costs a pass that stores these bytes of each pixel: of aspects that it does
+    /// not load, and of those that it does.
+    ///
+    /// A block that an edge cuts is stored whole, so it has to be loaded whole first. Of an aspect
+    /// that is loaded anyway, only the part outside the area is extra.
+    pub fn cost_in_bytes(&self, [not_loaded, loaded]: [u64; 2]) -> u64 {
+        let [(outer_width, within_width, inner_width), (outer_height, within_height, inner_height)] =
+            self.spans().map(Span::lengths);
+        let outer = outer_width * outer_height;
+        let cut = (outer - inner_width * inner_height).saturating_mul(not_loaded);
+        cut.saturating_add((outer - within_width * within_height).saturating_mul(loaded))
+    }
+
+    /// False where attachments of different sizes leave no aligned area that is large enough.
+    pub fn suggestion_is_optimal(&self) -> bool {
+        Self { area: self.suggestion(), ..*self }.is_optimal()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::internal::testing::seeded;
+
+    fn on_1080p(area: Rect) -> Alignment {
+        let bounds = Bounds::of(Extent::new(1920, 1080));
+        Alignment { area, granularity: Extent::new(32, 32), bounds }
+    }
+
+    #[test]
+    fn each_condition_names_its_edge() {
+        assert_eq!(on_1080p(Rect::new(8, 0, 24, 32)).edges_off(), [Edge::Left]);
+        assert_eq!(on_1080p(Rect::new(0, 8, 32, 24)).edges_off(), [Edge::Top]);
+        assert_eq!(on_1080p(Rect::new(0, 0, 33, 32)).edges_off(), [Edge::Right]);
+        assert_eq!(on_1080p(Rect::new(0, 0, 32, 1079)).edges_off(), [Edge::Bottom]);
+        assert!(on_1080p(Rect::new(32, 64, 1888, 1016)).is_optimal());
+    }
+
+    #[test]
+    fn an_edge_is_exempt_only_where_every_attachment_ends() {
+        let mut alignment = on_1080p(Rect::new(0, 0, 1920, 1080));
+        alignment.bounds = alignment.bounds.with(Extent::new(1920, 2048));
+        assert_eq!(alignment.edges_off(), [Edge::Bottom]);
+        assert!(!alignment.suggestion_is_optimal());
+    }
+
+    #[test]
+    fn a_miss_costs_the_blocks_that_it_cuts() {
+        let cut = on_1080p(Rect::new(8, 0, 88, 64));
+        assert_eq!(
+            [[4, 0], [0, 4]].map(|bytes| cut.cost_in_bytes(bytes)),
+            [32 * 64 * 4, 8 * 64 * 4]
+        );
+        assert_eq!(on_1080p(Rect::new(32, 64, 1888, 1016)).cost_in_bytes([4, 4]), 0);
+    }
+
+    proptest! {
+        #![proptest_config(seeded(512))]
+
+        #[test]
+        fn the_suggestion_is_the_smallest_optimal_container(
+            (x, y, width, height) in (0..900, 0..500, 1..=1021u32, 1..=581u32),
+            (step_x, step_y) in (1..70u32, 1..70u32),
+        ) {
+            let area = Rect { x, y, width, height };
+            let alignment = Alignment { granularity: Extent::new(step_x, step_y), ..on_1080p(area) };
+            let grown = alignment.suggestion();
+            prop_assert!(alignment.suggestion_is_optimal());
+            prop_assert_eq!(alignment.is_optimal(), alignment.edges_off().is_empty());
+            prop_assert_eq!(alignment.is_optimal(), grown == area);
+            prop_assert!((0..step_x as i32).contains(&(area.x - grown.x)));
+            prop_assert!((0..step_y as i32).contains(&(area.y - grown.y)));
+            prop_assert!((0..i64::from(step_x)).contains(&(grown.right() - area.right())));
+            prop_assert!((0..i64::from(step_y)).contains(&(grown.bottom() - area.bottom())));
+            prop_assert!(grown.right() <= 1920 && grown.bottom() <= 1080);
+        }
+
+        #[test]
+        fn any_numbers_give_a_suggestion_that_starts_inside(
+            (x, y, width, height, step, side) in any::<(i32, i32, u32, u32, u32, u32)>(),
+        ) {
+            let alignment = Alignment {
+                area: Rect { x, y, width, height },
+                granularity: Extent::new(step, 0),
+                bounds: Bounds::of(Extent::new(side, side)),
+            };
+            prop_assert_eq!(alignment.is_optimal(), alignment.edges_off().is_empty());
+            prop_assert!(alignment.suggestion().x >= 0 && alignment.suggestion().y >= 0);
+        }
+    }
+}

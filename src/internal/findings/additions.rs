@@ -1,0 +1,200 @@
+//! The kinds of line that say why and where: causes, queries and traffic.
+//!
+//! They share a file and a format version with [`Record`](super::Record), whose readers skip them.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Counted, FindingId, Source, TargetShape, Unjudged};
+use crate::internal::{
+    geometry::{Extent, Rect},
+    message::Object,
+    operations::{Aspect, LoadOp, StoreOp},
+    text::printable,
+};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Addition {
+    Cause(Box<Cause>),
+    Tally(Tally),
+    Query(Counted<Query>),
+    /// The program was shown this GPU as its device.
+    Identity {
+        name: String,
+    },
+    Traffic(Totals),
+    Frame(Frame),
+    Unjudged(Unjudged),
+    /// A remark to show with the result.
+    Note {
+        text: String,
+    },
+}
+
+/// A return address, and what the command has found out about it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StackFrame {
+    pub module: String,
+    /// As the module's own symbols and debug information count it.
+    pub offset: u64,
+    /// Tells this build of the module from a later one at the same path.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub build: Option<String>,
+    pub function: Option<String>,
+    pub file: Option<String>,
+    pub line: Option<u32>,
+}
+
+/// The last part of a path from any system.
+fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+/// C++ names carry their parameter types, which can fill a line.
+fn without_parameters(function: &str) -> &str {
+    let (name, mut depth) = (function.trim_end_matches(" const"), 0);
+    let start = name.ends_with(')').then(|| {
+        name.rfind(|c| {
+            depth += i32::from(c == ')') - i32::from(c == '(');
+            depth == 0
+        })
+    });
+    start.flatten().filter(|&start| start > 0).map_or(function, |start| &name[..start])
+}
+
+impl StackFrame {
+    pub fn module_name(&self) -> &str {
+        file_name(&self.module)
+    }
+}
+
+impl fmt::Display for StackFrame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let place = match (&self.file, self.line) {
+            (Some(file), Some(line)) => format!("{}:{line}", file_name(file)),
+            _ => format!("{}+{:#x}", self.module_name(), self.offset),
+        };
+        f.write_str(&printable(&match &self.function {
+            Some(function) => format!("{} ({place})", without_parameters(function)),
+            None => place,
+        }))
+    }
+}
+
+/// One id, on one kind of target, from one path through the program.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Cause {
+    pub finding: FindingId,
+    pub id: String,
+    pub command: String,
+    pub target: Option<TargetShape>,
+    /// Innermost first.
+    pub stack: Vec<StackFrame>,
+    pub objects: Vec<Object>,
+    pub labels: Vec<String>,
+    /// What is wrong, for a violation or for waste.
+    pub message: String,
+    /// Whether it counts submissions, not recordings.
+    pub submitted: bool,
+    /// The first misaligned area, and its grid.
+    pub area: Option<(Rect, Extent)>,
+    /// The operations that would overwrite the pixels around that area.
+    pub overwriting: Vec<String>,
+    /// The [`FrameStep::step`] of waste, and which of its attachments.
+    pub step: Option<(u32, u32)>,
+}
+
+/// The totals of a cause or a frame so far. The highest on any line hold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Tally {
+    pub finding: FindingId,
+    pub count: u64,
+    pub bytes: u64,
+    /// The same code has also done needed work, so the fix would not be safe.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub withdrawn: bool,
+}
+
+/// A query with one answer.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Query {
+    pub command: String,
+    pub answer: String,
+    /// `None` if the call was refused.
+    pub source: Option<Source>,
+}
+
+/// A device's submitted work so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Totals {
+    /// Tells a run's devices apart.
+    pub finding: FindingId,
+    pub frames: u64,
+    pub passes: u64,
+    pub loaded_bytes: u64,
+    pub stored_bytes: u64,
+    /// Whether every store has been judged. `None` where the layer did not say.
+    #[serde(rename = "final", default, skip_serializing_if = "Option::is_none")]
+    pub is_final: Option<bool>,
+}
+
+/// The first of the frames that took these steps.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Frame {
+    pub finding: FindingId,
+    pub steps: Vec<FrameStep>,
+    /// The steps past those that are listed.
+    pub further_steps: u64,
+}
+
+/// A pass, or a command that clears or resolves.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FrameStep {
+    pub step: u32,
+    pub command: String,
+    pub label: Option<String>,
+    pub area: Rect,
+    pub attachments: Vec<Movement>,
+}
+
+/// What a step does with one aspect of one image.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Movement {
+    pub name: Option<String>,
+    pub aspect: Aspect,
+    pub format: String,
+    pub samples: u32,
+    pub load: LoadOp,
+    pub store: StoreOp,
+    pub resolve: bool,
+    pub loaded_bytes: u64,
+    pub stored_bytes: u64,
+}
+
+/// All that the additions say of one run, with the highest counts.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Details {
+    pub causes: Vec<(Cause, Tally)>,
+    /// Each misaligned area's `finding`, with that of the cause that first began it.
+    pub area_causes: Vec<(FindingId, FindingId)>,
+    pub queries: Vec<Counted<Query>>,
+    pub identity: Option<String>,
+    /// One for each device whose traffic was followed.
+    pub traffic: Vec<Totals>,
+    pub frames: Vec<(Frame, Tally)>,
+    pub notes: Vec<String>,
+    pub unjudged: Vec<Unjudged>,
+}

@@ -1,0 +1,211 @@
+//! Sizes and rectangles in pixels.
+
+use std::{fmt, str::FromStr};
+
+use serde::{Deserialize, Serialize};
+
+use crate::internal::text::quoted;
+
+/// The longest side that a setting, a profile or a flag may give.
+pub const MAX_SIDE: u32 = 32768;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Extent {
+    pub width: u32,
+    pub height: u32,
+}
+
+impl Extent {
+    pub const PIXEL: Self = Self::new(1, 1);
+
+    pub const fn new(width: u32, height: u32) -> Self {
+        Self { width, height }
+    }
+
+    pub fn pixels(self) -> u64 {
+        u64::from(self.width) * u64::from(self.height)
+    }
+
+    /// The smaller of each side.
+    pub fn min(self, other: Self) -> Self {
+        Self::new(self.width.min(other.width), self.height.min(other.height))
+    }
+
+    /// The larger of each side.
+    pub fn max(self, other: Self) -> Self {
+        Self::new(self.width.max(other.width), self.height.max(other.height))
+    }
+
+    pub fn at_mip_level(self, level: u32) -> Self {
+        let shrink = |side: u32| side.checked_shr(level).unwrap_or(0).max(1);
+        Self::new(shrink(self.width), shrink(self.height))
+    }
+
+    /// The square, or the shape twice as wide as high, that holds at most `pixels`.
+    pub fn power_of_two_within(pixels: u64) -> Self {
+        let exponent = pixels.clamp(1, 1 << 30).ilog2();
+        Self::new(1 << exponent.div_ceil(2), 1 << (exponent / 2))
+    }
+}
+
+impl fmt::Display for Extent {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}", self.width, self.height)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum GeometryError {
+    #[error("{} is not a size; write width and height, as in 32x32", quoted(.0))]
+    NotASize(String),
+    #[error("{0} is one number; write width and height, as in {0}x{0}")]
+    OneNumber(u32),
+    #[error("{} has a side outside 1 to {MAX_SIDE}", quoted(.0))]
+    OutOfRange(String),
+    #[error("{} is not an area; write X,Y,WxH, as in 8,8,100x50", quoted(.0))]
+    NotAnArea(String),
+}
+
+impl FromStr for Extent {
+    type Err = GeometryError;
+
+    /// Takes the ordinary ways to type a size: `16x4`, `16 X 4`, `16×4`, `16*4`, `(16, 4)`,
+    /// `16 by 4`, `16 4`, `16px x 4px`.
+    fn from_str(text: &str) -> Result<Self, GeometryError> {
+        let plain = text.to_lowercase().replace("pixels", "").replace("px", "").replace("by", "x");
+        let plain = plain.trim().trim_start_matches(['(', '[']).trim_end_matches([')', ']']).trim();
+        let is_number = |part: &str| !part.is_empty() && part.bytes().all(|b| b.is_ascii_digit());
+        if let Ok(side) = plain.parse() {
+            return Err(GeometryError::OneNumber(side));
+        }
+        let (width, height) = plain
+            .split_once(['x', '×', '✕', '*', ',', ';'])
+            .or_else(|| plain.split_once(char::is_whitespace))
+            .map(|(width, height)| (width.trim(), height.trim()))
+            .filter(|(width, height)| is_number(width) && is_number(height))
+            .ok_or_else(|| GeometryError::NotASize(text.into()))?;
+        let side = |digits: &str| {
+            let side = digits.parse().ok().filter(|side| (1..=MAX_SIDE).contains(side));
+            side.ok_or_else(|| GeometryError::OutOfRange(text.into()))
+        };
+        Ok(Self::new(side(width)?, side(height)?))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Offset {
+    pub x: i32,
+    pub y: i32,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Rect {
+    pub x: i32,
+    pub y: i32,
+    pub width: u32,
+    pub height: u32,
+}
+
+impl Rect {
+    pub const fn new(x: i32, y: i32, width: u32, height: u32) -> Self {
+        Self { x, y, width, height }
+    }
+
+    pub fn right(self) -> i64 {
+        i64::from(self.x) + i64::from(self.width)
+    }
+
+    pub fn bottom(self) -> i64 {
+        i64::from(self.y) + i64::from(self.height)
+    }
+
+    #[inline]
+    pub fn is_within(self, target: Extent) -> bool {
+        self.x >= 0
+            && self.y >= 0
+            && self.right() <= target.width.into()
+            && self.bottom() <= target.height.into()
+    }
+
+    pub fn contains(self, other: Self) -> bool {
+        self.x <= other.x
+            && self.y <= other.y
+            && self.right() >= other.right()
+            && self.bottom() >= other.bottom()
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        i64::from(self.x.max(other.x)) < self.right().min(other.right())
+            && i64::from(self.y.max(other.y)) < self.bottom().min(other.bottom())
+    }
+
+    /// The smallest rectangle that holds both.
+    pub fn around(self, other: Self) -> Self {
+        let (x, y) = (self.x.min(other.x), self.y.min(other.y));
+        let side = |end: i64, start: i32| (end - i64::from(start)).min(u32::MAX.into()) as u32;
+        Self::new(
+            x,
+            y,
+            side(self.right().max(other.right()), x),
+            side(self.bottom().max(other.bottom()), y),
+        )
+    }
+
+    /// The smallest target that holds the rectangle.
+    pub fn far_corner(self) -> Extent {
+        let side = |edge: i64| edge.clamp(1, u32::MAX.into()) as u32;
+        Extent::new(side(self.right()), side(self.bottom()))
+    }
+}
+
+impl fmt::Display for Rect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{} at ({}, {})", self.width, self.height, self.x, self.y)
+    }
+}
+
+impl FromStr for Rect {
+    type Err = GeometryError;
+
+    fn from_str(text: &str) -> Result<Self, GeometryError> {
+        let mut parts = text.splitn(3, ',').map(str::trim);
+        let mut offset = || parts.next()?.parse().ok().filter(|&offset: &i32| offset >= 0);
+        let (Some(x), Some(y), Some(size)) = (offset(), offset(), parts.next()) else {
+            return Err(GeometryError::NotAnArea(text.into()));
+        };
+        let size: Extent = size.parse()?;
+        Ok(Self::new(x, y, size.width, size.height))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_size_may_be_typed_in_any_ordinary_way() {
+        for text in
+            ["16x4", "16X4", " 16 x 4 ", "16×4", "16*4", "(16, 4)", "16 by 4", "16 4", "16px x 4px"]
+        {
+            assert_eq!(text.parse(), Ok(Extent::new(16, 4)), "{text}");
+        }
+    }
+
+    #[test]
+    fn what_is_no_size_is_refused_with_its_cause() {
+        assert_eq!("32".parse::<Extent>(), Err(GeometryError::OneNumber(32)));
+        for text in ["0x4", "4x0", "99999999999x1"] {
+            assert_eq!(text.parse::<Extent>(), Err(GeometryError::OutOfRange(text.into())));
+        }
+        for text in ["", "x", "-16x4", "16x4x2", "1.5x2", "wide"] {
+            assert_eq!(text.parse::<Extent>(), Err(GeometryError::NotASize(text.into())));
+        }
+    }
+
+    #[test]
+    fn an_area_is_two_offsets_and_a_size() {
+        assert_eq!("3, 5, 100x50".parse(), Ok(Rect::new(3, 5, 100, 50)));
+        assert!("100x50".parse::<Rect>().is_err());
+        assert!("-1,0,8x8".parse::<Rect>().is_err());
+    }
+}

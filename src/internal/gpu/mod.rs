@@ -1,0 +1,149 @@
+//! A profile fitted to a device: the source of every emulated answer.
+
+use std::{fmt, sync::Arc};
+
+use serde::{Deserialize, Serialize};
+
+pub use crate::internal::limits::Limits;
+use crate::internal::{
+    geometry::{Extent, Offset},
+    merging::Merging,
+    pass::{Outputs, Pass, Surface},
+    profile::{Granularity, Profile},
+    tiling::{TilePlan, TileRule},
+};
+
+/// The contents of a `VkTilePropertiesQCOM`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Tile {
+    pub size: Extent,
+    pub depth: u32,
+    pub apron: Extent,
+    pub origin: Offset,
+}
+
+impl Tile {
+    /// The columns and rows of tiles that cover `target`.
+    pub fn grid_over(&self, target: Extent) -> Grid {
+        let count = |side: u32, origin: i32, step: u32| {
+            let covered = u64::try_from(i64::from(side) - i64::from(origin)).unwrap_or(0);
+            covered.div_ceil(step.max(1).into()).try_into().unwrap_or(u32::MAX)
+        };
+        Grid {
+            columns: count(target.width, self.origin.x, self.size.width),
+            rows: count(target.height, self.origin.y, self.size.height),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Grid {
+    pub columns: u32,
+    pub rows: u32,
+}
+
+impl Grid {
+    pub fn tiles(self) -> u64 {
+        u64::from(self.columns) * u64::from(self.rows)
+    }
+}
+
+impl fmt::Display for Grid {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({}x{})", self.tiles(), self.columns, self.rows)
+    }
+}
+
+/// All that a render pass decides, worked out once when it is created.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct PassPlan {
+    pub granularity: Extent,
+    pub workgroup: Extent,
+    pub merging: Merging,
+    /// One for each merged subpass.
+    pub tiles: Vec<TilePlan>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Gpu {
+    pub profile: Arc<Profile>,
+    pub limits: Limits,
+}
+
+impl Gpu {
+    pub fn plan(&self, pass: &Pass) -> PassPlan {
+        let rule = &self.profile.tile;
+        let merging = self.profile.merging.merge(pass);
+        let shared = rule.plan_for_whole(pass);
+        let groups = merging.groups.iter().map(|group| &pass.subpasses[group.clone()]);
+        let tiles: Vec<_> = groups
+            .map(|subpasses| shared.unwrap_or_else(|| rule.plan(&pass.outputs_of(subpasses))))
+            .collect();
+        PassPlan {
+            granularity: self.granularity(
+                || tiles.iter().copied(),
+                || pass.subpasses.chunks(1).map(|one| pass.outputs_of(one)),
+            ),
+            workgroup: self.profile.workgroup.workgroup(pass, &self.limits),
+            merging,
+            tiles,
+        }
+    }
+
+    /// The granularity, if it is the same for all attachments.
+    pub fn constant_granularity(&self) -> Option<Extent> {
+        match self.profile.granularity {
+            Granularity::Fixed(size) => Some(self.within_limits(size)),
+            Granularity::Tile => None,
+        }
+    }
+
+    pub fn rendering_granularity(&self, outputs: &Outputs) -> Extent {
+        let single = || [outputs.single_sampled()].into_iter();
+        self.granularity(|| single().map(|outputs| self.profile.tile.plan(&outputs)), single)
+    }
+
+    fn granularity<P: Iterator<Item = TilePlan>, S: Iterator<Item = Outputs>>(
+        &self,
+        plans: impl FnOnce() -> P,
+        subpasses: impl FnOnce() -> S,
+    ) -> Extent {
+        self.constant_granularity().unwrap_or_else(|| {
+            let anywhere = Surface { size: Extent::PIXEL, layers: 1 };
+            let size = match self.profile.tile {
+                TileRule::VideoCore(rule) => {
+                    subpasses().map(|outputs| rule.granularity(&outputs)).reduce(Extent::min)
+                }
+                _ => plans().map(|plan| plan.tile_on(anywhere)).reduce(Extent::max),
+            };
+            self.within_limits(size.unwrap_or(Extent::PIXEL))
+        })
+    }
+
+    pub fn rendering_plan(&self, outputs: &Outputs) -> TilePlan {
+        self.profile.tile.plan(outputs)
+    }
+
+    /// The tile on `surface`, in whole multiples of `grid`: a granularity that is not the
+    /// profile's own, or one pixel.
+    pub fn tile(&self, plan: TilePlan, surface: Surface, grid: Extent) -> Tile {
+        let size = self.within_limits(plan.tile_on(surface));
+        let snap = |side: u32, step: u32| (side / step.max(1)).max(1) * step.max(1);
+        let size = Extent::new(snap(size.width, grid.width), snap(size.height, grid.height));
+        self.tile_of_size(self.within_limits(size), surface.layers)
+    }
+
+    #[inline]
+    pub fn tile_of_size(&self, size: Extent, depth: u32) -> Tile {
+        Tile { size, depth, apron: self.profile.apron, origin: self.profile.origin }
+    }
+
+    pub fn within_limits(&self, size: Extent) -> Extent {
+        size.min(self.limits.framebuffer).max(Extent::PIXEL)
+    }
+}
+
+#[cfg(test)]
+mod examples;
+#[cfg(test)]
+mod properties;

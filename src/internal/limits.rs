@@ -1,0 +1,39 @@
+//! What the real device allows.
+
+use crate::internal::geometry::{Extent, MAX_SIDE};
+
+/// The device limits that answers stay within.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    pub framebuffer: Extent,
+    pub workgroup: Extent,
+    pub workgroup_invocations: u32,
+}
+
+impl Default for Limits {
+    /// Limits that leave the built-in profiles' answers alone, for when there is no device.
+    fn default() -> Self {
+        Self {
+            framebuffer: Extent::new(MAX_SIDE, MAX_SIDE),
+            workgroup: Extent::new(1024, 1024),
+            workgroup_invocations: 1024,
+        }
+    }
+}
+
+impl Limits {
+    /// Null and stub drivers leave limits at 0, which must not shrink every answer to one pixel.
+    pub fn where_stated(self) -> Self {
+        let unlimited = Self::default();
+        let size =
+            |stated: Extent, otherwise| if stated.pixels() == 0 { otherwise } else { stated };
+        Self {
+            framebuffer: size(self.framebuffer, unlimited.framebuffer),
+            workgroup: size(self.workgroup, unlimited.workgroup),
+            workgroup_invocations: match self.workgroup_invocations {
+                0 => unlimited.workgroup_invocations,
+                stated => stated,
+            },
+        }
+    }
+}

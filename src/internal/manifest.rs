@@ -1,0 +1,114 @@
+//! The layer manifest, through which the loader and Vulkan Configurator know the layer.
+
+use serde_json::{Value, json};
+
+use crate::internal::{
+    LAYER_DESCRIPTION, LAYER_NAME,
+    settings::{Key, Kind, TABLE},
+};
+
+pub const LIBRARY_FILE_NAME: &str = crate::internal::os::LAYER_FILE_NAME;
+pub const MANIFEST_FILE_NAME: &str = "VkLayer_tilewise_tiling.json";
+pub const ENABLE_VARIABLE: &str = "TILEWISE_ENABLE";
+pub const DISABLE_VARIABLE: &str = "TILEWISE_DISABLE";
+/// Has traffic followed for the findings file, without the messages of `check_traffic`.
+pub const RECORD_TRAFFIC_VARIABLE: &str = "TILEWISE_RECORD_TRAFFIC";
+
+/// The Vulkan version that the layer is written against: major, minor and patch.
+pub const API_VERSION: [u32; 3] = [1, 4, 303];
+pub const IMPLEMENTATION_VERSION: u32 = 1;
+/// The instance extension that the layer implements, and its revision.
+pub const LAYER_SETTINGS_EXTENSION: (&str, u32) = ("VK_EXT_layer_settings", 2);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ManifestKind {
+    Implicit,
+    /// For the loaders that ignore `VK_INSTANCE_LAYERS` for an implicit layer.
+    Explicit,
+}
+
+pub fn manifest(library_path: &str, kind: ManifestKind) -> String {
+    file(layer(library_path, kind))
+}
+
+/// One of this module's manifests, for the library that 32-bit programs load.
+pub fn for_32_bit_programs(manifest: &str) -> String {
+    manifest.replace(r#""library_arch": "64""#, r#""library_arch": "32""#)
+}
+
+fn file(layer: Value) -> String {
+    format!("{:#}\n", json!({ "file_format_version": "1.2.1", "layer": layer }))
+}
+
+/// It lists no device extension: the loader would offer one whatever the settings say.
+fn layer(library_path: &str, kind: ManifestKind) -> Value {
+    let mut layer = json!({
+        "name": LAYER_NAME,
+        "type": "GLOBAL",
+        "library_path": library_path,
+        "library_arch": usize::BITS.to_string(),
+        "api_version": API_VERSION.map(|part| part.to_string()).join("."),
+        "implementation_version": IMPLEMENTATION_VERSION.to_string(),
+        "description": LAYER_DESCRIPTION,
+        "platforms": ["LINUX", "WINDOWS"],
+        "instance_extensions": [{
+            "name": LAYER_SETTINGS_EXTENSION.0,
+            "spec_version": LAYER_SETTINGS_EXTENSION.1.to_string(),
+        }],
+    });
+    if kind == ManifestKind::Implicit {
+        layer["enable_environment"] = json!({ ENABLE_VARIABLE: "1" });
+        layer["disable_environment"] = json!({ DISABLE_VARIABLE: "1" });
+        layer["pre_instance_functions"] = json!({
+            "vkEnumerateInstanceExtensionProperties": "tilewise_enumerate_instance_extensions",
+        });
+    }
+    layer["features"] = json!({ "settings": TABLE.iter().map(setting).collect::<Vec<_>>() });
+    layer
+}
+
+/// The name of the implicit manifest of [`old_loader_manifests`].
+pub const SWITCH_NAME: &str = "VK_LAYER_TILEWISE_switch";
+
+/// The implicit and the explicit manifest for a loader that needs [`ManifestKind::Explicit`].
+///
+/// Such a loader lists a name once for each manifest, so the implicit one has another. Each stands
+/// alone, since the loader warns every program of a meta-layer whose component is hidden. It also
+/// refuses `VK_EXT_layer_settings`, so neither has that.
+pub fn old_loader_manifests(library_path: &str) -> [String; 2] {
+    let mut explicit = layer(library_path, ManifestKind::Explicit);
+    explicit["instance_extensions"] = json!([]);
+    let mut switch = explicit.clone();
+    switch["name"] = SWITCH_NAME.into();
+    switch["description"] = format!("Turns {LAYER_NAME} on if {ENABLE_VARIABLE} is 1").into();
+    switch["enable_environment"] = json!({ ENABLE_VARIABLE: "1" });
+    switch["disable_environment"] = json!({ DISABLE_VARIABLE: "1" });
+    switch["features"] = json!({});
+    [switch, explicit].map(file)
+}
+
+fn setting(key: &Key) -> Value {
+    let (type_name, default) = match key.kind {
+        Kind::Boolean => ("BOOL", json!(key.default == "true")),
+        Kind::Integer => ("INT", json!(key.default.parse::<u32>().ok())),
+        Kind::Text => ("STRING", json!(key.default)),
+        Kind::SaveFile => ("SAVE_FILE", json!(key.default)),
+        Kind::List => ("LIST", json!([])),
+        Kind::OneOf(_) => ("ENUM", json!(key.default)),
+        Kind::AnyOf(names) if key.default == "all" => ("FLAGS", json!(names)),
+        Kind::AnyOf(_) => ("FLAGS", json!(key.default.split(',').collect::<Vec<_>>())),
+    };
+    let mut setting = json!({
+        "key": key.name,
+        "env": format!("VK_TILEWISE_{}", key.name.to_uppercase()),
+        "label": key.label,
+        "description": key.meaning,
+        "type": type_name,
+        "default": default,
+    });
+    if let Kind::OneOf(names) | Kind::AnyOf(names) = key.kind {
+        let flag = |name| json!({ "key": name, "label": name, "description": name });
+        setting["flags"] = names.iter().map(flag).collect();
+    }
+    setting
+}

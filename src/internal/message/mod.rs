@@ -1,0 +1,172 @@
+//! Messages: their ids, the objects they are about, and their form in the layer's own log.
+
+mod id;
+
+use std::fmt::{self, Write};
+
+pub use id::{Id, MessageId};
+use serde::{Deserialize, Serialize};
+
+use crate::internal::text::{printable, quoted};
+
+/// A severity together with the message type that goes with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Error,
+    Warning,
+    Performance,
+    Information,
+}
+
+impl Class {
+    fn heading(self) -> &'static str {
+        match self {
+            Self::Error => "Error",
+            Self::Warning => "Warning",
+            Self::Performance => "Performance Warning",
+            Self::Information => "Information",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum ObjectKind {
+    #[serde(rename = "VkDevice")]
+    Device,
+    #[serde(rename = "VkCommandBuffer")]
+    CommandBuffer,
+    #[serde(rename = "VkRenderPass")]
+    RenderPass,
+    #[serde(rename = "VkFramebuffer")]
+    Framebuffer,
+    #[serde(rename = "VkImage")]
+    Image,
+    #[serde(rename = "VkImageView")]
+    ImageView,
+}
+
+impl fmt::Display for ObjectKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Vk{self:?}")
+    }
+}
+
+/// Any Vulkan handle. In JSON it is a hexadecimal string, since a number would lose bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct Handle(pub u64);
+
+impl fmt::Display for Handle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:#x}", self.0)
+    }
+}
+
+impl From<Handle> for String {
+    fn from(handle: Handle) -> Self {
+        handle.to_string()
+    }
+}
+
+impl TryFrom<String> for Handle {
+    type Error = std::num::ParseIntError;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        u64::from_str_radix(text.trim_start_matches("0x"), 16).map(Self)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Object {
+    #[serde(rename = "type")]
+    pub kind: ObjectKind,
+    pub handle: Handle,
+    pub name: Option<String>,
+}
+
+impl fmt::Display for Object {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.kind, self.handle)?;
+        self.name.iter().try_for_each(|name| write!(f, " {}", quoted(name)))
+    }
+}
+
+/// A message of any [`Id`].
+#[non_exhaustive]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Notice {
+    pub id: Id,
+    pub command: &'static str,
+    /// Says what is wrong. Users' text in it has been through [`quoted`] or [`printable`].
+    pub text: String,
+    pub objects: Vec<Object>,
+    /// The command buffer's open debug labels, outermost first.
+    pub labels: Vec<String>,
+}
+
+impl Notice {
+    pub fn new(id: Id, command: &'static str, text: String) -> Self {
+        Self { id, command, text, objects: Vec::new(), labels: Vec::new() }
+    }
+
+    pub fn about(mut self, objects: impl IntoIterator<Item = Object>) -> Self {
+        self.objects.extend(objects);
+        self
+    }
+
+    /// The `pMessage` that callbacks get.
+    pub fn body(&self) -> String {
+        let link = self.id.link().map(|link| format!("\nThe rule: {link}")).unwrap_or_default();
+        format!("{}(): {}{link}", self.command, self.text)
+    }
+
+    /// The layout of Khronos validation's log, so that people's eyes and filters carry over.
+    pub fn log_entry(&self) -> String {
+        let (heading, number) = (self.id.class().heading(), self.id.number());
+        let mut entry = format!("Tilewise {heading}: [ {} ] | MessageID = {number:#x}\n", self.id);
+        let _ = writeln!(entry, "{}", self.body());
+        if !self.objects.is_empty() {
+            let _ = writeln!(entry, "Objects: {}", self.objects.len());
+        }
+        for (index, Object { kind, handle, name }) in self.objects.iter().enumerate() {
+            let name = name.as_ref().map(|name| format!("[{}]", printable(name)));
+            let _ = writeln!(entry, "    [{index}] {kind} {handle}{}", name.unwrap_or_default());
+        }
+        entry + "\n"
+    }
+}
+
+/// A [`Notice`] whose id is a [`MessageId`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Message {
+    pub id: MessageId,
+    pub command: &'static str,
+    pub text: String,
+    pub objects: Vec<Object>,
+    pub labels: Vec<String>,
+}
+
+impl From<Message> for Notice {
+    fn from(Message { id, command, text, objects, labels }: Message) -> Self {
+        Self { id: id.into(), command, text, objects, labels }
+    }
+}
+
+impl Message {
+    pub fn new(id: MessageId, command: &'static str, text: String) -> Self {
+        Self { id, command, text, objects: Vec::new(), labels: Vec::new() }
+    }
+
+    pub fn about(mut self, objects: impl IntoIterator<Item = Object>) -> Self {
+        self.objects.extend(objects);
+        self
+    }
+
+    pub fn body(&self) -> String {
+        Notice::from(self.clone()).body()
+    }
+
+    pub fn log_entry(&self) -> String {
+        Notice::from(self.clone()).log_entry()
+    }
+}

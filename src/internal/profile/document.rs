@@ -1,0 +1,171 @@
+//! One profile file, read as people save JSON: any quotes and spaces, any case in keys, comments
+//! and trailing commas.
+
+use std::{collections::HashMap, iter::Peekable, str::Chars};
+
+use serde_json::{Map, Value};
+
+use super::ProfileError;
+use crate::internal::text;
+
+pub(super) struct Document {
+    pub file: String,
+    pub fields: Map<String, Value>,
+    /// The line of each key, by its dotted path.
+    pub lines: HashMap<String, usize>,
+}
+
+impl Document {
+    pub fn parse(file: String, source: &str) -> Result<Self, ProfileError> {
+        let Normalizer { strict, lines, .. } = Normalizer::run(source);
+        let fail =
+            |line, cause| ProfileError { file: Some(file.clone()), line, field: None, cause };
+        match serde_json::from_str(&strict) {
+            Ok(Value::Object(fields)) => Ok(Self { file, fields, lines }),
+            Ok(_) => Err(fail(None, "it is not a JSON object".into())),
+            Err(_) if strict.trim().is_empty() => Err(fail(None, "it is empty".into())),
+            Err(error) => {
+                let message = error.to_string();
+                // The column counts the rewritten text, so only the line is worth showing.
+                let cause = message.split(" at line ").next().unwrap_or_default();
+                Err(fail(Some(error.line()), format!("it is not valid JSON: {cause}")))
+            }
+        }
+    }
+
+    /// A warning for each value that holds a mark of [`text::Decoded::marked`].
+    pub fn unreadable_values(&self) -> Vec<String> {
+        let fields = self.fields.iter();
+        let marked = fields.filter(|(_, value)| value.to_string().contains(text::UNKNOWN_LETTER));
+        marked.map(|(key, _)| self.error(key, text::UNKNOWN_ENCODING.into()).to_string()).collect()
+    }
+
+    pub fn error(&self, field: &str, cause: String) -> ProfileError {
+        let line = self.lines.get(field).copied();
+        ProfileError { file: Some(self.file.clone()), line, field: Some(field.into()), cause }
+    }
+}
+
+/// Rewrites lenient JSON as strict JSON with the same line numbers.
+struct Normalizer<'a> {
+    rest: Peekable<Chars<'a>>,
+    strict: String,
+    line: usize,
+    lines: HashMap<String, usize>,
+    /// For each open bracket: the latest key if it is an object.
+    open: Vec<Option<String>>,
+    expects_key: bool,
+    /// Where a comma stands that no value has followed yet.
+    loose_comma: Option<usize>,
+}
+
+/// No profile has keys this deep, and recording them would cost the square of the depth.
+const DEEPEST_RECORDED_KEY: usize = 4;
+const LONGEST_RECORDED_KEY: usize = 128;
+
+impl<'a> Normalizer<'a> {
+    fn run(source: &'a str) -> Self {
+        let mut this = Self {
+            rest: source.chars().peekable(),
+            strict: String::new(),
+            line: 1,
+            lines: HashMap::new(),
+            open: Vec::new(),
+            expects_key: false,
+            loose_comma: None,
+        };
+        while let Some(c) = this.rest.next() {
+            this.step(c);
+        }
+        this
+    }
+
+    fn step(&mut self, c: char) {
+        match c {
+            '\n' => self.new_line(),
+            c if c.is_whitespace() => self.strict.push(' '),
+            '#' => self.skip_line(),
+            '/' if self.rest.next_if_eq(&'/').is_some() => self.skip_line(),
+            '/' if self.rest.next_if_eq(&'*').is_some() => self.skip_block_comment(),
+            c => {
+                let loose_comma = self.loose_comma.take();
+                if let (Some(comma), '}' | ']') = (loose_comma, c) {
+                    self.strict.replace_range(comma..=comma, " ");
+                }
+                self.token(c);
+            }
+        }
+    }
+
+    fn token(&mut self, c: char) {
+        if let Some(closing) = text::closing_quotes(c) {
+            return self.string(closing);
+        }
+        match c {
+            '{' => self.open.push(Some(String::new())),
+            '[' => self.open.push(None),
+            '}' | ']' => drop(self.open.pop()),
+            ',' => self.loose_comma = Some(self.strict.len()),
+            _ => {}
+        }
+        self.expects_key = matches!((c, self.open.last()), ('{' | ',', Some(Some(_))));
+        self.strict.push(c.to_ascii_lowercase());
+    }
+
+    fn string(&mut self, closing: &[char]) {
+        let mut body = String::new();
+        let mut is_closed = false;
+        while let Some(c) = self.rest.next_if(|&c| c != '\n') {
+            match c {
+                c if closing.contains(&c) => {
+                    is_closed = true;
+                    break;
+                }
+                '\\' if self.rest.next_if_eq(&'\'').is_some() => body.push('\''),
+                '\\' => match self.rest.next_if(|&c| "\"\\/bfnrtu".contains(c)) {
+                    Some(escaped) => body.extend([c, escaped]),
+                    // No escape: part of a Windows path, or the second byte of a Shift JIS letter.
+                    None => body.push_str("\\\\"),
+                },
+                '"' => body.push_str("\\\""),
+                '\t' => body.push_str("\\t"),
+                c => body.push(c),
+            }
+        }
+        if std::mem::take(&mut self.expects_key) {
+            body = text::keyword(&body);
+            self.record_key(&body);
+        }
+        self.strict.extend(["\"", &body, if is_closed { "\"" } else { "" }]);
+    }
+
+    fn record_key(&mut self, key: &str) {
+        if let Some(latest) = self.open.last_mut() {
+            *latest = Some(key.chars().take(LONGEST_RECORDED_KEY).collect());
+        }
+        if self.open.len() <= DEEPEST_RECORDED_KEY {
+            let path: Vec<&str> = self.open.iter().flatten().map(String::as_str).collect();
+            self.lines.insert(path.join("."), self.line);
+        }
+    }
+
+    fn new_line(&mut self) {
+        self.line += 1;
+        self.strict.push('\n');
+    }
+
+    fn skip_line(&mut self) {
+        while self.rest.next_if(|&c| c != '\n').is_some() {}
+    }
+
+    fn skip_block_comment(&mut self) {
+        self.strict.push(' ');
+        while let Some(c) = self.rest.next() {
+            match c {
+                '\n' => self.new_line(),
+                '*' if self.rest.next_if_eq(&'/').is_some() => return,
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! Finding a profile and the ones that it extends, and folding them into one.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Map, Value};
+
+use super::{
+    FORMAT_VERSION, GENERIC, Model, Profile, ProfileError, builtin, builtin_names,
+    document::Document,
+    fields::{FieldError, Object},
+    parse,
+};
+use crate::internal::{
+    os::{self, ReadError},
+    text::{keyword, nearest_hint, quoted},
+};
+
+/// The longest chain of profiles that extend one another.
+pub const MAX_EXTENDS_DEPTH: usize = 32;
+
+/// A profile, and the stand-alone JSON that says the same.
+#[derive(Clone, Debug)]
+pub struct Resolved {
+    pub profile: Profile,
+    pub json: Value,
+}
+
+/// One profile of a chain.
+struct Link {
+    document: Document,
+    /// `None` if it is built in.
+    path: Option<PathBuf>,
+    doubts: Vec<String>,
+}
+
+impl Link {
+    fn in_memory(name: &str, source: &str) -> Result<Self, ProfileError> {
+        Ok(Self { document: Document::parse(name.into(), source)?, path: None, doubts: Vec::new() })
+    }
+}
+
+impl Model {
+    /// As [`Resolved::load`].
+    pub fn load(reference: &str, folders: &[&Path]) -> Result<Self, ProfileError> {
+        Ok(fold(chain_from(open(reference, folders)?)?)?.1)
+    }
+
+    pub fn generic() -> Self {
+        Self::load(GENERIC, &[]).expect("the built-in profiles are tested to load")
+    }
+
+    /// The built-in profile of a real device, if there is one.
+    pub fn of_device(vendor_id: u32, device_id: u32, device_name: &str) -> Option<Self> {
+        let mut models =
+            builtin::naming_vendor(vendor_id).filter_map(|name| Self::load(name, &[]).ok());
+        models.find(|model| {
+            model.identity.as_ref().is_some_and(|own| own.fits(vendor_id, device_id, device_name))
+        })
+    }
+}
+
+impl Resolved {
+    /// Loads a built-in name or a path. A relative path is tried in each of `folders`.
+    pub fn load(reference: &str, folders: &[&Path]) -> Result<Self, ProfileError> {
+        Ok(fold(chain_from(open(reference, folders)?)?)?.0)
+    }
+
+    pub fn builtin(name: &str) -> Result<Self, ProfileError> {
+        Self::load(name, &[])
+    }
+
+    /// Loads a profile held in memory, which can extend built-in ones only.
+    pub fn from_text(name: &str, source: &str) -> Result<Self, ProfileError> {
+        Ok(fold(chain_from(Link::in_memory(name, source)?)?)?.0)
+    }
+}
+
+fn open(reference: &str, folders: &[&Path]) -> Result<Link, ProfileError> {
+    if let Some((name, source)) = builtin::find(reference) {
+        return Link::in_memory(name, source);
+    }
+    let mut paths = folders.iter().map(|folder| folder.join(reference));
+    let path = paths.clone().find(|path| path.exists()).or_else(|| paths.next());
+    let source = path.as_deref().map_or(Err(ReadError::Missing), os::read_decoded);
+    let file = os::printable_path(path.as_deref().unwrap_or(reference.as_ref()));
+    let fail = |file, cause| ProfileError { file, line: None, field: None, cause };
+    match source {
+        Ok(source) => {
+            let marked =
+                source.marked.and_then(|marked| Document::parse(file.clone(), &marked).ok());
+            let doubts = marked.map(|marked| marked.unreadable_values()).unwrap_or_default();
+            Ok(Link { document: Document::parse(file, &source.text)?, path, doubts })
+        }
+        Err(ReadError::Missing) if !reference.contains(['/', '\\', '.']) => {
+            let hint = nearest_hint(reference, builtin_names());
+            Err(fail(None, format!("{} is no built-in profile or file{hint}", quoted(reference))))
+        }
+        Err(error) => Err(fail(Some(file), format!("it cannot be read: {error}"))),
+    }
+}
+
+/// The profile and its ancestors, nearest first.
+fn chain_from(first: Link) -> Result<Vec<Link>, ProfileError> {
+    let identity = |link: &Link| link.path.as_ref().and_then(|path| path.canonicalize().ok());
+    let mut chain = Vec::new();
+    let mut link = first;
+    loop {
+        let Link { document, path, .. } = &link;
+        let reference = header(document).map_err(|e| document.error(&e.path, e.cause))?;
+        let Some(reference) = reference else {
+            chain.push(link);
+            return Ok(chain);
+        };
+        let fail = |cause| Err(document.error("extends", cause));
+        if chain.len() + 1 >= MAX_EXTENDS_DEPTH {
+            return fail(format!("profiles nest deeper than the limit of {MAX_EXTENDS_DEPTH}"));
+        }
+        let folder = path.as_deref().and_then(Path::parent);
+        let parent = match open(reference, folder.as_slice()) {
+            Ok(parent) => parent,
+            Err(error) if error.line.is_none() => return fail(error.to_string()),
+            Err(error) => return Err(error),
+        };
+        let parent_file = identity(&parent);
+        if parent_file.is_some() && chain.iter().chain([&link]).any(|l| identity(l) == parent_file)
+        {
+            return fail(format!("extending {} makes a cycle", quoted(reference)));
+        }
+        chain.push(std::mem::replace(&mut link, parent));
+    }
+}
+
+/// Checks the format version, and gives the name of the profile that this one extends.
+fn header(document: &Document) -> Result<Option<&str>, FieldError> {
+    let root = Object::root(&document.fields);
+    let field = root.required("format_version")?;
+    let version = field.integer(1..=u32::MAX)?;
+    if version > FORMAT_VERSION {
+        return field.fail(format!(
+            "version {version} is newer than this Tilewise, which reads up to {FORMAT_VERSION}"
+        ));
+    }
+    root.optional("extends").map(|field| field.text().map(str::trim)).transpose()
+}
+
+fn fold(chain: Vec<Link>) -> Result<(Resolved, Model), ProfileError> {
+    let mut fields = Map::new();
+    for link in chain.iter().rev() {
+        overlay(&mut fields, &link.document.fields);
+    }
+    fields.shift_remove("extends");
+    let own = &chain[0];
+    if !fields.contains_key("name") {
+        let stem = own.path.as_deref().and_then(Path::file_stem).map(|stem| stem.to_string_lossy());
+        fields.insert("name".into(), stem.as_deref().unwrap_or(&own.document.file).into());
+    }
+    borrow_optional_rules(&mut fields)?;
+
+    let model = parse::profile(&fields).and_then(|profile| Model::new(profile, &fields));
+    let mut model = model.map_err(|FieldError { path, cause }| {
+        let author = chain.iter().find(|link| link.document.lines.contains_key(&path));
+        author.unwrap_or(own).document.error(&path, cause)
+    })?;
+    model.doubts = chain.into_iter().flat_map(|link| link.doubts).collect();
+    Ok((Resolved { profile: Profile::clone(&model.profile), json: fields.into() }, model))
+}
+
+/// Few people know a GPU's merging or workgroup rule, so those default to the generic ones.
+fn borrow_optional_rules(fields: &mut Map<String, Value>) -> Result<(), ProfileError> {
+    for key in ["merging", "workgroup", "misaligned_cost"] {
+        if fields.get(key).is_none_or(Value::is_null) {
+            let generic = open(GENERIC, &[])?.document.fields;
+            fields.insert(key.into(), generic.get(key).cloned().unwrap_or_default());
+        }
+    }
+    Ok(())
+}
+
+fn overlay(base: &mut Map<String, Value>, child: &Map<String, Value>) {
+    base.shift_remove("name");
+    base.shift_remove("description");
+    // An ancestor's source does not vouch for numbers that a descendant changed.
+    if let Some(Value::Object(sources)) = base.get_mut("sources") {
+        sources.retain(|field, _| !child.contains_key(field));
+    }
+    for (key, value) in child {
+        let rule = |fields: &Map<String, Value>| fields.get("rule")?.as_str().map(keyword);
+        match (base.get_mut(key), value) {
+            (Some(Value::Object(inherited)), Value::Object(own))
+                if rule(own).is_none() || rule(own) == rule(inherited) =>
+            {
+                inherited.extend(own.clone());
+            }
+            _ => drop(base.insert(key.clone(), value.clone())),
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! GPU profiles: JSON documents over the rules in [`crate::internal::tiling`].
+
+mod builtin;
+mod document;
+mod fields;
+mod load;
+mod model;
+mod parse;
+
+use std::{fmt, sync::Arc};
+
+pub use builtin::builtin_names;
+pub use load::{MAX_EXTENDS_DEPTH, Resolved};
+pub use model::{Identity, Model, stores_slowly};
+pub use parse::MODEL_FIELDS;
+
+use crate::internal::{
+    geometry::{Extent, Offset},
+    merging::MergeRule,
+    tiling::TileRule,
+    workgroup::WorkgroupRule,
+};
+
+/// The newest profile format that this release reads.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// The profile that answers when none is named, or the named one cannot be used.
+pub const GENERIC: &str = "generic";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Granularity {
+    Fixed(Extent),
+    /// The largest tile of any subpass; on VideoCore, the smallest.
+    Tile,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Profile {
+    pub name: String,
+    pub description: String,
+    pub granularity: Granularity,
+    pub tile: TileRule,
+    pub origin: Offset,
+    pub apron: Extent,
+    pub merging: MergeRule,
+    pub workgroup: WorkgroupRule,
+    /// A clause that says what a misaligned render area costs.
+    pub misaligned_cost: String,
+    /// Where the numbers come from, by field.
+    pub sources: Vec<(String, String)>,
+    /// The fields whose numbers are invented.
+    pub synthetic: Vec<String>,
+}
+
+impl Profile {
+    pub fn generic() -> Arc<Self> {
+        Model::generic().profile
+    }
+}
+
+/// Why a profile cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub struct ProfileError {
+    pub file: Option<String>,
+    pub line: Option<usize>,
+    pub field: Option<String>,
+    pub cause: String,
+}
+
+impl fmt::Display for ProfileError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => write!(f, "profile {file}:{line}: ")?,
+            (Some(file), None) => write!(f, "profile {file}: ")?,
+            (None, _) => {}
+        }
+        if let Some(field) = &self.field {
+            write!(f, "field {}: ", crate::internal::text::printable(field))?;
+        }
+        f.write_str(&self.cause)
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,147 @@
+//! All that a profile says of a GPU: the [`Profile`], who it says it is, and its second layout.
+
+use std::sync::Arc;
+
+use serde_json::{Map, Value};
+
+use super::{
+    Profile,
+    fields::{Field, Object, Result},
+};
+use crate::internal::{
+    format::{Format, Numeric},
+    operations::{Operation, StoreOp},
+    text::printable,
+    tiling::{Gmem, TileRule},
+};
+
+/// What a GPU says of itself in `VkPhysicalDeviceProperties` and the structures chained to it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Identity {
+    pub vendor_id: u32,
+    pub device_id: u32,
+    pub device_name: String,
+    /// A `VkPhysicalDeviceType`.
+    pub device_type: i32,
+    /// A `VkDriverId`.
+    pub driver_id: i32,
+    pub driver_name: String,
+    /// `None` leaves the real driver's.
+    pub driver_version: Option<u32>,
+    pub driver_info: Option<String>,
+    pub lazily_allocated_memory: bool,
+}
+
+impl Identity {
+    /// Whether a device is this GPU, in whichever revision.
+    pub(super) fn fits(&self, vendor_id: u32, device_id: u32, device_name: &str) -> bool {
+        const ARM: u32 = 0x13b5;
+        const QUALCOMM: u32 = 0x5143;
+        let revision_bits = match vendor_id {
+            ARM => 16,
+            QUALCOMM => 8,
+            _ => 0,
+        };
+        let product = |name: &str| name.split(" (G").next().unwrap_or_default().to_owned();
+        vendor_id == self.vendor_id
+            && match self.device_id {
+                // Mesa gives its software and its Apple drivers one vendor, and no device id.
+                0 => product(device_name) == product(&self.device_name),
+                own => own >> revision_bits == device_id >> revision_bits,
+            }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Model {
+    pub profile: Arc<Profile>,
+    pub identity: Option<Identity>,
+    /// The rule of passes whose stores take a slow path, which keeps part of the tile memory.
+    pub reduced_tile: Option<TileRule>,
+    /// What was read, but may not be what the author meant.
+    pub doubts: Vec<String>,
+}
+
+impl Model {
+    pub(super) fn new(profile: Profile, fields: &Map<String, Value>) -> Result<Self> {
+        let root = Object::root(fields);
+        let tile = root.required("tile")?.object()?;
+        let reduced_tile = match (&profile.tile, tile.optional("reduced_reserved_kib")) {
+            (TileRule::Gmem(full), Some(reserved)) => {
+                let total: u32 = tile.required("gmem_kib")?.integer(1..=1 << 20)?;
+                // A profile that inherits the figure may have less memory than that.
+                let usable = total.saturating_sub(reserved.integer(0..=1 << 20)?);
+                let usable_bytes = if usable == 0 { full.usable_bytes } else { usable * 1024 };
+                Some(TileRule::Gmem(Gmem { usable_bytes, ..*full }))
+            }
+            _ => None,
+        };
+        let identity = root.or_default("identity", |field| identity(&field.object()?).map(Some))?;
+        Ok(Self { profile: Arc::new(profile), identity, reduced_tile, doubts: Vec::new() })
+    }
+}
+
+/// Whether Adreno stores this by its slow path even where the render area is aligned.
+pub fn stores_slowly(operation: &Operation) -> bool {
+    const S8: Format = Format(127);
+    if operation.format.is_depth_stencil() {
+        return if operation.format == S8 {
+            operation.store == StoreOp::Store || operation.declares_store
+        } else {
+            operation.is_resolved_to
+        };
+    }
+    let layout = operation.format.color_layout();
+    let averages_as_integers = layout.numeric != Numeric::Snorm && layout.widest_channel_bits <= 10;
+    let is_two_bytes_of_two = (layout.channels, layout.bytes) == (2, 2);
+    operation.is_resolved_to && (!averages_as_integers || is_two_bytes_of_two)
+}
+
+fn identity(identity: &Object<'_>) -> Result<Identity> {
+    identity.allow_only(&[
+        "vendor_id",
+        "device_id",
+        "device_name",
+        "device_type",
+        "driver_id",
+        "driver_name",
+        "driver_version",
+        "driver_info",
+        "lazily_allocated_memory",
+    ])?;
+    let types =
+        [("other", 0), ("integrated_gpu", 1), ("discrete_gpu", 2), ("virtual_gpu", 3), ("cpu", 4)];
+    let device_type = identity.optional("device_type").map(|field| field.choice(&types));
+    Ok(Identity {
+        vendor_id: id(&identity.required("vendor_id")?)?,
+        device_id: id(&identity.required("device_id")?)?,
+        device_name: name(&identity.required("device_name")?)?,
+        device_type: device_type.transpose()?.unwrap_or(1),
+        driver_id: identity.required("driver_id")?.integer(1..=i32::MAX)?,
+        driver_name: name(&identity.required("driver_name")?)?,
+        driver_version: identity.or_default("driver_version", |field| id(&field).map(Some))?,
+        driver_info: identity.or_default("driver_info", |field| name(&field).map(Some))?,
+        lazily_allocated_memory: identity
+            .or_default("lazily_allocated_memory", |field| field.boolean())?,
+    })
+}
+
+/// A number, or a string such as `"0x5143"`.
+fn id(field: &Field<'_>) -> Result<u32> {
+    let text = field.text().unwrap_or_default().trim().to_lowercase();
+    match text.strip_prefix("0x").map(|digits| u32::from_str_radix(digits, 16)) {
+        Some(Ok(id)) => Ok(id),
+        _ => field.integer(0..=u32::MAX),
+    }
+}
+
+fn name(field: &Field<'_>) -> Result<String> {
+    const LONGEST_BYTES: usize = 255;
+    match printable(field.text()?) {
+        name if name.len() <= LONGEST_BYTES => Ok(name),
+        _ => field
+            .fail(format!("it is longer than the {LONGEST_BYTES} bytes that Vulkan has room for")),
+    }
+}

@@ -1,0 +1,117 @@
+//! The lines of a `vk_layer_settings.txt`.
+
+use std::fmt::Write;
+
+use super::{Kind, TABLE};
+use crate::internal::text::{closing_quotes, keyword, unquoted};
+
+/// What our keys start with, before the dot.
+pub const FILE_PREFIX: &str = "tilewise_tiling";
+
+/// A line that is meant for this layer.
+pub(super) enum Line<'a> {
+    Setting {
+        key: String,
+        value: &'a str,
+    },
+    WithoutEquals(&'a str),
+    /// [`FILE_PREFIX`] is missing or misspelt, and no other layer will claim the line.
+    WrongPrefix(&'a str),
+    /// It starts in the middle of another, as after `>>` on a file with no last line end.
+    RunOn(&'a str),
+}
+
+/// Our lines with their numbers. Other layers' lines are not our business.
+pub(super) fn lines(source: &str) -> impl Iterator<Item = (usize, Line<'_>)> {
+    (1..).zip(source.lines()).filter_map(|(number, line)| Some((number, parse_line(line)?)))
+}
+
+fn parse_line(line: &str) -> Option<Line<'_>> {
+    let (name, value) = match line.split_once('=') {
+        Some((name, value)) if !name.contains('#') => (name, Some(value)),
+        _ => (line.split('#').next()?, None),
+    };
+    let name = unquoted(name);
+    if name.starts_with([';', '/']) {
+        return None;
+    }
+    let value = value.map(without_comment);
+    if let Some(second) = value.and_then(run_on) {
+        return Some(Line::RunOn(second));
+    }
+    let (prefix, key) = name.rsplit_once('.').unwrap_or(("", name));
+    let (first, rest) = name.split_once('.').unwrap_or_default();
+    if keyword(first).trim_start_matches("vk_layer_") != FILE_PREFIX {
+        let first_word = key.split([' ', '\t', ':']).next().unwrap_or_default();
+        let is_setting = value.is_some() || (!prefix.is_empty() && is_own_key(first_word));
+        return (is_setting && is_meant_for_us(prefix, key)).then_some(Line::WrongPrefix(name));
+    }
+    Some(match value {
+        Some(value) => Line::Setting { key: keyword(rest), value },
+        None => Line::WithoutEquals(name),
+    })
+}
+
+/// The name of a setting of ours that lies inside a value.
+fn run_on(value: &str) -> Option<&str> {
+    let start = value.to_ascii_lowercase().find(&format!("{FILE_PREFIX}."))?;
+    Some(value[start..].split_once('=')?.0.trim_end())
+}
+
+fn is_own_key(key: &str) -> bool {
+    TABLE.iter().any(|known| known.name == keyword(key))
+}
+
+fn is_meant_for_us(prefix: &str, key: &str) -> bool {
+    /// Khronos's layers have these too.
+    const COMMON_KEYS: [&str; 5] = [
+        "report_flags",
+        "debug_action",
+        "log_filename",
+        "message_id_filter",
+        "duplicate_message_limit",
+    ];
+    match keyword(prefix).as_str() {
+        "" => {
+            let key = keyword(key);
+            key.contains("tilewise") || (is_own_key(&key) && !COMMON_KEYS.contains(&key.as_str()))
+        }
+        "tiling" => is_own_key(key),
+        prefix => prefix.contains("tilewise") || strsim::osa_distance(prefix, FILE_PREFIX) <= 2,
+    }
+}
+
+/// A `#` starts a comment, except inside the quotes that a value starts with.
+fn without_comment(value: &str) -> &str {
+    let value = value.trim_start();
+    let mut chars = value.chars();
+    let closing = chars.next().and_then(closing_quotes);
+    let rest = closing.and_then(|closing| chars.as_str().split_once(closing));
+    let rest = rest.map_or(value, |(_, after_quotes)| after_quotes);
+    let comment = rest.find('#').map_or(0, |start| rest.len() - start);
+    &value[..value.len() - comment]
+}
+
+/// A settings file that explains every key and sets none.
+pub fn sample_file() -> String {
+    let mut sample = String::from(
+        "# Settings of VK_LAYER_TILEWISE_tiling, each shown with its default.\n\
+         # Copy this file to the program's working folder, and remove the # before a key to set it.\n",
+    );
+    for key in TABLE {
+        let choices = match key.kind {
+            Kind::AnyOf(names) => format!(" Any of: {}.", names.join(", ")),
+            _ => String::new(),
+        };
+        let mut line = String::from("\n#");
+        for word in format!("{}{choices}", key.meaning).split(' ') {
+            if line.len() + word.len() >= 96 {
+                sample += &std::mem::replace(&mut line, "\n#".into());
+            }
+            let _ = write!(line, " {word}");
+        }
+        let setting = format!("#{FILE_PREFIX}.{} = {}", key.name, key.default);
+        let _ = writeln!(sample, "{line}\n{}", setting.trim_end());
+    }
+    sample
+}

@@ -1,0 +1,271 @@
+//! Choosing each setting's value: the environment beats files, and files beat the application.
+
+use std::{
+    fmt,
+    path::{Path, PathBuf},
+};
+
+use super::{
+    Configuration, FILE_PREFIX, Key, Settings, TABLE,
+    file::{self, Line},
+};
+use crate::internal::{
+    os::{self, Environment, ReadError},
+    text::{UNKNOWN_ENCODING, UNKNOWN_LETTER, keyword, nearest_hint, printable, quoted, unquoted},
+};
+
+/// In order of precedence.
+const VARIABLE_PREFIXES: [&str; 3] = ["VK_TILEWISE_", "VK_TILEWISE_TILING_", "VK_TILING_"];
+/// Android's system properties, which take the place of those variables.
+pub const PROPERTY_PREFIXES: [&str; 3] =
+    ["debug.tilewise.", "debug.vulkan.tilewise_tiling.", "debug.vulkan.tiling."];
+
+/// Past this, one more complaint says that the rest are left out.
+const MOST_COMPLAINTS_PER_FILE: usize = 50;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Variable(String),
+    File { path: PathBuf, line: usize },
+    Application,
+    Default,
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Variable(name) if name.starts_with("debug.") => {
+                write!(f, "property {}", printable(name))
+            }
+            Self::Variable(name) => write!(f, "variable {}", printable(name)),
+            Self::File { path, line } => write!(f, "{}:{line}", os::printable_path(path)),
+            Self::Application => f.write_str("VK_EXT_layer_settings"),
+            Self::Default => f.write_str("default"),
+        }
+    }
+}
+
+/// A key's value as it was written, and where.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Effective {
+    pub key: &'static str,
+    pub value: String,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Resolution {
+    pub settings: Settings,
+    /// One for each key of the table.
+    pub values: Vec<Effective>,
+    /// The text of each `TILEWISE-settings` warning.
+    pub complaints: Vec<String>,
+}
+
+/// One value on its way into [`Settings`].
+pub(super) struct Input<'a> {
+    pub text: &'a str,
+    pub environment: &'a Environment,
+    /// The folder of the settings file that it comes from.
+    pub file_folder: Option<&'a Path>,
+    /// Why items of a list were left out.
+    pub skipped: Vec<String>,
+    /// Why a stand-in was stored instead of the value, and which.
+    pub replaced: Option<(String, &'static str)>,
+}
+
+impl<'a> Input<'a> {
+    pub fn unless_none(&self) -> Option<&'a str> {
+        Some(self.text).filter(|text| !text.is_empty() && !text.eq_ignore_ascii_case("none"))
+    }
+}
+
+impl From<Configuration> for Resolution {
+    fn from(Configuration { settings, values, complaints, .. }: Configuration) -> Self {
+        Self { settings, values, complaints }
+    }
+}
+
+/// As much of [`configure`] as [`Settings`] holds.
+pub fn resolve(environment: &Environment, application: &[(String, String)]) -> Resolution {
+    configure(environment, application).into()
+}
+
+/// Reads every source. `application` holds the keys and values of `VK_EXT_layer_settings`.
+pub fn configure(environment: &Environment, application: &[(String, String)]) -> Configuration {
+    let mut offers = Offers::default();
+    offers.add_variables(environment);
+    let mut seen = Vec::new();
+    for os::SettingsFile { path, is_named } in environment.settings_files() {
+        let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
+        if seen.contains(&identity) {
+            continue;
+        }
+        seen.push(identity);
+        match os::read_decoded(&path) {
+            Ok(source) => {
+                offers.add_file(&path, &source.text);
+                offers.doubt_values(&path, &source.marked.unwrap_or_default());
+            }
+            Err(ReadError::Missing) if !is_named => {}
+            // A folder that this user may not enter need not hold a settings file at all.
+            Err(ReadError::Io(_)) if !is_named && !path.exists() => {}
+            Err(error) => offers.complaints.push(format!(
+                "{}: the settings file cannot be read: {error}. The other sources and the \
+                 defaults apply.",
+                os::printable_path(&path)
+            )),
+        }
+    }
+    for (key, value) in application {
+        offers.add(&keyword(key), value, Origin::Application);
+    }
+    offers.choose(environment)
+}
+
+/// What one settings file, held in memory, amounts to by itself.
+pub fn resolve_text(source: &str) -> Resolution {
+    let mut offers = Offers::default();
+    offers.add_file(Path::new(os::SETTINGS_FILE_NAME), source);
+    offers.choose(&Environment::default()).into()
+}
+
+/// Every value that a source offers, strongest first.
+#[derive(Default)]
+struct Offers {
+    values: Vec<Effective>,
+    complaints: Vec<String>,
+}
+
+impl Offers {
+    fn add(&mut self, key: &str, value: &str, origin: Origin) {
+        let names = TABLE.iter().map(|known| known.name);
+        let value = unquoted(value).to_owned();
+        match names.clone().find(|&name| name == key) {
+            Some(_) if value.is_empty() => {}
+            Some(key) => self.values.push(Effective { key, value, origin }),
+            None => self.complaints.push(format!(
+                "{origin}: {} is not a setting{}. It is ignored.",
+                quoted(key),
+                nearest_hint(key, names)
+            )),
+        }
+    }
+
+    fn add_variables(&mut self, environment: &Environment) {
+        let prefixes = [VARIABLE_PREFIXES, PROPERTY_PREFIXES].concat();
+        for &prefix in &prefixes {
+            for (name, value) in &environment.variables {
+                let longest = prefixes.iter().rfind(|prefix| name.starts_with(*prefix));
+                if longest != Some(&prefix) || value.is_empty() {
+                    continue;
+                }
+                let (key, origin) =
+                    (keyword(&name[prefix.len()..]), Origin::Variable(name.clone()));
+                // Another vendor's layer could be called "tiling" too.
+                if prefix == "VK_TILING_" && TABLE.iter().all(|known| known.name != key) {
+                    continue;
+                }
+                match value.to_str() {
+                    Some(value) => self.add(&key, value, origin),
+                    None => {
+                        self.complaints.push(format!("{origin}: it is not UTF-8. It is ignored."))
+                    }
+                }
+            }
+        }
+    }
+
+    fn add_file(&mut self, path: &Path, source: &str) {
+        let (earlier_values, earlier_complaints) = (self.values.len(), self.complaints.len());
+        for (line, content) in file::lines(source) {
+            let origin = Origin::File { path: path.into(), line };
+            if self.complaints.len() - earlier_complaints == MOST_COMPLAINTS_PER_FILE {
+                self.complaints.push(format!("{origin}: too many mistakes. The rest is ignored."));
+                break;
+            }
+            match content {
+                Line::Setting { key, value } => {
+                    // Within a file the last line for a key wins, as in Khronos's layers.
+                    let own = self.values.drain(earlier_values..).filter(|v| v.key != key);
+                    let others: Vec<_> = own.collect();
+                    self.values.extend(others);
+                    self.add(&key, value, origin);
+                }
+                Line::WithoutEquals(text) => self.complaints.push(format!(
+                    "{origin}: {} has no = between key and value. It is ignored.",
+                    quoted(text)
+                )),
+                Line::RunOn(name) => self.complaints.push(format!(
+                    "{origin}: {} needs a line of its own. The line is ignored.",
+                    quoted(name)
+                )),
+                Line::WrongPrefix(name) => self.complaints.push(format!(
+                    "{origin}: {} does not start with \"{FILE_PREFIX}.\". It is ignored.",
+                    quoted(name)
+                )),
+            }
+        }
+    }
+
+    fn doubt_values(&mut self, path: &Path, marked: &str) {
+        let doubts = file::lines(marked).filter_map(|(line, content)| match content {
+            Line::Setting { key, value } if value.contains(UNKNOWN_LETTER) => {
+                let origin = Origin::File { path: path.into(), line };
+                Some(format!("{origin}: {}: {UNKNOWN_ENCODING}.", printable(&key)))
+            }
+            _ => None,
+        });
+        self.complaints.extend(doubts.take(MOST_COMPLAINTS_PER_FILE));
+    }
+
+    fn choose(self, environment: &Environment) -> Configuration {
+        let mut resolution =
+            Configuration { complaints: self.complaints, ..Configuration::default() };
+        for key in TABLE {
+            let default =
+                Effective { key: key.name, value: key.default.into(), origin: Origin::Default };
+            let offers = self.values.iter().filter(|offer| offer.key == key.name);
+            resolution.apply_first_usable(key, offers.cloned().chain([default]), environment);
+        }
+        resolution
+    }
+}
+
+impl Configuration {
+    fn apply_first_usable(
+        &mut self,
+        key: &Key,
+        offers: impl Iterator<Item = Effective>,
+        environment: &Environment,
+    ) {
+        let mut refused = Vec::new();
+        for mut offer in offers {
+            let place = format!("{}: {}", offer.origin, key.name);
+            let file_folder = match &offer.origin {
+                Origin::File { path, .. } => path.parent(),
+                _ => None,
+            };
+            let text = &offer.value;
+            let mut input =
+                Input { text, environment, file_folder, skipped: vec![], replaced: None };
+            if let Err(cause) = (key.apply)(self, &mut input) {
+                refused.push(format!("{place}: {cause}."));
+                continue;
+            }
+            let skipped = input.skipped.iter();
+            self.complaints.extend(skipped.map(|why| format!("{place}: {why}. The rest applies.")));
+            if let Some((cause, stand_in)) = input.replaced {
+                self.complaints.push(format!("{}: {cause}. Using {stand_in}.", offer.origin));
+                offer.value = stand_in.into();
+            }
+            let instead = match (offer.value.as_str(), &offer.origin) {
+                ("", _) => "It stays unset.".into(),
+                (value, Origin::Default) => format!("Using the default, {value}."),
+                (value, origin) => format!("Using {} from {origin}.", quoted(value)),
+            };
+            self.complaints.extend(refused.iter().map(|refusal| format!("{refusal} {instead}")));
+            return self.values.push(offer);
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! The one definition of each setting. The manifest, the sample file and the manual follow it.
+
+use std::path::PathBuf;
+
+use super::{
+    Configuration,
+    resolve::Input,
+    values::{self, Action, Extension, Keyword, LogTarget, Mode, PointerChecks, ReportFlag},
+};
+use crate::internal::{message::MessageId, profile::Model};
+
+/// How Vulkan Configurator should present a setting.
+#[derive(Clone, Copy, Debug)]
+pub enum Kind {
+    Boolean,
+    Integer,
+    Text,
+    SaveFile,
+    List,
+    OneOf(&'static [&'static str]),
+    AnyOf(&'static [&'static str]),
+}
+
+pub struct Key {
+    pub name: &'static str,
+    pub label: &'static str,
+    pub kind: Kind,
+    /// Empty if there is none.
+    pub default: &'static str,
+    pub meaning: &'static str,
+    /// Stores the value, or says why it cannot be used.
+    pub(super) apply: fn(&mut Configuration, &mut Input<'_>) -> Result<(), String>,
+}
+
+pub const TABLE: &[Key] = &[
+    Key {
+        name: "mode",
+        label: "Mode",
+        kind: Kind::OneOf(Mode::NAMES),
+        default: "auto",
+        meaning: "forward: validate only, and offer nothing that the driver lacks. emulate: the \
+                  profile answers every query. auto: emulate if a profile is named; otherwise the \
+                  driver answers what it can, and the layer fills in the rest.",
+        apply: |Configuration { settings, .. }, input| {
+            Mode::parse(input.text).map(|mode| settings.mode = mode)
+        },
+    },
+    Key {
+        name: "profile",
+        label: "GPU profile",
+        kind: Kind::Text,
+        default: "",
+        meaning: "The GPU to answer as: a built-in name such as adreno-740, or the path of a JSON \
+                  profile.",
+        apply: apply_profile,
+    },
+    Key {
+        name: "granularity",
+        label: "Granularity",
+        kind: Kind::Text,
+        default: "",
+        meaning: "WxH: the answer to both granularity queries, unless the mode is forward.",
+        apply: |Configuration { settings, .. }, input| {
+            let size = input.unless_none().map(str::parse).transpose();
+            size.map(|size| settings.granularity = size).map_err(|error| format!("{error}"))
+        },
+    },
+    Key {
+        name: "extensions",
+        label: "Emulated extensions",
+        kind: Kind::AnyOf(Extension::NAMES),
+        default: "all",
+        meaning: "Which extensions to offer where the driver lacks them: a list, all or none.",
+        apply: |Configuration { settings, .. }, input| {
+            let extensions = values::list(input.text, &mut input.skipped, values::extension);
+            extensions.map(|extensions| settings.extensions = extensions)
+        },
+    },
+    Key {
+        name: "check_render_area",
+        label: "Check render areas",
+        kind: Kind::Boolean,
+        default: "true",
+        meaning: "Warn about render areas that miss the granularity.",
+        apply: |Configuration { settings, .. }, input| {
+            values::boolean(input.text).map(|on| settings.check_render_area = on)
+        },
+    },
+    Key {
+        name: "pointer_checks",
+        label: "Pointer checks",
+        kind: Kind::OneOf(PointerChecks::NAMES),
+        default: "full",
+        meaning: "full: pointers must be aligned, and readable or writable for their whole length. \
+                  null: check only for null and alignment, and make no system call.",
+        apply: |Configuration { settings, .. }, input| {
+            PointerChecks::parse(input.text).map(|checks| settings.pointer_checks = checks)
+        },
+    },
+    Key {
+        name: "report_flags",
+        label: "Logged severities",
+        kind: Kind::AnyOf(ReportFlag::NAMES),
+        default: "error,warn,perf",
+        meaning: "What the layer's own log prints. Callbacks have their own masks.",
+        apply: |Configuration { settings, .. }, input| {
+            let flags = values::keyword_list(input.text, &mut input.skipped);
+            flags.map(|flags| settings.report_flags = flags)
+        },
+    },
+    Key {
+        name: "debug_action",
+        label: "Debug action",
+        kind: Kind::AnyOf(Action::NAMES),
+        default: "VK_DBG_LAYER_ACTION_DEFAULT,VK_DBG_LAYER_ACTION_LOG_MSG",
+        meaning: "What a message does besides reaching the program's callbacks. DEFAULT: log \
+                  unless the program has a callback. LOG_MSG without DEFAULT: always log. BREAK: \
+                  stop in the debugger. FAIL: stop every invalid query. The others log nothing.",
+        apply: |Configuration { settings, .. }, input| {
+            let actions = values::keyword_list(input.text, &mut input.skipped);
+            actions.map(|actions| settings.debug_action = actions)
+        },
+    },
+    Key {
+        name: "log_filename",
+        label: "Log file",
+        kind: Kind::SaveFile,
+        default: "stderr",
+        meaning: "stderr, stdout, or a file to append to; %p is the process id.",
+        apply: |Configuration { settings, .. }, input| {
+            settings.log = match input.text.to_lowercase().as_str() {
+                "stderr" => LogTarget::Stderr,
+                "stdout" => LogTarget::Stdout,
+                _ => LogTarget::File(output_path(input)),
+            };
+            Ok(())
+        },
+    },
+    Key {
+        name: "message_id_filter",
+        label: "Muted messages",
+        kind: Kind::List,
+        default: "",
+        meaning: "Message ids or numbers to mute. A call with a bad handle or pointer is still \
+                  kept from the driver.",
+        apply: |Configuration { settings, muted, .. }, input| {
+            *muted = values::list(input.text, &mut input.skipped, values::message_id)?;
+            settings.muted =
+                MessageId::ALL.iter().copied().filter(|&id| muted.contains(&id.into())).collect();
+            Ok(())
+        },
+    },
+    Key {
+        name: "duplicate_message_limit",
+        label: "Duplicate message limit",
+        kind: Kind::Integer,
+        default: "10",
+        meaning: "How often each message id is sent; 0 is unlimited. The findings file has no limit.",
+        apply: |Configuration { settings, .. }, input| {
+            values::unsigned(input.text).map(|limit| settings.duplicate_message_limit = limit)
+        },
+    },
+    Key {
+        name: "report_filename",
+        label: "Findings file",
+        kind: Kind::SaveFile,
+        default: "",
+        meaning: "A file to append findings to, as JSON Lines; %p is the process id.",
+        apply: |Configuration { settings, .. }, input| {
+            settings.report_filename = input.unless_none().map(|_| output_path(input));
+            Ok(())
+        },
+    },
+    Key {
+        name: "identity",
+        label: "Report the profile's GPU",
+        kind: Kind::Boolean,
+        default: "false",
+        meaning: "Report the profile's GPU as the device, so that engines take their tiler paths.",
+        apply: apply_identity,
+    },
+    Key {
+        name: "check_traffic",
+        label: "Check tile traffic",
+        kind: Kind::Boolean,
+        default: "false",
+        meaning: "Follow submitted passes, and warn about the loads and stores that they waste.",
+        apply: |configuration, input| {
+            values::boolean(input.text).map(|on| configuration.check_traffic = on)
+        },
+    },
+];
+
+fn apply_identity(configuration: &mut Configuration, input: &mut Input<'_>) -> Result<(), String> {
+    configuration.identity = match (values::boolean(input.text)?, &configuration.model) {
+        (false, _) => false,
+        (true, Some(Model { identity: Some(_), .. })) => true,
+        (true, Some(model)) => {
+            return Err(format!("profile {} has no identity", model.profile.name));
+        }
+        (true, None) => return Err("it needs a profile, and a mode other than forward".into()),
+    };
+    Ok(())
+}
+
+fn output_path(input: &Input<'_>) -> PathBuf {
+    input.environment.expand_home(&input.text.replace("%p", &std::process::id().to_string()))
+}
+
+fn apply_profile(
+    Configuration { settings, model, complaints, .. }: &mut Configuration,
+    input: &mut Input<'_>,
+) -> Result<(), String> {
+    let reference = input.unless_none().filter(|_| settings.mode != Mode::Forward);
+    let Some(reference) = reference.map(|text| input.environment.expand_home(text)) else {
+        return Ok(());
+    };
+    let folders = [input.environment.working_folder.as_deref(), input.file_folder];
+    let folders: Vec<_> = folders.into_iter().flatten().collect();
+    // Whoever names a profile wants emulation, so a bad one does not fall back to the driver.
+    let loaded = Model::load(&reference.to_string_lossy(), &folders).unwrap_or_else(|error| {
+        input.replaced = Some((error.to_string(), crate::internal::profile::GENERIC));
+        Model::generic()
+    });
+    complaints.extend(loaded.doubts.iter().map(|doubt| format!("{doubt}.")));
+    settings.profile = Some(loaded.profile.clone());
+    *model = Some(loaded);
+    Ok(())
+}

@@ -1,0 +1,468 @@
+//! Replaying submitted work against what is known of the images.
+
+use rustc_hash::FxHashMap;
+
+use super::{
+    contents::{Contents, Followed, Moment, Reach, Unread},
+    events::{Event, Image, ImageKey, Pass, Queue, Recording, Region, StepId, Use},
+    frames::{FrameNews, Frames},
+    schedule::{Operation, Point, Schedule, SemaphoreKey, SemaphoreType},
+    verdicts::{Blame, Verdicts, Waste, WasteNews},
+};
+use crate::internal::{
+    findings::{Check, FindingId, Reason, Totals, Unjudged, is_due},
+    geometry::Rect,
+    operations::{Layout, LoadOp, StoreOp},
+};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum News {
+    Waste(WasteNews),
+    Frame(FrameNews),
+    Totals(Totals),
+    Unjudged(Unjudged),
+    /// The step's waste is withdrawn, because the same step has also done needed work.
+    Disputed(StepId),
+}
+
+#[derive(Default)]
+struct Images {
+    known: FxHashMap<ImageKey, Followed>,
+    made: u64,
+    are_all_exposed: bool,
+}
+
+impl Images {
+    #[inline]
+    fn get(&mut self, region: &Region) -> Option<(&mut Followed, Reach)> {
+        let followed = self.known.get_mut(&region.image?)?;
+        followed.image.is_exposed |= self.are_all_exposed;
+        let reach = followed.reach();
+        Some((followed, reach))
+    }
+}
+
+/// The submitted work of one device.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Analysis {
+    images: Images,
+    schedule: Schedule,
+    verdicts: Verdicts,
+    frames: Frames,
+    now: Moment,
+    /// The area of the pass that has just ended, if the next could have been part of it.
+    last_area: Option<Rect>,
+    last_regions: Vec<Region>,
+    last_step: Option<StepId>,
+    /// Whether a batch has begun since that pass.
+    is_in_later_batch: bool,
+    first_queue: Option<Queue>,
+    has_several_queues: bool,
+    totals: Totals,
+    written: Option<Totals>,
+    bytes_before_frame: u64,
+    has_frame_begun: bool,
+    is_all_due: bool,
+}
+
+fn blame(step: Option<StepId>, slot: usize) -> Option<Blame> {
+    step.map(|step| Blame { step, slot: slot as u32 })
+}
+
+fn bytes_of(area: Rect, pixel_bytes: u32) -> u64 {
+    (u64::from(area.width) * u64::from(area.height)).saturating_mul(pixel_bytes.into())
+}
+
+fn moved(totals: &Totals) -> u64 {
+    totals.loaded_bytes.saturating_add(totals.stored_bytes)
+}
+
+fn add(total: &mut u64, bytes: u64, region: &Region) {
+    *total = total.saturating_add(bytes.saturating_mul(region.layer_count()));
+}
+
+impl Analysis {
+    pub fn add_image(&mut self, image: Image) -> ImageKey {
+        self.images.made += 1;
+        let key = ImageKey(self.images.made);
+        self.images.known.insert(key, Followed::new(image));
+        key
+    }
+
+    pub fn edit_image(&mut self, key: ImageKey, edit: impl FnOnce(&mut Image)) {
+        if let Some(followed) = self.images.known.get_mut(&key) {
+            edit(&mut followed.image);
+        }
+    }
+
+    pub fn remove_image(&mut self, key: ImageKey) {
+        if let Some(mut followed) = self.images.known.remove(&key) {
+            followed.image.is_exposed |= self.images.are_all_exposed;
+            followed.end(&mut self.verdicts);
+        }
+    }
+
+    /// From now on every image counts as read. Says whether that is new.
+    pub fn expose_all(&mut self) -> bool {
+        !std::mem::replace(&mut self.images.are_all_exposed, true)
+    }
+
+    pub fn add_semaphore(&mut self, key: SemaphoreKey, kind: SemaphoreType) {
+        self.schedule.add_semaphore(key, kind);
+    }
+
+    /// From now on it can be signalled in ways that are not seen.
+    pub fn share_semaphore(&mut self, key: SemaphoreKey) {
+        self.schedule.share_semaphore(key);
+    }
+
+    /// Work that still waits for it must have had its signal in some other way.
+    pub fn remove_semaphore(&mut self, key: SemaphoreKey) {
+        self.schedule.share_semaphore(key);
+        self.run_held(false);
+        self.schedule.remove_semaphore(key);
+    }
+
+    pub fn signal_from_host(&mut self, point: Point) {
+        self.schedule.signal(point);
+        self.run_held(false);
+    }
+
+    /// Replays the operation once all that it waits for has been replayed.
+    #[inline]
+    pub fn enqueue(&mut self, queue: Queue, operation: Operation<'_>) {
+        if let Some(operation) = self.schedule.admit(queue, operation) {
+            self.run(queue, operation);
+        }
+        self.run_held(false);
+    }
+
+    #[inline]
+    fn run_held(&mut self, is_the_end: bool) {
+        while let Some((queue, operation)) = self.schedule.next(is_the_end) {
+            self.run(queue, operation);
+        }
+    }
+
+    fn run(&mut self, queue: Queue, operation: Operation<'_>) {
+        match operation {
+            Operation::BeginBatch => self.submit(queue),
+            Operation::Execute(recording) => self.execute(&recording),
+            Operation::Present(image) => self.present(image),
+            Operation::EndFrame => self.end_frame(),
+            Operation::Wait(_) | Operation::Signal(_) => {}
+        }
+        // One queue runs in the order of submission, whatever it waits for.
+        if self.schedule.has_guessed && self.has_several_queues && self.expose_all() {
+            let detail = "one of several queues waited for a signal that was not seen";
+            self.verdicts.give_up(Unjudged::new(Check::Traffic, Reason::UnknownOrder, detail));
+        }
+    }
+
+    /// Begins a batch.
+    pub fn submit(&mut self, queue: Queue) {
+        (self.is_in_later_batch, self.has_frame_begun) = (true, true);
+        self.has_several_queues |= *self.first_queue.get_or_insert(queue) != queue;
+        // Work on another queue could come between two batches.
+        self.last_area.take_if(|_| self.has_several_queues);
+    }
+
+    /// The program has waited for its work, so what it submits next may depend on the result.
+    pub fn wait(&mut self) {
+        self.last_area = None;
+    }
+
+    pub fn execute(&mut self, recording: &Recording) {
+        for event in &recording.events {
+            match event {
+                Event::Pass(pass, uses) => self.pass(pass, &recording.uses[uses.clone()]),
+                event => self.event(event),
+            }
+        }
+    }
+
+    /// Reads an image outside any queue's work, as presenting does.
+    pub fn present(&mut self, image: ImageKey) {
+        self.event(&Event::Read(Region {
+            image: Some(image),
+            levels: u32::MAX,
+            layers: u32::MAX,
+            ..Region::default()
+        }));
+    }
+
+    /// Does nothing if nothing was submitted since the last end, as with several windows.
+    pub fn end_frame(&mut self) {
+        if std::mem::take(&mut self.has_frame_begun) {
+            self.totals.frames += 1;
+            self.close_frame();
+        }
+    }
+
+    fn close_frame(&mut self) {
+        let before = std::mem::replace(&mut self.bytes_before_frame, moved(&self.totals));
+        self.frames.end(self.bytes_before_frame - before, &mut self.verdicts);
+        self.last_area = None;
+    }
+
+    /// The device or the process ends, and every image with it.
+    pub fn finish(&mut self) {
+        self.run_held(true);
+        let mut keys = Vec::from_iter(self.images.known.keys().copied());
+        keys.sort_by_key(|key| key.0);
+        keys.into_iter().for_each(|key| self.remove_image(key));
+        if self.totals.frames == 0 {
+            self.close_frame();
+        }
+        self.verdicts.make_all_due();
+        self.frames.make_all_due();
+        self.is_all_due = true;
+    }
+
+    /// What is new, or has grown enough to be written again.
+    pub fn news(&mut self, mut new_id: impl FnMut() -> FindingId) -> Vec<News> {
+        let mut news = Vec::new();
+        news.extend(self.verdicts.newly_given_up().iter().cloned().map(News::Unjudged));
+        news.extend(self.verdicts.disputed.drain(..).map(News::Disputed));
+        self.verdicts.news(&mut new_id, |waste| news.push(News::Waste(waste)));
+        self.frames.news(&mut new_id, |frame| news.push(News::Frame(frame)));
+        if self.written.is_none() {
+            self.totals.finding = new_id();
+        }
+        self.totals.is_final = Some(self.is_all_due);
+        let parts = |totals: Totals| {
+            [totals.frames, totals.passes, totals.loaded_bytes, totals.stored_bytes]
+        };
+        let has_grown = |written| {
+            parts(written).into_iter().zip(parts(self.totals)).any(|(old, new)| is_due(old, new))
+        };
+        if self
+            .written
+            .is_none_or(|written| has_grown(written) || (self.is_all_due && written != self.totals))
+        {
+            self.written = Some(self.totals);
+            news.push(News::Totals(self.totals));
+        }
+        news
+    }
+
+    fn event(&mut self, event: &Event) {
+        if !matches!(event, Event::Transition { .. } | Event::Crossing { .. } | Event::Expose(_)) {
+            self.now += 1;
+            self.last_area = None;
+        }
+        match *event {
+            Event::Crossing { step, slot, bytes, is_avoidable } => {
+                self.totals.loaded_bytes = self.totals.loaded_bytes.saturating_add(bytes);
+                self.totals.stored_bytes = self.totals.stored_bytes.saturating_add(bytes);
+                if is_avoidable {
+                    self.verdicts.prove(
+                        blame(step, slot as usize),
+                        Waste::SubpassNotMerged,
+                        bytes.saturating_mul(2),
+                        true,
+                    );
+                }
+            }
+            Event::Transition { region, from, to } => self.transition(&region, from, to),
+            Event::Read(region) => {
+                self.transfer(&region, |contents, _, verdicts| contents.read(None, verdicts))
+            }
+            Event::Write(region, area) => self.write(&region, area, false),
+            Event::Clear { step, region, area, pixel_bytes } => {
+                self.frames.step(step, area);
+                add(&mut self.totals.stored_bytes, bytes_of(area, pixel_bytes), &region);
+                self.write(&region, Some(area), true);
+            }
+            Event::Resolve { step, from, to, sample_bytes, samples } => {
+                self.frames.step(step, from.1);
+                add(
+                    &mut self.totals.loaded_bytes,
+                    bytes_of(from.1, sample_bytes * samples),
+                    &from.0,
+                );
+                add(&mut self.totals.stored_bytes, bytes_of(to.1, sample_bytes), &to.0);
+                self.resolve(from, to);
+            }
+            Event::Expose(image) => self.edit_image(image, |image| image.is_exposed = true),
+            Event::Work | Event::Pass(..) => {}
+        }
+    }
+
+    fn transition(&mut self, region: &Region, from: Layout, to: Layout) {
+        let Some((followed, _)) = self.images.get(region) else { return };
+        followed.image.is_exposed |= from.max(to) == Layout::Shared;
+        let (reach, mut was_open) = (followed.reach(), false);
+        followed.each(region, |contents, _| {
+            was_open |= contents.is_open;
+            match from {
+                Layout::Undefined => contents.lose(None, reach, &mut self.verdicts),
+                from => contents.enter(from, reach),
+            }
+            contents.enter(to, reach);
+        });
+        if was_open {
+            followed.last_open = self.now;
+        }
+    }
+
+    fn transfer(
+        &mut self,
+        region: &Region,
+        mut visit: impl FnMut(&mut Contents, Reach, &mut Verdicts),
+    ) {
+        let Some((followed, reach)) = self.images.get(region) else { return };
+        (followed.needs_memory, followed.last_used) = (true, self.now);
+        followed.each(region, |contents, _| visit(contents, reach, &mut self.verdicts));
+    }
+
+    fn write(&mut self, region: &Region, area: Option<Rect>, is_clear: bool) {
+        self.transfer(region, |contents, reach, verdicts| {
+            if area.is_some() {
+                contents.lose(area, reach, verdicts);
+            }
+            contents.define(area);
+            contents.cleared = is_clear.then_some(contents.is_open);
+        });
+    }
+
+    /// The pass could have resolved what it stored only in place, and only if nothing has had a
+    /// use for the destination since.
+    fn resolve(&mut self, (source, from): (Region, Rect), (destination, to): (Region, Rect)) {
+        let now = self.now;
+        let busy_until = self.images.get(&destination).map_or(0, |(followed, reach)| {
+            let mut is_open = false;
+            followed.each(&destination, |contents, _| is_open |= contents.is_open);
+            let last_open = if is_open { now - 1 } else { followed.last_open };
+            followed.last_used.max(if reach.is_sampled { last_open } else { 0 })
+        });
+        self.transfer(&source, |contents, _, verdicts| match &mut contents.unread[..] {
+            [store]
+                if store.area == from
+                    && from == to
+                    && !store.was_resolved
+                    && busy_until <= store.at =>
+            {
+                store.was_resolved = true
+            }
+            _ => contents.read(Some(from), verdicts),
+        });
+        self.write(&destination, Some(to), false);
+    }
+
+    fn pass(&mut self, pass: &Pass, uses: &[Use]) {
+        if !pass.resumes {
+            self.now += 1;
+            self.totals.passes += 1;
+            self.frames.step(pass.step, pass.area);
+            if let Some(bytes) = pass.misaligned_bytes {
+                self.verdicts.prove(blame(pass.step, 0), Waste::MisalignedArea, bytes, true);
+            }
+            for used in uses {
+                self.transition(&used.region, used.layouts[0], used.layouts[1]);
+            }
+            let is_split = self.continues_last_pass(pass, uses);
+            uses.iter()
+                .enumerate()
+                .for_each(|(slot, used)| self.begin(pass, blame(pass.step, slot), used, is_split));
+        }
+        self.last_area = None;
+        if !pass.suspends {
+            uses.iter()
+                .enumerate()
+                .for_each(|(slot, used)| self.end(pass, blame(pass.step, slot), used));
+            // A resolve has to happen where it does.
+            self.last_area = uses.iter().all(|used| !used.is_resolved_to).then_some(pass.area);
+            (self.last_step, self.is_in_later_batch) = (pass.step, false);
+            self.last_regions.clear();
+            self.last_regions.extend(uses.iter().map(|used| used.region));
+        }
+    }
+
+    fn continues_last_pass(&mut self, pass: &Pass, uses: &[Use]) -> bool {
+        let drawn = || uses.iter().filter(|used| !used.is_resolved_to).map(|used| &used.region);
+        let images = &mut self.images;
+        let is_unseen = |region: &Region| {
+            let Some((followed, reach)) = images.get(region) else { return false };
+            let mut may_be_read = reach.is_exposed;
+            followed.each(region, |contents, _| {
+                may_be_read |= reach.may_have_read(
+                    contents.is_open || contents.unread.iter().any(|store| store.was_open),
+                );
+            });
+            !may_be_read
+        };
+        // One pass in batch after batch is a loop of frames that are not presented.
+        let is_next_frame = self.is_in_later_batch && self.last_step == pass.step;
+        self.last_area == Some(pass.area)
+            && !is_next_frame
+            && drawn().eq(&self.last_regions)
+            && drawn().all(is_unseen)
+    }
+
+    fn begin(&mut self, pass: &Pass, blame: Option<Blame>, used: &Use, is_split: bool) {
+        let (area, bytes) = (pass.area, bytes_of(pass.area, used.pixel_bytes));
+        if used.load == LoadOp::Load {
+            add(&mut self.totals.loaded_bytes, bytes, &used.region);
+        }
+        let Some((followed, reach)) = self.images.get(&used.region) else { return };
+        let (verdicts, now) = (&mut self.verdicts, self.now);
+        let level = followed.image.size.at_mip_level(used.region.level);
+        // Elsewhere the pass would not clear, and without a store the clear is what lasts.
+        let could_clear =
+            area == Rect::new(0, 0, level.width, level.height) && used.store != StoreOp::None;
+        (followed.was_drawn_to, followed.last_used) = (true, now);
+        followed.needs_memory |= matches!(used.load, LoadOp::Load | LoadOp::None);
+        followed.each(&used.region, |contents, counts| match used.load {
+            LoadOp::Load => {
+                let was_just_stored =
+                    contents.unread.last().is_some_and(|store| store.at + 1 == now);
+                if could_clear
+                    && contents.cleared.is_some_and(|was_open| !reach.may_have_read(was_open))
+                {
+                    verdicts.prove(blame, Waste::ClearThenLoad, 2 * bytes, counts);
+                } else if !contents.is_defined_in(area) && !reach.is_exposed {
+                    verdicts.prove(blame, Waste::LoadOfUndefined, bytes, counts);
+                } else {
+                    verdicts.withdraw(blame, Waste::ClearThenLoad);
+                    if is_split && was_just_stored {
+                        verdicts.prove(blame, Waste::SplitPass, 2 * bytes, counts);
+                    }
+                }
+                contents.read(Some(area), verdicts);
+            }
+            LoadOp::Clear | LoadOp::DontCare => contents.lose(Some(area), reach, verdicts),
+            LoadOp::None => contents.cleared = None,
+        });
+    }
+
+    fn end(&mut self, pass: &Pass, blame: Option<Blame>, used: &Use) {
+        let (area, bytes) = (pass.area, bytes_of(pass.area, used.pixel_bytes));
+        let stores = used.store == StoreOp::Store || used.is_resolved_to;
+        if stores {
+            add(&mut self.totals.stored_bytes, bytes, &used.region);
+        }
+        let Some((followed, _)) = self.images.get(&used.region) else { return };
+        followed.needs_memory |= stores;
+        followed.image.is_exposed |= used.layouts[2] == Layout::Shared;
+        let (verdicts, at, reach) = (&mut self.verdicts, self.now, followed.reach());
+        followed.each(&used.region, |contents, counts| {
+            if used.store == StoreOp::DontCare && !used.is_resolved_to {
+                contents.lose(Some(area), reach, verdicts);
+            } else if stores || used.load.overwrites() {
+                contents.define(Some(area));
+            }
+            // No store operation can spare a resolve.
+            if stores && !used.is_resolved_to {
+                contents.store(
+                    Unread { area, blame, bytes, counts, at, was_open: false, was_resolved: false },
+                    reach,
+                    verdicts,
+                );
+            }
+            contents.enter(used.layouts[2], reach);
+        });
+    }
+}

@@ -1,0 +1,73 @@
+//! What has to go through memory between subpasses that are not merged.
+
+use crate::internal::{
+    merging::{MergeRule, MergeStatus},
+    pass::{Dependency, Pass, Role, Subpass},
+};
+
+/// The attachments that are stored before one subpass, and loaded again for it or a later one.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Crossing {
+    pub subpass: usize,
+    pub pixel_bytes: u64,
+    /// Why it is not merged, if that is up to the program.
+    pub reason: Option<&'static str>,
+    /// The cure is a dependency by region, which shaders that look at other pixels would notice.
+    pub needs_local_shaders: bool,
+}
+
+pub fn crossings(rule: &MergeRule, pass: &Pass) -> Vec<Crossing> {
+    let merging = rule.merge(pass);
+    let groups = &merging.groups;
+    if groups.len() < 2 {
+        return Vec::new();
+    }
+    // With all the flags in its favour, to see whether changing one would be enough.
+    let willing = rule.merge(&Pass {
+        subpasses: pass
+            .subpasses
+            .iter()
+            .map(|subpass| Subpass { merging_disallowed: false, ..subpass.clone() })
+            .collect(),
+        dependencies: pass
+            .dependencies
+            .iter()
+            .map(|&given| Dependency { by_region: true, ..given })
+            .collect(),
+        merging_disallowed: false,
+        attachments: pass.attachments.clone(),
+    });
+    let reason_before = |group: usize| {
+        let first = groups[group].start;
+        let fate = [willing.subpasses[first], merging.subpasses[first]]
+            .into_iter()
+            .find(|fate| fate.status != MergeStatus::Merged)?;
+        (fate.status != MergeStatus::Unspecified).then_some(fate.reason)
+    };
+    let mut found: Vec<Crossing> = Vec::new();
+    for (index, attachment) in pass.indexed_attachments() {
+        let uses = |group: &usize| {
+            pass.subpasses[groups[*group].clone()].iter().any(|subpass| subpass.uses(index))
+        };
+        let users: Vec<_> = (0..groups.len()).filter(uses).collect();
+        for (&earlier, &later) in users.iter().zip(users.iter().skip(1)) {
+            // It stays in the tile only if every border on its way goes.
+            let reason = (earlier + 1..=later).map(reason_before).reduce(Option::and).flatten();
+            let (subpass, pixel_bytes) = (groups[later].start, attachment.bytes_as(Role::Color));
+            let spans = groups[earlier].start..groups[later].end;
+            let needs_local_shaders = pass.dependencies.iter().any(|given| {
+                spans.contains(&given.to) && !given.by_region && !given.attachment_access_only
+            });
+            match found.iter_mut().find(|known| (known.subpass, known.reason) == (subpass, reason))
+            {
+                Some(known) => {
+                    known.pixel_bytes += pixel_bytes;
+                    known.needs_local_shaders |= needs_local_shaders;
+                }
+                None => found.push(Crossing { subpass, pixel_bytes, reason, needs_local_shaders }),
+            }
+        }
+    }
+    found
+}

@@ -1,0 +1,98 @@
+//! Counting frames by the steps that they take.
+
+use crate::internal::{
+    findings::{Check, FindingId, Limit, Tally, is_due},
+    geometry::Rect,
+};
+
+use super::{events::StepId, verdicts::Verdicts};
+
+const FRAMES: Limit = Limit { most: 64, of: "kinds of frame", check: Check::Listing };
+const MOST_LISTED_STEPS: usize = 64;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FrameNews {
+    pub tally: Tally,
+    /// The first time: its steps with their areas, and how many more it has.
+    pub steps: Option<(Vec<(StepId, Rect)>, u64)>,
+}
+
+#[derive(Clone, Default)]
+struct Steps {
+    listed: Vec<(StepId, Rect)>,
+    further: u64,
+    /// Of all the steps, but not of their areas, which change from frame to frame.
+    digest: u64,
+}
+
+struct Kind {
+    first: Steps,
+    tally: Tally,
+    written: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Frames {
+    current: Steps,
+    kinds: Vec<Kind>,
+    has_news: bool,
+}
+
+impl Frames {
+    pub fn step(&mut self, step: Option<StepId>, area: Rect) {
+        let current = &mut self.current;
+        let number = step.map_or(1, |step| u64::from(step.0) + 2);
+        current.digest =
+            (current.digest.rotate_left(23) ^ number).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        match step.filter(|_| current.listed.len() < MOST_LISTED_STEPS) {
+            Some(step) => current.listed.push((step, area)),
+            None => current.further += 1,
+        }
+    }
+
+    pub fn end(&mut self, bytes: u64, verdicts: &mut Verdicts) {
+        let digest = self.current.digest;
+        let is_new = digest != 0 && self.kinds.iter().all(|kind| kind.first.digest != digest);
+        if is_new && self.kinds.len() == FRAMES.most {
+            verdicts.give_up(FRAMES.reached());
+        } else if is_new {
+            self.kinds.push(Kind {
+                first: self.current.clone(),
+                tally: Tally::default(),
+                written: 0,
+            });
+        }
+        if let Some(kind) = self.kinds.iter_mut().find(|kind| kind.first.digest == digest) {
+            kind.tally.count += 1;
+            kind.tally.bytes = kind.tally.bytes.saturating_add(bytes);
+            self.has_news |= is_due(kind.written, kind.tally.count);
+        }
+        self.current.listed.clear();
+        (self.current.further, self.current.digest) = (0, 0);
+    }
+
+    pub fn make_all_due(&mut self) {
+        self.has_news = true;
+    }
+
+    pub fn news(
+        &mut self,
+        new_id: &mut impl FnMut() -> FindingId,
+        mut tell: impl FnMut(FrameNews),
+    ) {
+        if !std::mem::take(&mut self.has_news) {
+            return;
+        }
+        for kind in self.kinds.iter_mut().filter(|kind| kind.tally.count > kind.written) {
+            let is_first = std::mem::replace(&mut kind.written, kind.tally.count) == 0;
+            if is_first {
+                kind.tally.finding = new_id();
+            }
+            tell(FrameNews {
+                tally: kind.tally,
+                steps: is_first.then(|| (kind.first.listed.clone(), kind.first.further)),
+            });
+        }
+    }
+}

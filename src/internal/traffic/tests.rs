@@ -1,0 +1,248 @@
+//! The analysis against a model that follows every pixel and knows the future.
+
+use proptest::{collection::vec, prelude::*, sample::select};
+
+use super::*;
+use crate::internal::{
+    findings::{FindingId, Totals},
+    geometry::{Extent, Rect},
+    operations::{Layout, LoadOp, StoreOp},
+    testing::seeded,
+};
+
+const WIDTH: usize = 4;
+const LAYERS: u32 = 2;
+const BYTES: u32 = 4;
+
+/// On one layer of one of two images, which are a row of pixels.
+#[derive(Clone, Copy, Debug)]
+enum Deed {
+    Pass(LoadOp, StoreOp, (usize, usize)),
+    Clear,
+    Copy((usize, usize)),
+    Read,
+    Sample,
+    Discard,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Command {
+    deed: Deed,
+    image: usize,
+    layer: u32,
+}
+
+fn any_command() -> impl Strategy<Value = Command> {
+    let span = || select(&[(0, WIDTH), (0, WIDTH), (0, WIDTH), (0, 2), (1, 3), (2, WIDTH)][..]);
+    let load = select(&[LoadOp::Load, LoadOp::Load, LoadOp::Clear][..]);
+    let store = select(&[StoreOp::Store, StoreOp::Store, StoreOp::DontCare][..]);
+    let deed = prop_oneof![
+        6 => (load, store, span()).prop_map(|(load, store, span)| Deed::Pass(load, store, span)),
+        1 => span().prop_map(Deed::Copy),
+        4 => select(&[Deed::Clear, Deed::Read, Deed::Sample, Deed::Discard][..]),
+    ];
+    (deed, 0..2usize, 0..LAYERS).prop_map(|(deed, image, layer)| Command { deed, image, layer })
+}
+
+fn area((start, end): (usize, usize)) -> Rect {
+    Rect::new(start as i32, 0, (end - start) as u32, 1)
+}
+
+/// The totals, and each finding that stands, with its command and bytes.
+fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u64)>) {
+    let mut analysis = Analysis::default();
+    let image = Image {
+        size: Extent::new(WIDTH as u32, 1),
+        levels: 1,
+        layers: LAYERS,
+        shaders_read: true,
+        is_in_descriptor: true,
+        ..Image::default()
+    };
+    let keys = [analysis.add_image(image), analysis.add_image(image)];
+    let mut recording = Recording::default();
+    for (index, &Command { deed, image, layer }) in program.iter().enumerate() {
+        let region =
+            Region { image: Some(keys[image]), levels: 1, layer, layers: 1, ..Region::default() };
+        let (step, closed) = (Some(StepId(index as u32)), Layout::Closed);
+        match deed {
+            Deed::Pass(load, store, span) => recording.pass(
+                Pass { step, area: area(span), ..Pass::default() },
+                [Use {
+                    region,
+                    pixel_bytes: BYTES,
+                    load,
+                    store,
+                    is_resolved_to: false,
+                    layouts: [closed; 3],
+                }],
+            ),
+            Deed::Clear => recording.push(Event::Clear {
+                step,
+                region,
+                area: area((0, WIDTH)),
+                pixel_bytes: BYTES,
+            }),
+            Deed::Copy(span) => recording.push(Event::Write(region, Some(area(span)))),
+            Deed::Read => recording.push(Event::Read(region)),
+            Deed::Discard => {
+                recording.push(Event::Transition { region, from: Layout::Undefined, to: closed })
+            }
+            Deed::Sample => {
+                recording.push(Event::Transition { region, from: closed, to: Layout::Open });
+                recording.push(Event::Transition { region, from: Layout::Open, to: closed });
+            }
+        }
+    }
+    let (mut news, mut ids) = (Vec::new(), (0..).map(FindingId));
+    for _ in 0..rounds {
+        analysis.submit(Queue(1));
+        analysis.execute(&recording);
+        analysis.wait();
+        news.extend(analysis.news(|| ids.next().unwrap()));
+    }
+    analysis.finish();
+    news.extend(analysis.news(|| ids.next().unwrap()));
+    let (mut totals, mut findings) = (Totals::default(), std::collections::BTreeMap::new());
+    for item in news {
+        match item {
+            News::Totals(latest) => totals = latest,
+            News::Waste(found) => {
+                findings.insert((found.blame.step.0 as usize, found.waste), found.tally);
+            }
+            News::Frame(_) | News::Disputed(_) => {}
+            News::Unjudged(record) => panic!("{record}"),
+        }
+    }
+    let standing = findings.into_iter().filter(|(_, tally)| !tally.withdrawn);
+    (totals, standing.map(|((index, waste), tally)| (index, waste, tally.bytes)).collect())
+}
+
+/// What the program sees, where `None` is an undefined pixel; and the bytes that it moves.
+fn run(program: &[Option<Command>], rounds: usize) -> (Vec<[Option<u64>; WIDTH]>, u64) {
+    let (mut memory, mut seen, mut pixels) =
+        ([[[None::<u64>; WIDTH]; LAYERS as usize]; 2], Vec::new(), 0);
+    for (time, command) in (0..).zip(program.iter().cycle().take(rounds * program.len())) {
+        let Some(Command { deed, image, layer }) = *command else { continue };
+        let row = &mut memory[image][layer as usize];
+        match deed {
+            Deed::Pass(load, store, (start, end)) => {
+                pixels += (end - start)
+                    * (usize::from(load == LoadOp::Load) + usize::from(store == StoreOp::Store));
+                for pixel in &mut row[start..end] {
+                    let blended = if load == LoadOp::Load { *pixel } else { Some(0) };
+                    *pixel = blended
+                        .map(|old| old.wrapping_mul(31).wrapping_add(time))
+                        .filter(|_| store == StoreOp::Store);
+                }
+            }
+            Deed::Clear => (*row, pixels) = ([Some(0); WIDTH], pixels + WIDTH),
+            Deed::Copy((start, end)) => row[start..end].fill(Some(time)),
+            Deed::Read | Deed::Sample => seen.push(*row),
+            Deed::Discard => *row = [None; WIDTH],
+        }
+    }
+    (seen, pixels as u64 * u64::from(BYTES))
+}
+
+fn kept(program: &[Command]) -> Vec<Option<Command>> {
+    program.iter().copied().map(Some).collect()
+}
+
+fn check_fixes(program: Vec<Command>, rounds: usize) -> Result<(), TestCaseError> {
+    let (totals, findings) = analyse(&program, rounds);
+    let (seen, bytes) = run(&kept(&program), rounds);
+    prop_assert_eq!(totals.loaded_bytes + totals.stored_bytes, bytes);
+    prop_assert!(
+        findings.iter().map(|&(.., wasted)| wasted).sum::<u64>() <= bytes,
+        "a byte is blamed once"
+    );
+    for (index, waste, predicted) in findings {
+        let (mut fixed, blamed) = (kept(&program), program[index]);
+        let Deed::Pass(load, store, span) = blamed.deed else { panic!("{blamed:?} is blamed") };
+        let is_alike = |other: &usize| {
+            (program[*other].image, program[*other].layer) == (blamed.image, blamed.layer)
+        };
+        let before = (0..index).rev().chain((index..program.len()).rev()).find(is_alike).unwrap();
+        match waste {
+            Waste::StoreNeverRead => {
+                fixed[index] =
+                    Some(Command { deed: Deed::Pass(load, StoreOp::DontCare, span), ..blamed })
+            }
+            Waste::ClearThenLoad if before < index => {
+                prop_assert!(matches!(program[before].deed, Deed::Clear));
+                (fixed[before], fixed[index]) = (
+                    None,
+                    Some(Command { deed: Deed::Pass(LoadOp::Clear, store, span), ..blamed }),
+                );
+            }
+            Waste::SplitPass => {
+                let is_stored_there = matches!(program[before].deed, Deed::Pass(_, StoreOp::Store, first) if first == span);
+                let are_barriers = program[before + 1..index]
+                    .iter()
+                    .all(|c| matches!(c.deed, Deed::Sample | Deed::Discard));
+                prop_assert!(is_stored_there && are_barriers && load == LoadOp::Load);
+                continue;
+            }
+            _ => {
+                prop_assert_eq!(load, LoadOp::Load);
+                continue;
+            }
+        }
+        let (seen_after, bytes_after) = run(&fixed, rounds);
+        prop_assert_eq!(&seen_after, &seen, "{:?} at {}", waste, index);
+        prop_assert_eq!(bytes - bytes_after, predicted, "{:?} at {}", waste, index);
+    }
+    Ok(())
+}
+
+fn check_completeness(program: Vec<Command>) -> Result<(), TestCaseError> {
+    let whole = |deed| match deed {
+        Deed::Pass(load, store, _) => Deed::Pass(load, store, (0, WIDTH)),
+        Deed::Copy(_) => Deed::Copy((0, WIDTH)),
+        other => other,
+    };
+    let program = Vec::from_iter(
+        program.iter().map(|&command| Command { deed: whole(command.deed), ..command }),
+    );
+    let findings = analyse(&program, 1).1;
+    for (index, command) in program.iter().enumerate() {
+        let Deed::Pass(load, store, _) = command.deed else { continue };
+        let deed_if_alike = |other: &Command| {
+            ((other.image, other.layer) == (command.image, command.layer)).then_some(other.deed)
+        };
+        let next = program[index + 1..].iter().find_map(deed_if_alike);
+        let last = program[..index]
+            .iter()
+            .rev()
+            .filter_map(deed_if_alike)
+            .find(|deed| !matches!(deed, Deed::Read | Deed::Sample));
+        let is_read =
+            matches!(next, Some(Deed::Read | Deed::Sample | Deed::Pass(LoadOp::Load, ..)));
+        let is_undefined =
+            matches!(last, None | Some(Deed::Discard | Deed::Pass(_, StoreOp::DontCare, _)));
+        let has = |waste| findings.iter().any(|found| (found.0, found.1) == (index, waste));
+        prop_assert_eq!(has(Waste::StoreNeverRead), store == StoreOp::Store && !is_read);
+        prop_assert_eq!(has(Waste::LoadOfUndefined), load == LoadOp::Load && is_undefined);
+    }
+    Ok(())
+}
+
+proptest! {
+    #![proptest_config(seeded(3000))]
+
+    #[test]
+    fn every_fix_keeps_the_pixels_and_saves_the_predicted_bytes(
+        program in vec(any_command(), 1..14),
+        rounds in 1..4usize,
+    ) {
+        check_fixes(program, rounds)?;
+    }
+
+    #[test]
+    fn with_whole_areas_exactly_the_unread_stores_and_undefined_loads_are_found(
+        program in vec(any_command(), 1..14),
+    ) {
+        check_completeness(program)?;
+    }
+}

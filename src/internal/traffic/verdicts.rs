@@ -1,0 +1,217 @@
+//! The kinds of waste, and the tally of each place's.
+
+use smallvec::SmallVec;
+
+use super::events::StepId;
+use crate::internal::{
+    findings::{FindingId, Tally, Unjudged, is_due},
+    message::Id,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Waste {
+    StoreNeverRead,
+    LoadOfUndefined,
+    ClearThenLoad,
+    SeparateResolve,
+    SplitPass,
+    SubpassNotMerged,
+    CouldBeTransient,
+    /// No waste of its own, but sized and counted in the same way.
+    MisalignedArea,
+}
+
+impl Waste {
+    const TABLE: [(Self, Id, &str); 8] = [
+        (Self::StoreNeverRead, Id::StoreNeverRead, "Use STORE_OP_DONT_CARE."),
+        (
+            Self::LoadOfUndefined,
+            Id::LoadOfUndefined,
+            "Clear it at that point; or, if the old contents are wanted, keep their store and do \
+             not leave VK_IMAGE_LAYOUT_UNDEFINED.",
+        ),
+        (Self::ClearThenLoad, Id::ClearThenLoad, "Use LOAD_OP_CLEAR, and drop the clear command."),
+        (
+            Self::SeparateResolve,
+            Id::SeparateResolve,
+            "Resolve in the pass, with a resolve attachment and STORE_OP_DONT_CARE.",
+        ),
+        (Self::SplitPass, Id::SplitPass, "Draw both in one pass."),
+        (
+            Self::SubpassNotMerged,
+            Id::SubpassNotMerged,
+            "Remove that reason, so that the subpasses merge.",
+        ),
+        (
+            Self::CouldBeTransient,
+            Id::CouldBeTransient,
+            "Make it with TRANSIENT_ATTACHMENT and attachment usages only, in lazily allocated \
+             memory.",
+        ),
+        (Self::MisalignedArea, Id::RenderAreaMisaligned, ""),
+    ];
+
+    pub fn id(self) -> Id {
+        Self::TABLE[self as usize].1
+    }
+
+    pub fn named(id: &str) -> Option<Self> {
+        Self::TABLE.iter().find(|(_, known, _)| known.name() == id).map(|&(waste, ..)| waste)
+    }
+
+    pub fn fix(self) -> &'static str {
+        Self::TABLE[self as usize].2
+    }
+
+    /// Whether its bytes are part of the traffic, and so of the avoidable bytes.
+    pub fn is_traffic(self) -> bool {
+        !matches!(self, Self::CouldBeTransient | Self::MisalignedArea)
+    }
+}
+
+/// One attachment of one step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Blame {
+    pub step: StepId,
+    pub slot: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct WasteNews {
+    pub blame: Blame,
+    pub waste: Waste,
+    pub tally: Tally,
+    pub is_first: bool,
+}
+
+struct Entry {
+    slot: u32,
+    waste: Waste,
+    tally: Tally,
+    /// `None` until it has been in the news.
+    written: Option<Tally>,
+    is_queued: bool,
+    is_disputed: bool,
+}
+
+impl Entry {
+    /// What was withdrawn before anybody heard of it is never heard of.
+    fn has_news(&self) -> bool {
+        match self.written {
+            None => self.tally.bytes + self.tally.count > 0 && !self.tally.withdrawn,
+            Some(written) => written != self.tally,
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Verdicts {
+    by_step: Vec<SmallVec<[Entry; 4]>>,
+    due: Vec<(StepId, usize)>,
+    /// The steps that have newly been seen both to waste and to do needed work.
+    pub disputed: Vec<StepId>,
+    given_up: Vec<Unjudged>,
+    /// How many of those have been in the news.
+    told: usize,
+}
+
+impl Verdicts {
+    fn change(&mut self, blame: Option<Blame>, waste: Waste, change: impl FnOnce(&mut Tally)) {
+        let Some(Blame { step, slot }) = blame else { return };
+        if self.by_step.len() <= step.0 as usize {
+            self.by_step.resize_with(step.0 as usize + 1, SmallVec::new);
+        }
+        let entries = &mut self.by_step[step.0 as usize];
+        let index = entries
+            .iter()
+            .position(|entry| (entry.slot, entry.waste) == (slot, waste))
+            .unwrap_or_else(|| {
+                entries.push(Entry {
+                    slot,
+                    waste,
+                    tally: Tally::default(),
+                    written: None,
+                    is_queued: false,
+                    is_disputed: false,
+                });
+                entries.len() - 1
+            });
+        let entry = &mut entries[index];
+        let mut changed = entry.tally;
+        change(&mut changed);
+        if changed.withdrawn
+            && changed.count > 0
+            && !std::mem::replace(&mut entry.is_disputed, true)
+        {
+            self.disputed.push(step);
+        }
+        if entry.tally.withdrawn {
+            return;
+        }
+        entry.tally = changed;
+        let (written, tally) = (entry.written.unwrap_or_default(), entry.tally);
+        let is_due = tally.withdrawn
+            || is_due(written.count, tally.count)
+            || is_due(written.bytes, tally.bytes);
+        if is_due && !std::mem::replace(&mut entry.is_queued, true) {
+            self.due.push((step, index));
+        }
+    }
+
+    /// Each layer brings its bytes, but only the first `counts`.
+    pub fn prove(&mut self, blame: Option<Blame>, waste: Waste, bytes: u64, counts: bool) {
+        self.change(blame, waste, |tally| {
+            tally.count = (tally.count + u64::from(counts)).max(1);
+            tally.bytes = tally.bytes.saturating_add(bytes);
+        });
+    }
+
+    /// The same code has done needed work, so the fix would not be safe there.
+    pub fn withdraw(&mut self, blame: Option<Blame>, waste: Waste) {
+        self.change(blame, waste, |tally| tally.withdrawn = true);
+    }
+
+    pub fn give_up(&mut self, record: Unjudged) {
+        if !self.given_up.contains(&record) {
+            self.given_up.push(record);
+        }
+    }
+
+    pub fn newly_given_up(&mut self) -> &[Unjudged] {
+        &self.given_up[std::mem::replace(&mut self.told, self.given_up.len())..]
+    }
+
+    pub fn make_all_due(&mut self) {
+        let steps = (0..).map(StepId).zip(&self.by_step);
+        self.due = steps
+            .flat_map(|(step, entries)| (0..entries.len()).map(move |index| (step, index)))
+            .collect();
+    }
+
+    pub fn news(
+        &mut self,
+        new_id: &mut impl FnMut() -> FindingId,
+        mut tell: impl FnMut(WasteNews),
+    ) {
+        for (step, index) in self.due.drain(..) {
+            let entry = &mut self.by_step[step.0 as usize][index];
+            entry.is_queued = false;
+            if entry.has_news() {
+                let is_first = entry.written.is_none();
+                if is_first {
+                    entry.tally.finding = new_id();
+                }
+                entry.written = Some(entry.tally);
+                tell(WasteNews {
+                    blame: Blame { step, slot: entry.slot },
+                    waste: entry.waste,
+                    tally: entry.tally,
+                    is_first,
+                });
+            }
+        }
+    }
+}
