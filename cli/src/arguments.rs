@@ -201,7 +201,7 @@ pub struct Prefix {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Twin {
+pub enum ExplicitManifest {
     /// Only if this machine's loader needs it
     Auto,
     Always,
@@ -214,7 +214,7 @@ pub struct Install {
     pub place: Prefix,
     /// Write the pair of manifests without which loaders before 1.3.247 ignore VK_INSTANCE_LAYERS
     #[arg(long, value_name = "WHEN", default_value = "auto")]
-    pub explicit_manifest: Twin,
+    pub explicit_manifest: ExplicitManifest,
 }
 
 #[derive(Args)]

@@ -15,7 +15,7 @@ use tilewise_core::internal::{
 };
 use xxhash_rust::xxh64::xxh64;
 
-use crate::os::{self, FileMode, Shelf};
+use crate::os::{self, FileMode, ManifestList};
 
 /// A build of the layer. Its library is empty if this binary does not carry it.
 #[derive(Clone, Copy)]
@@ -23,7 +23,7 @@ pub struct Build {
     pub library: &'static [u8],
     pub folder: &'static str,
     pub manifest_name: &'static str,
-    is_narrow: bool,
+    is_32_bit: bool,
 }
 
 pub const BUILDS: [Build; 2] = [
@@ -31,17 +31,17 @@ pub const BUILDS: [Build; 2] = [
         library: include_bytes!(env!("EMBEDDED_LAYER")),
         folder: "lib",
         manifest_name: MANIFEST_FILE_NAME,
-        is_narrow: false,
+        is_32_bit: false,
     },
     Build {
         library: include_bytes!(env!("EMBEDDED_LAYER_32")),
         folder: "lib32",
         manifest_name: "VkLayer_tilewise_tiling.i686.json",
-        is_narrow: true,
+        is_32_bit: true,
     },
 ];
 
-pub fn carried() -> impl Iterator<Item = Build> {
+pub fn embedded() -> impl Iterator<Item = Build> {
     BUILDS.into_iter().filter(|build| !build.library.is_empty())
 }
 
@@ -50,8 +50,8 @@ impl Build {
         root.join(self.folder).join(LIBRARY_FILE_NAME)
     }
 
-    pub fn manifest_in(self, root: &Path, shelf: Shelf) -> PathBuf {
-        shelf.folder_in(root).join(self.manifest_name)
+    pub fn manifest_in(self, root: &Path, list: ManifestList) -> PathBuf {
+        list.folder_in(root).join(self.manifest_name)
     }
 
     /// The library's path, as seen from a folder `depth` below the root.
@@ -62,7 +62,7 @@ impl Build {
     }
 
     pub fn adapted(self, manifest: String) -> String {
-        if self.is_narrow { manifest::for_32_bit_programs(&manifest) } else { manifest }
+        if self.is_32_bit { manifest::for_32_bit_programs(&manifest) } else { manifest }
     }
 }
 
@@ -71,8 +71,12 @@ pub fn read_json(path: &Path) -> Option<Value> {
 }
 
 /// The manifests on a shelf that describe the layer of this name, each with its description.
-pub fn layers_named(environment: &Environment, shelf: Shelf, name: &str) -> Vec<(PathBuf, Value)> {
-    let named = os::manifests(environment, shelf).into_iter().filter_map(|manifest| {
+pub fn layers_named(
+    environment: &Environment,
+    list: ManifestList,
+    name: &str,
+) -> Vec<(PathBuf, Value)> {
+    let named = os::manifests(environment, list).into_iter().filter_map(|manifest| {
         let json = read_json(&manifest)?;
         let mut layers = json["layers"].as_array().into_iter().flatten().chain([&json["layer"]]);
         Some((manifest, layers.find(|layer| layer["name"] == name)?.clone()))
@@ -92,36 +96,39 @@ pub struct Installed {
 
 /// Under either of its names.
 pub fn all_installed(environment: &Environment) -> impl Iterator<Item = Installed> {
-    [(Shelf::Implicit, LAYER_NAME), (Shelf::Implicit, SWITCH_NAME), (Shelf::Explicit, LAYER_NAME)]
-        .into_iter()
-        .flat_map(|(shelf, name)| installed(environment, shelf, name))
+    [
+        (ManifestList::Implicit, LAYER_NAME),
+        (ManifestList::Implicit, SWITCH_NAME),
+        (ManifestList::Explicit, LAYER_NAME),
+    ]
+    .into_iter()
+    .flat_map(|(list, name)| installed(environment, list, name))
 }
 
-fn installed(environment: &Environment, shelf: Shelf, name: &str) -> Vec<Installed> {
-    let ours =
-        layers_named(environment, shelf, name).into_iter().filter_map(|(manifest, layer)| {
-            // A bare file name is left to the dynamic linker's search.
-            let library = match layer["library_path"].as_str()? {
-                path if path.contains(path::is_separator) => manifest.parent()?.join(path),
-                name => name.into(),
-            };
-            Some(Installed {
-                is_this_build: library.is_absolute()
-                    && carried().any(|build| holds(&library, build.library)),
-                is_for_32_bit_programs: layer["library_arch"] == "32" && usize::BITS > 32,
-                manifest,
-                library,
-            })
-        });
+fn installed(environment: &Environment, list: ManifestList, name: &str) -> Vec<Installed> {
+    let ours = layers_named(environment, list, name).into_iter().filter_map(|(manifest, layer)| {
+        // A bare file name is left to the dynamic linker's search.
+        let library = match layer["library_path"].as_str()? {
+            path if path.contains(path::is_separator) => manifest.parent()?.join(path),
+            name => name.into(),
+        };
+        Some(Installed {
+            is_this_build: library.is_absolute()
+                && embedded().any(|build| holds(&library, build.library)),
+            is_for_32_bit_programs: layer["library_arch"] == "32" && usize::BITS > 32,
+            manifest,
+            library,
+        })
+    });
     ours.collect()
 }
 
 /// The name under which `TILEWISE_ENABLE` alone would load the very builds that this binary carries.
 pub fn installed_name(environment: &Environment) -> Option<&'static str> {
     let serves = |name: &&str| {
-        let found = installed(environment, Shelf::Implicit, name);
-        carried().all(|build| {
-            let first = found.iter().find(|one| one.is_for_32_bit_programs == build.is_narrow);
+        let found = installed(environment, ManifestList::Implicit, name);
+        embedded().all(|build| {
+            let first = found.iter().find(|one| one.is_for_32_bit_programs == build.is_32_bit);
             first.is_some_and(|first| {
                 first.is_this_build && os::why_not_loadable(&first.library).is_none()
             })
@@ -147,7 +154,7 @@ pub fn unpack(environment: &Environment) -> Result<Unpacked, Vec<String>> {
     let into_cache = |cache: &Path| {
         os::make_private(cache)?;
         let root = cache
-            .join(format!("{:016x}", carried().fold(0, |seed, build| xxh64(build.library, seed))));
+            .join(format!("{:016x}", embedded().fold(0, |seed, build| xxh64(build.library, seed))));
         unpack_into(&root).map(|()| Unpacked { root, _temporary: None })
     };
     let into_temporary = |parent: &Path| {
@@ -178,7 +185,8 @@ pub fn unpack(environment: &Environment) -> Result<Unpacked, Vec<String>> {
 /// Removes what [`unpack`] has left in the cache, and nothing else that may be there.
 pub fn clear_cache(cache: &Path) -> io::Result<()> {
     let entries = fs::read_dir(cache).into_iter().flatten().flatten().map(|entry| entry.path());
-    for root in entries.filter(|root| BUILDS[0].manifest_in(root, Shelf::Implicit).exists()) {
+    for root in entries.filter(|root| BUILDS[0].manifest_in(root, ManifestList::Implicit).exists())
+    {
         fs::remove_dir_all(root)?;
     }
     let _ = fs::remove_dir(cache);
@@ -194,15 +202,16 @@ fn unpack_into(root: &Path) -> io::Result<()> {
         os::write_atomically(&path, contents, FileMode::Private)
     };
     os::make_private(root)?;
-    for build in carried() {
+    for build in embedded() {
         // The library first, so that no manifest ever points at nothing.
         write(build.library_in(root), build.library)?;
-        for (shelf, kind) in
-            [(Shelf::Implicit, ManifestKind::Implicit), (Shelf::Explicit, ManifestKind::Explicit)]
-        {
-            if os::UNPACKED_SHELVES.contains(&shelf) {
+        for (list, kind) in [
+            (ManifestList::Implicit, ManifestKind::Implicit),
+            (ManifestList::Explicit, ManifestKind::Explicit),
+        ] {
+            if os::UNPACKED_LISTS.contains(&list) {
                 let manifest = build.adapted(manifest::manifest(&build.relative_path(2), kind));
-                write(build.manifest_in(root, shelf), manifest.as_bytes())?;
+                write(build.manifest_in(root, list), manifest.as_bytes())?;
             }
         }
     }
@@ -213,12 +222,12 @@ fn unpack_into(root: &Path) -> io::Result<()> {
 pub fn unpack_spare() -> Option<TempDir> {
     let unpack_in = |parent: &PathBuf| {
         let root = os::private_folder_in(parent)?;
-        for build in carried() {
+        for build in embedded() {
             let [_, explicit] = manifest::old_loader_manifests(&build.relative_path(2));
             let manifest = build.adapted(explicit);
             for (path, contents) in [
                 (build.library_in(root.path()), build.library),
-                (build.manifest_in(root.path(), Shelf::Explicit), manifest.as_bytes()),
+                (build.manifest_in(root.path(), ManifestList::Explicit), manifest.as_bytes()),
             ] {
                 let folders = path.ancestors().skip(1).take_while(|up| up.starts_with(&root));
                 fs::create_dir_all(path.parent().unwrap_or(root.path()))?;

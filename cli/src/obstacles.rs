@@ -12,7 +12,7 @@ use tilewise_core::internal::{
 
 use crate::{
     bundle,
-    os::{self, Shelf, Tripwire},
+    os::{self, ExecutionWatch, ManifestList},
 };
 
 /// The layer through which Vulkan Configurator steers the others.
@@ -50,7 +50,7 @@ fn exclusions(environment: &Environment) -> Vec<Exclusion> {
             );
         }
     }
-    for (path, layer) in bundle::layers_named(environment, Shelf::Implicit, OVERRIDE_LAYER) {
+    for (path, layer) in bundle::layers_named(environment, ManifestList::Implicit, OVERRIDE_LAYER) {
         if items(&layer["blacklisted_layers"]).any(|name| name == LAYER_NAME) {
             let why = format!("the override layer {} excludes {LAYER_NAME}", printable_path(&path));
             found.push(exclusion(&layer, why));
@@ -71,14 +71,14 @@ pub struct Excluded {
     executable: PathBuf,
     why: String,
     existed: bool,
-    tripwire: Tripwire,
+    execution_watch: ExecutionWatch,
 }
 
 impl Excluded {
     pub fn watch_all(environment: &Environment) -> Vec<Self> {
         let watch = |Exclusion { why, executables }| {
             executables.into_iter().map(move |executable| Self {
-                tripwire: Tripwire::on(&executable),
+                execution_watch: ExecutionWatch::on(&executable),
                 existed: executable.exists(),
                 why: why.clone(),
                 executable,
@@ -91,8 +91,9 @@ impl Excluded {
     pub fn unjudged<'a>(&self, mut runs: impl Iterator<Item = &'a Run>) -> Option<Unjudged> {
         let name = self.executable.file_name()?.to_string_lossy();
         let is_seen = runs.any(|run| run.program.program == name);
-        // A tripwire that could not be set says nothing, and then only a file can have run.
-        let may_have_run = !self.tripwire.is_intact() && (self.existed || self.executable.exists());
+        // A watch that could not be set says nothing, and then only a file can have run.
+        let may_have_run =
+            !self.execution_watch.saw_nothing() && (self.existed || self.executable.exists());
         let detail = format!("for {}, {}", printable_path(&self.executable), self.why);
         (may_have_run && !is_seen)
             .then(|| Unjudged::new(Check::All, Reason::LayerKeptOut, detail).about(name))

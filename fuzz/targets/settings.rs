@@ -6,5 +6,5 @@ use tilewise_core::internal::{settings, text};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let resolution = settings::resolve_text(&text::decode(bytes));
     assert_eq!(resolution.values.len(), settings::TABLE.len());
-    assert!(!resolution.complaints.concat().contains(char::is_control));
+    assert!(!resolution.warnings.concat().contains(char::is_control));
 });

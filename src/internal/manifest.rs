@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::internal::{
     LAYER_DESCRIPTION, LAYER_NAME,
-    settings::{Key, Kind, TABLE},
+    settings::{Key, TABLE, ValueType},
 };
 
 pub const LIBRARY_FILE_NAME: &str = crate::internal::os::LAYER_FILE_NAME;
@@ -89,14 +89,14 @@ pub fn old_loader_manifests(library_path: &str) -> [String; 2] {
 
 fn setting(key: &Key) -> Value {
     let (type_name, default) = match key.kind {
-        Kind::Boolean => ("BOOL", json!(key.default == "true")),
-        Kind::Integer => ("INT", json!(key.default.parse::<u32>().ok())),
-        Kind::Text => ("STRING", json!(key.default)),
-        Kind::SaveFile => ("SAVE_FILE", json!(key.default)),
-        Kind::List => ("LIST", json!([])),
-        Kind::OneOf(_) => ("ENUM", json!(key.default)),
-        Kind::AnyOf(names) if key.default == "all" => ("FLAGS", json!(names)),
-        Kind::AnyOf(_) => ("FLAGS", json!(key.default.split(',').collect::<Vec<_>>())),
+        ValueType::Boolean => ("BOOL", json!(key.default == "true")),
+        ValueType::Integer => ("INT", json!(key.default.parse::<u32>().ok())),
+        ValueType::Text => ("STRING", json!(key.default)),
+        ValueType::SaveFile => ("SAVE_FILE", json!(key.default)),
+        ValueType::List => ("LIST", json!([])),
+        ValueType::OneOf(_) => ("ENUM", json!(key.default)),
+        ValueType::AnyOf(names) if key.default == "all" => ("FLAGS", json!(names)),
+        ValueType::AnyOf(_) => ("FLAGS", json!(key.default.split(',').collect::<Vec<_>>())),
     };
     let mut setting = json!({
         "key": key.name,
@@ -106,7 +106,7 @@ fn setting(key: &Key) -> Value {
         "type": type_name,
         "default": default,
     });
-    if let Kind::OneOf(names) | Kind::AnyOf(names) = key.kind {
+    if let ValueType::OneOf(names) | ValueType::AnyOf(names) = key.kind {
         let flag = |name| json!({ "key": name, "label": name, "description": name });
         setting["flags"] = names.iter().map(flag).collect();
     }

@@ -90,7 +90,7 @@ fn the_manual_says_what_happens_past_every_limit() {
     let source = source.concat();
     let constants = source.split("const ").filter_map(|rest| rest.split_once(": "));
     let is_limit = |(name, rest): &(&str, &str)| {
-        ["MOST", "MAX", "LONGEST", "LARGEST", "PATIENCE"].iter().any(|word| name.starts_with(word))
+        ["MOST", "MAX", "LONGEST", "LARGEST", "TIMEOUT"].iter().any(|word| name.contains(word))
             || rest.starts_with("Limit =")
     };
     let limits: Vec<_> = constants.filter(is_limit).map(|(name, _)| name).collect();

@@ -16,7 +16,7 @@ use crate::{
     arguments::Json,
     bundle::{self, Installed},
     launch::Launcher,
-    os::{self, Scope, Shelf},
+    os::{self, ManifestList, Scope},
     status::Status,
     terminal::{self, BAD, BOLD, GOOD, WARNING, styled},
     vulkan::probe::{self, Probe},
@@ -80,7 +80,7 @@ fn driver_manifests(environment: &Environment) -> Vec<PathBuf> {
         .into_iter()
         .find(|list| !list.is_empty());
     chosen.unwrap_or_else(|| {
-        [named("VK_ADD_DRIVER_FILES"), os::manifests(environment, Shelf::Drivers)].concat()
+        [named("VK_ADD_DRIVER_FILES"), os::manifests(environment, ManifestList::Drivers)].concat()
     })
 }
 
@@ -95,8 +95,9 @@ fn problem(Installed { library, is_for_32_bit_programs, .. }: &Installed) -> Opt
 /// This very command may be installed where the loader does not look.
 fn unsearched_prefix(environment: &Environment) -> Option<String> {
     let share = std::env::current_exe().ok()?.parent()?.parent()?.join("share");
-    let manifest = bundle::BUILDS[0].manifest_in(&share, Shelf::Implicit).canonicalize().ok()?;
-    let mut searched = os::manifests(environment, Shelf::Implicit).into_iter();
+    let manifest =
+        bundle::BUILDS[0].manifest_in(&share, ManifestList::Implicit).canonicalize().ok()?;
+    let mut searched = os::manifests(environment, ManifestList::Implicit).into_iter();
     if searched.any(|found| found.canonicalize().is_ok_and(|found| found == manifest)) {
         return None;
     }
@@ -141,7 +142,7 @@ fn diagnose(environment: &Environment) -> Result<Diagnosis> {
         settings: values
             .map(|v| Setting { key: v.key, value: v.value, origin: v.origin.to_string() })
             .collect(),
-        settings_warnings: resolution.complaints,
+        settings_warnings: resolution.warnings,
     })
 }
 

@@ -64,7 +64,7 @@ fn answer(name: &str, arguments: &Explain) -> Result<Answer> {
     };
     let views = ViewMask(views.map_or(0, |count| u32::MAX >> (u32::BITS - count)));
     let model = profiles::model(name)?;
-    profiles::warn_of_doubts(&model);
+    profiles::print_warnings(&model);
     let gpu = Gpu { profile: model.profile, limits: Limits::default() };
     let plan = gpu.plan(&outputs.to_pass(views));
     let area = arguments.area.unwrap_or(Rect::new(0, 0, size.width, size.height));

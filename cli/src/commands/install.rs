@@ -18,9 +18,9 @@ use tilewise_core::internal::{
 };
 
 use crate::{
-    arguments::{self, Install, Prefix, Twin},
+    arguments::{self, ExplicitManifest, Install, Prefix},
     bundle::{self, Build},
-    os::{self, FileMode, Scope, Shelf},
+    os::{self, FileMode, ManifestList, Scope},
     status::Status,
     terminal,
     vulkan::probe,
@@ -28,7 +28,7 @@ use crate::{
 
 /// Earlier loaders ignore `VK_INSTANCE_LAYERS` for an implicit layer that has an enabling variable.
 /// There the layer is an explicit one, and `TILEWISE_ENABLE` has a manifest of its own.
-const FIRST_LOADER_WITHOUT_NEED_OF_TWIN: [u32; 3] = [1, 3, 247];
+const FIRST_LOADER_TO_ENABLE_IMPLICIT_BY_NAME: [u32; 3] = [1, 3, 247];
 
 /// Where each file goes.
 struct Layout {
@@ -66,9 +66,9 @@ impl Layout {
         })
     }
 
-    fn manifests(&self, build: Build) -> [(PathBuf, Shelf); 2] {
-        [Shelf::Implicit, Shelf::Explicit]
-            .map(|shelf| (build.manifest_in(&self.share, shelf), shelf))
+    fn manifests(&self, build: Build) -> [(PathBuf, ManifestList); 2] {
+        [ManifestList::Implicit, ManifestList::Explicit]
+            .map(|list| (build.manifest_in(&self.share, list), list))
     }
 
     /// Manifests first, so that the loader never finds one without its library.
@@ -147,15 +147,16 @@ fn remove(path: &Path) -> Result<bool> {
 pub fn install(Install { place, explicit_manifest }: Install) -> Result<Status> {
     let environment = Environment::of_process();
     let layout = Layout::new(place, &environment)?;
-    let needs_twin = || {
-        probe::loader_version().is_some_and(|version| version < FIRST_LOADER_WITHOUT_NEED_OF_TWIN)
+    let needs_explicit = || {
+        probe::loader_version()
+            .is_some_and(|version| version < FIRST_LOADER_TO_ENABLE_IMPLICIT_BY_NAME)
     };
-    let has_twin =
-        explicit_manifest == Twin::Always || (explicit_manifest == Twin::Auto && needs_twin());
+    let has_explicit = explicit_manifest == ExplicitManifest::Always
+        || (explicit_manifest == ExplicitManifest::Auto && needs_explicit());
 
     let mut writer = Writer(layout.created_folders());
     writer.make_room(&layout.receipt)?;
-    let written = write_files(&mut writer, &layout, has_twin);
+    let written = write_files(&mut writer, &layout, has_explicit);
     // After a failure too, so that `uninstall` can clear up.
     let receipt: String =
         writer.0.iter().filter_map(|folder| Some(layout.receipt_line(folder)? + "\n")).collect();
@@ -163,7 +164,7 @@ pub fn install(Install { place, explicit_manifest }: Install) -> Result<Status> 
     terminal::print(&advice(&layout, &environment))
 }
 
-fn write_files(writer: &mut Writer, layout: &Layout, has_twin: bool) -> Result<()> {
+fn write_files(writer: &mut Writer, layout: &Layout, has_explicit: bool) -> Result<()> {
     writer.write(&layout.command, fs::read(std::env::current_exe()?)?, FileMode::Executable)?;
     writer.write(&layout.sample_settings, settings::sample_file(), FileMode::Readable)?;
     writer.write(
@@ -176,22 +177,22 @@ fn write_files(writer: &mut Writer, layout: &Layout, has_twin: bool) -> Result<(
         arguments::completions(clap_complete::Shell::Bash),
         FileMode::Readable,
     )?;
-    for build in bundle::carried() {
+    for build in bundle::embedded() {
         writer.write(&build.library_in(&layout.prefix), build.library, FileMode::Readable)?;
         let places = layout.manifests(build);
         writer.make_room(&places[0].0)?;
         let library = layout.library_path_for(build, &places[0].0)?;
         let [switch, explicit] = old_loader_manifests(&library);
-        let texts = match has_twin {
+        let texts = match has_explicit {
             true => [Some(switch), Some(explicit)],
             false => [Some(manifest(&library, ManifestKind::Implicit)), None],
         };
-        for ((path, shelf), text) in places.into_iter().zip(texts) {
+        for ((path, list), text) in places.into_iter().zip(texts) {
             if let Some(text) = text {
                 writer.write(&path, build.adapted(text), FileMode::Readable)?;
-                os::register(&path, shelf, layout.scope)?;
+                os::register(&path, list, layout.scope)?;
             } else {
-                os::unregister(&path, shelf, layout.scope)?;
+                os::unregister(&path, list, layout.scope)?;
                 remove(&path)?;
             }
         }
@@ -230,8 +231,8 @@ pub fn uninstall(place: Prefix) -> Result<Status> {
     let layout = Layout::new(place, &environment)?;
     let created = layout.created_folders();
     let mut removed = 0;
-    for (manifest, shelf) in bundle::BUILDS.into_iter().flat_map(|build| layout.manifests(build)) {
-        os::unregister(&manifest, shelf, layout.scope)?;
+    for (manifest, list) in bundle::BUILDS.into_iter().flat_map(|build| layout.manifests(build)) {
+        os::unregister(&manifest, list, layout.scope)?;
     }
     for file in layout.files() {
         removed += u64::from(remove(&file)?);

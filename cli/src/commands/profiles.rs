@@ -27,12 +27,12 @@ pub fn model(reference: &str) -> Result<Model> {
 }
 
 /// Under `run` the layer says this.
-pub fn warn_of_doubts(model: &Model) {
-    model.doubts.iter().for_each(|doubt| terminal::print_warning(doubt));
+pub fn print_warnings(model: &Model) {
+    model.warnings.iter().for_each(|warning| terminal::print_warning(warning));
 }
 
 pub fn profiles(Profiles { name, output }: Profiles) -> Result<Status> {
-    name.as_deref().map(model).transpose()?.inspect(warn_of_doubts);
+    name.as_deref().map(model).transpose()?.inspect(print_warnings);
     match name.as_deref().map(load).transpose()? {
         Some(one) if output.json => terminal::print_json(&one.json),
         Some(one) => terminal::print(&show(&one)),

@@ -172,7 +172,7 @@ fn outcome(
     );
     let mut outcome = Outcome { exit_code: Some(code), ..Outcome::new(&label, runs) };
     if !survivors.is_empty() {
-        let (seconds, names) = (os::PATIENCE.as_secs(), printable(&listed(survivors)));
+        let (seconds, names) = (os::CHILD_EXIT_TIMEOUT.as_secs(), printable(&listed(survivors)));
         outcome.notes.insert(
             0,
             format!(

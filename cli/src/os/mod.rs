@@ -16,27 +16,27 @@ use tilewise_core::internal::os::Environment;
 mod system;
 
 pub use system::{
-    Channel, LOADER_FILE_NAME, NO_DRIVER_HINT, NO_LOADER_HINT, Supervisor, Tripwire,
-    UNPACKED_SHELVES, cache_folder, default_prefix, explicit_search_variable, find_program,
+    Channel, ExecutionWatch, LOADER_FILE_NAME, NO_DRIVER_HINT, NO_LOADER_HINT, Supervisor,
+    UNPACKED_LISTS, cache_folder, default_prefix, explicit_search_variable, find_program,
     install_advice, loader_settings_files, make_private, manifests, mapped_loader, register,
     remove_file, search_variables, shared_folders, system_obstacles, temporary_folders, unregister,
     why_not_loadable,
 };
 
 /// How long what a program has left running may take to end.
-pub const PATIENCE: Duration = Duration::from_secs(5);
+pub const CHILD_EXIT_TIMEOUT: Duration = Duration::from_secs(5);
 
 pub type Variable = (&'static str, OsString);
 
 /// The loader's lists of manifests.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Shelf {
+pub enum ManifestList {
     Implicit,
     Explicit,
     Drivers,
 }
 
-impl Shelf {
+impl ManifestList {
     pub fn folder_in(self, root: &Path) -> PathBuf {
         root.join("vulkan").join(match self {
             Self::Implicit => "implicit_layer.d",
@@ -56,7 +56,7 @@ pub enum Scope {
 /// How a program ended.
 pub struct Ending {
     pub code: i32,
-    /// What it started that outlasted our [`PATIENCE`].
+    /// What it started that outlasted our [`CHILD_EXIT_TIMEOUT`].
     pub survivors: Vec<String>,
 }
 

@@ -42,35 +42,37 @@ use windows_sys::Win32::{
     },
 };
 
-use super::{Ending, FileMode, PATIENCE, Scope, Shelf, Variable, path_list, prepended};
+use super::{
+    CHILD_EXIT_TIMEOUT, Ending, FileMode, ManifestList, Scope, Variable, path_list, prepended,
+};
 
 pub const LOADER_FILE_NAME: &str = "vulkan-1.dll";
 pub const NO_LOADER_HINT: &str = "it comes with the graphics driver, and with the Vulkan SDK";
 pub const NO_DRIVER_HINT: &str = "update the graphics driver, or use SwiftShader or lavapipe";
-pub const UNPACKED_SHELVES: &[Shelf] = &[Shelf::Implicit, Shelf::Explicit];
+pub const UNPACKED_LISTS: &[ManifestList] = &[ManifestList::Implicit, ManifestList::Explicit];
 
 const LONGEST_PATH: usize = 32768;
 
-fn list_of(shelf: Shelf) -> &'static str {
-    match shelf {
-        Shelf::Implicit => "ImplicitLayers",
-        Shelf::Explicit => "ExplicitLayers",
-        Shelf::Drivers => "Drivers",
+fn list_of(list: ManifestList) -> &'static str {
+    match list {
+        ManifestList::Implicit => "ImplicitLayers",
+        ManifestList::Explicit => "ExplicitLayers",
+        ManifestList::Drivers => "Drivers",
     }
 }
 
-pub fn manifests(_: &Environment, shelf: Shelf) -> Vec<PathBuf> {
-    [of_adapters(shelf), registered_files(list_of(shelf))].concat()
+pub fn manifests(_: &Environment, list: ManifestList) -> Vec<PathBuf> {
+    [of_adapters(list), registered_files(list_of(list))].concat()
 }
 
 /// Current drivers list their manifests in the key of their display adapter or software component.
-fn of_adapters(shelf: Shelf) -> Vec<PathBuf> {
+fn of_adapters(list: ManifestList) -> Vec<PathBuf> {
     const CLASSES: [&str; 2] =
         ["{4d36e968-e325-11ce-bfc1-08002be10318}", "{5c4c3332-344d-483c-8739-259e934c9cc8}"];
-    let value = match shelf {
-        Shelf::Implicit => "VulkanImplicitLayers",
-        Shelf::Explicit => "VulkanExplicitLayers",
-        Shelf::Drivers => "VulkanDriverName",
+    let value = match list {
+        ManifestList::Implicit => "VulkanImplicitLayers",
+        ManifestList::Explicit => "VulkanExplicitLayers",
+        ManifestList::Drivers => "VulkanDriverName",
     };
     let mut files = IndexSet::new();
     for class in CLASSES {
@@ -93,7 +95,7 @@ pub fn loader_settings_files(_: &Environment) -> Vec<PathBuf> {
 pub fn search_variables(environment: &Environment, root: &Path) -> Result<Vec<Variable>> {
     let implicit = ["VK_IMPLICIT_LAYER_PATH", "VK_ADD_IMPLICIT_LAYER_PATH"];
     Ok(vec![
-        search_variable(environment, implicit, Shelf::Implicit.folder_in(root))?,
+        search_variable(environment, implicit, ManifestList::Implicit.folder_in(root))?,
         explicit_search_variable(environment, root)?,
         prepended(environment, "VK_INSTANCE_LAYERS", LAYER_NAME.into(), "")?,
     ])
@@ -101,7 +103,7 @@ pub fn search_variables(environment: &Environment, root: &Path) -> Result<Vec<Va
 
 pub fn explicit_search_variable(environment: &Environment, root: &Path) -> Result<Variable> {
     let explicit = ["VK_LAYER_PATH", "VK_ADD_LAYER_PATH"];
-    search_variable(environment, explicit, Shelf::Explicit.folder_in(root))
+    search_variable(environment, explicit, ManifestList::Explicit.folder_in(root))
 }
 
 fn search_variable(
@@ -146,14 +148,14 @@ impl Channel {
 }
 
 /// Nothing tells of a file being opened here, so any program may have run.
-pub struct Tripwire;
+pub struct ExecutionWatch;
 
-impl Tripwire {
+impl ExecutionWatch {
     pub fn on(_: &Path) -> Self {
         Self
     }
 
-    pub fn is_intact(&self) -> bool {
+    pub fn saw_nothing(&self) -> bool {
         false
     }
 }
@@ -211,14 +213,14 @@ fn registered_name(manifest: &Path) -> String {
     }
 }
 
-pub fn register(manifest: &Path, shelf: Shelf, scope: Scope) -> Result<()> {
-    let key = hive(scope).create(format!(r"{VULKAN_KEY}\{}", list_of(shelf)));
+pub fn register(manifest: &Path, list: ManifestList, scope: Scope) -> Result<()> {
+    let key = hive(scope).create(format!(r"{VULKAN_KEY}\{}", list_of(list)));
     key.and_then(|key| key.set_u32(registered_name(manifest), 0))
         .context("cannot write to the registry")
 }
 
-pub fn unregister(manifest: &Path, shelf: Shelf, scope: Scope) -> Result<()> {
-    let (path, name) = (format!(r"{VULKAN_KEY}\{}", list_of(shelf)), registered_name(manifest));
+pub fn unregister(manifest: &Path, list: ManifestList, scope: Scope) -> Result<()> {
+    let (path, name) = (format!(r"{VULKAN_KEY}\{}", list_of(list)), registered_name(manifest));
     if hive(scope).open(&path).and_then(|key| key.get_type(&name)).is_err() {
         return Ok(());
     }
@@ -346,7 +348,7 @@ impl Supervisor {
         let (code, start) = (command.status()?.code().unwrap_or(1), Instant::now());
         while !self.left_running().is_empty()
             && self.interruption().is_none()
-            && start.elapsed() < PATIENCE
+            && start.elapsed() < CHILD_EXIT_TIMEOUT
         {
             thread::sleep(Duration::from_millis(20));
         }

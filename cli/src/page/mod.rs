@@ -13,7 +13,7 @@ use targets::Row;
 use tilewise_core::internal::{message::Id, text::printable};
 
 use crate::{
-    verdict::{Card, Grade, Kind, Verdict},
+    verdict::{Card, CauseKind, Grade, Verdict},
     words,
 };
 
@@ -49,14 +49,14 @@ impl Page<'_> {
     }
 
     fn has_areas(&self) -> bool {
-        self.cards.iter().any(|card| card.worst.cause.kind == Kind::Misaligned)
+        self.cards.iter().any(|card| card.worst.cause.kind == CauseKind::Misaligned)
     }
 }
 
 fn tone(card: &Card<'_>) -> &'static str {
     match card.worst.cause.kind {
         _ if card.worst.cause.is_known => "known",
-        Kind::Violation => "fail",
+        CauseKind::Violation => "fail",
         _ => "warn",
     }
 }

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use tilewise_core::internal::findings::StackFrame;
 
 use super::{
-    causes::{Cause, Key, Kind},
+    causes::{Cause, CauseKind, Key},
     outcome::Outcome,
 };
 
@@ -35,7 +35,7 @@ pub fn compare(outcomes: &mut [Outcome], baseline: Vec<Outcome>) -> Vec<Cause> {
             outcomes.iter().any(|outcome| outcome.label == label && outcome.has_checked());
         for cause in causes {
             let is_sought = was_looked_for
-                && (!matches!(cause.kind, Kind::Waste(_))
+                && (!matches!(cause.kind, CauseKind::Waste(_))
                     || outcomes.iter().any(|outcome| outcome.traffic.is_some()));
             old.entry(cause.key.clone()).or_insert((cause, false)).1 |= is_sought;
         }

@@ -10,33 +10,32 @@ use tilewise_core::internal::{
 };
 
 use super::{
-    causes::{Cause, Kind},
+    causes::{Cause, CauseKind},
     outcome::Outcome,
 };
 use crate::words::{self, number, several};
 
 /// A cause as one profile has it.
 #[derive(Clone, Copy)]
-pub struct Side<'a> {
+pub struct ProfileCause<'a> {
     pub outcome: &'a Outcome,
     pub cause: &'a Cause,
 }
 
 pub struct Card<'a> {
     /// The side on which it costs most, which speaks for the card.
-    pub worst: Side<'a>,
+    pub worst: ProfileCause<'a>,
     /// In the order of the profiles.
-    pub sides: Vec<Side<'a>>,
+    pub sides: Vec<ProfileCause<'a>>,
 }
 
 impl<'a> Card<'a> {
     pub(super) fn ranked(outcomes: &'a [Outcome]) -> Vec<Self> {
         let mut cards = IndexMap::<_, Self>::new();
-        let cost = |side: Side<'_>| (side.cause.bytes, side.cause.count);
-        for side in outcomes
-            .iter()
-            .flat_map(|outcome| outcome.causes.iter().map(move |cause| Side { outcome, cause }))
-        {
+        let cost = |side: ProfileCause<'_>| (side.cause.bytes, side.cause.count);
+        for side in outcomes.iter().flat_map(|outcome| {
+            outcome.causes.iter().map(move |cause| ProfileCause { outcome, cause })
+        }) {
             let card =
                 cards.entry(&side.cause.key).or_insert(Self { worst: side, sides: Vec::new() });
             card.sides.push(side);
@@ -49,8 +48,8 @@ impl<'a> Card<'a> {
             let Cause { is_known, kind, .. } = *worst.cause;
             (
                 is_known,
-                kind != Kind::Violation,
-                kind == Kind::Waste(Waste::CouldBeTransient),
+                kind != CauseKind::Violation,
+                kind == CauseKind::Waste(Waste::CouldBeTransient),
                 Reverse(cost(worst)),
             )
         });
@@ -80,7 +79,7 @@ impl Cause {
 
     pub fn fix(&self) -> String {
         match (self.kind, self.example()) {
-            (Kind::Waste(waste), _) => waste.fix().into(),
+            (CauseKind::Waste(waste), _) => waste.fix().into(),
             (_, Some(area)) if area.leaves_target() || !area.suggested_is_aligned => {
                 format!("It is {}. {}", area.area, area.advice(&self.overwriting))
             }
@@ -95,7 +94,7 @@ impl Cause {
     }
 }
 
-impl Side<'_> {
+impl ProfileCause<'_> {
     /// What is wrong.
     pub fn finding(&self) -> String {
         let Cause { key, count, messages, .. } = self.cause;
@@ -120,12 +119,13 @@ impl Side<'_> {
 
     /// Whether the program asked for the grid that it misses, if that is known.
     pub fn asking(&self) -> Option<String> {
-        (self.cause.kind == Kind::Misaligned && self.outcome.knows_queries).then(|| {
-            match self.outcome.granularity_queries() {
-                0 => "The program never asked for the granularity.".into(),
-                asked => {
-                    format!("The program asked for the granularity {}.", several(asked, "time"))
-                }
+        (self.cause.kind == CauseKind::Misaligned && self.outcome.knows_queries).then(|| match self
+            .outcome
+            .granularity_queries()
+        {
+            0 => "The program never asked for the granularity.".into(),
+            asked => {
+                format!("The program asked for the granularity {}.", several(asked, "time"))
             }
         })
     }
@@ -139,7 +139,7 @@ impl Side<'_> {
         let cost = match (*bytes, moved) {
             (0, _) => String::new(),
             (_, 0) => format!(", {} in all", words::size(*bytes)),
-            _ if *kind == Kind::Misaligned => format!(", {} more in all", words::size(*bytes)),
+            _ if *kind == CauseKind::Misaligned => format!(", {} more in all", words::size(*bytes)),
             _ => format!(
                 ", {} in all, {} of the traffic",
                 words::size(*bytes),
@@ -147,13 +147,15 @@ impl Side<'_> {
             ),
         };
         match kind {
-            Kind::Waste(Waste::CouldBeTransient) => format!("{} of memory", words::size(*bytes)),
-            Kind::Waste(_) => format!(
+            CauseKind::Waste(Waste::CouldBeTransient) => {
+                format!("{} of memory", words::size(*bytes))
+            }
+            CauseKind::Waste(_) => format!(
                 "{} of {} submitted{cost}",
                 number(*count),
                 several(totals.passes.max(*count), "pass")
             ),
-            Kind::Misaligned => {
+            CauseKind::Misaligned => {
                 let submitted =
                     submissions.map(|count| format!(", submitted {}", several(count, "time")));
                 format!(
@@ -162,7 +164,7 @@ impl Side<'_> {
                     submitted.unwrap_or_default()
                 )
             }
-            Kind::Violation | Kind::Other => several(*count, "time") + &cost,
+            CauseKind::Violation | CauseKind::Other => several(*count, "time") + &cost,
         }
     }
 }

@@ -16,7 +16,7 @@ use tilewise_core::internal::{
 const BINDINGS: [&str; 6] = ["ash::", "<ash::", "vk::", "void vk::", "vulkanalia::", "erupt::"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum CauseKind {
     Violation,
     Misaligned,
     Waste(Waste),
@@ -24,7 +24,7 @@ pub enum Kind {
     Other,
 }
 
-impl Kind {
+impl CauseKind {
     fn of(cause: &findings::Cause) -> Self {
         match Waste::named(&cause.id) {
             Some(Waste::MisalignedArea) => Self::Misaligned,
@@ -76,7 +76,7 @@ impl Key {
 
 pub struct Cause {
     pub key: Key,
-    pub kind: Kind,
+    pub kind: CauseKind,
     pub stack: Vec<StackFrame>,
     pub objects: Vec<Object>,
     pub labels: Vec<String>,
@@ -103,7 +103,7 @@ struct Gathering {
 }
 
 impl Gathering {
-    fn cause(&mut self, recorded: &findings::Cause, kind: Kind) -> &mut Cause {
+    fn cause(&mut self, recorded: &findings::Cause, kind: CauseKind) -> &mut Cause {
         let cause = self.causes.entry(Key::of(recorded)).or_insert_with_key(|key| Cause {
             key: key.clone(),
             kind,
@@ -119,7 +119,9 @@ impl Gathering {
             is_known: false,
             stands_for_every_place: false,
         });
-        if !recorded.message.is_empty() && (kind != Kind::Violation || cause.messages.is_empty()) {
+        if !recorded.message.is_empty()
+            && (kind != CauseKind::Violation || cause.messages.is_empty())
+        {
             cause.messages.insert(recorded.message.clone());
         }
         let mut overwriting = [&cause.overwriting[..], &recorded.overwriting].concat();
@@ -140,9 +142,9 @@ impl Gathering {
         for (recorded, Tally { count, bytes, .. }) in
             details.causes.iter().filter(|(_, tally)| !tally.withdrawn)
         {
-            let cause = self.cause(recorded, Kind::of(recorded));
+            let cause = self.cause(recorded, CauseKind::of(recorded));
             match (cause.kind, recorded.step) {
-                (Kind::Misaligned, _) if recorded.submitted => {
+                (CauseKind::Misaligned, _) if recorded.submitted => {
                     add(cause.submissions.get_or_insert(0), *count)
                 }
                 (_, Some((step, _))) => {
@@ -154,7 +156,7 @@ impl Gathering {
             }
             if recorded.submitted || details.traffic.is_empty() {
                 add(&mut cause.bytes, *bytes);
-            } else if cause.kind == Kind::Misaligned {
+            } else if cause.kind == CauseKind::Misaligned {
                 cause.submissions.get_or_insert(0);
             }
         }
@@ -182,7 +184,7 @@ impl Gathering {
                         objects,
                         labels
                     }),
-                    Kind::Misaligned,
+                    CauseKind::Misaligned,
                 );
                 add(&mut cause.count, area.count);
                 cause.stands_for_every_place |= details.causes.is_empty();
@@ -200,13 +202,13 @@ impl Gathering {
         }
         for Counted { count, what, .. } in &run.violations {
             let is_blamed = |(cause, tally): &(findings::Cause, Tally)| {
-                (&cause.id, &cause.command, Kind::of(cause), tally.withdrawn)
-                    == (&what.id, &what.command, Kind::Violation, false)
+                (&cause.id, &cause.command, CauseKind::of(cause), tally.withdrawn)
+                    == (&what.id, &what.command, CauseKind::Violation, false)
             };
             if !details.causes.iter().any(is_blamed) {
                 let findings::Violation { id, command, message, objects, .. } = what.clone();
                 let recorded = filled!(findings::Cause { id, command, message, objects });
-                let cause = self.cause(&recorded, Kind::Violation);
+                let cause = self.cause(&recorded, CauseKind::Violation);
                 add(&mut cause.count, *count);
                 cause.stands_for_every_place |= details.causes.is_empty();
             }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use tilewise_core::internal::findings::Counted;
 
 use super::{
-    causes::{Cause, Kind},
+    causes::{Cause, CauseKind},
     judging::{Gap, Verdict},
     outcome::Outcome,
     unjudged::is_traffic_off,
@@ -55,7 +55,7 @@ fn violations(outcome: &Outcome) -> Vec<Value> {
     let with_stacks = outcome.violations.iter().map(|violation| {
         let is_its = |cause: &&Cause| {
             (cause.kind, &cause.key.id, &cause.key.command)
-                == (Kind::Violation, &violation.what.id, &violation.what.command)
+                == (CauseKind::Violation, &violation.what.id, &violation.what.command)
         };
         let mut json = json!(violation);
         json["stack"] =

@@ -11,7 +11,7 @@ use tilewise_core::internal::{
 use super::{
     baseline,
     card::Card,
-    causes::{Cause, Kind},
+    causes::{Cause, CauseKind},
     outcome::Outcome,
     unjudged::is_traffic_off,
 };
@@ -135,7 +135,7 @@ impl Verdict {
             .len() as u64
     }
 
-    fn count_new(&self, is_wanted: impl Fn(Kind) -> bool) -> u64 {
+    fn count_new(&self, is_wanted: impl Fn(CauseKind) -> bool) -> u64 {
         self.count(|cause| !cause.is_known && is_wanted(cause.kind))
     }
 
@@ -155,9 +155,9 @@ impl Verdict {
     pub fn status(&self) -> Status {
         let failure =
             self.outcomes.iter().filter_map(|outcome| outcome.exit_code).find(|&code| code != 0);
-        let is_denied = |kind: Kind| match kind {
-            Kind::Violation => true,
-            Kind::Misaligned => self.denies_warnings,
+        let is_denied = |kind: CauseKind| match kind {
+            CauseKind::Violation => true,
+            CauseKind::Misaligned => self.denies_warnings,
             _ => self.denies_waste && kind.is_avoidable_traffic(),
         };
         let has_findings =
@@ -186,11 +186,11 @@ impl Verdict {
             .collect::<HashSet<_>>()
             .len() as u64;
         let (misaligned, waste) = (
-            self.count_new(|kind| kind == Kind::Misaligned),
-            self.count_new(Kind::is_avoidable_traffic),
+            self.count_new(|kind| kind == CauseKind::Misaligned),
+            self.count_new(CauseKind::is_avoidable_traffic),
         );
         let (violations, settings) =
-            (self.count_new(|kind| kind == Kind::Violation), self.settings_warnings());
+            (self.count_new(|kind| kind == CauseKind::Violation), self.settings_warnings());
         let origin = if areas == misaligned {
             String::new()
         } else {
@@ -207,7 +207,7 @@ impl Verdict {
 
     /// What a pass vouches for: `no violation and no wasted traffic`.
     fn cleared(&self, no: &str) -> String {
-        let are_areas_clean = self.count_new(|kind| kind == Kind::Misaligned) == 0
+        let are_areas_clean = self.count_new(|kind| kind == CauseKind::Misaligned) == 0
             && !self.gaps.iter().any(|gap| gap.record.check == Check::RenderArea);
         let kinds = [
             (true, "violation"),

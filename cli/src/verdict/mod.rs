@@ -11,7 +11,7 @@ mod traffic;
 mod unjudged;
 
 pub use card::Card;
-pub use causes::{Key, Kind};
+pub use causes::{CauseKind, Key};
 pub use judging::{Gate, Grade, Verdict};
 pub use outcome::{Outcome, label};
 pub use traffic::Traffic;

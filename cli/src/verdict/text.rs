@@ -5,7 +5,7 @@ use tilewise_core::internal::text::{listed, printable};
 
 use super::{
     card::Card,
-    causes::Kind,
+    causes::CauseKind,
     judging::{Grade, Verdict},
     outcome::Outcome,
 };
@@ -78,8 +78,10 @@ impl Card<'_> {
     fn lines(&self, names_profiles: bool) -> Vec<String> {
         let (side, cause) = (self.worst, self.worst.cause);
         let heading = match cause.kind {
-            Kind::Violation => styled(BAD, "violation:") + " " + &printable(&cause.key.id) + ":",
-            Kind::Misaligned => styled(WARNING, "misaligned:"),
+            CauseKind::Violation => {
+                styled(BAD, "violation:") + " " + &printable(&cause.key.id) + ":"
+            }
+            CauseKind::Misaligned => styled(WARNING, "misaligned:"),
             _ => styled(WARNING, cause.name() + ":"),
         };
         let known = if cause.is_known { "(known) " } else { "" };

@@ -120,12 +120,12 @@ impl<'a> Chain<'a> {
 
     #[inline]
     pub fn nodes(self) -> impl Iterator<Item = Node> + use<'a> {
-        let follow = |address: *const c_void| {
+        let track = |address: *const c_void| {
             // SAFETY: only this chain's own links are followed, and each leads to a header.
             let header = unsafe { address.cast::<Header<'a>>().as_ref() }?;
             Some(Node { address, s_type: header.s_type, next: header.p_next.cast() })
         };
-        iter::successors(follow(self.0), move |node| follow(node.next)).take(LONGEST_CHAIN)
+        iter::successors(track(self.0), move |node| track(node.next)).take(LONGEST_CHAIN)
     }
 
     #[inline]

@@ -8,7 +8,7 @@ use crate::{
     ffi::valid::Valid,
     queries::rendering::Rendering,
     state::Device,
-    watch::render_area::{self, Beginning},
+    watch::render_area::{self, BeginCommand},
 };
 
 /// # Safety
@@ -23,7 +23,7 @@ unsafe fn watch<'a>(
     // SAFETY: a framebuffer in which a pass is beginning is live.
     let ask = move || unsafe { device.next.framebuffer_tiles(info.framebuffer) };
     let driver_tiles = move || device.may_ask_for_tiles().then(ask)?;
-    let beginning = Beginning { device, command, commands, driver_tiles };
+    let beginning = BeginCommand { device, command, commands, driver_tiles };
     if render_area::begin_render_pass(beginning, info).is_none() {
         device.give_up_on_object(Check::All, command);
     }
@@ -60,7 +60,7 @@ hook!(
         let ask = || unsafe { device.next.rendering_tiles(&info) };
         let driver_tiles = || device.may_ask_for_tiles().then(ask)?;
         let beginning =
-            Beginning { device, command: call.command, commands: call.handle, driver_tiles };
+            BeginCommand { device, command: call.command, commands: call.handle, driver_tiles };
         if render_area::begin_rendering(beginning, &Rendering::of(info)).is_none() {
             device.give_up_on_object(Check::All, call.command);
         }

@@ -16,10 +16,10 @@ use crate::{
     next::{NextDevice, typed},
     os,
     state::{
-        DEVICES, Device, abilities::Abilities, disguise::Disguise, routing::Routing,
-        support::Support,
+        DEVICES, Device, capabilities::DeviceCapabilities, identity::IdentityOverride,
+        routing::Routing, support::Support,
     },
-    watch::traffic::news,
+    watch::traffic::updates,
 };
 
 pub unsafe extern "system" fn create<C: Command>(
@@ -61,11 +61,15 @@ pub unsafe extern "system" fn create<C: Command>(
 
         let routing = Routing::new(instance.settings(), &support, instance.api_version, &names);
         let real = &support.properties;
-        let abilities =
-            Abilities::of(info, physical, &real.limits, instance.api_version.min(real.api_version));
-        let disguise = instance
+        let capabilities = DeviceCapabilities::of(
+            info,
+            physical,
+            &real.limits,
+            instance.api_version.min(real.api_version),
+        );
+        let identity_override = instance
             .identity_of(physical_device)
-            .map(|identity| Disguise::new(identity, real, &physical.memory()));
+            .map(|identity| IdentityOverride::new(identity, real, &physical.memory()));
         // SAFETY: the call succeeded, so the handle is written and live.
         let (handle, key) = unsafe { (*created, DispatchKey::of(*created).ok_or(BROKEN_CHAIN)?) };
         let (physical, enabled) =
@@ -73,8 +77,9 @@ pub unsafe extern "system" fn create<C: Command>(
         // SAFETY: it was just made through this link, and `destroy` takes its state out first.
         let next =
             unsafe { NextDevice::load((handle, proc_addr), physical, enabled, C::DEVICE_COMMANDS) };
-        let device = Device::new(instance, handle, next, real, (routing, abilities, disguise));
-        news::begin(&device);
+        let device =
+            Device::new(instance, handle, next, real, (routing, capabilities, identity_override));
+        updates::begin(&device);
         DEVICES.add(handle, key, device);
         Ok(vk::Result::SUCCESS)
     };
@@ -85,8 +90,8 @@ pub unsafe extern "system" fn destroy<C: Command>(handle: vk::Device, allocator:
     let forget = || {
         // SAFETY: Vulkan forbids any other call on a device that is being destroyed.
         let device = unsafe { DEVICES.remove(|device| device.handle == handle) }?;
-        device.reporter().contain(C::NAME, || news::finish(&device));
-        device.instance.destroyed_devices.bury(ffi::handle(handle));
+        device.reporter().contain(C::NAME, || updates::finish(&device));
+        device.instance.destroyed_devices.remember(ffi::handle(handle));
         // SAFETY: the table has checked this signature against the command in this slot.
         unsafe { device.next.hooked.get::<vk::PFN_vkDestroyDevice>(C::SLOT) }
     };

@@ -9,7 +9,7 @@ use crate::{
     ffi::{handle, out::Slots},
     state::{
         Device,
-        disguise::{CACHE_IDS, add_lazy_type, disguise},
+        identity::{CACHE_IDS, add_lazy_type, override_properties},
     },
     watch::images::usage_of,
 };
@@ -21,7 +21,7 @@ hook!(
     ) {
         call.down();
         let identity = instance.identity_of(call.handle)?;
-        properties.edit(|properties| disguise(identity, properties));
+        properties.edit(|properties| override_properties(identity, properties));
     }
 );
 
@@ -51,7 +51,9 @@ hook!(
 
 /// `usage` is an image's, and 0 for anything else.
 fn show_bits(device: &Device, bits: &mut u32, usage: u64) {
-    if let Some(lazy) = device.disguise.as_ref().and_then(|disguise| disguise.lazy_type) {
+    if let Some(lazy) =
+        device.identity_override.as_ref().and_then(|identity_override| identity_override.lazy_type)
+    {
         let transient = u64::from(vk::ImageUsageFlags::TRANSIENT_ATTACHMENT.as_raw());
         *bits = lazy.shown_bits(*bits, usage & transient != 0);
     }
@@ -146,14 +148,15 @@ hook!(
         allocator: Allocator<'_>,
         #[output] created: *mut vk::DeviceMemory,
     ) -> vk::Result {
-        let disguise = device.disguise.as_ref()?;
-        let lazy = disguise.lazy_type.filter(|lazy| lazy.index <= info.memory_type_index)?;
+        let identity_override = device.identity_override.as_ref()?;
+        let lazy =
+            identity_override.lazy_type.filter(|lazy| lazy.index <= info.memory_type_index)?;
         let backed = info.memory_type_index(lazy.drivers_index(info.memory_type_index));
         // SAFETY: only the type differs, and it is one of the driver's.
         let _ =
             call.down_as(|next| unsafe { next(call.handle, &backed, allocator, created.as_ptr()) });
         let memory = call.create(created).filter(|_| lazy.index == info.memory_type_index)?;
-        disguise.lazy_memory.insert(handle(memory), info.allocation_size);
+        identity_override.lazy_memory.insert(handle(memory), info.allocation_size);
     }
 );
 
@@ -163,7 +166,7 @@ hook!(
         memory: vk::DeviceMemory,
         allocator: Allocator<'_>,
     ) {
-        device.disguise.as_ref()?.lazy_memory.remove(&handle(memory));
+        device.identity_override.as_ref()?.lazy_memory.remove(&handle(memory));
     }
 );
 
@@ -174,7 +177,7 @@ hook!(
         memory: vk::DeviceMemory,
         #[output] committed: *mut vk::DeviceSize,
     ) {
-        committed.write(*device.disguise.as_ref()?.lazy_memory.get(&handle(memory))?);
+        committed.write(*device.identity_override.as_ref()?.lazy_memory.get(&handle(memory))?);
         call.answer(());
     }
 );
@@ -186,7 +189,7 @@ hook!(
         #[output] size: *mut usize,
         data: *mut c_void,
     ) -> vk::Result {
-        let shown = device.disguise.as_ref()?.shown_ids;
+        let shown = device.identity_override.as_ref()?.shown_ids;
         if call.down().as_raw() >= 0 && !data.is_null() && size.read() >= CACHE_IDS.end {
             // SAFETY: the driver has just written at least this many bytes there.
             let header = unsafe { Slots::new(data.cast::<u8>(), CACHE_IDS.end as u32) }?;
@@ -206,10 +209,10 @@ hook!(
         allocator: Allocator<'_>,
         created: *mut vk::PipelineCache,
     ) -> vk::Result {
-        let disguise = device.disguise.as_ref()?;
-        if info.data().get(CACHE_IDS)? == disguise.shown_ids {
+        let identity_override = device.identity_override.as_ref()?;
+        if info.data().get(CACHE_IDS)? == identity_override.shown_ids {
             let mut data = info.data().to_vec();
-            data[CACHE_IDS].copy_from_slice(&disguise.real_ids);
+            data[CACHE_IDS].copy_from_slice(&identity_override.real_ids);
             let own = info.get().initial_data(&data);
             // SAFETY: the data is as the driver gave it, and the copy outlives the call.
             let _ = call.down_as(|next| unsafe { next(call.handle, &own, allocator, created) });

@@ -22,7 +22,7 @@ use crate::{
     next::{NextInstance, typed},
     os,
     state::{DEVICES, Device, Instance},
-    watch::traffic::news,
+    watch::traffic::updates,
 };
 
 pub unsafe extern "system" fn create<C: Command>(
@@ -66,8 +66,8 @@ pub unsafe extern "system" fn create<C: Command>(
 /// For programs that exit without destroying their instance.
 extern "C" fn settle_findings() {
     contain(|| {
-        for (instance, lines) in
-            DEVICES.each_unless_busy(|device| (device.instance.clone(), news::last_lines(device)))
+        for (instance, lines) in DEVICES
+            .each_unless_busy(|device| (device.instance.clone(), updates::last_lines(device)))
         {
             lines.into_iter().for_each(|line| instance.reporter.record(line));
         }
@@ -83,7 +83,7 @@ pub unsafe extern "system" fn destroy<C: Command>(handle: vk::Instance, allocato
         let is_left = |device: &Device| Arc::ptr_eq(&device.instance, &instance);
         // SAFETY: no device is in use while its instance is destroyed.
         while let Some(left) = unsafe { DEVICES.remove(is_left) } {
-            instance.reporter.contain(C::NAME, || news::finish(&left));
+            instance.reporter.contain(C::NAME, || updates::finish(&left));
         }
         contain(|| instance.reporter.finish());
         // SAFETY: the table has checked this signature against the command in this slot.

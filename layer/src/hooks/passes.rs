@@ -8,7 +8,7 @@ use tilewise_core::internal::settings::Extension;
 use super::call::{Allocator, hook};
 use crate::{
     ffi::{chain::Copies, handle, valid::Valid},
-    state::{Device, RenderPass, routing::Answerer},
+    state::{Device, RenderPass, routing::AnsweredBy},
     watch::{describe_pass, passes, subpass_shading},
 };
 
@@ -24,7 +24,7 @@ const MERGE_FEEDBACK: &[vk::StructureType] = &[
 unsafe fn record(
     device: &Device,
     created: vk::RenderPass,
-    pass: describe_pass::Described,
+    pass: describe_pass::PassDescription,
 ) -> Arc<RenderPass> {
     // SAFETY: the program does not have the handle yet, so nothing can have destroyed it.
     passes::render_pass_created(device, created, pass, || unsafe {
@@ -71,7 +71,8 @@ hook!(
         let created = call.create(created)?;
         // SAFETY: the call has just made it.
         let known = unsafe { record(device, created, describe_pass::version2(info)) };
-        if routing.tiles == Answerer::Layer && routing.enabled.contains(&Extension::MergeFeedback) {
+        if routing.tiles == AnsweredBy::Layer && routing.enabled.contains(&Extension::MergeFeedback)
+        {
             passes::write_merge_feedback(info, &known.plan.merging);
         }
     }

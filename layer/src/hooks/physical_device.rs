@@ -16,7 +16,7 @@ use crate::{
     ffi::{c_array, out::collect},
     state::{
         Instance,
-        disguise::disguise,
+        identity::override_properties,
         support::{Support, feature_type},
     },
 };
@@ -95,7 +95,7 @@ hook!(
         let identity = instance.identity_of(call.handle)?;
         call.down();
         properties.edit(|root: &mut vk::PhysicalDeviceProperties2<'_>| {
-            disguise(identity, &mut root.properties)
+            override_properties(identity, &mut root.properties)
         });
         let (id, name) =
             (vk::DriverId::from_raw(identity.driver_id), c_array(&identity.driver_name));

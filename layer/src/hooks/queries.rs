@@ -11,21 +11,21 @@ use crate::{
         self, contain,
         pointer::{Untrusted, UntrustedOut},
     },
-    queries::{Asked, granularity, tiles, workgroup},
+    queries::{QueryCall, granularity, tiles, workgroup},
     state::{DEVICES, Device},
 };
 
 /// # Safety
 /// If `owner` is a device, no other thread destroys it during `'a`.
 #[inline(always)]
-unsafe fn asked<'a, C: Command>(owner: vk::Device) -> Asked<'a> {
+unsafe fn asked<'a, C: Command>(owner: vk::Device) -> QueryCall<'a> {
     // SAFETY: the handle is only compared, so it need be nothing more than that.
-    Asked { command: C::NAME, owner, device: unsafe { DEVICES.by_handle(owner) } }
+    QueryCall { command: C::NAME, owner, device: unsafe { DEVICES.by_handle(owner) } }
 }
 
 /// Keeps a panic from the caller. The call may then be unchecked, which the findings say.
 #[inline(always)]
-fn contained<R>(asked: Asked<'_>, body: impl FnOnce() -> R) -> Option<R> {
+fn contained<R>(asked: QueryCall<'_>, body: impl FnOnce() -> R) -> Option<R> {
     let outcome = contain(body);
     if let (None, Some(device)) = (&outcome, asked.device) {
         device.reporter().give_up_after_panic(asked.command);
@@ -35,7 +35,7 @@ fn contained<R>(asked: Asked<'_>, body: impl FnOnce() -> R) -> Option<R> {
 
 #[inline(always)]
 fn contained_result(
-    asked: Asked<'_>,
+    asked: QueryCall<'_>,
     body: impl FnOnce() -> Result<vk::Result, vk::Result>,
 ) -> vk::Result {
     ffi::result_code(contained(asked, body))

@@ -74,9 +74,9 @@ commands! { of_instance {
     vkGetPhysicalDeviceProperties2 vkGetPhysicalDeviceProperties2KHR: AddingExtensions => physical_device::properties2, PFN_vkGetPhysicalDeviceProperties2;
     vkGetPhysicalDeviceToolProperties vkGetPhysicalDeviceToolPropertiesEXT: Active => physical_device::tools, PFN_vkGetPhysicalDeviceToolProperties;
 
-    vkGetPhysicalDeviceProperties: Disguised => identity::properties, PFN_vkGetPhysicalDeviceProperties;
-    vkGetPhysicalDeviceMemoryProperties: Disguised => identity::memory_properties, PFN_vkGetPhysicalDeviceMemoryProperties;
-    vkGetPhysicalDeviceMemoryProperties2 vkGetPhysicalDeviceMemoryProperties2KHR: Disguised => identity::memory_properties2, PFN_vkGetPhysicalDeviceMemoryProperties2;
+    vkGetPhysicalDeviceProperties: OverridingIdentity => identity::properties, PFN_vkGetPhysicalDeviceProperties;
+    vkGetPhysicalDeviceMemoryProperties: OverridingIdentity => identity::memory_properties, PFN_vkGetPhysicalDeviceMemoryProperties;
+    vkGetPhysicalDeviceMemoryProperties2 vkGetPhysicalDeviceMemoryProperties2KHR: OverridingIdentity => identity::memory_properties2, PFN_vkGetPhysicalDeviceMemoryProperties2;
 
     vkCreateDebugUtilsMessengerEXT: Active => debug::create_messenger, PFN_vkCreateDebugUtilsMessengerEXT;
     vkDestroyDebugUtilsMessengerEXT: Active => debug::destroy_messenger, PFN_vkDestroyDebugUtilsMessengerEXT;
@@ -121,20 +121,20 @@ commands! { of_device {
     vkFreeCommandBuffers: NamingOrTraffic => command_buffers::free, PFN_vkFreeCommandBuffers;
     vkDestroyCommandPool: NamingOrTraffic => command_buffers::destroy_pool, PFN_vkDestroyCommandPool;
 
-    vkGetImageMemoryRequirements: Disguised => identity::image_needs, PFN_vkGetImageMemoryRequirements;
-    vkGetImageMemoryRequirements2 vkGetImageMemoryRequirements2KHR: Disguised => identity::image_needs2, PFN_vkGetImageMemoryRequirements2;
-    vkGetDeviceImageMemoryRequirements vkGetDeviceImageMemoryRequirementsKHR: Disguised => identity::future_image_needs, PFN_vkGetDeviceImageMemoryRequirements;
-    vkGetBufferMemoryRequirements: Disguised => identity::buffer_needs, PFN_vkGetBufferMemoryRequirements;
-    vkGetBufferMemoryRequirements2 vkGetBufferMemoryRequirements2KHR: Disguised => identity::buffer_needs2, PFN_vkGetBufferMemoryRequirements2;
-    vkGetDeviceBufferMemoryRequirements vkGetDeviceBufferMemoryRequirementsKHR: Disguised => identity::future_buffer_needs, PFN_vkGetDeviceBufferMemoryRequirements;
-    vkGetMemoryFdPropertiesKHR: Disguised => identity::fd_types, PFN_vkGetMemoryFdPropertiesKHR;
-    vkGetMemoryWin32HandlePropertiesKHR: Disguised => identity::win32_handle_types, PFN_vkGetMemoryWin32HandlePropertiesKHR;
-    vkGetMemoryHostPointerPropertiesEXT: Disguised => identity::host_pointer_types, PFN_vkGetMemoryHostPointerPropertiesEXT;
-    vkAllocateMemory: Disguised => identity::allocate_memory, PFN_vkAllocateMemory;
-    vkFreeMemory: Disguised => identity::free_memory, PFN_vkFreeMemory;
-    vkGetDeviceMemoryCommitment: Disguised => identity::memory_commitment, PFN_vkGetDeviceMemoryCommitment;
-    vkGetPipelineCacheData: Disguised => identity::pipeline_cache_data, PFN_vkGetPipelineCacheData;
-    vkCreatePipelineCache: Disguised => identity::create_pipeline_cache, PFN_vkCreatePipelineCache;
+    vkGetImageMemoryRequirements: OverridingIdentity => identity::image_needs, PFN_vkGetImageMemoryRequirements;
+    vkGetImageMemoryRequirements2 vkGetImageMemoryRequirements2KHR: OverridingIdentity => identity::image_needs2, PFN_vkGetImageMemoryRequirements2;
+    vkGetDeviceImageMemoryRequirements vkGetDeviceImageMemoryRequirementsKHR: OverridingIdentity => identity::future_image_needs, PFN_vkGetDeviceImageMemoryRequirements;
+    vkGetBufferMemoryRequirements: OverridingIdentity => identity::buffer_needs, PFN_vkGetBufferMemoryRequirements;
+    vkGetBufferMemoryRequirements2 vkGetBufferMemoryRequirements2KHR: OverridingIdentity => identity::buffer_needs2, PFN_vkGetBufferMemoryRequirements2;
+    vkGetDeviceBufferMemoryRequirements vkGetDeviceBufferMemoryRequirementsKHR: OverridingIdentity => identity::future_buffer_needs, PFN_vkGetDeviceBufferMemoryRequirements;
+    vkGetMemoryFdPropertiesKHR: OverridingIdentity => identity::fd_types, PFN_vkGetMemoryFdPropertiesKHR;
+    vkGetMemoryWin32HandlePropertiesKHR: OverridingIdentity => identity::win32_handle_types, PFN_vkGetMemoryWin32HandlePropertiesKHR;
+    vkGetMemoryHostPointerPropertiesEXT: OverridingIdentity => identity::host_pointer_types, PFN_vkGetMemoryHostPointerPropertiesEXT;
+    vkAllocateMemory: OverridingIdentity => identity::allocate_memory, PFN_vkAllocateMemory;
+    vkFreeMemory: OverridingIdentity => identity::free_memory, PFN_vkFreeMemory;
+    vkGetDeviceMemoryCommitment: OverridingIdentity => identity::memory_commitment, PFN_vkGetDeviceMemoryCommitment;
+    vkGetPipelineCacheData: OverridingIdentity => identity::pipeline_cache_data, PFN_vkGetPipelineCacheData;
+    vkCreatePipelineCache: OverridingIdentity => identity::create_pipeline_cache, PFN_vkCreatePipelineCache;
 
     vkCmdSubpassShadingHUAWEI: ShadingDispatch => shading::dispatch, PFN_vkCmdSubpassShadingHUAWEI;
     vkCreateComputePipelines: HidingShading => shading::create_compute_pipelines, PFN_vkCreateComputePipelines;

@@ -17,7 +17,7 @@ pub enum When {
     WatchingPasses,
     NeedingViews,
     Naming,
-    Disguised,
+    OverridingIdentity,
     FollowingTraffic,
     /// Either of the two reasons.
     NamingOrTraffic,
@@ -77,7 +77,7 @@ impl When {
             | Self::RenderingGranularity { .. } => Resolution::Wrapped,
             Self::AddingExtensions => Resolution::wrapped_if(may_add),
             Self::WatchingPasses => Resolution::wrapped_if(instance.watches_passes()),
-            Self::Disguised => Resolution::wrapped_if(instance.disguised.is_some()),
+            Self::OverridingIdentity => Resolution::wrapped_if(instance.identity_device.is_some()),
             Self::ShadingOrTraffic if !instance.follows_traffic => {
                 Self::HidingShading.on_instance(instance)
             }
@@ -113,7 +113,7 @@ impl When {
             }
             Self::NeedingViews => Resolution::wrapped_if(
                 instance.watches_passes()
-                    || instance.disguised.is_some()
+                    || instance.identity_device.is_some()
                     || routing.enabled.contains(&Extension::TileProperties),
             ),
             _ => self.on_instance(instance),

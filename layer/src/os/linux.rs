@@ -81,10 +81,10 @@ pub fn inherited_output(routes: &Routes) -> Option<Output> {
 
 pub fn connect(routes: &Routes) -> Option<Output> {
     /// The command reads at once, unless it has been stopped.
-    const PATIENCE: Duration = Duration::from_secs(5);
+    const WRITE_TIMEOUT: Duration = Duration::from_secs(5);
     let address = SocketAddr::from_abstract_name(&routes.socket).ok()?;
     let stream = UnixStream::connect_addr(&address).ok()?;
-    stream.set_write_timeout(Some(PATIENCE)).ok()?;
+    stream.set_write_timeout(Some(WRITE_TIMEOUT)).ok()?;
     // A copy is numbered from 3, so it never stands in for a closed standard stream.
     let output = Output::File(OwnedFd::from(stream.try_clone().ok()?).into());
     output.write(&format!("{}\n", routes.password)).ok().map(|()| output)

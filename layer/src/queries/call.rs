@@ -15,13 +15,13 @@ use crate::{
         out::Out,
         pointer::{Checked, CheckedArray, Checker, Fault, Untrusted, UntrustedOut},
     },
-    report::Verdict,
+    report::CallAction,
     state::Device,
 };
 
 /// A query as it arrives: its name, its `device` argument, and that device if it is a live one.
 #[derive(Clone, Copy)]
-pub struct Asked<'a> {
+pub struct QueryCall<'a> {
     pub command: &'static str,
     pub owner: vk::Device,
     pub device: Option<&'a Device>,
@@ -38,7 +38,7 @@ impl<'a> Call<'a> {
     /// If the device is bad, reports `id` and hands `output` to `make_harmless`.
     #[inline(always)]
     pub fn begin<T>(
-        Asked { command, owner, device }: Asked<'a>,
+        QueryCall { command, owner, device }: QueryCall<'a>,
         id: Id,
         output: &UntrustedOut<'_, T>,
         make_harmless: fn(Out<'_, T>),
@@ -78,7 +78,7 @@ impl<'a> Call<'a> {
     }
 
     fn send(&self, message: Notice) {
-        if self.device.instance.reporter.report(message) == Verdict::Stop {
+        if self.device.instance.reporter.report(message) == CallAction::Stop {
             self.is_stopped.set(true);
         }
     }

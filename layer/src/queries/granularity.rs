@@ -10,7 +10,7 @@ use tilewise_core::internal::{
 
 use super::{
     answers,
-    call::{Asked, Call, TypeRule},
+    call::{Call, QueryCall, TypeRule},
     diagnose::HandleRule,
     tally::Answer,
 };
@@ -33,7 +33,7 @@ fn note(call: &Call<'_>, out: Out<'_, vk::Extent2D>) {
 
 #[inline(always)]
 pub fn render_area(
-    asked: Asked<'_>,
+    asked: QueryCall<'_>,
     render_pass: vk::RenderPass,
     answer: UntrustedOut<'_, vk::Extent2D>,
     forward: impl FnOnce(&Device) -> Option<()>,
@@ -68,7 +68,7 @@ pub fn render_area(
 /// `forward` gives `None` if the driver lacks the query.
 #[inline(always)]
 pub fn rendering_area<'a>(
-    asked: Asked<'_>,
+    asked: QueryCall<'_>,
     info: Untrusted<'a, Info<'a>>,
     answer: UntrustedOut<'_, vk::Extent2D>,
     forward: impl FnOnce(&Device, &Info<'a>) -> Option<()>,

@@ -19,7 +19,7 @@ mod values;
 pub mod workgroup;
 
 use ash::vk;
-pub use call::Asked;
+pub use call::QueryCall;
 
 const REFUSED: vk::Result = vk::Result::ERROR_VALIDATION_FAILED_EXT;
 const NOT_ENABLED: vk::Result = vk::Result::ERROR_EXTENSION_NOT_PRESENT;

@@ -20,13 +20,13 @@ pub type AttachmentInfo<'a> = vk::RenderingAttachmentInfo<'a>;
 
 /// What the structures chained to a begin info do to its area and its samples.
 #[derive(Clone, Copy, Default)]
-pub struct Extras<'a> {
+pub struct ChainedInfo<'a> {
     /// A device group's areas, which replace `renderArea`.
     pub device_areas: &'a [vk::Rect2D],
     /// The views' areas, which replace it too.
     pub view_areas: &'a [vk::Rect2D],
     /// The driver turns the area by a quarter.
-    pub is_turned: bool,
+    pub is_rotated: bool,
     /// Attachments of one sample are drawn with this many.
     pub samples: Option<Samples>,
     /// The attachments of an imageless framebuffer.
@@ -40,7 +40,7 @@ pub fn rasterization_samples(
     is_enabled.then(|| Samples::new(info.rasterization_samples.as_raw()))
 }
 
-impl<'a> Extras<'a> {
+impl<'a> ChainedInfo<'a> {
     #[inline(always)]
     pub fn of(chain: Chain<'a>) -> Self {
         if chain.head().is_null() { Self::default() } else { Self::found_in(chain) }
@@ -48,7 +48,7 @@ impl<'a> Extras<'a> {
 
     #[inline(never)]
     fn found_in(chain: Chain<'a>) -> Self {
-        use vk::SurfaceTransformFlagsKHR as Turn;
+        use vk::SurfaceTransformFlagsKHR as Transform;
         let views = chain.find::<vk::MultiviewPerViewRenderAreasRenderPassBeginInfoQCOM<'_>>();
         let turn = chain.find::<vk::RenderPassTransformBeginInfoQCOM<'_>>();
         Self {
@@ -59,8 +59,9 @@ impl<'a> Extras<'a> {
             imageless_views: chain
                 .find::<vk::RenderPassAttachmentBeginInfo<'_>>()
                 .map_or(&[], |given| given.views().get()),
-            is_turned: turn
-                .is_some_and(|turn| turn.transform.intersects(Turn::ROTATE_90 | Turn::ROTATE_270)),
+            is_rotated: turn.is_some_and(|turn| {
+                turn.transform.intersects(Transform::ROTATE_90 | Transform::ROTATE_270)
+            }),
             samples: chain
                 .find::<vk::MultisampledRenderToSingleSampledInfoEXT<'_>>()
                 .and_then(|info| rasterization_samples(&info)),
@@ -82,12 +83,12 @@ impl<'a> Extras<'a> {
     /// The areas that are loaded and stored, as they lie on the target.
     #[inline(always)]
     pub fn areas(&self, render_area: vk::Rect2D) -> impl Iterator<Item = Rect> + use<'a> {
-        let (replaced, is_turned) = (self.replacement().1, self.is_turned);
+        let (replaced, is_rotated) = (self.replacement().1, self.is_rotated);
         let given = replaced.iter().copied().chain(replaced.is_empty().then_some(render_area));
         // A turned area has to be the whole target, so either way round gives the same.
         given
             .map(ffi::rect)
-            .map(move |a| if is_turned { Rect::new(a.y, a.x, a.height, a.width) } else { a })
+            .map(move |a| if is_rotated { Rect::new(a.y, a.x, a.height, a.width) } else { a })
     }
 }
 
@@ -102,7 +103,7 @@ pub fn resolve_view(attachment: &AttachmentInfo<'_>) -> vk::ImageView {
 
 pub struct Rendering<'a> {
     pub info: vk::RenderingInfo<'a>,
-    pub extras: Extras<'a>,
+    pub chained: ChainedInfo<'a>,
     pub colors: &'a [AttachmentInfo<'a>],
     pub depth_and_stencil: [Option<&'a AttachmentInfo<'a>>; 2],
 }
@@ -127,7 +128,7 @@ impl<'a> Rendering<'a> {
     pub fn of(info: Valid<'a, vk::RenderingInfo<'a>>) -> Self {
         Self {
             info: *info,
-            extras: Extras::of(info.chain()),
+            chained: ChainedInfo::of(info.chain()),
             colors: info.colors().get(),
             depth_and_stencil: [info.depth(), info.stencil()].map(|slot| slot.map(Valid::get)),
         }
@@ -138,7 +139,7 @@ impl<'a> Rendering<'a> {
     }
 
     pub fn areas(&self) -> impl Iterator<Item = Rect> + use<'a> {
-        self.extras.areas(self.info.render_area)
+        self.chained.areas(self.info.render_area)
     }
 
     pub fn far_corner(&self) -> Extent {
@@ -219,7 +220,7 @@ impl<'a> Rendering<'a> {
             depth_resolve = found.add(device, resolve_view(aspect))?.or(depth_resolve);
         }
         found.resolves.extend(depth_resolve);
-        if let Some(samples) = self.extras.samples {
+        if let Some(samples) = self.chained.samples {
             let Outputs { colors, depth_stencil } = &mut found.outputs;
             colors
                 .iter_mut()

@@ -11,7 +11,7 @@ use tilewise_core::internal::{
 use super::{
     call::{Call, TypeRule},
     diagnose::HandleRule,
-    rendering::{Extras, rasterization_samples},
+    rendering::{ChainedInfo, rasterization_samples},
     values,
 };
 use crate::ffi::{
@@ -72,7 +72,7 @@ pub fn check<'a>(
     rule: &ChainRule,
     path: &dyn Display,
     mut header: Checked<'a, Header<'a>>,
-    extras: &mut Extras<'a>,
+    chained: &mut ChainedInfo<'a>,
 ) -> Soundness {
     let mut members = PerAttachment::new();
     let mut faults = Vec::new();
@@ -99,7 +99,7 @@ pub fn check<'a>(
         } else if !values::could_be_a_structure(s_type) {
             faults.push((rule.next, position, s_type, "is no VkStructureType"));
         } else if values::is_known_structure(s_type)
-            && call.device.abilities.unknown_extension.is_none()
+            && call.device.capabilities.unknown_extension.is_none()
         {
             faults.push((rule.next, position, s_type, "does not extend this structure"));
         }
@@ -116,7 +116,7 @@ pub fn check<'a>(
     }
     let checked = members
         .into_iter()
-        .map(|(s_type, link)| Member { call, rule, path, link }.check(s_type, extras));
+        .map(|(s_type, link)| Member { call, rule, path, link }.check(s_type, chained));
     checked
         .map(|soundness| soundness.unwrap_or(Soundness::Unwalkable))
         .max()
@@ -168,7 +168,7 @@ impl<'a> Member<'a, '_> {
     }
 
     /// `None` if the structure itself is cut short.
-    fn check(&self, s_type: vk::StructureType, extras: &mut Extras<'a>) -> Option<Soundness> {
+    fn check(&self, s_type: vk::StructureType, chained: &mut ChainedInfo<'a>) -> Option<Soundness> {
         use vk::StructureType as Type;
         let call = self.call;
         let is_sound = match s_type {
@@ -176,7 +176,7 @@ impl<'a> Member<'a, '_> {
                 let areas = self.whole::<vk::DeviceGroupRenderPassBeginInfo<'_>>()?.areas();
                 let member = "<VkDeviceGroupRenderPassBeginInfo>.pDeviceRenderAreas";
                 self.array(Id::DeviceRenderAreas, member, areas)
-                    .map(|areas| extras.device_areas = areas)
+                    .map(|areas| chained.device_areas = areas)
                     .is_some()
             }
             Type::MULTIVIEW_PER_VIEW_RENDER_AREAS_RENDER_PASS_BEGIN_INFO_QCOM => {
@@ -186,7 +186,7 @@ impl<'a> Member<'a, '_> {
                 let member =
                     "<VkMultiviewPerViewRenderAreasRenderPassBeginInfoQCOM>.pPerViewRenderAreas";
                 self.array(Id::ViewRenderAreas, member, areas)
-                    .map(|areas| extras.view_areas = areas)
+                    .map(|areas| chained.view_areas = areas)
                     .is_some()
             }
             Type::MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_INFO_EXT => {
@@ -203,7 +203,7 @@ impl<'a> Member<'a, '_> {
                 if samples == 1 {
                     call.report(Id::OneRasterizationSample, format!("{} is 1.", self.at(member)));
                 }
-                extras.samples = rasterization_samples(&info).filter(|_| is_known);
+                chained.samples = rasterization_samples(&info).filter(|_| is_known);
                 true
             }
             Type::RENDERING_FRAGMENT_SHADING_RATE_ATTACHMENT_INFO_KHR => {

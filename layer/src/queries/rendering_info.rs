@@ -11,7 +11,7 @@ use tilewise_core::internal::message::{Id, ObjectKind};
 use super::{
     call::{Call, TypeRule},
     diagnose::HandleRule,
-    rendering::{AttachmentInfo, Extras, Rendering, resolve_view},
+    rendering::{AttachmentInfo, ChainedInfo, Rendering, resolve_view},
     rendering_chain::{self, Soundness},
     values,
 };
@@ -57,7 +57,7 @@ impl<'a> Sound<'a> {
 /// `None` if a pointer or a handle in it is bad.
 pub fn check<'a>(call: &Call<'_>, info: Untrusted<'a, vk::RenderingInfo<'a>>) -> Option<Sound<'a>> {
     let checked = call.input(Id::DynamicTilesInfo, "pRenderingInfo", info)?;
-    let (mut info, mut extras) = (*checked, Extras::default());
+    let (mut info, mut chained) = (*checked, ChainedInfo::default());
     call.structure_type(&INFO_TYPE, "pRenderingInfo->", info.s_type);
     values::flags(
         call,
@@ -71,10 +71,10 @@ pub fn check<'a>(call: &Call<'_>, info: Untrusted<'a, vk::RenderingInfo<'a>>) ->
         &rendering_chain::OF_INFO,
         &"pRenderingInfo->",
         checked.header(),
-        &mut extras,
+        &mut chained,
     );
     if own == Soundness::Unwalkable {
-        (info.p_next, extras) = (ptr::null(), Extras::default());
+        (info.p_next, chained) = (ptr::null(), ChainedInfo::default());
     }
 
     let path = "pRenderingInfo->pColorAttachments";
@@ -106,7 +106,7 @@ pub fn check<'a>(call: &Call<'_>, info: Untrusted<'a, vk::RenderingInfo<'a>>) ->
         ),
     };
     let rendering =
-        Rendering { info, extras, colors: colors?.get(), depth_and_stencil: [depth, stencil] };
+        Rendering { info, chained, colors: colors?.get(), depth_and_stencil: [depth, stencil] };
     (own.max(worst) != Soundness::Unsound)
         .then_some(Sound { rendering, has_walkable_attachments: worst == Soundness::Sound })
 }
@@ -124,7 +124,7 @@ fn check_attachment<'a>(
         &rendering_chain::OF_ATTACHMENT,
         path,
         attachment.header(),
-        &mut Extras::default(),
+        &mut ChainedInfo::default(),
     );
     // Without a view, the other members are ignored.
     if !attachment.image_view.is_null() {

@@ -88,14 +88,14 @@ impl<'a> Rules<'a> {
     }
 
     fn areas(&self) {
-        let (info, extras) = (&self.rendering.info, &self.rendering.extras);
+        let (info, chained) = (&self.rendering.info, &self.rendering.chained);
         let whole = ffi::rect(info.render_area);
-        if extras.device_areas.is_empty() {
+        if chained.device_areas.is_empty() {
             let across = [Id::AreaLeft, Id::AreaNoWidth, Id::AreaPastWidthLimit, Id::AreaPastWidth];
             let down = [Id::AreaTop, Id::AreaNoHeight, Id::AreaPastHeightLimit, Id::AreaPastHeight];
             self.area(&"renderArea", whole, [across, down]);
         }
-        for (index, &area) in extras.device_areas.iter().enumerate() {
+        for (index, &area) in chained.device_areas.iter().enumerate() {
             let across = [
                 Id::DeviceAreaLeft,
                 Id::DeviceAreaNoWidth,
@@ -113,7 +113,7 @@ impl<'a> Rules<'a> {
             self.area(&path, ffi::rect(area), [across, down]);
         }
         if let Some(area) =
-            extras.view_areas.iter().copied().map(ffi::rect).find(|&area| !whole.contains(area))
+            chained.view_areas.iter().copied().map(ffi::rect).find(|&area| !whole.contains(area))
         {
             self.expect(
                 false,
@@ -121,7 +121,7 @@ impl<'a> Rules<'a> {
                 format_args!("{INFO}renderArea is {whole}, which does not hold a view's {area}"),
             );
         }
-        let (areas, views) = (extras.view_areas.len(), self.rendering.views().layers() as usize);
+        let (areas, views) = (chained.view_areas.len(), self.rendering.views().layers() as usize);
         self.expect(
             areas == 0 || areas >= views,
             Id::ViewAreaCount,
@@ -140,7 +140,7 @@ impl<'a> Rules<'a> {
         {
             let (is, limit) = (
                 format_args!("{INFO}{path} is {area}, which"),
-                self.call.device.abilities.framebuffer,
+                self.call.device.capabilities.framebuffer,
             );
             let _ = self.expect(start >= 0, negative, format_args!("{is} starts below 0"))
                 && self.expect(length > 0, empty, format_args!("{is} is empty"))
@@ -162,7 +162,7 @@ impl<'a> Rules<'a> {
     }
 
     fn counts(&self) {
-        let (abilities, info) = (&self.call.device.abilities, &self.rendering.info);
+        let (capabilities, info) = (&self.call.device.capabilities, &self.rendering.info);
         let (layers, mask, colors, views) = (
             info.layer_count,
             info.view_mask,
@@ -170,7 +170,7 @@ impl<'a> Rules<'a> {
             self.rendering.views().layers(),
         );
         let (max_colors, max_layers, max_views) =
-            (abilities.max_colors, abilities.max_layers, abilities.max_views.unwrap_or(0));
+            (capabilities.max_colors, capabilities.max_layers, capabilities.max_views.unwrap_or(0));
         self.expect(
             colors <= max_colors,
             Id::TooManyColors,
@@ -226,9 +226,9 @@ impl<'a> Rules<'a> {
     }
 
     fn samples(&self) {
-        let abilities = &self.call.device.abilities;
+        let capabilities = &self.call.device.capabilities;
         let count = |bound: &Bound<'_>| bound.view.attachment.samples.count();
-        if let Some(drawn) = self.rendering.extras.samples.map(Samples::count) {
+        if let Some(drawn) = self.rendering.chained.samples.map(Samples::count) {
             // One sample is a mistake of its own.
             let _ = drawn > 1
                 && self.bound().all(|bound| {
@@ -242,10 +242,10 @@ impl<'a> Rules<'a> {
                 )
                 });
         } else if let Some(first) =
-            self.bound().next().filter(|_| !abilities.renders_to_single_sampled)
+            self.bound().next().filter(|_| !capabilities.renders_to_single_sampled)
         {
             self.bound()
-                .filter(|bound| bound.aspect == Aspect::Color || !abilities.mixes_samples)
+                .filter(|bound| bound.aspect == Aspect::Color || !capabilities.mixes_samples)
                 .all(|bound| {
                     let (has, others) = (count(&bound), count(&first));
                     let id =
@@ -309,7 +309,7 @@ impl<'a> Rules<'a> {
         }
         let (source, target) =
             (bound.view.attachment, self.summary(bound.given.resolve_image_view));
-        let is_sound = match (self.rendering.extras.samples, source.samples == Samples::ONE) {
+        let is_sound = match (self.rendering.chained.samples, source.samples == Samples::ONE) {
             (Some(_), is_single) => self.expect(
                 !is_single || target.is_none(),
                 Id::ResolveViewUnwanted,

@@ -12,7 +12,7 @@ use tilewise_core::internal::{
 
 use crate::{
     digest::Digest,
-    report::{Kind, Occurrence},
+    report::{FindingKind, Occurrence},
     state::Device,
 };
 
@@ -57,9 +57,9 @@ pub fn note(device: &Device, command: &'static str, answer: impl FnOnce() -> Ans
         answer.source(device).map(|source| format!(", from {source}")).unwrap_or_default()
     );
     if reporter.has_findings_file()
-        && let Some(finding) = reporter.sight(
-            Kind::Query,
-            Digest::of((command, &answer, device.answerers)),
+        && let Some(finding) = reporter.count_finding(
+            FindingKind::Query,
+            Digest::of((command, &answer, device.answer_sources)),
             Occurrence::New,
         )
     {

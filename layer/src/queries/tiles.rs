@@ -11,7 +11,7 @@ use tilewise_core::internal::{
 
 use super::{
     NOT_ENABLED, REFUSED, answers,
-    call::{Asked, Call, TypeRule},
+    call::{Call, QueryCall, TypeRule},
     diagnose::HandleRule,
     rendering_info, rendering_rules,
     tally::Answer,
@@ -22,7 +22,7 @@ use crate::{
         out::{self, Out, OutArray},
         pointer::{Untrusted, UntrustedOut},
     },
-    state::{Device, Framebuffer, routing::Answerer},
+    state::{Device, Framebuffer, routing::AnsweredBy},
 };
 
 type Properties<'a> = vk::TilePropertiesQCOM<'a>;
@@ -43,7 +43,7 @@ fn size_in(out: Out<'_, Properties<'_>>) -> Extent {
 
 #[inline(always)]
 pub fn of_framebuffer<'a>(
-    asked: Asked<'_>,
+    asked: QueryCall<'_>,
     framebuffer: vk::Framebuffer,
     count: UntrustedOut<'a, u32>,
     properties: UntrustedOut<'a, Properties<'a>>,
@@ -65,7 +65,7 @@ pub fn of_framebuffer<'a>(
         return Err(call.refusal());
     };
     let result = match (device.routing.tiles, known.tiles) {
-        (Answerer::Driver, _) => forward(device).ok_or(NOT_ENABLED)?,
+        (AnsweredBy::Driver, _) => forward(device).ok_or(NOT_ENABLED)?,
         (_, unequal) if unequal.count == 0 => fill_with_unequal_tiles(device, framebuffer, array),
         (_, equal) => {
             let tile = equal.tile(&device.gpu, known.layers);
@@ -125,7 +125,7 @@ fn fill_with_unequal_tiles(
 }
 
 pub fn of_rendering<'a>(
-    asked: Asked<'_>,
+    asked: QueryCall<'_>,
     info: Untrusted<'a, vk::RenderingInfo<'a>>,
     properties: UntrustedOut<'a, Properties<'a>>,
     forward: impl FnOnce(&Device, &vk::RenderingInfo<'_>) -> Option<vk::Result>,
@@ -144,7 +144,7 @@ pub fn of_rendering<'a>(
     };
 
     let device = call.device;
-    if device.routing.tiles == Answerer::Driver {
+    if device.routing.tiles == AnsweredBy::Driver {
         sound.for_driver(|info| forward(device, info)).ok_or(NOT_ENABLED)?.result()?;
     } else {
         let outputs = sound.rendering.attachments(device).ok_or(REFUSED)?.outputs;

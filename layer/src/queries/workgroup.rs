@@ -5,18 +5,18 @@ use tilewise_core::internal::message::{Id, ObjectKind};
 
 use super::{
     NOT_ENABLED, REFUSED, answers,
-    call::{Asked, Call},
+    call::{Call, QueryCall},
     diagnose::HandleRule,
     tally::Answer,
 };
 use crate::{
     ffi::{self, ONE_PIXEL, pointer::UntrustedOut, vk_extent},
-    state::{Device, routing::Answerer},
+    state::{Device, routing::AnsweredBy},
 };
 
 #[inline(always)]
 pub fn max_size(
-    asked: Asked<'_>,
+    asked: QueryCall<'_>,
     render_pass: vk::RenderPass,
     answer: UntrustedOut<'_, vk::Extent2D>,
     forward: impl FnOnce(&Device) -> Option<vk::Result>,
@@ -41,8 +41,8 @@ pub fn max_size(
         return Err(call.refusal());
     };
     match device.routing.workgroup {
-        Answerer::Driver => forward(device).ok_or(NOT_ENABLED)?.result()?,
-        Answerer::Layer => out.write(vk_extent(pass.workgroup)),
+        AnsweredBy::Driver => forward(device).ok_or(NOT_ENABLED)?.result()?,
+        AnsweredBy::Layer => out.write(vk_extent(pass.workgroup)),
     }
     call.note(move || Answer::Workgroup(ffi::extent(out.read())));
     Ok(vk::Result::SUCCESS)

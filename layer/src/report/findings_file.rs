@@ -31,13 +31,13 @@ impl FindingsFile {
     pub fn open(
         path: Option<&Path>,
         environment: &Environment,
-        complaints: &mut Vec<String>,
+        warnings: &mut Vec<String>,
     ) -> Option<Self> {
         let channel = Channel::of(environment);
         let path = path.filter(|&path| channel.as_ref().is_none_or(|channel| channel.path != path));
         let own = path.and_then(|path| {
             let sink = Sink::open("report_filename", path);
-            sink.map_err(|why| complaints.push(format!("{why} No findings are written."))).ok()
+            sink.map_err(|why| warnings.push(format!("{why} No findings are written."))).ok()
         });
         (own.is_some() || channel.is_some()).then(|| Self::new(own, channel))
     }

@@ -20,7 +20,7 @@ use crate::{
 
 /// Whether a call that could go on should.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
+pub enum CallAction {
     Proceed,
     Stop,
 }
@@ -44,7 +44,7 @@ impl Messenger {
     pub fn new(
         configuration: Arc<Configuration>,
         chained: Vec<Callback>,
-        complaints: &mut Vec<String>,
+        warnings: &mut Vec<String>,
     ) -> Self {
         let (log_file, stream) = match &configuration.settings.log {
             LogTarget::Stderr => (None, Output::stderr()),
@@ -52,7 +52,7 @@ impl Messenger {
             LogTarget::File(path) => {
                 let file = Sink::open("log_filename", path);
                 (
-                    file.map_err(|why| complaints.push(format!("{why} {LOG_FALLBACK}"))).ok(),
+                    file.map_err(|why| warnings.push(format!("{why} {LOG_FALLBACK}"))).ok(),
                     Output::stderr(),
                 )
             }
@@ -81,10 +81,10 @@ impl Messenger {
     }
 
     /// Also gives the warning that is due if the log file has just failed.
-    pub fn send(&self, notice: Notice) -> (Verdict, Option<String>) {
+    pub fn send(&self, notice: Notice) -> (CallAction, Option<String>) {
         let mut failure = None;
         let is_stopped = self.deliver(notice, &mut failure) || self.acts(Action::Fail);
-        (if is_stopped { Verdict::Stop } else { Verdict::Proceed }, failure)
+        (if is_stopped { CallAction::Stop } else { CallAction::Proceed }, failure)
     }
 
     fn acts(&self, action: Action) -> bool {

@@ -3,14 +3,14 @@
 //! No lock is held while a callback runs or a file is written.
 
 mod channel;
+mod counters;
 mod findings_file;
-mod ledger;
 mod messenger;
 mod reporter;
 mod sink;
 mod sites;
 pub mod trace;
 
-pub use ledger::{Kind, Occurrence};
-pub use messenger::Verdict;
+pub use counters::{FindingKind, Occurrence};
+pub use messenger::CallAction;
 pub use reporter::Reporter;

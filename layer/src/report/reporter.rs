@@ -16,9 +16,9 @@ use tilewise_core::internal::{
 };
 
 use super::{
+    counters::{Counter, Counters, FindingKind, Occurrence},
     findings_file::{self, FindingsFile},
-    ledger::{Kind, Ledger, Meter, Occurrence},
-    messenger::{Messenger, Verdict},
+    messenger::{CallAction, Messenger},
     sites::{Site, Sites},
 };
 use crate::{
@@ -32,7 +32,7 @@ pub struct Reporter {
     pub messenger: Messenger,
     configuration: Arc<Configuration>,
     file: Option<FindingsFile>,
-    ledger: Ledger,
+    counters: Counters,
     sites: Sites,
     given_up: OnceMap<()>,
 }
@@ -45,15 +45,15 @@ impl Reporter {
         chained: Vec<Callback>,
         application: Option<String>,
     ) -> Self {
-        let mut complaints = configuration.complaints.clone();
-        let messenger = Messenger::new(configuration.clone(), chained, &mut complaints);
+        let mut warnings = configuration.warnings.clone();
+        let messenger = Messenger::new(configuration.clone(), chained, &mut warnings);
         let path = configuration.settings.report_filename.as_deref();
-        let file = FindingsFile::open(path, environment, &mut complaints);
+        let file = FindingsFile::open(path, environment, &mut warnings);
         let reporter = Self {
             messenger,
             configuration,
             file,
-            ledger: Ledger::new(),
+            counters: Counters::new(),
             sites: Sites::new(),
             given_up: OnceMap::new(),
         };
@@ -61,8 +61,8 @@ impl Reporter {
             reporter
                 .record(Record::Run(findings_file::program(&reporter.configuration, application)));
         }
-        for complaint in complaints {
-            reporter.report(Notice::new(Id::Settings, "vkCreateInstance", complaint));
+        for warning in warnings {
+            reporter.report(Notice::new(Id::Settings, "vkCreateInstance", warning));
         }
         reporter.messenger.let_chained_listen(false);
         reporter
@@ -89,9 +89,9 @@ impl Reporter {
         self.configuration.muted.contains(&id)
     }
 
-    pub fn report(&self, notice: Notice) -> Verdict {
+    pub fn report(&self, notice: Notice) -> CallAction {
         if self.is_muted(notice.id) {
-            return Verdict::Proceed;
+            return CallAction::Proceed;
         }
         os::uninterrupted(|| {
             if self.has_findings_file() {
@@ -158,13 +158,15 @@ impl Reporter {
     }
 
     #[inline]
-    fn meter(&self, kind: Kind, digest: Digest) -> Option<(&Meter, bool)> {
-        self.admit(self.ledger.meters(kind), kind.limit(), digest, || self.ledger.new_meter(kind))
+    fn counter(&self, kind: FindingKind, digest: Digest) -> Option<(&Counter, bool)> {
+        self.admit(self.counters.of_kind(kind), kind.limit(), digest, || {
+            self.counters.new_counter(kind)
+        })
     }
 
     /// For a finding that is counted elsewhere.
     pub fn new_finding(&self) -> FindingId {
-        self.ledger.new_id()
+        self.counters.new_id()
     }
 
     /// Where the program is calling from.
@@ -175,48 +177,54 @@ impl Reporter {
 
     /// Counts a finding. If it is the first of its kind, gives the id to record it under.
     #[inline]
-    pub fn sight(&self, kind: Kind, digest: Digest, occurrence: Occurrence) -> Option<FindingId> {
-        let Some((meter, is_first)) = self.meter(kind, digest) else {
-            let overflow = self.ledger.overflow(kind);
+    pub fn count_finding(
+        &self,
+        kind: FindingKind,
+        digest: Digest,
+        occurrence: Occurrence,
+    ) -> Option<FindingId> {
+        let Some((counter, is_first)) = self.counter(kind, digest) else {
+            let overflow = self.counters.overflow(kind);
             if overflow.add(occurrence, 0) && overflow.unwritten().is_some() {
-                self.record(Record::Dropped(self.ledger.dropped()));
+                self.record(Record::Dropped(self.counters.dropped()));
             }
             return None;
         };
-        self.count(kind, meter, occurrence, 0);
-        is_first.then_some(meter.id)
+        self.count(kind, counter, occurrence, 0);
+        is_first.then_some(counter.id)
     }
 
-    /// Counts `deed` against the place that the program is calling from, and gives that cause.
+    /// Counts `action` against the place that the program is calling from, and gives that cause.
     #[inline]
-    pub fn blame(
+    pub fn count_cause(
         &self,
-        deed: Digest,
+        action: Digest,
         (occurrence, bytes): (Occurrence, u64),
         describe: impl FnOnce() -> Cause,
     ) -> Option<FindingId> {
         let site = self.site();
-        let (meter, is_first) = self.meter(Kind::Cause, Digest::of((deed, site.digest)))?;
+        let (counter, is_first) =
+            self.counter(FindingKind::Cause, Digest::of((action, site.digest)))?;
         if is_first {
             let mut cause = describe();
-            (cause.finding, cause.stack) = (meter.id, site.stack());
+            (cause.finding, cause.stack) = (counter.id, site.stack());
             self.record(Addition::Cause(cause.into()));
         }
-        self.count(Kind::Cause, meter, occurrence, bytes);
-        Some(meter.id)
+        self.count(FindingKind::Cause, counter, occurrence, bytes);
+        Some(counter.id)
     }
 
     #[inline]
-    fn count(&self, kind: Kind, meter: &Meter, occurrence: Occurrence, bytes: u64) {
-        if meter.add(occurrence, bytes) && self.has_findings_file() {
-            self.write_count(kind, meter);
+    fn count(&self, kind: FindingKind, counter: &Counter, occurrence: Occurrence, bytes: u64) {
+        if counter.add(occurrence, bytes) && self.has_findings_file() {
+            self.write_count(kind, counter);
         }
     }
 
     #[cold]
-    fn write_count(&self, kind: Kind, meter: &Meter) {
-        match (meter.unwritten(), kind) {
-            (Some(tally), Kind::Cause) => self.record(Addition::Tally(tally)),
+    fn write_count(&self, kind: FindingKind, counter: &Counter) {
+        match (counter.unwritten(), kind) {
+            (Some(tally), FindingKind::Cause) => self.record(Addition::Tally(tally)),
             (Some(Tally { finding, count, .. }), _) => {
                 self.record(Record::Count { finding, count })
             }
@@ -237,11 +245,11 @@ impl Reporter {
             link: id.link(),
             objects: objects.clone(),
         };
-        if let Some(finding) = self.sight(Kind::Message, digest, Occurrence::New) {
+        if let Some(finding) = self.count_finding(FindingKind::Message, digest, Occurrence::New) {
             self.record(wrap(Counted { finding, count: 1, what: what() }));
         }
         if id.class() == Class::Error {
-            self.blame(digest, (Occurrence::New, 0), || {
+            self.count_cause(digest, (Occurrence::New, 0), || {
                 let Violation { id, command, message, objects, .. } = what();
                 filled!(Cause { id, command, message, objects })
             });
@@ -251,11 +259,14 @@ impl Reporter {
     /// Writes the final counts. It also runs at exit, and waits for no other thread.
     pub fn settle(&self) {
         let Some(file) = self.file.as_ref().filter(|_| self.may_settle()) else { return };
-        for kind in Kind::ALL {
-            self.ledger.meters(kind).values().for_each(|meter| self.write_count(kind, meter));
+        for kind in FindingKind::ALL {
+            self.counters
+                .of_kind(kind)
+                .values()
+                .for_each(|counter| self.write_count(kind, counter));
         }
-        if self.ledger.dropped() != Dropped::default() {
-            self.record(Record::Dropped(self.ledger.dropped()));
+        if self.counters.dropped() != Dropped::default() {
+            self.record(Record::Dropped(self.counters.dropped()));
         }
         if file.end() {
             self.record(Record::End);
@@ -263,10 +274,14 @@ impl Reporter {
     }
 
     fn summary(&self) -> Option<Notice> {
-        let counts =
-            || self.ledger.meters(Kind::Misaligned).values().map(|meter| meter.count().max(1));
+        let counts = || {
+            self.counters
+                .of_kind(FindingKind::Misaligned)
+                .values()
+                .map(|counter| counter.count().max(1))
+        };
         let (areas, begins, dropped) =
-            (counts().count() as u64, counts().sum(), self.ledger.dropped().misaligned);
+            (counts().count() as u64, counts().sum(), self.counters.dropped().misaligned);
         (begins > areas || dropped > 0).then(|| {
             let mut text = format!(
                 "{} began {}.",
@@ -274,7 +289,7 @@ impl Reporter {
                 counted(begins, "time"),
             );
             if dropped > 0 {
-                let most = Kind::Misaligned.limit().most;
+                let most = FindingKind::Misaligned.limit().most;
                 text +=
                     &format!(" Past the limit of {most} areas, {dropped} more went unreported.");
             }

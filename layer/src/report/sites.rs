@@ -21,7 +21,7 @@ struct Call {
     frame: StackFrame,
     digest: Digest,
     /// Whether it is in this layer, another one or the loader.
-    is_of_the_chain: bool,
+    is_in_layer_chain: bool,
     rule: Option<UnwindRule>,
 }
 
@@ -38,7 +38,7 @@ impl<'a> Site<'a> {
     /// Says whether there is room for another.
     #[inline]
     fn push(&mut self, call: &'a Call) -> bool {
-        if call.is_of_the_chain {
+        if call.is_in_layer_chain {
             (self.digest, self.depth) = Default::default();
         } else {
             self.calls[self.depth] = Some(call);
@@ -98,9 +98,10 @@ impl Sites {
                 offset: code.offset,
                 build: fs::metadata(&code.module).ok().map(|file| build_stamp(&file)),
             });
-            let is_of_the_chain =
+            let is_in_layer_chain =
                 own.is_some_and(|own| own.module == code.module) || is_loader_or_layer(&frame);
-            let call = Call { digest: Digest::of(&frame), frame, is_of_the_chain, rule: code.rule };
+            let call =
+                Call { digest: Digest::of(&frame), frame, is_in_layer_chain, rule: code.rule };
             Some(self.calls.get_or_insert(key, || call).0)
         })
     }

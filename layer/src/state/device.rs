@@ -14,12 +14,12 @@ use tilewise_core::internal::{
 };
 
 use super::{
-    abilities::Abilities,
     cache::Cache,
-    disguise::Disguise,
+    capabilities::DeviceCapabilities,
+    identity::IdentityOverride,
     instance::Instance,
     objects::Objects,
-    routing::{Answerer, GranularityFrom, Routing},
+    routing::{AnsweredBy, GranularityFrom, Routing},
     traffic::Traffic,
 };
 use crate::{
@@ -37,14 +37,14 @@ pub struct Device {
     pub instance: Arc<Instance>,
     pub next: NextDevice,
     pub routing: Routing,
-    pub abilities: Abilities,
-    pub disguise: Option<Disguise>,
+    pub capabilities: DeviceCapabilities,
+    pub identity_override: Option<IdentityOverride>,
     pub gpu: Gpu,
     pub reduced_tile: Option<TileRule>,
     /// No profile is named, and none is of the real GPU.
     pub is_filled_in_generically: bool,
     /// Equal for devices whose queries the same parties answer.
-    pub answerers: Digest,
+    pub answer_sources: Digest,
     /// The granularity, where it is ours and the same for all attachments.
     pub constant_granularity: Option<Extent>,
     pub pointer_checks: PointerChecks,
@@ -76,11 +76,15 @@ impl Device {
         handle: vk::Device,
         next: NextDevice,
         properties: &vk::PhysicalDeviceProperties,
-        (routing, abilities, disguise): (Routing, Abilities, Option<Disguise>),
+        (routing, capabilities, identity_override): (
+            Routing,
+            DeviceCapabilities,
+            Option<IdentityOverride>,
+        ),
     ) -> Self {
         let (settings, reporter) = (instance.settings(), &instance.reporter);
         let name = properties.device_name_as_c_str().unwrap_or_default().to_string_lossy();
-        let fills_in = !settings.emulates() && routing.tiles == Answerer::Layer;
+        let fills_in = !settings.emulates() && routing.tiles == AnsweredBy::Layer;
         let its_own = fills_in
             .then(|| Model::of_device(properties.vendor_id, properties.device_id, &name))
             .flatten();
@@ -99,10 +103,10 @@ impl Device {
             },
             is_filled_in_generically: settings.profile.is_none() && its_own.is_none(),
             reduced_tile: model.reduced_tile.clone(),
-            answerers: Digest::of((&name, routing.tiles as u8, routing.workgroup as u8)),
+            answer_sources: Digest::of((&name, routing.tiles as u8, routing.workgroup as u8)),
             routing,
-            abilities,
-            disguise,
+            capabilities,
+            identity_override,
             gpu,
             pointer_checks: settings.pointer_checks,
             checks_render_area: settings.check_render_area
@@ -135,9 +139,9 @@ impl Device {
             vendor_id: properties.vendor_id,
             device_id: properties.device_id,
         }));
-        if let Some(disguise) = &self.disguise {
-            self.reporter().record(Addition::Identity { name: disguise.name.clone() });
-        } else if self.instance.disguised.is_some() {
+        if let Some(identity_override) = &self.identity_override {
+            self.reporter().record(Addition::Identity { name: identity_override.name.clone() });
+        } else if self.instance.identity_device.is_some() {
             let text = format!(
                 "The program chose {}, but another device has the identity.",
                 self.driver_name
@@ -171,17 +175,17 @@ impl Device {
         }
     }
 
-    pub fn source(&self, answerer: Answerer) -> Source {
+    pub fn source(&self, answerer: AnsweredBy) -> Source {
         match answerer {
-            Answerer::Driver => Source::Driver(self.driver_name.clone()),
-            Answerer::Layer => Source::Profile(self.gpu.profile.name.clone()),
+            AnsweredBy::Driver => Source::Driver(self.driver_name.clone()),
+            AnsweredBy::Layer => Source::Profile(self.gpu.profile.name.clone()),
         }
     }
 
     pub fn granularity_source(&self) -> Source {
         match self.routing.granularity {
-            GranularityFrom::Driver => self.source(Answerer::Driver),
-            GranularityFrom::Profile => self.source(Answerer::Layer),
+            GranularityFrom::Driver => self.source(AnsweredBy::Driver),
+            GranularityFrom::Profile => self.source(AnsweredBy::Layer),
             GranularityFrom::Setting(_) => Source::Setting,
         }
     }

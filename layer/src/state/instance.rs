@@ -11,8 +11,8 @@ use tilewise_core::internal::{
     text::printable,
 };
 
-use super::disguise::choose_device;
-use super::table::Graveyard;
+use super::identity::choose_device;
+use super::table::DestroyedHandles;
 use crate::{
     ffi::{
         self,
@@ -38,9 +38,9 @@ pub struct Instance {
     /// The named profile, or the generic one that fills in for the driver.
     pub model: Model,
     /// The device that has the identity.
-    pub disguised: Option<vk::PhysicalDevice>,
+    pub identity_device: Option<vk::PhysicalDevice>,
     pub reporter: Reporter,
-    pub destroyed_devices: Graveyard,
+    pub destroyed_devices: DestroyedHandles,
 }
 
 static INSTANCES: RwLock<Vec<Arc<Instance>>> = RwLock::new(Vec::new());
@@ -82,7 +82,7 @@ impl Instance {
             environment.get(manifest::RECORD_TRAFFIC_VARIABLE).is_some_and(|value| value == "1");
         Self {
             key,
-            disguised: configuration.identity.then(|| choose_device(&next)).flatten(),
+            identity_device: configuration.identity.then(|| choose_device(&next)).flatten(),
             next,
             api_version: application.map_or(0, |application| application.api_version),
             has_debug_utils: info.extensions().strings().contains(&vk::EXT_DEBUG_UTILS_NAME),
@@ -92,7 +92,7 @@ impl Instance {
                 || (records_traffic && reporter.has_findings_file()),
             reporter,
             configuration,
-            destroyed_devices: Graveyard::default(),
+            destroyed_devices: DestroyedHandles::default(),
         }
     }
 
@@ -127,7 +127,7 @@ impl Instance {
 
     /// Who the program is told that this device is, if not itself.
     pub fn identity_of(&self, device: vk::PhysicalDevice) -> Option<&Identity> {
-        self.model.identity.as_ref().filter(|_| self.disguised == Some(device))
+        self.model.identity.as_ref().filter(|_| self.identity_device == Some(device))
     }
 
     /// Whether the layer looks at the passes that begin.

@@ -1,10 +1,10 @@
 //! What the layer keeps: instances, devices and their objects, each defined in one place.
 
-pub mod abilities;
 pub mod bindings;
 pub mod cache;
+pub mod capabilities;
 mod device;
-pub mod disguise;
+pub mod identity;
 mod instance;
 mod objects;
 mod records;

@@ -27,7 +27,7 @@ pub struct RenderPass {
     pub summary: PassSummary,
     /// Only where traffic is followed.
     pub crossings: Vec<Crossing>,
-    pub has_outside_needs: bool,
+    pub has_external_shader_writes: bool,
     /// Equal for passes that move the same bytes for the same reasons.
     pub traffic_digest: Digest,
 }
@@ -160,12 +160,12 @@ pub struct Image {
     /// As `VkImageUsageFlags2KHR`.
     pub usage: u64,
     pub flags: vk::ImageCreateFlags,
-    pub followed: Option<Followed>,
+    pub tracked: Option<TrackedImage>,
 }
 
 /// An image whose traffic is followed.
 #[derive(Clone, Copy)]
-pub struct Followed {
+pub struct TrackedImage {
     pub key: ImageKey,
     pub made_at: Option<StepId>,
 }
@@ -175,9 +175,9 @@ pub struct View {
     pub summary: ViewSummary,
     pub level: u32,
     pub layer: u32,
-    pub followed: Option<Followed>,
+    pub tracked: Option<TrackedImage>,
     /// The analysis has yet to hear that a view of the image is in a descriptor.
-    pub is_unannounced: AtomicBool,
+    pub awaits_descriptor: AtomicBool,
 }
 
 #[derive(Clone, Copy)]

@@ -12,7 +12,7 @@ use super::support::{API_VERSION_1_4, Support};
 use crate::next::BothNames;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Answerer {
+pub enum AnsweredBy {
     Driver,
     Layer,
 }
@@ -28,8 +28,8 @@ pub enum GranularityFrom {
 pub struct Routing {
     pub granularity: GranularityFrom,
     /// Tiles and merge feedback index each other, so one party answers both.
-    pub tiles: Answerer,
-    pub workgroup: Answerer,
+    pub tiles: AnsweredBy,
+    pub workgroup: AnsweredBy,
     pub enabled: BTreeSet<Extension>,
     /// Enabled, but kept from a driver that lacks them.
     pub hidden: BTreeSet<Extension>,
@@ -52,8 +52,8 @@ impl Routing {
         let may_fill_in = settings.mode != Mode::Forward;
         let layer_if =
             |driver_cannot: bool| match settings.emulates() || (may_fill_in && driver_cannot) {
-                true => Answerer::Layer,
-                false => Answerer::Driver,
+                true => AnsweredBy::Layer,
+                false => AnsweredBy::Driver,
             };
 
         let driver_rendering_granularity = BothNames {

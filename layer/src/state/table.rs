@@ -23,22 +23,22 @@ pub trait Summary: Copy {
 }
 
 /// The handles that were destroyed last, to tell a stale handle from a wild one.
-pub struct Graveyard {
+pub struct DestroyedHandles {
     handles: Box<[AtomicU64]>,
     buried: AtomicUsize,
 }
 
-impl Default for Graveyard {
+impl Default for DestroyedHandles {
     fn default() -> Self {
         let handles = (0..Self::REMEMBERED).map(|_| AtomicU64::new(0)).collect();
         Self { handles, buried: AtomicUsize::new(0) }
     }
 }
 
-impl Graveyard {
+impl DestroyedHandles {
     const REMEMBERED: usize = 1024;
 
-    pub fn bury(&self, handle: Handle) {
+    pub fn remember(&self, handle: Handle) {
         let position = self.buried.fetch_add(1, Ordering::Relaxed) % Self::REMEMBERED;
         self.handles[position].store(handle.0, Ordering::Relaxed);
     }
@@ -65,7 +65,7 @@ struct Entry<T> {
 #[repr(align(128))]
 struct Turnover {
     created: AtomicUsize,
-    graveyard: Graveyard,
+    graveyard: DestroyedHandles,
 }
 
 pub struct Table<T> {
@@ -111,7 +111,7 @@ impl<T> Table<T> {
             entry.copies -= 1;
             entry.copies == 0
         })?;
-        self.turnover.graveyard.bury(handle);
+        self.turnover.graveyard.remember(handle);
         Some(entry.value)
     }
 
@@ -165,7 +165,7 @@ impl<T> Table<T> {
 /// What any table can say about a handle, whatever its objects are.
 pub trait Directory {
     fn is_live(&self, handle: Handle) -> bool;
-    fn graveyard(&self) -> &Graveyard;
+    fn graveyard(&self) -> &DestroyedHandles;
     fn name(&self, handle: Handle) -> Option<String>;
     fn set_name(&self, handle: Handle, name: Option<String>);
 }
@@ -175,7 +175,7 @@ impl<T> Directory for Table<T> {
         self.entries.contains_key(&handle)
     }
 
-    fn graveyard(&self) -> &Graveyard {
+    fn graveyard(&self) -> &DestroyedHandles {
         &self.turnover.graveyard
     }
 

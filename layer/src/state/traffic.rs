@@ -46,12 +46,12 @@ impl Traffic {
         }
     }
 
-    /// The step of doing `deed` at the place that the program is calling from.
+    /// The step of doing `action` at the place that the program is calling from.
     #[inline]
     pub fn step_here(
         &self,
         reporter: &Reporter,
-        deed: Digest,
+        action: Digest,
         describe: impl FnOnce() -> Step,
     ) -> Option<StepId> {
         let site = reporter.site();
@@ -62,7 +62,7 @@ impl Traffic {
             self.steps.get_or_insert(Digest::of(id), || step);
             id
         };
-        reporter.admit(&self.ids, STEPS, Digest::of((deed, site.digest)), new).map(|(&id, _)| id)
+        reporter.admit(&self.ids, STEPS, Digest::of((action, site.digest)), new).map(|(&id, _)| id)
     }
 
     pub fn step(&self, id: StepId) -> Option<&Step> {

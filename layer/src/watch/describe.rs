@@ -10,40 +10,40 @@ use tilewise_core::internal::{
     pass::Role,
 };
 
-use super::begun::{Begun, Subject};
+use super::active_pass::{ActivePass, PassInfo};
 use crate::{
     ffi::handle,
     queries::answers,
-    state::{Device, routing::Answerer},
+    state::{Device, routing::AnsweredBy},
 };
 
 /// `index` is the area's place among those of the pass.
-pub fn misaligned(begun: &Begun<'_>, alignment: &Alignment, index: usize) -> Misaligned {
-    let info = match begun.subject {
-        Subject::RenderPass { .. } => "pRenderPassBegin",
-        Subject::Rendering(..) => "pRenderingInfo",
+pub fn misaligned(active: &ActivePass<'_>, alignment: &Alignment, index: usize) -> Misaligned {
+    let info = match active.subject {
+        PassInfo::RenderPass { .. } => "pRenderPassBegin",
+        PassInfo::Rendering(..) => "pRenderingInfo",
     };
-    let device = begun.device;
-    let commands = device.objects.object(ObjectKind::CommandBuffer, handle(begun.commands));
+    let device = active.device;
+    let commands = device.objects.object(ObjectKind::CommandBuffer, handle(active.commands));
     let Extent { width, height } = alignment.bounds.smallest;
     // An area that lies wholly outside has no nearest one.
     let nearest = Some(alignment.suggestion()).filter(|area| area.width > 0 && area.height > 0);
     Misaligned {
         id: Id::RenderAreaMisaligned.name().into(),
-        command: begun.command.into(),
-        parameter: match begun.extras.replacement() {
+        command: active.command.into(),
+        parameter: match active.chained.replacement() {
             (_, []) => format!("{info}->renderArea"),
             (member, _) => format!("{info}->pNext{member}[{index}]"),
         },
         area: alignment.area,
-        granularity: begun.granularity,
+        granularity: active.granularity,
         granularity_source: device.granularity_source(),
         edges: alignment.edges_off(),
         suggested: nearest.unwrap_or(Rect::new(0, 0, width, height)),
         suggested_is_aligned: alignment.suggestion_is_optimal(),
-        target: shape(begun),
-        labels: labels(device, begun.commands),
-        objects: [commands].into_iter().chain(objects(begun)).collect(),
+        target: shape(active),
+        labels: labels(device, active.commands),
+        objects: [commands].into_iter().chain(objects(active)).collect(),
         cost: device.gpu.profile.misaligned_cost.clone(),
     }
 }
@@ -56,11 +56,11 @@ pub fn labels(device: &Device, commands: vk::CommandBuffer) -> Vec<String> {
         .unwrap_or_default()
 }
 
-pub fn target(begun: &Begun<'_>) -> Target {
-    let (device, shape) = (begun.device, shape(begun));
+pub fn target(active: &ActivePass<'_>) -> Target {
+    let (device, shape) = (active.device, shape(active));
     let (mut tiles, merged) = match device.routing.tiles {
-        Answerer::Layer => (our_tiles(begun), begun.render_pass()),
-        Answerer::Driver => ((begun.driver_tiles)().unwrap_or_default(), None),
+        AnsweredBy::Layer => (our_tiles(active), active.render_pass()),
+        AnsweredBy::Driver => ((active.driver_tiles)().unwrap_or_default(), None),
     };
     tiles.retain(|tile| tile.size.pixels() > 0);
     let subpasses =
@@ -70,30 +70,30 @@ pub fn target(begun: &Begun<'_>) -> Target {
             post_merge_index: fate.post_merge_index,
         });
     Target {
-        granularity: begun.granularity,
+        granularity: active.granularity,
         granularity_source: device.granularity_source(),
         tile_source: (!tiles.is_empty()).then(|| device.source(device.routing.tiles)),
         tiles: tiles.into_iter().map(|tile| TileGrid::new(tile, shape.size)).collect(),
         subpasses: subpasses.collect(),
-        objects: objects(begun),
+        objects: objects(active),
         target: shape,
     }
 }
 
-pub fn shape(begun: &Begun<'_>) -> TargetShape {
-    let roles: Vec<_> = match &begun.subject {
-        Subject::RenderPass { .. } => {
-            begun.render_pass().map(|known| known.pass.with_roles().collect()).unwrap_or_default()
+pub fn shape(active: &ActivePass<'_>) -> TargetShape {
+    let roles: Vec<_> = match &active.subject {
+        PassInfo::RenderPass { .. } => {
+            active.render_pass().map(|known| known.pass.with_roles().collect()).unwrap_or_default()
         }
-        Subject::Rendering(_, attachments) => {
+        PassInfo::Rendering(_, attachments) => {
             let resolves = attachments.resolves.iter().map(|&resolve| (Role::Resolve, resolve));
             attachments.outputs.with_roles().chain(resolves).collect()
         }
     };
     TargetShape {
-        dynamic_rendering: matches!(begun.subject, Subject::Rendering(..)),
-        size: begun.surface.size,
-        layers: begun.surface.layers,
+        dynamic_rendering: matches!(active.subject, PassInfo::Rendering(..)),
+        size: active.surface.size,
+        layers: active.surface.layers,
         attachments: roles.into_iter().map(|(role, a)| AttachmentUse::new(role, a)).collect(),
     }
 }
@@ -108,14 +108,14 @@ pub fn view_objects(device: &Device, view: vk::ImageView) -> impl Iterator<Item 
         .chain(image.filter(|image| image.name.is_some()))
 }
 
-pub fn objects(begun: &Begun<'_>) -> Vec<Object> {
-    let device = begun.device;
-    match &begun.subject {
-        Subject::RenderPass { info, .. } => vec![
+pub fn objects(active: &ActivePass<'_>) -> Vec<Object> {
+    let device = active.device;
+    match &active.subject {
+        PassInfo::RenderPass { info, .. } => vec![
             device.objects.object(ObjectKind::RenderPass, handle(info.render_pass)),
             device.objects.object(ObjectKind::Framebuffer, handle(info.framebuffer)),
         ],
-        Subject::Rendering(rendering, _) => {
+        PassInfo::Rendering(rendering, _) => {
             let mut objects = Vec::new();
             for object in
                 rendering.used(device).iter().flat_map(|used| view_objects(device, used.view))
@@ -130,19 +130,19 @@ pub fn objects(begun: &Begun<'_>) -> Vec<Object> {
 }
 
 /// The profile's own grid decides its layout, whatever granularity the program is given.
-pub fn is_off_the_profiles_grid(begun: &Begun<'_>) -> bool {
-    let granularity = begun.device.gpu.constant_granularity().unwrap_or(Extent::PIXEL);
-    begun.alignments().any(|alignment| !Alignment { granularity, ..alignment }.is_optimal())
+pub fn is_off_the_profiles_grid(active: &ActivePass<'_>) -> bool {
+    let granularity = active.device.gpu.constant_granularity().unwrap_or(Extent::PIXEL);
+    active.alignments().any(|alignment| !Alignment { granularity, ..alignment }.is_optimal())
 }
 
-fn our_tiles(begun: &Begun<'_>) -> Vec<Tile> {
-    let (device, surface) = (begun.device, begun.surface);
-    match (&begun.subject, begun.render_pass()) {
-        (Subject::Rendering(rendering, attachments), _) => {
+fn our_tiles(active: &ActivePass<'_>) -> Vec<Tile> {
+    let (device, surface) = (active.device, active.surface);
+    match (&active.subject, active.render_pass()) {
+        (PassInfo::Rendering(rendering, attachments), _) => {
             vec![answers::rendering_tile(device, rendering, &attachments.outputs)]
         }
         (_, Some(known)) => {
-            let instead = known.misaligned_plan.filter(|_| is_off_the_profiles_grid(begun));
+            let instead = known.misaligned_plan.filter(|_| is_off_the_profiles_grid(active));
             answers::pass_tiles(device, &known, surface.size, surface.layers, instead).collect()
         }
         (_, None) => Vec::new(),

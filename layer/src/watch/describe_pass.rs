@@ -12,12 +12,12 @@ use crate::{
     queries::rendering::rasterization_samples,
 };
 
-pub struct Described {
+pub struct PassDescription {
     pub pass: Pass,
     /// Each aspect of each attachment, in the order of the attachments.
     pub operations: Vec<Operation>,
     /// A dependency on what is outside the pass covers more than attachments.
-    pub has_outside_needs: bool,
+    pub has_external_shader_writes: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,7 +26,7 @@ enum Use {
     Other,
 }
 
-impl Described {
+impl PassDescription {
     /// Notes a subpass's use of an attachment, in the given layouts for it and for its stencil.
     /// `declared` has the operations of each aspect, which apply only once it is used.
     fn refer(
@@ -135,13 +135,15 @@ macro_rules! common_part {
                 attachment_access_only: is_attachment_access($access(dependency)),
             });
         }
-        let has_outside_needs = info.dependencies().each().any(|d| {
+        let has_external_shader_writes = info.dependencies().each().any(|d| {
             d.src_subpass != d.dst_subpass
                 && !is_internal(d.src_subpass, d.dst_subpass)
                 && may_be_a_shaders_write($access(d))
         });
-        let (mut described, mut declared) =
-            (Described { pass, operations: Vec::new(), has_outside_needs }, Vec::new());
+        let (mut description, mut declared) = (
+            PassDescription { pass, operations: Vec::new(), has_external_shader_writes },
+            Vec::new(),
+        );
         for (index, given) in (0..).map(AttachmentIndex).zip(info.attachments().each()) {
             let (format, [first, last]) = (Format(given.format.as_raw()), $stencil_layouts(given));
             for &aspect in Aspect::all_of(format) {
@@ -156,7 +158,7 @@ macro_rules! common_part {
                     _ => (given.load_op, given.store_op),
                 };
                 operation.declares_store = store == vk::AttachmentStoreOp::STORE;
-                described.operations.push(operation);
+                description.operations.push(operation);
                 declared.push(Some((
                     LoadOp::from_raw(load.as_raw()),
                     StoreOp::from_raw(store.as_raw()),
@@ -170,10 +172,10 @@ macro_rules! common_part {
                 .chain(subpass.colors().each())
                 .chain(subpass.depth_stencil())
             {
-                described.refer(&mut declared, $reference(used), |_| Some(Use::Other));
+                description.refer(&mut declared, $reference(used), |_| Some(Use::Other));
             }
             for resolve in subpass.resolves().each() {
-                described.refer(&mut declared, $reference(resolve), |_| Some(Use::Resolve));
+                description.refer(&mut declared, $reference(resolve), |_| Some(Use::Resolve));
             }
             if let Some((resolve, modes)) = $depth_resolve(subpass) {
                 let modes: [vk::ResolveModeFlags; 2] = modes;
@@ -181,31 +183,31 @@ macro_rules! common_part {
                     (!modes[usize::from(aspect == Aspect::Stencil)].is_empty())
                         .then_some(Use::Resolve)
                 };
-                described.refer(&mut declared, resolve, how);
+                description.refer(&mut declared, resolve, how);
             }
         }
-        described
+        description
     }};
 }
 
-pub fn version1<'a>(info: Valid<'a, vk::RenderPassCreateInfo<'a>>) -> Described {
+pub fn version1<'a>(info: Valid<'a, vk::RenderPassCreateInfo<'a>>) -> PassDescription {
     let access = |d: Valid<'_, vk::SubpassDependency>| widen(d.src_access_mask | d.dst_access_mask);
     let stencil_layouts =
         |given: Valid<'_, vk::AttachmentDescription>| [given.initial_layout, given.final_layout];
     let reference =
         |given: Valid<'_, vk::AttachmentReference>| (given.attachment, [given.layout; 2]);
-    let mut described = common_part!(info, access, stencil_layouts, reference, |_| None);
+    let mut description = common_part!(info, access, stencil_layouts, reference, |_| None);
     if let Some(multiview) = info.chain().find::<vk::RenderPassMultiviewCreateInfo<'_>>() {
         for (subpass, &mask) in
-            described.pass.subpasses.iter_mut().zip(multiview.view_masks().get())
+            description.pass.subpasses.iter_mut().zip(multiview.view_masks().get())
         {
             subpass.view_mask = ViewMask(mask);
         }
     }
-    described
+    description
 }
 
-pub fn version2<'a>(info: Valid<'a, vk::RenderPassCreateInfo2<'a>>) -> Described {
+pub fn version2<'a>(info: Valid<'a, vk::RenderPassCreateInfo2<'a>>) -> PassDescription {
     let access = |dependency: Valid<'_, vk::SubpassDependency2<'_>>| match dependency
         .chain()
         .find::<vk::MemoryBarrier2<'_>>(
@@ -231,8 +233,8 @@ pub fn version2<'a>(info: Valid<'a, vk::RenderPassCreateInfo2<'a>>) -> Described
         let depth = subpass.chain().find::<vk::SubpassDescriptionDepthStencilResolve<'_>>()?;
         Some((reference(depth.resolve()?), [depth.depth_resolve_mode, depth.stencil_resolve_mode]))
     };
-    let mut described = common_part!(info, access, stencil_layouts, reference, depth_resolve);
-    let Pass { attachments, subpasses, merging_disallowed, .. } = &mut described.pass;
+    let mut description = common_part!(info, access, stencil_layouts, reference, depth_resolve);
+    let Pass { attachments, subpasses, merging_disallowed, .. } = &mut description.pass;
     *merging_disallowed = disallows_merging(info.chain());
     for (subpass, given) in subpasses.iter_mut().zip(info.subpasses().each()) {
         subpass.view_mask = ViewMask(given.view_mask);
@@ -252,5 +254,5 @@ pub fn version2<'a>(info: Valid<'a, vk::RenderPassCreateInfo2<'a>>) -> Described
             }
         }
     }
-    described
+    description
 }

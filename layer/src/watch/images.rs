@@ -49,15 +49,15 @@ pub fn image_created(
         samples: Samples::new(info.samples.as_raw()),
         usage: usage_of(info),
         flags: flags2.map_or(info.flags, |info| vk::ImageCreateFlags::from_raw(info.flags as u32)),
-        followed: None,
+        tracked: None,
     };
-    image.followed = traffic::images::follow_own(device, &image, info);
+    image.tracked = traffic::images::track_created(device, &image, info);
     device.objects.images.insert(handle(created), image);
 }
 
 pub fn image_destroyed(device: &Device, image: vk::Image) {
     let known = device.objects.images.remove(handle(image));
-    traffic::images::forget(device, handle(image), known.and_then(|known| known.followed));
+    traffic::images::forget(device, handle(image), known.and_then(|known| known.tracked));
 }
 
 /// `None` where that depends on a format that is newer than the layer.
@@ -121,14 +121,14 @@ pub fn view_created(
         // Without its size, an area's far edges cannot be judged.
         device.give_up_on_object(Check::RenderArea, "vkCreateImageView");
     }
-    let (range, followed) = (info.subresource_range, image.and_then(|image| image.followed));
+    let (range, tracked) = (info.subresource_range, image.and_then(|image| image.tracked));
     let view = View {
         image: handle(info.image),
         summary,
         level: range.base_mip_level,
         layer: range.base_array_layer,
-        followed,
-        is_unannounced: followed.is_some().into(),
+        tracked,
+        awaits_descriptor: tracked.is_some().into(),
     };
     device.objects.views.insert(handle(created), view);
 }
@@ -147,7 +147,7 @@ pub fn swapchain_created(
         samples: Samples::ONE,
         usage: usage_in(info.chain(), info.image_usage),
         flags: vk::ImageCreateFlags::empty(),
-        followed: None,
+        tracked: None,
     };
     device.objects.swapchains.insert(handle(created), Swapchain { image, fetched: Vec::new() });
 }
@@ -162,8 +162,8 @@ pub fn swapchain_images_fetched(
     device.objects.swapchains.update(handle(swapchain), |known| {
         for image in images.skip(known.fetched.len()).map(handle) {
             known.fetched.push(image);
-            let followed = traffic::images::follow_presentable(device, &known.image);
-            device.objects.images.insert(image, Image { followed, ..known.image });
+            let tracked = traffic::images::track_presentable(device, &known.image);
+            device.objects.images.insert(image, Image { tracked, ..known.image });
         }
     });
 }

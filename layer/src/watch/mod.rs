@@ -1,6 +1,6 @@
 //! Following what a program makes and records.
 
-mod begun;
+mod active_pass;
 pub mod command_buffers;
 mod describe;
 pub mod describe_pass;

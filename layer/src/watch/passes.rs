@@ -7,24 +7,24 @@ use tilewise_core::internal::{
     geometry::Extent, merging::Merging, pass::Samples, profile::stores_slowly, traffic::crossings,
 };
 
-use super::describe_pass::Described;
+use super::describe_pass::PassDescription;
 use crate::{
     digest::Digest,
     ffi::{c_array, handle, valid::Valid},
     state::{
         Device, Framebuffer, PassSummary, RenderPass, add_stored_bytes,
-        routing::{Answerer, GranularityFrom},
+        routing::{AnsweredBy, GranularityFrom},
     },
 };
 
 pub fn render_pass_created(
     device: &Device,
     created: vk::RenderPass,
-    Described { pass, operations, has_outside_needs }: Described,
+    PassDescription { pass, operations, has_external_shader_writes }: PassDescription,
     driver_granularity: impl FnOnce() -> Extent,
 ) -> Arc<RenderPass> {
     let mut plan = device.gpu.plan(&pass);
-    let is_needed = device.instance.watches_passes() || device.routing.tiles == Answerer::Layer;
+    let is_needed = device.instance.watches_passes() || device.routing.tiles == AnsweredBy::Layer;
     if let Some(constant) = device.constant_granularity {
         plan.granularity = constant;
     } else if device.routing.granularity == GranularityFrom::Driver && is_needed {
@@ -63,7 +63,7 @@ pub fn render_pass_created(
         misaligned_plan,
         summary,
         crossings,
-        has_outside_needs,
+        has_external_shader_writes,
         traffic_digest,
     });
     device.objects.render_passes.insert(handle(created), known.clone());

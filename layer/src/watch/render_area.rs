@@ -15,7 +15,7 @@ use tilewise_core::internal::{
 };
 
 use super::{
-    begun::{Begun, Subject, is_fine},
+    active_pass::{ActivePass, PassInfo, is_aligned},
     describe, traffic,
 };
 use crate::{
@@ -23,14 +23,14 @@ use crate::{
     ffi::valid::Valid,
     queries::{
         answers,
-        rendering::{Extras, Rendering},
+        rendering::{ChainedInfo, Rendering},
     },
-    report::{Kind, Occurrence},
-    state::{Device, routing::Answerer},
+    report::{FindingKind, Occurrence},
+    state::{Device, routing::AnsweredBy},
 };
 
 /// The command that begins a pass, and its way to ask the driver for that pass's tiles.
-pub struct Beginning<'a, T> {
+pub struct BeginCommand<'a, T> {
     pub device: &'a Device,
     pub command: &'static str,
     pub commands: vk::CommandBuffer,
@@ -40,20 +40,22 @@ pub struct Beginning<'a, T> {
 #[inline(always)]
 fn needs_no_record(
     device: &Device,
-    extras: &Extras<'_>,
+    chained: &ChainedInfo<'_>,
     render_area: vk::Rect2D,
     granularity: Extent,
     bounds: Bounds,
 ) -> bool {
     !device.records_passes
-        && extras.areas(render_area).all(|area| is_fine(&Alignment { area, granularity, bounds }))
+        && chained
+            .areas(render_area)
+            .all(|area| is_aligned(&Alignment { area, granularity, bounds }))
 }
 
 /// `None` if an object of the pass is unknown.
 #[must_use]
 #[inline(always)]
 pub fn begin_render_pass<'a>(
-    Beginning { device, command, commands, driver_tiles }: Beginning<
+    BeginCommand { device, command, commands, driver_tiles }: BeginCommand<
         '_,
         impl Fn() -> Option<Vec<Tile>>,
     >,
@@ -63,16 +65,16 @@ pub fn begin_render_pass<'a>(
     let bounds = Bounds::of(answers::framebuffer_summary(device, info.framebuffer)?.size);
     // The usual case is kept clear of all that a chain can do.
     if info.p_next.is_null()
-        && needs_no_record(device, &Extras::default(), info.render_area, granularity, bounds)
+        && needs_no_record(device, &ChainedInfo::default(), info.render_area, granularity, bounds)
     {
         return Some(());
     }
-    record_render_pass(Beginning { device, command, commands, driver_tiles }, info)
+    record_render_pass(BeginCommand { device, command, commands, driver_tiles }, info)
 }
 
 #[inline(never)]
 fn record_render_pass<'a>(
-    Beginning { device, command, commands, driver_tiles }: Beginning<
+    BeginCommand { device, command, commands, driver_tiles }: BeginCommand<
         '_,
         impl Fn() -> Option<Vec<Tile>>,
     >,
@@ -80,16 +82,16 @@ fn record_render_pass<'a>(
 ) -> Option<()> {
     let summary = answers::pass_summary(device, info.render_pass)?;
     let framebuffer = answers::framebuffer_summary(device, info.framebuffer)?;
-    record(&Begun {
+    record(&ActivePass {
         device,
         command,
         commands,
-        subject: Subject::RenderPass { info: info.get(), summary },
+        subject: PassInfo::RenderPass { info: info.get(), summary },
         granularity: summary.granularity,
         bounds: Some(Bounds::of(framebuffer.size)),
         surface: Surface { size: framebuffer.size.max(Extent::PIXEL), layers: framebuffer.layers },
         render_area: info.render_area,
-        extras: Extras::of(info.chain()),
+        chained: ChainedInfo::of(info.chain()),
         occurrence: Occurrence::New,
         driver_tiles: &driver_tiles,
     });
@@ -99,7 +101,7 @@ fn record_render_pass<'a>(
 /// `None` if a view is unknown.
 #[must_use]
 pub fn begin_rendering(
-    Beginning { device, command, commands, driver_tiles }: Beginning<
+    BeginCommand { device, command, commands, driver_tiles }: BeginCommand<
         '_,
         impl Fn() -> Option<Vec<Tile>>,
     >,
@@ -112,25 +114,25 @@ pub fn begin_rendering(
         rendering.bound_aspects(),
         rendering.views(),
     );
-    let (render_area, extras, bounds) =
-        (rendering.info.render_area, rendering.extras, attachments.bounds);
+    let (render_area, chained, bounds) =
+        (rendering.info.render_area, rendering.chained, attachments.bounds);
     if bounds
-        .is_some_and(|bounds| needs_no_record(device, &extras, render_area, granularity, bounds))
+        .is_some_and(|bounds| needs_no_record(device, &chained, render_area, granularity, bounds))
     {
         return Some(());
     }
     let resumes = rendering.info.flags.contains(vk::RenderingFlags::RESUMING);
-    record(&Begun {
+    record(&ActivePass {
         device,
         command,
         commands,
-        subject: Subject::Rendering(rendering, &attachments),
+        subject: PassInfo::Rendering(rendering, &attachments),
         granularity,
         bounds,
         surface: rendering
             .surface(bounds.map_or_else(|| rendering.far_corner(), |bounds| bounds.smallest)),
         render_area,
-        extras,
+        chained,
         occurrence: if resumes { Occurrence::Continued } else { Occurrence::New },
         driver_tiles: &driver_tiles,
     });
@@ -138,75 +140,88 @@ pub fn begin_rendering(
 }
 
 #[inline(never)]
-fn record(begun: &Begun<'_>) {
-    let (target, reporter) = (begun.digest(), &begun.device.instance.reporter);
+fn record(active: &ActivePass<'_>) {
+    let (target, reporter) = (active.digest(), &active.device.instance.reporter);
     if reporter.has_findings_file()
-        && let Some(finding) =
-            reporter.sight(Kind::Target, with_tiling(begun, target), begun.occurrence)
+        && let Some(finding) = reporter.count_finding(
+            FindingKind::Target,
+            with_tiling(active, target),
+            active.occurrence,
+        )
     {
         reporter.record(Record::Target(Counted {
             finding,
             count: 1,
-            what: describe::target(begun),
+            what: describe::target(active),
         }));
     }
-    if begun.device.checks_render_area {
+    if active.device.checks_render_area {
         let mut cause = None;
         for (index, alignment) in
-            begun.alignments().enumerate().filter(|(_, alignment)| !is_fine(alignment))
+            active.alignments().enumerate().filter(|(_, alignment)| !is_aligned(alignment))
         {
             // A pass counts once, however many areas it has.
-            let cause = *cause.get_or_insert_with(|| blame(begun, target, &alignment));
-            report(begun, target, &alignment, index, cause);
+            let cause = *cause.get_or_insert_with(|| count_cause(active, target, &alignment));
+            report(active, target, &alignment, index, cause);
         }
     }
-    if let Some(followed) = &begun.device.traffic
-        && traffic::passes::begin(begun, followed, target).is_none()
+    if let Some(tracked) = &active.device.traffic
+        && traffic::passes::begin(active, tracked, target).is_none()
     {
-        begun.device.give_up_on_object(Check::Traffic, begun.command);
+        active.device.give_up_on_object(Check::Traffic, active.command);
     }
 }
 
 /// The findings file also tells apart targets that make other tiles.
-fn with_tiling(begun: &Begun<'_>, target: Digest) -> Digest {
-    let device = begun.device;
+fn with_tiling(active: &ActivePass<'_>, target: Digest) -> Digest {
+    let device = active.device;
     let is_binned = matches!(device.gpu.profile.tile, TileRule::Gmem(_));
-    match (&begun.subject, device.routing.tiles) {
-        (Subject::RenderPass { summary, .. }, _) => Digest::of((
+    match (&active.subject, device.routing.tiles) {
+        (PassInfo::RenderPass { summary, .. }, _) => Digest::of((
             target,
             summary.plan,
-            summary.has_misaligned_plan && describe::is_off_the_profiles_grid(begun),
+            summary.has_misaligned_plan && describe::is_off_the_profiles_grid(active),
         )),
-        (Subject::Rendering(rendering, attachments), Answerer::Layer) if is_binned => Digest::of((
-            target,
-            answers::rendering_tile(device, rendering, &attachments.outputs).size,
-        )),
-        (Subject::Rendering(rendering, _), Answerer::Driver) if device.may_ask_for_tiles() => {
+        (PassInfo::Rendering(rendering, attachments), AnsweredBy::Layer) if is_binned => {
+            Digest::of((
+                target,
+                answers::rendering_tile(device, rendering, &attachments.outputs).size,
+            ))
+        }
+        (PassInfo::Rendering(rendering, _), AnsweredBy::Driver) if device.may_ask_for_tiles() => {
             Digest::of((target, rendering.far_corner()))
         }
-        (Subject::Rendering(..), _) => target,
+        (PassInfo::Rendering(..), _) => target,
     }
 }
 
-fn blame(begun: &Begun<'_>, target: Digest, alignment: &Alignment) -> Option<FindingId> {
+fn count_cause(
+    active: &ActivePass<'_>,
+    target: Digest,
+    alignment: &Alignment,
+) -> Option<FindingId> {
     let reporter =
-        Some(&begun.device.instance.reporter).filter(|reporter| reporter.has_findings_file())?;
-    let bytes = alignment.cost_in_bytes(begun.stored_bytes());
-    reporter.blame(Digest::of((target, begun.command.as_ptr())), (begun.occurrence, bytes), || {
-        filled!(Cause {
-            id: Id::RenderAreaMisaligned.name().into(),
-            command: begun.command.into(),
-            target: Some(describe::shape(begun)),
-            objects: describe::objects(begun),
-            labels: describe::labels(begun.device, begun.commands),
-            area: Some((alignment.area, alignment.granularity)),
-            overwriting: operations::overwriting(&begun.operations()),
-        })
-    })
+        Some(&active.device.instance.reporter).filter(|reporter| reporter.has_findings_file())?;
+    let bytes = alignment.cost_in_bytes(active.stored_bytes());
+    reporter.count_cause(
+        Digest::of((target, active.command.as_ptr())),
+        (active.occurrence, bytes),
+        || {
+            filled!(Cause {
+                id: Id::RenderAreaMisaligned.name().into(),
+                command: active.command.into(),
+                target: Some(describe::shape(active)),
+                objects: describe::objects(active),
+                labels: describe::labels(active.device, active.commands),
+                area: Some((alignment.area, alignment.granularity)),
+                overwriting: operations::overwriting(&active.operations()),
+            })
+        },
+    )
 }
 
 fn report(
-    begun: &Begun<'_>,
+    active: &ActivePass<'_>,
     target: Digest,
     alignment: &Alignment,
     index: usize,
@@ -219,18 +234,20 @@ fn report(
         cause: Option<FindingId>,
         advice: String,
     }
-    let reporter = &begun.device.instance.reporter;
-    let Some(finding) =
-        reporter.sight(Kind::Misaligned, Digest::of((target, alignment.area)), begun.occurrence)
-    else {
+    let reporter = &active.device.instance.reporter;
+    let Some(finding) = reporter.count_finding(
+        FindingKind::Misaligned,
+        Digest::of((target, alignment.area)),
+        active.occurrence,
+    ) else {
         return;
     };
     let (what, overwriting) = (
-        describe::misaligned(begun, alignment, index),
-        operations::overwriting(&begun.operations()),
+        describe::misaligned(active, alignment, index),
+        operations::overwriting(&active.operations()),
     );
     let mut notice =
-        Notice::new(Id::RenderAreaMisaligned, begun.command, what.text_for(&overwriting))
+        Notice::new(Id::RenderAreaMisaligned, active.command, what.text_for(&overwriting))
             .about(what.objects.clone());
     notice.labels = what.labels.clone();
     // On disk first, in case the callback or the debug action ends the program.

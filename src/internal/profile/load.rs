@@ -30,12 +30,16 @@ struct Link {
     document: Document,
     /// `None` if it is built in.
     path: Option<PathBuf>,
-    doubts: Vec<String>,
+    warnings: Vec<String>,
 }
 
 impl Link {
     fn in_memory(name: &str, source: &str) -> Result<Self, ProfileError> {
-        Ok(Self { document: Document::parse(name.into(), source)?, path: None, doubts: Vec::new() })
+        Ok(Self {
+            document: Document::parse(name.into(), source)?,
+            path: None,
+            warnings: Vec::new(),
+        })
     }
 }
 
@@ -88,8 +92,8 @@ fn open(reference: &str, folders: &[&Path]) -> Result<Link, ProfileError> {
         Ok(source) => {
             let marked =
                 source.marked.and_then(|marked| Document::parse(file.clone(), &marked).ok());
-            let doubts = marked.map(|marked| marked.unreadable_values()).unwrap_or_default();
-            Ok(Link { document: Document::parse(file, &source.text)?, path, doubts })
+            let warnings = marked.map(|marked| marked.unreadable_values()).unwrap_or_default();
+            Ok(Link { document: Document::parse(file, &source.text)?, path, warnings })
         }
         Err(ReadError::Missing) if !reference.contains(['/', '\\', '.']) => {
             let hint = nearest_hint(reference, builtin_names());
@@ -161,7 +165,7 @@ fn fold(chain: Vec<Link>) -> Result<(Resolved, Model), ProfileError> {
         let author = chain.iter().find(|link| link.document.lines.contains_key(&path));
         author.unwrap_or(own).document.error(&path, cause)
     })?;
-    model.doubts = chain.into_iter().flat_map(|link| link.doubts).collect();
+    model.warnings = chain.into_iter().flat_map(|link| link.warnings).collect();
     Ok((Resolved { profile: Profile::clone(&model.profile), json: fields.into() }, model))
 }
 

@@ -61,7 +61,7 @@ pub struct Model {
     /// The rule of passes whose stores take a slow path, which keeps part of the tile memory.
     pub reduced_tile: Option<TileRule>,
     /// What was read, but may not be what the author meant.
-    pub doubts: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl Model {
@@ -79,7 +79,7 @@ impl Model {
             _ => None,
         };
         let identity = root.or_default("identity", |field| identity(&field.object()?).map(Some))?;
-        Ok(Self { profile: Arc::new(profile), identity, reduced_tile, doubts: Vec::new() })
+        Ok(Self { profile: Arc::new(profile), identity, reduced_tile, warnings: Vec::new() })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Kind, TABLE};
+use super::{TABLE, ValueType};
 use crate::internal::text::{closing_quotes, keyword, unquoted};
 
 /// What our keys start with, before the dot.
@@ -100,7 +100,7 @@ pub fn sample_file() -> String {
     );
     for key in TABLE {
         let choices = match key.kind {
-            Kind::AnyOf(names) => format!(" Any of: {}.", names.join(", ")),
+            ValueType::AnyOf(names) => format!(" Any of: {}.", names.join(", ")),
             _ => String::new(),
         };
         let mut line = String::from("\n#");

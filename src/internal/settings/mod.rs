@@ -11,7 +11,7 @@ pub use file::{FILE_PREFIX, sample_file};
 pub use resolve::{
     Effective, Origin, PROPERTY_PREFIXES, Resolution, configure, resolve, resolve_text,
 };
-pub use table::{Key, Kind, TABLE};
+pub use table::{Key, TABLE, ValueType};
 pub use values::{Action, Extension, Keyword, LogTarget, Mode, PointerChecks, ReportFlag};
 
 use crate::internal::{
@@ -34,7 +34,7 @@ pub struct Configuration {
     /// One for each key of the table.
     pub values: Vec<Effective>,
     /// The text of each `TILEWISE-settings` warning.
-    pub complaints: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 /// The default of each field is in [`TABLE`]; [`resolve`] applies it.

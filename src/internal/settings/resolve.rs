@@ -21,7 +21,7 @@ pub const PROPERTY_PREFIXES: [&str; 3] =
     ["debug.tilewise.", "debug.vulkan.tilewise_tiling.", "debug.vulkan.tiling."];
 
 /// Past this, one more complaint says that the rest are left out.
-const MOST_COMPLAINTS_PER_FILE: usize = 50;
+const MOST_WARNINGS_PER_FILE: usize = 50;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Origin {
@@ -59,7 +59,7 @@ pub struct Resolution {
     /// One for each key of the table.
     pub values: Vec<Effective>,
     /// The text of each `TILEWISE-settings` warning.
-    pub complaints: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 /// One value on its way into [`Settings`].
@@ -81,8 +81,8 @@ impl<'a> Input<'a> {
 }
 
 impl From<Configuration> for Resolution {
-    fn from(Configuration { settings, values, complaints, .. }: Configuration) -> Self {
-        Self { settings, values, complaints }
+    fn from(Configuration { settings, values, warnings, .. }: Configuration) -> Self {
+        Self { settings, values, warnings }
     }
 }
 
@@ -93,8 +93,8 @@ pub fn resolve(environment: &Environment, application: &[(String, String)]) -> R
 
 /// Reads every source. `application` holds the keys and values of `VK_EXT_layer_settings`.
 pub fn configure(environment: &Environment, application: &[(String, String)]) -> Configuration {
-    let mut offers = Offers::default();
-    offers.add_variables(environment);
+    let mut candidates = Candidates::default();
+    candidates.add_variables(environment);
     let mut seen = Vec::new();
     for os::SettingsFile { path, is_named } in environment.settings_files() {
         let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
@@ -104,13 +104,13 @@ pub fn configure(environment: &Environment, application: &[(String, String)]) ->
         seen.push(identity);
         match os::read_decoded(&path) {
             Ok(source) => {
-                offers.add_file(&path, &source.text);
-                offers.doubt_values(&path, &source.marked.unwrap_or_default());
+                candidates.add_file(&path, &source.text);
+                candidates.warn_of_garbled_values(&path, &source.marked.unwrap_or_default());
             }
             Err(ReadError::Missing) if !is_named => {}
             // A folder that this user may not enter need not hold a settings file at all.
             Err(ReadError::Io(_)) if !is_named && !path.exists() => {}
-            Err(error) => offers.complaints.push(format!(
+            Err(error) => candidates.warnings.push(format!(
                 "{}: the settings file cannot be read: {error}. The other sources and the \
                  defaults apply.",
                 os::printable_path(&path)
@@ -118,33 +118,33 @@ pub fn configure(environment: &Environment, application: &[(String, String)]) ->
         }
     }
     for (key, value) in application {
-        offers.add(&keyword(key), value, Origin::Application);
+        candidates.add(&keyword(key), value, Origin::Application);
     }
-    offers.choose(environment)
+    candidates.choose(environment)
 }
 
 /// What one settings file, held in memory, amounts to by itself.
 pub fn resolve_text(source: &str) -> Resolution {
-    let mut offers = Offers::default();
-    offers.add_file(Path::new(os::SETTINGS_FILE_NAME), source);
-    offers.choose(&Environment::default()).into()
+    let mut candidates = Candidates::default();
+    candidates.add_file(Path::new(os::SETTINGS_FILE_NAME), source);
+    candidates.choose(&Environment::default()).into()
 }
 
 /// Every value that a source offers, strongest first.
 #[derive(Default)]
-struct Offers {
+struct Candidates {
     values: Vec<Effective>,
-    complaints: Vec<String>,
+    warnings: Vec<String>,
 }
 
-impl Offers {
+impl Candidates {
     fn add(&mut self, key: &str, value: &str, origin: Origin) {
         let names = TABLE.iter().map(|known| known.name);
         let value = unquoted(value).to_owned();
         match names.clone().find(|&name| name == key) {
             Some(_) if value.is_empty() => {}
             Some(key) => self.values.push(Effective { key, value, origin }),
-            None => self.complaints.push(format!(
+            None => self.warnings.push(format!(
                 "{origin}: {} is not a setting{}. It is ignored.",
                 quoted(key),
                 nearest_hint(key, names)
@@ -169,7 +169,7 @@ impl Offers {
                 match value.to_str() {
                     Some(value) => self.add(&key, value, origin),
                     None => {
-                        self.complaints.push(format!("{origin}: it is not UTF-8. It is ignored."))
+                        self.warnings.push(format!("{origin}: it is not UTF-8. It is ignored."))
                     }
                 }
             }
@@ -177,11 +177,11 @@ impl Offers {
     }
 
     fn add_file(&mut self, path: &Path, source: &str) {
-        let (earlier_values, earlier_complaints) = (self.values.len(), self.complaints.len());
+        let (earlier_values, earlier_warnings) = (self.values.len(), self.warnings.len());
         for (line, content) in file::lines(source) {
             let origin = Origin::File { path: path.into(), line };
-            if self.complaints.len() - earlier_complaints == MOST_COMPLAINTS_PER_FILE {
-                self.complaints.push(format!("{origin}: too many mistakes. The rest is ignored."));
+            if self.warnings.len() - earlier_warnings == MOST_WARNINGS_PER_FILE {
+                self.warnings.push(format!("{origin}: too many mistakes. The rest is ignored."));
                 break;
             }
             match content {
@@ -192,15 +192,15 @@ impl Offers {
                     self.values.extend(others);
                     self.add(&key, value, origin);
                 }
-                Line::WithoutEquals(text) => self.complaints.push(format!(
+                Line::WithoutEquals(text) => self.warnings.push(format!(
                     "{origin}: {} has no = between key and value. It is ignored.",
                     quoted(text)
                 )),
-                Line::RunOn(name) => self.complaints.push(format!(
+                Line::RunOn(name) => self.warnings.push(format!(
                     "{origin}: {} needs a line of its own. The line is ignored.",
                     quoted(name)
                 )),
-                Line::WrongPrefix(name) => self.complaints.push(format!(
+                Line::WrongPrefix(name) => self.warnings.push(format!(
                     "{origin}: {} does not start with \"{FILE_PREFIX}.\". It is ignored.",
                     quoted(name)
                 )),
@@ -208,25 +208,24 @@ impl Offers {
         }
     }
 
-    fn doubt_values(&mut self, path: &Path, marked: &str) {
-        let doubts = file::lines(marked).filter_map(|(line, content)| match content {
+    fn warn_of_garbled_values(&mut self, path: &Path, marked: &str) {
+        let warnings = file::lines(marked).filter_map(|(line, content)| match content {
             Line::Setting { key, value } if value.contains(UNKNOWN_LETTER) => {
                 let origin = Origin::File { path: path.into(), line };
                 Some(format!("{origin}: {}: {UNKNOWN_ENCODING}.", printable(&key)))
             }
             _ => None,
         });
-        self.complaints.extend(doubts.take(MOST_COMPLAINTS_PER_FILE));
+        self.warnings.extend(warnings.take(MOST_WARNINGS_PER_FILE));
     }
 
     fn choose(self, environment: &Environment) -> Configuration {
-        let mut resolution =
-            Configuration { complaints: self.complaints, ..Configuration::default() };
+        let mut resolution = Configuration { warnings: self.warnings, ..Configuration::default() };
         for key in TABLE {
             let default =
                 Effective { key: key.name, value: key.default.into(), origin: Origin::Default };
-            let offers = self.values.iter().filter(|offer| offer.key == key.name);
-            resolution.apply_first_usable(key, offers.cloned().chain([default]), environment);
+            let candidates = self.values.iter().filter(|candidate| candidate.key == key.name);
+            resolution.apply_first_usable(key, candidates.cloned().chain([default]), environment);
         }
         resolution
     }
@@ -236,17 +235,17 @@ impl Configuration {
     fn apply_first_usable(
         &mut self,
         key: &Key,
-        offers: impl Iterator<Item = Effective>,
+        candidates: impl Iterator<Item = Effective>,
         environment: &Environment,
     ) {
         let mut refused = Vec::new();
-        for mut offer in offers {
-            let place = format!("{}: {}", offer.origin, key.name);
-            let file_folder = match &offer.origin {
+        for mut candidate in candidates {
+            let place = format!("{}: {}", candidate.origin, key.name);
+            let file_folder = match &candidate.origin {
                 Origin::File { path, .. } => path.parent(),
                 _ => None,
             };
-            let text = &offer.value;
+            let text = &candidate.value;
             let mut input =
                 Input { text, environment, file_folder, skipped: vec![], replaced: None };
             if let Err(cause) = (key.apply)(self, &mut input) {
@@ -254,18 +253,18 @@ impl Configuration {
                 continue;
             }
             let skipped = input.skipped.iter();
-            self.complaints.extend(skipped.map(|why| format!("{place}: {why}. The rest applies.")));
+            self.warnings.extend(skipped.map(|why| format!("{place}: {why}. The rest applies.")));
             if let Some((cause, stand_in)) = input.replaced {
-                self.complaints.push(format!("{}: {cause}. Using {stand_in}.", offer.origin));
-                offer.value = stand_in.into();
+                self.warnings.push(format!("{}: {cause}. Using {stand_in}.", candidate.origin));
+                candidate.value = stand_in.into();
             }
-            let instead = match (offer.value.as_str(), &offer.origin) {
+            let instead = match (candidate.value.as_str(), &candidate.origin) {
                 ("", _) => "It stays unset.".into(),
                 (value, Origin::Default) => format!("Using the default, {value}."),
                 (value, origin) => format!("Using {} from {origin}.", quoted(value)),
             };
-            self.complaints.extend(refused.iter().map(|refusal| format!("{refusal} {instead}")));
-            return self.values.push(offer);
+            self.warnings.extend(refused.iter().map(|refusal| format!("{refusal} {instead}")));
+            return self.values.push(candidate);
         }
     }
 }

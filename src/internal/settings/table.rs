@@ -11,7 +11,7 @@ use crate::internal::{message::MessageId, profile::Model};
 
 /// How Vulkan Configurator should present a setting.
 #[derive(Clone, Copy, Debug)]
-pub enum Kind {
+pub enum ValueType {
     Boolean,
     Integer,
     Text,
@@ -24,7 +24,7 @@ pub enum Kind {
 pub struct Key {
     pub name: &'static str,
     pub label: &'static str,
-    pub kind: Kind,
+    pub kind: ValueType,
     /// Empty if there is none.
     pub default: &'static str,
     pub meaning: &'static str,
@@ -36,7 +36,7 @@ pub const TABLE: &[Key] = &[
     Key {
         name: "mode",
         label: "Mode",
-        kind: Kind::OneOf(Mode::NAMES),
+        kind: ValueType::OneOf(Mode::NAMES),
         default: "auto",
         meaning: "forward: validate only, and offer nothing that the driver lacks. emulate: the \
                   profile answers every query. auto: emulate if a profile is named; otherwise the \
@@ -48,7 +48,7 @@ pub const TABLE: &[Key] = &[
     Key {
         name: "profile",
         label: "GPU profile",
-        kind: Kind::Text,
+        kind: ValueType::Text,
         default: "",
         meaning: "The GPU to answer as: a built-in name such as adreno-740, or the path of a JSON \
                   profile.",
@@ -57,7 +57,7 @@ pub const TABLE: &[Key] = &[
     Key {
         name: "granularity",
         label: "Granularity",
-        kind: Kind::Text,
+        kind: ValueType::Text,
         default: "",
         meaning: "WxH: the answer to both granularity queries, unless the mode is forward.",
         apply: |Configuration { settings, .. }, input| {
@@ -68,7 +68,7 @@ pub const TABLE: &[Key] = &[
     Key {
         name: "extensions",
         label: "Emulated extensions",
-        kind: Kind::AnyOf(Extension::NAMES),
+        kind: ValueType::AnyOf(Extension::NAMES),
         default: "all",
         meaning: "Which extensions to offer where the driver lacks them: a list, all or none.",
         apply: |Configuration { settings, .. }, input| {
@@ -79,7 +79,7 @@ pub const TABLE: &[Key] = &[
     Key {
         name: "check_render_area",
         label: "Check render areas",
-        kind: Kind::Boolean,
+        kind: ValueType::Boolean,
         default: "true",
         meaning: "Warn about render areas that miss the granularity.",
         apply: |Configuration { settings, .. }, input| {
@@ -89,7 +89,7 @@ pub const TABLE: &[Key] = &[
     Key {
         name: "pointer_checks",
         label: "Pointer checks",
-        kind: Kind::OneOf(PointerChecks::NAMES),
+        kind: ValueType::OneOf(PointerChecks::NAMES),
         default: "full",
         meaning: "full: pointers must be aligned, and readable or writable for their whole length. \
                   null: check only for null and alignment, and make no system call.",
@@ -100,7 +100,7 @@ pub const TABLE: &[Key] = &[
     Key {
         name: "report_flags",
         label: "Logged severities",
-        kind: Kind::AnyOf(ReportFlag::NAMES),
+        kind: ValueType::AnyOf(ReportFlag::NAMES),
         default: "error,warn,perf",
         meaning: "What the layer's own log prints. Callbacks have their own masks.",
         apply: |Configuration { settings, .. }, input| {
@@ -111,7 +111,7 @@ pub const TABLE: &[Key] = &[
     Key {
         name: "debug_action",
         label: "Debug action",
-        kind: Kind::AnyOf(Action::NAMES),
+        kind: ValueType::AnyOf(Action::NAMES),
         default: "VK_DBG_LAYER_ACTION_DEFAULT,VK_DBG_LAYER_ACTION_LOG_MSG",
         meaning: "What a message does besides reaching the program's callbacks. DEFAULT: log \
                   unless the program has a callback. LOG_MSG without DEFAULT: always log. BREAK: \
@@ -124,7 +124,7 @@ pub const TABLE: &[Key] = &[
     Key {
         name: "log_filename",
         label: "Log file",
-        kind: Kind::SaveFile,
+        kind: ValueType::SaveFile,
         default: "stderr",
         meaning: "stderr, stdout, or a file to append to; %p is the process id.",
         apply: |Configuration { settings, .. }, input| {
@@ -139,7 +139,7 @@ pub const TABLE: &[Key] = &[
     Key {
         name: "message_id_filter",
         label: "Muted messages",
-        kind: Kind::List,
+        kind: ValueType::List,
         default: "",
         meaning: "Message ids or numbers to mute. A call with a bad handle or pointer is still \
                   kept from the driver.",
@@ -153,7 +153,7 @@ pub const TABLE: &[Key] = &[
     Key {
         name: "duplicate_message_limit",
         label: "Duplicate message limit",
-        kind: Kind::Integer,
+        kind: ValueType::Integer,
         default: "10",
         meaning: "How often each message id is sent; 0 is unlimited. The findings file has no limit.",
         apply: |Configuration { settings, .. }, input| {
@@ -163,7 +163,7 @@ pub const TABLE: &[Key] = &[
     Key {
         name: "report_filename",
         label: "Findings file",
-        kind: Kind::SaveFile,
+        kind: ValueType::SaveFile,
         default: "",
         meaning: "A file to append findings to, as JSON Lines; %p is the process id.",
         apply: |Configuration { settings, .. }, input| {
@@ -174,7 +174,7 @@ pub const TABLE: &[Key] = &[
     Key {
         name: "identity",
         label: "Report the profile's GPU",
-        kind: Kind::Boolean,
+        kind: ValueType::Boolean,
         default: "false",
         meaning: "Report the profile's GPU as the device, so that engines take their tiler paths.",
         apply: apply_identity,
@@ -182,7 +182,7 @@ pub const TABLE: &[Key] = &[
     Key {
         name: "check_traffic",
         label: "Check tile traffic",
-        kind: Kind::Boolean,
+        kind: ValueType::Boolean,
         default: "false",
         meaning: "Follow submitted passes, and warn about the loads and stores that they waste.",
         apply: |configuration, input| {
@@ -208,7 +208,7 @@ fn output_path(input: &Input<'_>) -> PathBuf {
 }
 
 fn apply_profile(
-    Configuration { settings, model, complaints, .. }: &mut Configuration,
+    Configuration { settings, model, warnings, .. }: &mut Configuration,
     input: &mut Input<'_>,
 ) -> Result<(), String> {
     let reference = input.unless_none().filter(|_| settings.mode != Mode::Forward);
@@ -222,7 +222,7 @@ fn apply_profile(
         input.replaced = Some((error.to_string(), crate::internal::profile::GENERIC));
         Model::generic()
     });
-    complaints.extend(loaded.doubts.iter().map(|doubt| format!("{doubt}.")));
+    warnings.extend(loaded.warnings.iter().map(|warning| format!("{warning}.")));
     settings.profile = Some(loaded.profile.clone());
     *model = Some(loaded);
     Ok(())

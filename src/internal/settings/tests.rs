@@ -22,7 +22,7 @@ fn the_defaults_are_usable_and_the_sample_file_sets_exactly_them() {
     assert!(defaults.settings.check_render_area && !defaults.settings.emulates());
 
     let sample = resolve_text(&sample_file().replace(&format!("#{FILE_PREFIX}"), FILE_PREFIX));
-    assert_eq!((sample.settings, sample.complaints), (defaults.settings, vec![]));
+    assert_eq!((sample.settings, sample.warnings), (defaults.settings, vec![]));
     assert_ne!(sample.values[0].origin, Origin::Default);
 }
 
@@ -45,9 +45,9 @@ fn each_key_comes_from_the_strongest_source_that_sets_it() {
     let application = [("pointer_checks", "full"), ("duplicate_message_limit", "3")];
     let application = application.map(|(key, value)| (key.into(), value.into()));
 
-    let Resolution { settings, complaints, .. } =
+    let Resolution { settings, warnings, .. } =
         resolve(&environment(&variables, root.path()), &application);
-    assert_eq!(complaints, [""; 0]);
+    assert_eq!(warnings, [""; 0]);
     assert_eq!(settings.mode, Mode::Emulate);
     assert_eq!(settings.granularity, Some(Extent::new(2, 2)));
     assert_eq!(settings.pointer_checks, PointerChecks::Null);
@@ -67,12 +67,12 @@ fn a_complaint_names_the_place_the_nearest_choice_and_what_applies() {
         ("duplicate_message_limit = -1", ["whole number", "the default, 10"]),
         ("message_id_filter = TILEWISE-setings", ["nearest: TILEWISE-settings", "unset"]),
     ] {
-        let complaints = ours(line).complaints;
-        assert_eq!(complaints.len(), 1, "{complaints:?}");
-        assert!(complaints[0].starts_with("vk_layer_settings.txt:1: "), "{complaints:?}");
-        assert!(parts.iter().all(|part| complaints[0].contains(part)), "{complaints:?}");
+        let warnings = ours(line).warnings;
+        assert_eq!(warnings.len(), 1, "{warnings:?}");
+        assert!(warnings[0].starts_with("vk_layer_settings.txt:1: "), "{warnings:?}");
+        assert!(parts.iter().all(|part| warnings[0].contains(part)), "{warnings:?}");
     }
-    assert!(resolve_text("tilewise.mode = forward").complaints[0].contains(FILE_PREFIX));
+    assert!(resolve_text("tilewise.mode = forward").warnings[0].contains(FILE_PREFIX));
 }
 
 #[test]
@@ -87,7 +87,7 @@ fn a_filter_takes_ids_and_numbers_with_any_delimiter() {
     ] {
         let resolution = ours(&format!("message_id_filter = {filter} # why"));
         assert_eq!(resolution.settings.muted, [first, second].into(), "{filter}");
-        assert_eq!(resolution.complaints, [""; 0]);
+        assert_eq!(resolution.warnings, [""; 0]);
     }
 }
 
@@ -99,7 +99,7 @@ fn a_line_as_people_type_it_is_the_clean_one() {
         "\tTILEWISE_TILING . Profile\u{a0}= “Mali-G52”\n\"tilewise_tiling.granularity\"='16 X 4' #\n\
          tilewise_tiling.debug_action=fail\nkhronos_validation.mode = nonsense\nprose. Really",
     );
-    assert_eq!((typed.settings, typed.complaints), (clean.settings, vec![]));
+    assert_eq!((typed.settings, typed.warnings), (clean.settings, vec![]));
     let path = ours("report_filename = \"a#b.jsonl\" # note").settings.report_filename;
     assert_eq!(path, Some("a#b.jsonl".into()));
 }
@@ -114,6 +114,6 @@ fn a_device_or_an_oversized_file_is_refused() {
     {
         let resolution =
             resolve(&environment(&[("VK_LAYER_SETTINGS_PATH", path)], root.path()), &[]);
-        assert!(resolution.complaints[0].contains(cause), "{:?}", resolution.complaints);
+        assert!(resolution.warnings[0].contains(cause), "{:?}", resolution.warnings);
     }
 }

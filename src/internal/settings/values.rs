@@ -159,7 +159,7 @@ pub(super) fn list<T: Ord, I: IntoIterator<Item = T>>(
 ) -> Result<BTreeSet<T>, String> {
     let is_delimiter = |c: char| c.is_whitespace() || matches!(c, ',' | ':' | ';' | '|');
     let words = text.split(is_delimiter).map(unquoted).filter(|word| !word.is_empty());
-    let (mut values, mut complaints, mut any_good) = (BTreeSet::new(), Vec::new(), false);
+    let (mut values, mut warnings, mut any_good) = (BTreeSet::new(), Vec::new(), false);
     for word in words {
         match item(word) {
             Ok(good) => {
@@ -167,17 +167,17 @@ pub(super) fn list<T: Ord, I: IntoIterator<Item = T>>(
                 values.extend(good);
             }
             Err(_) if word.eq_ignore_ascii_case("none") => any_good = true,
-            Err(complaint) => complaints.push(complaint),
+            Err(complaint) => warnings.push(complaint),
         }
         // A file of noise should cost neither time nor a page of warnings.
-        if complaints.len() == MOST_BAD_ITEMS {
-            return Err(format!("{}, and so are many other items", complaints[0]));
+        if warnings.len() == MOST_BAD_ITEMS {
+            return Err(format!("{}, and so are many other items", warnings[0]));
         }
     }
-    if !any_good && !complaints.is_empty() {
-        return Err(complaints.join("; "));
+    if !any_good && !warnings.is_empty() {
+        return Err(warnings.join("; "));
     }
-    skipped.extend(complaints);
+    skipped.extend(warnings);
     Ok(values)
 }
 

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::{
-    contents::{Contents, Followed, Moment, Reach, Unread},
+    contents::{Contents, PendingStore, Time, TrackedImage, UnseenAccess},
     events::{Event, Image, ImageKey, Pass, Queue, Recording, Region, StepId, Use},
-    frames::{FrameNews, Frames},
+    frames::{FrameUpdate, Frames},
     schedule::{Operation, Point, Schedule, SemaphoreKey, SemaphoreType},
-    verdicts::{Blame, Verdicts, Waste, WasteNews},
+    tallies::{StepSlot, Waste, WasteTallies, WasteUpdate},
 };
 use crate::internal::{
     findings::{Check, FindingId, Reason, Totals, Unjudged, is_due},
@@ -17,9 +17,9 @@ use crate::internal::{
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum News {
-    Waste(WasteNews),
-    Frame(FrameNews),
+pub enum Update {
+    Waste(WasteUpdate),
+    Frame(FrameUpdate),
     Totals(Totals),
     Unjudged(Unjudged),
     /// The step's waste is withdrawn, because the same step has also done needed work.
@@ -28,18 +28,18 @@ pub enum News {
 
 #[derive(Default)]
 struct Images {
-    known: FxHashMap<ImageKey, Followed>,
+    known: FxHashMap<ImageKey, TrackedImage>,
     made: u64,
     are_all_exposed: bool,
 }
 
 impl Images {
     #[inline]
-    fn get(&mut self, region: &Region) -> Option<(&mut Followed, Reach)> {
-        let followed = self.known.get_mut(&region.image?)?;
-        followed.image.is_exposed |= self.are_all_exposed;
-        let reach = followed.reach();
-        Some((followed, reach))
+    fn get(&mut self, region: &Region) -> Option<(&mut TrackedImage, UnseenAccess)> {
+        let tracked = self.known.get_mut(&region.image?)?;
+        tracked.image.is_exposed |= self.are_all_exposed;
+        let access = tracked.access();
+        Some((tracked, access))
     }
 }
 
@@ -49,9 +49,9 @@ impl Images {
 pub struct Analysis {
     images: Images,
     schedule: Schedule,
-    verdicts: Verdicts,
+    tallies: WasteTallies,
     frames: Frames,
-    now: Moment,
+    now: Time,
     /// The area of the pass that has just ended, if the next could have been part of it.
     last_area: Option<Rect>,
     last_regions: Vec<Region>,
@@ -67,8 +67,8 @@ pub struct Analysis {
     is_all_due: bool,
 }
 
-fn blame(step: Option<StepId>, slot: usize) -> Option<Blame> {
-    step.map(|step| Blame { step, slot: slot as u32 })
+fn origin(step: Option<StepId>, slot: usize) -> Option<StepSlot> {
+    step.map(|step| StepSlot { step, slot: slot as u32 })
 }
 
 fn bytes_of(area: Rect, pixel_bytes: u32) -> u64 {
@@ -87,20 +87,20 @@ impl Analysis {
     pub fn add_image(&mut self, image: Image) -> ImageKey {
         self.images.made += 1;
         let key = ImageKey(self.images.made);
-        self.images.known.insert(key, Followed::new(image));
+        self.images.known.insert(key, TrackedImage::new(image));
         key
     }
 
     pub fn edit_image(&mut self, key: ImageKey, edit: impl FnOnce(&mut Image)) {
-        if let Some(followed) = self.images.known.get_mut(&key) {
-            edit(&mut followed.image);
+        if let Some(tracked) = self.images.known.get_mut(&key) {
+            edit(&mut tracked.image);
         }
     }
 
     pub fn remove_image(&mut self, key: ImageKey) {
-        if let Some(mut followed) = self.images.known.remove(&key) {
-            followed.image.is_exposed |= self.images.are_all_exposed;
-            followed.end(&mut self.verdicts);
+        if let Some(mut tracked) = self.images.known.remove(&key) {
+            tracked.image.is_exposed |= self.images.are_all_exposed;
+            tracked.end(&mut self.tallies);
         }
     }
 
@@ -157,7 +157,7 @@ impl Analysis {
         // One queue runs in the order of submission, whatever it waits for.
         if self.schedule.has_guessed && self.has_several_queues && self.expose_all() {
             let detail = "one of several queues waited for a signal that was not seen";
-            self.verdicts.give_up(Unjudged::new(Check::Traffic, Reason::UnknownOrder, detail));
+            self.tallies.give_up(Unjudged::new(Check::Traffic, Reason::UnknownOrder, detail));
         }
     }
 
@@ -203,7 +203,7 @@ impl Analysis {
 
     fn close_frame(&mut self) {
         let before = std::mem::replace(&mut self.bytes_before_frame, moved(&self.totals));
-        self.frames.end(self.bytes_before_frame - before, &mut self.verdicts);
+        self.frames.end(self.bytes_before_frame - before, &mut self.tallies);
         self.last_area = None;
     }
 
@@ -216,18 +216,18 @@ impl Analysis {
         if self.totals.frames == 0 {
             self.close_frame();
         }
-        self.verdicts.make_all_due();
+        self.tallies.make_all_due();
         self.frames.make_all_due();
         self.is_all_due = true;
     }
 
     /// What is new, or has grown enough to be written again.
-    pub fn news(&mut self, mut new_id: impl FnMut() -> FindingId) -> Vec<News> {
-        let mut news = Vec::new();
-        news.extend(self.verdicts.newly_given_up().iter().cloned().map(News::Unjudged));
-        news.extend(self.verdicts.disputed.drain(..).map(News::Disputed));
-        self.verdicts.news(&mut new_id, |waste| news.push(News::Waste(waste)));
-        self.frames.news(&mut new_id, |frame| news.push(News::Frame(frame)));
+    pub fn take_updates(&mut self, mut new_id: impl FnMut() -> FindingId) -> Vec<Update> {
+        let mut updates = Vec::new();
+        updates.extend(self.tallies.newly_given_up().iter().cloned().map(Update::Unjudged));
+        updates.extend(self.tallies.disputed.drain(..).map(Update::Disputed));
+        self.tallies.take_updates(&mut new_id, |waste| updates.push(Update::Waste(waste)));
+        self.frames.take_updates(&mut new_id, |frame| updates.push(Update::Frame(frame)));
         if self.written.is_none() {
             self.totals.finding = new_id();
         }
@@ -243,9 +243,9 @@ impl Analysis {
             .is_none_or(|written| has_grown(written) || (self.is_all_due && written != self.totals))
         {
             self.written = Some(self.totals);
-            news.push(News::Totals(self.totals));
+            updates.push(Update::Totals(self.totals));
         }
-        news
+        updates
     }
 
     fn event(&mut self, event: &Event) {
@@ -258,8 +258,8 @@ impl Analysis {
                 self.totals.loaded_bytes = self.totals.loaded_bytes.saturating_add(bytes);
                 self.totals.stored_bytes = self.totals.stored_bytes.saturating_add(bytes);
                 if is_avoidable {
-                    self.verdicts.prove(
-                        blame(step, slot as usize),
+                    self.tallies.prove(
+                        origin(step, slot as usize),
                         Waste::SubpassNotMerged,
                         bytes.saturating_mul(2),
                         true,
@@ -268,7 +268,7 @@ impl Analysis {
             }
             Event::Transition { region, from, to } => self.transition(&region, from, to),
             Event::Read(region) => {
-                self.transfer(&region, |contents, _, verdicts| contents.read(None, verdicts))
+                self.transfer(&region, |contents, _, tallies| contents.read(None, tallies))
             }
             Event::Write(region, area) => self.write(&region, area, false),
             Event::Clear { step, region, area, pixel_bytes } => {
@@ -292,36 +292,36 @@ impl Analysis {
     }
 
     fn transition(&mut self, region: &Region, from: Layout, to: Layout) {
-        let Some((followed, _)) = self.images.get(region) else { return };
-        followed.image.is_exposed |= from.max(to) == Layout::Shared;
-        let (reach, mut was_open) = (followed.reach(), false);
-        followed.each(region, |contents, _| {
+        let Some((tracked, _)) = self.images.get(region) else { return };
+        tracked.image.is_exposed |= from.max(to) == Layout::Shared;
+        let (access, mut was_open) = (tracked.access(), false);
+        tracked.each(region, |contents, _| {
             was_open |= contents.is_open;
             match from {
-                Layout::Undefined => contents.lose(None, reach, &mut self.verdicts),
-                from => contents.enter(from, reach),
+                Layout::Undefined => contents.lose(None, access, &mut self.tallies),
+                from => contents.enter(from, access),
             }
-            contents.enter(to, reach);
+            contents.enter(to, access);
         });
         if was_open {
-            followed.last_open = self.now;
+            tracked.last_open = self.now;
         }
     }
 
     fn transfer(
         &mut self,
         region: &Region,
-        mut visit: impl FnMut(&mut Contents, Reach, &mut Verdicts),
+        mut visit: impl FnMut(&mut Contents, UnseenAccess, &mut WasteTallies),
     ) {
-        let Some((followed, reach)) = self.images.get(region) else { return };
-        (followed.needs_memory, followed.last_used) = (true, self.now);
-        followed.each(region, |contents, _| visit(contents, reach, &mut self.verdicts));
+        let Some((tracked, access)) = self.images.get(region) else { return };
+        (tracked.needs_memory, tracked.last_used) = (true, self.now);
+        tracked.each(region, |contents, _| visit(contents, access, &mut self.tallies));
     }
 
     fn write(&mut self, region: &Region, area: Option<Rect>, is_clear: bool) {
-        self.transfer(region, |contents, reach, verdicts| {
+        self.transfer(region, |contents, access, tallies| {
             if area.is_some() {
-                contents.lose(area, reach, verdicts);
+                contents.lose(area, access, tallies);
             }
             contents.define(area);
             contents.cleared = is_clear.then_some(contents.is_open);
@@ -332,13 +332,13 @@ impl Analysis {
     /// use for the destination since.
     fn resolve(&mut self, (source, from): (Region, Rect), (destination, to): (Region, Rect)) {
         let now = self.now;
-        let busy_until = self.images.get(&destination).map_or(0, |(followed, reach)| {
+        let busy_until = self.images.get(&destination).map_or(0, |(tracked, access)| {
             let mut is_open = false;
-            followed.each(&destination, |contents, _| is_open |= contents.is_open);
-            let last_open = if is_open { now - 1 } else { followed.last_open };
-            followed.last_used.max(if reach.is_sampled { last_open } else { 0 })
+            tracked.each(&destination, |contents, _| is_open |= contents.is_open);
+            let last_open = if is_open { now - 1 } else { tracked.last_open };
+            tracked.last_used.max(if access.is_sampled { last_open } else { 0 })
         });
-        self.transfer(&source, |contents, _, verdicts| match &mut contents.unread[..] {
+        self.transfer(&source, |contents, _, tallies| match &mut contents.pending[..] {
             [store]
                 if store.area == from
                     && from == to
@@ -347,7 +347,7 @@ impl Analysis {
             {
                 store.was_resolved = true
             }
-            _ => contents.read(Some(from), verdicts),
+            _ => contents.read(Some(from), tallies),
         });
         self.write(&destination, Some(to), false);
     }
@@ -358,7 +358,7 @@ impl Analysis {
             self.totals.passes += 1;
             self.frames.step(pass.step, pass.area);
             if let Some(bytes) = pass.misaligned_bytes {
-                self.verdicts.prove(blame(pass.step, 0), Waste::MisalignedArea, bytes, true);
+                self.tallies.prove(origin(pass.step, 0), Waste::MisalignedArea, bytes, true);
             }
             for used in uses {
                 self.transition(&used.region, used.layouts[0], used.layouts[1]);
@@ -366,13 +366,13 @@ impl Analysis {
             let is_split = self.continues_last_pass(pass, uses);
             uses.iter()
                 .enumerate()
-                .for_each(|(slot, used)| self.begin(pass, blame(pass.step, slot), used, is_split));
+                .for_each(|(slot, used)| self.begin(pass, origin(pass.step, slot), used, is_split));
         }
         self.last_area = None;
         if !pass.suspends {
             uses.iter()
                 .enumerate()
-                .for_each(|(slot, used)| self.end(pass, blame(pass.step, slot), used));
+                .for_each(|(slot, used)| self.end(pass, origin(pass.step, slot), used));
             // A resolve has to happen where it does.
             self.last_area = uses.iter().all(|used| !used.is_resolved_to).then_some(pass.area);
             (self.last_step, self.is_in_later_batch) = (pass.step, false);
@@ -385,11 +385,11 @@ impl Analysis {
         let drawn = || uses.iter().filter(|used| !used.is_resolved_to).map(|used| &used.region);
         let images = &mut self.images;
         let is_unseen = |region: &Region| {
-            let Some((followed, reach)) = images.get(region) else { return false };
-            let mut may_be_read = reach.is_exposed;
-            followed.each(region, |contents, _| {
-                may_be_read |= reach.may_have_read(
-                    contents.is_open || contents.unread.iter().any(|store| store.was_open),
+            let Some((tracked, access)) = images.get(region) else { return false };
+            let mut may_be_read = access.is_exposed;
+            tracked.each(region, |contents, _| {
+                may_be_read |= access.may_have_read(
+                    contents.is_open || contents.pending.iter().any(|store| store.was_open),
                 );
             });
             !may_be_read
@@ -402,67 +402,75 @@ impl Analysis {
             && drawn().all(is_unseen)
     }
 
-    fn begin(&mut self, pass: &Pass, blame: Option<Blame>, used: &Use, is_split: bool) {
+    fn begin(&mut self, pass: &Pass, origin: Option<StepSlot>, used: &Use, is_split: bool) {
         let (area, bytes) = (pass.area, bytes_of(pass.area, used.pixel_bytes));
         if used.load == LoadOp::Load {
             add(&mut self.totals.loaded_bytes, bytes, &used.region);
         }
-        let Some((followed, reach)) = self.images.get(&used.region) else { return };
-        let (verdicts, now) = (&mut self.verdicts, self.now);
-        let level = followed.image.size.at_mip_level(used.region.level);
+        let Some((tracked, access)) = self.images.get(&used.region) else { return };
+        let (tallies, now) = (&mut self.tallies, self.now);
+        let level = tracked.image.size.at_mip_level(used.region.level);
         // Elsewhere the pass would not clear, and without a store the clear is what lasts.
         let could_clear =
             area == Rect::new(0, 0, level.width, level.height) && used.store != StoreOp::None;
-        (followed.was_drawn_to, followed.last_used) = (true, now);
-        followed.needs_memory |= matches!(used.load, LoadOp::Load | LoadOp::None);
-        followed.each(&used.region, |contents, counts| match used.load {
+        (tracked.was_drawn_to, tracked.last_used) = (true, now);
+        tracked.needs_memory |= matches!(used.load, LoadOp::Load | LoadOp::None);
+        tracked.each(&used.region, |contents, counts| match used.load {
             LoadOp::Load => {
                 let was_just_stored =
-                    contents.unread.last().is_some_and(|store| store.at + 1 == now);
+                    contents.pending.last().is_some_and(|store| store.at + 1 == now);
                 if could_clear
-                    && contents.cleared.is_some_and(|was_open| !reach.may_have_read(was_open))
+                    && contents.cleared.is_some_and(|was_open| !access.may_have_read(was_open))
                 {
-                    verdicts.prove(blame, Waste::ClearThenLoad, 2 * bytes, counts);
-                } else if !contents.is_defined_in(area) && !reach.is_exposed {
-                    verdicts.prove(blame, Waste::LoadOfUndefined, bytes, counts);
+                    tallies.prove(origin, Waste::ClearThenLoad, 2 * bytes, counts);
+                } else if !contents.is_defined_in(area) && !access.is_exposed {
+                    tallies.prove(origin, Waste::LoadOfUndefined, bytes, counts);
                 } else {
-                    verdicts.withdraw(blame, Waste::ClearThenLoad);
+                    tallies.withdraw(origin, Waste::ClearThenLoad);
                     if is_split && was_just_stored {
-                        verdicts.prove(blame, Waste::SplitPass, 2 * bytes, counts);
+                        tallies.prove(origin, Waste::SplitPass, 2 * bytes, counts);
                     }
                 }
-                contents.read(Some(area), verdicts);
+                contents.read(Some(area), tallies);
             }
-            LoadOp::Clear | LoadOp::DontCare => contents.lose(Some(area), reach, verdicts),
+            LoadOp::Clear | LoadOp::DontCare => contents.lose(Some(area), access, tallies),
             LoadOp::None => contents.cleared = None,
         });
     }
 
-    fn end(&mut self, pass: &Pass, blame: Option<Blame>, used: &Use) {
+    fn end(&mut self, pass: &Pass, origin: Option<StepSlot>, used: &Use) {
         let (area, bytes) = (pass.area, bytes_of(pass.area, used.pixel_bytes));
         let stores = used.store == StoreOp::Store || used.is_resolved_to;
         if stores {
             add(&mut self.totals.stored_bytes, bytes, &used.region);
         }
-        let Some((followed, _)) = self.images.get(&used.region) else { return };
-        followed.needs_memory |= stores;
-        followed.image.is_exposed |= used.layouts[2] == Layout::Shared;
-        let (verdicts, at, reach) = (&mut self.verdicts, self.now, followed.reach());
-        followed.each(&used.region, |contents, counts| {
+        let Some((tracked, _)) = self.images.get(&used.region) else { return };
+        tracked.needs_memory |= stores;
+        tracked.image.is_exposed |= used.layouts[2] == Layout::Shared;
+        let (tallies, at, access) = (&mut self.tallies, self.now, tracked.access());
+        tracked.each(&used.region, |contents, counts| {
             if used.store == StoreOp::DontCare && !used.is_resolved_to {
-                contents.lose(Some(area), reach, verdicts);
+                contents.lose(Some(area), access, tallies);
             } else if stores || used.load.overwrites() {
                 contents.define(Some(area));
             }
             // No store operation can spare a resolve.
             if stores && !used.is_resolved_to {
                 contents.store(
-                    Unread { area, blame, bytes, counts, at, was_open: false, was_resolved: false },
-                    reach,
-                    verdicts,
+                    PendingStore {
+                        area,
+                        origin,
+                        bytes,
+                        counts,
+                        at,
+                        was_open: false,
+                        was_resolved: false,
+                    },
+                    access,
+                    tallies,
                 );
             }
-            contents.enter(used.layouts[2], reach);
+            contents.enter(used.layouts[2], access);
         });
     }
 }

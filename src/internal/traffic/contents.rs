@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{
     events::{Image, Region},
-    verdicts::{Blame, Verdicts, Waste},
+    tallies::{StepSlot, Waste, WasteTallies},
 };
 use crate::internal::{
     findings::{Check, Limit},
@@ -13,19 +13,20 @@ use crate::internal::{
 };
 
 const EVERYWHERE: Rect = Rect::new(0, 0, u32::MAX, u32::MAX);
-const UNREAD: Limit = Limit { most: 4096, of: "unread areas of one image", check: Check::Traffic };
+const PENDING_STORES: Limit =
+    Limit { most: 4096, of: "unread areas of one image", check: Check::Traffic };
 
 /// A count of passes and other work, to tell what came between two things.
-pub(super) type Moment = u64;
+pub(super) type Time = u64;
 
 /// A store that nothing is known to have read.
 #[derive(Clone, Copy)]
-pub(super) struct Unread {
+pub(super) struct PendingStore {
     pub area: Rect,
-    pub blame: Option<Blame>,
+    pub origin: Option<StepSlot>,
     pub bytes: u64,
     pub counts: bool,
-    pub at: Moment,
+    pub at: Time,
     /// It has been in a layout in which a shader could have read it.
     pub was_open: bool,
     /// A command has resolved it, as its pass could have.
@@ -37,28 +38,28 @@ pub(super) struct Contents {
     /// Outside this, nothing is defined.
     defined: Option<Rect>,
     pub is_open: bool,
-    pub unread: SmallVec<[Unread; 1]>,
+    pub pending: SmallVec<[PendingStore; 1]>,
     /// A command cleared it, and since then it has only changed layouts: whether to an open one.
     pub cleared: Option<bool>,
 }
 
 /// Who but passes and transfers can get at an image.
 #[derive(Clone, Copy)]
-pub(super) struct Reach {
+pub(super) struct UnseenAccess {
     pub is_exposed: bool,
     pub is_sampled: bool,
     pub is_written: bool,
 }
 
-impl Reach {
+impl UnseenAccess {
     pub fn may_have_read(self, was_open: bool) -> bool {
         self.is_exposed || (was_open && self.is_sampled)
     }
 }
 
-fn needed(store: &Unread, verdicts: &mut Verdicts) {
-    verdicts.withdraw(store.blame, Waste::StoreNeverRead);
-    verdicts.withdraw(store.blame, Waste::SeparateResolve);
+fn needed(store: &PendingStore, tallies: &mut WasteTallies) {
+    tallies.withdraw(store.origin, Waste::StoreNeverRead);
+    tallies.withdraw(store.origin, Waste::SeparateResolve);
 }
 
 impl Contents {
@@ -66,48 +67,48 @@ impl Contents {
         self.defined.is_some_and(|defined| defined.overlaps(area))
     }
 
-    pub fn enter(&mut self, layout: Layout, reach: Reach) {
+    pub fn enter(&mut self, layout: Layout, access: UnseenAccess) {
         self.is_open = layout >= Layout::Open;
         if self.is_open {
-            self.unread.iter_mut().for_each(|store| store.was_open = true);
+            self.pending.iter_mut().for_each(|store| store.was_open = true);
             self.cleared = self.cleared.map(|_| true);
-            if reach.is_written {
+            if access.is_written {
                 self.defined = Some(EVERYWHERE);
             }
         }
     }
 
-    pub fn read(&mut self, area: Option<Rect>, verdicts: &mut Verdicts) {
+    pub fn read(&mut self, area: Option<Rect>, tallies: &mut WasteTallies) {
         self.cleared = None;
-        self.unread.retain(|store| {
+        self.pending.retain(|store| {
             let is_read = area.is_none_or(|area| area.overlaps(store.area));
             if is_read {
-                needed(store, verdicts);
+                needed(store, tallies);
             }
             !is_read
         });
     }
 
     /// All that was in `area` is gone, and each store that lay wholly inside it is judged.
-    pub fn lose(&mut self, area: Option<Rect>, reach: Reach, verdicts: &mut Verdicts) {
+    pub fn lose(&mut self, area: Option<Rect>, access: UnseenAccess, tallies: &mut WasteTallies) {
         let area = area.unwrap_or(EVERYWHERE);
         self.cleared = None;
         self.defined.take_if(|defined| area.contains(*defined));
-        self.unread.retain(|store| {
+        self.pending.retain(|store| {
             match (area.contains(store.area), store.was_resolved) {
                 (false, _) => return true,
-                _ if reach.may_have_read(store.was_open) => needed(store, verdicts),
+                _ if access.may_have_read(store.was_open) => needed(store, tallies),
                 (_, true) => {
-                    verdicts.withdraw(store.blame, Waste::StoreNeverRead);
-                    verdicts.prove(
-                        store.blame,
+                    tallies.withdraw(store.origin, Waste::StoreNeverRead);
+                    tallies.prove(
+                        store.origin,
                         Waste::SeparateResolve,
                         2 * store.bytes,
                         store.counts,
                     );
                 }
                 (_, false) => {
-                    verdicts.prove(store.blame, Waste::StoreNeverRead, store.bytes, store.counts)
+                    tallies.prove(store.origin, Waste::StoreNeverRead, store.bytes, store.counts)
                 }
             }
             false
@@ -120,32 +121,32 @@ impl Contents {
         self.defined = Some(self.defined.map_or(area, |defined| defined.around(area)));
     }
 
-    pub fn store(&mut self, store: Unread, reach: Reach, verdicts: &mut Verdicts) {
-        if self.unread.len() == UNREAD.most {
-            let oldest = self.unread.remove(0);
+    pub fn store(&mut self, store: PendingStore, access: UnseenAccess, tallies: &mut WasteTallies) {
+        if self.pending.len() == PENDING_STORES.most {
+            let oldest = self.pending.remove(0);
             // A store that may have been read would have counted as needed in any case.
-            if !reach.may_have_read(oldest.was_open) {
-                verdicts.give_up(UNREAD.reached());
+            if !access.may_have_read(oldest.was_open) {
+                tallies.give_up(PENDING_STORES.reached());
             }
-            needed(&oldest, verdicts);
+            needed(&oldest, tallies);
         }
-        self.unread.push(store);
+        self.pending.push(store);
     }
 }
 
-pub(super) struct Followed {
+pub(super) struct TrackedImage {
     pub image: Image,
     pub was_drawn_to: bool,
     /// Whether its contents have ever had to be in memory.
     pub needs_memory: bool,
     /// When a pass or a transfer last used it, and when a shader last could have.
-    pub last_used: Moment,
-    pub last_open: Moment,
+    pub last_used: Time,
+    pub last_open: Time,
     /// Of the colour or depth, and of the stencil: by level, then by layer. Made on first use.
     planes: [Vec<Contents>; 2],
 }
 
-impl Followed {
+impl TrackedImage {
     pub fn new(image: Image) -> Self {
         Self {
             image,
@@ -157,9 +158,9 @@ impl Followed {
         }
     }
 
-    pub fn reach(&self) -> Reach {
+    pub fn access(&self) -> UnseenAccess {
         let Image { is_exposed, shaders_read, shaders_write, is_in_descriptor, .. } = self.image;
-        Reach {
+        UnseenAccess {
             is_exposed,
             is_sampled: (shaders_read || shaders_write) && is_in_descriptor,
             is_written: shaders_write,
@@ -192,15 +193,15 @@ impl Followed {
         }
     }
 
-    pub fn end(mut self, verdicts: &mut Verdicts) {
-        let reach = self.reach();
-        self.planes.iter_mut().flatten().for_each(|contents| contents.lose(None, reach, verdicts));
+    pub fn end(mut self, tallies: &mut WasteTallies) {
+        let access = self.access();
+        self.planes.iter_mut().flatten().for_each(|contents| contents.lose(None, access, tallies));
         let Some((step, bytes)) = self.image.saving_if_transient else { return };
-        let blame = Some(Blame { step, slot: 0 });
-        if self.needs_memory || reach.is_exposed || reach.is_sampled {
-            verdicts.withdraw(blame, Waste::CouldBeTransient);
+        let origin = Some(StepSlot { step, slot: 0 });
+        if self.needs_memory || access.is_exposed || access.is_sampled {
+            tallies.withdraw(origin, Waste::CouldBeTransient);
         } else if self.was_drawn_to {
-            verdicts.prove(blame, Waste::CouldBeTransient, bytes, true);
+            tallies.prove(origin, Waste::CouldBeTransient, bytes, true);
         }
     }
 }

@@ -5,14 +5,14 @@ use crate::internal::{
     geometry::Rect,
 };
 
-use super::{events::StepId, verdicts::Verdicts};
+use super::{events::StepId, tallies::WasteTallies};
 
 const FRAMES: Limit = Limit { most: 64, of: "kinds of frame", check: Check::Listing };
 const MOST_LISTED_STEPS: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct FrameNews {
+pub struct FrameUpdate {
     pub tally: Tally,
     /// The first time: its steps with their areas, and how many more it has.
     pub steps: Option<(Vec<(StepId, Rect)>, u64)>,
@@ -26,7 +26,7 @@ struct Steps {
     digest: u64,
 }
 
-struct Kind {
+struct FrameKind {
     first: Steps,
     tally: Tally,
     written: u64,
@@ -35,8 +35,8 @@ struct Kind {
 #[derive(Default)]
 pub(super) struct Frames {
     current: Steps,
-    kinds: Vec<Kind>,
-    has_news: bool,
+    kinds: Vec<FrameKind>,
+    has_update: bool,
 }
 
 impl Frames {
@@ -51,13 +51,13 @@ impl Frames {
         }
     }
 
-    pub fn end(&mut self, bytes: u64, verdicts: &mut Verdicts) {
+    pub fn end(&mut self, bytes: u64, tallies: &mut WasteTallies) {
         let digest = self.current.digest;
         let is_new = digest != 0 && self.kinds.iter().all(|kind| kind.first.digest != digest);
         if is_new && self.kinds.len() == FRAMES.most {
-            verdicts.give_up(FRAMES.reached());
+            tallies.give_up(FRAMES.reached());
         } else if is_new {
-            self.kinds.push(Kind {
+            self.kinds.push(FrameKind {
                 first: self.current.clone(),
                 tally: Tally::default(),
                 written: 0,
@@ -66,22 +66,22 @@ impl Frames {
         if let Some(kind) = self.kinds.iter_mut().find(|kind| kind.first.digest == digest) {
             kind.tally.count += 1;
             kind.tally.bytes = kind.tally.bytes.saturating_add(bytes);
-            self.has_news |= is_due(kind.written, kind.tally.count);
+            self.has_update |= is_due(kind.written, kind.tally.count);
         }
         self.current.listed.clear();
         (self.current.further, self.current.digest) = (0, 0);
     }
 
     pub fn make_all_due(&mut self) {
-        self.has_news = true;
+        self.has_update = true;
     }
 
-    pub fn news(
+    pub fn take_updates(
         &mut self,
         new_id: &mut impl FnMut() -> FindingId,
-        mut tell: impl FnMut(FrameNews),
+        mut tell: impl FnMut(FrameUpdate),
     ) {
-        if !std::mem::take(&mut self.has_news) {
+        if !std::mem::take(&mut self.has_update) {
             return;
         }
         for kind in self.kinds.iter_mut().filter(|kind| kind.tally.count > kind.written) {
@@ -89,7 +89,7 @@ impl Frames {
             if is_first {
                 kind.tally.finding = new_id();
             }
-            tell(FrameNews {
+            tell(FrameUpdate {
                 tally: kind.tally,
                 steps: is_first.then(|| (kind.first.listed.clone(), kind.first.further)),
             });

@@ -1,7 +1,7 @@
 //! The bytes that attachments move between tile memory and main memory, and which are waste.
 //!
 //! A command buffer is a [`Recording`] of plain events. An [`Analysis`] replays each one that is
-//! submitted against what it knows of the images, and gives [`News`] of what it has proved.
+//! submitted against what it knows of the images, and gives [`Update`] of what it has proved.
 
 mod analysis;
 mod contents;
@@ -9,14 +9,14 @@ mod crossings;
 mod events;
 mod frames;
 mod schedule;
-mod verdicts;
+mod tallies;
 
-pub use analysis::{Analysis, News};
+pub use analysis::{Analysis, Update};
 pub use crossings::{Crossing, crossings};
 pub use events::{Event, Image, ImageKey, Pass, Queue, Recording, Region, StepId, Use};
-pub use frames::FrameNews;
+pub use frames::FrameUpdate;
 pub use schedule::{Operation, Point, SemaphoreKey, SemaphoreType};
-pub use verdicts::{Blame, Waste, WasteNews};
+pub use tallies::{StepSlot, Waste, WasteUpdate};
 
 #[cfg(test)]
 mod tests;

@@ -16,7 +16,7 @@ const BYTES: u32 = 4;
 
 /// On one layer of one of two images, which are a row of pixels.
 #[derive(Clone, Copy, Debug)]
-enum Deed {
+enum Action {
     Pass(LoadOp, StoreOp, (usize, usize)),
     Clear,
     Copy((usize, usize)),
@@ -27,7 +27,7 @@ enum Deed {
 
 #[derive(Clone, Copy, Debug)]
 struct Command {
-    deed: Deed,
+    action: Action,
     image: usize,
     layer: u32,
 }
@@ -36,12 +36,16 @@ fn any_command() -> impl Strategy<Value = Command> {
     let span = || select(&[(0, WIDTH), (0, WIDTH), (0, WIDTH), (0, 2), (1, 3), (2, WIDTH)][..]);
     let load = select(&[LoadOp::Load, LoadOp::Load, LoadOp::Clear][..]);
     let store = select(&[StoreOp::Store, StoreOp::Store, StoreOp::DontCare][..]);
-    let deed = prop_oneof![
-        6 => (load, store, span()).prop_map(|(load, store, span)| Deed::Pass(load, store, span)),
-        1 => span().prop_map(Deed::Copy),
-        4 => select(&[Deed::Clear, Deed::Read, Deed::Sample, Deed::Discard][..]),
+    let action = prop_oneof![
+        6 => (load, store, span()).prop_map(|(load, store, span)| Action::Pass(load, store, span)),
+        1 => span().prop_map(Action::Copy),
+        4 => select(&[Action::Clear, Action::Read, Action::Sample, Action::Discard][..]),
     ];
-    (deed, 0..2usize, 0..LAYERS).prop_map(|(deed, image, layer)| Command { deed, image, layer })
+    (action, 0..2usize, 0..LAYERS).prop_map(|(action, image, layer)| Command {
+        action,
+        image,
+        layer,
+    })
 }
 
 fn area((start, end): (usize, usize)) -> Rect {
@@ -61,12 +65,12 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
     };
     let keys = [analysis.add_image(image), analysis.add_image(image)];
     let mut recording = Recording::default();
-    for (index, &Command { deed, image, layer }) in program.iter().enumerate() {
+    for (index, &Command { action, image, layer }) in program.iter().enumerate() {
         let region =
             Region { image: Some(keys[image]), levels: 1, layer, layers: 1, ..Region::default() };
         let (step, closed) = (Some(StepId(index as u32)), Layout::Closed);
-        match deed {
-            Deed::Pass(load, store, span) => recording.pass(
+        match action {
+            Action::Pass(load, store, span) => recording.pass(
                 Pass { step, area: area(span), ..Pass::default() },
                 [Use {
                     region,
@@ -77,41 +81,41 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
                     layouts: [closed; 3],
                 }],
             ),
-            Deed::Clear => recording.push(Event::Clear {
+            Action::Clear => recording.push(Event::Clear {
                 step,
                 region,
                 area: area((0, WIDTH)),
                 pixel_bytes: BYTES,
             }),
-            Deed::Copy(span) => recording.push(Event::Write(region, Some(area(span)))),
-            Deed::Read => recording.push(Event::Read(region)),
-            Deed::Discard => {
+            Action::Copy(span) => recording.push(Event::Write(region, Some(area(span)))),
+            Action::Read => recording.push(Event::Read(region)),
+            Action::Discard => {
                 recording.push(Event::Transition { region, from: Layout::Undefined, to: closed })
             }
-            Deed::Sample => {
+            Action::Sample => {
                 recording.push(Event::Transition { region, from: closed, to: Layout::Open });
                 recording.push(Event::Transition { region, from: Layout::Open, to: closed });
             }
         }
     }
-    let (mut news, mut ids) = (Vec::new(), (0..).map(FindingId));
+    let (mut updates, mut ids) = (Vec::new(), (0..).map(FindingId));
     for _ in 0..rounds {
         analysis.submit(Queue(1));
         analysis.execute(&recording);
         analysis.wait();
-        news.extend(analysis.news(|| ids.next().unwrap()));
+        updates.extend(analysis.take_updates(|| ids.next().unwrap()));
     }
     analysis.finish();
-    news.extend(analysis.news(|| ids.next().unwrap()));
+    updates.extend(analysis.take_updates(|| ids.next().unwrap()));
     let (mut totals, mut findings) = (Totals::default(), std::collections::BTreeMap::new());
-    for item in news {
+    for item in updates {
         match item {
-            News::Totals(latest) => totals = latest,
-            News::Waste(found) => {
-                findings.insert((found.blame.step.0 as usize, found.waste), found.tally);
+            Update::Totals(latest) => totals = latest,
+            Update::Waste(found) => {
+                findings.insert((found.origin.step.0 as usize, found.waste), found.tally);
             }
-            News::Frame(_) | News::Disputed(_) => {}
-            News::Unjudged(record) => panic!("{record}"),
+            Update::Frame(_) | Update::Disputed(_) => {}
+            Update::Unjudged(record) => panic!("{record}"),
         }
     }
     let standing = findings.into_iter().filter(|(_, tally)| !tally.withdrawn);
@@ -123,10 +127,10 @@ fn run(program: &[Option<Command>], rounds: usize) -> (Vec<[Option<u64>; WIDTH]>
     let (mut memory, mut seen, mut pixels) =
         ([[[None::<u64>; WIDTH]; LAYERS as usize]; 2], Vec::new(), 0);
     for (time, command) in (0..).zip(program.iter().cycle().take(rounds * program.len())) {
-        let Some(Command { deed, image, layer }) = *command else { continue };
+        let Some(Command { action, image, layer }) = *command else { continue };
         let row = &mut memory[image][layer as usize];
-        match deed {
-            Deed::Pass(load, store, (start, end)) => {
+        match action {
+            Action::Pass(load, store, (start, end)) => {
                 pixels += (end - start)
                     * (usize::from(load == LoadOp::Load) + usize::from(store == StoreOp::Store));
                 for pixel in &mut row[start..end] {
@@ -136,10 +140,10 @@ fn run(program: &[Option<Command>], rounds: usize) -> (Vec<[Option<u64>; WIDTH]>
                         .filter(|_| store == StoreOp::Store);
                 }
             }
-            Deed::Clear => (*row, pixels) = ([Some(0); WIDTH], pixels + WIDTH),
-            Deed::Copy((start, end)) => row[start..end].fill(Some(time)),
-            Deed::Read | Deed::Sample => seen.push(*row),
-            Deed::Discard => *row = [None; WIDTH],
+            Action::Clear => (*row, pixels) = ([Some(0); WIDTH], pixels + WIDTH),
+            Action::Copy((start, end)) => row[start..end].fill(Some(time)),
+            Action::Read | Action::Sample => seen.push(*row),
+            Action::Discard => *row = [None; WIDTH],
         }
     }
     (seen, pixels as u64 * u64::from(BYTES))
@@ -159,7 +163,7 @@ fn check_fixes(program: Vec<Command>, rounds: usize) -> Result<(), TestCaseError
     );
     for (index, waste, predicted) in findings {
         let (mut fixed, blamed) = (kept(&program), program[index]);
-        let Deed::Pass(load, store, span) = blamed.deed else { panic!("{blamed:?} is blamed") };
+        let Action::Pass(load, store, span) = blamed.action else { panic!("{blamed:?} is blamed") };
         let is_alike = |other: &usize| {
             (program[*other].image, program[*other].layer) == (blamed.image, blamed.layer)
         };
@@ -167,20 +171,20 @@ fn check_fixes(program: Vec<Command>, rounds: usize) -> Result<(), TestCaseError
         match waste {
             Waste::StoreNeverRead => {
                 fixed[index] =
-                    Some(Command { deed: Deed::Pass(load, StoreOp::DontCare, span), ..blamed })
+                    Some(Command { action: Action::Pass(load, StoreOp::DontCare, span), ..blamed })
             }
             Waste::ClearThenLoad if before < index => {
-                prop_assert!(matches!(program[before].deed, Deed::Clear));
+                prop_assert!(matches!(program[before].action, Action::Clear));
                 (fixed[before], fixed[index]) = (
                     None,
-                    Some(Command { deed: Deed::Pass(LoadOp::Clear, store, span), ..blamed }),
+                    Some(Command { action: Action::Pass(LoadOp::Clear, store, span), ..blamed }),
                 );
             }
             Waste::SplitPass => {
-                let is_stored_there = matches!(program[before].deed, Deed::Pass(_, StoreOp::Store, first) if first == span);
+                let is_stored_there = matches!(program[before].action, Action::Pass(_, StoreOp::Store, first) if first == span);
                 let are_barriers = program[before + 1..index]
                     .iter()
-                    .all(|c| matches!(c.deed, Deed::Sample | Deed::Discard));
+                    .all(|c| matches!(c.action, Action::Sample | Action::Discard));
                 prop_assert!(is_stored_there && are_barriers && load == LoadOp::Load);
                 continue;
             }
@@ -197,30 +201,30 @@ fn check_fixes(program: Vec<Command>, rounds: usize) -> Result<(), TestCaseError
 }
 
 fn check_completeness(program: Vec<Command>) -> Result<(), TestCaseError> {
-    let whole = |deed| match deed {
-        Deed::Pass(load, store, _) => Deed::Pass(load, store, (0, WIDTH)),
-        Deed::Copy(_) => Deed::Copy((0, WIDTH)),
+    let whole = |action| match action {
+        Action::Pass(load, store, _) => Action::Pass(load, store, (0, WIDTH)),
+        Action::Copy(_) => Action::Copy((0, WIDTH)),
         other => other,
     };
     let program = Vec::from_iter(
-        program.iter().map(|&command| Command { deed: whole(command.deed), ..command }),
+        program.iter().map(|&command| Command { action: whole(command.action), ..command }),
     );
     let findings = analyse(&program, 1).1;
     for (index, command) in program.iter().enumerate() {
-        let Deed::Pass(load, store, _) = command.deed else { continue };
+        let Action::Pass(load, store, _) = command.action else { continue };
         let deed_if_alike = |other: &Command| {
-            ((other.image, other.layer) == (command.image, command.layer)).then_some(other.deed)
+            ((other.image, other.layer) == (command.image, command.layer)).then_some(other.action)
         };
         let next = program[index + 1..].iter().find_map(deed_if_alike);
         let last = program[..index]
             .iter()
             .rev()
             .filter_map(deed_if_alike)
-            .find(|deed| !matches!(deed, Deed::Read | Deed::Sample));
+            .find(|action| !matches!(action, Action::Read | Action::Sample));
         let is_read =
-            matches!(next, Some(Deed::Read | Deed::Sample | Deed::Pass(LoadOp::Load, ..)));
+            matches!(next, Some(Action::Read | Action::Sample | Action::Pass(LoadOp::Load, ..)));
         let is_undefined =
-            matches!(last, None | Some(Deed::Discard | Deed::Pass(_, StoreOp::DontCare, _)));
+            matches!(last, None | Some(Action::Discard | Action::Pass(_, StoreOp::DontCare, _)));
         let has = |waste| findings.iter().any(|found| (found.0, found.1) == (index, waste));
         prop_assert_eq!(has(Waste::StoreNeverRead), store == StoreOp::Store && !is_read);
         prop_assert_eq!(has(Waste::LoadOfUndefined), load == LoadOp::Load && is_undefined);

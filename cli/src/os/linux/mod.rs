@@ -1,7 +1,7 @@
 //! Linux: the loader's folders, private files, and signals.
 
 mod channel;
-mod tripwire;
+mod execution_watch;
 
 use std::{
     env,
@@ -26,13 +26,15 @@ use signal_hook::{
 };
 use tilewise_core::internal::os::{Environment, printable_path};
 
-pub use self::{channel::Channel, tripwire::Tripwire};
-use super::{Ending, FileMode, PATIENCE, Scope, Shelf, Variable, path_list, prepended};
+pub use self::{channel::Channel, execution_watch::ExecutionWatch};
+use super::{
+    CHILD_EXIT_TIMEOUT, Ending, FileMode, ManifestList, Scope, Variable, path_list, prepended,
+};
 
 pub const LOADER_FILE_NAME: &str = "libvulkan.so.1";
 pub const NO_LOADER_HINT: &str = "Debian and Ubuntu: libvulkan1";
 pub const NO_DRIVER_HINT: &str = "Debian and Ubuntu: mesa-vulkan-drivers, which needs no GPU";
-pub const UNPACKED_SHELVES: &[Shelf] = &[Shelf::Implicit];
+pub const UNPACKED_LISTS: &[ManifestList] = &[ManifestList::Implicit];
 const DEFAULT_CONFIG_FOLDERS: &str = "/etc/xdg";
 const DEFAULT_DATA_FOLDERS: &str = "/usr/local/share:/usr/share";
 
@@ -46,8 +48,8 @@ fn loader_roots(environment: &Environment) -> Vec<PathBuf> {
     roots
 }
 
-pub fn manifests(environment: &Environment, shelf: Shelf) -> Vec<PathBuf> {
-    let folders = loader_roots(environment).into_iter().map(|root| shelf.folder_in(&root));
+pub fn manifests(environment: &Environment, list: ManifestList) -> Vec<PathBuf> {
+    let folders = loader_roots(environment).into_iter().map(|root| list.folder_in(&root));
     let files = folders.filter_map(|folder| fs::read_dir(folder).ok()).flat_map(|entries| {
         let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
         paths.sort();
@@ -76,7 +78,7 @@ pub fn search_variables(environment: &Environment, root: &Path) -> Result<Vec<Va
         variables.push(prepended(
             environment,
             "VK_IMPLICIT_LAYER_PATH",
-            Shelf::Implicit.folder_in(root),
+            ManifestList::Implicit.folder_in(root),
             "",
         )?);
     }
@@ -88,7 +90,7 @@ pub fn explicit_search_variable(environment: &Environment, root: &Path) -> Resul
     // Where the whole path is given, the loader ignores the additional one.
     let is_whole = environment.get("VK_LAYER_PATH").is_some();
     let variable = if is_whole { "VK_LAYER_PATH" } else { "VK_ADD_LAYER_PATH" };
-    prepended(environment, variable, Shelf::Explicit.folder_in(root), "")
+    prepended(environment, variable, ManifestList::Explicit.folder_in(root), "")
 }
 
 /// `Command` searches as the shell does.
@@ -128,11 +130,11 @@ pub fn default_prefix(environment: &Environment, scope: Scope) -> Option<PathBuf
 }
 
 /// The loader finds a manifest by its folder.
-pub fn register(_: &Path, _: Shelf, _: Scope) -> Result<()> {
+pub fn register(_: &Path, _: ManifestList, _: Scope) -> Result<()> {
     Ok(())
 }
 
-pub fn unregister(_: &Path, _: Shelf, _: Scope) -> Result<()> {
+pub fn unregister(_: &Path, _: ManifestList, _: Scope) -> Result<()> {
     Ok(())
 }
 
@@ -280,7 +282,10 @@ impl Supervisor {
                 self.interruption.or(signals.find(|signal| Self::ENDING.contains(signal)));
             let mut left = living_children();
             left.retain(|child| !self.survivors.contains(child));
-            if left.is_empty() || self.interruption.is_some() || start.elapsed() >= PATIENCE {
+            if left.is_empty()
+                || self.interruption.is_some()
+                || start.elapsed() >= CHILD_EXIT_TIMEOUT
+            {
                 self.survivors.extend(left.clone());
                 return left;
             }

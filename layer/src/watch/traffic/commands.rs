@@ -68,7 +68,7 @@ fn regions(image: Image, range: vk::ImageSubresourceRange) -> impl Iterator<Item
     aspects.into_iter().filter(move |&(bit, _)| range.aspect_mask.contains(bit)).map(
         move |(_, aspect)| {
             filled!(Region {
-                image: image.followed.map(|followed| followed.key),
+                image: image.tracked.map(|tracked| tracked.key),
                 aspect,
                 level: range.base_mip_level,
                 levels: range.level_count.min(image.levels.saturating_sub(range.base_mip_level)),
@@ -112,12 +112,12 @@ fn transitions(
     barrier: &vk::ImageMemoryBarrier2<'_>,
 ) -> impl Iterator<Item = Event> + use<> {
     let (old, new, range) = (barrier.old_layout, barrier.new_layout, barrier.subresource_range);
-    let image = known(device, barrier.image).filter(|image| image.followed.is_some());
+    let image = known(device, barrier.image).filter(|image| image.tracked.is_some());
     let families = [barrier.src_queue_family_index, barrier.dst_queue_family_index];
     let is_outside =
         |family| [vk::QUEUE_FAMILY_EXTERNAL, vk::QUEUE_FAMILY_FOREIGN_EXT].contains(family);
     let leaves_device =
-        image.and_then(|image| image.followed).filter(|_| families.iter().any(is_outside));
+        image.and_then(|image| image.tracked).filter(|_| families.iter().any(is_outside));
     // Equal layouts are no transition, even if they are undefined.
     let changed =
         image.filter(|_| old != new).into_iter().flat_map(move |image| regions(image, range));
@@ -125,7 +125,7 @@ fn transitions(
         let [from, to] = [old, new].map(|layout| Layout::from_raw(layout.as_raw(), region.aspect));
         Event::Transition { region, from, to }
     });
-    leaves_device.map(|followed| Event::Expose(followed.key)).into_iter().chain(changes)
+    leaves_device.map(|tracked| Event::Expose(tracked.key)).into_iter().chain(changes)
 }
 
 fn barrier_events(
@@ -141,7 +141,7 @@ fn barrier_events(
             && known(device, barrier.image).is_none_or(is_storage)
     };
     // The next pass may be waiting for what the last one's shaders wrote.
-    let parts_passes = device.abilities.writes_unseen
+    let parts_passes = device.capabilities.has_side_effects
         && (accesses.any(may_be_a_shaders_write)
             || images.clone().any(|barrier| is_of_storage(&barrier)));
     record(
@@ -224,7 +224,7 @@ impl Recorder<'_> {
         // An extent is in the source's texels, which may be smaller than the destination's.
         let is_to_scale = source == vk::Image::null()
             || from.is_some_and(|from| from.format.is_color() || from.format.is_depth_stencil());
-        let [from, to] = [from, to].map(|image| image.filter(|image| image.followed.is_some()));
+        let [from, to] = [from, to].map(|image| image.filter(|image| image.tracked.is_some()));
         let events = parts.flat_map(|[(read, _), (written, area)]| {
             let reads = from
                 .into_iter()

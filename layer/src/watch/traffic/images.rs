@@ -12,7 +12,7 @@ use tilewise_core::internal::{
     traffic::{self, StepId},
 };
 
-use super::news;
+use super::updates;
 use crate::{
     digest::Digest,
     ffi::{
@@ -20,7 +20,7 @@ use crate::{
         valid::{Array, Valid},
     },
     state::{
-        Device, Followed, Image,
+        Device, Image, TrackedImage,
         bindings::Resource,
         traffic::{Step, Traffic},
     },
@@ -58,13 +58,13 @@ fn bytes_in_memory(image: &Image) -> u64 {
     pixels.saturating_mul(u64::from(sample * image.samples.count()) * u64::from(image.layers))
 }
 
-fn follow(
+fn track(
     device: &Device,
     traffic: &Traffic,
     image: &Image,
     is_exposed: bool,
     made_at: Option<StepId>,
-) -> Followed {
+) -> TrackedImage {
     let sampled = Usage::SAMPLED | Usage::SAMPLE_WEIGHT_QCOM | Usage::SAMPLE_BLOCK_MATCH_QCOM;
     let transfers = Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
     let attached = Usage::COLOR_ATTACHMENT
@@ -73,30 +73,30 @@ fn follow(
         | Usage::TRANSIENT_ATTACHMENT
         | Usage::ATTACHMENT_FEEDBACK_LOOP_EXT;
     let seen = sampled | transfers | attached | Usage::STORAGE;
-    let abilities = &device.abilities;
-    let described = filled!(traffic::Image {
+    let capabilities = &device.capabilities;
+    let description = filled!(traffic::Image {
         size: image.size,
         levels: image.levels,
         layers: image.layers,
         shaders_read: has(image, sampled),
         shaders_write: has(image, Usage::STORAGE),
-        is_in_descriptor: abilities.hiding_descriptors.is_some(),
+        is_in_descriptor: capabilities.hiding_descriptors.is_some(),
         is_exposed: is_exposed
             || image.usage & !u64::from(seen.as_raw()) != 0
-            || (abilities.hiding_transfers.is_some() && has(image, transfers)),
+            || (capabilities.hiding_transfers.is_some() && has(image, transfers)),
         saving_if_transient: made_at
             .filter(|_| !has(image, Usage::TRANSIENT_ATTACHMENT))
             .map(|step| (step, bytes_in_memory(image))),
     });
-    Followed { key: lock(&traffic.analysis).add_image(described), made_at }
+    TrackedImage { key: lock(&traffic.analysis).add_image(description), made_at }
 }
 
 /// `None` for an image that can be no attachment, or whose parts are not levels and layers.
-pub fn follow_own(
+pub fn track_created(
     device: &Device,
     image: &Image,
     info: Valid<'_, vk::ImageCreateInfo<'_>>,
-) -> Option<Followed> {
+) -> Option<TrackedImage> {
     use vk::ImageCreateFlags as Flags;
     let traffic = device.traffic.as_ref()?;
     let is_plain =
@@ -108,7 +108,7 @@ pub fn follow_own(
         || info.initial_layout != vk::ImageLayout::UNDEFINED
         || image.flags.intersects(Flags::ALIAS | Flags::SPARSE_BINDING | Flags::CORNER_SAMPLED_NV)
         || info.chain().nodes().any(|node| !HARMLESS.contains(&node.s_type));
-    let deed = Digest::of((
+    let action = Digest::of((
         image.format,
         image.size,
         image.levels,
@@ -116,24 +116,24 @@ pub fn follow_own(
         image.samples,
         image.usage,
     ));
-    let made_at = traffic.step_here(&device.instance.reporter, deed, || Step {
+    let made_at = traffic.step_here(&device.instance.reporter, action, || Step {
         command: "vkCreateImage",
         cause: filled!(Cause { command: "vkCreateImage".into(), target: Some(shape(image)) }),
         outline: Default::default(),
         subjects: vec![format!("The {} image", shape(image))],
     });
-    Some(follow(device, traffic, image, is_exposed, made_at))
+    Some(track(device, traffic, image, is_exposed, made_at))
 }
 
-pub fn follow_presentable(device: &Device, image: &Image) -> Option<Followed> {
-    Some(follow(device, device.traffic.as_ref()?, image, false, None))
+pub fn track_presentable(device: &Device, image: &Image) -> Option<TrackedImage> {
+    Some(track(device, device.traffic.as_ref()?, image, false, None))
 }
 
-pub fn forget(device: &Device, image: Handle, followed: Option<Followed>) {
+pub fn forget(device: &Device, image: Handle, tracked: Option<TrackedImage>) {
     let Some(traffic) = &device.traffic else { return };
     lock(&traffic.bindings).unbind(Resource::Image(image.0));
-    if let Some(Followed { key, .. }) = followed {
-        news::after(device, traffic, |analysis| analysis.remove_image(key));
+    if let Some(TrackedImage { key, .. }) = tracked {
+        updates::after(device, traffic, |analysis| analysis.remove_image(key));
     }
 }
 
@@ -141,11 +141,11 @@ pub fn put_in_descriptor(device: &Device, view: vk::ImageView) {
     let Some(traffic) = &device.traffic else { return };
     device.objects.views.read(handle(view), |known| {
         // The flag falls last, so that no thread can submit before the analysis knows.
-        if let Some(followed) =
-            known.followed.filter(|_| known.is_unannounced.load(Ordering::Acquire))
+        if let Some(tracked) =
+            known.tracked.filter(|_| known.awaits_descriptor.load(Ordering::Acquire))
         {
-            lock(&traffic.analysis).edit_image(followed.key, |image| image.is_in_descriptor = true);
-            known.is_unannounced.store(false, Ordering::Release);
+            lock(&traffic.analysis).edit_image(tracked.key, |image| image.is_in_descriptor = true);
+            known.awaits_descriptor.store(false, Ordering::Release);
         }
     });
 }
@@ -160,7 +160,7 @@ pub fn written<'a>(device: &Device, writes: Array<'a, vk::WriteDescriptorSet<'a>
 fn bound(
     traffic: &Traffic,
     resource: Resource,
-    followed: Option<Followed>,
+    tracked: Option<TrackedImage>,
     memory: vk::DeviceMemory,
     offset: u64,
     bytes: Option<u64>,
@@ -169,7 +169,7 @@ fn bound(
     let range = offset..offset.saturating_add(bytes.unwrap_or(u64::MAX));
     let aliased = lock(&traffic.bindings).bind(
         resource,
-        followed.map(|followed| followed.key),
+        tracked.map(|tracked| tracked.key),
         handle(memory),
         range,
     );
@@ -189,7 +189,7 @@ pub fn image_bound(
     let traffic = device.traffic.as_ref().filter(|_| !memory.is_null())?;
     let known = device.objects.images.read(handle(image), |&known| known)?;
     let bytes = (!known.flags.contains(vk::ImageCreateFlags::DISJOINT)).then(measure).flatten();
-    bound(traffic, Resource::Image(image.as_raw()), known.followed, memory, offset, bytes);
+    bound(traffic, Resource::Image(image.as_raw()), known.tracked, memory, offset, bytes);
     Some(())
 }
 

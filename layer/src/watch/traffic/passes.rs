@@ -19,7 +19,7 @@ use crate::{
         traffic::{Step, Traffic},
     },
     watch::{
-        begun::{Begun, Subject, is_fine},
+        active_pass::{ActivePass, PassInfo, is_aligned},
         command_buffers, describe,
     },
 };
@@ -35,23 +35,23 @@ struct Attached {
 
 impl Attached {
     fn new(
-        begun: &Begun<'_>,
+        active: &ActivePass<'_>,
         operation: Operation,
         view: vk::ImageView,
         views: u32,
     ) -> Option<Self> {
-        begun.device.objects.views.read(handle(view), |known| Self {
+        active.device.objects.views.read(handle(view), |known| Self {
             operation,
             view,
             samples: known.summary.attachment.samples,
-            made_at: known.followed.and_then(|followed| followed.made_at),
+            made_at: known.tracked.and_then(|tracked| tracked.made_at),
             region: filled!(Region {
-                image: known.followed.map(|followed| followed.key),
+                image: known.tracked.map(|tracked| tracked.key),
                 aspect: operation.aspect,
                 level: known.level,
                 levels: 1,
                 layer: known.layer,
-                layers: begun.surface.layers,
+                layers: active.surface.layers,
                 views,
             }),
         })
@@ -110,22 +110,27 @@ impl Attached {
     }
 }
 
-fn attached(begun: &Begun<'_>, known: Option<&RenderPass>) -> Option<PerAttachment<Attached>> {
-    let (device, mut all) = (begun.device, PerAttachment::new());
-    match (&begun.subject, known) {
-        (Subject::Rendering(rendering, _), _) => rendering.for_each_used(device, |used| {
-            all.extend(Attached::new(begun, used.operation, used.view, rendering.views().0));
+fn attached(
+    active: &ActivePass<'_>,
+    known: Option<&RenderPass>,
+) -> Option<PerAttachment<Attached>> {
+    let (device, mut all) = (active.device, PerAttachment::new());
+    match (&active.subject, known) {
+        (PassInfo::Rendering(rendering, _), _) => rendering.for_each_used(device, |used| {
+            all.extend(Attached::new(active, used.operation, used.view, rendering.views().0));
         }),
-        (Subject::RenderPass { info, .. }, known) => {
+        (PassInfo::RenderPass { info, .. }, known) => {
             let own = device
                 .objects
                 .framebuffers
                 .read(handle(info.framebuffer), |known| known.views.clone())?;
-            let (views, mask) =
-                (own.as_deref().unwrap_or(begun.extras.imageless_views), known?.pass.view_mask().0);
+            let (views, mask) = (
+                own.as_deref().unwrap_or(active.chained.imageless_views),
+                known?.pass.view_mask().0,
+            );
             for &operation in &known?.operations {
                 all.push(Attached::new(
-                    begun,
+                    active,
                     operation,
                     *views.get(operation.attachment.0 as usize)?,
                     mask,
@@ -136,8 +141,13 @@ fn attached(begun: &Begun<'_>, known: Option<&RenderPass>) -> Option<PerAttachme
     Some(all)
 }
 
-fn describe_step(begun: &Begun<'_>, all: &[Attached], crossings: &[Crossing], layers: u64) -> Step {
-    let (device, labels) = (begun.device, describe::labels(begun.device, begun.commands));
+fn describe_step(
+    active: &ActivePass<'_>,
+    all: &[Attached],
+    crossings: &[Crossing],
+    layers: u64,
+) -> Step {
+    let (device, labels) = (active.device, describe::labels(active.device, active.commands));
     let crossing_movement = |crossing: &Crossing| {
         let bytes = crossing.pixel_bytes * layers;
         filled!(Movement {
@@ -157,9 +167,9 @@ fn describe_step(begun: &Begun<'_>, all: &[Attached], crossings: &[Crossing], la
         )
     };
     Step {
-        command: begun.command,
+        command: active.command,
         outline: filled!(FrameStep {
-            command: begun.command.into(),
+            command: active.command.into(),
             label: labels.last().cloned(),
             attachments: all
                 .iter()
@@ -173,9 +183,9 @@ fn describe_step(begun: &Begun<'_>, all: &[Attached], crossings: &[Crossing], la
             .chain(crossings.iter().map(crossing_subject))
             .collect(),
         cause: filled!(Cause {
-            command: begun.command.into(),
-            target: Some(describe::shape(begun)),
-            objects: describe::objects(begun),
+            command: active.command.into(),
+            target: Some(describe::shape(active)),
+            objects: describe::objects(active),
             labels
         }),
     }
@@ -183,19 +193,19 @@ fn describe_step(begun: &Begun<'_>, all: &[Attached], crossings: &[Crossing], la
 
 /// `target` is the digest of the pass's kind of target. `None` if an object is unknown.
 #[must_use]
-pub fn begin(begun: &Begun<'_>, traffic: &Traffic, target: Digest) -> Option<()> {
-    let (device, known) = (begun.device, begun.render_pass());
-    let all = attached(begun, known.as_deref())?;
+pub fn begin(active: &ActivePass<'_>, traffic: &Traffic, target: Digest) -> Option<()> {
+    let (device, known) = (active.device, active.render_pass());
+    let all = attached(active, known.as_deref())?;
     let crossings = known.as_ref().map_or(&[][..], |known| &known.crossings);
     let layers = all.first().map_or(1, |first| first.region.layer_count());
 
     // One line of code is judged apart for each part of an image, and each origin of one.
-    let deed = all.iter().fold(
+    let action = all.iter().fold(
         Digest::of((target, known.as_ref().map(|known| known.traffic_digest))),
-        |deed, one| {
+        |action, one| {
             let Operation { load, store, aspect, .. } = one.operation;
             Digest::of((
-                deed,
+                action,
                 [load as u8, store as u8, aspect as u8],
                 one.made_at,
                 one.region.level,
@@ -203,28 +213,28 @@ pub fn begin(begun: &Begun<'_>, traffic: &Traffic, target: Digest) -> Option<()>
             ))
         },
     );
-    let step = traffic.step_here(&device.instance.reporter, deed, || {
-        describe_step(begun, &all, crossings, layers)
+    let step = traffic.step_here(&device.instance.reporter, action, || {
+        describe_step(active, &all, crossings, layers)
     });
 
-    let area = begun.alignments().map(|alignment| alignment.area).reduce(Rect::around)?;
+    let area = active.alignments().map(|alignment| alignment.area).reduce(Rect::around)?;
     let misses =
-        begun.alignments().filter(|alignment| device.checks_render_area && !is_fine(alignment));
-    let flags = match begun.subject {
-        Subject::Rendering(rendering, _) => rendering.info.flags,
-        Subject::RenderPass { .. } => vk::RenderingFlags::empty(),
+        active.alignments().filter(|alignment| device.checks_render_area && !is_aligned(alignment));
+    let flags = match active.subject {
+        PassInfo::Rendering(rendering, _) => rendering.info.flags,
+        PassInfo::RenderPass { .. } => vk::RenderingFlags::empty(),
     };
     let pass = filled!(Pass {
         step,
         area,
         resumes: flags.contains(vk::RenderingFlags::RESUMING),
         suspends: flags.contains(vk::RenderingFlags::SUSPENDING),
-        misaligned_bytes: misses.map(|miss| miss.cost_in_bytes(begun.stored_bytes())).next(),
+        misaligned_bytes: misses.map(|miss| miss.cost_in_bytes(active.stored_bytes())).next(),
     });
-    let stands_alone = device.abilities.writes_unseen
-        && known.as_ref().is_some_and(|known| known.has_outside_needs);
-    let has_several_areas = begun.extras.replacement().1.len() > 1;
-    command_buffers::edit(&device.objects, begun.commands, |buffer| {
+    let stands_alone = device.capabilities.has_side_effects
+        && known.as_ref().is_some_and(|known| known.has_external_shader_writes);
+    let has_several_areas = active.chained.replacement().1.len() > 1;
+    command_buffers::edit(&device.objects, active.commands, |buffer| {
         let recording = &mut buffer.recording;
         if has_several_areas {
             // Only the box around them is followed, so nothing can be proved of these images.
@@ -244,7 +254,7 @@ pub fn begin(begun: &Begun<'_>, traffic: &Traffic, target: Digest) -> Option<()>
                 slot,
                 bytes,
                 is_avoidable: crossing.reason.is_some()
-                    && !(crossing.needs_local_shaders && device.abilities.writes_unseen),
+                    && !(crossing.needs_local_shaders && device.capabilities.has_side_effects),
             });
         }
         if stands_alone {

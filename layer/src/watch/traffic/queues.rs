@@ -12,7 +12,7 @@ use tilewise_core::internal::{
     traffic::{Analysis, ImageKey, Operation, Point, Queue, SemaphoreKey, SemaphoreType},
 };
 
-use super::news;
+use super::updates;
 use crate::{
     ffi::{
         handle,
@@ -23,7 +23,7 @@ use crate::{
 };
 
 fn key_of(device: &Device, image: vk::Image) -> Option<ImageKey> {
-    device.objects.images.read(handle(image), |known| Some(known.followed?.key))?
+    device.objects.images.read(handle(image), |known| Some(known.tracked?.key))?
 }
 
 fn point(semaphore: vk::Semaphore, value: u64) -> Point {
@@ -60,7 +60,7 @@ fn enqueue(
     signals: impl Iterator<Item = Point>,
 ) {
     let Some(traffic) = &device.traffic else { return };
-    news::after(device, traffic, |analysis| {
+    updates::after(device, traffic, |analysis| {
         let mut add = |one: Operation<'_>| analysis.enqueue(Queue::new(queue.as_raw()), one);
         waits.map(Operation::Wait).for_each(&mut add);
         work(&mut add);
@@ -157,7 +157,7 @@ pub fn waited(device: &Device) {
 
 /// One queue runs in the order of submission, so its semaphores are not followed.
 pub fn semaphore_created(device: &Device, semaphore: vk::Semaphore, chain: Chain<'_>) {
-    if !device.abilities.has_several_queues {
+    if !device.capabilities.has_several_queues {
         return;
     }
     let kind = match chain.find::<vk::SemaphoreTypeCreateInfo<'_>>() {
@@ -179,7 +179,9 @@ pub fn semaphore_shared(device: &Device, semaphore: vk::Semaphore) {
 
 pub fn semaphore_signalled(device: &Device, semaphore: vk::Semaphore, value: u64) {
     if let Some(traffic) = &device.traffic {
-        news::after(device, traffic, |analysis| analysis.signal_from_host(point(semaphore, value)));
+        updates::after(device, traffic, |analysis| {
+            analysis.signal_from_host(point(semaphore, value))
+        });
     }
 }
 

@@ -77,7 +77,7 @@ pub fn add_lazy_type(identity: &Identity, memory: &mut vk::PhysicalDeviceMemoryP
     }
 }
 
-pub fn disguise(identity: &Identity, properties: &mut vk::PhysicalDeviceProperties) {
+pub fn override_properties(identity: &Identity, properties: &mut vk::PhysicalDeviceProperties) {
     properties.vendor_id = identity.vendor_id;
     properties.device_id = identity.device_id;
     properties.device_type = vk::PhysicalDeviceType::from_raw(identity.device_type);
@@ -94,7 +94,7 @@ fn cache_ids(vendor: u32, device: u32) -> CacheIds {
     (u64::from(device) << 32 | u64::from(vendor)).to_le_bytes()
 }
 
-pub struct Disguise {
+pub struct IdentityOverride {
     pub name: String,
     pub shown_ids: CacheIds,
     pub real_ids: CacheIds,
@@ -103,7 +103,7 @@ pub struct Disguise {
     pub lazy_memory: Map<vk::DeviceSize>,
 }
 
-impl Disguise {
+impl IdentityOverride {
     pub fn new(
         identity: &Identity,
         real: &vk::PhysicalDeviceProperties,

@@ -11,7 +11,7 @@ use crate::{ffi::valid::Valid, next::PhysicalDevice};
 const KNOWN_EXTENSIONS: &str = include_str!("known_extensions.txt");
 
 /// A limit that the driver does not state is `u32::MAX`.
-pub struct Abilities {
+pub struct DeviceCapabilities {
     pub framebuffer: Extent,
     pub max_layers: u32,
     pub max_colors: u32,
@@ -26,7 +26,7 @@ pub struct Abilities {
     /// One through which they are copied unseen.
     pub hiding_transfers: Option<String>,
     /// Whether a draw, or a command that is not followed, can write to other things than attachments.
-    pub writes_unseen: bool,
+    pub has_side_effects: bool,
     pub has_several_queues: bool,
 }
 
@@ -54,7 +54,7 @@ fn is_known(name: &CStr) -> bool {
     KNOWN_EXTENSIONS.match_indices(name).any(is_whole)
 }
 
-impl Abilities {
+impl DeviceCapabilities {
     /// `version` is that of Vulkan which both the program and the device have.
     pub fn of<'a>(
         info: Valid<'a, vk::DeviceCreateInfo<'a>>,
@@ -99,7 +99,7 @@ impl Abilities {
                 .is_some_and(|f| f.multisampled_render_to_single_sampled != vk::FALSE),
             hiding_descriptors: any_of(HIDING_DESCRIPTORS),
             hiding_transfers: any_of(HIDING_TRANSFERS),
-            writes_unseen: shaders_write || any_of(WRITING_UNSEEN).is_some(),
+            has_side_effects: shaders_write || any_of(WRITING_UNSEEN).is_some(),
             has_several_queues: info.queues().iter().map(|family| family.queue_count).sum::<u32>()
                 > 1,
             unknown_extension,

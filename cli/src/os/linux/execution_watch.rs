@@ -8,9 +8,9 @@ use rustix::{
 };
 
 /// `None` if the file cannot be watched.
-pub struct Tripwire(Option<OwnedFd>);
+pub struct ExecutionWatch(Option<OwnedFd>);
 
-impl Tripwire {
+impl ExecutionWatch {
     pub fn on(executable: &Path) -> Self {
         let events = WatchFlags::OPEN | WatchFlags::DELETE_SELF | WatchFlags::MOVE_SELF;
         let watcher = inotify::init(CreateFlags::CLOEXEC).ok();
@@ -18,7 +18,7 @@ impl Tripwire {
     }
 
     /// Whether nothing has opened or replaced the file, so that it cannot have run.
-    pub fn is_intact(&self) -> bool {
+    pub fn saw_nothing(&self) -> bool {
         self.0.as_ref().is_some_and(|watcher| ioctl_fionread(watcher) == Ok(0))
     }
 }

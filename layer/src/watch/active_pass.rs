@@ -13,28 +13,28 @@ use tilewise_core::internal::{
 
 use crate::{
     digest::Digest,
-    queries::rendering::{Attachments, Extras, Rendering},
+    queries::rendering::{Attachments, ChainedInfo, Rendering},
     report::Occurrence,
     state::{Device, PassSummary, RenderPass},
 };
 
-pub enum Subject<'a> {
+pub enum PassInfo<'a> {
     RenderPass { info: &'a vk::RenderPassBeginInfo<'a>, summary: PassSummary },
     Rendering(&'a Rendering<'a>, &'a Attachments),
 }
 
 /// It holds only what can be had without a lock, so that threads share none for a known finding.
-pub struct Begun<'a> {
+pub struct ActivePass<'a> {
     pub device: &'a Device,
     pub command: &'static str,
     pub commands: vk::CommandBuffer,
-    pub subject: Subject<'a>,
+    pub subject: PassInfo<'a>,
     pub granularity: Extent,
     /// `None` for dynamic rendering without attachments, which has no edge to miss.
     pub bounds: Option<Bounds>,
     pub surface: Surface,
     pub render_area: vk::Rect2D,
-    pub extras: Extras<'a>,
+    pub chained: ChainedInfo<'a>,
     pub occurrence: Occurrence,
     /// Asks the driver for the tiles of this very pass.
     pub driver_tiles: &'a dyn Fn() -> Option<Vec<Tile>>,
@@ -42,13 +42,13 @@ pub struct Begun<'a> {
 
 /// Whether there is nothing to say of an area.
 #[inline(always)]
-pub fn is_fine(alignment: &Alignment) -> bool {
+pub fn is_aligned(alignment: &Alignment) -> bool {
     alignment.area.is_within(alignment.bounds.smallest) && alignment.is_optimal()
 }
 
-impl Begun<'_> {
+impl ActivePass<'_> {
     pub fn alignments(&self) -> impl Iterator<Item = Alignment> {
-        self.extras.areas(self.render_area).map(|area: Rect| {
+        self.chained.areas(self.render_area).map(|area: Rect| {
             let bounds = self.bounds.unwrap_or_else(|| Bounds::of(area.far_corner()));
             Alignment { area, granularity: self.granularity, bounds }
         })
@@ -58,25 +58,25 @@ impl Begun<'_> {
     pub fn digest(&self) -> Digest {
         let shape = (self.surface, self.granularity);
         match &self.subject {
-            Subject::RenderPass { summary, .. } => Digest::of((summary.attachments, shape)),
-            Subject::Rendering(_, attachments) => Digest::of((attachments, shape)),
+            PassInfo::RenderPass { summary, .. } => Digest::of((summary.attachments, shape)),
+            PassInfo::Rendering(_, attachments) => Digest::of((attachments, shape)),
         }
     }
 
     /// This takes a lock.
     pub fn render_pass(&self) -> Option<Arc<RenderPass>> {
         match &self.subject {
-            Subject::RenderPass { info, .. } => self.device.objects.render_pass(info.render_pass),
-            Subject::Rendering(..) => None,
+            PassInfo::RenderPass { info, .. } => self.device.objects.render_pass(info.render_pass),
+            PassInfo::Rendering(..) => None,
         }
     }
 
     pub fn operations(&self) -> PerAttachment<Operation> {
         match &self.subject {
-            Subject::Rendering(rendering, _) => {
+            PassInfo::Rendering(rendering, _) => {
                 rendering.used(self.device).iter().map(|used| used.operation).collect()
             }
-            Subject::RenderPass { .. } => {
+            PassInfo::RenderPass { .. } => {
                 self.render_pass().map(|known| known.operations[..].into()).unwrap_or_default()
             }
         }
@@ -86,8 +86,8 @@ impl Begun<'_> {
     pub fn stored_bytes(&self) -> [u64; 2] {
         let mut bytes = [0; 2];
         match &self.subject {
-            Subject::RenderPass { summary, .. } => bytes = summary.stored_bytes.map(u64::from),
-            Subject::Rendering(rendering, _) => rendering.for_each_used(self.device, |used| {
+            PassInfo::RenderPass { summary, .. } => bytes = summary.stored_bytes.map(u64::from),
+            PassInfo::Rendering(rendering, _) => rendering.for_each_used(self.device, |used| {
                 crate::state::add_stored_bytes(
                     &mut bytes,
                     &used.operation,

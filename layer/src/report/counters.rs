@@ -11,7 +11,7 @@ use tilewise_core::internal::{
 use crate::once_map::OnceMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Kind {
+pub enum FindingKind {
     Message,
     Misaligned,
     Target,
@@ -19,7 +19,7 @@ pub enum Kind {
     Cause,
 }
 
-impl Kind {
+impl FindingKind {
     pub const ALL: [Self; 5] =
         [Self::Message, Self::Misaligned, Self::Target, Self::Query, Self::Cause];
 
@@ -72,7 +72,7 @@ impl Sums {
 struct Stripe(Sums);
 
 #[derive(Default)]
-pub struct Meter {
+pub struct Counter {
     pub id: FindingId,
     total: Sums,
     written: AtomicU64,
@@ -88,7 +88,7 @@ fn own_stripe() -> usize {
     (region.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - STRIPES.ilog2())) as usize
 }
 
-impl Meter {
+impl Counter {
     /// Says whether the file is due a line.
     #[inline]
     pub fn add(&self, occurrence: Occurrence, mut bytes: u64) -> bool {
@@ -127,40 +127,40 @@ impl Meter {
     }
 }
 
-pub struct Ledger {
-    meters: [OnceMap<Meter>; Kind::ALL.len()],
+pub struct Counters {
+    of_kind: [OnceMap<Counter>; FindingKind::ALL.len()],
     /// What there was no room for.
-    overflow: [Meter; Kind::ALL.len()],
+    overflow: [Counter; FindingKind::ALL.len()],
     ids: AtomicU32,
 }
 
-impl Ledger {
+impl Counters {
     pub fn new() -> Self {
-        let meters = Kind::ALL.map(|_| OnceMap::new());
-        Self { meters, overflow: Default::default(), ids: AtomicU32::new(0) }
+        let of_kind = FindingKind::ALL.map(|_| OnceMap::new());
+        Self { of_kind, overflow: Default::default(), ids: AtomicU32::new(0) }
     }
 
     pub fn new_id(&self) -> FindingId {
         FindingId(self.ids.fetch_add(1, Relaxed))
     }
 
-    pub fn new_meter(&self, kind: Kind) -> Meter {
+    pub fn new_counter(&self, kind: FindingKind) -> Counter {
         // A finding's own line has a count of 1, but a cause's has none.
-        let written = AtomicU64::new((kind != Kind::Cause).into());
-        Meter { id: self.new_id(), written, ..Meter::default() }
+        let written = AtomicU64::new((kind != FindingKind::Cause).into());
+        Counter { id: self.new_id(), written, ..Counter::default() }
     }
 
     #[inline]
-    pub fn meters(&self, kind: Kind) -> &OnceMap<Meter> {
-        &self.meters[kind as usize]
+    pub fn of_kind(&self, kind: FindingKind) -> &OnceMap<Counter> {
+        &self.of_kind[kind as usize]
     }
 
-    pub fn overflow(&self, kind: Kind) -> &Meter {
+    pub fn overflow(&self, kind: FindingKind) -> &Counter {
         &self.overflow[kind as usize]
     }
 
     pub fn dropped(&self) -> Dropped {
-        let count = |kind: Kind| self.overflow(kind).count();
-        Dropped { misaligned: count(Kind::Misaligned), targets: count(Kind::Target) }
+        let count = |kind: FindingKind| self.overflow(kind).count();
+        Dropped { misaligned: count(FindingKind::Misaligned), targets: count(FindingKind::Target) }
     }
 }

@@ -4,7 +4,7 @@ use tilewise_core::internal::{
     filled,
     findings::{Addition, Cause, Check, Frame, Reason, Unjudged},
     message::Notice,
-    traffic::{Analysis, FrameNews, News, Waste, WasteNews},
+    traffic::{Analysis, FrameUpdate, Update, Waste, WasteUpdate},
 };
 
 use crate::{
@@ -14,10 +14,10 @@ use crate::{
 
 pub fn begin(device: &Device) {
     let Some(traffic) = &device.traffic else { return };
-    let abilities = &device.abilities;
+    let capabilities = &device.capabilities;
     for (extension, how) in [
-        (&abilities.hiding_descriptors, "put in descriptors"),
-        (&abilities.hiding_transfers, "copied"),
+        (&capabilities.hiding_descriptors, "put in descriptors"),
+        (&capabilities.hiding_transfers, "copied"),
     ] {
         if let Some(extension) = extension {
             let detail =
@@ -32,17 +32,17 @@ pub fn begin(device: &Device) {
 /// Changes the analysis, and tells what comes of it.
 pub fn after(device: &Device, traffic: &Traffic, change: impl FnOnce(&mut Analysis)) {
     let reporter = &device.instance.reporter;
-    let news = {
+    let updates = {
         let mut analysis = lock(&traffic.analysis);
         change(&mut analysis);
-        analysis.news(|| reporter.new_finding())
+        analysis.take_updates(|| reporter.new_finding())
     };
-    for item in news {
+    for item in updates {
         // On disk first, in case the callback or the debug action ends the program.
         if reporter.has_findings_file() {
             lines(device, traffic, &item).into_iter().for_each(|line| reporter.record(line));
         }
-        if let News::Waste(found) = &item
+        if let Update::Waste(found) = &item
             && found.is_first
             && found.waste != Waste::MisalignedArea
             && device.instance.configuration.check_traffic
@@ -67,14 +67,17 @@ pub fn last_lines(device: &Device) -> Vec<Addition> {
     let Ok(mut analysis) = traffic.analysis.try_lock() else { return Vec::new() };
     analysis.finish();
     analysis
-        .news(|| reporter.new_finding())
+        .take_updates(|| reporter.new_finding())
         .iter()
         .flat_map(|item| lines(device, traffic, item))
         .collect()
 }
 
-fn cause(traffic: &Traffic, WasteNews { blame, waste, tally, .. }: &WasteNews) -> Option<Cause> {
-    let step = traffic.step(blame.step)?;
+fn cause(
+    traffic: &Traffic,
+    WasteUpdate { origin, waste, tally, .. }: &WasteUpdate,
+) -> Option<Cause> {
+    let step = traffic.step(origin.step)?;
     let what = match waste {
         Waste::StoreNeverRead => " is stored, and then lost before anything could read it.",
         Waste::LoadOfUndefined => {
@@ -93,14 +96,14 @@ fn cause(traffic: &Traffic, WasteNews { blame, waste, tally, .. }: &WasteNews) -
     let mut cause = step.cause.clone();
     (cause.finding, cause.id, cause.submitted) = (tally.finding, waste.id().name().into(), true);
     if *waste != Waste::MisalignedArea {
-        cause.message = format!("{}{what}", step.subjects.get(blame.slot as usize)?);
+        cause.message = format!("{}{what}", step.subjects.get(origin.slot as usize)?);
     }
-    cause.step = Some((blame.step.0, blame.slot));
+    cause.step = Some((origin.step.0, origin.slot));
     Some(cause)
 }
 
-fn notice(traffic: &Traffic, found: &WasteNews) -> Option<Notice> {
-    let (cause, step) = (cause(traffic, found)?, traffic.step(found.blame.step)?);
+fn notice(traffic: &Traffic, found: &WasteUpdate) -> Option<Notice> {
+    let (cause, step) = (cause(traffic, found)?, traffic.step(found.origin.step)?);
     let bytes = found.tally.bytes / found.tally.count.max(1);
     let target = cause.target.map(|target| format!(" Target: {target}.")).unwrap_or_default();
     let place =
@@ -115,7 +118,7 @@ fn notice(traffic: &Traffic, found: &WasteNews) -> Option<Notice> {
     Some(notice)
 }
 
-fn frame(traffic: &Traffic, FrameNews { tally, steps, .. }: &FrameNews) -> Option<Frame> {
+fn frame(traffic: &Traffic, FrameUpdate { tally, steps, .. }: &FrameUpdate) -> Option<Frame> {
     let (steps, further_steps) = steps.as_ref()?;
     let steps = steps.iter().filter_map(|&(id, area)| {
         let (mut step, pixels) =
@@ -134,12 +137,12 @@ fn frame(traffic: &Traffic, FrameNews { tally, steps, .. }: &FrameNews) -> Optio
     }))
 }
 
-fn lines(device: &Device, traffic: &Traffic, item: &News) -> Vec<Addition> {
+fn lines(device: &Device, traffic: &Traffic, item: &Update) -> Vec<Addition> {
     let (first, tally) = match item {
-        News::Waste(found) if device.instance.reporter.is_muted(found.waste.id()) => {
+        Update::Waste(found) if device.instance.reporter.is_muted(found.waste.id()) => {
             return Vec::new();
         }
-        News::Waste(found) => (
+        Update::Waste(found) => (
             found
                 .is_first
                 .then(|| cause(traffic, found))
@@ -147,10 +150,12 @@ fn lines(device: &Device, traffic: &Traffic, item: &News) -> Vec<Addition> {
                 .map(|cause| Addition::Cause(cause.into())),
             found.tally,
         ),
-        News::Frame(found) => (frame(traffic, found).map(Addition::Frame), found.tally),
-        News::Totals(totals) => return vec![Addition::Traffic(*totals)],
-        News::Unjudged(record) => return vec![Addition::Unjudged(record.clone())],
-        News::Disputed(id) if traffic.step(*id).is_some_and(|step| step.cause.stack.is_empty()) => {
+        Update::Frame(found) => (frame(traffic, found).map(Addition::Frame), found.tally),
+        Update::Totals(totals) => return vec![Addition::Traffic(*totals)],
+        Update::Unjudged(record) => return vec![Addition::Unjudged(record.clone())],
+        Update::Disputed(id)
+            if traffic.step(*id).is_some_and(|step| step.cause.stack.is_empty()) =>
+        {
             let detail = "a store was needed and a like one wasted, at places that are unknown";
             return vec![Addition::Unjudged(Unjudged::new(
                 Check::Traffic,

@@ -73,15 +73,15 @@ impl Waste {
 /// One attachment of one step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub struct Blame {
+pub struct StepSlot {
     pub step: StepId,
     pub slot: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct WasteNews {
-    pub blame: Blame,
+pub struct WasteUpdate {
+    pub origin: StepSlot,
     pub waste: Waste,
     pub tally: Tally,
     pub is_first: bool,
@@ -99,7 +99,7 @@ struct Entry {
 
 impl Entry {
     /// What was withdrawn before anybody heard of it is never heard of.
-    fn has_news(&self) -> bool {
+    fn has_update(&self) -> bool {
         match self.written {
             None => self.tally.bytes + self.tally.count > 0 && !self.tally.withdrawn,
             Some(written) => written != self.tally,
@@ -108,7 +108,7 @@ impl Entry {
 }
 
 #[derive(Default)]
-pub(super) struct Verdicts {
+pub(super) struct WasteTallies {
     by_step: Vec<SmallVec<[Entry; 4]>>,
     due: Vec<(StepId, usize)>,
     /// The steps that have newly been seen both to waste and to do needed work.
@@ -118,9 +118,9 @@ pub(super) struct Verdicts {
     told: usize,
 }
 
-impl Verdicts {
-    fn change(&mut self, blame: Option<Blame>, waste: Waste, change: impl FnOnce(&mut Tally)) {
-        let Some(Blame { step, slot }) = blame else { return };
+impl WasteTallies {
+    fn change(&mut self, origin: Option<StepSlot>, waste: Waste, change: impl FnOnce(&mut Tally)) {
+        let Some(StepSlot { step, slot }) = origin else { return };
         if self.by_step.len() <= step.0 as usize {
             self.by_step.resize_with(step.0 as usize + 1, SmallVec::new);
         }
@@ -162,16 +162,16 @@ impl Verdicts {
     }
 
     /// Each layer brings its bytes, but only the first `counts`.
-    pub fn prove(&mut self, blame: Option<Blame>, waste: Waste, bytes: u64, counts: bool) {
-        self.change(blame, waste, |tally| {
+    pub fn prove(&mut self, origin: Option<StepSlot>, waste: Waste, bytes: u64, counts: bool) {
+        self.change(origin, waste, |tally| {
             tally.count = (tally.count + u64::from(counts)).max(1);
             tally.bytes = tally.bytes.saturating_add(bytes);
         });
     }
 
     /// The same code has done needed work, so the fix would not be safe there.
-    pub fn withdraw(&mut self, blame: Option<Blame>, waste: Waste) {
-        self.change(blame, waste, |tally| tally.withdrawn = true);
+    pub fn withdraw(&mut self, origin: Option<StepSlot>, waste: Waste) {
+        self.change(origin, waste, |tally| tally.withdrawn = true);
     }
 
     pub fn give_up(&mut self, record: Unjudged) {
@@ -191,22 +191,22 @@ impl Verdicts {
             .collect();
     }
 
-    pub fn news(
+    pub fn take_updates(
         &mut self,
         new_id: &mut impl FnMut() -> FindingId,
-        mut tell: impl FnMut(WasteNews),
+        mut tell: impl FnMut(WasteUpdate),
     ) {
         for (step, index) in self.due.drain(..) {
             let entry = &mut self.by_step[step.0 as usize][index];
             entry.is_queued = false;
-            if entry.has_news() {
+            if entry.has_update() {
                 let is_first = entry.written.is_none();
                 if is_first {
                     entry.tally.finding = new_id();
                 }
                 entry.written = Some(entry.tally);
-                tell(WasteNews {
-                    blame: Blame { step, slot: entry.slot },
+                tell(WasteUpdate {
+                    origin: StepSlot { step, slot: entry.slot },
                     waste: entry.waste,
                     tally: entry.tally,
                     is_first,
