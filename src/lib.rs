@@ -1,22 +1,15 @@
 //! Everything Tilewise knows that needs no driver.
 //!
-//! The layer and the command both turn their input into the plain values of [`pass`] and ask a
-//! [`gpu::Gpu`] for answers, so the two cannot disagree.
+//! The crate exists to be shared by the layer and the command. They use its `internal` module,
+//! which may change in any release and is left out of these pages. The modules here hold what
+//! earlier releases made public. They keep working, and gain nothing new.
 
 #![deny(unsafe_code)]
 
+mod compat;
+// Hidden from rustdoc alone, so that the lint still asks for every comment.
+#[cfg_attr(doc, doc(hidden))]
 pub mod internal;
 
-pub use internal::*;
-
-/// Makes one of this crate's `#[non_exhaustive]` structures: its default, with these fields set.
-#[macro_export]
-macro_rules! filled {
-    ($type:ty { $($field:ident $(: $value:expr)?),* $(,)? }) => {{
-        let mut filled = <$type>::default();
-        $(filled.$field = $crate::filled!(@value $field $($value)?);)*
-        filled
-    }};
-    (@value $field:ident $value:expr) => { $value };
-    (@value $field:ident) => { $field };
-}
+#[allow(deprecated)]
+pub use compat::*;

@@ -1,0 +1,196 @@
+use std::ops::Range;
+
+pub use crate::internal::traffic::{
+    Crossing, Image, ImageKey, Pass, Queue, Region, StepId, StepSlot as Blame, Waste, crossings,
+};
+use crate::internal::{
+    findings::{FindingId, Tally, Totals},
+    geometry::Rect,
+    operations::{Layout, Layouts, LoadOp, StoreOp},
+    traffic::{self as live, Part, Update},
+};
+
+#[deprecated]
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Use {
+    pub region: Region,
+    pub pixel_bytes: u32,
+    pub load: LoadOp,
+    pub store: StoreOp,
+    pub is_resolved_to: bool,
+    pub layouts: [Layout; 3],
+}
+
+#[deprecated]
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Event {
+    Pass(Pass, Range<usize>),
+    Crossing {
+        step: Option<StepId>,
+        slot: u32,
+        bytes: u64,
+        is_avoidable: bool,
+    },
+    Transition {
+        region: Region,
+        from: Layout,
+        to: Layout,
+    },
+    Read(Region),
+    Write(Region, Option<Rect>),
+    Clear {
+        step: Option<StepId>,
+        region: Region,
+        area: Rect,
+        pixel_bytes: u32,
+    },
+    Resolve {
+        step: Option<StepId>,
+        from: (Region, Rect),
+        to: (Region, Rect),
+        sample_bytes: u32,
+        samples: u32,
+    },
+    Work,
+    Expose(ImageKey),
+}
+
+#[deprecated]
+#[derive(Clone, Debug, Default)]
+pub struct Recording(live::Recording);
+
+impl Recording {
+    pub fn push(&mut self, event: Event) {
+        let part = |(region, area)| Part { region, area };
+        self.0.push(match event {
+            Event::Pass(pass, uses) => live::Event::Pass(pass, uses),
+            Event::Crossing { step, slot, bytes, is_avoidable } => {
+                live::Event::Crossing { step, slot, bytes, is_avoidable }
+            }
+            Event::Transition { region, from, to } => live::Event::Transition { region, from, to },
+            Event::Read(region) => live::Event::Read(region),
+            Event::Write(region, area) => live::Event::Write(region, area),
+            Event::Clear { step, region, area, pixel_bytes } => {
+                live::Event::Clear { step, region, area, pixel_bytes }
+            }
+            Event::Resolve { step, from, to, sample_bytes, samples } => live::Event::Resolve {
+                step,
+                source: part(from),
+                destination: part(to),
+                sample_bytes,
+                samples,
+            },
+            Event::Work => live::Event::Work,
+            Event::Expose(image) => live::Event::Expose(image),
+        });
+    }
+
+    pub fn pass(&mut self, pass: Pass, uses: impl IntoIterator<Item = Use>) {
+        let live = |Use { region, pixel_bytes, load, store, is_resolved_to, layouts }| {
+            let [before, during, after] = layouts;
+            let layouts = Layouts { before, during, after };
+            live::Use { region, pixel_bytes, load, store, is_resolved_to, layouts }
+        };
+        self.0.pass(pass, uses.into_iter().map(live));
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        self.0.append(&other.0)
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear()
+    }
+}
+
+#[deprecated]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct WasteNews {
+    pub blame: Blame,
+    pub waste: Waste,
+    pub tally: Tally,
+    pub is_first: bool,
+}
+
+#[deprecated]
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FrameNews {
+    pub tally: Tally,
+    pub steps: Option<(Vec<(StepId, Rect)>, u64)>,
+}
+
+#[deprecated]
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum News {
+    Waste(WasteNews),
+    Frame(FrameNews),
+    Totals(Totals),
+}
+
+#[deprecated]
+#[derive(Default)]
+pub struct Analysis(live::Analysis);
+
+impl Analysis {
+    pub fn add_image(&mut self, image: Image) -> ImageKey {
+        self.0.add_image(image)
+    }
+
+    pub fn edit_image(&mut self, key: ImageKey, edit: impl FnOnce(&mut Image)) {
+        self.0.edit_image(key, edit)
+    }
+
+    pub fn remove_image(&mut self, key: ImageKey) {
+        self.0.remove_image(key)
+    }
+
+    pub fn expose_all(&mut self) -> bool {
+        self.0.expose_all()
+    }
+
+    pub fn submit(&mut self, queue: Queue) {
+        self.0.submit(queue)
+    }
+
+    pub fn wait(&mut self) {
+        self.0.wait()
+    }
+
+    pub fn execute(&mut self, recording: &Recording) {
+        self.0.execute(&recording.0)
+    }
+
+    pub fn present(&mut self, image: ImageKey) {
+        self.0.present(image)
+    }
+
+    pub fn end_frame(&mut self) {
+        self.0.end_frame()
+    }
+
+    pub fn finish(&mut self) {
+        self.0.finish()
+    }
+
+    pub fn news(&mut self, new_id: impl FnMut() -> FindingId) -> Vec<News> {
+        let released = |update| match update {
+            Update::Waste(live::WasteUpdate { origin, waste, tally, is_first }) => {
+                Some(News::Waste(WasteNews { blame: origin, waste, tally, is_first }))
+            }
+            Update::Frame(live::FrameUpdate { tally, steps, further_steps }) => {
+                Some(News::Frame(FrameNews {
+                    tally,
+                    steps: steps.map(|steps| (steps, further_steps)),
+                }))
+            }
+            Update::Totals(totals) => Some(News::Totals(totals)),
+            _ => None,
+        };
+        self.0.take_updates(new_id).into_iter().filter_map(released).collect()
+    }
+}
