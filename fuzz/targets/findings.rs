@@ -7,7 +7,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let read = |times| {
         let mut findings = Findings::default();
         (0..times).try_for_each(|_| findings.read(bytes).map(drop)).ok()?;
-        Some(findings.into_detailed_runs())
+        Some(findings.into_runs())
     };
     assert_eq!(read(1), read(2));
 });

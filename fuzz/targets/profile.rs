@@ -6,13 +6,13 @@ use tilewise_core::internal::{
     geometry::Extent,
     gpu::{Gpu, Limits},
     pass::{Attachment, Outputs, Surface, ViewMask},
-    profile::Resolved,
+    profile::Profile,
     text,
 };
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let profile = match Resolved::from_text("fuzzed", &text::decode(bytes)) {
-        Ok(resolved) => resolved.profile,
+    let profile = match Profile::from_text("fuzzed", &text::decode(bytes)) {
+        Ok(profile) => profile,
         Err(error) => return assert!(!error.to_string().contains(char::is_control)),
     };
     let gpu = Gpu { profile: profile.into(), limits: Limits::default() };

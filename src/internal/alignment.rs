@@ -97,6 +97,15 @@ impl Span {
     }
 }
 
+/// The bytes of each pixel that a pass stores.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct StoredBytes {
+    /// Of the aspects that it does not load.
+    pub not_loaded: u64,
+    /// Of those that it does.
+    pub loaded: u64,
+}
+
 /// A render area held against a granularity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Alignment {
@@ -161,12 +170,11 @@ impl Alignment {
         Rect { x, y, width, height }
     }
 
-    /// What the miss costs a pass that stores these bytes of each pixel: of aspects that it does
-    /// not load, and of those that it does.
+    /// The further bytes that the miss moves.
     ///
     /// A block that an edge cuts is stored whole, so it has to be loaded whole first. Of an aspect
     /// that is loaded anyway, only the part outside the area is extra.
-    pub fn cost_in_bytes(&self, [not_loaded, loaded]: [u64; 2]) -> u64 {
+    pub fn cost(&self, StoredBytes { not_loaded, loaded }: StoredBytes) -> u64 {
         let [(outer_width, within_width, inner_width), (outer_height, within_height, inner_height)] =
             self.spans().map(Span::lengths);
         let outer = outer_width * outer_height;
@@ -213,10 +221,14 @@ mod tests {
     fn a_miss_costs_the_blocks_that_it_cuts() {
         let cut = on_1080p(Rect::new(8, 0, 88, 64));
         assert_eq!(
-            [[4, 0], [0, 4]].map(|bytes| cut.cost_in_bytes(bytes)),
+            [[4, 0], [0, 4]]
+                .map(|bytes| cut.cost(StoredBytes { not_loaded: bytes[0], loaded: bytes[1] })),
             [32 * 64 * 4, 8 * 64 * 4]
         );
-        assert_eq!(on_1080p(Rect::new(32, 64, 1888, 1016)).cost_in_bytes([4, 4]), 0);
+        assert_eq!(
+            on_1080p(Rect::new(32, 64, 1888, 1016)).cost(StoredBytes { not_loaded: 4, loaded: 4 }),
+            0
+        );
     }
 
     proptest! {

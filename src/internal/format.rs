@@ -174,6 +174,8 @@ impl Format {
     pub const RGBA8: Self = Self(37);
     pub const RGBA16F: Self = Self(97);
     pub const RGBA32F: Self = Self(109);
+    pub const S8: Self = Self(127);
+    pub const D16S8: Self = Self(128);
     pub const D24S8: Self = Self(129);
     pub const D32S8: Self = Self(130);
 

@@ -32,5 +32,3 @@ pub const LAYER_NAME: &str = "VK_LAYER_TILEWISE_tiling";
 pub const LAYER_DESCRIPTION: &str = "Tile-based GPU queries: validation, emulation and alignment";
 /// The release of the layer and the command.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
-
-pub use crate::filled;

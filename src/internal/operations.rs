@@ -4,11 +4,13 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::internal::{format::Format, pass::AttachmentIndex};
+use crate::internal::{
+    format::{Format, Numeric},
+    pass::AttachmentIndex,
+};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Aspect {
     #[default]
     Color,
@@ -19,10 +21,10 @@ pub enum Aspect {
 impl Aspect {
     /// An unknown format counts as colour.
     pub fn all_of(format: Format) -> &'static [Self] {
-        match format.0 {
-            124..=126 => &[Self::Depth],
-            127 => &[Self::Stencil],
-            128..=130 => &[Self::Depth, Self::Stencil],
+        match format {
+            Format::S8 => &[Self::Stencil],
+            Format::D16S8 | Format::D24S8 | Format::D32S8 => &[Self::Depth, Self::Stencil],
+            _ if format.is_depth_stencil() => &[Self::Depth],
             _ => &[Self::Color],
         }
     }
@@ -50,7 +52,6 @@ impl fmt::Display for Aspect {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum LoadOp {
     Load,
     Clear,
@@ -62,7 +63,6 @@ pub enum LoadOp {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum StoreOp {
     Store,
     DontCare,
@@ -103,7 +103,6 @@ impl fmt::Display for StoreOp {
 
 /// What an image layout allows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum Layout {
     /// Leaving it discards the contents.
     Undefined,
@@ -119,22 +118,52 @@ pub enum Layout {
 impl Layout {
     /// From a `VkImageLayout`, for one aspect. A layout that is newer than this crate is open.
     pub fn from_raw(value: i32, aspect: Aspect) -> Self {
+        const UNDEFINED: i32 = 0;
+        const COLOR_ATTACHMENT: i32 = 2;
+        const DEPTH_STENCIL_ATTACHMENT: i32 = 3;
+        const TRANSFER_SRC: i32 = 6;
+        const TRANSFER_DST: i32 = 7;
+        const PRESENT_SRC: i32 = 1000001002;
+        const SHARED_PRESENT: i32 = 1000111000;
+        const DEPTH_READ_ONLY_STENCIL_ATTACHMENT: i32 = 1000117000;
+        const DEPTH_ATTACHMENT_STENCIL_READ_ONLY: i32 = 1000117001;
+        const DEPTH_ATTACHMENT: i32 = 1000241000;
+        const STENCIL_ATTACHMENT: i32 = 1000241002;
+        const ATTACHMENT: i32 = 1000314001;
+        const TENSOR_ALIASING: i32 = 1000460000;
         match (value, aspect) {
-            (0, _) => Self::Undefined,
-            // The attachment, transfer and presentation layouts.
-            (2 | 3 | 6 | 7 | 1000001002 | 1000241000 | 1000241002 | 1000314001, _) => Self::Closed,
-            // Those in which one aspect is read-only, and the other an attachment.
-            (1000117000, Aspect::Stencil) | (1000117001, Aspect::Depth) => Self::Closed,
-            // Shared presentation, and aliasing with a tensor.
-            (1000111000 | 1000460000, _) => Self::Shared,
+            (UNDEFINED, _) => Self::Undefined,
+            (COLOR_ATTACHMENT | DEPTH_STENCIL_ATTACHMENT | ATTACHMENT, _)
+            | (DEPTH_ATTACHMENT | STENCIL_ATTACHMENT, _)
+            | (TRANSFER_SRC | TRANSFER_DST | PRESENT_SRC, _)
+            | (DEPTH_READ_ONLY_STENCIL_ATTACHMENT, Aspect::Stencil)
+            | (DEPTH_ATTACHMENT_STENCIL_READ_ONLY, Aspect::Depth) => Self::Closed,
+            (SHARED_PRESENT | TENSOR_ALIASING, _) => Self::Shared,
             _ => Self::Open,
         }
     }
 }
 
+/// The layouts of an attachment around a pass.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Layouts {
+    /// As the pass begins.
+    pub before: Layout,
+    /// The most open one of any subpass.
+    pub during: Layout,
+    /// As the pass ends.
+    pub after: Layout,
+}
+
+impl Layouts {
+    /// For a pass that makes no transition.
+    pub fn all(layout: Layout) -> Self {
+        Self { before: layout, during: layout, after: layout }
+    }
+}
+
 /// One aspect of one attachment in a pass. If no subpass uses it, both operations are `None`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub struct Operation {
     pub attachment: AttachmentIndex,
     pub aspect: Aspect,
@@ -145,8 +174,8 @@ pub struct Operation {
     pub is_resolved_to: bool,
     /// Whether its store operation is `STORE`, even if no subpass uses it and that does nothing.
     pub declares_store: bool,
-    /// Before the pass, the most open one during it, and after it.
-    pub layouts: [Layout; 3],
+    /// The layouts that the pass takes it through.
+    pub layouts: Layouts,
 }
 
 impl Operation {
@@ -168,6 +197,21 @@ impl Operation {
     pub fn stores(&self) -> bool {
         self.store == StoreOp::Store || self.is_resolved_to
     }
+}
+
+/// Whether Adreno stores this by its slow path even where the render area is aligned.
+pub fn stores_slowly(operation: &Operation) -> bool {
+    if operation.format.is_depth_stencil() {
+        return if operation.format == Format::S8 {
+            operation.store == StoreOp::Store || operation.declares_store
+        } else {
+            operation.is_resolved_to
+        };
+    }
+    let layout = operation.format.color_layout();
+    let averages_as_integers = layout.numeric != Numeric::Snorm && layout.widest_channel_bits <= 10;
+    let is_two_bytes_of_two = (layout.channels, layout.bytes) == (2, 2);
+    operation.is_resolved_to && (!averages_as_integers || is_two_bytes_of_two)
 }
 
 /// The operations that would destroy what lies between a render area and a larger one.

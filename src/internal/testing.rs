@@ -8,7 +8,7 @@ use crate::internal::{
     format::Format,
     gpu::{Gpu, Limits},
     pass::{Attachment, AttachmentIndex, Outputs, Subpass},
-    profile::Resolved,
+    profile::Profile,
 };
 
 pub fn seeded(cases: u32) -> Config {
@@ -21,7 +21,7 @@ pub fn seeded(cases: u32) -> Config {
 }
 
 pub fn gpu(name: &str) -> Gpu {
-    Gpu { profile: Arc::new(Resolved::builtin(name).unwrap().profile), limits: Limits::default() }
+    Gpu { profile: Arc::new(Profile::builtin(name).unwrap()), limits: Limits::default() }
 }
 
 pub fn outputs(colors: &[Format], depth: Option<Format>, samples: u32) -> Outputs {

@@ -1,12 +1,10 @@
-//! The kinds of line that say why and where: causes, queries and traffic.
-//!
-//! They share a file and a format version with [`Record`](super::Record), whose readers skip them.
+//! The records that say why and where: causes, queries and traffic.
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
-use super::{Counted, FindingId, Source, TargetShape, Unjudged};
+use super::{FindingId, Source, TargetShape};
 use crate::internal::{
     geometry::{Extent, Rect},
     message::Object,
@@ -14,29 +12,8 @@ use crate::internal::{
     text::printable,
 };
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Addition {
-    Cause(Box<Cause>),
-    Tally(Tally),
-    Query(Counted<Query>),
-    /// The program was shown this GPU as its device.
-    Identity {
-        name: String,
-    },
-    Traffic(Totals),
-    Frame(Frame),
-    Unjudged(Unjudged),
-    /// A remark to show with the result.
-    Note {
-        text: String,
-    },
-}
-
 /// A return address, and what the command has found out about it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct StackFrame {
     pub module: String,
     /// As the module's own symbols and debug information count it.
@@ -88,7 +65,6 @@ impl fmt::Display for StackFrame {
 /// One id, on one kind of target, from one path through the program.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Cause {
     pub finding: FindingId,
     pub id: String,
@@ -103,16 +79,45 @@ pub struct Cause {
     /// Whether it counts submissions, not recordings.
     pub submitted: bool,
     /// The first misaligned area, and its grid.
-    pub area: Option<(Rect, Extent)>,
+    pub area: Option<FirstArea>,
     /// The operations that would overwrite the pixels around that area.
     pub overwriting: Vec<String>,
-    /// The [`FrameStep::step`] of waste, and which of its attachments.
-    pub step: Option<(u32, u32)>,
+    /// Where in a frame the waste lies.
+    pub step: Option<StepAttachment>,
+}
+
+/// The first misaligned area of a cause. The file holds it as a pair.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub struct FirstArea {
+    /// The render area.
+    pub area: Rect,
+    /// The grid that it misses.
+    pub granularity: Extent,
+}
+
+impl Serialize for FirstArea {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (self.area, self.granularity).serialize(serializer)
+    }
+}
+
+/// One line of a drawn frame. The file holds it as a pair.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+pub struct StepAttachment {
+    /// A [`FrameStep::step`].
+    pub step: u32,
+    /// A position in its [`FrameStep::attachments`].
+    pub slot: u32,
+}
+
+impl Serialize for StepAttachment {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (self.step, self.slot).serialize(serializer)
+    }
 }
 
 /// The totals of a cause or a frame so far. The highest on any line hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Tally {
     pub finding: FindingId,
     pub count: u64,
@@ -124,7 +129,6 @@ pub struct Tally {
 
 /// A query with one answer.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Query {
     pub command: String,
     pub answer: String,
@@ -134,7 +138,6 @@ pub struct Query {
 
 /// A device's submitted work so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Totals {
     /// Tells a run's devices apart.
     pub finding: FindingId,
@@ -147,9 +150,22 @@ pub struct Totals {
     pub is_final: Option<bool>,
 }
 
+impl Totals {
+    /// Takes in another line of the same device.
+    pub(super) fn raise(&mut self, other: Self) {
+        // A forked child can go on submitting after its parent's last line.
+        if (other.passes, other.is_final) > (self.passes, self.is_final) {
+            self.passes = other.passes;
+            self.is_final = other.is_final;
+        }
+        self.frames = self.frames.max(other.frames);
+        self.loaded_bytes = self.loaded_bytes.max(other.loaded_bytes);
+        self.stored_bytes = self.stored_bytes.max(other.stored_bytes);
+    }
+}
+
 /// The first of the frames that took these steps.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Frame {
     pub finding: FindingId,
     pub steps: Vec<FrameStep>,
@@ -159,7 +175,6 @@ pub struct Frame {
 
 /// A pass, or a command that clears or resolves.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct FrameStep {
     pub step: u32,
     pub command: String,
@@ -170,7 +185,6 @@ pub struct FrameStep {
 
 /// What a step does with one aspect of one image.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Movement {
     pub name: Option<String>,
     pub aspect: Aspect,
@@ -181,20 +195,4 @@ pub struct Movement {
     pub resolve: bool,
     pub loaded_bytes: u64,
     pub stored_bytes: u64,
-}
-
-/// All that the additions say of one run, with the highest counts.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Details {
-    pub causes: Vec<(Cause, Tally)>,
-    /// Each misaligned area's `finding`, with that of the cause that first began it.
-    pub area_causes: Vec<(FindingId, FindingId)>,
-    pub queries: Vec<Counted<Query>>,
-    pub identity: Option<String>,
-    /// One for each device whose traffic was followed.
-    pub traffic: Vec<Totals>,
-    pub frames: Vec<(Frame, Tally)>,
-    pub notes: Vec<String>,
-    pub unjudged: Vec<Unjudged>,
 }

@@ -1,12 +1,16 @@
-//! The `note` lines with which an earlier layer said that it had given up.
+//! Reading what earlier layers wrote as what today's would.
 
-use super::{Check, Reason, Unjudged};
+use super::{Check, Reason, Record, Unjudged};
 
-/// The record that the layer now writes in place of this note.
-pub fn as_unjudged(note: &str) -> Option<Unjudged> {
-    let record = |reason| Unjudged::new(Check::Traffic, reason, note.trim_end_matches('.'));
-    match note.split_once(" may hide which images") {
-        Some((extension, _)) => Some(record(Reason::Extension).about(extension)),
-        None => note.starts_with("A queue waited for").then(|| record(Reason::UnknownOrder)),
+/// An earlier layer said in a note that it had given up.
+pub fn upgraded(record: Record) -> Record {
+    let Record::Note { text } = &record else { return record };
+    let unjudged = |reason| Unjudged::new(Check::Traffic, reason, text.trim_end_matches('.'));
+    if let Some((extension, _)) = text.split_once(" may hide which images") {
+        Record::Unjudged(unjudged(Reason::Extension).about(extension))
+    } else if text.starts_with("A queue waited for") {
+        Record::Unjudged(unjudged(Reason::UnknownOrder))
+    } else {
+        record
     }
 }

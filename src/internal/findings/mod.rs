@@ -1,27 +1,28 @@
 //! The findings file: JSON Lines that the layer appends and the command reads.
 
-mod additions;
+mod causes;
 mod compat;
+mod misaligned;
 mod read;
 mod unjudged;
 
 use std::fmt;
 
-pub use additions::{
-    Addition, Cause, Details, Frame, FrameStep, Movement, Query, StackFrame, Tally, Totals,
+pub use causes::{
+    Cause, FirstArea, Frame, FrameStep, Movement, Query, StackFrame, StepAttachment, Tally, Totals,
 };
+pub use misaligned::{Misaligned, MisalignedRecord};
 pub use read::{Counted, Findings, ReadFindingsError, Run};
 use serde::{Deserialize, Serialize};
 pub use unjudged::{Check, Limit, Reason, Unjudged};
 
 use crate::internal::{
-    alignment::Edge,
-    geometry::{Extent, Rect},
+    geometry::Extent,
     gpu::{Grid, Tile},
     merging::MergeStatus,
     message::Object,
     pass::{Attachment, Role},
-    text::{listed, printable, quoted},
+    text::printable,
 };
 
 /// The format that this release writes, and the newest that it reads.
@@ -42,17 +43,16 @@ pub struct Line {
     pub record: Record,
 }
 
-/// A record of any kind as a whole line of a file.
-#[doc(hidden)]
-pub fn line(run: &str, record: impl Serialize) -> serde_json::Result<String> {
-    #[derive(Serialize)]
-    struct AnyLine<'a, R> {
-        format_version: u32,
-        run: &'a str,
-        #[serde(flatten)]
-        record: R,
+impl Line {
+    /// A line of this release's format.
+    pub fn new(run: &str, record: Record) -> Self {
+        Self { format_version: FORMAT_VERSION, run: run.into(), record }
     }
-    Ok(serde_json::to_string(&AnyLine { format_version: FORMAT_VERSION, run, record })? + "\n")
+
+    /// As the file holds it, with its line end.
+    pub fn text(&self) -> String {
+        serde_json::to_string(self).expect("every record is a JSON object") + "\n"
+    }
 }
 
 /// Numbers a finding within its run, so that later lines can raise its count.
@@ -66,7 +66,7 @@ pub enum Record {
     Device(Device),
     Violation(Counted<Violation>),
     Warning(Counted<Violation>),
-    Misaligned(Counted<Misaligned>),
+    Misaligned(MisalignedRecord),
     Target(Counted<Target>),
     Count {
         finding: FindingId,
@@ -74,6 +74,28 @@ pub enum Record {
     },
     Dropped(Dropped),
     End,
+    /// One thing to fix, at one place.
+    Cause(Box<Cause>),
+    /// The totals of a cause or a frame.
+    Tally(Tally),
+    /// An answer to a query.
+    Query(Counted<Query>),
+    /// The program was shown another GPU as its device.
+    Identity {
+        /// That GPU's device name.
+        name: String,
+    },
+    /// A device's submitted work so far.
+    Traffic(Totals),
+    /// A sequence of steps that frames take.
+    Frame(Frame),
+    /// Work that a check did not judge.
+    Unjudged(Unjudged),
+    /// A remark to show with the result.
+    Note {
+        /// One or more sentences.
+        text: String,
+    },
     /// A kind that a later release added to this format version.
     #[serde(other)]
     Unknown,
@@ -179,105 +201,6 @@ impl fmt::Display for AttachmentUse {
             Role::Unused => f.write_str(" (unused)"),
         }
     }
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Misaligned {
-    pub id: String,
-    pub command: String,
-    /// The path of the parameter that holds the area.
-    pub parameter: String,
-    pub area: Rect,
-    pub granularity: Extent,
-    pub granularity_source: Source,
-    pub edges: Vec<Edge>,
-    pub suggested: Rect,
-    pub suggested_is_aligned: bool,
-    pub target: TargetShape,
-    pub objects: Vec<Object>,
-    pub labels: Vec<String>,
-    pub cost: String,
-}
-
-impl Misaligned {
-    /// `the left edge is off`, or `the left and top edges are off`.
-    pub fn edges_clause(&self) -> String {
-        let verb = if self.edges.len() == 1 { "edge is" } else { "edges are" };
-        format!("the {} {verb} off", listed(&self.edges))
-    }
-
-    pub fn label_path(&self) -> String {
-        self.labels.iter().map(|label| quoted(label)).collect::<Vec<_>>().join(" > ")
-    }
-
-    /// Whether the area reaches outside its target.
-    pub fn leaves_target(&self) -> bool {
-        !self.area.is_within(self.target.size)
-    }
-
-    /// What to do, in a pass whose `overwriting` operations cover all of its render area.
-    pub fn advice(&self, overwriting: &[String]) -> String {
-        let Self { suggested, target, .. } = self;
-        if self.leaves_target() {
-            return format!("Keep it inside the {} target, and then align it.", target.size);
-        }
-        let area = if self.suggested_is_aligned {
-            format!("The smallest aligned area that contains it is {suggested}.")
-        } else {
-            format!(
-                "The attachments differ in size, so no aligned area contains it; the nearest is \
-                 {suggested}. Give them one size, or pad the smallest to the granularity."
-            )
-        };
-        format!("{area} {}", growth_caveat(overwriting))
-    }
-
-    /// The text of the warning, where the load and store operations are not known.
-    pub fn text(&self) -> String {
-        self.text_for(&[])
-    }
-
-    /// The text of the warning.
-    pub fn text_for(&self, overwriting: &[String]) -> String {
-        let Self { parameter, area, granularity, granularity_source, target, cost, .. } = self;
-        let advice = self.advice(overwriting);
-        let mut text = if self.leaves_target() {
-            format!(
-                "{parameter} is {area}, which leaves its target; that is invalid. {advice} Target: {target}."
-            )
-        } else {
-            format!(
-                "{parameter} is {area}, which misses the {granularity} granularity of \
-                 {granularity_source}: {}. {advice} Target: {target}. Cost: {cost}.",
-                self.edges_clause(),
-            )
-        };
-        let named: Vec<_> = self.objects.iter().filter(|object| object.name.is_some()).collect();
-        if !named.is_empty() {
-            text += &format!(" Objects: {}.", listed(named));
-        }
-        if !self.labels.is_empty() {
-            text += &format!(" Labels: {}.", self.label_path());
-        }
-        text
-    }
-}
-
-/// How to grow a render area without changing a pixel.
-pub fn growth_caveat(overwriting: &[String]) -> String {
-    if overwriting.is_empty() {
-        return "Keep the scissor at the old area.".into();
-    }
-    format!(
-        "Do not just grow it: {} would overwrite the pixels around it. If they matter, lay the \
-         areas out on the grid; or grow it with LOAD_OP_LOAD and STORE_OP_STORE, keep the scissor, \
-         and {} only the old area.",
-        printable(&listed(overwriting)),
-        match overwriting.iter().any(|name| name.contains("resolve")) {
-            true => "resolve, with vkCmdResolveImage,",
-            false => "clear, with vkCmdClearAttachments,",
-        },
-    )
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -9,8 +9,8 @@ use std::{
 use serde::{Deserialize, Serialize, de::IgnoredAny};
 
 use super::{
-    Addition, Details, Device, Dropped, FORMAT_VERSION, FindingId, Line, Misaligned, Program,
-    Record, Tally, Target, Violation, compat,
+    Cause, Device, Dropped, FORMAT_VERSION, FindingId, Frame, Line, Misaligned, MisalignedRecord,
+    Program, Query, Record, Tally, Target, Totals, Unjudged, Violation, compat,
 };
 use crate::internal::text::{is_invisible, wide_encoding};
 
@@ -18,9 +18,6 @@ use crate::internal::text::{is_invisible, wide_encoding};
 const LONGEST_LINE_BYTES: u64 = 16 << 20;
 /// How every line starts. Inside a JSON string the quotes would be escaped.
 const LINE_START: &str = "{\"format_version\":";
-
-const ADDED_KINDS: [&str; 8] =
-    ["cause", "tally", "query", "identity", "traffic", "frame", "note", "unjudged"];
 
 /// A finding, and how often it happened.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -43,6 +40,22 @@ pub struct Run {
     pub dropped: Dropped,
     /// False if the program was killed or still runs; its counts may then lag.
     pub ended: bool,
+    /// Each with its highest totals.
+    pub causes: Vec<(Cause, Tally)>,
+    /// By a misaligned area's `finding`: that of the cause that first began it.
+    pub first_cause_of_area: HashMap<FindingId, FindingId>,
+    /// Each distinct answer.
+    pub queries: Vec<Counted<Query>>,
+    /// The name of the GPU that the program was shown.
+    pub identity: Option<String>,
+    /// One for each device whose traffic was followed.
+    pub traffic: Vec<Totals>,
+    /// Each with how many frames took its steps, and their bytes.
+    pub frames: Vec<(Frame, Tally)>,
+    /// Remarks on the result.
+    pub notes: Vec<String>,
+    /// What the layer or the command said that it could not judge.
+    pub unjudged: Vec<Unjudged>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -61,7 +74,7 @@ pub enum ReadFindingsError {
 /// The runs of any number of files.
 #[derive(Debug, Default)]
 pub struct Findings {
-    runs: Vec<(Run, Details, HashMap<FindingId, Highest>)>,
+    runs: Vec<(Run, HashMap<FindingId, Highest>)>,
     index_of_run: HashMap<String, usize>,
     lost_lines: u64,
     garbled_lines: u64,
@@ -115,134 +128,108 @@ impl Findings {
         Ok(damaged)
     }
 
-    fn add_text(&mut self, text: &str, line: usize) -> Result<bool, ReadFindingsError> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format_version: u64,
-        }
-        #[derive(Deserialize)]
-        struct Beside {
-            kind: String,
-            cause: Option<FindingId>,
-        }
-        if let Ok(Versioned { format_version: version }) = serde_json::from_str(text)
-            && version > FORMAT_VERSION.into()
-        {
-            return Err(ReadFindingsError::Newer { line, version });
-        }
-        let (Ok(Line { run, record, .. }), Ok(Beside { kind, cause })) =
-            (serde_json::from_str(text), serde_json::from_str(text))
-        else {
-            return Ok(false);
+    /// Says whether the text is a whole line.
+    fn add_text(&mut self, text: &str, number: usize) -> Result<bool, ReadFindingsError> {
+        let line = match serde_json::from_str::<Line>(text) {
+            Ok(line) if line.format_version <= FORMAT_VERSION && line.record != Record::Unknown => {
+                line
+            }
+            parsed => match (parsed, is_of_a_later_kind(text, number)?) {
+                (Ok(line), true) => line,
+                _ => return Ok(false),
+            },
         };
-        let index = *self.index_of_run.entry(run).or_insert(self.runs.len());
+        let index = *self.index_of_run.entry(line.run).or_insert(self.runs.len());
         if index == self.runs.len() {
             self.runs.push(Default::default());
         }
-        if record != Record::Unknown {
-            self.add(index, record, cause);
-        } else if let Ok(addition) = serde_json::from_str(text) {
-            self.add_beside(index, addition);
-        } else {
-            // A later release's kind is skipped, but not one of ours that is damaged or respelt.
-            let is_a_name = kind.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_');
-            return Ok(is_a_name && !ADDED_KINDS.contains(&kind.as_str()));
-        }
+        let (run, counts) = &mut self.runs[index];
+        run.add(compat::upgraded(line.record), counts);
         Ok(true)
     }
 
-    fn add_beside(&mut self, index: usize, addition: Addition) {
-        let (_, details, counts) = &mut self.runs[index];
+    /// The runs in the order in which they started, with their highest counts.
+    pub fn into_runs(self) -> Vec<Run> {
+        fn update<T>(findings: &mut [Counted<T>], highest: &HashMap<FindingId, Highest>) {
+            for finding in findings {
+                finding.count = highest[&finding.finding].count;
+            }
+        }
+        let finish = |(mut run, highest): (Run, HashMap<_, Highest>)| {
+            update(&mut run.violations, &highest);
+            update(&mut run.warnings, &highest);
+            update(&mut run.misaligned, &highest);
+            update(&mut run.targets, &highest);
+            update(&mut run.queries, &highest);
+            let tally = |finding| {
+                let Highest { count, bytes, is_withdrawn, .. } = highest[&finding];
+                Tally { finding, count, bytes, withdrawn: is_withdrawn }
+            };
+            run.causes.iter_mut().for_each(|(cause, own)| *own = tally(cause.finding));
+            run.frames.iter_mut().for_each(|(frame, own)| *own = tally(frame.finding));
+            run
+        };
+        self.runs.into_iter().map(finish).collect()
+    }
+}
+
+/// For a line that is none of our records: a later release's kind is skipped, but not one of ours
+/// that is respelt. A later format is an error.
+fn is_of_a_later_kind(text: &str, line: usize) -> Result<bool, ReadFindingsError> {
+    let json: serde_json::Value = serde_json::from_str(text).unwrap_or_default();
+    if let Some(version) = json["format_version"].as_u64().filter(|&v| v > FORMAT_VERSION.into()) {
+        return Err(ReadFindingsError::Newer { line, version });
+    }
+    let is_a_name = |kind: &str| kind.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_');
+    Ok(json["kind"].as_str().is_some_and(is_a_name))
+}
+
+impl Run {
+    fn add(&mut self, record: Record, counts: &mut HashMap<FindingId, Highest>) {
         let mut is_new =
             |finding| !mem::replace(&mut counts.entry(finding).or_default().is_listed, true);
-        match addition {
-            Addition::Cause(cause) if is_new(cause.finding) => {
-                details.causes.push((*cause, Tally::default()))
+        match record {
+            Record::Run(program) => self.program = program,
+            Record::Device(device) => add_distinct(&mut self.devices, device),
+            Record::Violation(finding) => add_once(&mut self.violations, counts, finding),
+            Record::Warning(finding) => add_once(&mut self.warnings, counts, finding),
+            Record::Misaligned(MisalignedRecord { area, cause, .. }) => {
+                if let Some(cause) = cause {
+                    self.first_cause_of_area.entry(area.finding).or_insert(cause);
+                }
+                add_once(&mut self.misaligned, counts, area);
             }
-            Addition::Frame(frame) if is_new(frame.finding) => {
-                details.frames.push((frame, Tally::default()))
+            Record::Target(finding) => add_once(&mut self.targets, counts, finding),
+            Record::Query(query) => add_once(&mut self.queries, counts, query),
+            Record::Count { finding, count } => counts.entry(finding).or_default().raise(count),
+            Record::Dropped(Dropped { misaligned, targets }) => {
+                self.dropped.misaligned = self.dropped.misaligned.max(misaligned);
+                self.dropped.targets = self.dropped.targets.max(targets);
             }
-            Addition::Tally(tally) => {
+            Record::Cause(cause) if is_new(cause.finding) => {
+                self.causes.push((*cause, Tally::default()))
+            }
+            Record::Frame(frame) if is_new(frame.finding) => {
+                self.frames.push((frame, Tally::default()))
+            }
+            Record::Tally(tally) => {
                 let highest = counts.entry(tally.finding).or_default();
                 highest.raise(tally.count);
                 highest.bytes = highest.bytes.max(tally.bytes);
                 highest.is_withdrawn |= tally.withdrawn;
             }
-            Addition::Query(query) => add_once(&mut details.queries, counts, query),
-            Addition::Identity { name } => details.identity = Some(name),
-            Addition::Traffic(totals) => {
-                match details.traffic.iter_mut().find(|known| known.finding == totals.finding) {
-                    Some(known) => {
-                        // A forked child can go on submitting after its parent's last line.
-                        (known.passes, known.is_final) =
-                            (known.passes, known.is_final).max((totals.passes, totals.is_final));
-                        known.frames = known.frames.max(totals.frames);
-                        known.loaded_bytes = known.loaded_bytes.max(totals.loaded_bytes);
-                        known.stored_bytes = known.stored_bytes.max(totals.stored_bytes);
-                    }
-                    None => details.traffic.push(totals),
+            Record::Identity { name } => self.identity = Some(name),
+            Record::Traffic(totals) => {
+                match self.traffic.iter_mut().find(|known| known.finding == totals.finding) {
+                    Some(known) => known.raise(totals),
+                    None => self.traffic.push(totals),
                 }
             }
-            Addition::Unjudged(record) => add_distinct(&mut details.unjudged, record),
-            Addition::Note { text } => match compat::as_unjudged(&text) {
-                Some(record) => add_distinct(&mut details.unjudged, record),
-                None => add_distinct(&mut details.notes, text),
-            },
-            Addition::Cause(_) | Addition::Frame(_) => {}
+            Record::Unjudged(record) => add_distinct(&mut self.unjudged, record),
+            Record::Note { text } => add_distinct(&mut self.notes, text),
+            Record::End => self.ended = true,
+            Record::Cause(_) | Record::Frame(_) | Record::Unknown => {}
         }
-    }
-
-    fn add(&mut self, index: usize, record: Record, cause: Option<FindingId>) {
-        let (run, details, counts) = &mut self.runs[index];
-        match record {
-            Record::Run(program) => run.program = program,
-            Record::Device(device) => add_distinct(&mut run.devices, device),
-            Record::Violation(finding) => add_once(&mut run.violations, counts, finding),
-            Record::Warning(finding) => add_once(&mut run.warnings, counts, finding),
-            Record::Misaligned(finding) => {
-                let (area, listed) = (finding.finding, run.misaligned.len());
-                add_once(&mut run.misaligned, counts, finding);
-                let is_new = run.misaligned.len() > listed;
-                details.area_causes.extend(cause.filter(|_| is_new).map(|cause| (area, cause)));
-            }
-            Record::Target(finding) => add_once(&mut run.targets, counts, finding),
-            Record::Count { finding, count } => counts.entry(finding).or_default().raise(count),
-            Record::Dropped(Dropped { misaligned, targets }) => {
-                run.dropped.misaligned = run.dropped.misaligned.max(misaligned);
-                run.dropped.targets = run.dropped.targets.max(targets);
-            }
-            Record::End => run.ended = true,
-            Record::Unknown => {}
-        }
-    }
-
-    /// The runs in the order in which they started, with their highest counts.
-    pub fn into_runs(self) -> Vec<Run> {
-        self.into_detailed_runs().into_iter().map(|(run, _)| run).collect()
-    }
-
-    /// As [`Self::into_runs`], each with its causes, queries and traffic.
-    pub fn into_detailed_runs(self) -> Vec<(Run, Details)> {
-        fn update<T>(findings: &mut [Counted<T>], tallies: &HashMap<FindingId, Highest>) {
-            for finding in findings {
-                finding.count = tallies[&finding.finding].count;
-            }
-        }
-        let finish = |(mut run, mut details, tallies): (Run, Details, HashMap<_, Highest>)| {
-            update(&mut run.violations, &tallies);
-            update(&mut run.warnings, &tallies);
-            update(&mut run.misaligned, &tallies);
-            update(&mut run.targets, &tallies);
-            update(&mut details.queries, &tallies);
-            let tally = |finding| {
-                let Highest { count, bytes, is_withdrawn, .. } = tallies[&finding];
-                Tally { finding, count, bytes, withdrawn: is_withdrawn }
-            };
-            details.causes.iter_mut().for_each(|(cause, own)| *own = tally(cause.finding));
-            details.frames.iter_mut().for_each(|(frame, own)| *own = tally(frame.finding));
-            (run, details)
-        };
-        self.runs.into_iter().map(finish).collect()
     }
 }
 

@@ -1,8 +1,7 @@
 use super::*;
 
 fn line(run: &str, record: Record) -> String {
-    let line = Line { format_version: FORMAT_VERSION, run: run.into(), record };
-    serde_json::to_string(&line).unwrap() + "\n"
+    Line::new(run, record).text()
 }
 
 fn violation(run: &str) -> String {

@@ -9,7 +9,6 @@ use crate::internal::text::printable;
 /// What was cut short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Check {
     /// The alignment of render areas.
     RenderArea,
@@ -25,7 +24,6 @@ pub enum Check {
 /// Why a check was cut short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Reason {
     /// A table reached its limit.
     FullTable,
@@ -65,7 +63,6 @@ impl Reason {
 
 /// Work that a check did not see or could not judge.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Unjudged {
     /// What was cut short.
     pub check: Check,

@@ -4,68 +4,35 @@ use std::fmt;
 
 use super::Class;
 
-macro_rules! id_type {
-    ($(#[$attribute:meta])* $type:ident { $($variant:ident $class:ident $name:literal $when:literal,)* }) => {
-        $(#[$attribute])*
+macro_rules! message_ids {
+    ($($variant:ident $class:ident $name:literal $when:literal,)*) => {
+        /// What a message is about.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub enum $type { $($variant),* }
+        pub enum Id { $(#[doc = $when] $variant),* }
 
-        impl $type {
+        impl Id {
+            /// In the order of the manual.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
+            /// The `pMessageIdName`.
             pub const fn name(self) -> &'static str {
                 match self { $(Self::$variant => $name),* }
             }
 
+            /// The severity and type that it is sent with.
             pub const fn class(self) -> Class {
                 match self { $(Self::$variant => Class::$class),* }
             }
 
-            /// When it is sent, for the manual.
+            /// When it is sent, as a sentence for the manual.
             pub const fn when(self) -> &'static str {
                 match self { $(Self::$variant => $when),* }
             }
-
-            /// The `messageIdNumber`.
-            pub fn number(self) -> u32 {
-                xxhash_rust::xxh32::xxh32(self.name().as_bytes(), KHRONOS_HASH_SEED)
-            }
-
-            /// Where the specification states the rule.
-            pub fn link(self) -> Option<String> {
-                link(self.name())
-            }
-        }
-
-        impl fmt::Display for $type {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str(self.name())
-            }
         }
     };
 }
 
-macro_rules! message_ids {
-    (closed { $($variant:ident $class:ident $name:literal $when:literal,)* } open { $($open:tt)* }) => {
-        id_type! {
-            /// The ids that a program may match exhaustively. [`Id`] has them all.
-            MessageId { $($variant $class $name $when,)* }
-        }
-        id_type! {
-            /// Any message's id.
-            #[non_exhaustive]
-            Id { $($variant $class $name $when,)* $($open)* }
-        }
-
-        impl From<MessageId> for Id {
-            fn from(id: MessageId) -> Self {
-                match id { $(MessageId::$variant => Self::$variant),* }
-            }
-        }
-    };
-}
-
-message_ids! { closed {
+message_ids! {
     AreaDevice Error "VUID-vkGetRenderAreaGranularity-device-parameter" "Bad device",
     AreaRenderPass Error "VUID-vkGetRenderAreaGranularity-renderPass-parameter" "Bad handle",
     AreaRenderPassParent Error "VUID-vkGetRenderAreaGranularity-renderPass-parent" "Another device's handle",
@@ -108,7 +75,7 @@ message_ids! { closed {
     RenderAreaMisaligned Performance "TILEWISE-render-area-misaligned" "A render area breaks one of the four optimal-area conditions, or leaves its target",
     RenderAreaSummary Information "TILEWISE-render-area-summary" "An instance with repeated misaligned areas is destroyed; it gives the totals",
     Settings Warning "TILEWISE-settings" "A setting, file or profile could not be used",
-} open {
+
     ColorFormatsUnreadable Error "TILEWISE-color-formats-unreadable" "`pColorAttachmentFormats` is null or cannot be read, which no VUID forbids",
 
     RenderingInfoUnique Error "VUID-VkRenderingInfo-sType-unique" "A structure is chained twice",
@@ -193,18 +160,31 @@ message_ids! { closed {
     SplitPass Performance "TILEWISE-split-pass" "The same attachments are stored and loaded again, with nothing between that needs it",
     SubpassNotMerged Performance "TILEWISE-subpass-not-merged" "The profile does not merge a subpass, for a reason that the program controls",
     CouldBeTransient Performance "TILEWISE-could-be-transient" "An attachment is never loaded, stored or read",
-}}
+}
 
-/// Khronos's layers hash ids with this seed, and clients match on the result.
-const KHRONOS_HASH_SEED: u32 = 8;
-
-fn link(name: &str) -> Option<String> {
-    const PAGES: &str = "https://docs.vulkan.org/refpages/latest/refpages/source";
-    if name == Id::RenderAreaMisaligned.name() {
-        return Some(format!("{PAGES}/vkGetRenderAreaGranularity.html"));
+impl Id {
+    /// The `messageIdNumber`.
+    pub fn number(self) -> u32 {
+        /// Khronos's layers hash ids with this seed, and clients match on the result.
+        const KHRONOS_HASH_SEED: u32 = 8;
+        xxhash_rust::xxh32::xxh32(self.name().as_bytes(), KHRONOS_HASH_SEED)
     }
-    let (page, _) = name.strip_prefix("VUID-")?.split_once('-')?;
-    Some(format!("{PAGES}/{page}.html#{name}"))
+
+    /// Where the specification states the rule.
+    pub fn link(self) -> Option<String> {
+        const PAGES: &str = "https://docs.vulkan.org/refpages/latest/refpages/source";
+        if self == Self::RenderAreaMisaligned {
+            return Some(format!("{PAGES}/vkGetRenderAreaGranularity.html"));
+        }
+        let (page, _) = self.name().strip_prefix("VUID-")?.split_once('-')?;
+        Some(format!("{PAGES}/{page}.html#{self}"))
+    }
+}
+
+impl fmt::Display for Id {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
 }
 
 #[cfg(test)]
@@ -215,7 +195,7 @@ mod tests {
 
     #[test]
     fn numbers_are_the_ones_khronos_validation_gives() {
-        assert_eq!(MessageId::AreaGranularity.number(), 0xfe06_bd3d);
+        assert_eq!(Id::AreaGranularity.number(), 0xfe06_bd3d);
         let numbers: HashSet<_> = Id::ALL.iter().map(|id| id.number()).collect();
         assert_eq!(numbers.len(), Id::ALL.len());
     }

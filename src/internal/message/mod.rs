@@ -4,7 +4,7 @@ mod id;
 
 use std::fmt::{self, Write};
 
-pub use id::{Id, MessageId};
+pub use id::Id;
 use serde::{Deserialize, Serialize};
 
 use crate::internal::text::{printable, quoted};
@@ -91,10 +91,9 @@ impl fmt::Display for Object {
     }
 }
 
-/// A message of any [`Id`].
-#[non_exhaustive]
+/// What the layer tells a messenger or its own log.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Notice {
+pub struct Message {
     pub id: Id,
     pub command: &'static str,
     /// Says what is wrong. Users' text in it has been through [`quoted`] or [`printable`].
@@ -104,7 +103,7 @@ pub struct Notice {
     pub labels: Vec<String>,
 }
 
-impl Notice {
+impl Message {
     pub fn new(id: Id, command: &'static str, text: String) -> Self {
         Self { id, command, text, objects: Vec::new(), labels: Vec::new() }
     }
@@ -133,40 +132,5 @@ impl Notice {
             let _ = writeln!(entry, "    [{index}] {kind} {handle}{}", name.unwrap_or_default());
         }
         entry + "\n"
-    }
-}
-
-/// A [`Notice`] whose id is a [`MessageId`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Message {
-    pub id: MessageId,
-    pub command: &'static str,
-    pub text: String,
-    pub objects: Vec<Object>,
-    pub labels: Vec<String>,
-}
-
-impl From<Message> for Notice {
-    fn from(Message { id, command, text, objects, labels }: Message) -> Self {
-        Self { id: id.into(), command, text, objects, labels }
-    }
-}
-
-impl Message {
-    pub fn new(id: MessageId, command: &'static str, text: String) -> Self {
-        Self { id, command, text, objects: Vec::new(), labels: Vec::new() }
-    }
-
-    pub fn about(mut self, objects: impl IntoIterator<Item = Object>) -> Self {
-        self.objects.extend(objects);
-        self
-    }
-
-    pub fn body(&self) -> String {
-        Notice::from(self.clone()).body()
-    }
-
-    pub fn log_entry(&self) -> String {
-        Notice::from(self.clone()).log_entry()
     }
 }

@@ -1,23 +1,10 @@
-//! All that a profile says of a GPU: the [`Profile`], who it says it is, and its second layout.
+//! Who a profile's GPU says it is.
 
-use std::sync::Arc;
-
-use serde_json::{Map, Value};
-
-use super::{
-    Profile,
-    fields::{Field, Object, Result},
-};
-use crate::internal::{
-    format::{Format, Numeric},
-    operations::{Operation, StoreOp},
-    text::printable,
-    tiling::{Gmem, TileRule},
-};
+use super::fields::{Field, Object, Result};
+use crate::internal::text::printable;
 
 /// What a GPU says of itself in `VkPhysicalDeviceProperties` and the structures chained to it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Identity {
     pub vendor_id: u32,
     pub device_id: u32,
@@ -53,53 +40,7 @@ impl Identity {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Model {
-    pub profile: Arc<Profile>,
-    pub identity: Option<Identity>,
-    /// The rule of passes whose stores take a slow path, which keeps part of the tile memory.
-    pub reduced_tile: Option<TileRule>,
-    /// What was read, but may not be what the author meant.
-    pub warnings: Vec<String>,
-}
-
-impl Model {
-    pub(super) fn new(profile: Profile, fields: &Map<String, Value>) -> Result<Self> {
-        let root = Object::root(fields);
-        let tile = root.required("tile")?.object()?;
-        let reduced_tile = match (&profile.tile, tile.optional("reduced_reserved_kib")) {
-            (TileRule::Gmem(full), Some(reserved)) => {
-                let total: u32 = tile.required("gmem_kib")?.integer(1..=1 << 20)?;
-                // A profile that inherits the figure may have less memory than that.
-                let usable = total.saturating_sub(reserved.integer(0..=1 << 20)?);
-                let usable_bytes = if usable == 0 { full.usable_bytes } else { usable * 1024 };
-                Some(TileRule::Gmem(Gmem { usable_bytes, ..*full }))
-            }
-            _ => None,
-        };
-        let identity = root.or_default("identity", |field| identity(&field.object()?).map(Some))?;
-        Ok(Self { profile: Arc::new(profile), identity, reduced_tile, warnings: Vec::new() })
-    }
-}
-
-/// Whether Adreno stores this by its slow path even where the render area is aligned.
-pub fn stores_slowly(operation: &Operation) -> bool {
-    const S8: Format = Format(127);
-    if operation.format.is_depth_stencil() {
-        return if operation.format == S8 {
-            operation.store == StoreOp::Store || operation.declares_store
-        } else {
-            operation.is_resolved_to
-        };
-    }
-    let layout = operation.format.color_layout();
-    let averages_as_integers = layout.numeric != Numeric::Snorm && layout.widest_channel_bits <= 10;
-    let is_two_bytes_of_two = (layout.channels, layout.bytes) == (2, 2);
-    operation.is_resolved_to && (!averages_as_integers || is_two_bytes_of_two)
-}
-
-fn identity(identity: &Object<'_>) -> Result<Identity> {
+pub(super) fn parse(identity: &Object<'_>) -> Result<Identity> {
     identity.allow_only(&[
         "vendor_id",
         "device_id",

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Map, Value};
 
 use super::{
-    FORMAT_VERSION, GENERIC, Model, Profile, ProfileError, builtin, builtin_names,
+    FORMAT_VERSION, GENERIC, Profile, ProfileError, builtin, builtin_names,
     document::Document,
     fields::{FieldError, Object},
     parse,
@@ -17,13 +17,6 @@ use crate::internal::{
 
 /// The longest chain of profiles that extend one another.
 pub const MAX_EXTENDS_DEPTH: usize = 32;
-
-/// A profile, and the stand-alone JSON that says the same.
-#[derive(Clone, Debug)]
-pub struct Resolved {
-    pub profile: Profile,
-    pub json: Value,
-}
 
 /// One profile of a chain.
 struct Link {
@@ -43,39 +36,33 @@ impl Link {
     }
 }
 
-impl Model {
-    /// As [`Resolved::load`].
-    pub fn load(reference: &str, folders: &[&Path]) -> Result<Self, ProfileError> {
-        Ok(fold(chain_from(open(reference, folders)?)?)?.1)
-    }
-
-    pub fn generic() -> Self {
-        Self::load(GENERIC, &[]).expect("the built-in profiles are tested to load")
-    }
-
-    /// The built-in profile of a real device, if there is one.
-    pub fn of_device(vendor_id: u32, device_id: u32, device_name: &str) -> Option<Self> {
-        let mut models =
-            builtin::naming_vendor(vendor_id).filter_map(|name| Self::load(name, &[]).ok());
-        models.find(|model| {
-            model.identity.as_ref().is_some_and(|own| own.fits(vendor_id, device_id, device_name))
-        })
-    }
-}
-
-impl Resolved {
+impl Profile {
     /// Loads a built-in name or a path. A relative path is tried in each of `folders`.
     pub fn load(reference: &str, folders: &[&Path]) -> Result<Self, ProfileError> {
-        Ok(fold(chain_from(open(reference, folders)?)?)?.0)
+        fold(chain_from(open(reference, folders)?)?)
     }
 
+    /// Loads a profile that is compiled in.
     pub fn builtin(name: &str) -> Result<Self, ProfileError> {
         Self::load(name, &[])
     }
 
     /// Loads a profile held in memory, which can extend built-in ones only.
     pub fn from_text(name: &str, source: &str) -> Result<Self, ProfileError> {
-        Ok(fold(chain_from(Link::in_memory(name, source)?)?)?.0)
+        fold(chain_from(Link::in_memory(name, source)?)?)
+    }
+
+    /// The profile named [`GENERIC`].
+    pub fn generic() -> Self {
+        Self::builtin(GENERIC).expect("the built-in profiles are tested to load")
+    }
+
+    /// The built-in profile of a real device, if there is one.
+    pub fn of_device(vendor_id: u32, device_id: u32, device_name: &str) -> Option<Self> {
+        let mut all = builtin::naming_vendor(vendor_id).filter_map(|name| Self::builtin(name).ok());
+        all.find(|profile| {
+            profile.identity.as_ref().is_some_and(|own| own.fits(vendor_id, device_id, device_name))
+        })
     }
 }
 
@@ -147,7 +134,7 @@ fn header(document: &Document) -> Result<Option<&str>, FieldError> {
     root.optional("extends").map(|field| field.text().map(str::trim)).transpose()
 }
 
-fn fold(chain: Vec<Link>) -> Result<(Resolved, Model), ProfileError> {
+fn fold(chain: Vec<Link>) -> Result<Profile, ProfileError> {
     let mut fields = Map::new();
     for link in chain.iter().rev() {
         overlay(&mut fields, &link.document.fields);
@@ -160,13 +147,12 @@ fn fold(chain: Vec<Link>) -> Result<(Resolved, Model), ProfileError> {
     }
     borrow_optional_rules(&mut fields)?;
 
-    let model = parse::profile(&fields).and_then(|profile| Model::new(profile, &fields));
-    let mut model = model.map_err(|FieldError { path, cause }| {
+    let mut profile = parse::profile(&fields).map_err(|FieldError { path, cause }| {
         let author = chain.iter().find(|link| link.document.lines.contains_key(&path));
         author.unwrap_or(own).document.error(&path, cause)
     })?;
-    model.warnings = chain.into_iter().flat_map(|link| link.warnings).collect();
-    Ok((Resolved { profile: Profile::clone(&model.profile), json: fields.into() }, model))
+    profile.warnings = chain.into_iter().flat_map(|link| link.warnings).collect();
+    Ok(profile)
 }
 
 /// Few people know a GPU's merging or workgroup rule, so those default to the generic ones.

@@ -3,15 +3,15 @@
 mod builtin;
 mod document;
 mod fields;
+mod identity;
 mod load;
-mod model;
 mod parse;
 
-use std::{fmt, sync::Arc};
+use std::fmt;
 
 pub use builtin::builtin_names;
-pub use load::{MAX_EXTENDS_DEPTH, Resolved};
-pub use model::{Identity, Model, stores_slowly};
+pub use identity::Identity;
+pub use load::MAX_EXTENDS_DEPTH;
 pub use parse::MODEL_FIELDS;
 
 use crate::internal::{
@@ -50,12 +50,14 @@ pub struct Profile {
     pub sources: Vec<(String, String)>,
     /// The fields whose numbers are invented.
     pub synthetic: Vec<String>,
-}
-
-impl Profile {
-    pub fn generic() -> Arc<Self> {
-        Model::generic().profile
-    }
+    /// Who the GPU says it is.
+    pub identity: Option<Identity>,
+    /// The rule of passes whose stores take a slow path, which keeps part of the tile memory.
+    pub reduced_tile: Option<TileRule>,
+    /// What was read, but may not be what the author meant.
+    pub warnings: Vec<String>,
+    /// A stand-alone document that says the same, with all that it inherits.
+    pub json: serde_json::Value,
 }
 
 /// Why a profile cannot be used.

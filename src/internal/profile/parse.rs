@@ -5,6 +5,7 @@ use serde_json::{Map, Value};
 use super::{
     Granularity, Profile,
     fields::{Field, Object, Result},
+    identity,
 };
 use crate::internal::{
     geometry::{Extent, MAX_SIDE, Offset},
@@ -35,6 +36,11 @@ pub(super) fn profile(fields: &Map<String, Value>) -> Result<Profile> {
         name: line(root.required("name")?)?,
         description: root.or_default("description", line)?,
         granularity: granularity(&root.required("granularity")?, &tile)?,
+        identity: root
+            .or_default("identity", |field| identity::parse(&field.object()?).map(Some))?,
+        reduced_tile: reduced_tile(&root.required("tile")?.object()?, &tile)?,
+        warnings: Vec::new(),
+        json: fields.clone().into(),
         tile,
         origin: Offset { x, y },
         apron: Extent::new(apron_width, apron_height),
@@ -51,6 +57,18 @@ pub(super) fn profile(fields: &Map<String, Value>) -> Result<Profile> {
             field.list(|item| item.choice(&names).map(Into::into))
         })?,
     })
+}
+
+fn reduced_tile(tile: &Object<'_>, rule: &TileRule) -> Result<Option<TileRule>> {
+    let (TileRule::Gmem(full), Some(reserved)) = (rule, tile.optional("reduced_reserved_kib"))
+    else {
+        return Ok(None);
+    };
+    let total: u32 = tile.required("gmem_kib")?.integer(1..=1 << 20)?;
+    // A profile that inherits the figure may have less memory than that.
+    let usable = total.saturating_sub(reserved.integer(0..=1 << 20)?);
+    let usable_bytes = if usable == 0 { full.usable_bytes } else { usable * 1024 };
+    Ok(Some(TileRule::Gmem(Gmem { usable_bytes, ..*full })))
 }
 
 fn granularity(field: &Field<'_>, tile: &TileRule) -> Result<Granularity> {

@@ -24,10 +24,10 @@ fn every_shipped_file_is_built_in_fits_the_schema_and_accounts_for_its_numbers()
     assert_eq!(fs::read_dir(format!("{JSON}/profiles")).unwrap().count(), builtin_names().count());
     for name in builtin_names() {
         schema().validate(&read_json(format!("profiles/{name}.json"))).unwrap();
-        let Resolved { profile, json } = Resolved::builtin(name).unwrap();
-        schema().validate(&json).unwrap();
+        let profile = Profile::builtin(name).unwrap();
+        schema().validate(&profile.json).unwrap();
         assert_eq!(profile.name, name);
-        assert_eq!(Resolved::from_text("copy", &json.to_string()).unwrap().profile, profile);
+        assert_eq!(Profile::from_text("copy", &profile.json.to_string()).unwrap(), profile);
         for field in ["granularity", "tile", "merging", "workgroup"] {
             let has_source = profile.sources.iter().any(|(sourced, _)| sourced == field);
             assert!(has_source || profile.synthetic.iter().any(|f| f == field), "{name}: {field}");
@@ -57,7 +57,7 @@ fn a_mistake_is_named_by_line_field_and_cause_and_the_schema_agrees() {
         (r#""format_version": 2"#, "format_version", "newer"),
     ] {
         let source = extending_generic(fields);
-        let error = Resolved::from_text("mine.json", &source).unwrap_err().to_string();
+        let error = Profile::from_text("mine.json", &source).unwrap_err().to_string();
         assert!(error.starts_with(&format!("profile mine.json:3: field {field}: ")), "{error}");
         assert!(error.contains(cause), "{error}");
         assert!(!schema().is_valid(&serde_json::from_str(&source).unwrap()), "{fields}");
@@ -73,7 +73,7 @@ fn sizes_that_contradict_each_other_are_refused() {
         (r#""extends": "adreno-741""#, "nearest: adreno-740"),
         (r#""tile": "#, "not valid JSON"),
     ] {
-        let error = Resolved::from_text("mine", &extending_generic(fields)).unwrap_err();
+        let error = Profile::from_text("mine", &extending_generic(fields)).unwrap_err();
         assert!(error.cause.contains(cause) && error.line == Some(3), "{error}");
     }
 }
@@ -81,7 +81,7 @@ fn sizes_that_contradict_each_other_are_refused() {
 #[test]
 fn an_extension_changes_only_what_it_names_and_drops_the_source_of_that() {
     let source = r#"{"format_version": 1, "extends": "adreno-740", "tile": {"gmem_kib": 1024}}"#;
-    let mine = Resolved::from_text("mine", source).unwrap().profile;
+    let mine = Profile::from_text("mine", source).unwrap();
     let TileRule::Gmem(gmem) = &mine.tile else { panic!("{:?}", mine.tile) };
     assert_eq!((gmem.usable_bytes, gmem.alignment), (1 << 20, Extent::new(96, 32)));
     assert_eq!(mine.name, "mine");
@@ -94,7 +94,7 @@ fn a_profile_as_people_type_it_is_the_clean_one() {
     let clean = extending_generic(r#""granularity": "24x8", "merging": {"enabled": false}"#);
     let typed = "// mine\n{ “FORMAT_VERSION”:\u{a0}1, 'Extends': 'GENERIC', /* a\nb */\n\
                  \"Granularity\": \"24 × 8\", \"merging\": {\"enabled\": False,},\n}";
-    let load = |source| Resolved::from_text("mine", source).unwrap().profile;
+    let load = |source| Profile::from_text("mine", source).unwrap();
     assert_eq!(load(typed), load(&clean));
 }
 
@@ -102,8 +102,7 @@ fn a_profile_as_people_type_it_is_the_clean_one() {
 fn a_shift_jis_letter_that_ends_in_a_backslash_does_not_break_its_string() {
     let bytes =
         b"{\"format_version\": 1, \"extends\": \"stress\", \"description\": \"\x95\x5c\x8e\xa6\"}";
-    let profile =
-        Resolved::from_text("mine", &crate::internal::text::decode(bytes)).unwrap().profile;
+    let profile = Profile::from_text("mine", &crate::internal::text::decode(bytes)).unwrap();
     assert_eq!(profile.apron, Extent::new(3, 1));
 }
 
@@ -114,10 +113,10 @@ fn cycles_and_long_chains_are_refused() {
         let source = format!(r#"{{"format_version": 1, "extends": "{parent}"}}"#);
         fs::write(folder.path().join(format!("{name}.json")), source).unwrap();
     };
-    let load = |name: usize| Resolved::load(&format!("{name}.json"), &[folder.path()]);
+    let load = |name: usize| Profile::load(&format!("{name}.json"), &[folder.path()]);
     write(1, "generic");
     (2..=MAX_EXTENDS_DEPTH).for_each(|name| write(name, &format!("{}.json", name - 1)));
-    assert_eq!(load(MAX_EXTENDS_DEPTH - 1).unwrap().profile.tile, Profile::generic().tile);
+    assert_eq!(load(MAX_EXTENDS_DEPTH - 1).unwrap().tile, Profile::generic().tile);
     assert!(load(MAX_EXTENDS_DEPTH).unwrap_err().cause.contains("limit of 32"));
     write(1, "./3.json");
     assert!(load(3).unwrap_err().cause.contains("cycle"));

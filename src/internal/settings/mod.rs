@@ -8,34 +8,11 @@ mod values;
 use std::{collections::BTreeSet, path::PathBuf, sync::Arc};
 
 pub use file::{FILE_PREFIX, sample_file};
-pub use resolve::{
-    Effective, Origin, PROPERTY_PREFIXES, Resolution, configure, resolve, resolve_text,
-};
+pub use resolve::{Effective, Origin, PROPERTY_PREFIXES, Resolution, resolve, resolve_text};
 pub use table::{Key, TABLE, ValueType};
 pub use values::{Action, Extension, Keyword, LogTarget, Mode, PointerChecks, ReportFlag};
 
-use crate::internal::{
-    geometry::Extent,
-    message::{Id, MessageId},
-    profile::{Model, Profile},
-};
-
-/// The value of every key.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Configuration {
-    pub settings: Settings,
-    /// The whole of `settings.profile`.
-    pub model: Option<Model>,
-    pub identity: bool,
-    pub check_traffic: bool,
-    /// The whole of `settings.muted`.
-    pub muted: BTreeSet<Id>,
-    /// One for each key of the table.
-    pub values: Vec<Effective>,
-    /// The text of each `TILEWISE-settings` warning.
-    pub warnings: Vec<String>,
-}
+use crate::internal::{geometry::Extent, message::Id, profile::Profile};
 
 /// The default of each field is in [`TABLE`]; [`resolve`] applies it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -50,10 +27,14 @@ pub struct Settings {
     pub report_flags: BTreeSet<ReportFlag>,
     pub debug_action: BTreeSet<Action>,
     pub log: LogTarget,
-    pub muted: BTreeSet<MessageId>,
+    pub muted: BTreeSet<Id>,
     /// 0 is unlimited.
     pub duplicate_message_limit: u32,
     pub report_filename: Option<PathBuf>,
+    /// Whether one device is shown as the profile's GPU.
+    pub identity: bool,
+    /// Whether waste is sent as messages.
+    pub check_traffic: bool,
 }
 
 impl Settings {

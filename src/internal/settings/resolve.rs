@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{
-    Configuration, FILE_PREFIX, Key, Settings, TABLE,
+    FILE_PREFIX, Key, Settings, TABLE,
     file::{self, Line},
 };
 use crate::internal::{
@@ -72,6 +72,8 @@ pub(super) struct Input<'a> {
     pub skipped: Vec<String>,
     /// Why a stand-in was stored instead of the value, and which.
     pub replaced: Option<(String, &'static str)>,
+    /// Whole sentences about a value that was used all the same.
+    pub warnings: Vec<String>,
 }
 
 impl<'a> Input<'a> {
@@ -80,19 +82,8 @@ impl<'a> Input<'a> {
     }
 }
 
-impl From<Configuration> for Resolution {
-    fn from(Configuration { settings, values, warnings, .. }: Configuration) -> Self {
-        Self { settings, values, warnings }
-    }
-}
-
-/// As much of [`configure`] as [`Settings`] holds.
-pub fn resolve(environment: &Environment, application: &[(String, String)]) -> Resolution {
-    configure(environment, application).into()
-}
-
 /// Reads every source. `application` holds the keys and values of `VK_EXT_layer_settings`.
-pub fn configure(environment: &Environment, application: &[(String, String)]) -> Configuration {
+pub fn resolve(environment: &Environment, application: &[(String, String)]) -> Resolution {
     let mut candidates = Candidates::default();
     candidates.add_variables(environment);
     let mut seen = Vec::new();
@@ -127,7 +118,7 @@ pub fn configure(environment: &Environment, application: &[(String, String)]) ->
 pub fn resolve_text(source: &str) -> Resolution {
     let mut candidates = Candidates::default();
     candidates.add_file(Path::new(os::SETTINGS_FILE_NAME), source);
-    candidates.choose(&Environment::default()).into()
+    candidates.choose(&Environment::default())
 }
 
 /// Every value that a source offers, strongest first.
@@ -219,8 +210,8 @@ impl Candidates {
         self.warnings.extend(warnings.take(MOST_WARNINGS_PER_FILE));
     }
 
-    fn choose(self, environment: &Environment) -> Configuration {
-        let mut resolution = Configuration { warnings: self.warnings, ..Configuration::default() };
+    fn choose(self, environment: &Environment) -> Resolution {
+        let mut resolution = Resolution { warnings: self.warnings, ..Resolution::default() };
         for key in TABLE {
             let default =
                 Effective { key: key.name, value: key.default.into(), origin: Origin::Default };
@@ -231,7 +222,7 @@ impl Candidates {
     }
 }
 
-impl Configuration {
+impl Resolution {
     fn apply_first_usable(
         &mut self,
         key: &Key,
@@ -246,12 +237,19 @@ impl Configuration {
                 _ => None,
             };
             let text = &candidate.value;
-            let mut input =
-                Input { text, environment, file_folder, skipped: vec![], replaced: None };
-            if let Err(cause) = (key.apply)(self, &mut input) {
+            let mut input = Input {
+                text,
+                environment,
+                file_folder,
+                skipped: vec![],
+                replaced: None,
+                warnings: vec![],
+            };
+            if let Err(cause) = (key.apply)(&mut self.settings, &mut input) {
                 refused.push(format!("{place}: {cause}."));
                 continue;
             }
+            self.warnings.append(&mut input.warnings);
             let skipped = input.skipped.iter();
             self.warnings.extend(skipped.map(|why| format!("{place}: {why}. The rest applies.")));
             if let Some((cause, stand_in)) = input.replaced {

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use super::{
-    Configuration,
+    Settings,
     resolve::Input,
     values::{self, Action, Extension, Keyword, LogTarget, Mode, PointerChecks, ReportFlag},
 };
-use crate::internal::{message::MessageId, profile::Model};
+use crate::internal::profile::Profile;
 
 /// How Vulkan Configurator should present a setting.
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +29,7 @@ pub struct Key {
     pub default: &'static str,
     pub meaning: &'static str,
     /// Stores the value, or says why it cannot be used.
-    pub(super) apply: fn(&mut Configuration, &mut Input<'_>) -> Result<(), String>,
+    pub(super) apply: fn(&mut Settings, &mut Input<'_>) -> Result<(), String>,
 }
 
 pub const TABLE: &[Key] = &[
@@ -41,9 +41,7 @@ pub const TABLE: &[Key] = &[
         meaning: "forward: validate only, and offer nothing that the driver lacks. emulate: the \
                   profile answers every query. auto: emulate if a profile is named; otherwise the \
                   driver answers what it can, and the layer fills in the rest.",
-        apply: |Configuration { settings, .. }, input| {
-            Mode::parse(input.text).map(|mode| settings.mode = mode)
-        },
+        apply: |settings, input| Mode::parse(input.text).map(|mode| settings.mode = mode),
     },
     Key {
         name: "profile",
@@ -60,7 +58,7 @@ pub const TABLE: &[Key] = &[
         kind: ValueType::Text,
         default: "",
         meaning: "WxH: the answer to both granularity queries, unless the mode is forward.",
-        apply: |Configuration { settings, .. }, input| {
+        apply: |settings, input| {
             let size = input.unless_none().map(str::parse).transpose();
             size.map(|size| settings.granularity = size).map_err(|error| format!("{error}"))
         },
@@ -71,7 +69,7 @@ pub const TABLE: &[Key] = &[
         kind: ValueType::AnyOf(Extension::NAMES),
         default: "all",
         meaning: "Which extensions to offer where the driver lacks them: a list, all or none.",
-        apply: |Configuration { settings, .. }, input| {
+        apply: |settings, input| {
             let extensions = values::list(input.text, &mut input.skipped, values::extension);
             extensions.map(|extensions| settings.extensions = extensions)
         },
@@ -82,7 +80,7 @@ pub const TABLE: &[Key] = &[
         kind: ValueType::Boolean,
         default: "true",
         meaning: "Warn about render areas that miss the granularity.",
-        apply: |Configuration { settings, .. }, input| {
+        apply: |settings, input| {
             values::boolean(input.text).map(|on| settings.check_render_area = on)
         },
     },
@@ -93,7 +91,7 @@ pub const TABLE: &[Key] = &[
         default: "full",
         meaning: "full: pointers must be aligned, and readable or writable for their whole length. \
                   null: check only for null and alignment, and make no system call.",
-        apply: |Configuration { settings, .. }, input| {
+        apply: |settings, input| {
             PointerChecks::parse(input.text).map(|checks| settings.pointer_checks = checks)
         },
     },
@@ -103,7 +101,7 @@ pub const TABLE: &[Key] = &[
         kind: ValueType::AnyOf(ReportFlag::NAMES),
         default: "error,warn,perf",
         meaning: "What the layer's own log prints. Callbacks have their own masks.",
-        apply: |Configuration { settings, .. }, input| {
+        apply: |settings, input| {
             let flags = values::keyword_list(input.text, &mut input.skipped);
             flags.map(|flags| settings.report_flags = flags)
         },
@@ -116,7 +114,7 @@ pub const TABLE: &[Key] = &[
         meaning: "What a message does besides reaching the program's callbacks. DEFAULT: log \
                   unless the program has a callback. LOG_MSG without DEFAULT: always log. BREAK: \
                   stop in the debugger. FAIL: stop every invalid query. The others log nothing.",
-        apply: |Configuration { settings, .. }, input| {
+        apply: |settings, input| {
             let actions = values::keyword_list(input.text, &mut input.skipped);
             actions.map(|actions| settings.debug_action = actions)
         },
@@ -127,7 +125,7 @@ pub const TABLE: &[Key] = &[
         kind: ValueType::SaveFile,
         default: "stderr",
         meaning: "stderr, stdout, or a file to append to; %p is the process id.",
-        apply: |Configuration { settings, .. }, input| {
+        apply: |settings, input| {
             settings.log = match input.text.to_lowercase().as_str() {
                 "stderr" => LogTarget::Stderr,
                 "stdout" => LogTarget::Stdout,
@@ -143,11 +141,9 @@ pub const TABLE: &[Key] = &[
         default: "",
         meaning: "Message ids or numbers to mute. A call with a bad handle or pointer is still \
                   kept from the driver.",
-        apply: |Configuration { settings, muted, .. }, input| {
-            *muted = values::list(input.text, &mut input.skipped, values::message_id)?;
-            settings.muted =
-                MessageId::ALL.iter().copied().filter(|&id| muted.contains(&id.into())).collect();
-            Ok(())
+        apply: |settings, input| {
+            let muted = values::list(input.text, &mut input.skipped, values::message_id);
+            muted.map(|muted| settings.muted = muted)
         },
     },
     Key {
@@ -156,7 +152,7 @@ pub const TABLE: &[Key] = &[
         kind: ValueType::Integer,
         default: "10",
         meaning: "How often each message id is sent; 0 is unlimited. The findings file has no limit.",
-        apply: |Configuration { settings, .. }, input| {
+        apply: |settings, input| {
             values::unsigned(input.text).map(|limit| settings.duplicate_message_limit = limit)
         },
     },
@@ -166,7 +162,7 @@ pub const TABLE: &[Key] = &[
         kind: ValueType::SaveFile,
         default: "",
         meaning: "A file to append findings to, as JSON Lines; %p is the process id.",
-        apply: |Configuration { settings, .. }, input| {
+        apply: |settings, input| {
             settings.report_filename = input.unless_none().map(|_| output_path(input));
             Ok(())
         },
@@ -185,18 +181,16 @@ pub const TABLE: &[Key] = &[
         kind: ValueType::Boolean,
         default: "false",
         meaning: "Follow submitted passes, and warn about the loads and stores that they waste.",
-        apply: |configuration, input| {
-            values::boolean(input.text).map(|on| configuration.check_traffic = on)
-        },
+        apply: |settings, input| values::boolean(input.text).map(|on| settings.check_traffic = on),
     },
 ];
 
-fn apply_identity(configuration: &mut Configuration, input: &mut Input<'_>) -> Result<(), String> {
-    configuration.identity = match (values::boolean(input.text)?, &configuration.model) {
+fn apply_identity(settings: &mut Settings, input: &mut Input<'_>) -> Result<(), String> {
+    settings.identity = match (values::boolean(input.text)?, settings.profile.as_deref()) {
         (false, _) => false,
-        (true, Some(Model { identity: Some(_), .. })) => true,
-        (true, Some(model)) => {
-            return Err(format!("profile {} has no identity", model.profile.name));
+        (true, Some(Profile { identity: Some(_), .. })) => true,
+        (true, Some(profile)) => {
+            return Err(format!("profile {} has no identity", profile.name));
         }
         (true, None) => return Err("it needs a profile, and a mode other than forward".into()),
     };
@@ -207,10 +201,7 @@ fn output_path(input: &Input<'_>) -> PathBuf {
     input.environment.expand_home(&input.text.replace("%p", &std::process::id().to_string()))
 }
 
-fn apply_profile(
-    Configuration { settings, model, warnings, .. }: &mut Configuration,
-    input: &mut Input<'_>,
-) -> Result<(), String> {
+fn apply_profile(settings: &mut Settings, input: &mut Input<'_>) -> Result<(), String> {
     let reference = input.unless_none().filter(|_| settings.mode != Mode::Forward);
     let Some(reference) = reference.map(|text| input.environment.expand_home(text)) else {
         return Ok(());
@@ -218,12 +209,11 @@ fn apply_profile(
     let folders = [input.environment.working_folder.as_deref(), input.file_folder];
     let folders: Vec<_> = folders.into_iter().flatten().collect();
     // Whoever names a profile wants emulation, so a bad one does not fall back to the driver.
-    let loaded = Model::load(&reference.to_string_lossy(), &folders).unwrap_or_else(|error| {
+    let loaded = Profile::load(&reference.to_string_lossy(), &folders).unwrap_or_else(|error| {
         input.replaced = Some((error.to_string(), crate::internal::profile::GENERIC));
-        Model::generic()
+        Profile::generic()
     });
-    warnings.extend(loaded.warnings.iter().map(|warning| format!("{warning}.")));
-    settings.profile = Some(loaded.profile.clone());
-    *model = Some(loaded);
+    input.warnings.extend(loaded.warnings.iter().map(|warning| format!("{warning}.")));
+    settings.profile = Some(loaded.into());
     Ok(())
 }

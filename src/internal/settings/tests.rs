@@ -77,7 +77,7 @@ fn a_complaint_names_the_place_the_nearest_choice_and_what_applies() {
 
 #[test]
 fn a_filter_takes_ids_and_numbers_with_any_delimiter() {
-    let (first, second) = (MessageId::AreaGranularity, MessageId::Settings);
+    let (first, second) = (Id::AreaGranularity, Id::Settings);
     for filter in [
         format!("{first},{second}"),
         format!("\"{first}\", \"{second}\""),

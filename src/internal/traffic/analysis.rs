@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     contents::{Contents, PendingStore, Time, TrackedImage, UnseenAccess},
-    events::{Event, Image, ImageKey, Pass, Queue, Recording, Region, StepId, Use},
+    events::{Event, Image, ImageKey, Part, Pass, Queue, Recording, Region, StepId, Use},
     frames::{FrameUpdate, Frames},
     schedule::{Operation, Point, Schedule, SemaphoreKey, SemaphoreType},
     tallies::{StepSlot, Waste, WasteTallies, WasteUpdate},
@@ -16,7 +16,6 @@ use crate::internal::{
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Update {
     Waste(WasteUpdate),
     Frame(FrameUpdate),
@@ -45,7 +44,6 @@ impl Images {
 
 /// The submitted work of one device.
 #[derive(Default)]
-#[non_exhaustive]
 pub struct Analysis {
     images: Images,
     schedule: Schedule,
@@ -276,15 +274,19 @@ impl Analysis {
                 add(&mut self.totals.stored_bytes, bytes_of(area, pixel_bytes), &region);
                 self.write(&region, Some(area), true);
             }
-            Event::Resolve { step, from, to, sample_bytes, samples } => {
-                self.frames.step(step, from.1);
+            Event::Resolve { step, source, destination, sample_bytes, samples } => {
+                self.frames.step(step, source.area);
                 add(
                     &mut self.totals.loaded_bytes,
-                    bytes_of(from.1, sample_bytes * samples),
-                    &from.0,
+                    bytes_of(source.area, sample_bytes * samples),
+                    &source.region,
                 );
-                add(&mut self.totals.stored_bytes, bytes_of(to.1, sample_bytes), &to.0);
-                self.resolve(from, to);
+                add(
+                    &mut self.totals.stored_bytes,
+                    bytes_of(destination.area, sample_bytes),
+                    &destination.region,
+                );
+                self.resolve(source, destination);
             }
             Event::Expose(image) => self.edit_image(image, |image| image.is_exposed = true),
             Event::Work | Event::Pass(..) => {}
@@ -330,7 +332,9 @@ impl Analysis {
 
     /// The pass could have resolved what it stored only in place, and only if nothing has had a
     /// use for the destination since.
-    fn resolve(&mut self, (source, from): (Region, Rect), (destination, to): (Region, Rect)) {
+    fn resolve(&mut self, source: Part, destination: Part) {
+        let Part { region: source, area: from } = source;
+        let Part { region: destination, area: to } = destination;
         let now = self.now;
         let busy_until = self.images.get(&destination).map_or(0, |(tracked, access)| {
             let mut is_open = false;
@@ -361,7 +365,7 @@ impl Analysis {
                 self.tallies.prove(origin(pass.step, 0), Waste::MisalignedArea, bytes, true);
             }
             for used in uses {
-                self.transition(&used.region, used.layouts[0], used.layouts[1]);
+                self.transition(&used.region, used.layouts.before, used.layouts.during);
             }
             let is_split = self.continues_last_pass(pass, uses);
             uses.iter()
@@ -373,7 +377,7 @@ impl Analysis {
             uses.iter()
                 .enumerate()
                 .for_each(|(slot, used)| self.end(pass, origin(pass.step, slot), used));
-            // A resolve has to happen where it does.
+            // A pass that resolves cannot be joined to the next: its resolve would move to the end.
             self.last_area = uses.iter().all(|used| !used.is_resolved_to).then_some(pass.area);
             (self.last_step, self.is_in_later_batch) = (pass.step, false);
             self.last_regions.clear();
@@ -446,7 +450,7 @@ impl Analysis {
         }
         let Some((tracked, _)) = self.images.get(&used.region) else { return };
         tracked.needs_memory |= stores;
-        tracked.image.is_exposed |= used.layouts[2] == Layout::Shared;
+        tracked.image.is_exposed |= used.layouts.after == Layout::Shared;
         let (tallies, at, access) = (&mut self.tallies, self.now, tracked.access());
         tracked.each(&used.region, |contents, counts| {
             if used.store == StoreOp::DontCare && !used.is_resolved_to {
@@ -470,7 +474,7 @@ impl Analysis {
                     tallies,
                 );
             }
-            contents.enter(used.layouts[2], access);
+            contents.enter(used.layouts.after, access);
         });
     }
 }

@@ -7,7 +7,6 @@ use crate::internal::{
 
 /// The attachments that are stored before one subpass, and loaded again for it or a later one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub struct Crossing {
     pub subpass: usize,
     pub pixel_bytes: u64,

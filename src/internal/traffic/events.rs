@@ -4,21 +4,18 @@ use std::ops::Range;
 
 use crate::internal::{
     geometry::{Extent, Rect},
-    operations::{Aspect, Layout, LoadOp, StoreOp},
+    operations::{Aspect, Layout, Layouts, LoadOp, StoreOp},
 };
 
 /// Names an image for its whole life, and no other after it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub struct ImageKey(pub(super) u64);
 
 /// One thing that one place in the program does, however often. They count up from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub struct StepId(pub u32);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Queue(pub u64);
 
 impl StepId {
@@ -35,7 +32,6 @@ impl Queue {
 
 /// An image that can be an attachment.
 #[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
 pub struct Image {
     pub size: Extent,
     pub levels: u32,
@@ -52,7 +48,6 @@ pub struct Image {
 
 /// One aspect of some levels and layers. Either count may run past the image's end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Region {
     /// `None` for an image that is not followed, whose bytes count all the same.
     pub image: Option<ImageKey>,
@@ -71,9 +66,17 @@ impl Region {
     }
 }
 
+/// A rectangle of each layer of a region.
+#[derive(Clone, Copy, Debug)]
+pub struct Part {
+    /// Of one level.
+    pub region: Region,
+    /// In that level's pixels.
+    pub area: Rect,
+}
+
 /// What a pass does with a region of one level.
 #[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
 pub struct Use {
     pub region: Region,
     /// Of one pixel of one layer, with all its samples.
@@ -81,12 +84,11 @@ pub struct Use {
     pub load: LoadOp,
     pub store: StoreOp,
     pub is_resolved_to: bool,
-    /// Before the pass, the most open one during it, and after it.
-    pub layouts: [Layout; 3],
+    /// The layouts that the pass takes it through.
+    pub layouts: Layouts,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
 pub struct Pass {
     /// `None` if there is no room to remember the place, which then gets no blame.
     pub step: Option<StepId>,
@@ -98,7 +100,6 @@ pub struct Pass {
 }
 
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub enum Event {
     /// With the place of its uses in the recording. [`Recording::pass`] makes it.
     Pass(Pass, Range<usize>),
@@ -127,8 +128,8 @@ pub enum Event {
     },
     Resolve {
         step: Option<StepId>,
-        from: (Region, Rect),
-        to: (Region, Rect),
+        source: Part,
+        destination: Part,
         sample_bytes: u32,
         samples: u32,
     },
@@ -138,7 +139,6 @@ pub enum Event {
 }
 
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Recording {
     pub(super) events: Vec<Event>,
     pub(super) uses: Vec<Use>,

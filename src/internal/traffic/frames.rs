@@ -11,11 +11,12 @@ const FRAMES: Limit = Limit { most: 64, of: "kinds of frame", check: Check::List
 const MOST_LISTED_STEPS: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct FrameUpdate {
     pub tally: Tally,
-    /// The first time: its steps with their areas, and how many more it has.
-    pub steps: Option<(Vec<(StepId, Rect)>, u64)>,
+    /// The first time only: its steps, each with its area.
+    pub steps: Option<Vec<(StepId, Rect)>>,
+    /// How many steps it has past those.
+    pub further_steps: u64,
 }
 
 #[derive(Clone, Default)]
@@ -91,7 +92,8 @@ impl Frames {
             }
             tell(FrameUpdate {
                 tally: kind.tally,
-                steps: is_first.then(|| (kind.first.listed.clone(), kind.first.further)),
+                steps: is_first.then(|| kind.first.listed.clone()),
+                further_steps: kind.first.further,
             });
         }
     }

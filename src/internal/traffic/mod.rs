@@ -13,7 +13,7 @@ mod tallies;
 
 pub use analysis::{Analysis, Update};
 pub use crossings::{Crossing, crossings};
-pub use events::{Event, Image, ImageKey, Pass, Queue, Recording, Region, StepId, Use};
+pub use events::{Event, Image, ImageKey, Part, Pass, Queue, Recording, Region, StepId, Use};
 pub use frames::FrameUpdate;
 pub use schedule::{Operation, Point, SemaphoreKey, SemaphoreType};
 pub use tallies::{StepSlot, Waste, WasteUpdate};

@@ -9,7 +9,6 @@ use crate::internal::{
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum Waste {
     StoreNeverRead,
     LoadOfUndefined,
@@ -72,14 +71,12 @@ impl Waste {
 
 /// One attachment of one step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub struct StepSlot {
     pub step: StepId,
     pub slot: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct WasteUpdate {
     pub origin: StepSlot,
     pub waste: Waste,

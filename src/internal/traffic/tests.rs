@@ -6,7 +6,7 @@ use super::*;
 use crate::internal::{
     findings::{FindingId, Totals},
     geometry::{Extent, Rect},
-    operations::{Layout, LoadOp, StoreOp},
+    operations::{Layout, Layouts, LoadOp, StoreOp},
     testing::seeded,
 };
 
@@ -78,7 +78,7 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
                     load,
                     store,
                     is_resolved_to: false,
-                    layouts: [closed; 3],
+                    layouts: Layouts::all(closed),
                 }],
             ),
             Action::Clear => recording.push(Event::Clear {

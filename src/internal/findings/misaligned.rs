@@ -1,0 +1,101 @@
+//! A render area that misses the granularity, and what to do about it.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Counted, FindingId, Source, TargetShape};
+use crate::internal::{
+    alignment::Edge,
+    geometry::{Extent, Rect},
+    message::Object,
+    text::{listed, printable, quoted},
+};
+
+/// A `misaligned` line.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct MisalignedRecord {
+    /// The area, and how often it was begun.
+    #[serde(flatten)]
+    pub area: Counted<Misaligned>,
+    /// The cause that began it first.
+    #[serde(default)]
+    pub cause: Option<FindingId>,
+    /// [`Misaligned::advice`], for scripts.
+    #[serde(default)]
+    pub advice: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Misaligned {
+    pub id: String,
+    pub command: String,
+    /// The path of the parameter that holds the area.
+    pub parameter: String,
+    pub area: Rect,
+    pub granularity: Extent,
+    pub granularity_source: Source,
+    pub edges: Vec<Edge>,
+    pub suggested: Rect,
+    pub suggested_is_aligned: bool,
+    pub target: TargetShape,
+    pub objects: Vec<Object>,
+    pub labels: Vec<String>,
+    pub cost: String,
+}
+
+impl Misaligned {
+    /// `the left edge is off`, or `the left and top edges are off`.
+    pub fn edges_clause(&self) -> String {
+        let verb = if self.edges.len() == 1 { "edge is" } else { "edges are" };
+        format!("the {} {verb} off", listed(&self.edges))
+    }
+
+    pub fn label_path(&self) -> String {
+        self.labels.iter().map(|label| quoted(label)).collect::<Vec<_>>().join(" > ")
+    }
+
+    /// Whether the area reaches outside its target.
+    pub fn leaves_target(&self) -> bool {
+        !self.area.is_within(self.target.size)
+    }
+
+    /// The one fix that fits a pass whose `overwriting` operations cover all of its render area.
+    pub fn advice(&self, overwriting: &[String]) -> String {
+        let Self { area, suggested, target, .. } = self;
+        if self.leaves_target() {
+            format!("Keep it inside the {} target.", target.size)
+        } else if !self.suggested_is_aligned {
+            "Give the attachments one size, since no aligned area fits them all.".into()
+        } else if overwriting.is_empty() {
+            format!(
+                "Round each edge outward to the grid: for {area}, use {suggested}. Keep the scissor \
+                 at the old area."
+            )
+        } else {
+            format!(
+                "Lay it out on whole blocks of its own, such as {suggested}, since {} would \
+                 overwrite any neighbour there.",
+                printable(&listed(overwriting))
+            )
+        }
+    }
+
+    /// The warning: what is wrong, then where, then the fix.
+    pub fn text_for(&self, overwriting: &[String]) -> String {
+        let Self { parameter, area, granularity, granularity_source, target, .. } = self;
+        let fault = if self.leaves_target() {
+            "leaves its target; that is invalid".into()
+        } else {
+            let edges = self.edges_clause();
+            format!("misses the {granularity} granularity of {granularity_source}: {edges}")
+        };
+        let mut text = format!("{parameter} is {area}, which {fault}. Target: {target}.");
+        let named: Vec<_> = self.objects.iter().filter(|object| object.name.is_some()).collect();
+        if !named.is_empty() {
+            text += &format!(" Objects: {}.", listed(named));
+        }
+        if !self.labels.is_empty() {
+            text += &format!(" Labels: {}.", self.label_path());
+        }
+        format!("{text} {}", self.advice(overwriting))
+    }
+}
