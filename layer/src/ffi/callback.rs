@@ -3,7 +3,7 @@
 use std::ffi::c_void;
 
 use ash::vk;
-use tilewise_core::internal::message::{Class, Notice, ObjectKind};
+use tilewise_core::internal::message::{Class, Message, ObjectKind};
 
 use super::{
     c_string,
@@ -109,7 +109,7 @@ impl Callback {
     }
 
     /// Delivers the message, and says whether the application wants the call stopped.
-    pub fn call(&self, message: &Notice) -> bool {
+    pub fn call(&self, message: &Message) -> bool {
         let Flags { severity, kind, report } = flags_of(message.id.class());
         let number = message.id.number().cast_signed();
         let answer = match self.0 {
@@ -143,7 +143,7 @@ impl Callback {
 }
 
 fn with_callback_data<R>(
-    message: &Notice,
+    message: &Message,
     call: impl FnOnce(vk::DebugUtilsMessengerCallbackDataEXT<'_>) -> R,
 ) -> R {
     let names: Vec<_> = message.objects.iter().map(|o| o.name.as_deref().map(c_string)).collect();

@@ -43,7 +43,7 @@ pub unsafe extern "system" fn create<C: Command>(
         // SAFETY: it is kept only by the device's state, which goes before the instance does.
         let physical = unsafe { instance.next.physical_device(physical_device) };
 
-        let support = Support::of(instance.settings(), physical)?;
+        let support = Support::of(&instance.settings, physical)?;
         let names = info.extensions().strings();
         let is_added = |name: &CStr| support.added.iter().any(|added| added.is_named(name));
         // Android's loader may have offered it on our behalf, and would drop it without a word.
@@ -59,7 +59,7 @@ pub unsafe extern "system" fn create<C: Command>(
         unsafe { next.ok_or(BROKEN_CHAIN)?(physical_device, &driver_info, allocator, created) }
             .result()?;
 
-        let routing = Routing::new(instance.settings(), &support, instance.api_version, &names);
+        let routing = Routing::new(&instance.settings, &support, instance.api_version, &names);
         let real = &support.properties;
         let capabilities = DeviceCapabilities::of(
             info,

@@ -52,7 +52,7 @@ unsafe fn possible_extensions(
         if !instance::is_our_name(layer) {
             return Err(vk::Result::ERROR_LAYER_NOT_PRESENT);
         }
-        let settings = settings::configure(&os::trusted_environment(), &[]).settings;
+        let settings = settings::resolve(&os::trusted_environment(), &[]).settings;
         let allowed = settings.extensions.iter().filter(|_| settings.mode != Mode::Forward);
         Ok(extensions.ok_or(BROKEN_CHAIN)?.list(&Vec::from_iter(allowed.map(properties_of))))
     })

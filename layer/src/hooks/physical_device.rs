@@ -30,7 +30,7 @@ hook!(
     ) -> vk::Result {
         let is_ours = is_our_name(layer);
         if is_ours || is_no_name(layer) {
-            let listed = Support::of(instance.settings(), call.physical_device()?).map(|support| {
+            let listed = Support::of(&instance.settings, call.physical_device()?).map(|support| {
                 let drivers = support.driver_extensions.iter().copied().filter(|_| !is_ours);
                 extensions.list(&Vec::from_iter(drivers.chain(support.added_properties())))
             });
@@ -46,7 +46,7 @@ hook!(
     ) {
         // Finding out what the driver has is not free.
         if features.has_any(&Vec::from_iter(Extension::VALUES.iter().copied().map(feature_type))) {
-            let support = Support::of(instance.settings(), call.physical_device()?).ok()?;
+            let support = Support::of(&instance.settings, call.physical_device()?).ok()?;
             features.while_unlinked(&support.added_feature_types(), || call.down());
             for extension in support.added {
                 match extension {
@@ -79,14 +79,14 @@ hook!(
     ) {
         type Shading<'a> = vk::PhysicalDeviceSubpassShadingPropertiesHUAWEI<'a>;
         if properties.has_any(&[Shading::STRUCTURE_TYPE]) {
-            let support = Support::of(instance.settings(), call.physical_device()?).ok()?;
+            let support = Support::of(&instance.settings, call.physical_device()?).ok()?;
             let is_added = support.added.contains(&Extension::SubpassShading);
             let hidden = is_added.then_some(Shading::STRUCTURE_TYPE);
             properties.while_unlinked(hidden.as_slice(), || call.down());
             if is_added
-                || (support.is_native(Extension::SubpassShading) && instance.settings().emulates())
+                || (support.is_native(Extension::SubpassShading) && instance.settings.emulates())
             {
-                let ratio = instance.model.profile.workgroup.aspect_ratio;
+                let ratio = instance.profile.workgroup.aspect_ratio;
                 properties.edit(|shading: &mut Shading<'_>| {
                     shading.max_subpass_shading_workgroup_size_aspect_ratio = ratio
                 });
@@ -114,7 +114,7 @@ fn own_tool(
     device: vk::PhysicalDevice,
 ) -> vk::PhysicalDeviceToolProperties<'static> {
     use vk::ToolPurposeFlags as Purpose;
-    let (settings, profile) = (instance.settings(), &instance.model.profile.name);
+    let (settings, profile) = (&instance.settings, &instance.profile.name);
     let (mut purposes, mut description) =
         (Purpose::VALIDATION, "Validates the tile queries and checks render areas".to_owned());
     if settings.mode != Mode::Forward && !settings.extensions.is_empty() {

@@ -63,8 +63,8 @@ impl Resolution {
 impl When {
     /// Without a device, a device command is ours if it could be on any device.
     pub fn on_instance(self, instance: &Instance) -> Resolution {
-        let may_add = instance.settings().mode != Mode::Forward;
-        let offers = |extension| may_add && instance.settings().extensions.contains(&extension);
+        let may_add = instance.settings.mode != Mode::Forward;
+        let offers = |extension| may_add && instance.settings.extensions.contains(&extension);
         match self {
             Self::Global | Self::Plumbing => Resolution::Ours,
             _ if instance.is_dormant => Resolution::Next,

@@ -6,9 +6,8 @@ use tilewise_core::internal::{
     geometry::Extent,
     gpu::Tile,
     message::Handle,
-    operations::StoreOp,
+    operations::{StoreOp, stores_slowly},
     pass::{Attachment, Outputs, PerAttachment, Surface, ViewMask},
-    profile::stores_slowly,
     tiling::TilePlan,
 };
 
@@ -69,7 +68,8 @@ pub fn rendering_tile(device: &Device, rendering: &Rendering<'_>, outputs: &Outp
     let grid = tile_grid(device, || {
         rendering_granularity(device, outputs, rendering.bound_aspects(), rendering.views())
     });
-    let reduced = device.reduced_tile.as_ref().filter(|_| takes_slow_stores(device, rendering));
+    let reduced =
+        device.gpu.profile.reduced_tile.as_ref().filter(|_| takes_slow_stores(device, rendering));
     let surface: Surface = rendering.surface(rendering.far_corner());
     device.gpu.tile(reduced.unwrap_or(&device.gpu.profile.tile).plan(outputs), surface, grid)
 }

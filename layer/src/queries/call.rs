@@ -3,7 +3,7 @@
 use std::{cell::Cell, ffi::c_void, fmt::Display};
 
 use ash::vk;
-use tilewise_core::internal::message::{Handle, Id, Notice};
+use tilewise_core::internal::message::{Handle, Id, Message};
 
 use super::{
     diagnose::{self, HandleRule},
@@ -77,7 +77,7 @@ impl<'a> Call<'a> {
         self.is_stopped.get()
     }
 
-    fn send(&self, message: Notice) {
+    fn send(&self, message: Message) {
         if self.device.instance.reporter.report(message) == CallAction::Stop {
             self.is_stopped.set(true);
         }
@@ -85,7 +85,7 @@ impl<'a> Call<'a> {
 
     #[cold]
     pub fn report(&self, id: Id, text: String) {
-        self.send(Notice::new(id, self.command, text).about([self.device.object()]));
+        self.send(Message::new(id, self.command, text).about([self.device.object()]));
     }
 
     /// Passes on `found`, and reports the handle if it was not found.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::internal::{
-    message::{Handle, Id, Notice, Object, ObjectKind},
+    message::{Handle, Id, Message, Object, ObjectKind},
     settings::PointerChecks,
 };
 
@@ -36,10 +36,10 @@ pub fn bad_device(id: Id, command: &'static str, device: vk::Device) -> Checker 
     };
     let object = Object { kind: ObjectKind::Device, handle: device, name: None };
     for instance in &hearers {
-        instance.reporter.report(Notice::new(id, command, text.clone()).about([object.clone()]));
+        instance.reporter.report(Message::new(id, command, text.clone()).about([object.clone()]));
     }
     let forbids_probing =
-        |instance: &Arc<Instance>| instance.settings().pointer_checks == PointerChecks::Null;
+        |instance: &Arc<Instance>| instance.settings.pointer_checks == PointerChecks::Null;
     let is_forbidden = !hearers.is_empty() && hearers.iter().all(forbids_probing);
     Checker::new(if is_forbidden { PointerChecks::Null } else { PointerChecks::Full })
 }
@@ -50,7 +50,7 @@ pub fn bad_child(
     rule: HandleRule,
     path: &str,
     child: Handle,
-) -> Notice {
+) -> Message {
     DEVICES.with_all(|devices| describe(device, devices, command, rule, path, child))
 }
 
@@ -61,7 +61,7 @@ fn describe(
     rule: HandleRule,
     path: &str,
     child: Handle,
-) -> Notice {
+) -> Message {
     let kind = rule.kind;
     let owns_it = |other: &&&Device| {
         other.handle != device.handle
@@ -77,14 +77,14 @@ fn describe(
             if same_instance { "" } else { " of another instance" },
             objects[1],
         );
-        return Notice::new(rule.parent, command, text).about(objects);
+        return Message::new(rule.parent, command, text).about(objects);
     }
     let text = match child {
         Handle(0) => format!("{path} is VK_NULL_HANDLE (null)."),
         _ => format!("{path} ({child}) {}.", why_not_live(device, devices, kind, child)),
     };
     let objects = [Object { kind, handle: child, name: None }, device.object()];
-    Notice::new(rule.parameter, command, text).about(objects)
+    Message::new(rule.parameter, command, text).about(objects)
 }
 
 fn why_not_live(device: &Device, devices: &[&Device], kind: ObjectKind, child: Handle) -> String {

@@ -4,7 +4,7 @@ use ash::vk::{self, Handle};
 use tilewise_core::internal::{
     alignment::Bounds,
     geometry::{Extent, Rect},
-    operations::{Aspect, Layout, LoadOp, Operation, StoreOp},
+    operations::{Aspect, Layout, Layouts, LoadOp, Operation, StoreOp},
     pass::{Attachment, AttachmentIndex, Outputs, PerAttachment, Samples, Surface, ViewMask},
 };
 
@@ -190,7 +190,7 @@ impl<'a> Rendering<'a> {
                 operation.is_resolved_to = own.is_none();
                 // No transition happens here, so nothing is discarded, whatever the member says.
                 operation.layouts =
-                    [Layout::from_raw(layout.as_raw(), aspect).max(Layout::Closed); 3];
+                    Layouts::all(Layout::from_raw(layout.as_raw(), aspect).max(Layout::Closed));
                 visit(Used { operation, view, summary });
             }
         }

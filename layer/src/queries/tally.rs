@@ -3,8 +3,7 @@
 use std::fmt;
 
 use tilewise_core::internal::{
-    filled,
-    findings::{Addition, Counted, Query, Source},
+    findings::{Counted, Query, Record, Source},
     geometry::Extent,
     pass::PerAttachment,
     text::{counted, listed},
@@ -63,11 +62,11 @@ pub fn note(device: &Device, command: &'static str, answer: impl FnOnce() -> Ans
             Occurrence::New,
         )
     {
-        let what = filled!(Query {
+        let what = Query {
             command: command.into(),
             answer: answer.to_string(),
-            source: answer.source(device)
-        });
-        reporter.record(Addition::Query(Counted { finding, count: 1, what }));
+            source: answer.source(device),
+        };
+        reporter.record(Record::Query(Counted { finding, count: 1, what }));
     }
 }

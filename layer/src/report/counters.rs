@@ -3,10 +3,7 @@
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use once_cell::race::OnceBox;
-use tilewise_core::internal::{
-    filled,
-    findings::{Check, Dropped, FindingId, Limit, Tally, is_due},
-};
+use tilewise_core::internal::findings::{Check, Dropped, FindingId, Limit, Tally, is_due};
 
 use crate::once_map::OnceMap;
 
@@ -122,7 +119,12 @@ impl Counter {
     /// The totals, unless the file has them already.
     pub fn unwritten(&self) -> Option<Tally> {
         let count = self.count();
-        let tally = filled!(Tally { finding: self.id, count, bytes: self.sum(|sums| &sums.bytes) });
+        let tally = Tally {
+            finding: self.id,
+            count,
+            bytes: self.sum(|sums| &sums.bytes),
+            ..Default::default()
+        };
         (self.written.fetch_max(count, Relaxed) < count).then_some(tally)
     }
 }

@@ -6,11 +6,10 @@ use std::{
     time::{SystemTime, UNIX_EPOCH},
 };
 
-use serde::Serialize;
 use tilewise_core::internal::{
-    findings::{self, Program},
+    findings::{Line, Program, Record},
     os::Environment,
-    settings::{Configuration, Keyword},
+    settings::{Keyword, Settings},
 };
 
 use super::{channel::Channel, sink::Sink};
@@ -61,17 +60,14 @@ impl FindingsFile {
     }
 
     /// One write a line, so that lines from several processes do not mix.
-    pub fn write(&self, record: impl Serialize) -> Result<(), String> {
-        let text = findings::line(&self.run, record).map_err(|error| error.to_string())?;
+    pub fn write(&self, record: Record) -> Result<(), String> {
+        let text = Line::new(&self.run, record).text();
         let sent = self.channel.as_ref().map_or(Ok(()), |channel| channel.write(&text));
         self.own.as_ref().map_or(Ok(()), |own| own.write(&text)).and(sent)
     }
 }
 
-pub fn program(
-    Configuration { settings, muted, .. }: &Configuration,
-    application: Option<String>,
-) -> Program {
+pub fn program(settings: &Settings, application: Option<String>) -> Program {
     let profile = settings.profile.as_ref().map(|profile| profile.name.as_str());
     Program {
         program: os::program_name(),
@@ -84,6 +80,6 @@ pub fn program(
             .then(|| profile.unwrap_or(tilewise_core::internal::profile::GENERIC).into()),
         granularity: settings.granularity_override(),
         check_render_area: settings.check_render_area,
-        muted: muted.iter().map(|id| id.name().into()).collect(),
+        muted: settings.muted.iter().map(|id| id.name().into()).collect(),
     }
 }

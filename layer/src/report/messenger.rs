@@ -7,8 +7,8 @@ use std::sync::{
 
 use ash::vk;
 use tilewise_core::internal::{
-    message::{Class, Handle, Id, Notice},
-    settings::{Action, Configuration, LogTarget},
+    message::{Class, Handle, Id, Message},
+    settings::{Action, LogTarget, Settings},
 };
 
 use super::sink::Sink;
@@ -29,7 +29,7 @@ pub enum CallAction {
 pub type CallbackId = (vk::ObjectType, Handle);
 
 pub struct Messenger {
-    configuration: Arc<Configuration>,
+    settings: Arc<Settings>,
     callbacks: RwLock<Vec<(CallbackId, Callback)>>,
     /// Chained to `vkCreateInstance`: they hear only its creation and destruction.
     chained: Vec<Callback>,
@@ -42,11 +42,11 @@ pub struct Messenger {
 
 impl Messenger {
     pub fn new(
-        configuration: Arc<Configuration>,
+        settings: Arc<Settings>,
         chained: Vec<Callback>,
         warnings: &mut Vec<String>,
     ) -> Self {
-        let (log_file, stream) = match &configuration.settings.log {
+        let (log_file, stream) = match &settings.log {
             LogTarget::Stderr => (None, Output::stderr()),
             LogTarget::Stdout => (None, Output::stdout()),
             LogTarget::File(path) => {
@@ -58,7 +58,7 @@ impl Messenger {
             }
         };
         Self {
-            configuration,
+            settings,
             callbacks: RwLock::default(),
             chained,
             chained_listen: AtomicBool::new(true),
@@ -81,24 +81,24 @@ impl Messenger {
     }
 
     /// Also gives the warning that is due if the log file has just failed.
-    pub fn send(&self, notice: Notice) -> (CallAction, Option<String>) {
+    pub fn send(&self, message: Message) -> (CallAction, Option<String>) {
         let mut failure = None;
-        let is_stopped = self.deliver(notice, &mut failure) || self.acts(Action::Fail);
+        let is_stopped = self.deliver(message, &mut failure) || self.acts(Action::Fail);
         (if is_stopped { CallAction::Stop } else { CallAction::Proceed }, failure)
     }
 
     fn acts(&self, action: Action) -> bool {
-        self.configuration.settings.debug_action.contains(&action)
+        self.settings.debug_action.contains(&action)
     }
 
     /// Says whether a callback asked to stop the call.
-    fn deliver(&self, mut message: Notice, failure: &mut Option<String>) -> bool {
+    fn deliver(&self, mut message: Message, failure: &mut Option<String>) -> bool {
         let class = message.id.class();
         let mut callbacks: Vec<_> = sync::read(&self.callbacks).iter().map(|&(_, c)| c).collect();
         if self.chained_listen.load(Ordering::Relaxed) {
             callbacks.extend(&self.chained);
         }
-        let is_flagged = self.configuration.settings.report_flags.contains(&class.into());
+        let is_flagged = self.settings.report_flags.contains(&class.into());
         let logs = is_flagged
             && if self.acts(Action::Default) {
                 callbacks.is_empty()
@@ -123,8 +123,8 @@ impl Messenger {
     }
 
     /// Applies the duplicate limit.
-    fn admit(&self, message: &mut Notice) -> bool {
-        let limit = self.configuration.settings.duplicate_message_limit;
+    fn admit(&self, message: &mut Message) -> bool {
+        let limit = self.settings.duplicate_message_limit;
         let count = |sent| (sent < limit).then(|| sent + 1);
         let sent = &self.sent[message.id as usize];
         let earlier = sent.fetch_update(Ordering::Relaxed, Ordering::Relaxed, count);

@@ -2,16 +2,14 @@
 
 use std::sync::Arc;
 
-use serde::Serialize;
 use tilewise_core::internal::{
-    filled,
     findings::{
-        Addition, Cause, Check, Counted, Dropped, FindingId, Limit, Reason, Record, Tally,
-        Unjudged, Violation,
+        Cause, Check, Counted, Dropped, FindingId, Limit, Reason, Record, Tally, Unjudged,
+        Violation,
     },
-    message::{Class, Id, Notice},
+    message::{Class, Id, Message},
     os::Environment,
-    settings::Configuration,
+    settings::Settings,
     text::counted,
 };
 
@@ -30,7 +28,7 @@ use crate::{
 
 pub struct Reporter {
     pub messenger: Messenger,
-    configuration: Arc<Configuration>,
+    settings: Arc<Settings>,
     file: Option<FindingsFile>,
     counters: Counters,
     sites: Sites,
@@ -40,29 +38,28 @@ pub struct Reporter {
 impl Reporter {
     /// Opens the outputs, and reports the complaints about the settings.
     pub fn start(
-        configuration: Arc<Configuration>,
+        settings: Arc<Settings>,
+        mut warnings: Vec<String>,
         environment: &Environment,
         chained: Vec<Callback>,
         application: Option<String>,
     ) -> Self {
-        let mut warnings = configuration.warnings.clone();
-        let messenger = Messenger::new(configuration.clone(), chained, &mut warnings);
-        let path = configuration.settings.report_filename.as_deref();
+        let messenger = Messenger::new(settings.clone(), chained, &mut warnings);
+        let path = settings.report_filename.as_deref();
         let file = FindingsFile::open(path, environment, &mut warnings);
         let reporter = Self {
             messenger,
-            configuration,
+            settings,
             file,
             counters: Counters::new(),
             sites: Sites::new(),
             given_up: OnceMap::new(),
         };
         if reporter.has_findings_file() {
-            reporter
-                .record(Record::Run(findings_file::program(&reporter.configuration, application)));
+            reporter.record(Record::Run(findings_file::program(&reporter.settings, application)));
         }
         for warning in warnings {
-            reporter.report(Notice::new(Id::Settings, "vkCreateInstance", warning));
+            reporter.report(Message::new(Id::Settings, "vkCreateInstance", warning));
         }
         reporter.messenger.let_chained_listen(false);
         reporter
@@ -86,28 +83,28 @@ impl Reporter {
     }
 
     pub fn is_muted(&self, id: Id) -> bool {
-        self.configuration.muted.contains(&id)
+        self.settings.muted.contains(&id)
     }
 
-    pub fn report(&self, notice: Notice) -> CallAction {
-        if self.is_muted(notice.id) {
+    pub fn report(&self, message: Message) -> CallAction {
+        if self.is_muted(message.id) {
             return CallAction::Proceed;
         }
         os::uninterrupted(|| {
             if self.has_findings_file() {
-                self.record_notice(&notice);
+                self.record_message(&message);
             }
-            let (verdict, failure) = self.messenger.send(notice);
+            let (verdict, failure) = self.messenger.send(message);
             failure.into_iter().for_each(|text| self.warn_of_output(text));
             verdict
         })
     }
 
     fn warn_of_output(&self, text: String) {
-        self.report(Notice::new(Id::Settings, "write", text));
+        self.report(Message::new(Id::Settings, "write", text));
     }
 
-    pub fn record(&self, record: impl Serialize) {
+    pub fn record(&self, record: Record) {
         if let Some(Err(failure)) = self.file.as_ref().map(|file| file.write(record)) {
             self.warn_of_output(failure + " Later findings are not written.");
         }
@@ -118,7 +115,7 @@ impl Reporter {
     pub fn give_up(&self, record: Unjudged) {
         if self.given_up.get_or_insert(Digest::of(&record), || ()).1 {
             os::uninterrupted(|| log::debug!("{record}"));
-            self.record(Addition::Unjudged(record));
+            self.record(Record::Unjudged(record));
         }
     }
 
@@ -208,7 +205,7 @@ impl Reporter {
         if is_first {
             let mut cause = describe();
             (cause.finding, cause.stack) = (counter.id, site.stack());
-            self.record(Addition::Cause(cause.into()));
+            self.record(Record::Cause(cause.into()));
         }
         self.count(FindingKind::Cause, counter, occurrence, bytes);
         Some(counter.id)
@@ -224,7 +221,7 @@ impl Reporter {
     #[cold]
     fn write_count(&self, kind: FindingKind, counter: &Counter) {
         match (counter.unwritten(), kind) {
-            (Some(tally), FindingKind::Cause) => self.record(Addition::Tally(tally)),
+            (Some(tally), FindingKind::Cause) => self.record(Record::Tally(tally)),
             (Some(Tally { finding, count, .. }), _) => {
                 self.record(Record::Count { finding, count })
             }
@@ -232,7 +229,7 @@ impl Reporter {
         }
     }
 
-    fn record_notice(&self, Notice { id, command, text, objects, .. }: &Notice) {
+    fn record_message(&self, Message { id, command, text, objects, .. }: &Message) {
         let (digest, wrap): (_, fn(_) -> _) = match id.class() {
             Class::Error => (Digest::of((id, command)), Record::Violation),
             Class::Warning => (Digest::of(text), Record::Warning),
@@ -251,7 +248,7 @@ impl Reporter {
         if id.class() == Class::Error {
             self.count_cause(digest, (Occurrence::New, 0), || {
                 let Violation { id, command, message, objects, .. } = what();
-                filled!(Cause { id, command, message, objects })
+                Cause { id, command, message, objects, ..Default::default() }
             });
         }
     }
@@ -273,7 +270,7 @@ impl Reporter {
         }
     }
 
-    fn summary(&self) -> Option<Notice> {
+    fn summary(&self) -> Option<Message> {
         let counts = || {
             self.counters
                 .of_kind(FindingKind::Misaligned)
@@ -293,7 +290,7 @@ impl Reporter {
                 text +=
                     &format!(" Past the limit of {most} areas, {dropped} more went unreported.");
             }
-            Notice::new(Id::RenderAreaSummary, "vkDestroyInstance", text)
+            Message::new(Id::RenderAreaSummary, "vkDestroyInstance", text)
         })
     }
 }

@@ -5,7 +5,7 @@ use std::{
     sync::atomic::{AtomicUsize, Ordering::Relaxed},
 };
 
-use tilewise_core::internal::{filled, findings::StackFrame, os::build_stamp};
+use tilewise_core::internal::{findings::StackFrame, os::build_stamp};
 
 use crate::{
     digest::Digest,
@@ -93,11 +93,12 @@ impl Sites {
             let code = os::code_at(address)?;
             self.unloads.fetch_max(code.unloads, Relaxed);
             let own = os::code_at(Self::new as fn() -> Self as usize + 1);
-            let frame = filled!(StackFrame {
+            let frame = StackFrame {
                 module: code.module.to_string_lossy().into_owned(),
                 offset: code.offset,
                 build: fs::metadata(&code.module).ok().map(|file| build_stamp(&file)),
-            });
+                ..Default::default()
+            };
             let is_in_layer_chain =
                 own.is_some_and(|own| own.module == code.module) || is_loader_or_layer(&frame);
             let call =

@@ -4,13 +4,12 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::internal::{
-    findings::{self, Addition, Check, Reason, Record, Source, Unjudged},
+    findings::{self, Check, Reason, Record, Source, Unjudged},
     geometry::Extent,
     gpu::{Gpu, Limits},
     message::{Id, Object, ObjectKind},
-    profile::Model,
+    profile::Profile,
     settings::{Extension, PointerChecks},
-    tiling::TileRule,
 };
 
 use super::{
@@ -40,7 +39,6 @@ pub struct Device {
     pub capabilities: DeviceCapabilities,
     pub identity_override: Option<IdentityOverride>,
     pub gpu: Gpu,
-    pub reduced_tile: Option<TileRule>,
     /// No profile is named, and none is of the real GPU.
     pub is_filled_in_generically: bool,
     /// Equal for devices whose queries the same parties answer.
@@ -82,14 +80,15 @@ impl Device {
             Option<IdentityOverride>,
         ),
     ) -> Self {
-        let (settings, reporter) = (instance.settings(), &instance.reporter);
+        let (settings, reporter) = (&instance.settings, &instance.reporter);
         let name = properties.device_name_as_c_str().unwrap_or_default().to_string_lossy();
         let fills_in = !settings.emulates() && routing.tiles == AnsweredBy::Layer;
         let its_own = fills_in
-            .then(|| Model::of_device(properties.vendor_id, properties.device_id, &name))
+            .then(|| Profile::of_device(properties.vendor_id, properties.device_id, &name))
             .flatten();
-        let model = its_own.as_ref().unwrap_or(&instance.model);
-        let gpu = Gpu { profile: model.profile.clone(), limits: limits_of(&properties.limits) };
+        let is_filled_in_generically = settings.profile.is_none() && its_own.is_none();
+        let profile = its_own.map_or_else(|| instance.profile.clone(), Arc::new);
+        let gpu = Gpu { profile, limits: limits_of(&properties.limits) };
         if settings.pointer_checks == PointerChecks::Full {
             os::prepare();
         }
@@ -101,8 +100,7 @@ impl Device {
                 GranularityFrom::Profile => gpu.constant_granularity(),
                 GranularityFrom::Setting(size) => Some(gpu.within_limits(size)),
             },
-            is_filled_in_generically: settings.profile.is_none() && its_own.is_none(),
-            reduced_tile: model.reduced_tile.clone(),
+            is_filled_in_generically,
             answer_sources: Digest::of((&name, routing.tiles as u8, routing.workgroup as u8)),
             routing,
             capabilities,
@@ -140,13 +138,13 @@ impl Device {
             device_id: properties.device_id,
         }));
         if let Some(identity_override) = &self.identity_override {
-            self.reporter().record(Addition::Identity { name: identity_override.name.clone() });
+            self.reporter().record(Record::Identity { name: identity_override.name.clone() });
         } else if self.instance.identity_device.is_some() {
             let text = format!(
                 "The program chose {}, but another device has the identity.",
                 self.driver_name
             );
-            self.reporter().record(Addition::Note { text });
+            self.reporter().record(Record::Note { text });
         }
     }
 

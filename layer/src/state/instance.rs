@@ -6,8 +6,8 @@ use ash::vk;
 use tilewise_core::internal::{
     LAYER_NAME, manifest,
     os::Environment,
-    profile::{Identity, Model},
-    settings::{self, Configuration, Settings},
+    profile::{Identity, Profile},
+    settings::{self, Resolution, Settings},
     text::printable,
 };
 
@@ -34,9 +34,9 @@ pub struct Instance {
     /// `TILEWISE_DISABLE` is set, but the loader put us in the chain all the same.
     pub is_dormant: bool,
     pub follows_traffic: bool,
-    pub configuration: Arc<Configuration>,
+    pub settings: Arc<Settings>,
     /// The named profile, or the generic one that fills in for the driver.
-    pub model: Model,
+    pub profile: Arc<Profile>,
     /// The device that has the identity.
     pub identity_device: Option<vk::PhysicalDevice>,
     pub reporter: Reporter,
@@ -71,27 +71,27 @@ impl Instance {
         } else {
             (environment, layer_settings(info.chain()))
         };
-        let configuration = settings::configure(&environment, &given);
-        for setting in &configuration.values {
+        let Resolution { settings, values, warnings } = settings::resolve(&environment, &given);
+        for setting in &values {
             log::debug!("{} = {} ({})", setting.key, printable(&setting.value), setting.origin);
         }
-        let (configuration, application) = (Arc::new(configuration), info.application());
+        let (settings, application) = (Arc::new(settings), info.application());
         let name = application.and_then(|application| ffi::string(application.name()?));
-        let reporter = Reporter::start(configuration.clone(), &environment, chained, name);
+        let reporter = Reporter::start(settings.clone(), warnings, &environment, chained, name);
         let records_traffic =
             environment.get(manifest::RECORD_TRAFFIC_VARIABLE).is_some_and(|value| value == "1");
         Self {
             key,
-            identity_device: configuration.identity.then(|| choose_device(&next)).flatten(),
+            identity_device: settings.identity.then(|| choose_device(&next)).flatten(),
             next,
             api_version: application.map_or(0, |application| application.api_version),
             has_debug_utils: info.extensions().strings().contains(&vk::EXT_DEBUG_UTILS_NAME),
             is_dormant,
-            model: configuration.model.clone().unwrap_or_else(Model::generic),
-            follows_traffic: configuration.check_traffic
+            profile: settings.profile.clone().unwrap_or_else(|| Profile::generic().into()),
+            follows_traffic: settings.check_traffic
                 || (records_traffic && reporter.has_findings_file()),
             reporter,
-            configuration,
+            settings,
             destroyed_devices: DestroyedHandles::default(),
         }
     }
@@ -121,19 +121,13 @@ impl Instance {
         &self.reporter
     }
 
-    pub fn settings(&self) -> &Settings {
-        &self.configuration.settings
-    }
-
     /// Who the program is told that this device is, if not itself.
     pub fn identity_of(&self, device: vk::PhysicalDevice) -> Option<&Identity> {
-        self.model.identity.as_ref().filter(|_| self.identity_device == Some(device))
+        self.profile.identity.as_ref().filter(|_| self.identity_device == Some(device))
     }
 
     /// Whether the layer looks at the passes that begin.
     pub fn watches_passes(&self) -> bool {
-        self.settings().check_render_area
-            || self.follows_traffic
-            || self.reporter.has_findings_file()
+        self.settings.check_render_area || self.follows_traffic || self.reporter.has_findings_file()
     }
 }

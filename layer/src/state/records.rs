@@ -4,6 +4,7 @@ use std::sync::{Arc, atomic::AtomicBool};
 
 use ash::vk;
 use tilewise_core::internal::{
+    alignment::StoredBytes,
     format::Format,
     geometry::Extent,
     gpu::{Gpu, PassPlan, Tile},
@@ -40,10 +41,11 @@ impl RenderPass {
 
 /// Adds a pixel's stored bytes to those of aspects that are not loaded, or of those that are.
 #[inline]
-pub fn add_stored_bytes(sums: &mut [u64; 2], operation: &Operation, samples: Samples) {
+pub fn add_stored_bytes(sums: &mut StoredBytes, operation: &Operation, samples: Samples) {
     if operation.stores() {
         let bytes = operation.aspect.bytes_in(operation.format) * samples.count();
-        sums[usize::from(operation.load == LoadOp::Load)] += u64::from(bytes);
+        let is_loaded = operation.load == LoadOp::Load;
+        *(if is_loaded { &mut sums.loaded } else { &mut sums.not_loaded }) += u64::from(bytes);
     }
 }
 
@@ -66,8 +68,7 @@ pub struct PassSummary {
     /// 15 bits that are equal for such passes if they are merged and tiled alike.
     pub plan: u16,
     pub has_misaligned_plan: bool,
-    /// As [`add_stored_bytes`] sums them.
-    pub stored_bytes: [u32; 2],
+    pub stored_bytes: StoredBytes,
 }
 
 impl Summary for PassSummary {
@@ -80,7 +81,7 @@ impl Summary for PassSummary {
             joined(workgroup.width, workgroup.height),
             attachments as u32,
             joined((attachments >> 32) as u32 & 0xffff, plan),
-            joined(stored_bytes[0], stored_bytes[1]),
+            joined(stored_bytes.not_loaded as u32, stored_bytes.loaded as u32),
         ]
     }
 
@@ -92,7 +93,10 @@ impl Summary for PassSummary {
             attachments: Digest(u64::from(rest >> 16) << 32 | u64::from(attachments)),
             plan: rest as u16 >> 1,
             has_misaligned_plan: rest & 1 == 1,
-            stored_bytes: [stored >> 16, stored & 0xffff],
+            stored_bytes: StoredBytes {
+                not_loaded: (stored >> 16).into(),
+                loaded: (stored & 0xffff).into(),
+            },
         }
     }
 }

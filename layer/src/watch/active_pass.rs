@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::internal::{
-    alignment::{Alignment, Bounds},
+    alignment::{Alignment, Bounds, StoredBytes},
     geometry::{Extent, Rect},
     gpu::Tile,
     operations::Operation,
@@ -82,11 +82,11 @@ impl ActivePass<'_> {
         }
     }
 
-    /// The bytes of a pixel that the pass stores: of aspects that it does not load, and that it does.
-    pub fn stored_bytes(&self) -> [u64; 2] {
-        let mut bytes = [0; 2];
+    /// Over all layers.
+    pub fn stored_bytes(&self) -> StoredBytes {
+        let mut bytes = StoredBytes::default();
         match &self.subject {
-            PassInfo::RenderPass { summary, .. } => bytes = summary.stored_bytes.map(u64::from),
+            PassInfo::RenderPass { summary, .. } => bytes = summary.stored_bytes,
             PassInfo::Rendering(rendering, _) => rendering.for_each_used(self.device, |used| {
                 crate::state::add_stored_bytes(
                     &mut bytes,
@@ -95,6 +95,7 @@ impl ActivePass<'_> {
                 );
             }),
         }
-        bytes.map(|bytes| bytes * u64::from(self.surface.layers))
+        let layers = u64::from(self.surface.layers);
+        StoredBytes { not_loaded: bytes.not_loaded * layers, loaded: bytes.loaded * layers }
     }
 }

@@ -3,7 +3,7 @@
 use ash::vk;
 use tilewise_core::internal::{
     format::Format,
-    operations::{Aspect, Layout, LoadOp, Operation, StoreOp},
+    operations::{Aspect, Layout, Layouts, LoadOp, Operation, StoreOp},
     pass::{Attachment, AttachmentIndex, Dependency, Pass, Subpass, ViewMask},
 };
 
@@ -39,7 +39,8 @@ impl PassDescription {
         for (operation, declared) in
             aspects.filter(|(operation, _)| operation.attachment.0 == attachment)
         {
-            operation.layouts[1] = operation.layouts[1].max(layout_of(operation.aspect, layouts));
+            operation.layouts.during =
+                operation.layouts.during.max(layout_of(operation.aspect, layouts));
             let Some(how) = how(operation.aspect) else { continue };
             if let Some((load, store)) = declared.take() {
                 // A resolve writes every pixel, so nothing is loaded for it.
@@ -148,11 +149,11 @@ macro_rules! common_part {
             let (format, [first, last]) = (Format(given.format.as_raw()), $stencil_layouts(given));
             for &aspect in Aspect::all_of(format) {
                 let mut operation = Operation::new(index, aspect, format);
-                operation.layouts = [
-                    layout_of(aspect, [given.initial_layout, first]),
-                    Layout::Closed,
-                    layout_of(aspect, [given.final_layout, last]),
-                ];
+                operation.layouts = Layouts {
+                    before: layout_of(aspect, [given.initial_layout, first]),
+                    during: Layout::Closed,
+                    after: layout_of(aspect, [given.final_layout, last]),
+                };
                 let (load, store) = match aspect {
                     Aspect::Stencil => (given.stencil_load_op, given.stencil_store_op),
                     _ => (given.load_op, given.store_op),

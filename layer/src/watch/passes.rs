@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::internal::{
-    geometry::Extent, merging::Merging, pass::Samples, profile::stores_slowly, traffic::crossings,
+    alignment::StoredBytes, geometry::Extent, merging::Merging, operations::stores_slowly,
+    pass::Samples, traffic::crossings,
 };
 
 use super::describe_pass::PassDescription;
@@ -32,12 +33,12 @@ pub fn render_pass_created(
         plan.granularity = driver_granularity();
     }
     let mut misaligned_plan =
-        device.reduced_tile.as_ref().and_then(|rule| rule.plan_for_whole(&pass));
+        device.gpu.profile.reduced_tile.as_ref().and_then(|rule| rule.plan_for_whole(&pass));
     if let Some(reduced) = misaligned_plan.take_if(|_| operations.iter().any(stores_slowly)) {
         plan.tiles.fill(reduced);
     }
     misaligned_plan.take_if(|_| operations.iter().all(|operation| !operation.declares_store));
-    let mut stored_bytes = [0; 2];
+    let mut stored_bytes = StoredBytes::default();
     for operation in &operations {
         let samples =
             pass.attachment(operation.attachment).map_or(Samples::ONE, |given| given.samples);
@@ -49,7 +50,7 @@ pub fn render_pass_created(
         attachments: Digest::of(Vec::from_iter(pass.with_roles())),
         plan: Digest::of(&plan).0 as u16,
         has_misaligned_plan: misaligned_plan.is_some(),
-        stored_bytes: stored_bytes.map(|bytes| bytes as u32),
+        stored_bytes,
     };
     let crossings = device
         .traffic

@@ -1,14 +1,12 @@
 //! Holding each render area against the granularity. The call itself is never changed.
 
 use ash::vk;
-use serde::Serialize;
 use tilewise_core::internal::{
     alignment::{Alignment, Bounds},
-    filled,
-    findings::{Cause, Check, Counted, FindingId, Record},
+    findings::{Cause, Check, Counted, FindingId, FirstArea, MisalignedRecord, Record},
     geometry::Extent,
     gpu::Tile,
-    message::{Id, Notice},
+    message::{Id, Message},
     operations,
     pass::Surface,
     tiling::TileRule,
@@ -202,20 +200,19 @@ fn count_cause(
 ) -> Option<FindingId> {
     let reporter =
         Some(&active.device.instance.reporter).filter(|reporter| reporter.has_findings_file())?;
-    let bytes = alignment.cost_in_bytes(active.stored_bytes());
+    let bytes = alignment.cost(active.stored_bytes());
     reporter.count_cause(
         Digest::of((target, active.command.as_ptr())),
         (active.occurrence, bytes),
-        || {
-            filled!(Cause {
-                id: Id::RenderAreaMisaligned.name().into(),
-                command: active.command.into(),
-                target: Some(describe::shape(active)),
-                objects: describe::objects(active),
-                labels: describe::labels(active.device, active.commands),
-                area: Some((alignment.area, alignment.granularity)),
-                overwriting: operations::overwriting(&active.operations()),
-            })
+        || Cause {
+            id: Id::RenderAreaMisaligned.name().into(),
+            command: active.command.into(),
+            target: Some(describe::shape(active)),
+            objects: describe::objects(active),
+            labels: describe::labels(active.device, active.commands),
+            area: Some(FirstArea { area: alignment.area, granularity: alignment.granularity }),
+            overwriting: operations::overwriting(&active.operations()),
+            ..Default::default()
         },
     )
 }
@@ -227,13 +224,6 @@ fn report(
     index: usize,
     cause: Option<FindingId>,
 ) {
-    #[derive(Serialize)]
-    struct Line {
-        #[serde(flatten)]
-        record: Record,
-        cause: Option<FindingId>,
-        advice: String,
-    }
     let reporter = &active.device.instance.reporter;
     let Some(finding) = reporter.count_finding(
         FindingKind::Misaligned,
@@ -246,16 +236,13 @@ fn report(
         describe::misaligned(active, alignment, index),
         operations::overwriting(&active.operations()),
     );
-    let mut notice =
-        Notice::new(Id::RenderAreaMisaligned, active.command, what.text_for(&overwriting))
+    let mut message =
+        Message::new(Id::RenderAreaMisaligned, active.command, what.text_for(&overwriting))
             .about(what.objects.clone());
-    notice.labels = what.labels.clone();
+    message.labels = what.labels.clone();
     // On disk first, in case the callback or the debug action ends the program.
     let advice = what.advice(&overwriting);
-    reporter.record(Line {
-        record: Record::Misaligned(Counted { finding, count: 1, what }),
-        cause,
-        advice,
-    });
-    reporter.report(notice);
+    let area = Counted { finding, count: 1, what };
+    reporter.record(Record::Misaligned(MisalignedRecord { area, cause, advice }));
+    reporter.report(message);
 }

@@ -5,7 +5,7 @@
 //! way to reach one is refused. Its stages are taken out of all that names them.
 
 use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stage};
-use tilewise_core::internal::message::{Id, Notice};
+use tilewise_core::internal::message::{Id, Message};
 
 use crate::{ffi::valid::Valid, state::Device};
 
@@ -112,13 +112,13 @@ impl<'a> Translated<'a> {
     }
 }
 
-fn unsupported(command: &'static str, cause: &str) -> Notice {
+fn unsupported(command: &'static str, cause: &str) -> Message {
     let text = format!(
         "{cause}, but this driver cannot run subpass shading. Tilewise emulates only the query and \
          the properties of VK_HUAWEI_subpass_shading, and reports the subpassShading feature as \
          VK_FALSE. The call does not reach the driver."
     );
-    Notice::new(Id::SubpassShadingUnsupported, command, text)
+    Message::new(Id::SubpassShadingUnsupported, command, text)
 }
 
 /// Reports the attempt if the driver cannot take it, and says whether it did.

@@ -2,12 +2,11 @@
 
 use ash::vk;
 use tilewise_core::internal::{
-    filled,
     findings::{Check, FrameStep, Movement},
     geometry::{Extent, Rect},
     operations::{Aspect, Layout, LoadOp, StoreOp},
     pass::PerAttachment,
-    traffic::{Event, Region, StepId},
+    traffic::{self, Event, Region, StepId},
 };
 
 use crate::{
@@ -66,15 +65,14 @@ fn regions(image: Image, range: vk::ImageSubresourceRange) -> impl Iterator<Item
         (Mask::STENCIL, Aspect::Stencil),
     ];
     aspects.into_iter().filter(move |&(bit, _)| range.aspect_mask.contains(bit)).map(
-        move |(_, aspect)| {
-            filled!(Region {
-                image: image.tracked.map(|tracked| tracked.key),
-                aspect,
-                level: range.base_mip_level,
-                levels: range.level_count.min(image.levels.saturating_sub(range.base_mip_level)),
-                layer: range.base_array_layer,
-                layers: range.layer_count.min(image.layers.saturating_sub(range.base_array_layer)),
-            })
+        move |(_, aspect)| Region {
+            image: image.tracked.map(|tracked| tracked.key),
+            aspect,
+            level: range.base_mip_level,
+            levels: range.level_count.min(image.levels.saturating_sub(range.base_mip_level)),
+            layer: range.base_array_layer,
+            layers: range.layer_count.min(image.layers.saturating_sub(range.base_array_layer)),
+            ..Default::default()
         },
     )
 }
@@ -251,12 +249,12 @@ impl Recorder<'_> {
                     let bytes =
                         u64::from(region.aspect.bytes_in(image.format) * image.samples.count())
                             * region.layer_count();
-                    filled!(Movement {
+                    Movement {
                         name: device
                             .objects
                             .object(
                                 tilewise_core::internal::message::ObjectKind::Image,
-                                handle(given)
+                                handle(given),
                             )
                             .name,
                         aspect: region.aspect,
@@ -266,13 +264,15 @@ impl Recorder<'_> {
                         store: if is_written { StoreOp::Store } else { StoreOp::None },
                         loaded_bytes: if is_written { 0 } else { bytes },
                         stored_bytes: if is_written { bytes } else { 0 },
-                    })
+                        ..Default::default()
+                    }
                 });
-                let outline = filled!(FrameStep {
+                let outline = FrameStep {
                     command: command.into(),
                     label: describe::labels(device, commands).pop(),
-                    attachments: movements.into()
-                });
+                    attachments: movements.into(),
+                    ..Default::default()
+                };
                 Step { command, outline, cause: Default::default(), subjects: Vec::new() }
             },
         )
@@ -318,8 +318,8 @@ impl Recorder<'_> {
             regions_of_level(many, read).zip(regions_of_level(one, written)).map(
                 move |(from, to)| Event::Resolve {
                     step: self.step([(source, &many, from, false), (destination, &one, to, true)]),
-                    from: (from, from_area.unwrap_or_default()),
-                    to: (to, to_area.unwrap_or_default()),
+                    source: traffic::Part { region: from, area: from_area.unwrap_or_default() },
+                    destination: traffic::Part { region: to, area: to_area.unwrap_or_default() },
                     sample_bytes: from.aspect.bytes_in(many.format),
                     samples: many.samples.count(),
                 },

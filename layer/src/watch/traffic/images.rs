@@ -4,7 +4,6 @@ use std::sync::atomic::Ordering;
 
 use ash::vk::{self, Handle as _, ImageUsageFlags as Usage, TaggedStructure};
 use tilewise_core::internal::{
-    filled,
     findings::{AttachmentUse, Cause, TargetShape},
     message::Handle,
     operations::Aspect,
@@ -74,7 +73,7 @@ fn track(
         | Usage::ATTACHMENT_FEEDBACK_LOOP_EXT;
     let seen = sampled | transfers | attached | Usage::STORAGE;
     let capabilities = &device.capabilities;
-    let description = filled!(traffic::Image {
+    let description = traffic::Image {
         size: image.size,
         levels: image.levels,
         layers: image.layers,
@@ -87,7 +86,7 @@ fn track(
         saving_if_transient: made_at
             .filter(|_| !has(image, Usage::TRANSIENT_ATTACHMENT))
             .map(|step| (step, bytes_in_memory(image))),
-    });
+    };
     TrackedImage { key: lock(&traffic.analysis).add_image(description), made_at }
 }
 
@@ -118,7 +117,11 @@ pub fn track_created(
     ));
     let made_at = traffic.step_here(&device.instance.reporter, action, || Step {
         command: "vkCreateImage",
-        cause: filled!(Cause { command: "vkCreateImage".into(), target: Some(shape(image)) }),
+        cause: Cause {
+            command: "vkCreateImage".into(),
+            target: Some(shape(image)),
+            ..Default::default()
+        },
         outline: Default::default(),
         subjects: vec![format!("The {} image", shape(image))],
     });

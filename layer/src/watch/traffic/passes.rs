@@ -2,7 +2,6 @@
 
 use ash::vk;
 use tilewise_core::internal::{
-    filled,
     findings::{Cause, FrameStep, Movement},
     geometry::Rect,
     operations::{Aspect, LoadOp, Operation, StoreOp},
@@ -45,7 +44,7 @@ impl Attached {
             view,
             samples: known.summary.attachment.samples,
             made_at: known.tracked.and_then(|tracked| tracked.made_at),
-            region: filled!(Region {
+            region: Region {
                 image: known.tracked.map(|tracked| tracked.key),
                 aspect: operation.aspect,
                 level: known.level,
@@ -53,7 +52,7 @@ impl Attached {
                 layer: known.layer,
                 layers: active.surface.layers,
                 views,
-            }),
+            },
         })
     }
 
@@ -63,14 +62,14 @@ impl Attached {
 
     fn as_use(&self) -> Use {
         let Operation { load, store, is_resolved_to, layouts, .. } = self.operation;
-        filled!(Use {
+        Use {
             region: self.region,
             pixel_bytes: self.pixel_bytes(),
             load,
             store,
             is_resolved_to,
-            layouts
-        })
+            layouts,
+        }
     }
 
     fn name(&self, device: &Device) -> Option<String> {
@@ -96,7 +95,7 @@ impl Attached {
     fn movement(&self, device: &Device) -> Movement {
         let (operation, bytes) =
             (self.operation, u64::from(self.pixel_bytes()) * self.region.layer_count());
-        filled!(Movement {
+        Movement {
             name: self.name(device),
             aspect: operation.aspect,
             format: operation.format.to_string(),
@@ -106,7 +105,7 @@ impl Attached {
             resolve: operation.is_resolved_to,
             loaded_bytes: if operation.load == LoadOp::Load { bytes } else { 0 },
             stored_bytes: if operation.stores() { bytes } else { 0 },
-        })
+        }
     }
 }
 
@@ -150,14 +149,15 @@ fn describe_step(
     let (device, labels) = (active.device, describe::labels(active.device, active.commands));
     let crossing_movement = |crossing: &Crossing| {
         let bytes = crossing.pixel_bytes * layers;
-        filled!(Movement {
+        Movement {
             format: format!("before subpass {}", crossing.subpass),
             samples: 1,
             load: LoadOp::Load,
             store: StoreOp::Store,
             loaded_bytes: bytes,
-            stored_bytes: bytes
-        })
+            stored_bytes: bytes,
+            ..Default::default()
+        }
     };
     let crossing_subject = |Crossing { subpass, reason, .. }: &Crossing| {
         format!(
@@ -168,7 +168,7 @@ fn describe_step(
     };
     Step {
         command: active.command,
-        outline: filled!(FrameStep {
+        outline: FrameStep {
             command: active.command.into(),
             label: labels.last().cloned(),
             attachments: all
@@ -176,18 +176,20 @@ fn describe_step(
                 .map(|one| one.movement(device))
                 .chain(crossings.iter().map(crossing_movement))
                 .collect(),
-        }),
+            ..Default::default()
+        },
         subjects: all
             .iter()
             .map(|one| one.subject(device))
             .chain(crossings.iter().map(crossing_subject))
             .collect(),
-        cause: filled!(Cause {
+        cause: Cause {
             command: active.command.into(),
             target: Some(describe::shape(active)),
             objects: describe::objects(active),
-            labels
-        }),
+            labels,
+            ..Default::default()
+        },
     }
 }
 
@@ -224,13 +226,13 @@ pub fn begin(active: &ActivePass<'_>, traffic: &Traffic, target: Digest) -> Opti
         PassInfo::Rendering(rendering, _) => rendering.info.flags,
         PassInfo::RenderPass { .. } => vk::RenderingFlags::empty(),
     };
-    let pass = filled!(Pass {
+    let pass = Pass {
         step,
         area,
         resumes: flags.contains(vk::RenderingFlags::RESUMING),
         suspends: flags.contains(vk::RenderingFlags::SUSPENDING),
-        misaligned_bytes: misses.map(|miss| miss.cost_in_bytes(active.stored_bytes())).next(),
-    });
+        misaligned_bytes: misses.map(|miss| miss.cost(active.stored_bytes())).next(),
+    };
     let stands_alone = device.capabilities.has_side_effects
         && known.as_ref().is_some_and(|known| known.has_external_shader_writes);
     let has_several_areas = active.chained.replacement().1.len() > 1;

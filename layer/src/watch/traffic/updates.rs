@@ -1,9 +1,8 @@
 //! Telling what the analysis has found. Its lock is let go first.
 
 use tilewise_core::internal::{
-    filled,
-    findings::{Addition, Cause, Check, Frame, Reason, Unjudged},
-    message::Notice,
+    findings::{Cause, Check, Frame, Reason, Record, StepAttachment, Unjudged},
+    message::Message,
     traffic::{Analysis, FrameUpdate, Update, Waste, WasteUpdate},
 };
 
@@ -45,9 +44,9 @@ pub fn after(device: &Device, traffic: &Traffic, change: impl FnOnce(&mut Analys
         if let Update::Waste(found) = &item
             && found.is_first
             && found.waste != Waste::MisalignedArea
-            && device.instance.configuration.check_traffic
+            && device.instance.settings.check_traffic
         {
-            notice(traffic, found).into_iter().for_each(|notice| _ = reporter.report(notice));
+            message(traffic, found).into_iter().for_each(|message| _ = reporter.report(message));
         }
     }
 }
@@ -59,7 +58,7 @@ pub fn finish(device: &Device) {
 }
 
 /// For the process's exit, when no other thread may be waited for and no callback called.
-pub fn last_lines(device: &Device) -> Vec<Addition> {
+pub fn last_lines(device: &Device) -> Vec<Record> {
     let reporter = &device.instance.reporter;
     let Some(traffic) = device.traffic.as_ref().filter(|_| reporter.may_settle()) else {
         return Vec::new();
@@ -98,29 +97,31 @@ fn cause(
     if *waste != Waste::MisalignedArea {
         cause.message = format!("{}{what}", step.subjects.get(origin.slot as usize)?);
     }
-    cause.step = Some((origin.step.0, origin.slot));
+    cause.step = Some(StepAttachment { step: origin.step.0, slot: origin.slot });
     Some(cause)
 }
 
-fn notice(traffic: &Traffic, found: &WasteUpdate) -> Option<Notice> {
+fn message(traffic: &Traffic, found: &WasteUpdate) -> Option<Message> {
     let (cause, step) = (cause(traffic, found)?, traffic.step(found.origin.step)?);
     let bytes = found.tally.bytes / found.tally.count.max(1);
     let target = cause.target.map(|target| format!(" Target: {target}.")).unwrap_or_default();
     let place =
         cause.stack.first().map(|frame| format!(" Called from {frame}.")).unwrap_or_default();
     let text = format!(
-        "{} That costs {bytes} bytes each time. {}{target}{place}",
+        "{} That costs {bytes} bytes each time.{target}{place} {}",
         cause.message,
         found.waste.fix()
     );
-    let mut notice = Notice::new(found.waste.id(), step.command, text).about(cause.objects);
-    notice.labels = cause.labels;
-    Some(notice)
+    let mut message = Message::new(found.waste.id(), step.command, text).about(cause.objects);
+    message.labels = cause.labels;
+    Some(message)
 }
 
-fn frame(traffic: &Traffic, FrameUpdate { tally, steps, .. }: &FrameUpdate) -> Option<Frame> {
-    let (steps, further_steps) = steps.as_ref()?;
-    let steps = steps.iter().filter_map(|&(id, area)| {
+fn frame(
+    traffic: &Traffic,
+    FrameUpdate { tally, steps, further_steps }: &FrameUpdate,
+) -> Option<Frame> {
+    let steps = steps.as_ref()?.iter().filter_map(|&(id, area)| {
         let (mut step, pixels) =
             (traffic.step(id)?.outline.clone(), u64::from(area.width) * u64::from(area.height));
         step.area = area;
@@ -130,14 +131,10 @@ fn frame(traffic: &Traffic, FrameUpdate { tally, steps, .. }: &FrameUpdate) -> O
         }
         Some(step)
     });
-    Some(filled!(Frame {
-        finding: tally.finding,
-        steps: steps.collect(),
-        further_steps: *further_steps
-    }))
+    Some(Frame { finding: tally.finding, steps: steps.collect(), further_steps: *further_steps })
 }
 
-fn lines(device: &Device, traffic: &Traffic, item: &Update) -> Vec<Addition> {
+fn lines(device: &Device, traffic: &Traffic, item: &Update) -> Vec<Record> {
     let (first, tally) = match item {
         Update::Waste(found) if device.instance.reporter.is_muted(found.waste.id()) => {
             return Vec::new();
@@ -147,17 +144,17 @@ fn lines(device: &Device, traffic: &Traffic, item: &Update) -> Vec<Addition> {
                 .is_first
                 .then(|| cause(traffic, found))
                 .flatten()
-                .map(|cause| Addition::Cause(cause.into())),
+                .map(|cause| Record::Cause(cause.into())),
             found.tally,
         ),
-        Update::Frame(found) => (frame(traffic, found).map(Addition::Frame), found.tally),
-        Update::Totals(totals) => return vec![Addition::Traffic(*totals)],
-        Update::Unjudged(record) => return vec![Addition::Unjudged(record.clone())],
+        Update::Frame(found) => (frame(traffic, found).map(Record::Frame), found.tally),
+        Update::Totals(totals) => return vec![Record::Traffic(*totals)],
+        Update::Unjudged(record) => return vec![Record::Unjudged(record.clone())],
         Update::Disputed(id)
             if traffic.step(*id).is_some_and(|step| step.cause.stack.is_empty()) =>
         {
             let detail = "a store was needed and a like one wasted, at places that are unknown";
-            return vec![Addition::Unjudged(Unjudged::new(
+            return vec![Record::Unjudged(Unjudged::new(
                 Check::Traffic,
                 Reason::UnknownPlace,
                 detail,
@@ -165,5 +162,5 @@ fn lines(device: &Device, traffic: &Traffic, item: &Update) -> Vec<Addition> {
         }
         _ => return Vec::new(),
     };
-    first.into_iter().chain([Addition::Tally(tally)]).collect()
+    first.into_iter().chain([Record::Tally(tally)]).collect()
 }
