@@ -68,7 +68,7 @@ pub fn ask_the_layer(seed: u64, number: u64) -> Seen {
     };
     let mut findings = Findings::default();
     findings.read(&fs::read("findings.jsonl").unwrap()[..]).unwrap();
-    let (run, details) = findings.into_detailed_runs().remove(0);
+    let run = findings.into_runs().remove(0);
     let mut tiles: Vec<_> = run.targets[0]
         .what
         .tiles
@@ -84,7 +84,7 @@ pub fn ask_the_layer(seed: u64, number: u64) -> Seen {
 
     let pixels = u64::from(trial.area.extent.width * trial.area.extent.height * trial.depth());
     let [loaded, stored] = turnips_surplus(&trial);
-    let totals = details.traffic[0];
+    let totals = run.traffic[0];
     let bytes = (
         (totals.loaded_bytes / pixels).wrapping_add_signed(loaded),
         (totals.stored_bytes / pixels).wrapping_add_signed(stored),

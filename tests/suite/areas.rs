@@ -151,7 +151,7 @@ fn an_area_that_leaves_its_target_is_called_that() {
                 !inbox
                     .expect(MISALIGNED, &["leaves its target", "640x480"])
                     .text
-                    .contains("smallest aligned")
+                    .contains("Round each edge")
             );
         }
     });

@@ -105,9 +105,9 @@ fn of_a_cpu_and_a_gpu_only_the_gpu_has_it() {
 #[test]
 fn every_real_gpu_has_an_identity_and_a_profile_without_one_says_so() {
     for name in tilewise_core::internal::profile::builtin_names() {
-        let model = tilewise_core::internal::profile::Model::load(name, &[]).unwrap();
+        let profile = tilewise_core::internal::profile::Profile::load(name, &[]).unwrap();
         assert_eq!(
-            model.identity.is_some(),
+            profile.identity.is_some(),
             name.contains('-') && !name.starts_with("huawei"),
             "{name}"
         );

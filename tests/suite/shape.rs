@@ -98,3 +98,14 @@ fn the_manual_says_what_happens_past_every_limit() {
     let missing = limits.iter().filter(|name| !manual.contains(&format!("`{name}`")));
     assert_eq!(missing.collect::<Vec<_>>(), [&""; 0]);
 }
+
+#[test]
+fn live_code_never_names_the_released_surface() {
+    for folder in ["layer/src", "cli/src", "cli/templates"] {
+        let source = source_of(&workspace().join(folder));
+        let mut paths = source.split("tilewise_core::").skip(1);
+        assert_eq!(paths.find(|path| !path.starts_with("internal")).map(|path| &path[..20]), None);
+    }
+    let core = source_of(&workspace().join("src/internal"));
+    assert!(core.split("crate::").skip(1).all(|path| path.starts_with("internal")));
+}

@@ -11,7 +11,7 @@ use crate::{
 };
 
 pub fn demo(Demo { profile, report }: Demo) -> Result<Status> {
-    let has_identity = profiles::model(&profile)?.identity.is_some();
+    let has_identity = profiles::load(&profile)?.identity.is_some();
     let (identity, profile) =
         if has_identity { (vec![profile], vec![]) } else { (vec![], vec![profile]) };
     let mut program = vec![std::env::current_exe()?.into(), "demo-program".into(), "--".into()];

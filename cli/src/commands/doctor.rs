@@ -127,7 +127,7 @@ fn diagnose(environment: &Environment) -> Result<Diagnosis> {
     obstacles.extend(unsearched.clone());
     let manifests = bundle::all_installed(environment)
         .map(|installed| LayerManifest { problem: problem(&installed), installed });
-    let resolution = settings::configure(environment, &[]);
+    let resolution = settings::resolve(environment, &[]);
     let values = resolution.values.into_iter();
     Ok(Diagnosis {
         version: tilewise_core::internal::VERSION,

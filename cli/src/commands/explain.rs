@@ -63,13 +63,13 @@ fn answer(name: &str, arguments: &Explain) -> Result<Answer> {
         depth_stencil: arguments.depth.map(attach),
     };
     let views = ViewMask(views.map_or(0, |count| u32::MAX >> (u32::BITS - count)));
-    let model = profiles::model(name)?;
+    let model = profiles::load(name)?;
     profiles::print_warnings(&model);
-    let gpu = Gpu { profile: model.profile, limits: Limits::default() };
+    let gpu = Gpu { profile: model.into(), limits: Limits::default() };
     let plan = gpu.plan(&outputs.to_pass(views));
     let area = arguments.area.unwrap_or(Rect::new(0, 0, size.width, size.height));
     let alignment = Alignment { area, granularity: plan.granularity, bounds: Bounds::of(size) };
-    let reduced = model.reduced_tile.filter(|_| !alignment.is_optimal());
+    let reduced = gpu.profile.reduced_tile.clone().filter(|_| !alignment.is_optimal());
     let tile = reduced.map_or(plan.tiles[0], |rule| rule.plan(&outputs));
     let tile = gpu.tile(tile, Surface::new(size, layers, views), Extent::PIXEL);
     Ok(Answer {

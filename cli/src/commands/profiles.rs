@@ -5,7 +5,7 @@ use std::{fmt::Write, path::Path};
 use anyhow::Result;
 use serde_json::{Value, json};
 use tilewise_core::internal::{
-    profile::{Granularity, Model, Profile, Resolved, builtin_names},
+    profile::{Granularity, Profile, builtin_names},
     text::printable,
 };
 
@@ -18,22 +18,17 @@ use crate::{
 const CAVEAT: &str = "Profiles model open drivers and were not read off hardware. \
                       Vendors' own drivers may differ.\n";
 
-fn load(reference: &str) -> Result<Resolved> {
-    Ok(Resolved::load(reference, &[Path::new("")])?)
-}
-
-pub fn model(reference: &str) -> Result<Model> {
-    Ok(Model::load(reference, &[Path::new("")])?)
+pub fn load(reference: &str) -> Result<Profile> {
+    Ok(Profile::load(reference, &[Path::new("")])?)
 }
 
 /// Under `run` the layer says this.
-pub fn print_warnings(model: &Model) {
-    model.warnings.iter().for_each(|warning| terminal::print_warning(warning));
+pub fn print_warnings(profile: &Profile) {
+    profile.warnings.iter().for_each(|warning| terminal::print_warning(warning));
 }
 
 pub fn profiles(Profiles { name, output }: Profiles) -> Result<Status> {
-    name.as_deref().map(model).transpose()?.inspect(print_warnings);
-    match name.as_deref().map(load).transpose()? {
+    match name.as_deref().map(load).transpose()?.inspect(print_warnings) {
         Some(one) if output.json => terminal::print_json(&one.json),
         Some(one) => terminal::print(&show(&one)),
         None => {
@@ -44,7 +39,7 @@ pub fn profiles(Profiles { name, output }: Profiles) -> Result<Status> {
                 ));
             }
             let heading = ["Profile", "Granularity", "Description"];
-            let rows = all.iter().map(|Resolved { profile, .. }| {
+            let rows = all.iter().map(|profile| {
                 [profile.name.clone(), granularity(profile), profile.description.clone()]
             });
             terminal::print(&format!("{}\n{CAVEAT}", terminal::table(heading, rows)))
@@ -73,10 +68,10 @@ fn plain(value: &Value) -> String {
     }
 }
 
-fn show(Resolved { profile, json }: &Resolved) -> String {
+fn show(profile: &Profile) -> String {
     let mut out = format!("{}: {}\n", styled(BOLD, &profile.name), profile.description);
     for field in tilewise_core::internal::profile::MODEL_FIELDS.into_iter().chain(["identity"]) {
-        let Some(value) = json.get(field) else { continue };
+        let Some(value) = profile.json.get(field) else { continue };
         let mark =
             if profile.synthetic.iter().any(|name| name == field) { " (synthetic)" } else { "" };
         let _ = writeln!(out, "\n{}{mark}: {}", styled(BOLD, field), plain(value));

@@ -74,9 +74,9 @@ fn read_all(paths: &[PathBuf], judging: &Judging) -> Result<(Vec<Outcome>, u64)>
         }
     }
     let (lost_lines, mut runs, mut symbols) =
-        (findings.lost_lines(), findings.into_detailed_runs(), Symbols::default());
+        (findings.lost_lines(), findings.into_runs(), Symbols::default());
     runs.iter_mut()
-        .flat_map(|(_, details)| &mut details.causes)
+        .flat_map(|run| &mut run.causes)
         .for_each(|(cause, _)| symbols.resolve(&mut cause.stack));
     Ok((Outcome::by_profile(runs), lost_lines))
 }

@@ -10,10 +10,10 @@ use std::{
 use anyhow::{Context, Result, ensure};
 use indexmap::IndexSet;
 use tilewise_core::internal::{
-    findings::{self, Addition, Check, Findings, Line, Reason, Unjudged},
+    findings::{self, Check, Findings, Line, Reason, Record, Unjudged},
     manifest::RECORD_TRAFFIC_VARIABLE,
     os::{Environment, printable_path},
-    profile::Resolved,
+    profile::Profile,
     settings::{self, Keyword, Mode},
     text::{listed, printable},
 };
@@ -91,8 +91,7 @@ pub fn judge(arguments: &Run) -> Result<Verdict> {
 
         let name = profile.as_ref().map(|(name, _)| name.as_str());
         let mut bytes = capture.read()?;
-        let runs: Vec<_> =
-            read(&bytes)?.into_detailed_runs().into_iter().map(|(run, _)| run).collect();
+        let runs = read(&bytes)?.into_runs();
         let kept_out = excluded.iter().filter_map(|one| one.unjudged(runs.iter()));
         let seen = runs.iter().filter_map(|run| unjudged(run, arguments, name, &ending));
         let unjudged: IndexSet<_> = kept_out.chain(seen).collect();
@@ -155,8 +154,7 @@ fn lines_of(records: &IndexSet<Unjudged>, findings: &[u8]) -> String {
     let Some(Line { run, .. }) = lines.find_map(|line| serde_json::from_slice(line).ok()) else {
         return String::new();
     };
-    let line = |record: &Unjudged| findings::line(&run, Addition::Unjudged(record.clone()));
-    records.iter().filter_map(|record| line(record).ok()).collect()
+    records.iter().map(|record| Line::new(&run, Record::Unjudged(record.clone())).text()).collect()
 }
 
 fn outcome(
@@ -164,12 +162,11 @@ fn outcome(
     profile: Option<&str>,
     Ending { code, survivors }: Ending,
 ) -> Outcome {
-    let runs = findings.into_detailed_runs();
-    let as_asked = runs.iter().find(|(run, _)| run.program.profile.as_deref() == profile);
-    let label = as_asked.or(runs.first()).map_or_else(
-        || profile.unwrap_or("driver").into(),
-        |(run, _)| verdict::label(&run.program),
-    );
+    let runs = findings.into_runs();
+    let as_asked = runs.iter().find(|run| run.program.profile.as_deref() == profile);
+    let label = as_asked
+        .or(runs.first())
+        .map_or_else(|| profile.unwrap_or("driver").into(), |run| verdict::label(&run.program));
     let mut outcome = Outcome { exit_code: Some(code), ..Outcome::new(&label, runs) };
     if !survivors.is_empty() {
         let (seconds, names) = (os::CHILD_EXIT_TIMEOUT.as_secs(), printable(&listed(survivors)));
@@ -186,13 +183,13 @@ fn outcome(
 
 /// The profile's name, and a setting that finds it even if the program changes its folder.
 fn profile_setting(reference: &str, needs_identity: bool) -> Result<(String, OsString)> {
-    let model = profiles::model(reference)?;
-    let name = model.profile.name.clone();
+    let profile = profiles::load(reference)?;
+    let name = profile.name.clone();
     ensure!(
-        model.identity.is_some() || !needs_identity,
+        profile.identity.is_some() || !needs_identity,
         "--as: profile {name} has no identity; use --profile, or give it one"
     );
-    let is_builtin = Resolved::builtin(reference).is_ok();
+    let is_builtin = Profile::builtin(reference).is_ok();
     Ok((name, if is_builtin { reference.into() } else { path::absolute(reference)?.into() }))
 }
 

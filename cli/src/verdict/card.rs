@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use indexmap::IndexMap;
 use tilewise_core::internal::{
-    findings::{Misaligned, growth_caveat},
+    findings::Misaligned,
     text::{printable, quoted},
     traffic::Waste,
 };
@@ -80,15 +80,7 @@ impl Cause {
     pub fn fix(&self) -> String {
         match (self.kind, self.example()) {
             (CauseKind::Waste(waste), _) => waste.fix().into(),
-            (_, Some(area)) if area.leaves_target() || !area.suggested_is_aligned => {
-                format!("It is {}. {}", area.area, area.advice(&self.overwriting))
-            }
-            (_, Some(Misaligned { area, suggested, .. })) => {
-                let caveat = growth_caveat(&self.overwriting);
-                format!(
-                    "Round each edge outward to the grid: for {area}, use {suggested}. {caveat}"
-                )
-            }
+            (_, Some(area)) => area.advice(&self.overwriting),
             _ => String::new(),
         }
     }

@@ -5,15 +5,16 @@ use std::{cmp::Reverse, collections::HashMap};
 use indexmap::{IndexMap, IndexSet};
 use tilewise_core::internal::{
     alignment::{Alignment, Bounds},
-    filled,
-    findings::{self, Counted, Details, Misaligned, Run, Source, StackFrame, Tally, TargetShape},
+    findings::{
+        self, Counted, FirstArea, Misaligned, Run, Source, StackFrame, StepAttachment, Tally,
+        TargetShape,
+    },
     geometry::Rect,
-    message::{Id, Object},
+    message::Object,
     traffic::Waste,
 };
 
-/// How the functions of language bindings start. The place to fix is their caller.
-const BINDINGS: [&str; 6] = ["ash::", "<ash::", "vk::", "void vk::", "vulkanalia::", "erupt::"];
+use super::{compat, place::own_frames};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CauseKind {
@@ -47,16 +48,6 @@ pub struct Key {
     pub target: Option<TargetShape>,
     /// The line that makes the call, and the function that called its function.
     place: [Option<String>; 2],
-}
-
-fn own_frames(stack: &[StackFrame]) -> &[StackFrame] {
-    let is_binding = |frame: &&StackFrame| {
-        frame
-            .function
-            .as_ref()
-            .is_some_and(|name| BINDINGS.iter().any(|start| name.starts_with(start)))
-    };
-    &stack[stack.iter().take_while(is_binding).count().min(stack.len().saturating_sub(1))..]
 }
 
 impl Key {
@@ -107,7 +98,7 @@ impl Gathering {
         let cause = self.causes.entry(Key::of(recorded)).or_insert_with_key(|key| Cause {
             key: key.clone(),
             kind,
-            stack: own_frames(&recorded.stack).into(),
+            stack: own_frames(&recorded.stack),
             objects: recorded.objects.clone(),
             labels: recorded.labels.clone(),
             messages: IndexSet::new(),
@@ -136,25 +127,26 @@ impl Gathering {
         known.and_modify(|known| add(&mut known.count, area.count)).or_insert_with(|| area.clone());
     }
 
-    fn add_recorded(&mut self, details: &Details) {
+    fn add_causes(&mut self, run: &Run, has_places: bool) {
         // A pass that wastes several attachments counts once.
         let mut counted_of_step = HashMap::new();
         for (recorded, Tally { count, bytes, .. }) in
-            details.causes.iter().filter(|(_, tally)| !tally.withdrawn)
+            run.causes.iter().filter(|(_, tally)| !tally.withdrawn)
         {
             let cause = self.cause(recorded, CauseKind::of(recorded));
+            cause.stands_for_every_place |= !has_places;
             match (cause.kind, recorded.step) {
                 (CauseKind::Misaligned, _) if recorded.submitted => {
                     add(cause.submissions.get_or_insert(0), *count)
                 }
-                (_, Some((step, _))) => {
+                (_, Some(StepAttachment { step, .. })) => {
                     let counted = counted_of_step.entry((&recorded.id, step)).or_insert(0);
                     add(&mut cause.count, count.saturating_sub(*counted));
                     *counted = *count.max(counted);
                 }
                 _ => add(&mut cause.count, *count.max(&1)),
             }
-            if recorded.submitted || details.traffic.is_empty() {
+            if recorded.submitted || run.traffic.is_empty() {
                 add(&mut cause.bytes, *bytes);
             } else if cause.kind == CauseKind::Misaligned {
                 cause.submissions.get_or_insert(0);
@@ -162,55 +154,19 @@ impl Gathering {
         }
     }
 
-    /// A finding whose cause is not in the file gets one with no stack.
-    fn add_findings(&mut self, run: &Run, details: &Details) {
+    /// An area is listed once, under the cause that began it first.
+    fn add_areas(&mut self, run: &Run) {
         let keys: HashMap<_, _> =
-            details.causes.iter().map(|(cause, _)| (cause.finding, Key::of(cause))).collect();
-        let cause_of: HashMap<_, _> = details.area_causes.iter().copied().collect();
+            run.causes.iter().map(|(cause, _)| (cause.finding, Key::of(cause))).collect();
         for area in &run.misaligned {
-            let key = cause_of
-                .get(&area.finding)
-                .and_then(|cause| keys.get(cause))
-                .filter(|&key| self.causes.contains_key(key))
-                .cloned();
-            let key = key.unwrap_or_else(|| {
-                let Misaligned { command, target, objects, labels, .. } = area.what.clone();
-                let id = Id::RenderAreaMisaligned.name().into();
-                let cause = self.cause(
-                    &filled!(findings::Cause {
-                        id,
-                        command,
-                        target: Some(target),
-                        objects,
-                        labels
-                    }),
-                    CauseKind::Misaligned,
-                );
-                add(&mut cause.count, area.count);
-                cause.stands_for_every_place |= details.causes.is_empty();
-                cause.key.clone()
-            });
-            self.add_area(key, area);
+            self.add_area(keys[&run.first_cause_of_area[&area.finding]].clone(), area);
         }
-        for (cause, _) in &details.causes {
+        for (cause, _) in &run.causes {
             let key = &keys[&cause.finding];
             if !self.areas.contains_key(key)
                 && let Some(what) = first_area(cause)
             {
                 self.add_area(key.clone(), &Counted { finding: cause.finding, count: 1, what });
-            }
-        }
-        for Counted { count, what, .. } in &run.violations {
-            let is_blamed = |(cause, tally): &(findings::Cause, Tally)| {
-                (&cause.id, &cause.command, CauseKind::of(cause), tally.withdrawn)
-                    == (&what.id, &what.command, CauseKind::Violation, false)
-            };
-            if !details.causes.iter().any(is_blamed) {
-                let findings::Violation { id, command, message, objects, .. } = what.clone();
-                let recorded = filled!(findings::Cause { id, command, message, objects });
-                let cause = self.cause(&recorded, CauseKind::Violation);
-                add(&mut cause.count, *count);
-                cause.stands_for_every_place |= details.causes.is_empty();
             }
         }
     }
@@ -222,7 +178,7 @@ fn add(sum: &mut u64, count: u64) {
 
 /// For a cause whose areas are all listed under another, which began them first.
 fn first_area(cause: &findings::Cause) -> Option<Misaligned> {
-    let ((area, granularity), target) = (cause.area?, cause.target.clone()?);
+    let (FirstArea { area, granularity }, target) = (cause.area?, cause.target.clone()?);
     let alignment = Alignment { area, granularity, bounds: Bounds::of(target.size) };
     Some(Misaligned {
         id: cause.id.clone(),
@@ -242,11 +198,13 @@ fn first_area(cause: &findings::Cause) -> Option<Misaligned> {
 }
 
 /// The causes of all the runs, the costliest first.
-pub fn gather<'a>(runs: impl IntoIterator<Item = &'a (Run, Details)>) -> Vec<Cause> {
+pub fn gather(runs: &mut [Run]) -> Vec<Cause> {
     let mut gathering = Gathering::default();
-    for (run, details) in runs {
-        gathering.add_recorded(details);
-        gathering.add_findings(run, details);
+    for run in runs {
+        let has_places = !run.causes.is_empty();
+        compat::add_missing_causes(run);
+        gathering.add_causes(run, has_places);
+        gathering.add_areas(run);
     }
     let mut causes: Vec<_> = gathering.causes.into_values().collect();
     for cause in &mut causes {

@@ -3,9 +3,11 @@
 mod baseline;
 mod card;
 mod causes;
+mod compat;
 mod json;
 mod judging;
 mod outcome;
+mod place;
 mod text;
 mod traffic;
 mod unjudged;

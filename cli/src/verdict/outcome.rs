@@ -5,8 +5,8 @@ use std::{cmp::Reverse, hash::Hash, mem::take};
 use indexmap::{IndexMap, IndexSet};
 use tilewise_core::internal::{
     findings::{
-        Counted, Details, Dropped, Misaligned, Program, Query, Run, Source, Target, TargetShape,
-        Unjudged, Violation,
+        Counted, Dropped, Misaligned, Program, Query, Run, Source, Target, TargetShape, Unjudged,
+        Violation,
     },
     geometry::Extent,
     text::{counted, listed, printable},
@@ -14,6 +14,7 @@ use tilewise_core::internal::{
 
 use super::{
     causes::{self, Cause},
+    compat,
     traffic::Traffic,
     unjudged,
 };
@@ -60,12 +61,11 @@ fn merged<T, K: Hash + Eq>(
 }
 
 impl Outcome {
-    pub fn new(label: &str, detailed: Vec<(Run, Details)>) -> Self {
-        let causes = causes::gather(&detailed);
-        let traffic = Traffic::of(&detailed, &causes);
-        let unjudged =
-            detailed.iter().flat_map(|(run, details)| unjudged::of(run, details)).collect();
-        let (mut runs, details): (Vec<_>, Vec<_>) = detailed.into_iter().unzip();
+    pub fn new(label: &str, mut runs: Vec<Run>) -> Self {
+        let knows_queries = runs.iter().any(compat::counts_queries);
+        let causes = causes::gather(&mut runs);
+        let traffic = Traffic::of(&runs, &causes);
+        let unjudged = runs.iter().flat_map(unjudged::of).collect();
         let message_key = |v: &Violation| (v.id.clone(), v.command.clone());
         let mut outcome = Self {
             label: printable(label),
@@ -100,26 +100,23 @@ impl Outcome {
                 targets: total(runs.iter().map(|run| run.dropped.targets)),
             },
             causes,
-            queries: merged(
-                details.iter().flat_map(|details| details.queries.clone()),
-                Query::clone,
-            ),
-            knows_queries: details.iter().any(|details| *details != Details::default()),
+            queries: merged(runs.iter().flat_map(|run| run.queries.clone()), Query::clone),
+            knows_queries,
             traffic,
-            identity: details.iter().find_map(|details| details.identity.as_deref()).map(printable),
+            identity: runs.iter().find_map(|run| run.identity.as_deref()).map(printable),
             unjudged,
             ..Self::default()
         };
         let own_notes: IndexSet<_> =
-            details.iter().flat_map(|details| &details.notes).map(|note| printable(note)).collect();
+            runs.iter().flat_map(|run| &run.notes).map(|note| printable(note)).collect();
         outcome.notes = outcome.caveats(&runs).into_iter().chain(own_notes).collect();
         outcome
     }
 
     /// One outcome for each way in which the runs were configured.
-    pub fn by_profile(runs: Vec<(Run, Details)>) -> Vec<Self> {
+    pub fn by_profile(runs: Vec<Run>) -> Vec<Self> {
         let mut groups = IndexMap::<String, Vec<_>>::new();
-        runs.into_iter().for_each(|run| groups.entry(label(&run.0.program)).or_default().push(run));
+        runs.into_iter().for_each(|run| groups.entry(label(&run.program)).or_default().push(run));
         groups.into_iter().map(|(label, runs)| Self::new(&label, runs)).collect()
     }
 

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use tilewise_core::internal::{
-    findings::{Details, FrameStep, Run},
+    findings::{FrameStep, Run, StepAttachment},
     traffic::Waste,
 };
 
@@ -43,8 +43,8 @@ pub struct Traffic {
 
 impl Traffic {
     /// `None` if no run followed its traffic.
-    pub fn of(runs: &[(Run, Details)], causes: &[Cause]) -> Option<Self> {
-        let devices = || runs.iter().flat_map(|(_, details)| &details.traffic);
+    pub fn of(runs: &[Run], causes: &[Cause]) -> Option<Self> {
+        let devices = || runs.iter().flat_map(|run| &run.traffic);
         devices().next()?;
         let totals = Totals {
             frames: total(devices().map(|device| device.frames)),
@@ -58,10 +58,8 @@ impl Traffic {
                     .map(|cause| cause.bytes),
             ),
         };
-        let typical = runs
-            .iter()
-            .filter_map(|(_, details)| typical_frame(details))
-            .max_by_key(|frame| (frame.count, frame.bytes));
+        let typical =
+            runs.iter().filter_map(typical_frame).max_by_key(|frame| (frame.count, frame.bytes));
         Some(Self { totals, typical })
     }
 
@@ -95,20 +93,20 @@ impl Traffic {
     }
 }
 
-fn typical_frame(details: &Details) -> Option<TypicalFrame> {
-    let (frame, tally) =
-        details.frames.iter().max_by_key(|(_, tally)| (tally.count, tally.bytes))?;
+fn typical_frame(run: &Run) -> Option<TypicalFrame> {
+    let (frame, tally) = run.frames.iter().max_by_key(|(_, tally)| (tally.count, tally.bytes))?;
     let frames_with = |step: u32| {
-        let having = details
-            .frames
-            .iter()
-            .filter(|(frame, _)| frame.steps.iter().any(|own| own.step == step));
+        let having =
+            run.frames.iter().filter(|(frame, _)| frame.steps.iter().any(|own| own.step == step));
         total(having.map(|(_, tally)| tally.count)).max(1)
     };
-    let all_frames = total(details.traffic.iter().map(|device| device.frames)).max(1);
+    let all_frames = total(run.traffic.iter().map(|device| device.frames)).max(1);
     let (mut marks, mut avoidable_bytes) = (Vec::new(), 0);
-    for (cause, own) in details.causes.iter().filter(|(_, tally)| !tally.withdrawn) {
-        let Some(((step, slot), waste)) = cause.step.zip(Waste::named(&cause.id)) else { continue };
+    for (cause, own) in run.causes.iter().filter(|(_, tally)| !tally.withdrawn) {
+        let Some((StepAttachment { step, slot }, waste)) = cause.step.zip(Waste::named(&cause.id))
+        else {
+            continue;
+        };
         let is_listed = frame.steps.iter().any(|own| own.step == step);
         let frames = if is_listed { frames_with(step) } else { all_frames };
         let is_usual = own.count.saturating_mul(2) >= frames || waste == Waste::CouldBeTransient;

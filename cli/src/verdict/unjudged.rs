@@ -1,11 +1,10 @@
 //! All that one Vulkan instance left unjudged: what it said, and what it had no chance to say.
 
-use tilewise_core::internal::findings::{Check, Details, Program, Reason, Run, Unjudged};
+use tilewise_core::internal::findings::{Check, Program, Reason, Run, Unjudged};
 
-pub fn of(run: &Run, details: &Details) -> Vec<Unjudged> {
+pub fn of(run: &Run) -> Vec<Unjudged> {
     let (name, has_passes) = (&run.program.program, !run.targets.is_empty());
-    let has_pending_stores =
-        details.traffic.iter().any(|totals| !totals.is_final.unwrap_or(run.ended));
+    let has_pending_stores = run.traffic.iter().any(|totals| !totals.is_final.unwrap_or(run.ended));
     let implied = [
         (
             // A run whose first line was lost has no settings to speak of.
@@ -17,7 +16,7 @@ pub fn of(run: &Run, details: &Details) -> Vec<Unjudged> {
             ),
         ),
         (
-            details.traffic.is_empty(),
+            run.traffic.is_empty(),
             Unjudged::new(
                 Check::Traffic,
                 Reason::CheckOff,
@@ -39,7 +38,7 @@ pub fn of(run: &Run, details: &Details) -> Vec<Unjudged> {
     let matters = |record: &Unjudged| {
         has_passes || !matches!(record.check, Check::RenderArea | Check::Traffic)
     };
-    details.unjudged.iter().cloned().chain(implied).filter(matters).collect()
+    run.unjudged.iter().cloned().chain(implied).filter(matters).collect()
 }
 
 /// Traffic is opt-in, so its absence is no news unless waste is denied.

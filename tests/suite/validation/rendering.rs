@@ -4,7 +4,7 @@ use std::{collections::BTreeSet, ffi::c_void, ptr};
 
 use ash::vk::{self, Handle, ImageUsageFlags as Usage, ResolveModeFlags as Mode};
 use rig::{memory::UNMAPPED, *};
-use tilewise_core::internal::message::{Id, MessageId};
+use tilewise_core::internal::message::Id;
 
 type Info = vk::RenderingInfo<'static>;
 type Attachment = vk::RenderingAttachmentInfo<'static>;
@@ -445,13 +445,12 @@ fn every_rule_is_reported_when_broken_and_only_then() {
         let trial = Trial { device: &featureless, ..trial };
         trial.value("RenderingInfo-multiview-06127", [1, 0], |mask| trial.info().view_mask(mask));
 
-        let is_tested_elsewhere = |name: &&str| {
-            !name.starts_with("VUID") || MessageId::ALL.iter().any(|id| id.name() == *name)
-        };
+        // The ids before this one are the queries' own, which the parent module breaks.
         let untested: Vec<_> = Id::ALL
             .iter()
+            .filter(|&&id| id >= Id::RenderingInfoUnique)
             .map(|id| id.name())
-            .filter(|name| !is_tested_elsewhere(name) && !trial.broken.borrow().contains(*name))
+            .filter(|name| name.starts_with("VUID") && !trial.broken.borrow().contains(*name))
             .collect();
         assert_eq!(untested, [""; 0]);
     });
