@@ -7,7 +7,8 @@
  *   cancel                    a pass on a thread whose cancellation is pending
  *   orphan                    queries from a thread that outlives the main one
  *   paths, scratch            the map from 128 stacks, and from below frames that are never written
- *   fibers                    the map and the query from six fibers, whose stacks end in dummies
+ *   fibers                    the map and the query from six fibers, whose stacks end in dummies; prints the bytes used
+ *   close                     closes every descriptor, and opens own.dat in their place
  *   generated                 a pass begun by code that is in no module
  * SHIFT moves the rectangles, and with them the code. */
 #include <stdio.h>
@@ -100,7 +101,7 @@ PLACE below_scratch(int bytes) {
 #include <sys/mman.h>
 #include <ucontext.h>
 
-enum { PAGES = 1 << 16, FIBER_STACK = 8 * PAGES };
+enum { PAGES = 1 << 16, FIBER_STACK = PAGES };
 static ucontext_t scheduler, fiber;
 static void *dummy, *guard;
 
@@ -120,6 +121,7 @@ PLACE coroutine(void) {
 
 /* Each dummy leads an unwinder that trusts it to no code, or into the guard above the stack. */
 static void run_fibers(char *stack) {
+    memset(stack, 0x5a, FIBER_STACK);
     mprotect(guard = stack + FIBER_STACK, PAGES, PROT_NONE);
     for (volatile int kind = 0; kind < 3; kind++) {
         dummy = (void *)0xdeaddead;
@@ -128,9 +130,16 @@ static void run_fibers(char *stack) {
         makecontext(&fiber, coroutine, 0), swapcontext(&scheduler, &fiber);
     }
     mprotect(guard, PAGES, PROT_READ | PROT_WRITE);
+    size_t unused = 0;
+    while (stack[unused] == 0x5a) unused++;
+    printf("%zu\n", FIBER_STACK - unused);
 }
 
 static void use_stacks(const char *how) {
+    if (!strcmp(how, "close")) {
+        for (int descriptor = 3; descriptor < 1024; descriptor++) close(descriptor);
+        for (int files = 0; files < 16; files++) fopen("own.dat", "a");
+    }
     if (!strcmp(how, "fibers")) {
         char within_thread[FIBER_STACK + 2 * PAGES];
         run_fibers(mmap(NULL, FIBER_STACK + PAGES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));

@@ -19,7 +19,10 @@ fn with_baseline_of(deeds: &str) -> Setup {
 #[test]
 #[cfg(unix)]
 fn a_fiber_is_counted_whatever_its_stack_ends_in_and_wherever_it_lies() {
-    let cause = first_cause(&run(&bare(), GATE, renderer(), "fibers").exited(1));
+    let outcome = run(&bare(), GATE, renderer(), "whole fibers").exited(1);
+    let used = outcome.stdout.lines().filter_map(|line| line.parse::<usize>().ok()).max();
+    assert!(used.unwrap() < 20 << 10, "{used:?} bytes of the stack were used");
+    let cause = first_cause(&outcome);
     assert_eq!(
         json!([cause["count"], cause["stack"][0]["function"], cause["stack"][1]["function"]]),
         json!([6, "draw_map", "coroutine"])
@@ -49,13 +52,17 @@ fn an_unknown_place_is_reported_and_excuses_nothing() {
 
 #[test]
 #[cfg(all(unix, target_arch = "x86_64"))]
-fn a_program_without_unwind_tables_is_known_by_its_calling_line() {
+fn without_unwind_tables_only_the_call_is_known_and_that_excuses_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let program = folder.path().join("app");
     parts::compile("renderer", &program, &["-g", "-fno-asynchronous-unwind-tables"]);
     let cause = first_cause(&run(&bare(), GATE, program.to_str().unwrap(), "map").exited(1));
     let functions = cause["stack"].as_array().unwrap().iter().map(|frame| &frame["function"]);
     assert_eq!(functions.collect::<Vec<_>>(), ["draw_map"]);
+    let program = program.to_str().unwrap();
+    let first = run(&bare(), &format!("{GATE} --findings known.jsonl"), program, "map");
+    let known = bare().file("known.jsonl", first.read("known.jsonl"));
+    run(&known, &format!("{GATE} --baseline known.jsonl"), program, "scratch").exited(1);
 }
 
 #[test]

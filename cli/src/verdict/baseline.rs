@@ -22,7 +22,7 @@ fn is_same_function(old: &StackFrame, new: &StackFrame) -> bool {
 fn is_alike(old: &Cause, new: &Cause) -> bool {
     (&old.key.id, &old.key.command, &old.key.target)
         == (&new.key.id, &new.key.command, &new.key.target)
-        && (old.stands_for_every_place || !(old.stack.is_empty() || new.stack.is_empty()))
+        && (old.stands_for_every_place || (old.has_place && new.has_place))
         && old.stack.iter().zip(&new.stack).take(2).all(|(old, new)| is_same_function(old, new))
 }
 

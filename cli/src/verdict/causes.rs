@@ -83,6 +83,7 @@ pub struct Cause {
     pub areas: Vec<Counted<Misaligned>>,
     pub overwriting: Vec<String>,
     pub is_known: bool,
+    pub has_place: bool,
     /// Whether it is from a layer that recorded no places at all.
     pub stands_for_every_place: bool,
 }
@@ -108,6 +109,7 @@ impl Gathering {
             areas: Vec::new(),
             overwriting: Vec::new(),
             is_known: false,
+            has_place: recorded.has_place(),
             stands_for_every_place: false,
         });
         if !recorded.message.is_empty()

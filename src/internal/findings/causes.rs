@@ -86,6 +86,13 @@ pub struct Cause {
     pub step: Option<StepAttachment>,
 }
 
+impl Cause {
+    /// Whether both the call and its caller are known. A wrapper alone tells nothing apart.
+    pub fn has_place(&self) -> bool {
+        self.stack.len() >= 2
+    }
+}
+
 /// The first misaligned area of a cause. The file holds it as a pair.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 pub struct FirstArea {

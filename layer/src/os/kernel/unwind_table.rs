@@ -2,7 +2,7 @@
 
 use gimli::{
     BaseAddresses, CfaRule, EhFrame, EhFrameHdr, NativeEndian, Register, RegisterRule,
-    UnwindContext, UnwindSection, Vendor,
+    UnwindContext, UnwindContextStorage, UnwindSection, UnwindTableRow, Vendor,
 };
 
 use crate::os::stack::{Base, Saved, UnwindRule};
@@ -25,6 +25,15 @@ const REGISTERS: Registers = if cfg!(target_arch = "aarch64") {
     Registers { stack_pointer, frame_pointer, vendor: Vendor::Default }
 };
 
+/// Room for the registers that a function saves. By default one row takes 6 KB of a stack, which may
+/// be a small fiber's.
+struct Small;
+
+impl UnwindContextStorage<usize> for Small {
+    type Rules = [(Register, RegisterRule<usize>); 24];
+    type Stack = Box<[UnwindTableRow<usize, Self>; 4]>;
+}
+
 /// `index` is the address of `.eh_frame_hdr`, and `bytes_from` gives the rest of a segment. A rule
 /// that needs other registers or an expression, as a signal handler's does, counts as none.
 pub fn rule_at<'a>(
@@ -43,7 +52,7 @@ pub fn rule_at<'a>(
         .table()?
         .fde_for_address(&table, &bases, instruction, EhFrame::cie_from_offset)
         .ok()?;
-    let mut context = UnwindContext::new();
+    let mut context = UnwindContext::<_, Small>::new_in();
     let row = function.unwind_info_for_address(&table, &bases, &mut context, instruction).ok()?;
 
     let &CfaRule::RegisterAndOffset { register, offset } = row.cfa() else { return None };

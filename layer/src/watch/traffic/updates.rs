@@ -150,9 +150,7 @@ fn lines(device: &Device, traffic: &Traffic, item: &Update) -> Vec<Record> {
         Update::Frame(found) => (frame(traffic, found).map(Record::Frame), found.tally),
         Update::Totals(totals) => return vec![Record::Traffic(*totals)],
         Update::Unjudged(record) => return vec![Record::Unjudged(record.clone())],
-        Update::Disputed(id)
-            if traffic.step(*id).is_some_and(|step| step.cause.stack.is_empty()) =>
-        {
+        Update::Disputed(id) if traffic.step(*id).is_some_and(|step| !step.cause.has_place()) => {
             let detail = "a store was needed and a like one wasted, at places that are unknown";
             return vec![Record::Unjudged(Unjudged::new(
                 Check::Traffic,
