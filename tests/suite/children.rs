@@ -72,6 +72,11 @@ fn findings_come_from_a_child_that_names_its_own_file_or_may_not_write_to_any() 
 }
 
 #[test]
+fn a_program_that_closes_every_descriptor_keeps_its_own_files_clean_and_is_still_heard() {
+    assert_eq!(gated(bare(), "$R whole close map").exited(1).read("own.dat"), "");
+}
+
+#[test]
 fn findings_come_from_a_child_that_may_not_enter_our_folders() {
     // Without its capabilities, root is bound by a folder's mode as another user is.
     let shut = r#"folders="$HOME/.cache/tilewise ${TILEWISE_CHANNEL_FILE%/*}"

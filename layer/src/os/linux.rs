@@ -2,6 +2,7 @@
 
 use std::{
     ffi::c_int,
+    fs::File,
     mem::MaybeUninit,
     os::{
         fd::{BorrowedFd, OwnedFd},
@@ -76,7 +77,7 @@ pub fn inherited_output(routes: &Routes) -> Option<Output> {
     ((status.st_dev, status.st_ino) == (routes.device, routes.inode)).then_some(())?;
     // SAFETY: it is open, and is borrowed only to be copied.
     let copy = unsafe { BorrowedFd::borrow_raw(routes.descriptor) }.try_clone_to_owned().ok()?;
-    Some(Output::File(copy.into()))
+    Some(File::from(copy).into())
 }
 
 pub fn connect(routes: &Routes) -> Option<Output> {
@@ -86,6 +87,6 @@ pub fn connect(routes: &Routes) -> Option<Output> {
     let stream = UnixStream::connect_addr(&address).ok()?;
     stream.set_write_timeout(Some(WRITE_TIMEOUT)).ok()?;
     // A copy is numbered from 3, so it never stands in for a closed standard stream.
-    let output = Output::File(OwnedFd::from(stream.try_clone().ok()?).into());
+    let output = Output::from(File::from(OwnedFd::from(stream.try_clone().ok()?)));
     output.write(&format!("{}\n", routes.password)).ok().map(|()| output)
 }

@@ -6,7 +6,7 @@ use std::{
     mem::{ManuallyDrop, MaybeUninit},
     os::{
         fd::{AsRawFd, FromRawFd, RawFd},
-        unix::fs::OpenOptionsExt,
+        unix::fs::{MetadataExt, OpenOptionsExt},
     },
     path::Path,
     ptr,
@@ -16,7 +16,40 @@ use std::{
 pub enum Descriptor {
     #[cfg_attr(android, expect(dead_code))]
     Borrowed(RawFd),
-    File(File),
+    File(OwnFile),
+}
+
+/// A program may close descriptors that are not its own, and get their numbers for its files. So
+/// this one is used, and closed, only while it is still the file that it was.
+pub struct OwnFile {
+    file: ManuallyDrop<File>,
+    identity: Option<(u64, u64)>,
+}
+
+fn identity_of(file: &File) -> Option<(u64, u64)> {
+    file.metadata().ok().map(|status| (status.dev(), status.ino()))
+}
+
+impl OwnFile {
+    fn get(&self) -> io::Result<&File> {
+        let is_ours = identity_of(&self.file) == self.identity;
+        is_ours.then_some(&*self.file).ok_or_else(|| io::Error::other("the program has closed it"))
+    }
+}
+
+impl From<File> for Descriptor {
+    fn from(file: File) -> Self {
+        Self::File(OwnFile { identity: identity_of(&file), file: ManuallyDrop::new(file) })
+    }
+}
+
+impl Drop for OwnFile {
+    fn drop(&mut self) {
+        if self.get().is_ok() {
+            // SAFETY: it is not used again.
+            unsafe { ManuallyDrop::drop(&mut self.file) };
+        }
+    }
 }
 
 impl Descriptor {
@@ -25,12 +58,12 @@ impl Descriptor {
         let flags = libc::O_NONBLOCK | libc::O_NOCTTY;
         let file = File::options().append(true).create(true).custom_flags(flags).open(path)?;
         // A clone is numbered from 3, so we never stand in for a closed standard stream.
-        Ok(Self::File(if file.as_raw_fd() < 3 { file.try_clone()? } else { file }))
+        Ok(if file.as_raw_fd() < 3 { file.try_clone()? } else { file }.into())
     }
 
     pub fn write(&self, text: &str) -> io::Result<()> {
         let write = || match self {
-            Self::File(file) => (&*file).write_all(text.as_bytes()),
+            Self::File(file) => file.get()?.write_all(text.as_bytes()),
             Self::Borrowed(descriptor) => {
                 // SAFETY: the descriptor is only borrowed; `ManuallyDrop` keeps it open.
                 let mut stream = ManuallyDrop::new(unsafe { File::from_raw_fd(*descriptor) });
