@@ -90,7 +90,7 @@ impl Excluded {
     /// If it may have run unseen. An older loader ignores the entry, and then it is among `runs`.
     pub fn unjudged<'a>(&self, mut runs: impl Iterator<Item = &'a Run>) -> Option<Unjudged> {
         let name = self.executable.file_name()?.to_string_lossy();
-        let is_seen = runs.any(|run| run.program.program == name);
+        let is_seen = runs.any(|run| run.program.executable.as_deref() == self.executable.to_str());
         // A watch that could not be set says nothing, and then only a file can have run.
         let may_have_run =
             !self.execution_watch.saw_nothing() && (self.existed || self.executable.exists());

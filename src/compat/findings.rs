@@ -1,11 +1,11 @@
 use std::io::BufRead;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 pub use crate::internal::findings::{
     AttachmentUse, Counted, Device, Dropped, FORMAT_VERSION, FindingId, Frame, FrameStep,
-    Misaligned, Movement, Program, Query, ReadFindingsError, Source, StackFrame, SubpassMerge,
-    Tally, Target, TargetShape, TileGrid, Totals, Violation, is_due,
+    Misaligned, Movement, Query, ReadFindingsError, Source, StackFrame, SubpassMerge, Tally,
+    Target, TargetShape, TileGrid, Totals, Violation, is_due,
 };
 use crate::internal::{
     findings as live,
@@ -13,6 +13,25 @@ use crate::internal::{
     message::Object,
     text::{listed, printable},
 };
+
+/// The live and the released shape of a record have one form in a file.
+fn released<T: DeserializeOwned + Default>(live: impl Serialize) -> T {
+    serde_json::to_value(live).and_then(serde_json::from_value).unwrap_or_default()
+}
+
+#[deprecated]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Program {
+    pub program: String,
+    pub application: Option<String>,
+    pub pid: u32,
+    pub layer_version: String,
+    pub mode: String,
+    pub profile: Option<String>,
+    pub granularity: Option<Extent>,
+    pub check_render_area: bool,
+    pub muted: Vec<String>,
+}
 
 #[deprecated]
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -103,10 +122,7 @@ pub struct Details {
 }
 
 fn split(run: live::Run) -> (Run, Details) {
-    // Both kinds of cause have one form in a file.
-    let released = |cause| serde_json::to_value(cause).and_then(serde_json::from_value);
-    let causes =
-        run.causes.into_iter().map(|(cause, tally)| (released(cause).unwrap_or_default(), tally));
+    let causes = run.causes.into_iter().map(|(cause, tally)| (released(cause), tally));
     let areas = run.misaligned.iter().map(|area| area.finding);
     let area_causes = areas.filter_map(|area| Some((area, *run.first_cause_of_area.get(&area)?)));
     let unjudged = run.unjudged.iter().map(|record| format!("{record}."));
@@ -130,6 +146,7 @@ fn split(run: live::Run) -> (Run, Details) {
         ended,
         ..
     } = run;
+    let program = released(program);
     (Run { program, devices, violations, warnings, misaligned, targets, dropped, ended }, details)
 }
 

@@ -109,13 +109,15 @@ fn only_who_has_inherited_the_password_is_heard() {
 #[test]
 fn an_executable_that_the_loader_excludes_fails_the_gate_if_it_ran() {
     let path = ".local/share/vulkan/loader_settings.d/vk_loader_settings.json";
-    let entry = json!({ "app_keys": ["HOME/copy"], "layers": [] });
+    let entry = json!({ "app_keys": ["HOME/renderer"], "layers": [] });
     let file = json!({ "file_format_version": "1.0.0", "settings_array": [entry] }).to_string();
     let setup = Setup::new(Loader::Current, Driver::Lavapipe).not_installed();
     let setup = setup.file(path, file).env("R", renderer());
-    for (script, status) in [("$R whole", 0), ("$R whole; ./copy map", 3), ("./copy map", 3)] {
+    for (script, status) in
+        [("$R whole", 0), ("$R whole; ./renderer map", 3), ("./renderer map", 3)]
+    {
         let script = format!(
-            "cp $R copy; sed -i \"s|HOME|$(pwd -P)|\" {path}
+            "cp $R renderer; sed -i \"s|HOME|$(pwd -P)|\" {path}
              $0 run --profile mali-g610 --deny warnings -- sh -c '{script}'"
         );
         let stderr = shell(&setup, &script).exited(status).stderr;
@@ -128,13 +130,16 @@ fn a_child_that_runs_as_another_gpu_or_is_left_running_does_not_pass() {
     let gate = "$0 run --json --findings findings.jsonl --profile mali-g610 --deny warnings --";
     for (script, reason) in [
         ("VK_TILEWISE_MODE=forward $R map", "all other_gpu"),
+        ("VK_TILEWISE_PROFILE=mali-g610.json $R map", "all other_gpu"),
         ("VK_TILEWISE_GRANULARITY=1x1 $R map", "all other_gpu"),
         ("VK_TILEWISE_CHECK_RENDER_AREA=false $R map", "render_area check_off"),
         ("$R linger >log & echo $! >pid; until [ -s log ]; do sleep 0.1; done", "all early_end"),
     ] {
         let then = "status=$?; [ ! -e pid ] || kill $(cat pid); exit $status";
         let script = format!("{gate} sh -c '$R whole; {script}'; {then}");
-        let outcome = shell(&bare().env("R", renderer()), &script).exited(3);
+        let namesake = r#"{"format_version": 1, "extends": "generic", "granularity": "1x1"}"#;
+        let setup = bare().env("R", renderer()).file("mali-g610.json", namesake);
+        let outcome = shell(&setup, &script).exited(3);
         assert_eq!(outcome.unjudged(), [reason]);
         assert_eq!(outcome.report(&["--deny", "warnings"]).exited(3).unjudged(), [reason]);
     }
@@ -144,6 +149,7 @@ fn a_child_that_runs_as_another_gpu_or_is_left_running_does_not_pass() {
 fn only_a_flag_changes_the_grid_of_a_gpu_that_a_flag_names() {
     let setup = bare().file("vk_layer_settings.txt", "tilewise_tiling.granularity = 1x1");
     gated(setup, "$R map").exited(1);
+    gated(bare().set("identity", "true").set("granularity", "1x1"), "$R whole").exited(0);
     crate::causes::run(
         &bare(),
         "--as mali-g610 --granularity 1x1 --deny warnings",

@@ -83,17 +83,18 @@ pub fn judge(arguments: &Run) -> Result<Verdict> {
         }
         let (program, rest) = arguments.program.split_first().context("no program is named")?;
         let (mut command, capture) = launcher.command(&os::find_program(&environment, program))?;
-        command.args(rest).envs(variables(arguments, profile.as_ref().map(|(_, setting)| setting)));
+        command.args(rest).envs(variables(arguments, profile.as_ref()));
         let excluded = Excluded::watch_all(&environment);
         let ending = supervisor.run(&mut command);
         let ending =
             ending.with_context(|| format!("cannot run {}", printable_path(program.as_ref())))?;
 
-        let name = profile.as_ref().map(|(name, _)| name.as_str());
+        let name = profile.as_ref().map(|named| named.profile.name.as_str());
         let mut bytes = capture.read()?;
         let runs = read(&bytes)?.into_runs();
         let kept_out = excluded.iter().filter_map(|one| one.unjudged(runs.iter()));
-        let seen = runs.iter().filter_map(|run| unjudged(run, arguments, name, &ending));
+        let seen =
+            runs.iter().filter_map(|run| unjudged(run, arguments, profile.as_ref(), &ending));
         let unjudged: IndexSet<_> = kept_out.chain(seen).collect();
         bytes.extend(lines_of(&unjudged, &bytes).into_bytes());
 
@@ -126,13 +127,15 @@ fn read(bytes: &[u8]) -> Result<Findings> {
 fn unjudged(
     run: &findings::Run,
     arguments: &Run,
-    profile: Option<&str>,
+    named: Option<&NamedProfile>,
     ending: &Ending,
 ) -> Option<Unjudged> {
     let findings::Program { program, .. } = &run.program;
-    let is_as_asked = match (profile, arguments.granularity) {
-        (Some(_), size) => {
-            (run.program.profile.as_deref(), run.program.granularity) == (profile, size)
+    let is_as_asked = match (named, arguments.granularity) {
+        (Some(NamedProfile { profile, .. }), size) => {
+            run.program.profile.as_ref() == Some(&profile.name)
+                && run.program.profile_digest.as_ref().is_none_or(|own| *own == profile.digest())
+                && run.program.granularity == size
         }
         (None, size @ Some(_)) => run.program.granularity == size,
         (None, None) => arguments.mode != Some(Mode::Emulate) || run.program.profile.is_some(),
@@ -181,16 +184,23 @@ fn outcome(
     outcome
 }
 
-/// The profile's name, and a setting that finds it even if the program changes its folder.
-fn profile_setting(reference: &str, needs_identity: bool) -> Result<(String, OsString)> {
+/// A profile that a flag names.
+struct NamedProfile {
+    profile: Profile,
+    /// Finds it even if the program changes its folder.
+    setting: OsString,
+}
+
+fn profile_setting(reference: &str, needs_identity: bool) -> Result<NamedProfile> {
     let profile = profiles::load(reference)?;
-    let name = profile.name.clone();
+    let name = &profile.name;
     ensure!(
         profile.identity.is_some() || !needs_identity,
         "--as: profile {name} has no identity; use --profile, or give it one"
     );
     let is_builtin = Profile::builtin(reference).is_ok();
-    Ok((name, if is_builtin { reference.into() } else { path::absolute(reference)?.into() }))
+    let setting = if is_builtin { reference.into() } else { path::absolute(reference)?.into() };
+    Ok(NamedProfile { profile, setting })
 }
 
 fn open_for_findings(path: &Path) -> Result<File> {
@@ -199,21 +209,24 @@ fn open_for_findings(path: &Path) -> Result<File> {
 }
 
 /// The flags as variables, which beat every settings file.
-fn variables(arguments: &Run, profile: Option<&OsString>) -> Vec<Variable> {
+fn variables(arguments: &Run, profile: Option<&NamedProfile>) -> Vec<Variable> {
     // A file that says `forward`, sets a grid or turns the check off must not undo the flags.
     let granularity = arguments.granularity.map(|size| size.to_string());
     let granularity = granularity.or(profile.map(|_| "none".into()));
     let asks_for_answers = profile.is_some() || arguments.granularity.is_some();
     let mode = arguments.mode.or(asks_for_answers.then_some(Mode::Auto));
     [
-        ("VK_TILEWISE_PROFILE", profile.cloned()),
+        ("VK_TILEWISE_PROFILE", profile.map(|named| named.setting.clone())),
         ("VK_TILEWISE_MODE", mode.map(|mode| mode.name().into())),
         ("VK_TILEWISE_GRANULARITY", granularity.map(Into::into)),
         (
             "VK_TILEWISE_CHECK_RENDER_AREA",
             arguments.judging.deny.contains(&Deny::Warnings).then(|| "true".into()),
         ),
-        ("VK_TILEWISE_IDENTITY", (!arguments.identity.is_empty()).then(|| "true".into())),
+        (
+            "VK_TILEWISE_IDENTITY",
+            profile.map(|_| (!arguments.identity.is_empty()).to_string().into()),
+        ),
         (RECORD_TRAFFIC_VARIABLE, Some("1".into())),
     ]
     .into_iter()

@@ -72,6 +72,8 @@ pub fn program(settings: &Settings, application: Option<String>) -> Program {
     Program {
         program: os::program_name(),
         application,
+        executable: std::env::current_exe().ok().map(|path| path.to_string_lossy().into_owned()),
+        profile_digest: settings.profile.as_ref().map(|profile| profile.digest()),
         pid: std::process::id(),
         layer_version: tilewise_core::internal::VERSION.into(),
         mode: settings.mode.name().into(),

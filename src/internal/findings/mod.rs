@@ -113,6 +113,12 @@ pub struct Program {
     pub granularity: Option<Extent>,
     pub check_render_area: bool,
     pub muted: Vec<String>,
+    /// The path of the program's file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub executable: Option<String>,
+    /// Tells apart profiles of one name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub profile_digest: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -57,6 +57,11 @@ impl Profile {
         Self::builtin(GENERIC).expect("the built-in profiles are tested to load")
     }
 
+    /// Equal for profiles that say the same.
+    pub fn digest(&self) -> String {
+        format!("{:016x}", xxhash_rust::xxh64::xxh64(self.json.to_string().as_bytes(), 0))
+    }
+
     /// The built-in profile of a real device, if there is one.
     pub fn of_device(vendor_id: u32, device_id: u32, device_name: &str) -> Option<Self> {
         let mut all = builtin::naming_vendor(vendor_id).filter_map(|name| Self::builtin(name).ok());

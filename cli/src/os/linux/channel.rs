@@ -88,7 +88,9 @@ fn serve(listener: &UnixListener, greeting: String) -> io::Result<Vec<u8>> {
     }
     let mut lines = Vec::new();
     for (stream, reader) in readers {
-        stream.upgrade().map(|stream| stream.shutdown(Shutdown::Read));
+        if let Some(open) = stream.upgrade() {
+            let _ = open.shutdown(Shutdown::Read);
+        }
         lines.extend(joined(reader)?);
     }
     Ok(lines)
