@@ -1,12 +1,16 @@
 //! Replaying submitted work against what is known of the images.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashMap;
 
 use super::{
     contents::{Contents, PendingStore, Time, TrackedImage, UnseenAccess},
     events::{Event, Image, ImageKey, Part, Pass, Queue, Recording, Region, StepId, Use},
     frames::{FrameUpdate, Frames},
-    schedule::{Operation, Point, Schedule, SemaphoreKey, SemaphoreType},
+    schedule::{
+        Guess, HELD_OPERATIONS, Operation, Point, Schedule, SemaphoreKey, SemaphoreType, Sequence,
+    },
     tallies::{StepSlot, Waste, WasteTallies, WasteUpdate},
 };
 use crate::internal::{
@@ -47,6 +51,8 @@ impl Images {
 pub struct Analysis {
     images: Images,
     schedule: Schedule,
+    /// Images that end once the work that was submitted before has been replayed.
+    destroyed: VecDeque<(Sequence, ImageKey)>,
     tallies: WasteTallies,
     frames: Frames,
     now: Time,
@@ -96,6 +102,11 @@ impl Analysis {
     }
 
     pub fn remove_image(&mut self, key: ImageKey) {
+        self.destroyed.push_back((self.schedule.submitted, key));
+        self.run_held();
+    }
+
+    fn end_image(&mut self, key: ImageKey) {
         if let Some(mut tracked) = self.images.known.remove(&key) {
             tracked.image.is_exposed |= self.images.are_all_exposed;
             tracked.end(&mut self.tallies);
@@ -116,35 +127,45 @@ impl Analysis {
         self.schedule.share_semaphore(key);
     }
 
-    /// Work that still waits for it must have had its signal in some other way.
     pub fn remove_semaphore(&mut self, key: SemaphoreKey) {
-        self.schedule.share_semaphore(key);
-        self.run_held(false);
         self.schedule.remove_semaphore(key);
+        self.run_held();
     }
 
     pub fn signal_from_host(&mut self, point: Point) {
         self.schedule.signal(point);
-        self.run_held(false);
+        self.run_held();
     }
 
     /// Replays the operation once all that it waits for has been replayed.
     #[inline]
     pub fn enqueue(&mut self, queue: Queue, operation: Operation<'_>) {
-        if let Some(operation) = self.schedule.admit(queue, operation) {
-            self.run(queue, operation);
+        if matches!(operation, Operation::BeginBatch) {
+            self.has_several_queues |= *self.first_queue.get_or_insert(queue) != queue;
         }
-        self.run_held(false);
+        match self.schedule.admit(queue, operation) {
+            Some(operation) => self.run(queue, operation),
+            None => self.run_held(),
+        }
     }
 
-    #[inline]
-    fn run_held(&mut self, is_the_end: bool) {
-        while let Some((queue, operation)) = self.schedule.next(is_the_end) {
+    fn run_held(&mut self) {
+        while let Some((queue, operation)) = self.schedule.next() {
+            // The program may have waited for the pass before, while this was held.
+            self.last_area = None;
             self.run(queue, operation);
+        }
+        let oldest = self.schedule.oldest_held().unwrap_or(Sequence::MAX);
+        while let Some((_, key)) = self.destroyed.pop_front_if(|(sequence, _)| *sequence < oldest) {
+            self.end_image(key);
         }
     }
 
     fn run(&mut self, queue: Queue, operation: Operation<'_>) {
+        // One queue runs in the order of submission, whatever it waits for.
+        if let Some(guess) = self.schedule.guess.filter(|_| self.has_several_queues) {
+            self.give_up_on_order(guess);
+        }
         match operation {
             Operation::BeginBatch => self.submit(queue),
             Operation::Execute(recording) => self.execute(&recording),
@@ -152,10 +173,15 @@ impl Analysis {
             Operation::EndFrame => self.end_frame(),
             Operation::Wait(_) | Operation::Signal(_) => {}
         }
-        // One queue runs in the order of submission, whatever it waits for.
-        if self.schedule.has_guessed && self.has_several_queues && self.expose_all() {
+    }
+
+    fn give_up_on_order(&mut self, guess: Guess) {
+        if self.expose_all() {
             let detail = "one of several queues waited for a signal that was not seen";
-            self.tallies.give_up(Unjudged::new(Check::Traffic, Reason::UnknownOrder, detail));
+            self.tallies.give_up(match guess {
+                Guess::SignalNotSeen => Unjudged::new(Check::Traffic, Reason::UnknownOrder, detail),
+                Guess::TooMuchHeld => HELD_OPERATIONS.reached(),
+            });
         }
     }
 
@@ -207,7 +233,8 @@ impl Analysis {
 
     /// The device or the process ends, and every image with it.
     pub fn finish(&mut self) {
-        self.run_held(true);
+        self.schedule.finish();
+        self.run_held();
         let mut keys = Vec::from_iter(self.images.known.keys().copied());
         keys.sort_by_key(|key| key.0);
         keys.into_iter().for_each(|key| self.remove_image(key));

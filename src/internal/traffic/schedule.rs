@@ -9,9 +9,10 @@ use std::{borrow::Cow, collections::VecDeque};
 use rustc_hash::FxHashMap;
 
 use super::events::{ImageKey, Queue, Recording};
+use crate::internal::findings::{Check, Limit};
 
-/// With more than this held on a queue, its signal is taken to have come in a way that is not seen.
-const MOST_HELD_OPERATIONS: usize = 1 << 14;
+pub(super) const HELD_OPERATIONS: Limit =
+    Limit { most: 1 << 14, of: "operations that wait on one queue", check: Check::Traffic };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SemaphoreKey(pub u64);
@@ -55,61 +56,99 @@ impl Operation<'_> {
 
 struct Semaphore {
     reached: u64,
-    /// A binary semaphore is followed as a timeline that counts its submitted signals.
-    binary_signals: Option<u64>,
+    /// The highest value that a submitted signal will bring.
+    promised: u64,
+    /// A binary semaphore is followed as a timeline that counts its signals.
+    is_binary: bool,
     /// Another process or API can signal it.
     is_shared: bool,
 }
 
+/// Counts operations in the order of submission.
+pub(super) type Sequence = u64;
+
 struct Backlog {
     queue: Queue,
-    operations: VecDeque<Operation<'static>>,
+    /// Never empty.
+    operations: VecDeque<(Sequence, Operation<'static>)>,
+}
+
+/// Why work was let past a wait whose signal had not come.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Guess {
+    SignalNotSeen,
+    TooMuchHeld,
 }
 
 #[derive(Default)]
 pub(super) struct Schedule {
     semaphores: FxHashMap<SemaphoreKey, Semaphore>,
-    /// None is empty.
     backlogs: Vec<Backlog>,
-    /// Whether work has been let past a wait whose signal was not seen.
-    pub has_guessed: bool,
+    pub submitted: Sequence,
+    /// After the first, nothing is held any more.
+    pub guess: Option<Guess>,
 }
 
 impl Schedule {
     pub fn add_semaphore(&mut self, key: SemaphoreKey, kind: SemaphoreType) {
-        let (reached, binary_signals) = match kind {
-            SemaphoreType::Binary => (0, Some(0)),
-            SemaphoreType::Timeline { initial_value } => (initial_value, None),
+        let (reached, is_binary) = match kind {
+            SemaphoreType::Binary => (0, true),
+            SemaphoreType::Timeline { initial_value } => (initial_value, false),
         };
-        self.semaphores.insert(key, Semaphore { reached, binary_signals, is_shared: false });
+        let semaphore = Semaphore { reached, promised: reached, is_binary, is_shared: false };
+        self.semaphores.insert(key, semaphore);
     }
 
     pub fn share_semaphore(&mut self, key: SemaphoreKey) {
         self.semaphores.entry(key).and_modify(|semaphore| semaphore.is_shared = true);
     }
 
+    /// Work that still waits for it must have had its signal in some other way.
     pub fn remove_semaphore(&mut self, key: SemaphoreKey) {
-        self.semaphores.remove(&key);
+        let held = self.backlogs.iter().flat_map(|backlog| &backlog.operations);
+        let mut awaited = held.filter_map(|(_, operation)| self.awaited(operation));
+        if awaited.any(|(point, known)| point.semaphore == key && known.promised < point.value) {
+            self.guess.get_or_insert(Guess::SignalNotSeen);
+        }
+        // Held work may have run by now, and its signals and waits are still to be replayed.
+        if self.backlogs.is_empty() {
+            self.semaphores.remove(&key);
+        }
     }
 
     pub fn signal(&mut self, Point { semaphore, value }: Point) {
-        self.semaphores
-            .entry(semaphore)
-            .and_modify(|known| known.reached = known.reached.max(value));
+        if let Some(known) = self.semaphores.get_mut(&semaphore) {
+            known.reached = known.reached.max(value);
+            known.promised = known.promised.max(value);
+        }
     }
 
-    /// The semaphore, if it has yet to reach the point.
-    fn awaited(&self, operation: &Operation<'_>) -> Option<&Semaphore> {
-        let Operation::Wait(Point { semaphore, value }) = operation else { return None };
-        self.semaphores.get(semaphore).filter(|known| known.reached < *value)
+    /// The point that the operation waits for, if its semaphore has yet to reach it.
+    fn awaited(&self, operation: &Operation<'_>) -> Option<(Point, &Semaphore)> {
+        let &Operation::Wait(point) = operation else { return None };
+        let known = self.semaphores.get(&point.semaphore)?;
+        (known.reached < point.value).then_some((point, known))
     }
 
-    fn must_wait(&self, operation: &Operation<'_>) -> bool {
-        self.awaited(operation).is_some_and(|semaphore| !semaphore.is_shared)
+    fn can_run(&self, operation: &Operation<'_>) -> bool {
+        self.guess.is_some() || self.awaited(operation).is_none()
+    }
+
+    /// A shared semaphore may have been signalled from outside, so that its waiter has run. Until
+    /// the program's own signal shows otherwise, no later work may overtake that waiter.
+    fn is_undecided(&self) -> bool {
+        let mut awaited =
+            self.backlogs.iter().filter_map(|held| self.awaited(&held.operations[0].1));
+        self.guess.is_none()
+            && awaited.any(|(point, known)| known.is_shared && known.promised < point.value)
+    }
+
+    /// The oldest operation that is held.
+    pub fn oldest_held(&self) -> Option<Sequence> {
+        self.backlogs.iter().map(|backlog| backlog.operations[0].0).min()
     }
 
     fn release<'a>(&mut self, operation: Operation<'a>) -> Operation<'a> {
-        self.has_guessed |= self.awaited(&operation).is_some();
         if let Operation::Signal(point) = operation {
             self.signal(point);
         }
@@ -123,37 +162,50 @@ impl Schedule {
         queue: Queue,
         mut operation: Operation<'a>,
     ) -> Option<Operation<'a>> {
+        self.submitted += 1;
         let is_signal = matches!(operation, Operation::Signal(_));
-        if let Operation::Wait(point) | Operation::Signal(point) = &mut operation
-            && let Some(signals) = &mut self.semaphores.get_mut(&point.semaphore)?.binary_signals
-        {
-            *signals += u64::from(is_signal);
-            point.value = *signals;
+        if let Operation::Wait(point) | Operation::Signal(point) = &mut operation {
+            let known = self.semaphores.get_mut(&point.semaphore)?;
+            if known.is_binary {
+                point.value = known.promised + u64::from(is_signal);
+            }
+            if is_signal {
+                known.promised = known.promised.max(point.value);
+            }
         }
-        if let Some(backlog) = self.backlogs.iter_mut().find(|backlog| backlog.queue == queue) {
-            backlog.operations.push_back(operation.into_owned());
-        } else if self.must_wait(&operation) {
-            self.backlogs.push(Backlog { queue, operations: [operation.into_owned()].into() });
-        } else {
+        if self.backlogs.is_empty() && self.can_run(&operation) {
             return Some(self.release(operation));
+        }
+        let held = (self.submitted, operation.into_owned());
+        match self.backlogs.iter().position(|backlog| backlog.queue == queue) {
+            Some(index) => self.backlogs[index].operations.push_back(held),
+            None => self.backlogs.push(Backlog { queue, operations: [held].into() }),
+        }
+        if self.backlogs.iter().any(|backlog| backlog.operations.len() > HELD_OPERATIONS.most) {
+            let why = if self.is_undecided() { Guess::SignalNotSeen } else { Guess::TooMuchHeld };
+            self.guess.get_or_insert(why);
         }
         None
     }
 
-    /// Held work that can run now. At the end, all of it does.
+    /// No more signals will come, so what is still held runs in the order of submission.
+    pub fn finish(&mut self) {
+        if !self.backlogs.is_empty() {
+            self.guess.get_or_insert(Guess::SignalNotSeen);
+        }
+    }
+
+    /// The oldest held operation that can run now.
     #[inline]
-    pub fn next(&mut self, is_the_end: bool) -> Option<(Queue, Operation<'static>)> {
-        let is_ready = |backlog: &Backlog| !self.must_wait(&backlog.operations[0]);
-        let is_overdue =
-            |backlog: &Backlog| is_the_end || backlog.operations.len() > MOST_HELD_OPERATIONS;
-        let backlogs = || self.backlogs.iter();
-        let index = backlogs().position(is_ready).or_else(|| backlogs().position(is_overdue))?;
-        // The queue stays first, so that no other comes into the middle of its batch.
-        self.backlogs[..=index].rotate_right(1);
-        let Backlog { queue, operations } = &mut self.backlogs[0];
-        let (queue, operation) = (*queue, operations.pop_front()?);
+    pub fn next(&mut self) -> Option<(Queue, Operation<'static>)> {
+        let heads = self.backlogs.iter().map(|backlog| &backlog.operations[0]).enumerate();
+        let ready = heads.filter(|(_, (_, operation))| self.can_run(operation));
+        let (index, _) =
+            ready.min_by_key(|(_, (sequence, _))| sequence).filter(|_| !self.is_undecided())?;
+        let Backlog { queue, operations } = &mut self.backlogs[index];
+        let (queue, (_, operation)) = (*queue, operations.pop_front()?);
         if operations.is_empty() {
-            self.backlogs.remove(0);
+            self.backlogs.remove(index);
         }
         Some((queue, self.release(operation)))
     }

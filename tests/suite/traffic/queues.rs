@@ -95,18 +95,20 @@ fn the_value_of_a_binary_semaphore_is_ignored() {
 
 #[test]
 fn work_that_waits_for_a_later_submission_is_judged_after_it() {
-    expect(1, |queues, first, second| {
-        let done = Point(queues.semaphore(Some(4), false), 5);
-        queues.submit(1, &[done], second, &[]);
-        queues.submit(0, &[Point(done.0, 4)], first, &[done]);
-    });
+    for is_exported in [false, true] {
+        expect(1, |queues, first, second| {
+            let done = Point(queues.semaphore(Some(4), is_exported), 5);
+            queues.submit(1, &[done], second, &[]);
+            queues.submit(0, &[Point(done.0, 4)], first, &[done]);
+        });
+    }
 }
 
 #[test]
 fn the_host_and_a_sparse_binding_can_give_the_signal() {
     for is_from_host in [true, false] {
         expect(1, |queues, first, second| {
-            let go = Point(queues.semaphore(Some(0), false), 1);
+            let go = Point(queues.semaphore(Some(0), is_from_host), 1);
             queues.submit(1, &[go], second, &[]);
             queues.submit(0, &[], first, &[]);
             if is_from_host { queues.signal_from_host(go) } else { queues.signal_by_binding(0, go) }
@@ -130,5 +132,23 @@ fn work_that_still_waits_at_the_end_does_not_pass() {
         let never = Point(queues.semaphore(Some(0), false), 1);
         queues.submit(0, &[never], first, &[]);
         queues.submit(1, &[never], second, &[]);
+    });
+}
+
+#[test]
+fn too_much_waiting_work_is_a_full_table() {
+    let body = || {
+        let app = App::default();
+        let device = app.device_with_queues(2, &[], std::ptr::null()).unwrap();
+        let (queues, commands) = (Queues(&device), device.commands());
+        drawn(&commands, transient(RGBA8));
+        commands.end();
+        let go = Point(queues.semaphore(Some(0), false), 1);
+        (0..6000).for_each(|_| queues.submit(1, &[go], &commands, &[]));
+        queues.submit(0, &[], &commands, &[go]);
+    };
+    following(Setup::new(Loader::Current, Driver::Mock)).run_then(body, |outcome| {
+        let report = outcome.report_against_itself(&["--deny", "waste"]).exited(3);
+        assert_eq!(report.unjudged(), ["traffic full_table"]);
     });
 }
