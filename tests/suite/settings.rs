@@ -154,6 +154,11 @@ fn a_line_that_is_plainly_meant_for_this_layer_is_never_ignored_in_silence() {
     let ours = [
         "khronos_validation.validate_sync = truetilewise_tiling.profile = adreno-740",
         "tilewise_tiling.log_filename = stderrtilewise_tiling.profile=adreno-740",
+        "# my settingstilewise_tiling.profile = adreno-740",
+        "khronos_validation.x = truetilewise.profile = adreno-740",
+        "VK_TILING_PROFILE = adreno-740",
+        "tilewise_tiling profile adreno-740",
+        "profile: adreno-740",
         "profile = adreno-740",
         "tiling.granularity = 8x8",
         "tilewize_tiling.profile = adreno-740",

@@ -124,17 +124,19 @@ fn a_baseline_accepts_an_extension_that_it_has_and_no_other() {
 #[test]
 #[cfg(unix)]
 fn a_process_that_ends_before_its_stores_are_judged_does_not_pass() {
-    for destroys_device in [false, true] {
+    for (store, destroys_device, status) in
+        [(Store::STORE, false, 3), (Store::STORE, true, 1), (Store::DONT_CARE, false, 0)]
+    {
         let killed = following().run_to_any_end(|| {
             let app = App::default();
             let mut device = Some(app.device());
-            draw(device.as_ref().unwrap(), Store::DONT_CARE);
+            draw(device.as_ref().unwrap(), store);
             device.take_if(|_| destroys_device);
             std::process::abort();
         });
         let Some(killed) = killed else { continue };
-        let report = killed.report(WASTE).exited(if destroys_device { 0 } else { 3 });
-        assert_eq!(report.unjudged() == ["traffic early_end"], !destroys_device);
+        let report = killed.report(WASTE).exited(status);
+        assert_eq!(report.unjudged() == ["traffic early_end"], status == 3);
         killed.report(WARNINGS).exited(0);
         killed.report_against_itself(WASTE).exited(0);
     }

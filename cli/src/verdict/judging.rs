@@ -217,7 +217,10 @@ impl Verdict {
             ),
             (self.denies_waste, "wasted traffic"),
         ];
-        listed(kinds.iter().filter(|&&(is_so, _)| is_so).map(|(_, kind)| format!("{no} {kind}")))
+        let cleared =
+            kinds.iter().filter(|&&(is_so, _)| is_so).map(|(_, kind)| format!("{no} {kind}"));
+        let is_muted = self.outcomes.iter().any(|outcome| outcome.mutes_messages);
+        listed(cleared) + if is_muted { ", but for what is muted" } else { "" }
     }
 
     /// The verdict in one sentence.

@@ -31,6 +31,7 @@ pub struct Outcome {
     pub misaligned: Vec<Counted<Misaligned>>,
     pub targets: Vec<Counted<Target>>,
     pub dropped: Dropped,
+    pub mutes_messages: bool,
     /// What limits the result, and so should be read with it.
     pub notes: Vec<String>,
     /// Only if we ran the program.
@@ -100,6 +101,7 @@ impl Outcome {
                 targets: total(runs.iter().map(|run| run.dropped.targets)),
             },
             causes,
+            mutes_messages: runs.iter().any(|run| !run.program.muted.is_empty()),
             queries: merged(runs.iter().flat_map(|run| run.queries.clone()), Query::clone),
             knows_queries,
             traffic,

@@ -4,7 +4,10 @@ use tilewise_core::internal::findings::{Check, Program, Reason, Run, Unjudged};
 
 pub fn of(run: &Run) -> Vec<Unjudged> {
     let (name, has_passes) = (&run.program.program, !run.targets.is_empty());
-    let has_pending_stores = run.traffic.iter().any(|totals| !totals.is_final.unwrap_or(run.ended));
+    let has_pending_stores = run.traffic.iter().any(|totals| {
+        let may_have_stored = totals.stored_bytes > 0 || totals.passes == 0;
+        may_have_stored && !totals.is_final.unwrap_or(run.ended)
+    });
     let implied = [
         (
             // A run whose first line was lost has no settings to speak of.

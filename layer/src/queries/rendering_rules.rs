@@ -230,17 +230,15 @@ impl<'a> Rules<'a> {
         let count = |bound: &Bound<'_>| bound.view.attachment.samples.count();
         if let Some(drawn) = self.rendering.chained.samples.map(Samples::count) {
             // One sample is a mistake of its own.
-            let _ = drawn > 1
-                && self.bound().all(|bound| {
-                    let has = count(&bound);
-                    self.expect(
-                    has == 1 || has == drawn,
-                    Id::RasterizationSamplesDiffer,
-                    format_args!(
-                        "{bound}imageView has {has} samples, but rasterizationSamples is {drawn}"
-                    ),
-                )
-                });
+            let misfit =
+                self.bound().find(|bound| drawn > 1 && ![1, drawn].contains(&count(bound)));
+            if let Some(bound) = misfit {
+                let has = count(&bound);
+                let text = format!(
+                    "{bound}imageView has {has} samples, but rasterizationSamples is {drawn}."
+                );
+                self.call.report(Id::RasterizationSamplesDiffer, text);
+            }
         } else if let Some(first) =
             self.bound().next().filter(|_| !capabilities.renders_to_single_sampled)
         {

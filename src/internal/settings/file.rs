@@ -27,6 +27,9 @@ pub(super) fn lines(source: &str) -> impl Iterator<Item = (usize, Line<'_>)> {
 }
 
 fn parse_line(line: &str) -> Option<Line<'_>> {
+    if let Some(second) = run_on(line) {
+        return Some(Line::RunOn(second));
+    }
     let (name, value) = match line.split_once('=') {
         Some((name, value)) if !name.contains('#') => (name, Some(value)),
         _ => (line.split('#').next()?, None),
@@ -36,15 +39,17 @@ fn parse_line(line: &str) -> Option<Line<'_>> {
         return None;
     }
     let value = value.map(without_comment);
-    if let Some(second) = value.and_then(run_on) {
-        return Some(Line::RunOn(second));
-    }
     let (prefix, key) = name.rsplit_once('.').unwrap_or(("", name));
     let (first, rest) = name.split_once('.').unwrap_or_default();
     if keyword(first).trim_start_matches("vk_layer_") != FILE_PREFIX {
         let first_word = key.split([' ', '\t', ':']).next().unwrap_or_default();
-        let is_setting = value.is_some() || (!prefix.is_empty() && is_own_key(first_word));
-        return (is_setting && is_meant_for_us(prefix, key)).then_some(Line::WrongPrefix(name));
+        let is_labelled = !prefix.is_empty() || key[first_word.len()..].starts_with(':');
+        let is_ours = match value {
+            Some(_) => is_meant_for_us(prefix, key),
+            None if is_labelled && is_own_key(first_word) => is_meant_for_us(prefix, first_word),
+            None => keyword(first_word) == FILE_PREFIX,
+        };
+        return is_ours.then_some(Line::WrongPrefix(name));
     }
     Some(match value {
         Some(value) => Line::Setting { key: keyword(rest), value },
@@ -52,10 +57,17 @@ fn parse_line(line: &str) -> Option<Line<'_>> {
     })
 }
 
-/// The name of a setting of ours that lies inside a value.
-fn run_on(value: &str) -> Option<&str> {
-    let start = value.to_ascii_lowercase().find(&format!("{FILE_PREFIX}."))?;
-    Some(value[start..].split_once('=')?.0.trim_end())
+/// The name of a setting of ours that goes on from another line's value or comment.
+fn run_on(line: &str) -> Option<&str> {
+    let lower = line.to_ascii_lowercase();
+    lower.match_indices("tilewise").find_map(|(start, _)| {
+        let (before, name) = (&line[..start], line[start..].split_once('=')?.0.trim_end());
+        let follows_a_line = match before.contains('#') {
+            true => before.ends_with(|c: char| c.is_alphanumeric() || c == '.'),
+            false => before.contains('='),
+        };
+        (follows_a_line && is_own_key(name.split_once('.')?.1)).then_some(name)
+    })
 }
 
 fn is_own_key(key: &str) -> bool {
@@ -74,7 +86,9 @@ fn is_meant_for_us(prefix: &str, key: &str) -> bool {
     match keyword(prefix).as_str() {
         "" => {
             let key = keyword(key);
-            key.contains("tilewise") || (is_own_key(&key) && !COMMON_KEYS.contains(&key.as_str()))
+            key.contains("tilewise")
+                || key.starts_with("vk_tiling_")
+                || (is_own_key(&key) && !COMMON_KEYS.contains(&key.as_str()))
         }
         "tiling" => is_own_key(key),
         prefix => prefix.contains("tilewise") || strsim::osa_distance(prefix, FILE_PREFIX) <= 2,
