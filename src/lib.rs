@@ -4,7 +4,7 @@
 //! which may change in any release and is left out of these pages. The modules here hold what
 //! earlier releases made public. They keep working, and gain nothing new.
 
-#![deny(unsafe_code)]
+#![deny(unsafe_code, missing_docs)]
 
 mod compat;
 // Hidden from rustdoc alone, so that the lint still asks for every comment.

@@ -9,11 +9,14 @@ use crate::internal::geometry::{Extent, Rect};
 /// Where an area may end without ending on the grid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Bounds {
+    /// The least width and height of any attachment.
     pub smallest: Extent,
+    /// The greatest.
     pub largest: Extent,
 }
 
 impl Bounds {
+    /// For attachments of one size.
     pub fn of(size: Extent) -> Self {
         Self { smallest: size, largest: size }
     }
@@ -24,12 +27,17 @@ impl Bounds {
     }
 }
 
+/// A side of a render area.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Edge {
+    /// At `offset.x`.
     Left,
+    /// At `offset.y`.
     Top,
+    /// At `offset.x + extent.width`.
     Right,
+    /// At `offset.y + extent.height`.
     Bottom,
 }
 
@@ -109,8 +117,11 @@ pub struct StoredBytes {
 /// A render area held against a granularity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Alignment {
+    /// The render area.
     pub area: Rect,
+    /// The grid. A side of 0 counts as 1.
     pub granularity: Extent,
+    /// Where the target ends.
     pub bounds: Bounds,
 }
 
@@ -144,6 +155,7 @@ impl Alignment {
         ]
     }
 
+    /// Whether all four conditions hold.
     #[inline]
     pub fn is_optimal(&self) -> bool {
         let [horizontal, vertical] = self.spans();

@@ -10,11 +10,14 @@ pub const FILE_VARIABLE: &str = "TILEWISE_CHANNEL_FILE";
 /// The other [`Routes`], as JSON.
 pub const ROUTES_VARIABLE: &str = "TILEWISE_CHANNEL_ROUTES";
 
+/// The ways to the command besides the file's path.
 #[derive(Serialize, Deserialize)]
 pub struct Routes {
+    /// The inherited descriptor of the file.
     pub descriptor: i32,
     /// The program may have opened something else under that number.
     pub device: u64,
+    /// With `device`, it says which file that must be.
     pub inode: u64,
     /// In the abstract namespace, where any user can connect.
     pub socket: String,

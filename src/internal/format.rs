@@ -11,26 +11,41 @@ use crate::internal::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Format(pub i32);
 
+/// How a channel's bits are read: the suffix of the format's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Numeric {
+    /// From 0 to 1.
     Unorm,
+    /// From -1 to 1.
     Snorm,
+    /// An unsigned integer, read as a float.
     Uscaled,
+    /// A signed integer, read as a float.
     Sscaled,
+    /// An unsigned integer.
     Uint,
+    /// A signed integer.
     Sint,
+    /// From 0 to 1, on the sRGB curve.
     Srgb,
+    /// A float with no sign.
     Ufloat,
+    /// A float.
     Sfloat,
+    /// Fixed point, with five bits of fraction.
     Sfixed5,
 }
 
 /// How a colour format stores one sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ColorLayout {
+    /// Of one texel.
     pub bytes: u32,
+    /// From 1 to 4.
     pub channels: u32,
+    /// The bits of the largest channel.
     pub widest_channel_bits: u32,
+    /// How the channels are read.
     pub numeric: Numeric,
 }
 
@@ -171,12 +186,19 @@ const SHORT_NAMES: &[(&str, i32)] = &[
 ];
 
 impl Format {
+    /// `R8G8B8A8_UNORM`.
     pub const RGBA8: Self = Self(37);
+    /// `R16G16B16A16_SFLOAT`.
     pub const RGBA16F: Self = Self(97);
+    /// `R32G32B32A32_SFLOAT`.
     pub const RGBA32F: Self = Self(109);
+    /// `S8_UINT`.
     pub const S8: Self = Self(127);
+    /// `D16_UNORM_S8_UINT`.
     pub const D16S8: Self = Self(128);
+    /// `D24_UNORM_S8_UINT`.
     pub const D24S8: Self = Self(129);
+    /// `D32_SFLOAT_S8_UINT`.
     pub const D32S8: Self = Self(130);
 
     fn family(self) -> Option<(&'static Family, Numeric)> {
@@ -189,10 +211,12 @@ impl Format {
         DEPTH_STENCIL.iter().find(|(value, ..)| *value == self.0)
     }
 
+    /// Whether it is a known colour format of one plane, without compression.
     pub fn is_color(self) -> bool {
         self.family().is_some()
     }
 
+    /// Whether it has depth, stencil or both.
     pub fn is_depth_stencil(self) -> bool {
         self.depth_stencil().is_some()
     }
@@ -274,6 +298,7 @@ impl fmt::Display for Format {
     }
 }
 
+/// A name that is no format's.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct UnknownFormat(String);

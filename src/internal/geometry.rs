@@ -9,19 +9,25 @@ use crate::internal::text::quoted;
 /// The longest side that a setting, a profile or a flag may give.
 pub const MAX_SIDE: u32 = 32768;
 
+/// A size in pixels, written `WxH`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Extent {
+    /// Across.
     pub width: u32,
+    /// Down.
     pub height: u32,
 }
 
 impl Extent {
+    /// 1x1.
     pub const PIXEL: Self = Self::new(1, 1);
 
+    /// From its two sides.
     pub const fn new(width: u32, height: u32) -> Self {
         Self { width, height }
     }
 
+    /// Width times height.
     pub fn pixels(self) -> u64 {
         u64::from(self.width) * u64::from(self.height)
     }
@@ -36,6 +42,7 @@ impl Extent {
         Self::new(self.width.max(other.width), self.height.max(other.height))
     }
 
+    /// Halved for each level, but at least one pixel.
     pub fn at_mip_level(self, level: u32) -> Self {
         let shrink = |side: u32| side.checked_shr(level).unwrap_or(0).max(1);
         Self::new(shrink(self.width), shrink(self.height))
@@ -54,14 +61,19 @@ impl fmt::Display for Extent {
     }
 }
 
+/// Why text is no size or area.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum GeometryError {
+    /// It is not of the form `WxH`.
     #[error("{} is not a size; write width and height, as in 32x32", quoted(.0))]
     NotASize(String),
+    /// It has only this number.
     #[error("{0} is one number; write width and height, as in {0}x{0}")]
     OneNumber(u32),
+    /// A side is 0 or too large.
     #[error("{} has a side outside 1 to {MAX_SIDE}", quoted(.0))]
     OutOfRange(String),
+    /// It is not of the form `X,Y,WxH`.
     #[error("{} is not an area; write X,Y,WxH, as in 8,8,100x50", quoted(.0))]
     NotAnArea(String),
 }
@@ -92,33 +104,45 @@ impl FromStr for Extent {
     }
 }
 
+/// A point, in pixels from the top left corner.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Offset {
+    /// To the right.
     pub x: i32,
+    /// Down.
     pub y: i32,
 }
 
+/// A `VkRect2D`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Rect {
+    /// The left edge.
     pub x: i32,
+    /// The top edge.
     pub y: i32,
+    /// Across.
     pub width: u32,
+    /// Down.
     pub height: u32,
 }
 
 impl Rect {
+    /// From its corner and its size.
     pub const fn new(x: i32, y: i32, width: u32, height: u32) -> Self {
         Self { x, y, width, height }
     }
 
+    /// The first column past it.
     pub fn right(self) -> i64 {
         i64::from(self.x) + i64::from(self.width)
     }
 
+    /// The first row past it.
     pub fn bottom(self) -> i64 {
         i64::from(self.y) + i64::from(self.height)
     }
 
+    /// Whether it lies on a target of this size.
     #[inline]
     pub fn is_within(self, target: Extent) -> bool {
         self.x >= 0
@@ -127,6 +151,7 @@ impl Rect {
             && self.bottom() <= target.height.into()
     }
 
+    /// Whether all of `other` lies in it.
     pub fn contains(self, other: Self) -> bool {
         self.x <= other.x
             && self.y <= other.y
@@ -134,6 +159,7 @@ impl Rect {
             && self.bottom() >= other.bottom()
     }
 
+    /// Whether they share a pixel.
     pub fn overlaps(self, other: Self) -> bool {
         i64::from(self.x.max(other.x)) < self.right().min(other.right())
             && i64::from(self.y.max(other.y)) < self.bottom().min(other.bottom())

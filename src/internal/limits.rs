@@ -5,8 +5,11 @@ use crate::internal::geometry::{Extent, MAX_SIDE};
 /// The device limits that answers stay within.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
+    /// `maxFramebufferWidth` and `maxFramebufferHeight`.
     pub framebuffer: Extent,
+    /// The first two of `maxComputeWorkGroupSize`.
     pub workgroup: Extent,
+    /// `maxComputeWorkGroupInvocations`.
     pub workgroup_invocations: u32,
 }
 

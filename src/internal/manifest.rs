@@ -7,26 +7,34 @@ use crate::internal::{
     settings::{Key, TABLE, ValueType},
 };
 
+/// The layer's library on this system.
 pub const LIBRARY_FILE_NAME: &str = crate::internal::os::LAYER_FILE_NAME;
+/// Its manifest.
 pub const MANIFEST_FILE_NAME: &str = "VkLayer_tilewise_tiling.json";
+/// Set to 1, it turns the implicit layer on.
 pub const ENABLE_VARIABLE: &str = "TILEWISE_ENABLE";
+/// Set to anything, it turns the layer off.
 pub const DISABLE_VARIABLE: &str = "TILEWISE_DISABLE";
 /// Has traffic followed for the findings file, without the messages of `check_traffic`.
 pub const RECORD_TRAFFIC_VARIABLE: &str = "TILEWISE_RECORD_TRAFFIC";
 
 /// The Vulkan version that the layer is written against: major, minor and patch.
 pub const API_VERSION: [u32; 3] = [1, 4, 303];
+/// The layer's `implementationVersion`.
 pub const IMPLEMENTATION_VERSION: u32 = 1;
 /// The instance extension that the layer implements, and its revision.
 pub const LAYER_SETTINGS_EXTENSION: (&str, u32) = ("VK_EXT_layer_settings", 2);
 
+/// Which of the loader's lists a manifest is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ManifestKind {
+    /// Loaded when [`ENABLE_VARIABLE`] is set, or when it is named.
     Implicit,
     /// For the loaders that ignore `VK_INSTANCE_LAYERS` for an implicit layer.
     Explicit,
 }
 
+/// The text of a manifest that points at this library.
 pub fn manifest(library_path: &str, kind: ManifestKind) -> String {
     file(layer(library_path, kind))
 }

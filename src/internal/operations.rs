@@ -9,12 +9,16 @@ use crate::internal::{
     pass::AttachmentIndex,
 };
 
+/// A part of an image that has its own load and store operations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Aspect {
+    /// All of a colour format.
     #[default]
     Color,
+    /// The depth of a depth or combined format.
     Depth,
+    /// The stencil of a stencil or combined format.
     Stencil,
 }
 
@@ -50,22 +54,30 @@ impl fmt::Display for Aspect {
     }
 }
 
+/// A `VkAttachmentLoadOp`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum LoadOp {
+    /// The old contents come into the tile.
     Load,
+    /// The tile starts with the clear value.
     Clear,
+    /// The tile starts undefined.
     DontCare,
     /// The contents are left alone, as they are by any operation that is newer than this crate.
     #[default]
     None,
 }
 
+/// A `VkAttachmentStoreOp`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum StoreOp {
+    /// The tile is written to memory.
     Store,
+    /// The render area becomes undefined.
     DontCare,
+    /// Memory is left alone, as it is by any operation that is newer than this crate.
     #[default]
     None,
 }
@@ -76,6 +88,7 @@ impl LoadOp {
         *[Self::Load, Self::Clear, Self::DontCare].get(value as usize).unwrap_or(&Self::None)
     }
 
+    /// Whether the old contents of the render area are lost.
     pub fn overwrites(self) -> bool {
         matches!(self, Self::Clear | Self::DontCare)
     }
@@ -165,10 +178,15 @@ impl Layouts {
 /// One aspect of one attachment in a pass. If no subpass uses it, both operations are `None`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Operation {
+    /// Which attachment.
     pub attachment: AttachmentIndex,
+    /// Which aspect of it.
     pub aspect: Aspect,
+    /// That of its view.
     pub format: Format,
+    /// As its first subpass begins.
     pub load: LoadOp,
+    /// As its last subpass ends.
     pub store: StoreOp,
     /// Whether another attachment is resolved into it.
     pub is_resolved_to: bool,
@@ -179,6 +197,7 @@ pub struct Operation {
 }
 
 impl Operation {
+    /// For an aspect that no subpass uses.
     pub fn new(attachment: AttachmentIndex, aspect: Aspect, format: Format) -> Self {
         let (load, store, layouts) = Default::default();
         Self {

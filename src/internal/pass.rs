@@ -7,13 +7,17 @@ use crate::internal::{format::Format, geometry::Extent};
 /// A list as long as a subpass's attachments. Real ones stay off the heap.
 pub type PerAttachment<T> = SmallVec<[T; 16]>;
 
+/// What the tile rules need to know of an attachment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Attachment {
+    /// That of its view.
     pub format: Format,
+    /// As many as the tile holds of it.
     pub samples: Samples,
 }
 
 impl Attachment {
+    /// From a raw sample count.
     pub fn new(format: Format, samples: u32) -> Self {
         Self { format, samples: Samples::new(samples) }
     }
@@ -34,12 +38,15 @@ impl Attachment {
 pub struct Samples(u8);
 
 impl Samples {
+    /// Not multisampled.
     pub const ONE: Self = Self(1);
 
+    /// Clamps the count.
     pub fn new(count: u32) -> Self {
         Self(count.clamp(1, 64) as u8)
     }
 
+    /// Samples a pixel.
     pub fn count(self) -> u32 {
         self.0.into()
     }
@@ -60,29 +67,43 @@ impl ViewMask {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct AttachmentIndex(pub u32);
 
+/// What a pass uses an attachment for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Role {
+    /// It is drawn to as colour.
     Color,
+    /// It is the depth or stencil attachment.
     DepthStencil,
+    /// Another is resolved into it.
     Resolve,
+    /// It is only read, as an input attachment.
     Input,
+    /// No subpass names it.
     Unused,
 }
 
+/// The attachments that one subpass uses.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Subpass {
     /// `None` is an unused slot.
     pub colors: Vec<Option<AttachmentIndex>>,
+    /// Its depth or stencil attachment.
     pub depth_stencil: Option<AttachmentIndex>,
+    /// Whether that is in a read-only layout.
     pub depth_stencil_read_only: bool,
+    /// Its input attachments.
     pub inputs: Vec<AttachmentIndex>,
+    /// What it resolves into, depth and stencil too.
     pub resolves: Vec<AttachmentIndex>,
+    /// The views that it draws.
     pub view_mask: ViewMask,
+    /// Through `VkRenderPassCreationControlEXT`.
     pub merging_disallowed: bool,
 }
 
 impl Subpass {
+    /// Its colour attachments, without the unused slots.
     pub fn used_colors(&self) -> impl Iterator<Item = AttachmentIndex> + '_ {
         self.colors.iter().flatten().copied()
     }
@@ -92,6 +113,7 @@ impl Subpass {
         self.used_colors().chain(self.depth_stencil)
     }
 
+    /// Whether it draws to, reads or resolves into the attachment.
     pub fn uses(&self, index: AttachmentIndex) -> bool {
         self.outputs().any(|output| output == index)
             || self.inputs.contains(&index)
@@ -102,17 +124,26 @@ impl Subpass {
 /// A dependency between two different subpasses of one pass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Dependency {
+    /// The earlier subpass.
     pub from: usize,
+    /// The later one.
     pub to: usize,
+    /// Whether it has `VK_DEPENDENCY_BY_REGION_BIT`.
     pub by_region: bool,
+    /// Whether its access masks name only attachments.
     pub attachment_access_only: bool,
 }
 
+/// A render pass, as far as tiles and merging depend on it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Pass {
+    /// In the order of the create info.
     pub attachments: Vec<Attachment>,
+    /// At least one, in a valid pass.
     pub subpasses: Vec<Subpass>,
+    /// Only those between its own subpasses.
     pub dependencies: Vec<Dependency>,
+    /// Through `VkRenderPassCreationControlEXT`.
     pub merging_disallowed: bool,
 }
 
@@ -122,6 +153,7 @@ impl Pass {
         self.attachments.get(index.0 as usize).copied()
     }
 
+    /// Each attachment with its index.
     pub fn indexed_attachments(&self) -> impl Iterator<Item = (AttachmentIndex, Attachment)> + '_ {
         (0..).map(AttachmentIndex).zip(self.attachments.iter().copied())
     }
@@ -142,10 +174,12 @@ impl Pass {
         }
     }
 
+    /// Each attachment with its [`Self::role`].
     pub fn with_roles(&self) -> impl Iterator<Item = (Role, Attachment)> + '_ {
         self.indexed_attachments().map(|(index, attachment)| (self.role(index), attachment))
     }
 
+    /// The views of all its subpasses together.
     pub fn view_mask(&self) -> ViewMask {
         ViewMask(self.subpasses.iter().fold(0, |all, subpass| all | subpass.view_mask.0))
     }
@@ -174,19 +208,23 @@ impl Pass {
 pub struct Outputs {
     /// `None` is an unused slot.
     pub colors: PerAttachment<Option<Attachment>>,
+    /// The depth or stencil attachment.
     pub depth_stencil: Option<Attachment>,
 }
 
 impl Outputs {
+    /// The colour attachments, without the unused slots.
     pub fn used_colors(&self) -> impl Iterator<Item = Attachment> + '_ {
         self.colors.iter().flatten().copied()
     }
 
+    /// The colour attachments, and then the depth.
     pub fn with_roles(&self) -> impl Iterator<Item = (Role, Attachment)> + '_ {
         let colors = self.used_colors().map(|color| (Role::Color, color));
         colors.chain(self.depth_stencil.map(|depth| (Role::DepthStencil, depth)))
     }
 
+    /// The highest sample count among them.
     pub fn samples(&self) -> Samples {
         self.with_roles().map(|(_, attachment)| attachment.samples).max().unwrap_or(Samples::ONE)
     }
@@ -217,11 +255,14 @@ impl Outputs {
 /// The pixels that a pass covers: a framebuffer, or up to a render area's far corner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Surface {
+    /// At least one pixel.
     pub size: Extent,
+    /// At least one.
     pub layers: u32,
 }
 
 impl Surface {
+    /// With as many layers as the views span, if that is more.
     pub fn new(size: Extent, layers: u32, views: ViewMask) -> Self {
         Self { size: size.max(Extent::PIXEL), layers: layers.max(views.layers()).max(1) }
     }

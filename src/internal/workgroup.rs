@@ -9,15 +9,19 @@ use crate::internal::{
 /// The extension allows no smaller side.
 pub const SMALLEST_SIDE: u32 = 8;
 
+/// How large a subpass shading workgroup may be.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct WorkgroupRule {
     /// Attachment bytes that one workgroup may cover.
     pub bytes: u32,
+    /// No workgroup is larger.
     pub largest: Extent,
+    /// The most that one side may be of the other.
     pub aspect_ratio: u32,
 }
 
 impl WorkgroupRule {
+    /// The answer for this pass, within the device's limits.
     pub fn workgroup(&self, pass: &Pass, limits: &Limits) -> Extent {
         let cost: u64 = pass
             .with_roles()

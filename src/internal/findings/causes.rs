@@ -15,14 +15,18 @@ use crate::internal::{
 /// A return address, and what the command has found out about it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct StackFrame {
+    /// The path of the program or library.
     pub module: String,
     /// As the module's own symbols and debug information count it.
     pub offset: u64,
     /// Tells this build of the module from a later one at the same path.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub build: Option<String>,
+    /// Demangled, if the module names it.
     pub function: Option<String>,
+    /// The source file, if debug information gives it.
     pub file: Option<String>,
+    /// The line of the call in that file.
     pub line: Option<u32>,
 }
 
@@ -44,6 +48,7 @@ fn without_parameters(function: &str) -> &str {
 }
 
 impl StackFrame {
+    /// The module's file name.
     pub fn module_name(&self) -> &str {
         file_name(&self.module)
     }
@@ -66,13 +71,19 @@ impl fmt::Display for StackFrame {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Cause {
+    /// Its number within the run.
     pub finding: FindingId,
+    /// A message id.
     pub id: String,
+    /// The Vulkan command that was called.
     pub command: String,
+    /// `None` for a violation.
     pub target: Option<TargetShape>,
     /// Innermost first.
     pub stack: Vec<StackFrame>,
+    /// Those of the first occurrence.
     pub objects: Vec<Object>,
+    /// The open debug labels, outermost first.
     pub labels: Vec<String>,
     /// What is wrong, for a violation or for waste.
     pub message: String,
@@ -126,8 +137,11 @@ impl Serialize for StepAttachment {
 /// The totals of a cause or a frame so far. The highest on any line hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tally {
+    /// The cause or frame that it counts.
     pub finding: FindingId,
+    /// Calls, recordings, submissions or frames.
     pub count: u64,
+    /// What a frame moves, or what a fix would save.
     pub bytes: u64,
     /// The same code has also done needed work, so the fix would not be safe.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -137,7 +151,9 @@ pub struct Tally {
 /// A query with one answer.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Query {
+    /// The Vulkan command.
     pub command: String,
+    /// The answer, in words.
     pub answer: String,
     /// `None` if the call was refused.
     pub source: Option<Source>,
@@ -148,9 +164,13 @@ pub struct Query {
 pub struct Totals {
     /// Tells a run's devices apart.
     pub finding: FindingId,
+    /// Presents and frame boundaries that followed some work.
     pub frames: u64,
+    /// Passes, as often as they were submitted.
     pub passes: u64,
+    /// From memory into tiles.
     pub loaded_bytes: u64,
+    /// From tiles into memory.
     pub stored_bytes: u64,
     /// Whether every store has been judged. `None` where the layer did not say.
     #[serde(rename = "final", default, skip_serializing_if = "Option::is_none")]
@@ -174,7 +194,9 @@ impl Totals {
 /// The first of the frames that took these steps.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Frame {
+    /// Its number within the run.
     pub finding: FindingId,
+    /// In the order of submission.
     pub steps: Vec<FrameStep>,
     /// The steps past those that are listed.
     pub further_steps: u64,
@@ -183,23 +205,37 @@ pub struct Frame {
 /// A pass, or a command that clears or resolves.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct FrameStep {
+    /// Equal for the same thing done at the same place.
     pub step: u32,
+    /// The Vulkan command.
     pub command: String,
+    /// The innermost debug label.
     pub label: Option<String>,
+    /// The pixels that it covers.
     pub area: Rect,
+    /// One for each aspect of each image.
     pub attachments: Vec<Movement>,
 }
 
 /// What a step does with one aspect of one image.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Movement {
+    /// The debug name of the image or its view.
     pub name: Option<String>,
+    /// Which part of the image.
     pub aspect: Aspect,
+    /// Vulkan's name, without `VK_FORMAT_`.
     pub format: String,
+    /// Samples a pixel.
     pub samples: u32,
+    /// What happens as the step begins.
     pub load: LoadOp,
+    /// What happens as it ends.
     pub store: StoreOp,
+    /// Whether another attachment is resolved into it.
     pub resolve: bool,
+    /// From memory into tiles.
     pub loaded_bytes: u64,
+    /// From tiles into memory.
     pub stored_bytes: u64,
 }

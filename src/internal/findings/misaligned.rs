@@ -24,21 +24,34 @@ pub struct MisalignedRecord {
     pub advice: String,
 }
 
+/// A render area that misses the granularity on one kind of target.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Misaligned {
+    /// The message id.
     pub id: String,
+    /// The command that began the pass.
     pub command: String,
     /// The path of the parameter that holds the area.
     pub parameter: String,
+    /// As the program gave it.
     pub area: Rect,
+    /// The grid that it misses.
     pub granularity: Extent,
+    /// Whose grid that is.
     pub granularity_source: Source,
+    /// The edges that lie off the grid.
     pub edges: Vec<Edge>,
+    /// The smallest aligned area that holds it, clamped to the target.
     pub suggested: Rect,
+    /// False where the attachments differ in size, so that none fits.
     pub suggested_is_aligned: bool,
+    /// What the pass draws to.
     pub target: TargetShape,
+    /// The command buffer, and the pass's objects.
     pub objects: Vec<Object>,
+    /// The open debug labels, outermost first.
     pub labels: Vec<String>,
+    /// What a miss costs on this GPU, as a clause.
     pub cost: String,
 }
 
@@ -49,6 +62,7 @@ impl Misaligned {
         format!("the {} {verb} off", listed(&self.edges))
     }
 
+    /// The labels, quoted and joined.
     pub fn label_path(&self) -> String {
         self.labels.iter().map(|label| quoted(label)).collect::<Vec<_>>().join(" > ")
     }

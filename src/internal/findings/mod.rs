@@ -34,11 +34,14 @@ pub fn is_due(written: u64, total: u64) -> bool {
     total > written + written / 128
 }
 
+/// One line of a findings file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Line {
+    /// The [`FORMAT_VERSION`] of its writer.
     pub format_version: u32,
     /// Tells apart the instances that share a file.
     pub run: String,
+    /// What it says.
     #[serde(flatten)]
     pub record: Record,
 }
@@ -59,20 +62,32 @@ impl Line {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct FindingId(pub u32);
 
+/// Each `kind` of line. `docs/findings.md` says when each is written.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Record {
+    /// An instance starts.
     Run(Program),
+    /// A device is created.
     Device(Device),
+    /// The first error of an id and a command.
     Violation(Counted<Violation>),
+    /// A setting could not be used.
     Warning(Counted<Violation>),
+    /// A render area misses the grid.
     Misaligned(MisalignedRecord),
+    /// A new kind of target is begun.
     Target(Counted<Target>),
+    /// A finding's count has grown.
     Count {
+        /// Which finding.
         finding: FindingId,
+        /// Its count so far.
         count: u64,
     },
+    /// Begins that no table had room for.
     Dropped(Dropped),
+    /// The instance ends, and its counts are final.
     End,
     /// One thing to fix, at one place.
     Cause(Box<Cause>),
@@ -101,17 +116,26 @@ pub enum Record {
     Unknown,
 }
 
+/// The program behind an instance, and the settings that it ran with.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Program {
+    /// The file name of the program.
     pub program: String,
+    /// Its `pApplicationName`.
     pub application: Option<String>,
+    /// Its process id.
     pub pid: u32,
+    /// The release of the layer.
     pub layer_version: String,
+    /// The `mode` setting.
     pub mode: String,
     /// `None` where the driver answers.
     pub profile: Option<String>,
+    /// The `granularity` setting, where it applies.
     pub granularity: Option<Extent>,
+    /// The setting of that name.
     pub check_render_area: bool,
+    /// The ids of `message_id_filter`.
     pub muted: Vec<String>,
     /// The path of the program's file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -121,21 +145,31 @@ pub struct Program {
     pub profile_digest: Option<String>,
 }
 
+/// A real device, whatever the program is told that it is.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Device {
+    /// Its `deviceName`.
     pub name: String,
+    /// As `major.minor.patch`.
     pub api_version: String,
+    /// Its `vendorID`.
     pub vendor_id: u32,
+    /// Its `deviceID`.
     pub device_id: u32,
 }
 
 /// A message, as it read the first time that its id came from its command.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Violation {
+    /// The message id.
     pub id: String,
+    /// The Vulkan command.
     pub command: String,
+    /// What is wrong.
     pub message: String,
+    /// Where the specification states the rule.
     pub link: Option<String>,
+    /// The objects that it is about.
     pub objects: Vec<Object>,
 }
 
@@ -143,8 +177,11 @@ pub struct Violation {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(tag = "from", content = "name", rename_all = "snake_case")]
 pub enum Source {
+    /// The profile of this name.
     Profile(String),
+    /// The driver of the device of this name.
     Driver(String),
+    /// The `granularity` setting.
     Setting,
 }
 
@@ -161,9 +198,13 @@ impl fmt::Display for Source {
 /// What makes two render targets the same kind, whatever their handles.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct TargetShape {
+    /// False for a render pass object.
     pub dynamic_rendering: bool,
+    /// Of the framebuffer, or of the smallest attachment.
     pub size: Extent,
+    /// Those of multiview too.
     pub layers: u32,
+    /// In the pass's order.
     pub attachments: Vec<AttachmentUse>,
 }
 
@@ -181,14 +222,19 @@ impl fmt::Display for TargetShape {
     }
 }
 
+/// One attachment of a kind of target.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct AttachmentUse {
+    /// Its main use in the pass.
     pub role: Role,
+    /// Vulkan's name, without `VK_FORMAT_`.
     pub format: String,
+    /// Samples a pixel.
     pub samples: u32,
 }
 
 impl AttachmentUse {
+    /// Names the attachment's format.
     pub fn new(role: Role, attachment: Attachment) -> Self {
         Self { role, format: attachment.format.to_string(), samples: attachment.samples.count() }
     }
@@ -209,46 +255,63 @@ impl fmt::Display for AttachmentUse {
     }
 }
 
+/// A kind of target, and how the GPU would tile it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Target {
+    /// What passes draw to.
     pub target: TargetShape,
+    /// The answer for such a pass.
     pub granularity: Extent,
+    /// Whose answer that is.
     pub granularity_source: Source,
     /// One for each merged subpass; none if nobody could say.
     pub tiles: Vec<TileGrid>,
+    /// Whose tiles those are.
     pub tile_source: Option<Source>,
     /// Empty for dynamic rendering, and where the driver does not say.
     pub subpasses: Vec<SubpassMerge>,
+    /// Those of the first pass.
     pub objects: Vec<Object>,
 }
 
+/// A tile, and how many of it cover a target.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TileGrid {
+    /// The tile.
     #[serde(flatten)]
     pub tile: Tile,
+    /// Its columns and rows.
     #[serde(flatten)]
     pub grid: Grid,
+    /// Their product.
     pub tile_count: u64,
 }
 
 impl TileGrid {
+    /// Lays the tile over a target of this size.
     pub fn new(tile: Tile, target: Extent) -> Self {
         let grid = tile.grid_over(target);
         Self { tile, grid, tile_count: grid.tiles() }
     }
 }
 
+/// What `VK_EXT_subpass_merge_feedback` says of a subpass.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SubpassMerge {
+    /// Whether it joins the one before, or why not.
     pub status: MergeStatus,
+    /// The same in words.
     pub reason: String,
+    /// The merged subpass that it is in.
     pub post_merge_index: u32,
 }
 
 /// Begins that were not written down because their table was full.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Dropped {
+    /// On further misaligned areas.
     pub misaligned: u64,
+    /// On further kinds of target.
     pub targets: u64,
 }
 

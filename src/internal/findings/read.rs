@@ -22,8 +22,11 @@ const LINE_START: &str = "{\"format_version\":";
 /// A finding, and how often it happened.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Counted<T> {
+    /// Its number within the run.
     pub finding: FindingId,
+    /// How often it happened.
     pub count: u64,
+    /// The finding itself.
     #[serde(flatten)]
     pub what: T,
 }
@@ -31,12 +34,19 @@ pub struct Counted<T> {
 /// All that one Vulkan instance found.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Run {
+    /// The default if the first line was lost.
     pub program: Program,
+    /// Each distinct device.
     pub devices: Vec<Device>,
+    /// One for each id and command.
     pub violations: Vec<Counted<Violation>>,
+    /// One for each bad setting.
     pub warnings: Vec<Counted<Violation>>,
+    /// One for each area on each kind of target.
     pub misaligned: Vec<Counted<Misaligned>>,
+    /// One for each kind of target.
     pub targets: Vec<Counted<Target>>,
+    /// What there was no room for.
     pub dropped: Dropped,
     /// False if the program was killed or still runs; its counts may then lag.
     pub ended: bool,
@@ -58,15 +68,24 @@ pub struct Run {
     pub unjudged: Vec<Unjudged>,
 }
 
+/// Why a file cannot be read at all.
 #[derive(Debug, thiserror::Error)]
 pub enum ReadFindingsError {
+    /// The system's own reason.
     #[error("{0}")]
     Io(#[from] io::Error),
+    /// A later release wrote it.
     #[error(
         "line {line} has format version {version}, newer than this Tilewise, \
          which reads up to {FORMAT_VERSION}"
     )]
-    Newer { line: usize, version: u64 },
+    Newer {
+        /// The first line that says so.
+        line: usize,
+        /// Its `format_version`.
+        version: u64,
+    },
+    /// The line of this number is too long to be one of ours.
     #[error("line {0} is longer than {limit} MiB", limit = LONGEST_LINE_BYTES >> 20)]
     LineTooLong(usize),
 }

@@ -16,9 +16,13 @@ use crate::internal::{
 /// The contents of a `VkTilePropertiesQCOM`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Tile {
+    /// The width and height of `tileSize`.
     pub size: Extent,
+    /// Its depth, which is the number of layers.
     pub depth: u32,
+    /// The `apronSize`.
     pub apron: Extent,
+    /// The corner of the first tile.
     pub origin: Offset,
 }
 
@@ -36,13 +40,17 @@ impl Tile {
     }
 }
 
+/// The tiles that cover a target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Grid {
+    /// Across.
     pub columns: u32,
+    /// Down.
     pub rows: u32,
 }
 
 impl Grid {
+    /// Columns times rows.
     pub fn tiles(self) -> u64 {
         u64::from(self.columns) * u64::from(self.rows)
     }
@@ -57,20 +65,27 @@ impl fmt::Display for Grid {
 /// All that a render pass decides, worked out once when it is created.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct PassPlan {
+    /// The answer of `vkGetRenderAreaGranularity`.
     pub granularity: Extent,
+    /// The answer of `vkGetDeviceSubpassShadingMaxWorkgroupSizeHUAWEI`.
     pub workgroup: Extent,
+    /// Which subpasses run as one.
     pub merging: Merging,
     /// One for each merged subpass.
     pub tiles: Vec<TilePlan>,
 }
 
+/// Answers as a profile's GPU would, within a real device's limits.
 #[derive(Clone, Debug)]
 pub struct Gpu {
+    /// The GPU to answer as.
     pub profile: Arc<Profile>,
+    /// What no answer may exceed.
     pub limits: Limits,
 }
 
 impl Gpu {
+    /// Works out all the answers for a render pass.
     pub fn plan(&self, pass: &Pass) -> PassPlan {
         let rule = &self.profile.tile;
         let merging = self.profile.merging.merge(pass);
@@ -98,6 +113,7 @@ impl Gpu {
         }
     }
 
+    /// The answer of `vkGetRenderingAreaGranularity`.
     pub fn rendering_granularity(&self, outputs: &Outputs) -> Extent {
         let single = || [outputs.single_sampled()].into_iter();
         self.granularity(|| single().map(|outputs| self.profile.tile.plan(&outputs)), single)
@@ -120,6 +136,7 @@ impl Gpu {
         })
     }
 
+    /// As much of a dynamic pass's tile as its attachments decide.
     pub fn rendering_plan(&self, outputs: &Outputs) -> TilePlan {
         self.profile.tile.plan(outputs)
     }
@@ -133,11 +150,13 @@ impl Gpu {
         self.tile_of_size(self.within_limits(size), surface.layers)
     }
 
+    /// A tile of this size, with the profile's apron and origin.
     #[inline]
     pub fn tile_of_size(&self, size: Extent, depth: u32) -> Tile {
         Tile { size, depth, apron: self.profile.apron, origin: self.profile.origin }
     }
 
+    /// Clamped to the largest framebuffer, and at least one pixel.
     pub fn within_limits(&self, size: Extent) -> Extent {
         size.min(self.limits.framebuffer).max(Extent::PIXEL)
     }

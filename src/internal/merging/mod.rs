@@ -14,40 +14,67 @@ use crate::internal::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum MergeStatus {
+    /// It joins the subpass before it.
     Merged = 0,
+    /// The program forbids it.
     Disallowed = 1,
+    /// The sample counts differ.
     SamplesMismatch = 3,
+    /// The view masks differ.
     ViewsMismatch = 4,
+    /// A dependency is in the way.
     Dependencies = 6,
+    /// An input attachment cannot stay in the tile.
     IncompatibleInputAttachment = 7,
+    /// Together they have too many attachments.
     TooManyAttachments = 8,
+    /// Together they need too much tile memory.
     InsufficientStorage = 9,
+    /// They have different depth or stencil attachments.
     DepthStencilCount = 10,
+    /// A resolve is in the way.
     ResolveAttachmentReuse = 11,
+    /// The pass has no other subpass.
     SingleSubpass = 12,
+    /// For a reason that has no value of its own.
     Unspecified = 13,
 }
 
 /// Something that must hold for a subpass to join the ones before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Condition {
+    /// All their outputs have one sample count.
     SameSamples,
+    /// All their outputs have one sample.
     SingleSample,
+    /// They have one view mask.
     SameViews,
+    /// None uses multiview.
     NoMultiview,
+    /// They draw to the same colour attachments.
     SameColorAttachments,
+    /// They have the same depth attachment.
     SameDepthStencil,
+    /// They have at most one depth attachment between them.
     OneDepthStencil,
+    /// Only one of them writes depth or stencil.
     DepthStencilWrittenOnce,
+    /// None of them resolves.
     NoResolves,
+    /// Each dependency between them is by region.
     ByRegionDependencies,
+    /// Each dependency between them covers only attachments.
     AttachmentAccessOnly,
+    /// It uses an attachment of theirs.
     SharedAttachment,
+    /// It reads an output of theirs as an input attachment.
     OutputReadAsInput,
+    /// It has no sRGB input attachment.
     NoSrgbInput,
 }
 
 impl Condition {
+    /// Each with its name in a profile.
     pub const NAMED: &[(&str, Self)] = &[
         ("same_samples", Self::SameSamples),
         ("single_sample", Self::SingleSample),
@@ -148,9 +175,12 @@ struct Candidate<'a> {
     next: &'a Subpass,
 }
 
+/// When a GPU merges subpasses.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct MergeRule {
+    /// False if it never does.
     pub enabled: bool,
+    /// All of these must hold.
     pub requires: Vec<Condition>,
     /// Distinct colour and input attachments of a merged subpass.
     pub max_attachments: Option<u32>,
@@ -165,19 +195,25 @@ pub struct MergeRule {
 /// What became of one subpass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SubpassFate {
+    /// Whether it joins the one before, or why not.
     pub status: MergeStatus,
+    /// The same in words.
     pub reason: &'static str,
+    /// The merged subpass that it is in.
     pub post_merge_index: u32,
 }
 
+/// How the subpasses of one pass are merged.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Merging {
+    /// One for each of the program's subpasses.
     pub subpasses: Vec<SubpassFate>,
     /// The subpasses in each merged subpass.
     pub groups: Vec<Range<usize>>,
 }
 
 impl MergeRule {
+    /// Joins each subpass to those before it, where the rule allows.
     pub fn merge(&self, pass: &Pass) -> Merging {
         let mut merging = Merging::default();
         for position in 0..pass.subpasses.len() {

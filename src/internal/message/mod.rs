@@ -12,9 +12,13 @@ use crate::internal::text::{printable, quoted};
 /// A severity together with the message type that goes with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
+    /// An error of type validation.
     Error,
+    /// A warning of type general.
     Warning,
+    /// A warning of type performance.
     Performance,
+    /// Information of type general.
     Information,
 }
 
@@ -29,18 +33,25 @@ impl Class {
     }
 }
 
+/// The types of object that messages name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum ObjectKind {
+    /// A `VkDevice`.
     #[serde(rename = "VkDevice")]
     Device,
+    /// A `VkCommandBuffer`.
     #[serde(rename = "VkCommandBuffer")]
     CommandBuffer,
+    /// A `VkRenderPass`.
     #[serde(rename = "VkRenderPass")]
     RenderPass,
+    /// A `VkFramebuffer`.
     #[serde(rename = "VkFramebuffer")]
     Framebuffer,
+    /// A `VkImage`.
     #[serde(rename = "VkImage")]
     Image,
+    /// A `VkImageView`.
     #[serde(rename = "VkImageView")]
     ImageView,
 }
@@ -76,11 +87,15 @@ impl TryFrom<String> for Handle {
     }
 }
 
+/// An object that a message is about.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Object {
+    /// Its type.
     #[serde(rename = "type")]
     pub kind: ObjectKind,
+    /// Its handle.
     pub handle: Handle,
+    /// The name that `VK_EXT_debug_utils` gave it.
     pub name: Option<String>,
 }
 
@@ -94,20 +109,25 @@ impl fmt::Display for Object {
 /// What the layer tells a messenger or its own log.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Message {
+    /// Which rule or finding it is.
     pub id: Id,
+    /// The Vulkan command that it comes from.
     pub command: &'static str,
     /// Says what is wrong. Users' text in it has been through [`quoted`] or [`printable`].
     pub text: String,
+    /// The objects that it is about.
     pub objects: Vec<Object>,
     /// The command buffer's open debug labels, outermost first.
     pub labels: Vec<String>,
 }
 
 impl Message {
+    /// With no objects and no labels.
     pub fn new(id: Id, command: &'static str, text: String) -> Self {
         Self { id, command, text, objects: Vec::new(), labels: Vec::new() }
     }
 
+    /// The same, about these objects too.
     pub fn about(mut self, objects: impl IntoIterator<Item = Object>) -> Self {
         self.objects.extend(objects);
         self

@@ -25,16 +25,22 @@ pub use system::{VULKAN_KEY, is_elevated, registered_files};
 pub const MAX_FILE_BYTES: u64 = 4 << 20;
 
 pub(crate) const LAYER_FILE_NAME: &str = system::LAYER_FILE_NAME;
+/// The name that Khronos's layers look for too.
 pub const SETTINGS_FILE_NAME: &str = "vk_layer_settings.txt";
 
+/// Why a file cannot be read.
 #[derive(Debug, thiserror::Error)]
 pub enum ReadError {
+    /// Nothing is at that path.
     #[error("it does not exist")]
     Missing,
+    /// It is this other kind of thing.
     #[error("it is {0}, not a regular file")]
     NotAFile(&'static str),
+    /// It is larger than [`MAX_FILE_BYTES`].
     #[error("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)]
     TooLarge,
+    /// The system's own reason.
     #[error("{0}")]
     Io(io::Error),
 }
@@ -65,6 +71,7 @@ pub fn open_regular(path: &Path) -> Result<File, ReadError> {
     Ok(file)
 }
 
+/// A small regular file, in whichever encoding it was saved.
 pub fn read_text(path: &Path) -> Result<String, ReadError> {
     Ok(read_decoded(path)?.text)
 }
@@ -85,6 +92,7 @@ pub fn build_stamp(file: &Metadata) -> String {
     format!("{:x}-{:x}", file.len(), modified.unwrap_or_default().as_nanos())
 }
 
+/// The path, safe to put in a line of a log.
 pub fn printable_path(path: &Path) -> String {
     text::printable(&path.to_string_lossy())
 }
@@ -92,18 +100,22 @@ pub fn printable_path(path: &Path) -> String {
 /// The process's variables and working folder, or a test's stand-in for them.
 #[derive(Clone, Debug, Default)]
 pub struct Environment {
+    /// Each name with its value.
     pub variables: Vec<(String, OsString)>,
+    /// `None` where relative paths may not be read.
     pub working_folder: Option<PathBuf>,
 }
 
 /// A place where a settings file may be.
 pub struct SettingsFile {
+    /// Nothing need be there.
     pub path: PathBuf,
     /// Whether the user named this very file, and so should hear if it is missing.
     pub is_named: bool,
 }
 
 impl Environment {
+    /// This process's, as they are now.
     pub fn of_process() -> Self {
         let variables = std::env::vars_os();
         Self {
@@ -125,6 +137,7 @@ impl Environment {
         self.variables.iter().any(|(key, _)| key == name)
     }
 
+    /// The user's home folder.
     pub fn home(&self) -> Option<PathBuf> {
         self.get(system::HOME_VARIABLE).map(PathBuf::from)
     }

@@ -16,6 +16,7 @@ const BUILTIN: &[(&str, &str)] = embed![
     "maleoon" "generic" "stress"
 ];
 
+/// In the order in which they are listed to users.
 pub fn builtin_names() -> impl Iterator<Item = &'static str> {
     BUILTIN.iter().map(|&(name, _)| name)
 }

@@ -6,17 +6,23 @@ use crate::internal::text::printable;
 /// What a GPU says of itself in `VkPhysicalDeviceProperties` and the structures chained to it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Identity {
+    /// Its `vendorID`.
     pub vendor_id: u32,
+    /// Its `deviceID`.
     pub device_id: u32,
+    /// Its `deviceName`.
     pub device_name: String,
     /// A `VkPhysicalDeviceType`.
     pub device_type: i32,
     /// A `VkDriverId`.
     pub driver_id: i32,
+    /// Its `driverName`.
     pub driver_name: String,
     /// `None` leaves the real driver's.
     pub driver_version: Option<u32>,
+    /// Its `driverInfo`. `None` leaves the real driver's.
     pub driver_info: Option<String>,
+    /// Whether it has such a memory type.
     pub lazily_allocated_memory: bool,
 }
 

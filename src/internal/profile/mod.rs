@@ -27,22 +27,33 @@ pub const FORMAT_VERSION: u32 = 1;
 /// The profile that answers when none is named, or the named one cannot be used.
 pub const GENERIC: &str = "generic";
 
+/// How a GPU answers the two granularity queries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Granularity {
+    /// The same for every pass.
     Fixed(Extent),
     /// The largest tile of any subpass; on VideoCore, the smallest.
     Tile,
 }
 
+/// All that is known of one GPU. `docs/profiles.md` describes each field.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Profile {
+    /// That of its file, unless it gives one.
     pub name: String,
+    /// One line for people.
     pub description: String,
+    /// The grid that render areas should lie on.
     pub granularity: Granularity,
+    /// How the tile's size follows from the attachments.
     pub tile: TileRule,
+    /// The corner of the first tile.
     pub origin: Offset,
+    /// The pixels that a tile has beyond each edge.
     pub apron: Extent,
+    /// When subpasses run as one.
     pub merging: MergeRule,
+    /// How large a subpass shading workgroup may be.
     pub workgroup: WorkgroupRule,
     /// A clause that says what a misaligned render area costs.
     pub misaligned_cost: String,
@@ -63,9 +74,13 @@ pub struct Profile {
 /// Why a profile cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub struct ProfileError {
+    /// The profile that holds the mistake.
     pub file: Option<String>,
+    /// The line in that file.
     pub line: Option<usize>,
+    /// The path of the field, such as `tile.rule`.
     pub field: Option<String>,
+    /// What is wrong, as a clause.
     pub cause: String,
 }
 

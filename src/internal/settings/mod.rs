@@ -17,19 +17,29 @@ use crate::internal::{geometry::Extent, message::Id, profile::Profile};
 /// The default of each field is in [`TABLE`]; [`resolve`] applies it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Settings {
+    /// Who answers the queries.
     pub mode: Mode,
     /// `None` if no profile is named; the generic one if the named one cannot be used.
     pub profile: Option<Arc<Profile>>,
+    /// Replaces both granularity answers; see [`Self::granularity_override`].
     pub granularity: Option<Extent>,
+    /// Those to offer where the driver lacks them.
     pub extensions: BTreeSet<Extension>,
+    /// Whether misaligned areas are reported.
     pub check_render_area: bool,
+    /// How far a query's pointers are checked.
     pub pointer_checks: PointerChecks,
+    /// The severities that the layer's own log prints.
     pub report_flags: BTreeSet<ReportFlag>,
+    /// What a message does besides reaching callbacks.
     pub debug_action: BTreeSet<Action>,
+    /// Where the layer's own log goes.
     pub log: LogTarget,
+    /// The ids of `message_id_filter`.
     pub muted: BTreeSet<Id>,
     /// 0 is unlimited.
     pub duplicate_message_limit: u32,
+    /// The findings file.
     pub report_filename: Option<PathBuf>,
     /// Whether one device is shown as the profile's GPU.
     pub identity: bool,

@@ -23,11 +23,21 @@ pub const PROPERTY_PREFIXES: [&str; 3] =
 /// Past this, one more complaint says that the rest are left out.
 const MOST_WARNINGS_PER_FILE: usize = 50;
 
+/// Where a setting's value came from.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Origin {
+    /// The variable or system property of this name.
     Variable(String),
-    File { path: PathBuf, line: usize },
+    /// A settings file.
+    File {
+        /// The file.
+        path: PathBuf,
+        /// Counted from 1.
+        line: usize,
+    },
+    /// The program, through `VK_EXT_layer_settings`.
     Application,
+    /// No source set it.
     Default,
 }
 
@@ -48,13 +58,18 @@ impl fmt::Display for Origin {
 /// A key's value as it was written, and where.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Effective {
+    /// A [`Key::name`].
     pub key: &'static str,
+    /// Without its quotes.
     pub value: String,
+    /// The source that won.
     pub origin: Origin,
 }
 
+/// What all the sources come to.
 #[derive(Clone, Debug, Default)]
 pub struct Resolution {
+    /// The value of every key.
     pub settings: Settings,
     /// One for each key of the table.
     pub values: Vec<Effective>,

@@ -12,26 +12,39 @@ use crate::internal::profile::Profile;
 /// How Vulkan Configurator should present a setting.
 #[derive(Clone, Copy, Debug)]
 pub enum ValueType {
+    /// True or false.
     Boolean,
+    /// A whole number.
     Integer,
+    /// Any text.
     Text,
+    /// The path of a file to write.
     SaveFile,
+    /// Any number of words.
     List,
+    /// One of these words.
     OneOf(&'static [&'static str]),
+    /// Any number of these words.
     AnyOf(&'static [&'static str]),
 }
 
+/// One setting.
 pub struct Key {
+    /// As a file has it, after the prefix.
     pub name: &'static str,
+    /// Its title in Vulkan Configurator.
     pub label: &'static str,
+    /// What its values are.
     pub kind: ValueType,
     /// Empty if there is none.
     pub default: &'static str,
+    /// What it does, for the manual.
     pub meaning: &'static str,
     /// Stores the value, or says why it cannot be used.
     pub(super) apply: fn(&mut Settings, &mut Input<'_>) -> Result<(), String>,
 }
 
+/// Every setting, in the order in which they are applied.
 pub const TABLE: &[Key] = &[
     Key {
         name: "mode",

@@ -9,15 +9,19 @@ use crate::internal::{
 
 /// A value that is written as one of a few words.
 pub trait Keyword: Copy + Ord + 'static {
+    /// The words, in the order of [`Self::VALUES`].
     const NAMES: &[&str];
+    /// Every value.
     const VALUES: &[Self];
     /// What may be left off the front of a name, in lower case.
     const OPTIONAL_PREFIX: &str;
 
+    /// The word for this value.
     fn name(self) -> &'static str {
         Self::VALUES.iter().zip(Self::NAMES).find(|(value, _)| **value == self).map_or("", |e| e.1)
     }
 
+    /// In any case. The error names the nearest word.
     fn parse(text: &str) -> Result<Self, String> {
         let short = |name: &str| keyword(name).trim_start_matches(Self::OPTIONAL_PREFIX).to_owned();
         let wanted = short(text);
@@ -33,7 +37,7 @@ macro_rules! keywords {
     ($(#[$meta:meta])* $type:ident $prefix:literal { $($(#[$attr:meta])* $variant:ident $name:literal,)* }) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         $(#[$meta])*
-        pub enum $type { $($(#[$attr])* $variant),* }
+        pub enum $type { $(#[doc = concat!("`", $name, "`.")] $(#[$attr])* $variant),* }
 
         impl Keyword for $type {
             const NAMES: &[&str] = &[$($name),*];
@@ -44,6 +48,7 @@ macro_rules! keywords {
 }
 
 keywords! {
+    /// Who answers the queries.
     #[derive(Default)]
     Mode "" {
         #[default]
@@ -54,6 +59,7 @@ keywords! {
 }
 
 keywords! {
+    /// How far a query's pointers are checked.
     #[derive(Default)]
     PointerChecks "" {
         #[default]
@@ -72,6 +78,7 @@ keywords! {
 }
 
 keywords! {
+    /// A severity that the log can print.
     ReportFlag "" {
         Error "error",
         Warn "warn",
@@ -83,6 +90,7 @@ keywords! {
 }
 
 keywords! {
+    /// What a message does besides reaching callbacks.
     Action "vk_dbg_layer_action_" {
         Default "VK_DBG_LAYER_ACTION_DEFAULT",
         Log "VK_DBG_LAYER_ACTION_LOG_MSG",
@@ -95,6 +103,7 @@ keywords! {
 }
 
 impl Extension {
+    /// Whether this is its Vulkan name.
     pub fn is_named(self, name: &CStr) -> bool {
         name.to_bytes() == self.name().as_bytes()
     }
@@ -120,11 +129,15 @@ impl From<Class> for ReportFlag {
     }
 }
 
+/// Where the layer's own log goes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum LogTarget {
+    /// Standard error.
     #[default]
     Stderr,
+    /// Standard output.
     Stdout,
+    /// Appended to this file.
     File(PathBuf),
 }
 

@@ -11,9 +11,12 @@ use crate::internal::{
 const SIZES: [Extent; 3] = [Extent::new(32, 32), Extent::new(32, 16), Extent::new(16, 16)];
 const SMALLEST: Extent = SIZES[2];
 
+/// The figures of an Apple GPU.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Apple {
+    /// The tile memory for all pixels of a tile.
     pub tile_bytes: u32,
+    /// The most of it that one sample may take.
     pub sample_bytes: u32,
 }
 

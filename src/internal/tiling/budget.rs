@@ -2,10 +2,14 @@
 
 use crate::internal::{geometry::Extent, pass::Outputs};
 
+/// A tile that is halved until its attachments fit.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Budget {
+    /// The tile memory.
     pub bytes: u32,
+    /// The tile to start from.
     pub largest: Extent,
+    /// It is not halved below this.
     pub smallest: Extent,
 }
 

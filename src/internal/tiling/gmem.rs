@@ -11,10 +11,14 @@ const BLOCK_BYTES_PER_ALIGNED_PIXEL: u64 = 8;
 const LAYER_STRIDE_ALIGNMENT: u64 = 4096;
 const PIXELS_WITHOUT_ATTACHMENTS: u64 = 1 << 20;
 
+/// The figures of an Adreno GPU, whose bins share its GMEM.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Gmem {
+    /// GMEM, less what its caches keep.
     pub usable_bytes: u32,
+    /// A bin's sides are multiples of this.
     pub alignment: Extent,
+    /// No bin is larger.
     pub largest: Extent,
 }
 

@@ -9,10 +9,14 @@ use crate::internal::{
 const DEPTH_BYTES: u64 = 4;
 const SMALLEST_TILE_PIXELS: u64 = 4 * 4;
 
+/// The figures of a Mali GPU.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mali {
+    /// The tile buffer for colour.
     pub color_bytes: u32,
+    /// The tile buffer for depth.
     pub depth_bytes: u32,
+    /// The tile when all fits.
     pub largest: Extent,
 }
 

@@ -18,24 +18,34 @@ use crate::internal::{
     pass::{Outputs, Pass, Surface},
 };
 
+/// How a family of GPUs sizes its tiles.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum TileRule {
+    /// One size, whatever the attachments.
     Fixed(Extent),
+    /// Halved until it fits.
     Budget(Budget),
+    /// Adreno's bins.
     Gmem(Gmem),
+    /// Arm's tile buffer.
     Mali(Mali),
+    /// Broadcom's table of sizes.
     VideoCore(VideoCore),
+    /// Apple's tile memory.
     Apple(Apple),
 }
 
 /// As much of a tile size as the attachments decide before the surface is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TilePlan {
+    /// The attachments decide it all.
     Size(Extent),
+    /// They decide its pixels, and the surface its shape.
     Bins(PixelBudget),
 }
 
 impl TilePlan {
+    /// The tile's size on this surface.
     pub fn tile_on(self, surface: Surface) -> Extent {
         match self {
             Self::Size(size) => size,
@@ -45,6 +55,7 @@ impl TilePlan {
 }
 
 impl TileRule {
+    /// For attachments that are in the tile together.
     pub fn plan(&self, outputs: &Outputs) -> TilePlan {
         TilePlan::Size(match self {
             Self::Fixed(size) => *size,

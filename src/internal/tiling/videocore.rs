@@ -17,6 +17,7 @@ const SIZES: [Extent; 7] = [
 ];
 const KIB: u64 = 1024;
 
+/// A generation of Broadcom's GPU.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum VideoCore {
     /// V3D 4.2, in the Raspberry Pi 4.

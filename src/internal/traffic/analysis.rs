@@ -1,4 +1,14 @@
 //! Replaying submitted work against what is known of the images.
+//!
+//! The model: each aspect of each level and layer has `Contents`, which say where it is defined and
+//! which stores nothing has read. Events come in an order in which they could run. A store is
+//! judged when it is read, or when all of it is lost.
+//!
+//! Invariants:
+//! - What the layer cannot see counts as a read, and as a write.
+//! - A byte is in at most one finding.
+//! - A finding that is withdrawn stays withdrawn.
+//! - Totals only grow, so a reader takes the highest that it sees.
 
 use std::collections::VecDeque;
 
@@ -19,11 +29,16 @@ use crate::internal::{
     operations::{Layout, LoadOp, StoreOp},
 };
 
+/// Something that the analysis has found, or that has grown enough to be written again.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Update {
+    /// The tally of one kind of waste at one place.
     Waste(WasteUpdate),
+    /// The tally of one sequence of steps.
     Frame(FrameUpdate),
+    /// The device's totals.
     Totals(Totals),
+    /// The analysis has given up on something.
     Unjudged(Unjudged),
     /// The step's waste is withdrawn, because the same step has also done needed work.
     Disputed(StepId),
@@ -88,6 +103,7 @@ fn add(total: &mut u64, bytes: u64, region: &Region) {
 }
 
 impl Analysis {
+    /// Starts to follow an image, all of which is undefined.
     pub fn add_image(&mut self, image: Image) -> ImageKey {
         self.images.made += 1;
         let key = ImageKey(self.images.made);
@@ -95,12 +111,14 @@ impl Analysis {
         key
     }
 
+    /// Changes what is known of an image that is still followed.
     pub fn edit_image(&mut self, key: ImageKey, edit: impl FnOnce(&mut Image)) {
         if let Some(tracked) = self.images.known.get_mut(&key) {
             edit(&mut tracked.image);
         }
     }
 
+    /// The image is destroyed, so that its unread stores can be judged.
     pub fn remove_image(&mut self, key: ImageKey) {
         self.destroyed.push_back((self.schedule.submitted, key));
         self.run_held();
@@ -118,6 +136,7 @@ impl Analysis {
         !std::mem::replace(&mut self.images.are_all_exposed, true)
     }
 
+    /// Starts to follow a semaphore. A wait for any other one is ignored.
     pub fn add_semaphore(&mut self, key: SemaphoreKey, kind: SemaphoreType) {
         self.schedule.add_semaphore(key, kind);
     }
@@ -127,12 +146,16 @@ impl Analysis {
         self.schedule.share_semaphore(key);
     }
 
+    /// The semaphore is destroyed.
     pub fn remove_semaphore(&mut self, key: SemaphoreKey) {
         self.schedule.remove_semaphore(key);
         self.run_held();
     }
 
+    /// The program has called `vkSignalSemaphore`.
     pub fn signal_from_host(&mut self, point: Point) {
+        self.schedule.promise(point);
+        self.run_held();
         self.schedule.signal(point);
         self.run_held();
     }
@@ -198,6 +221,7 @@ impl Analysis {
         self.last_area = None;
     }
 
+    /// Replays a command buffer now.
     pub fn execute(&mut self, recording: &Recording) {
         for event in &recording.events {
             match event {

@@ -8,7 +8,9 @@ use crate::internal::{
 /// The attachments that are stored before one subpass, and loaded again for it or a later one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Crossing {
+    /// The first subpass after the border.
     pub subpass: usize,
+    /// Of one pixel of all those attachments.
     pub pixel_bytes: u64,
     /// Why it is not merged, if that is up to the program.
     pub reason: Option<&'static str>,
@@ -16,6 +18,7 @@ pub struct Crossing {
     pub needs_local_shaders: bool,
 }
 
+/// One for each border and reason.
 pub fn crossings(rule: &MergeRule, pass: &Pass) -> Vec<Crossing> {
     let merging = rule.merge(pass);
     let groups = &merging.groups;

@@ -15,16 +15,19 @@ pub struct ImageKey(pub(super) u64);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct StepId(pub u32);
 
+/// A `VkQueue`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Queue(pub u64);
 
 impl StepId {
+    /// From its number.
     pub const fn new(number: u32) -> Self {
         Self(number)
     }
 }
 
 impl Queue {
+    /// From its handle.
     pub const fn new(handle: u64) -> Self {
         Self(handle)
     }
@@ -33,12 +36,17 @@ impl Queue {
 /// An image that can be an attachment.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Image {
+    /// Of its first level.
     pub size: Extent,
+    /// Mip levels.
     pub levels: u32,
+    /// Array layers.
     pub layers: u32,
     /// Whether its usage lets shaders read it, and write it.
     pub shaders_read: bool,
+    /// Whether its usage lets shaders write it.
     pub shaders_write: bool,
+    /// Whether a view of it has been put in a descriptor.
     pub is_in_descriptor: bool,
     /// It can be read or written in ways that are not seen.
     pub is_exposed: bool,
@@ -51,16 +59,22 @@ pub struct Image {
 pub struct Region {
     /// `None` for an image that is not followed, whose bytes count all the same.
     pub image: Option<ImageKey>,
+    /// The aspect.
     pub aspect: Aspect,
+    /// The first mip level.
     pub level: u32,
+    /// How many levels.
     pub levels: u32,
+    /// The first array layer.
     pub layer: u32,
+    /// How many layers.
     pub layers: u32,
     /// If not 0, only the layers with these bits.
     pub views: u32,
 }
 
 impl Region {
+    /// The layers that its views select, or else all of them.
     pub fn layer_count(&self) -> u64 {
         if self.views == 0 { self.layers.into() } else { self.views.count_ones().into() }
     }
@@ -78,41 +92,58 @@ pub struct Part {
 /// What a pass does with a region of one level.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Use {
+    /// The part of the image that the attachment is.
     pub region: Region,
     /// Of one pixel of one layer, with all its samples.
     pub pixel_bytes: u32,
+    /// As the pass begins.
     pub load: LoadOp,
+    /// As it ends.
     pub store: StoreOp,
+    /// Whether another attachment is resolved into it.
     pub is_resolved_to: bool,
     /// The layouts that the pass takes it through.
     pub layouts: Layouts,
 }
 
+/// A render pass, or one part of a suspended one.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Pass {
     /// `None` if there is no room to remember the place, which then gets no blame.
     pub step: Option<StepId>,
+    /// The render area.
     pub area: Rect,
+    /// Whether it goes on from a suspended part, and so loads nothing.
     pub resumes: bool,
+    /// Whether it will be resumed, and so stores nothing.
     pub suspends: bool,
     /// What its render area costs by missing the granularity.
     pub misaligned_bytes: Option<u64>,
 }
 
+/// What a command does to images.
 #[derive(Clone, Debug)]
 pub enum Event {
     /// With the place of its uses in the recording. [`Recording::pass`] makes it.
     Pass(Pass, Range<usize>),
     /// The last pass stores these bytes after a subpass and loads them again, for want of a merge.
     Crossing {
+        /// The pass.
         step: Option<StepId>,
+        /// Its place among the pass's attachments and crossings.
         slot: u32,
+        /// Stored, and as many loaded.
         bytes: u64,
+        /// Whether the program could have the subpasses merged.
         is_avoidable: bool,
     },
+    /// A barrier changes the layout.
     Transition {
+        /// The part of the image.
         region: Region,
+        /// The old layout.
         from: Layout,
+        /// The new one.
         to: Layout,
     },
     /// A copy reads it, or it is presented.
@@ -121,23 +152,35 @@ pub enum Event {
     Write(Region, Option<Rect>),
     /// A command clears a whole level.
     Clear {
+        /// The command and its place.
         step: Option<StepId>,
+        /// Of one level.
         region: Region,
+        /// All of that level.
         area: Rect,
+        /// Of one pixel of one layer, with all its samples.
         pixel_bytes: u32,
     },
+    /// `vkCmdResolveImage`, for one region.
     Resolve {
+        /// The command and its place.
         step: Option<StepId>,
+        /// The samples that it reads.
         source: Part,
+        /// The pixels that it writes.
         destination: Part,
+        /// Of one sample.
         sample_bytes: u32,
+        /// Samples a pixel of the source.
         samples: u32,
     },
     /// Something outside a pass that may need the one before it to have ended.
     Work,
+    /// From here on the image can be used in ways that are not seen.
     Expose(ImageKey),
 }
 
+/// The events of one command buffer.
 #[derive(Clone, Debug, Default)]
 pub struct Recording {
     pub(super) events: Vec<Event>,
@@ -145,12 +188,14 @@ pub struct Recording {
 }
 
 impl Recording {
+    /// Adds any event but a pass.
     pub fn push(&mut self, event: Event) {
         if !matches!((&event, self.events.last()), (Event::Work, Some(Event::Work))) {
             self.events.push(event);
         }
     }
 
+    /// Adds a pass, with what it does to each attachment.
     pub fn pass(&mut self, pass: Pass, uses: impl IntoIterator<Item = Use>) {
         let first = self.uses.len();
         self.uses.extend(uses);
@@ -169,6 +214,7 @@ impl Recording {
         }
     }
 
+    /// Empties it, and keeps its memory.
     pub fn clear(&mut self) {
         self.events.clear();
         self.uses.clear();

@@ -10,8 +10,10 @@ use super::{events::StepId, tallies::WasteTallies};
 const FRAMES: Limit = Limit { most: 64, of: "kinds of frame", check: Check::Listing };
 const MOST_LISTED_STEPS: usize = 64;
 
+/// The frames so far that took one sequence of steps.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FrameUpdate {
+    /// How many, and their bytes.
     pub tally: Tally,
     /// The first time only: its steps, each with its area.
     pub steps: Option<Vec<(StepId, Rect)>>,

@@ -3,6 +3,9 @@
 //! That is the order of submission, except that work which waits for a signal yet to come is held
 //! back until then. A valid program orders any two uses of an image that conflict, by semaphores or
 //! by waiting, so every such order gives the same findings.
+//!
+//! Each queue's operations leave in the order in which they came. Of those that can run, the oldest
+//! goes first, so a batch is never interleaved with another.
 
 use std::{borrow::Cow, collections::VecDeque};
 
@@ -14,30 +17,45 @@ use crate::internal::findings::{Check, Limit};
 pub(super) const HELD_OPERATIONS: Limit =
     Limit { most: 1 << 14, of: "operations that wait on one queue", check: Check::Traffic };
 
+/// A `VkSemaphore`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SemaphoreKey(pub u64);
 
+/// A `VkSemaphoreType`.
 #[derive(Clone, Copy, Debug)]
 pub enum SemaphoreType {
+    /// Each wait takes the signal before it.
     Binary,
-    Timeline { initial_value: u64 },
+    /// A wait needs a value to have been reached.
+    Timeline {
+        /// The value that it starts with.
+        initial_value: u64,
+    },
 }
 
 /// A semaphore with the value that the program gave, which means nothing for a binary one.
 #[derive(Clone, Copy, Debug)]
 pub struct Point {
+    /// Which semaphore.
     pub semaphore: SemaphoreKey,
+    /// The value to wait for, or to signal.
     pub value: u64,
 }
 
 /// One thing that a queue is told to do.
 #[derive(Clone, Debug)]
 pub enum Operation<'a> {
+    /// Nothing later on the queue runs until this is reached.
     Wait(Point),
+    /// The commands of a batch follow.
     BeginBatch,
+    /// A command buffer.
     Execute(Cow<'a, Recording>),
+    /// The image is shown.
     Present(ImageKey),
+    /// A frame ends.
     EndFrame,
+    /// All earlier work on the queue has run.
     Signal(Point),
 }
 
@@ -116,10 +134,16 @@ impl Schedule {
         }
     }
 
+    /// Says that the value will be reached, so that work which does not wait for it can go first.
+    pub fn promise(&mut self, Point { semaphore, value }: Point) {
+        self.semaphores
+            .entry(semaphore)
+            .and_modify(|known| known.promised = known.promised.max(value));
+    }
+
     pub fn signal(&mut self, Point { semaphore, value }: Point) {
         if let Some(known) = self.semaphores.get_mut(&semaphore) {
             known.reached = known.reached.max(value);
-            known.promised = known.promised.max(value);
         }
     }
 

@@ -8,14 +8,22 @@ use crate::internal::{
     message::Id,
 };
 
+/// The kinds of finding that the analysis makes. Each is the [`Id`] of its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Waste {
+    /// A store that is lost unread.
     StoreNeverRead,
+    /// A load of undefined contents.
     LoadOfUndefined,
+    /// A clear command, and then a load.
     ClearThenLoad,
+    /// Samples that are stored only to be resolved.
     SeparateResolve,
+    /// Two passes that could be one.
     SplitPass,
+    /// Subpasses that could have been merged.
     SubpassNotMerged,
+    /// An image that needs no memory.
     CouldBeTransient,
     /// No waste of its own, but sized and counted in the same way.
     MisalignedArea,
@@ -51,14 +59,17 @@ impl Waste {
         (Self::MisalignedArea, Id::RenderAreaMisaligned, ""),
     ];
 
+    /// The id of its message.
     pub fn id(self) -> Id {
         Self::TABLE[self as usize].1
     }
 
+    /// The kind that has this message id.
     pub fn named(id: &str) -> Option<Self> {
         Self::TABLE.iter().find(|(_, known, _)| known.name() == id).map(|&(waste, ..)| waste)
     }
 
+    /// What to change, as a sentence.
     pub fn fix(self) -> &'static str {
         Self::TABLE[self as usize].2
     }
@@ -72,15 +83,22 @@ impl Waste {
 /// One attachment of one step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct StepSlot {
+    /// The step.
     pub step: StepId,
+    /// The attachment's position in it.
     pub slot: u32,
 }
 
+/// The latest tally of one kind of waste at one attachment of one step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct WasteUpdate {
+    /// Where it is.
     pub origin: StepSlot,
+    /// What it is.
     pub waste: Waste,
+    /// Its count and bytes so far.
     pub tally: Tally,
+    /// Whether it has not been told before.
     pub is_first: bool,
 }
 

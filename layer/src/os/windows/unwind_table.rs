@@ -42,7 +42,7 @@ pub unsafe fn rule_at(instruction: usize) -> Option<UnwindRule> {
     for _ in 0..CHAIN_OF_A_LOOP {
         // SAFETY: it is in the same module.
         let info = unsafe { info_at(image as usize + next as usize) }?;
-        for operation in info.unwind_operations() {
+        for (_, operation) in info.unwind_operations() {
             match operation {
                 UnwindOperation::UnStackAlloc(bytes) => top += bytes as isize,
                 UnwindOperation::PopNonVolatile(register) => {
