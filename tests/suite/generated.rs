@@ -5,7 +5,7 @@ use std::fs;
 use rig::parts::workspace;
 use tilewise_core::internal::{
     manifest::{self, ManifestKind},
-    message::Id,
+    message::{Class, Id},
     settings::{self, TABLE},
 };
 
@@ -49,8 +49,40 @@ fn the_manual_lists_every_setting_and_message() {
         format!("`{}` | {default} | {}", key.name, key.meaning)
     });
     expect_table("docs/settings.md", "| Key | Default | Meaning |", keys);
-    let ids = Id::ALL
-        .iter()
-        .map(|id| format!("`{id}` | `{:#010x}` | {:?} | {}", id.number(), id.class(), id.when()));
-    expect_table("docs/messages.md", "| Id | Number | Class | When |", ids);
+
+    let section_of = |id: &&Id| {
+        let is_in =
+            |(_, starts): &(_, &[&str])| starts.iter().any(|start| id.name().starts_with(start));
+        SECTIONS.iter().position(is_in).unwrap()
+    };
+    let mut tables = String::new();
+    for (index, (heading, _)) in SECTIONS.iter().enumerate() {
+        tables += &format!("\n### {heading}\n\n| Id | Number | When |\n|---|---|---|\n");
+        for id in Id::ALL.iter().filter(|id| section_of(id) == index) {
+            let class = if id.class() == Class::Error {
+                String::new()
+            } else {
+                format!(" ({:?})", id.class())
+            };
+            tables += &format!("| `{id}`{class} | `{:#010x}` | {} |\n", id.number(), id.when());
+        }
+    }
+    let page = fs::read_to_string(workspace().join("docs/messages.md")).unwrap();
+    expect_file("docs/messages.md", &(page.split("\n### ").next().unwrap().to_owned() + &tables));
 }
+
+/// The headings of the list of messages. An id goes under the first that has its start.
+const SECTIONS: [(&str, &[&str]); 9] = [
+    ("vkGetRenderAreaGranularity", &["VUID-vkGetRenderArea"]),
+    (
+        "vkGetRenderingAreaGranularity",
+        &["VUID-vkGetRenderingArea", "VUID-VkRenderingArea", "TILEWISE-color"],
+    ),
+    ("vkGetFramebufferTilePropertiesQCOM", &["VUID-vkGetFramebuffer", "VUID-VkTileProperties"]),
+    ("vkGetDeviceSubpassShadingMaxWorkgroupSizeHUAWEI", &["VUID-vkGetDeviceSubpass"]),
+    ("vkGetDynamicRenderingTilePropertiesQCOM", &["VUID-vkGetDynamic"]),
+    ("That command's VkRenderingInfo", &["VUID-VkRenderingInfo"]),
+    ("That command's attachments", &["VUID-VkRenderingAttachment"]),
+    ("That command's chained structures", &["VUID"]),
+    ("Passes and settings", &["TILEWISE"]),
+];
