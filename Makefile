@@ -6,11 +6,12 @@ TILEWISE := $(TARGET_DIR)/release/tilewise
 # The command carries the layer. Naming a built one saves it from building its own.
 export TILEWISE_LAYER_LIBRARY := $(TARGET_DIR)/release/libVkLayer_tilewise_tiling.so
 
-.PHONY: build layer demo test lint bench fidelity fuzz generate install uninstall dist
+.PHONY: build layer demo test quick lint bench fidelity fuzz generate install uninstall dist
 .PHONY: dist-all test-ports android test-android
 
 build: layer
-	$(CARGO) build --release --locked --package tilewise
+	$(CARGO) build --profile command --locked --package tilewise
+	@cp -p "$(TARGET_DIR)/command/tilewise" "$(TILEWISE).new" && mv "$(TILEWISE).new" "$(TILEWISE)"
 
 layer:
 	@scripts/set-up build
@@ -22,14 +23,21 @@ demo: build
 
 test: lint
 	@scripts/set-up test
-	$(CARGO) test --workspace --locked --no-fail-fast
+	$(CARGO) test --workspace --exclude tilewise --locked --no-fail-fast
+	$(CARGO) test --package tilewise --profile command --locked
+
+# The inner loop: the core's own tests, and those of the suite whose names hold ONLY.
+ONLY ?= answers:: validation::
+quick:
+	$(CARGO) test --workspace --exclude tilewise --locked --lib
+	$(CARGO) test --workspace --exclude tilewise --locked --test suite -- $(ONLY)
 
 lint: layer
 	@scripts/set-up lint
 	$(CARGO) fmt --all --check
 	$(CARGO) fmt --manifest-path fuzz/Cargo.toml --check
 	$(CARGO) clippy --workspace --all-targets --features tilewise-tests/mesa --locked -- -D warnings
-	$(CARGO) clippy --manifest-path fuzz/Cargo.toml --locked -- -D warnings
+	$(CARGO) clippy --manifest-path fuzz/Cargo.toml --target-dir "$(TARGET_DIR)" --no-default-features --locked -- -D warnings
 
 # BENCH_AGAINST=LIBRARY also times another build of the layer, in the same run.
 bench: layer
@@ -49,7 +57,7 @@ fuzz:
 
 # Rewrites the manifest, the sample settings file and the manual's tables from the code.
 generate:
-	TILEWISE_GENERATE=1 $(CARGO) test --locked --package tilewise-tests --test suite generated
+	TILEWISE_GENERATE=1 $(CARGO) test --workspace --exclude tilewise --locked --test suite generated
 
 install: build
 	"$(TILEWISE)" install --prefix "$(PREFIX)"

@@ -115,15 +115,16 @@ pub static BUILT: LazyLock<Built> = LazyLock::new(|| {
         output_of(cargo.args(["build", "--locked"]).args(arguments))
     };
     if port().is_none() {
-        // The layer is tested as it ships.
+        // The layer and the command are tested as they ship.
         build(&["--release", "--package", "tilewise-layer"]);
-        build(&["--package", "tilewise", "--package", "fake-tiler"]);
+        build(&["--profile", "command", "--package", "tilewise"]);
+        build(&["--package", "fake-tiler"]);
     }
 
     let (folder, command) =
         (port().unwrap_or_else(target_folder).join("rig"), format!("tilewise{EXE_SUFFIX}"));
     for (prefix, twin) in [("with-twin", "always"), ("without-twin", "never")] {
-        let mut install = Command::new(built("debug", &command));
+        let mut install = Command::new(built("command", &command));
         output_of(
             install
                 .args(["install", "--explicit-manifest", twin, "--prefix"])

@@ -89,7 +89,7 @@ fn findings_come_from_a_child_that_may_not_enter_our_folders() {
 #[test]
 fn only_who_has_inherited_the_password_is_heard() {
     for (is_known, status) in [(true, 1), (false, 0)] {
-        let command = parts::target_folder().join("debug/tilewise");
+        let command = parts::target_folder().join("command/tilewise");
         let run = [command.to_str().unwrap(), "run", "--"];
         let outcome = bare().under(&run).run_to_any_end(|| {
             drop(App::default());

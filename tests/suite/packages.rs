@@ -102,10 +102,12 @@ fn cargo_install_from_git_carries_the_layer() {
     cargo
         .current_dir(scratch.path())
         .env_remove("TILEWISE_LAYER_LIBRARY")
-        .env_remove("CARGO_TARGET_DIR");
+        // Only the crates of the registry, which are the same, are taken from there.
+        .env("CARGO_TARGET_DIR", parts::target_folder());
     cargo.args([
         "install",
         "--locked",
+        "--profile=command",
         "--git",
         &format!("file://{}", source.display()),
         "tilewise",
