@@ -14,7 +14,8 @@ use tilewise_core::internal::{
     settings::{Keyword, Mode},
 };
 
-/// Run a Vulkan program as if on a tile-based GPU, and find what its passes would cost there.
+/// Validate a Vulkan program's granularity, tile and workgroup queries, and answer them as a
+/// tile-based GPU would. Then find what its passes would cost there.
 #[derive(Parser)]
 #[command(
     name = "tilewise",
