@@ -169,12 +169,12 @@ pub fn chromium(arguments: &[&str]) -> Vec<String> {
 
 /// Builds `tests/data/NAME.c` as `output`.
 pub fn compile(name: &str, output: &Path, flags: &[&str]) {
+    compile_file(&format!("tests/data/{name}.c"), output, flags);
+}
+
+pub fn compile_file(path: &str, output: &Path, flags: &[&str]) {
     let mut compiler = Command::new(program("cc", "gcc"));
-    compiler
-        .arg(workspace().join(format!("tests/data/{name}.c")))
-        .args(flags)
-        .arg("-o")
-        .arg(output);
+    compiler.arg(workspace().join(path)).args(flags).arg("-o").arg(output);
     output_of(compiler.args(["-lvulkan", "-lpthread"]));
 }
 

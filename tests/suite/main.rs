@@ -21,6 +21,8 @@ mod gate;
 mod generated;
 mod harm;
 mod identity;
+#[cfg(unix)]
+mod manual;
 mod model;
 #[cfg(unix)]
 mod packages;

@@ -78,3 +78,24 @@ fn no_branch_depends_on_stack_words_that_the_program_never_wrote() {
     let is_ours = |error: &&str| error.contains("uninitialised") && error.contains("tilewise");
     assert_eq!(outcome.stderr.split("== \n").find(is_ours), None);
 }
+
+#[test]
+fn a_stack_stops_at_the_programs_own_code() {
+    let inner = [
+        json!({ "module": "app", "offset": 1, "function": "app::draw" }),
+        json!({ "module": "app", "offset": 2, "function": "app::main" }),
+    ];
+    let outer = [
+        "core::ops::function::FnOnce::call_once",
+        "std::sys::backtrace::__rust_begin_short_backtrace",
+        "main",
+    ];
+    let outer = outer.map(|function| json!({ "module": "app", "offset": 3, "function": function }));
+    let cause = json!({ "format_version": 1, "run": "a", "kind": "cause", "id": "VUID-x", "stack": ([&inner[..], &outer].concat()) });
+    let report = bare().file("f", cause.to_string()).tilewise(&["report", "--json", "f"]);
+    assert_eq!(first_cause(&report)["stack"].as_array().unwrap().len(), inner.len());
+    assert_eq!(
+        first_cause(&run(&bare(), GATE, renderer(), "map"))["stack"].as_array().unwrap().len(),
+        2
+    );
+}
