@@ -18,7 +18,7 @@ use crate::{
 /// The layer through which Vulkan Configurator steers the others.
 const OVERRIDE_LAYER: &str = "VK_LAYER_LUNARG_override";
 
-/// What there is to suspect when nothing [`evident`] is in the way.
+/// The likely reasons, for when [`evident`] finds none.
 pub const USUAL: [&str; 4] = [
     "the program does not use Vulkan, or ended before it made an instance",
     "there is no Vulkan loader or driver (`tilewise doctor` shows what there is)",

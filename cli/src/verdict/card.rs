@@ -1,4 +1,4 @@
-//! One cause under every profile that has it, in a colleague's words.
+//! One cause under every profile that has it, with the sentences that describe it.
 
 use std::cmp::Reverse;
 
@@ -23,7 +23,7 @@ pub struct ProfileCause<'a> {
 }
 
 pub struct Card<'a> {
-    /// The side on which it costs most, which speaks for the card.
+    /// The profile under which it costs most. The card shows its figures.
     pub worst: ProfileCause<'a>,
     /// In the order of the profiles.
     pub sides: Vec<ProfileCause<'a>>,

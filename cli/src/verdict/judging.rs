@@ -117,7 +117,7 @@ impl Verdict {
         Self { outcomes, gone, likely_causes, gaps, denies_warnings, denies_waste }
     }
 
-    /// One for each cause, the one to fix first first.
+    /// One for each cause, in the order in which to fix them.
     pub fn cards(&self) -> Vec<Card<'_>> {
         Card::ranked(&self.outcomes)
     }

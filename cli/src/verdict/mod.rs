@@ -1,4 +1,4 @@
-//! From runs to a verdict, and the ways of telling it.
+//! From runs to a verdict, as text and as JSON.
 
 mod baseline;
 mod card;

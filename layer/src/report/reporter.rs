@@ -1,4 +1,8 @@
 //! Counting an instance's findings, writing them down, and sending its messages.
+//!
+//! A finding is known by a digest. Its first occurrence writes a line and gets a number; later ones
+//! only raise a counter, which is written again when it has grown by 1/128. A line is on disk before
+//! its message is sent, and no lock is held during either.
 
 use std::sync::Arc;
 

@@ -1,4 +1,7 @@
 //! Which images and buffers share memory.
+//!
+//! A resource is in `places` exactly while it is in one block's `bound`. No binding of a block is
+//! longer than its `longest`, which limits the search for overlaps.
 
 use std::{collections::BTreeMap, ops::Range};
 

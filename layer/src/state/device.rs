@@ -1,4 +1,8 @@
 //! What the layer keeps for each device.
+//!
+//! All but the object tables and the traffic is fixed when the device is created, so that a query
+//! reads it without a lock. A device stays in [`DEVICES`] from its creation until its destruction
+//! begins, and keeps its instance alive.
 
 use std::sync::Arc;
 
@@ -41,15 +45,15 @@ pub struct Device {
     pub gpu: Gpu,
     /// No profile is named, and none is of the real GPU.
     pub is_filled_in_generically: bool,
-    /// Equal for devices whose queries the same parties answer.
+    /// Equal for devices whose answers have the same sources.
     pub answer_sources: Digest,
     /// The granularity, where it is ours and the same for all attachments.
     pub constant_granularity: Option<Extent>,
     pub pointer_checks: PointerChecks,
     pub checks_render_area: bool,
-    /// Whether even a pass that is beyond reproach is looked at.
+    /// Whether aligned passes are recorded too, for the findings file or for traffic.
     pub records_passes: bool,
-    /// Whether anybody wants to hear of the queries and their answers.
+    /// Whether queries and their answers go to the trace or the findings file.
     pub notes_queries: bool,
     pub driver_name: String,
     /// The driver's dynamic rendering granularity, by a digest of the formats.

@@ -1,4 +1,7 @@
 //! The tables of a device's objects.
+//!
+//! An object is added after its create succeeds, and removed before its destroy goes down. So a
+//! handle that the driver reuses is never in a table under its old description.
 
 use std::sync::{Arc, Mutex};
 

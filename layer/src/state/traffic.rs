@@ -1,4 +1,6 @@
 //! What a device keeps while its traffic is followed.
+//!
+//! Steps are only ever added. A step is in `steps` before its id is handed out.
 
 use std::sync::{
     Mutex,

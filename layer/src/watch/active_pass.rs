@@ -1,4 +1,4 @@
-//! A pass that begins, and whether its like has been seen before.
+//! A render pass or dynamic rendering that is beginning, in one form for both.
 
 use std::sync::Arc;
 
@@ -40,7 +40,7 @@ pub struct ActivePass<'a> {
     pub driver_tiles: &'a dyn Fn() -> Option<Vec<Tile>>,
 }
 
-/// Whether there is nothing to say of an area.
+/// Whether the area lies within its target and on the grid.
 #[inline(always)]
 pub fn is_aligned(alignment: &Alignment) -> bool {
     alignment.area.is_within(alignment.bounds.smallest) && alignment.is_optimal()

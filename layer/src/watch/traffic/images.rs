@@ -1,4 +1,4 @@
-//! Which images are followed, and who else can get at them.
+//! Which images are tracked, and which of them can be accessed in ways that the layer cannot see.
 
 use std::sync::atomic::Ordering;
 
@@ -143,7 +143,8 @@ pub fn forget(device: &Device, image: Handle, tracked: Option<TrackedImage>) {
 pub fn put_in_descriptor(device: &Device, view: vk::ImageView) {
     let Some(traffic) = &device.traffic else { return };
     device.objects.views.read(handle(view), |known| {
-        // The flag falls last, so that no thread can submit before the analysis knows.
+        // The flag is cleared last. A thread that sees it clear may submit, so by then the
+        // analysis has to know.
         if let Some(tracked) =
             known.tracked.filter(|_| known.awaits_descriptor.load(Ordering::Acquire))
         {

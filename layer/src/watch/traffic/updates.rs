@@ -1,4 +1,4 @@
-//! Telling what the analysis has found. Its lock is let go first.
+//! Turning the analysis's updates into findings and messages, after its lock is released.
 
 use tilewise_core::internal::{
     findings::{Cause, Check, Frame, Reason, Record, StepAttachment, Unjudged},
