@@ -31,9 +31,8 @@ fn each_of_the_four_conditions_holds_at_every_begin_command() {
                         MISALIGNED,
                         &[
                             edges,
-                            &format!("contains it is {suggested}"),
+                            &format!("such as {suggested}"),
                             "32x32 granularity of profile mali-g610",
-                            "panvk",
                         ],
                     );
                 }
