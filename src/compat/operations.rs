@@ -26,7 +26,7 @@ impl Operation {
     }
 
     pub fn stores(&self) -> bool {
-        self.live().stores()
+        self.live().stores() || self.is_resolved_to
     }
 
     pub(super) fn live(&self) -> live::Operation {

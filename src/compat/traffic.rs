@@ -6,7 +6,7 @@ pub use crate::internal::traffic::{
 use crate::internal::{
     findings::{FindingId, Tally, Totals},
     geometry::Rect,
-    operations::{Layout, Layouts, LoadOp, StoreOp},
+    operations::{Layout, Layouts, LoadOp, Roles, StoreOp},
     traffic::{self as live, Part, Update},
 };
 
@@ -91,9 +91,27 @@ impl Recording {
         let live = |Use { region, pixel_bytes, load, store, is_resolved_to, layouts }| {
             let [before, during, after] = layouts;
             let layouts = Layouts { before, during, after };
-            live::Use { region, pixel_bytes, load, store, is_resolved_to, layouts }
+            let store = if is_resolved_to { StoreOp::Store } else { store };
+            let is_drawn_to = !is_resolved_to;
+            let roles = Roles {
+                is_drawn_to,
+                can_clear: is_drawn_to,
+                can_resolve: is_drawn_to,
+                ..Roles::default()
+            };
+            live::Use {
+                region,
+                pixel_bytes,
+                load,
+                store,
+                is_resolved_to,
+                layouts,
+                roles,
+                ..Default::default()
+            }
         };
         self.0.pass(pass, uses.into_iter().map(live));
+        self.0.end_pass();
     }
 
     pub fn append(&mut self, other: &Self) {
@@ -179,8 +197,13 @@ impl Analysis {
 
     pub fn news(&mut self, new_id: impl FnMut() -> FindingId) -> Vec<News> {
         let released = |update| match update {
-            Update::Waste(live::WasteUpdate { origin, waste, tally, is_first }) => {
-                Some(News::Waste(WasteNews { blame: origin, waste, tally, is_first }))
+            Update::Waste(live::WasteUpdate { finding, tally, is_first }) => {
+                Some(News::Waste(WasteNews {
+                    blame: finding.origin,
+                    waste: finding.waste,
+                    tally,
+                    is_first,
+                }))
             }
             Update::Frame(live::FrameUpdate { tally, steps, further_steps }) => {
                 Some(News::Frame(FrameNews {

@@ -187,6 +187,9 @@ impl Alignment {
     /// A block that an edge cuts is stored whole, so it has to be loaded whole first. Of an aspect
     /// that is loaded anyway, only the part outside the area is extra.
     pub fn cost(&self, StoredBytes { not_loaded, loaded }: StoredBytes) -> u64 {
+        if self.area.is_empty() {
+            return 0;
+        }
         let [(outer_width, within_width, inner_width), (outer_height, within_height, inner_height)] =
             self.spans().map(Span::lengths);
         let outer = outer_width * outer_height;

@@ -132,6 +132,16 @@ impl Rect {
         Self { x, y, width, height }
     }
 
+    /// Width times height.
+    pub fn pixels(self) -> u64 {
+        u64::from(self.width) * u64::from(self.height)
+    }
+
+    /// Whether it has no pixel.
+    pub fn is_empty(self) -> bool {
+        self.width == 0 || self.height == 0
+    }
+
     /// The first column past it.
     pub fn right(self) -> i64 {
         i64::from(self.x) + i64::from(self.width)

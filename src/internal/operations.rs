@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::internal::{
     format::{Format, Numeric},
-    pass::AttachmentIndex,
+    pass::{AttachmentIndex, ViewMask},
 };
 
 /// A part of an image that has its own load and store operations.
@@ -114,6 +114,9 @@ impl fmt::Display for StoreOp {
     }
 }
 
+const DEPTH_READ_ONLY_STENCIL_ATTACHMENT: i32 = 1000117000;
+const DEPTH_ATTACHMENT_STENCIL_READ_ONLY: i32 = 1000117001;
+
 /// What an image layout allows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Layout {
@@ -138,8 +141,6 @@ impl Layout {
         const TRANSFER_DST: i32 = 7;
         const PRESENT_SRC: i32 = 1000001002;
         const SHARED_PRESENT: i32 = 1000111000;
-        const DEPTH_READ_ONLY_STENCIL_ATTACHMENT: i32 = 1000117000;
-        const DEPTH_ATTACHMENT_STENCIL_READ_ONLY: i32 = 1000117001;
         const DEPTH_ATTACHMENT: i32 = 1000241000;
         const STENCIL_ATTACHMENT: i32 = 1000241002;
         const ATTACHMENT: i32 = 1000314001;
@@ -155,6 +156,21 @@ impl Layout {
             _ => Self::Open,
         }
     }
+}
+
+/// Whether a `VkImageLayout` keeps an attachment's aspect from being drawn to.
+pub fn is_read_only(layout: i32, aspect: Aspect) -> bool {
+    const DEPTH_STENCIL_READ_ONLY: i32 = 4;
+    const SHADER_READ_ONLY: i32 = 5;
+    const DEPTH_READ_ONLY: i32 = 1000241001;
+    const STENCIL_READ_ONLY: i32 = 1000241003;
+    const READ_ONLY: i32 = 1000314000;
+    matches!(
+        (layout, aspect),
+        (DEPTH_STENCIL_READ_ONLY | SHADER_READ_ONLY | READ_ONLY, _)
+            | (DEPTH_READ_ONLY | DEPTH_READ_ONLY_STENCIL_ATTACHMENT, Aspect::Depth)
+            | (STENCIL_READ_ONLY | DEPTH_ATTACHMENT_STENCIL_READ_ONLY, Aspect::Stencil)
+    )
 }
 
 /// The layouts of an attachment around a pass.
@@ -194,6 +210,25 @@ pub struct Operation {
     pub declares_store: bool,
     /// The layouts that the pass takes it through.
     pub layouts: Layouts,
+    /// What the subpasses do with it.
+    pub roles: Roles,
+}
+
+/// What the subpasses of a pass do with one aspect of an attachment.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Roles {
+    /// Some subpass can draw to it.
+    pub is_drawn_to: bool,
+    /// Some subpass reads it, as an input attachment or as read-only depth or stencil.
+    pub is_read: bool,
+    /// The first subpass that uses it can draw to it, so `LOAD_OP_CLEAR` would be valid.
+    pub can_clear: bool,
+    /// It is a colour attachment that could be given a resolve attachment.
+    pub can_resolve: bool,
+    /// Its index for `vkCmdClearAttachments` in the first subpass, if that can clear all of it.
+    pub clear_index: Option<u32>,
+    /// Those of the subpasses that use it.
+    pub views: ViewMask,
 }
 
 impl Operation {
@@ -209,12 +244,13 @@ impl Operation {
             is_resolved_to: false,
             declares_store: false,
             layouts,
+            roles: Roles::default(),
         }
     }
 
     /// Whether the pass writes it to memory.
     pub fn stores(&self) -> bool {
-        self.store == StoreOp::Store || self.is_resolved_to
+        self.store == StoreOp::Store
     }
 }
 

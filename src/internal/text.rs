@@ -179,6 +179,16 @@ pub fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{ending}")
 }
 
+/// A label or a name without its numbers, decimal or after `0x`, so that "Frame 9" is "Frame 10".
+pub fn without_numbers(text: &str) -> impl Iterator<Item = char> {
+    let (mut last, mut is_hexadecimal) = (' ', false);
+    text.chars().filter(move |&c| {
+        is_hexadecimal = (last == '0' && c == 'x') || (is_hexadecimal && c.is_ascii_hexdigit());
+        last = c;
+        !is_hexadecimal && !c.is_ascii_digit()
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

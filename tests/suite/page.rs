@@ -83,9 +83,9 @@ fn it_follows_the_colour_scheme() {
 #[test]
 fn every_string_in_the_findings_stays_text() {
     fn poison(value: &mut Value) {
-        const KEYWORDS: [&str; 11] = [
-            "kind", "run", "type", "handle", "from", "role", "status", "edges", "aspect", "load",
-            "store",
+        const KEYWORDS: [&str; 12] = [
+            "kind", "edit", "run", "type", "handle", "from", "role", "status", "edges", "aspect",
+            "load", "store",
         ];
         match value {
             Value::String(text) => *text = HOSTILE.into(),

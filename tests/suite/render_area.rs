@@ -31,7 +31,7 @@ fn each_of_the_four_conditions_holds_at_every_begin_command() {
                         MISALIGNED,
                         &[
                             edges,
-                            &format!("such as {suggested}"),
+                            &format!("use {suggested}"),
                             "32x32 granularity of profile mali-g610",
                         ],
                     );
@@ -154,7 +154,7 @@ fn dynamic_rendering_may_end_only_where_every_attachment_does() {
         commands.render(&Rendering::new(&[mip], None).info(area(0, 0, 99, 70)));
         app.inbox.expect(MISALIGNED, &["the right edge is off"]);
         commands.render(&Rendering::new(&[mip, larger], None).info(whole));
-        app.inbox.expect(MISALIGNED, &["the right edge is off", "differ in size"]);
+        app.inbox.expect(MISALIGNED, &["the right edge is off", "Give the attachments one size"]);
         commands.render(
             &Rendering::new(&[mip], Some(device.view(ImageSpec::new(D32, (100, 96))))).info(whole),
         );
@@ -169,7 +169,8 @@ fn dynamic_rendering_may_end_only_where_every_attachment_does() {
         commands.render(&resolved.info(whole));
         app.inbox.expect(MISALIGNED, &["the right edge is off", "(resolve)"]);
         commands.render(&Rendering::default().info(area(3, 0, 100, 70)));
-        app.inbox.expect(MISALIGNED, &["the left edge is off", "no attachments"]);
+        // With no attachments there is no grid to miss.
+        app.inbox.expect_silence();
     });
 }
 

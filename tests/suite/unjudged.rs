@@ -6,6 +6,7 @@ use rig::{parts::renderer, *};
 use crate::causes::{bare, run};
 
 const WASTE: &[&str] = &["--deny", "waste"];
+#[cfg(unix)]
 const WARNINGS: &[&str] = &["--deny", "warnings"];
 
 fn following() -> Setup {

@@ -78,6 +78,9 @@ fn read_all(paths: &[PathBuf], judging: &Judging) -> Result<(Vec<Outcome>, u64)>
     runs.iter_mut()
         .flat_map(|run| &mut run.causes)
         .for_each(|(cause, _)| symbols.resolve(&mut cause.stack));
+    runs.iter_mut()
+        .flat_map(|run| &mut run.places)
+        .for_each(|place| symbols.resolve(&mut place.stack));
     Ok((Outcome::by_profile(runs), lost_lines))
 }
 

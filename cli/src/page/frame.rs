@@ -46,9 +46,11 @@ pub struct Drawing<'a> {
 /// Whether the load, and whether the store, is what the waste is about.
 fn blames(waste: Waste) -> [bool; 2] {
     match waste {
-        Waste::LoadOfUndefined | Waste::ClearThenLoad | Waste::SplitPass => [true, false],
-        Waste::StoreNeverRead | Waste::SeparateResolve => [false, true],
-        Waste::SubpassNotMerged => [true, true],
+        Waste::LoadOfUndefined | Waste::ClearThenLoad | Waste::SplitPass | Waste::LoadThenClear => {
+            [true, false]
+        }
+        Waste::StoreNeverRead | Waste::SeparateResolve | Waste::StoreUnchanged => [false, true],
+        Waste::SubpassNotMerged | Waste::EmptyPass => [true, true],
         _ => [false, false],
     }
 }

@@ -1,6 +1,6 @@
 //! Knowing a cause again in another build of the program.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 use tilewise_core::internal::findings::StackFrame;
@@ -20,53 +20,53 @@ fn is_same_function(old: &StackFrame, new: &StackFrame) -> bool {
 
 /// Places that are unknown were not told apart, so they never excuse each other.
 fn is_alike(old: &Cause, new: &Cause) -> bool {
-    (&old.key.id, &old.key.command, &old.key.target)
-        == (&new.key.id, &new.key.command, &new.key.target)
+    let (old_place, new_place) = (&old.key.place, &new.key.place);
+    (&old.key.id, &old.key.command, &old_place.attachments)
+        == (&new.key.id, &new.key.command, &new_place.attachments)
+        && (old.has_coarse_place || old_place.naming == new_place.naming)
         && (old.stands_for_every_place || (old.has_place && new.has_place))
         && old.stack.iter().zip(&new.stack).take(2).all(|(old, new)| is_same_function(old, new))
 }
 
 /// Marks the causes that the baseline has, and gives those of its causes that have gone.
 pub fn compare(outcomes: &mut [Outcome], baseline: Vec<Outcome>) -> Vec<Cause> {
-    // Each old cause vouches for one new one, so a second call in a known function is new.
-    let mut old = IndexMap::<Key, (Cause, bool)>::new();
+    let accepts_later_kinds =
+        !baseline.is_empty() && baseline.iter().all(|old| old.knows_fewer_kinds);
+    let (mut old, mut sought) = (IndexMap::new(), HashSet::new());
     for Outcome { label, causes, .. } in baseline {
         let was_looked_for =
             outcomes.iter().any(|outcome| outcome.label == label && outcome.has_checked());
+        let has_traffic = outcomes.iter().any(|outcome| outcome.traffic.is_some());
         for cause in causes {
-            let is_sought = was_looked_for
-                && (!matches!(cause.kind, CauseKind::Waste(_))
-                    || outcomes.iter().any(|outcome| outcome.traffic.is_some()));
-            old.entry(cause.key.clone()).or_insert((cause, false)).1 |= is_sought;
+            if was_looked_for && (has_traffic || !matches!(cause.kind, CauseKind::Waste(_))) {
+                sought.insert(cause.key.clone());
+            }
+            old.entry(cause.key.clone()).or_insert(cause);
         }
     }
-    let new: IndexMap<_, _> = outcomes
-        .iter()
-        .flat_map(|outcome| &outcome.causes)
-        .map(|cause| (&cause.key, cause))
-        .collect();
-    let is_unmoved = |new: &&&Cause| old.get(&new.key).is_some_and(|(old, _)| is_alike(old, new));
-    let mut known: HashSet<Key> =
-        new.values().filter(is_unmoved).map(|cause| cause.key.clone()).collect();
-    let mut spent = known.clone();
-    for (&key, cause) in &new {
-        let is_free = |old: &Cause| old.stands_for_every_place || !spent.contains(&old.key);
-        if !known.contains(key)
-            && let Some((found, _)) =
-                old.values().find(|(old, _)| is_free(old) && is_alike(old, cause))
-        {
-            known.insert(key.clone());
-            spent.insert(found.key.clone());
+    let mut new: Vec<_> = outcomes.iter().flat_map(|outcome| &outcome.causes).collect();
+    // A call that has not moved gets its own old cause, before another can take that.
+    new.sort_by_key(|new| !old.keys().any(|old| old.place.code() == new.key.place.code()));
+
+    // Each old line of code vouches for one new one, at any size. So a second call in a known
+    // function is new.
+    let (mut heirs, mut known, mut found) = (HashMap::new(), HashSet::<Key>::new(), HashSet::new());
+    for cause in new {
+        let code = cause.key.place.code();
+        let mut alike: Vec<_> = old.values().filter(|old| is_alike(old, cause)).collect();
+        alike.sort_by_key(|old| (old.key.place.code() != code, old.key.target != cause.key.target));
+        let vouching = alike.into_iter().find(|old| {
+            let line = (&old.key.id, &old.key.place);
+            old.stands_for_every_place || *heirs.entry(line).or_insert(code) == code
+        });
+        found.insert(cause.key.clone());
+        found.extend(vouching.map(|old| old.key.clone()));
+        if vouching.is_some() || (accepts_later_kinds && cause.is_of_a_later_kind) {
+            known.insert(cause.key.clone());
         }
     }
-    let new_keys: HashSet<Key> = new.into_keys().cloned().collect();
-    outcomes
-        .iter_mut()
-        .flat_map(|outcome| &mut outcome.causes)
-        .for_each(|cause| cause.is_known = known.contains(&cause.key));
-    old.into_values()
-        .filter(|(cause, is_sought)| *is_sought && !spent.contains(&cause.key))
-        .filter(|(cause, _)| !new_keys.contains(&cause.key))
-        .map(|(cause, _)| cause)
-        .collect()
+    for cause in outcomes.iter_mut().flat_map(|outcome| &mut outcome.causes) {
+        cause.is_known = known.contains(&cause.key);
+    }
+    old.into_values().filter(|old| sought.contains(&old.key) && !found.contains(&old.key)).collect()
 }

@@ -2,10 +2,10 @@
 
 use std::cmp::Reverse;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use tilewise_core::internal::{
-    findings::Misaligned,
-    text::{printable, quoted},
+    findings::{Edit, Misaligned},
+    text::{listed, printable, quoted},
     traffic::Waste,
 };
 
@@ -77,9 +77,24 @@ impl Cause {
         self.areas.first().map(|area| &area.what)
     }
 
+    /// The commands elsewhere that the fix drops.
+    fn other_places(&self) -> String {
+        let others = self
+            .edits
+            .iter()
+            .filter(|edit| matches!(edit.edit, Edit::DropClear | Edit::DropResolve));
+        let calls: IndexSet<_> = others
+            .filter_map(|edit| {
+                Some(format!("{} at {}", printable(&edit.command), edit.call.as_ref()?))
+            })
+            .collect();
+        if calls.is_empty() { String::new() } else { format!(" That is the {}.", listed(calls)) }
+    }
+
     pub fn fix(&self) -> String {
         match (self.kind, self.example()) {
-            (CauseKind::Waste(waste), _) => waste.fix().into(),
+            (CauseKind::Waste(waste), _) if self.recorded_fix.is_empty() => waste.fix().into(),
+            (CauseKind::Waste(_), _) => printable(&self.recorded_fix) + &self.other_places(),
             (_, Some(area)) => area.advice(&self.overwriting),
             _ => String::new(),
         }
@@ -96,6 +111,9 @@ impl ProfileCause<'_> {
                 let verb =
                     |one: &'static str, many: &'static str| if *count == 1 { one } else { many };
                 let fault = match example.leaves_target() {
+                    _ if example.area.is_empty() => {
+                        format!("{} an empty area", verb("has", "have"))
+                    }
                     true => format!("{} it", verb("leaves", "leave")),
                     false => format!("{} the {} grid", verb("misses", "miss"), example.granularity),
                 };

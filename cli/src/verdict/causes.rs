@@ -14,7 +14,11 @@ use tilewise_core::internal::{
     traffic::Waste,
 };
 
-use super::{compat, place::own_frames};
+use super::{
+    compat,
+    place::{Place, own_frames},
+    withdrawal::NamedEdit,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CauseKind {
@@ -46,21 +50,17 @@ pub struct Key {
     pub id: String,
     pub command: String,
     pub target: Option<TargetShape>,
-    /// The line that makes the call, and the function that called its function.
-    place: [Option<String>; 2],
+    pub place: Place,
 }
 
 impl Key {
     pub fn of(cause: &findings::Cause) -> Self {
-        let stack = own_frames(&cause.stack);
-        let caller =
-            stack.get(1).map(|frame| frame.function.clone().unwrap_or_else(|| frame.to_string()));
-        let place = [stack.first().map(ToString::to_string), caller];
+        let findings::Cause { id, command, target, .. } = cause;
         Self {
-            id: cause.id.clone(),
-            command: cause.command.clone(),
-            target: cause.target.clone(),
-            place,
+            id: id.clone(),
+            command: command.clone(),
+            target: target.clone(),
+            place: Place::of(cause),
         }
     }
 }
@@ -84,6 +84,14 @@ pub struct Cause {
     pub overwriting: Vec<String>,
     pub is_known: bool,
     pub has_place: bool,
+    pub images: Vec<String>,
+    /// The most cautious of those that the layer gave.
+    pub recorded_fix: String,
+    pub edits: IndexSet<NamedEdit>,
+    /// Whether releases that named no edits could not have found it.
+    pub is_of_a_later_kind: bool,
+    /// Whether it is from such a release, which did not tell places apart by labels and names.
+    pub has_coarse_place: bool,
     /// Whether it is from a layer that recorded no places at all.
     pub stands_for_every_place: bool,
 }
@@ -109,6 +117,11 @@ impl Gathering {
             areas: Vec::new(),
             overwriting: Vec::new(),
             is_known: false,
+            images: recorded.images.clone(),
+            recorded_fix: String::new(),
+            edits: IndexSet::new(),
+            is_of_a_later_kind: true,
+            has_coarse_place: false,
             has_place: recorded.has_place(),
             stands_for_every_place: false,
         });
@@ -117,6 +130,10 @@ impl Gathering {
         {
             cause.messages.insert(recorded.message.clone());
         }
+        if recorded.fix.len() > cause.recorded_fix.len() {
+            cause.recorded_fix = recorded.fix.clone();
+        }
+        cause.is_of_a_later_kind &= recorded.is_of_a_later_kind;
         let mut overwriting = [&cause.overwriting[..], &recorded.overwriting].concat();
         overwriting.sort();
         overwriting.dedup();
@@ -130,21 +147,28 @@ impl Gathering {
     }
 
     fn add_causes(&mut self, run: &Run, has_places: bool) {
+        let places = run.places.iter().map(|place| (place.finding, place)).collect();
         // A pass that wastes several attachments counts once.
-        let mut counted_of_step = HashMap::new();
+        let (mut counted_of_step, mut counted_of_slot) = (HashMap::new(), HashMap::new());
         for (recorded, Tally { count, bytes, .. }) in
             run.causes.iter().filter(|(_, tally)| !tally.withdrawn)
         {
             let cause = self.cause(recorded, CauseKind::of(recorded));
             cause.stands_for_every_place |= !has_places;
+            cause.has_coarse_place |= compat::has_coarse_places(run);
+            cause
+                .edits
+                .extend(recorded.edits.iter().filter_map(|edit| NamedEdit::of(edit, &places)));
             match (cause.kind, recorded.step) {
                 (CauseKind::Misaligned, _) if recorded.submitted => {
                     add(cause.submissions.get_or_insert(0), *count)
                 }
-                (_, Some(StepAttachment { step, .. })) => {
+                (_, Some(StepAttachment { step, slot })) => {
+                    let of_slot = counted_of_slot.entry((&recorded.id, step, slot)).or_insert(0);
+                    add(of_slot, *count);
                     let counted = counted_of_step.entry((&recorded.id, step)).or_insert(0);
-                    add(&mut cause.count, count.saturating_sub(*counted));
-                    *counted = *count.max(counted);
+                    add(&mut cause.count, of_slot.saturating_sub(*counted));
+                    *counted = *of_slot.max(counted);
                 }
                 _ => add(&mut cause.count, *count.max(&1)),
             }

@@ -54,3 +54,8 @@ pub fn add_missing_causes(run: &mut Run) {
     }
     run.causes.extend(missing);
 }
+
+/// Releases that did not record the program's path also named no edits and no images.
+pub fn has_coarse_places(run: &Run) -> bool {
+    run.program.executable.is_none()
+}

@@ -26,6 +26,8 @@ fn cause(cause: &Cause) -> Value {
         "submissions": cause.submissions,
         "objects": cause.objects,
         "labels": cause.labels,
+        "images": cause.images,
+        "edits": Vec::from_iter(&cause.edits),
     })
 }
 

@@ -11,6 +11,7 @@ mod place;
 mod text;
 mod traffic;
 mod unjudged;
+mod withdrawal;
 
 pub use card::Card;
 pub use causes::{CauseKind, Key};

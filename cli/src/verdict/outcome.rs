@@ -16,7 +16,7 @@ use super::{
     causes::{self, Cause},
     compat,
     traffic::Traffic,
-    unjudged,
+    unjudged, withdrawal,
 };
 use crate::words::{number, several, total};
 
@@ -32,6 +32,8 @@ pub struct Outcome {
     pub targets: Vec<Counted<Target>>,
     pub dropped: Dropped,
     pub mutes_messages: bool,
+    /// Whether all of it is from releases that knew fewer kinds of waste.
+    pub knows_fewer_kinds: bool,
     /// What limits the result, and so should be read with it.
     pub notes: Vec<String>,
     /// Only if we ran the program.
@@ -64,6 +66,7 @@ fn merged<T, K: Hash + Eq>(
 impl Outcome {
     pub fn new(label: &str, mut runs: Vec<Run>) -> Self {
         let knows_queries = runs.iter().any(compat::counts_queries);
+        withdrawal::withdraw(&mut runs);
         let causes = causes::gather(&mut runs);
         let traffic = Traffic::of(&runs, &causes);
         let unjudged = runs.iter().flat_map(unjudged::of).collect();
@@ -101,6 +104,7 @@ impl Outcome {
                 targets: total(runs.iter().map(|run| run.dropped.targets)),
             },
             causes,
+            knows_fewer_kinds: runs.iter().all(compat::has_coarse_places),
             mutes_messages: runs.iter().any(|run| !run.program.muted.is_empty()),
             queries: merged(runs.iter().flat_map(|run| run.queries.clone()), Query::clone),
             knows_queries,

@@ -1,6 +1,9 @@
-//! The part of a call stack that is the program's own code.
+//! Where in the program a cause lies.
 
-use tilewise_core::internal::findings::StackFrame;
+use tilewise_core::internal::{
+    findings::{AttachmentUse, Cause, StackFrame},
+    text::without_numbers,
+};
 
 /// How the functions of language bindings start. The place to fix is their caller.
 const BINDINGS: [&str; 6] = ["ash::", "<ash::", "vk::", "void vk::", "vulkanalia::", "erupt::"];
@@ -38,4 +41,47 @@ pub fn own_frames(stack: &[StackFrame]) -> Vec<StackFrame> {
     };
     let callers = callers.iter().take_while(|frame| !is_start_up(frame));
     [call].into_iter().chain(callers.filter(|frame| !is_standard_library(frame))).cloned().collect()
+}
+
+/// What the program says of a place. Unlike a line, it is the same in the next build.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Naming {
+    labels: Vec<String>,
+    images: Vec<String>,
+}
+
+/// What a person would edit as one thing. Engines record every pass through one wrapper, so the
+/// stack alone does not tell.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Place {
+    /// The line that makes the call, and the function that called its function.
+    line: Option<String>,
+    caller: Option<String>,
+    pub naming: Naming,
+    pub attachments: Vec<AttachmentUse>,
+}
+
+impl Place {
+    pub fn of(cause: &Cause) -> Self {
+        let stack = own_frames(&cause.stack);
+        let plain =
+            |texts: &[String]| texts.iter().map(|text| without_numbers(text).collect()).collect();
+        Self {
+            line: stack.first().map(ToString::to_string),
+            caller: stack
+                .get(1)
+                .map(|frame| frame.function.clone().unwrap_or_else(|| frame.to_string())),
+            naming: Naming { labels: plain(&cause.labels), images: plain(&cause.images) },
+            attachments: cause
+                .target
+                .iter()
+                .flat_map(|target| target.attachments.clone())
+                .collect(),
+        }
+    }
+
+    /// As releases that named no edits knew it.
+    pub fn code(&self) -> (Option<&str>, Option<&str>) {
+        (self.line.as_deref(), self.caller.as_deref())
+    }
 }

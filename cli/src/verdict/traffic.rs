@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use tilewise_core::internal::{
-    findings::{FrameStep, Run, StepAttachment},
+    findings::{self, FrameStep, Run, StepAttachment},
     traffic::Waste,
 };
 
@@ -16,6 +16,10 @@ pub struct Totals {
     pub loaded_bytes: u64,
     pub stored_bytes: u64,
     pub avoidable_bytes: u64,
+    /// Stored bytes that were only assumed to be read.
+    pub unjudged_bytes: u64,
+    /// Bytes that were wasted, but whose fix would not be safe.
+    pub withdrawn_bytes: u64,
 }
 
 /// A cause that most frames have at one attachment of one step.
@@ -46,7 +50,17 @@ impl Traffic {
     pub fn of(runs: &[Run], causes: &[Cause]) -> Option<Self> {
         let devices = || runs.iter().flat_map(|run| &run.traffic);
         devices().next()?;
+        let is_traffic =
+            |cause: &findings::Cause| Waste::named(&cause.id).is_some_and(Waste::is_traffic);
+        let withdrawn = runs
+            .iter()
+            .flat_map(|run| &run.causes)
+            .filter(|(cause, tally)| tally.withdrawn && is_traffic(cause));
         let totals = Totals {
+            unjudged_bytes: total(
+                devices().flat_map(|device| [device.sampled_bytes, device.exposed_bytes]),
+            ),
+            withdrawn_bytes: total(withdrawn.map(|(_, tally)| tally.bytes)),
             frames: total(devices().map(|device| device.frames)),
             passes: total(devices().map(|device| device.passes)),
             loaded_bytes: total(devices().map(|device| device.loaded_bytes)),

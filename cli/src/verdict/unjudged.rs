@@ -1,6 +1,6 @@
 //! All that one Vulkan instance left unjudged: what it said, and what it had no chance to say.
 
-use tilewise_core::internal::findings::{Check, Program, Reason, Run, Unjudged};
+use tilewise_core::internal::findings::{Cause, Check, Program, Reason, Run, Tally, Unjudged};
 
 pub fn of(run: &Run) -> Vec<Unjudged> {
     let (name, has_passes) = (&run.program.program, !run.targets.is_empty());
@@ -8,7 +8,18 @@ pub fn of(run: &Run) -> Vec<Unjudged> {
         let may_have_stored = totals.stored_bytes > 0 || totals.passes == 0;
         may_have_stored && !totals.is_final.unwrap_or(run.ended)
     });
+    let is_withdrawn_blindly = |(cause, tally): &(Cause, Tally)| {
+        tally.withdrawn && !cause.edits.is_empty() && !cause.has_place()
+    };
     let implied = [
+        (
+            run.causes.iter().any(is_withdrawn_blindly),
+            Unjudged::new(
+                Check::Traffic,
+                Reason::UnknownPlace,
+                "a finding was withdrawn for what happened at a place that is unknown",
+            ),
+        ),
         (
             // A run whose first line was lost has no settings to speak of.
             run.program != Program::default() && !run.program.check_render_area,

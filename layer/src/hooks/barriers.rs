@@ -21,7 +21,7 @@ hook!(
         image_count: u32,
         #[inputs(image_count)] images: *const vk::ImageMemoryBarrier<'_>,
     ) {
-        commands::barriers(device, call.handle, &globals, &buffers, &images);
+        commands::barriers(device, call.handle, to, &globals, &buffers, &images);
     }
 );
 
@@ -39,7 +39,8 @@ hook!(
         image_count: u32,
         #[inputs(image_count)] images: *const vk::ImageMemoryBarrier<'_>,
     ) {
-        commands::barriers(device, call.handle, &globals, &buffers, &images);
+        commands::event(device, call.handle);
+        commands::barriers(device, call.handle, to, &globals, &buffers, &images);
     }
 );
 
@@ -61,6 +62,7 @@ hook!(
         event: vk::Event,
         #[input] info: *const vk::DependencyInfo<'_>,
     ) {
+        commands::event(device, call.handle);
         let translated = Translated::of(device, info)?;
         // SAFETY: only stages differ, and the copies outlive the call.
         call.down_as(|next| unsafe { next(call.handle, event, &translated.info()) });
@@ -74,6 +76,7 @@ hook!(
         events: *const vk::Event,
         #[inputs(count)] infos: *const vk::DependencyInfo<'_>,
     ) {
+        commands::event(device, call.handle);
         infos.each().for_each(|info| commands::dependency(device, call.handle, info));
         let translated: Vec<_> =
             infos.each().map(|info| Translated::of(device, info)).collect::<Option<_>>()?;
@@ -89,6 +92,7 @@ hook!(
         event: vk::Event,
         stages: vk::PipelineStageFlags2,
     ) {
+        commands::event(device, call.handle);
         let stages = device.routing.hides_shading().then(|| pipeline_stages(stages))?;
         // SAFETY: one shader stage stands in for another.
         call.down_as(|next| unsafe { next(call.handle, event, stages) });

@@ -48,6 +48,7 @@ hook!(
     ) -> vk::Result {
         command_buffers::edit(&device.objects, call.handle, |known| {
             known.labels.clear();
+            known.label_digests.clear();
             known.recording.clear();
         });
     }

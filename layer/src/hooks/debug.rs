@@ -6,7 +6,7 @@ use tilewise_core::internal::message::Handle;
 use super::call::{Allocator, hook};
 use crate::{
     ffi::{self, callback::Callback, handle},
-    watch::command_buffers,
+    watch::place,
 };
 
 hook!(
@@ -67,6 +67,7 @@ hook!(
         #[input] info: *const vk::DebugUtilsObjectNameInfoEXT<'_>,
     ) -> vk::Result {
         let name = info.name().and_then(ffi::string);
+        place::named(device, info.object_type, Handle(info.object_handle), name.as_deref());
         device.objects.set_name(info.object_type, Handle(info.object_handle), name);
         if call.next.is_none() {
             call.answer(vk::Result::SUCCESS);
@@ -80,13 +81,13 @@ hook!(
         #[input] label: *const vk::DebugUtilsLabelEXT<'_>,
     ) {
         let name = label.name().and_then(ffi::string).unwrap_or_default();
-        command_buffers::edit(&device.objects, call.handle, |known| known.labels.push(name));
+        place::begin_label(device, call.handle, name);
     }
 );
 
 hook!(
     pub fn end_label((device, call): vk::CommandBuffer) {
         // The label may have been opened in another command buffer.
-        command_buffers::edit(&device.objects, call.handle, |known| drop(known.labels.pop()));
+        place::end_label(device, call.handle);
     }
 );

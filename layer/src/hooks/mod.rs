@@ -14,6 +14,7 @@ mod device;
 mod exports;
 mod identity;
 mod images;
+mod in_pass;
 mod instance;
 mod lookup;
 mod memory;

@@ -7,8 +7,8 @@ use tilewise_core::internal::settings::Extension::{SubpassShading, TilePropertie
 use super::{
     barriers, begin,
     call::Command,
-    command_buffers, debug, descriptors, device, identity, images, instance, memory, passes,
-    physical_device, queries, queues, semaphores, shading, transfers, waits,
+    command_buffers, debug, descriptors, device, identity, images, in_pass, instance, memory,
+    passes, physical_device, queries, queues, semaphores, shading, transfers, waits,
     when::When::{self, *},
 };
 use crate::next::Hooked;
@@ -151,8 +151,8 @@ commands! { of_device {
     vkCreateDescriptorSetLayout: HidingShading => shading::create_set_layout, PFN_vkCreateDescriptorSetLayout;
     vkGetDescriptorSetLayoutSupport vkGetDescriptorSetLayoutSupportKHR: HidingShading => shading::set_layout_support, PFN_vkGetDescriptorSetLayoutSupport;
     vkCreateShadersEXT: HidingShading => shading::create_shaders, PFN_vkCreateShadersEXT;
-    vkCmdSetEvent2 vkCmdSetEvent2KHR: HidingShading => barriers::set_event2, PFN_vkCmdSetEvent2;
-    vkCmdResetEvent2 vkCmdResetEvent2KHR: HidingShading => barriers::reset_event2, PFN_vkCmdResetEvent2;
+    vkCmdSetEvent2 vkCmdSetEvent2KHR: ShadingOrTraffic => barriers::set_event2, PFN_vkCmdSetEvent2;
+    vkCmdResetEvent2 vkCmdResetEvent2KHR: ShadingOrTraffic => barriers::reset_event2, PFN_vkCmdResetEvent2;
     vkCmdWriteTimestamp2 vkCmdWriteTimestamp2KHR: HidingShading => barriers::write_timestamp2, PFN_vkCmdWriteTimestamp2;
 
     vkCmdPushDescriptorSet vkCmdPushDescriptorSetKHR: ShadingOrTraffic => descriptors::push, PFN_vkCmdPushDescriptorSetKHR;
@@ -165,6 +165,29 @@ commands! { of_device {
     vkCmdWaitEvents2 vkCmdWaitEvents2KHR: ShadingOrTraffic => barriers::wait_events2, PFN_vkCmdWaitEvents2;
     vkQueueSubmit2 vkQueueSubmit2KHR: ShadingOrTraffic => queues::submit2, PFN_vkQueueSubmit2;
 
+    vkCmdDraw: FollowingTraffic => in_pass::draw, PFN_vkCmdDraw;
+    vkCmdDrawIndexed: FollowingTraffic => in_pass::draw_indexed, PFN_vkCmdDrawIndexed;
+    vkCmdDrawIndirect vkCmdDrawIndexedIndirect vkCmdDrawMeshTasksIndirectEXT: FollowingTraffic => in_pass::draw_indirect, PFN_vkCmdDrawIndirect;
+    vkCmdDrawIndirectCount vkCmdDrawIndirectCountKHR vkCmdDrawIndirectCountAMD vkCmdDrawMeshTasksIndirectCountEXT: FollowingTraffic => in_pass::draw_indirect_count, PFN_vkCmdDrawIndirectCount;
+    vkCmdDrawIndexedIndirectCount vkCmdDrawIndexedIndirectCountKHR vkCmdDrawIndexedIndirectCountAMD: FollowingTraffic => in_pass::draw_indirect_count, PFN_vkCmdDrawIndexedIndirectCount;
+    vkCmdDrawIndirectByteCountEXT: FollowingTraffic => in_pass::draw_byte_count, PFN_vkCmdDrawIndirectByteCountEXT;
+    vkCmdDrawMultiEXT: FollowingTraffic => in_pass::draw_multi, PFN_vkCmdDrawMultiEXT;
+    vkCmdDrawMultiIndexedEXT: FollowingTraffic => in_pass::draw_multi_indexed, PFN_vkCmdDrawMultiIndexedEXT;
+    vkCmdDrawMeshTasksEXT: FollowingTraffic => in_pass::draw_mesh_tasks, PFN_vkCmdDrawMeshTasksEXT;
+    vkCmdClearAttachments: FollowingTraffic => in_pass::clear_attachments, PFN_vkCmdClearAttachments;
+    vkCmdNextSubpass: FollowingTraffic => in_pass::next_subpass, PFN_vkCmdNextSubpass;
+    vkCmdNextSubpass2 vkCmdNextSubpass2KHR: FollowingTraffic => in_pass::next_subpass2, PFN_vkCmdNextSubpass2;
+    vkCmdEndRenderPass vkCmdEndRendering vkCmdEndRenderingKHR: FollowingTraffic => in_pass::end, PFN_vkCmdEndRenderPass;
+    vkCmdEndRenderPass2 vkCmdEndRenderPass2KHR vkCmdEndRendering2KHR vkCmdEndRendering2EXT: FollowingTraffic => in_pass::end2, PFN_vkCmdEndRenderPass2;
+    vkCmdBeginQuery: FollowingTraffic => in_pass::begin_query, PFN_vkCmdBeginQuery;
+    vkCmdBeginQueryIndexedEXT: FollowingTraffic => in_pass::begin_indexed_query, PFN_vkCmdBeginQueryIndexedEXT;
+    vkCmdEndQuery: FollowingTraffic => in_pass::end_query, PFN_vkCmdEndQuery;
+    vkCmdEndQueryIndexedEXT: FollowingTraffic => in_pass::end_indexed_query, PFN_vkCmdEndQueryIndexedEXT;
+    vkCmdBeginConditionalRenderingEXT vkCmdBeginConditionalRendering2EXT: FollowingTraffic => in_pass::begin_conditional, PFN_vkCmdBeginConditionalRenderingEXT;
+    vkCmdEndConditionalRenderingEXT: FollowingTraffic => in_pass::end_conditional, PFN_vkCmdEndConditionalRenderingEXT;
+    vkCmdResetQueryPool: FollowingTraffic => in_pass::reset_queries, PFN_vkCmdResetQueryPool;
+    vkCmdSetEvent vkCmdResetEvent: FollowingTraffic => in_pass::change_event, PFN_vkCmdSetEvent;
+
     vkQueueSubmit: FollowingTraffic => queues::submit, PFN_vkQueueSubmit;
     vkQueuePresentKHR: FollowingTraffic => queues::present, PFN_vkQueuePresentKHR;
     vkQueueWaitIdle: FollowingTraffic => waits::queue_idle, PFN_vkQueueWaitIdle;
@@ -173,6 +196,7 @@ commands! { of_device {
     vkGetEventStatus: FollowingTraffic => waits::event_status, PFN_vkGetEventStatus;
     vkWaitForFences: FollowingTraffic => waits::fences, PFN_vkWaitForFences;
     vkWaitSemaphores vkWaitSemaphoresKHR: FollowingTraffic => waits::semaphores, PFN_vkWaitSemaphores;
+    vkGetSemaphoreCounterValue vkGetSemaphoreCounterValueKHR: FollowingTraffic => waits::semaphore_value, PFN_vkGetSemaphoreCounterValue;
     vkGetQueryPoolResults: FollowingTraffic => waits::query_results, PFN_vkGetQueryPoolResults;
     vkQueueBindSparse: FollowingTraffic => queues::bind_sparse, PFN_vkQueueBindSparse;
     vkCreateSemaphore: FollowingTraffic => semaphores::create, PFN_vkCreateSemaphore;

@@ -4,7 +4,7 @@ use ash::vk::{self, Handle};
 use tilewise_core::internal::{
     alignment::Bounds,
     geometry::{Extent, Rect},
-    operations::{Aspect, Layout, Layouts, LoadOp, Operation, StoreOp},
+    operations::{self, Aspect, Layout, Layouts, LoadOp, Operation, Roles, StoreOp},
     pass::{Attachment, AttachmentIndex, Outputs, PerAttachment, Samples, Surface, ViewMask},
 };
 
@@ -188,6 +188,25 @@ impl<'a> Rendering<'a> {
                 (operation.load, operation.store) =
                     own.unwrap_or((LoadOp::DontCare, StoreOp::Store));
                 operation.is_resolved_to = own.is_none();
+                let is_drawn_to =
+                    own.is_some() && !operations::is_read_only(layout.as_raw(), aspect);
+                let may_be_an_input = device.capabilities.has_local_reads
+                    && summary.usage.contains(vk::ImageUsageFlags::INPUT_ATTACHMENT)
+                    && Layout::from_raw(layout.as_raw(), aspect) >= Layout::Open;
+                operation.roles = Roles {
+                    is_drawn_to,
+                    is_read: own.is_some() && (!is_drawn_to || may_be_an_input),
+                    can_clear: is_drawn_to,
+                    can_resolve: is_drawn_to
+                        && aspect == Aspect::Color
+                        && given.resolve_mode.is_empty(),
+                    clear_index: is_drawn_to.then_some(if aspect == Aspect::Color {
+                        slot as u32
+                    } else {
+                        0
+                    }),
+                    views: self.views(),
+                };
                 // No transition happens here, so nothing is discarded, whatever the member says.
                 operation.layouts =
                     Layouts::all(Layout::from_raw(layout.as_raw(), aspect).max(Layout::Closed));

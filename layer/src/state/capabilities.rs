@@ -5,6 +5,7 @@ use std::ffi::CStr;
 use ash::vk;
 use tilewise_core::internal::geometry::Extent;
 
+use super::support::API_VERSION_1_4;
 use crate::{ffi::valid::Valid, next::PhysicalDevice};
 
 /// The device extensions of Vulkan 1.4.359, without their `VK_`.
@@ -28,6 +29,10 @@ pub struct DeviceCapabilities {
     /// Whether a draw, or a command that is not followed, can write to other things than attachments.
     pub has_side_effects: bool,
     pub has_several_queues: bool,
+    /// An enabled extension may add a draw command that is not hooked.
+    pub has_unknown_draws: bool,
+    /// Dynamic rendering may read its attachments as inputs.
+    pub has_local_reads: bool,
 }
 
 const HIDING_DESCRIPTORS: &[&CStr] =
@@ -43,6 +48,17 @@ const WRITING_UNSEEN: &[&CStr] = &[
     c"VK_NV_ray_tracing",
     c"VK_EXT_device_generated_commands",
     c"VK_NV_device_generated_commands",
+];
+
+const UNKNOWN_DRAWS: &[&CStr] = &[
+    c"VK_NV_mesh_shader",
+    c"VK_HUAWEI_cluster_culling_shader",
+    c"VK_EXT_device_generated_commands",
+    c"VK_NV_device_generated_commands",
+    c"VK_KHR_device_address_commands",
+    c"VK_AMDX_shader_enqueue",
+    c"VK_QCOM_tile_shading",
+    c"VK_HUAWEI_subpass_shading",
 ];
 
 fn is_known(name: &CStr) -> bool {
@@ -100,6 +116,9 @@ impl DeviceCapabilities {
             hiding_descriptors: any_of(HIDING_DESCRIPTORS),
             hiding_transfers: any_of(HIDING_TRANSFERS),
             has_side_effects: shaders_write || any_of(WRITING_UNSEEN).is_some(),
+            has_unknown_draws: any_of(UNKNOWN_DRAWS).is_some(),
+            has_local_reads: version >= API_VERSION_1_4
+                || names.contains(&vk::KHR_DYNAMIC_RENDERING_LOCAL_READ_NAME),
             has_several_queues: info.queues().iter().map(|family| family.queue_count).sum::<u32>()
                 > 1,
             unknown_extension,

@@ -63,7 +63,8 @@ fn halves(word: u32) -> Extent {
 pub struct PassSummary {
     pub granularity: Extent,
     pub workgroup: Extent,
-    /// 48 bits that are equal for passes with the same kinds of attachment, in the same roles.
+    /// 48 bits that are equal for passes with the same kinds of attachment, in the same roles. With
+    /// no attachments they are 0.
     pub attachments: Digest,
     /// 15 bits that are equal for such passes if they are merged and tiled alike.
     pub plan: u16,
@@ -107,7 +108,7 @@ pub struct Framebuffer {
     pub layers: u32,
     /// Shared, because the handle may be destroyed first. `None` if it was invalid.
     pub render_pass: Option<Arc<RenderPass>>,
-    /// Only where traffic is followed, and the framebuffer is not imageless.
+    /// Only where passes are recorded, and the framebuffer is not imageless.
     pub views: Option<Arc<[vk::ImageView]>>,
 }
 
@@ -165,6 +166,8 @@ pub struct Image {
     pub usage: u64,
     pub flags: vk::ImageCreateFlags,
     pub tracked: Option<TrackedImage>,
+    /// Of its debug name, without numbers.
+    pub name: Option<Digest>,
 }
 
 /// An image whose traffic is followed.
@@ -177,6 +180,8 @@ pub struct TrackedImage {
 pub struct View {
     pub image: Handle,
     pub summary: ViewSummary,
+    /// Of its debug name, without numbers.
+    pub name: Option<Digest>,
     pub level: u32,
     pub layer: u32,
     pub tracked: Option<TrackedImage>,
@@ -229,6 +234,8 @@ pub struct Swapchain {
 pub struct CommandBuffer {
     /// Outermost first.
     pub labels: Vec<String>,
+    /// Each stands for a label and those around it, without their numbers.
+    pub label_digests: Vec<Digest>,
     pub recording: Recording,
 }
 

@@ -4,11 +4,12 @@
 
 use std::sync::{
     Mutex,
-    atomic::{AtomicU32, Ordering},
+    atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering},
 };
 
 use tilewise_core::internal::{
     findings::{Cause, Check, FrameStep, Limit},
+    message::Handle,
     traffic::{Analysis, StepId},
 };
 
@@ -19,6 +20,7 @@ const STEPS: Limit =
     Limit { most: 1 << 16, of: "kinds of pass, clear, resolve and image", check: Check::Traffic };
 
 /// One thing that one place in the program does, as it is told to people.
+#[derive(Default)]
 pub struct Step {
     pub command: &'static str,
     /// All but what is wrong.
@@ -27,11 +29,40 @@ pub struct Step {
     pub outline: FrameStep,
     /// What each of its attachments is called in a message.
     pub subjects: Vec<String>,
+    /// Whether the findings file has it as a `place`.
+    pub is_written: AtomicBool,
+}
+
+/// The command buffers whose open pass is known to have drawn, so that further draws cost one load.
+/// A buffer that another has pushed out is only looked up again.
+pub struct Drawing([AtomicU64; 64]);
+
+impl Drawing {
+    #[inline]
+    fn slot(&self, commands: Handle) -> &AtomicU64 {
+        &self.0[Digest::of(commands).0 as usize % self.0.len()]
+    }
+
+    #[inline]
+    pub fn has(&self, commands: Handle) -> bool {
+        self.slot(commands).load(Ordering::Relaxed) == commands.0
+    }
+
+    pub fn add(&self, commands: Handle) {
+        self.slot(commands).store(commands.0, Ordering::Relaxed);
+    }
+
+    pub fn remove(&self, commands: Handle) {
+        if self.has(commands) {
+            self.slot(commands).store(0, Ordering::Relaxed);
+        }
+    }
 }
 
 pub struct Traffic {
     pub analysis: Mutex<Analysis>,
     pub bindings: Mutex<Bindings>,
+    pub drawing: Drawing,
     ids: OnceMap<StepId>,
     steps: OnceMap<Step>,
     next_id: AtomicU32,
@@ -42,6 +73,7 @@ impl Traffic {
         Self {
             analysis: Mutex::default(),
             bindings: Mutex::default(),
+            drawing: Drawing([const { AtomicU64::new(0) }; _]),
             ids: OnceMap::new(),
             steps: OnceMap::new(),
             next_id: AtomicU32::new(0),
@@ -57,14 +89,30 @@ impl Traffic {
         describe: impl FnOnce() -> Step,
     ) -> Option<StepId> {
         let site = reporter.site();
+        self.step_of(reporter, Digest::of((action, site.digest)), || {
+            let mut step = describe();
+            step.cause.stack = site.stack();
+            step
+        })
+    }
+
+    /// The step that `key` stands for.
+    #[inline]
+    pub fn step_of(
+        &self,
+        reporter: &Reporter,
+        key: Digest,
+        describe: impl FnOnce() -> Step,
+    ) -> Option<StepId> {
         let new = || {
             let (id, mut step) =
                 (StepId::new(self.next_id.fetch_add(1, Ordering::Relaxed)), describe());
-            (step.cause.stack, step.outline.step) = (site.stack(), id.0);
+            step.outline.step = id.0;
+            step.cause.finding = reporter.new_finding();
             self.steps.get_or_insert(Digest::of(id), || step);
             id
         };
-        reporter.admit(&self.ids, STEPS, Digest::of((action, site.digest)), new).map(|(&id, _)| id)
+        reporter.admit(&self.ids, STEPS, key, new).map(|(&id, _)| id)
     }
 
     pub fn step(&self, id: StepId) -> Option<&Step> {

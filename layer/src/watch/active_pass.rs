@@ -13,6 +13,7 @@ use tilewise_core::internal::{
 
 use crate::{
     digest::Digest,
+    ffi::handle,
     queries::rendering::{Attachments, ChainedInfo, Rendering},
     report::Occurrence,
     state::{Device, PassSummary, RenderPass},
@@ -40,10 +41,12 @@ pub struct ActivePass<'a> {
     pub driver_tiles: &'a dyn Fn() -> Option<Vec<Tile>>,
 }
 
-/// Whether the area lies within its target and on the grid.
+/// Whether the area has pixels, and lies within its target and on the grid.
 #[inline(always)]
 pub fn is_aligned(alignment: &Alignment) -> bool {
-    alignment.area.is_within(alignment.bounds.smallest) && alignment.is_optimal()
+    !alignment.area.is_empty()
+        && alignment.area.is_within(alignment.bounds.smallest)
+        && alignment.is_optimal()
 }
 
 impl ActivePass<'_> {
@@ -52,6 +55,33 @@ impl ActivePass<'_> {
             let bounds = self.bounds.unwrap_or_else(|| Bounds::of(area.far_corner()));
             Alignment { area, granularity: self.granularity, bounds }
         })
+    }
+
+    /// The areas to warn of. A pass with no attachments has no grid to miss.
+    pub fn misses(&self) -> impl Iterator<Item = (usize, Alignment)> {
+        let has_attachments = match &self.subject {
+            PassInfo::RenderPass { summary, .. } => summary.attachments != Digest::default(),
+            PassInfo::Rendering(..) => self.bounds.is_some(),
+        };
+        let is_checked = self.device.checks_render_area;
+        self.alignments().enumerate().filter(move |(_, alignment)| {
+            is_checked && (alignment.area.is_empty() || (has_attachments && !is_aligned(alignment)))
+        })
+    }
+
+    /// The views of its attachments. This takes a lock.
+    pub fn views(&self) -> PerAttachment<vk::ImageView> {
+        match &self.subject {
+            PassInfo::Rendering(rendering, _) => {
+                rendering.used(self.device).iter().map(|used| used.view).collect()
+            }
+            PassInfo::RenderPass { info, .. } => {
+                let framebuffers = &self.device.objects.framebuffers;
+                let own = framebuffers
+                    .read(handle(info.framebuffer), |known| known.views.as_deref().map(Into::into));
+                own.flatten().unwrap_or_else(|| self.chained.imageless_views.into())
+            }
+        }
     }
 
     /// Equal for targets of the same kind. It holds no handle, since those change every frame.

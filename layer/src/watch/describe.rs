@@ -3,7 +3,7 @@
 use ash::vk;
 use tilewise_core::internal::{
     alignment::Alignment,
-    findings::{AttachmentUse, Misaligned, SubpassMerge, Target, TargetShape, TileGrid},
+    findings::{AttachmentUse, Cause, Misaligned, SubpassMerge, Target, TargetShape, TileGrid},
     geometry::{Extent, Rect},
     gpu::Tile,
     message::{Id, Object, ObjectKind},
@@ -39,13 +39,38 @@ pub fn misaligned(active: &ActivePass<'_>, alignment: &Alignment, index: usize) 
         granularity: active.granularity,
         granularity_source: device.granularity_source(),
         edges: alignment.edges_off(),
-        suggested: nearest.unwrap_or(Rect::new(0, 0, width, height)),
+        suggested: alignment
+            .area
+            .is_empty()
+            .then_some(alignment.area)
+            .or(nearest)
+            .unwrap_or(Rect::new(0, 0, width, height)),
         suggested_is_aligned: alignment.suggestion_is_optimal(),
         target: shape(active),
         labels: labels(device, active.commands),
         objects: [commands].into_iter().chain(objects(active)).collect(),
         cost: device.gpu.profile.misaligned_cost.clone(),
     }
+}
+
+/// All of a cause that comes from where the pass is, but for its stack.
+pub fn place(active: &ActivePass<'_>) -> Cause {
+    let mut images: Vec<_> =
+        active.views().iter().filter_map(|&view| name_of(active.device, view)).collect();
+    images.dedup();
+    Cause {
+        command: active.command.into(),
+        target: Some(shape(active)),
+        objects: objects(active),
+        labels: labels(active.device, active.commands),
+        images,
+        ..Cause::default()
+    }
+}
+
+/// The image's name, or else the view's: engines give all their views one name.
+pub fn name_of(device: &Device, view: vk::ImageView) -> Option<String> {
+    view_objects(device, view).filter_map(|object| object.name).last()
 }
 
 pub fn labels(device: &Device, commands: vk::CommandBuffer) -> Vec<String> {
@@ -99,7 +124,7 @@ pub fn shape(active: &ActivePass<'_>) -> TargetShape {
 }
 
 /// A view, and its image if that has a name: programs name their images more often.
-pub fn view_objects(device: &Device, view: vk::ImageView) -> impl Iterator<Item = Object> {
+fn view_objects(device: &Device, view: vk::ImageView) -> impl Iterator<Item = Object> {
     let known = &device.objects;
     let image = known.views.read(handle(view), |view| view.image);
     let image = image.map(|image| known.object(ObjectKind::Image, image));

@@ -3,7 +3,7 @@
 use ash::vk;
 use tilewise_core::internal::{
     format::Format,
-    operations::{Aspect, Layout, Layouts, LoadOp, Operation, StoreOp},
+    operations::{self, Aspect, Layout, Layouts, LoadOp, Operation, StoreOp},
     pass::{Attachment, AttachmentIndex, Dependency, Pass, Subpass, ViewMask},
 };
 
@@ -18,12 +18,15 @@ pub struct PassDescription {
     pub operations: Vec<Operation>,
     /// A dependency on what is outside the pass covers more than attachments.
     pub has_external_shader_writes: bool,
+    /// The colour attachments that have a resolve attachment.
+    resolved: Vec<AttachmentIndex>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Use {
     Resolve,
-    Other,
+    Input,
+    Output,
 }
 
 impl PassDescription {
@@ -42,7 +45,13 @@ impl PassDescription {
             operation.layouts.during =
                 operation.layouts.during.max(layout_of(operation.aspect, layouts));
             let Some(how) = how(operation.aspect) else { continue };
+            let layout = layouts[usize::from(operation.aspect == Aspect::Stencil)].as_raw();
+            let is_drawn_to =
+                how == Use::Output && !operations::is_read_only(layout, operation.aspect);
+            operation.roles.is_drawn_to |= is_drawn_to;
+            operation.roles.is_read |= how != Use::Resolve && !is_drawn_to;
             if let Some((load, store)) = declared.take() {
+                operation.roles.can_clear = is_drawn_to;
                 // A resolve writes every pixel, so nothing is loaded for it.
                 (operation.load, operation.store) =
                     (if how == Use::Resolve { LoadOp::DontCare } else { load }, store);
@@ -50,6 +59,47 @@ impl PassDescription {
             operation.is_resolved_to |= how == Use::Resolve;
         }
     }
+}
+
+impl PassDescription {
+    /// Works out what depends on all the subpasses together.
+    fn finish(mut self) -> Self {
+        let subpasses = &self.pass.subpasses;
+        let has_one_mask =
+            subpasses.iter().all(|subpass| subpass.view_mask == self.pass.view_mask());
+        for Operation { attachment, aspect, roles, .. } in &mut self.operations {
+            let users = subpasses.iter().filter(|subpass| subpass.uses(*attachment));
+            roles.views = ViewMask(users.fold(0, |all, subpass| all | subpass.view_mask.0));
+            roles.can_resolve = *aspect == Aspect::Color
+                && roles.is_drawn_to
+                && has_one_mask
+                && !self.resolved.contains(attachment);
+            let first = subpasses.first().filter(|_| has_one_mask && roles.can_clear);
+            roles.clear_index = first.and_then(|first| match aspect {
+                Aspect::Color => first
+                    .colors
+                    .iter()
+                    .position(|&slot| slot == Some(*attachment))
+                    .map(|index| index as u32),
+                _ => (first.depth_stencil == Some(*attachment)).then_some(0),
+            });
+        }
+        self
+    }
+}
+
+/// Whether a barrier with this destination may be what orders one pass's shaders after another's.
+pub fn may_order_shaders(accesses: vk::AccessFlags2, destination: vk::PipelineStageFlags2) -> bool {
+    use vk::PipelineStageFlags2 as Stage;
+    let of_attachments = Stage::COLOR_ATTACHMENT_OUTPUT
+        | Stage::EARLY_FRAGMENT_TESTS
+        | Stage::LATE_FRAGMENT_TESTS
+        | Stage::BOTTOM_OF_PIPE;
+    may_be_a_shaders_write(accesses) || !of_attachments.contains(destination)
+}
+
+pub fn widen_stages(stages: vk::PipelineStageFlags) -> vk::PipelineStageFlags2 {
+    vk::PipelineStageFlags2::from_raw(stages.as_raw().into())
 }
 
 fn layout_of(aspect: Aspect, layouts: [vk::ImageLayout; 2]) -> Layout {
@@ -82,7 +132,7 @@ fn is_attachment_access(access: vk::AccessFlags2) -> bool {
 }
 
 /// Whether the access may be a draw's write to something other than its attachments.
-pub fn may_be_a_shaders_write(access: vk::AccessFlags2) -> bool {
+fn may_be_a_shaders_write(access: vk::AccessFlags2) -> bool {
     use vk::AccessFlags2 as Access;
     access.intersects(
         Access::SHADER_WRITE
@@ -102,7 +152,7 @@ pub fn widen(access: vk::AccessFlags) -> vk::AccessFlags2 {
 /// a dependency's access masks, `$stencil_layouts` an attachment's first and last layout of its
 /// stencil, `$reference` a reference's attachment and layouts, and `$depth_resolve` a subpass's.
 macro_rules! common_part {
-    ($info:expr, $access:expr, $stencil_layouts:expr, $reference:expr, $depth_resolve:expr) => {{
+    ($info:expr, $access:expr, $stages:expr, $stencil_layouts:expr, $reference:expr, $depth_resolve:expr) => {{
         let info = $info;
         let (attachments, subpasses) = (info.attachments(), info.subpasses());
         let attachments = attachments.iter();
@@ -139,10 +189,15 @@ macro_rules! common_part {
         let has_external_shader_writes = info.dependencies().each().any(|d| {
             d.src_subpass != d.dst_subpass
                 && !is_internal(d.src_subpass, d.dst_subpass)
-                && may_be_a_shaders_write($access(d))
+                && may_order_shaders($access(d), $stages(d))
         });
         let (mut description, mut declared) = (
-            PassDescription { pass, operations: Vec::new(), has_external_shader_writes },
+            PassDescription {
+                pass,
+                operations: Vec::new(),
+                has_external_shader_writes,
+                resolved: Vec::new(),
+            },
             Vec::new(),
         );
         for (index, given) in (0..).map(AttachmentIndex).zip(info.attachments().each()) {
@@ -167,13 +222,15 @@ macro_rules! common_part {
             }
         }
         for subpass in subpasses.each() {
-            for used in subpass
-                .inputs()
-                .each()
-                .chain(subpass.colors().each())
-                .chain(subpass.depth_stencil())
-            {
-                description.refer(&mut declared, $reference(used), |_| Some(Use::Other));
+            // An attachment that the subpass also draws to may be cleared, so outputs come first.
+            for output in subpass.colors().each().chain(subpass.depth_stencil()) {
+                description.refer(&mut declared, $reference(output), |_| Some(Use::Output));
+            }
+            for input in subpass.inputs().each() {
+                description.refer(&mut declared, $reference(input), |_| Some(Use::Input));
+            }
+            for (color, resolve) in subpass.colors().each().zip(subpass.resolves().each()) {
+                description.resolved.extend(index(resolve.attachment).and(index(color.attachment)));
             }
             for resolve in subpass.resolves().each() {
                 description.refer(&mut declared, $reference(resolve), |_| Some(Use::Resolve));
@@ -193,11 +250,12 @@ macro_rules! common_part {
 
 pub fn version1<'a>(info: Valid<'a, vk::RenderPassCreateInfo<'a>>) -> PassDescription {
     let access = |d: Valid<'_, vk::SubpassDependency>| widen(d.src_access_mask | d.dst_access_mask);
+    let stages = |d: Valid<'_, vk::SubpassDependency>| widen_stages(d.dst_stage_mask);
     let stencil_layouts =
         |given: Valid<'_, vk::AttachmentDescription>| [given.initial_layout, given.final_layout];
     let reference =
         |given: Valid<'_, vk::AttachmentReference>| (given.attachment, [given.layout; 2]);
-    let mut description = common_part!(info, access, stencil_layouts, reference, |_| None);
+    let mut description = common_part!(info, access, stages, stencil_layouts, reference, |_| None);
     if let Some(multiview) = info.chain().find::<vk::RenderPassMultiviewCreateInfo<'_>>() {
         for (subpass, &mask) in
             description.pass.subpasses.iter_mut().zip(multiview.view_masks().get())
@@ -205,7 +263,7 @@ pub fn version1<'a>(info: Valid<'a, vk::RenderPassCreateInfo<'a>>) -> PassDescri
             subpass.view_mask = ViewMask(mask);
         }
     }
-    description
+    description.finish()
 }
 
 pub fn version2<'a>(info: Valid<'a, vk::RenderPassCreateInfo2<'a>>) -> PassDescription {
@@ -215,6 +273,10 @@ pub fn version2<'a>(info: Valid<'a, vk::RenderPassCreateInfo2<'a>>) -> PassDescr
     ) {
         Some(barrier) => barrier.src_access_mask | barrier.dst_access_mask,
         None => widen(dependency.src_access_mask | dependency.dst_access_mask),
+    };
+    let stages = |dependency: Valid<'_, vk::SubpassDependency2<'_>>| {
+        let barrier = dependency.chain().find::<vk::MemoryBarrier2<'_>>();
+        barrier.map_or(widen_stages(dependency.dst_stage_mask), |barrier| barrier.dst_stage_mask)
     };
     let disallows_merging = |chain: Chain<'_>| {
         let control = chain.find::<vk::RenderPassCreationControlEXT<'_>>();
@@ -234,7 +296,8 @@ pub fn version2<'a>(info: Valid<'a, vk::RenderPassCreateInfo2<'a>>) -> PassDescr
         let depth = subpass.chain().find::<vk::SubpassDescriptionDepthStencilResolve<'_>>()?;
         Some((reference(depth.resolve()?), [depth.depth_resolve_mode, depth.stencil_resolve_mode]))
     };
-    let mut description = common_part!(info, access, stencil_layouts, reference, depth_resolve);
+    let mut description =
+        common_part!(info, access, stages, stencil_layouts, reference, depth_resolve);
     let Pass { attachments, subpasses, merging_disallowed, .. } = &mut description.pass;
     *merging_disallowed = disallows_merging(info.chain());
     for (subpass, given) in subpasses.iter_mut().zip(info.subpasses().each()) {
@@ -255,5 +318,5 @@ pub fn version2<'a>(info: Valid<'a, vk::RenderPassCreateInfo2<'a>>) -> PassDescr
             }
         }
     }
-    description
+    description.finish()
 }

@@ -50,6 +50,7 @@ pub fn image_created(
         usage: usage_of(info),
         flags: flags2.map_or(info.flags, |info| vk::ImageCreateFlags::from_raw(info.flags as u32)),
         tracked: None,
+        name: None,
     };
     image.tracked = traffic::images::track_created(device, &image, info);
     device.objects.images.insert(handle(created), image);
@@ -125,6 +126,7 @@ pub fn view_created(
     let view = View {
         image: handle(info.image),
         summary,
+        name: None,
         level: range.base_mip_level,
         layer: range.base_array_layer,
         tracked,
@@ -148,6 +150,7 @@ pub fn swapchain_created(
         usage: usage_in(info.chain(), info.image_usage),
         flags: vk::ImageCreateFlags::empty(),
         tracked: None,
+        name: None,
     };
     device.objects.swapchains.insert(handle(created), Swapchain { image, fetched: Vec::new() });
 }

@@ -6,6 +6,7 @@ mod describe;
 pub mod describe_pass;
 pub mod images;
 pub mod passes;
+pub mod place;
 pub mod render_area;
 pub mod subpass_shading;
 pub mod traffic;

@@ -21,7 +21,7 @@ use crate::{
 pub fn render_pass_created(
     device: &Device,
     created: vk::RenderPass,
-    PassDescription { pass, operations, has_external_shader_writes }: PassDescription,
+    PassDescription { pass, operations, has_external_shader_writes, .. }: PassDescription,
     driver_granularity: impl FnOnce() -> Extent,
 ) -> Arc<RenderPass> {
     let mut plan = device.gpu.plan(&pass);
@@ -47,7 +47,9 @@ pub fn render_pass_created(
     let summary = PassSummary {
         granularity: plan.granularity,
         workgroup: plan.workgroup,
-        attachments: Digest::of(Vec::from_iter(pass.with_roles())),
+        attachments: pass
+            .with_roles()
+            .fold(Digest::default(), |digest, one| Digest::of((digest, one))),
         plan: Digest::of(&plan).0 as u16,
         has_misaligned_plan: misaligned_plan.is_some(),
         stored_bytes,
@@ -81,7 +83,7 @@ pub fn framebuffer_created<'a>(
         size: Extent::new(info.width, info.height),
         layers: info.layers,
         render_pass: device.objects.render_pass(info.render_pass),
-        views: device.traffic.as_ref().and_then(|_| Some(info.views()?.get().into())),
+        views: info.views().filter(|_| device.records_passes).map(|views| views.get().into()),
     };
     device.objects.framebuffers.insert(handle(created), known);
 }

@@ -14,7 +14,7 @@ use tilewise_core::internal::{
 
 use super::{
     active_pass::{ActivePass, PassInfo, is_aligned},
-    describe, traffic,
+    describe, place, traffic,
 };
 use crate::{
     digest::Digest,
@@ -153,15 +153,11 @@ fn record(active: &ActivePass<'_>) {
             what: describe::target(active),
         }));
     }
-    if active.device.checks_render_area {
-        let mut cause = None;
-        for (index, alignment) in
-            active.alignments().enumerate().filter(|(_, alignment)| !is_aligned(alignment))
-        {
-            // A pass counts once, however many areas it has.
-            let cause = *cause.get_or_insert_with(|| count_cause(active, target, &alignment));
-            report(active, target, &alignment, index, cause);
-        }
+    let mut cause = None;
+    for (index, alignment) in active.misses() {
+        // A pass counts once, however many areas it has.
+        let cause = *cause.get_or_insert_with(|| count_cause(active, target, &alignment));
+        report(active, target, &alignment, index, cause);
     }
     if let Some(tracked) = &active.device.traffic
         && traffic::passes::begin(active, tracked, target).is_none()
@@ -201,20 +197,17 @@ fn count_cause(
     let reporter =
         Some(&active.device.instance.reporter).filter(|reporter| reporter.has_findings_file())?;
     let bytes = alignment.cost(active.stored_bytes());
-    reporter.count_cause(
-        Digest::of((target, active.command.as_ptr())),
-        (active.occurrence, bytes),
-        || Cause {
-            id: Id::RenderAreaMisaligned.name().into(),
-            command: active.command.into(),
-            target: Some(describe::shape(active)),
-            objects: describe::objects(active),
-            labels: describe::labels(active.device, active.commands),
-            area: Some(FirstArea { area: alignment.area, granularity: alignment.granularity }),
-            overwriting: operations::overwriting(&active.operations()),
-            ..Default::default()
-        },
-    )
+    let place = match active.device.instance.has_debug_utils {
+        true => place::digest(active.device, active.commands, active.views().into_iter()),
+        false => Digest::default(),
+    };
+    let action = Digest::of((target, active.command.as_ptr(), place));
+    reporter.count_cause(action, (active.occurrence, bytes), || Cause {
+        id: Id::RenderAreaMisaligned.name().into(),
+        area: Some(FirstArea { area: alignment.area, granularity: alignment.granularity }),
+        overwriting: operations::overwriting(&active.operations()),
+        ..describe::place(active)
+    })
 }
 
 fn report(

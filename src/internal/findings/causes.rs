@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::{FindingId, Source, TargetShape};
+use super::{EditAt, FindingId, Source, TargetShape};
 use crate::internal::{
     geometry::{Extent, Rect},
     message::Object,
@@ -95,6 +95,14 @@ pub struct Cause {
     pub overwriting: Vec<String>,
     /// Where in a frame the waste lies.
     pub step: Option<StepAttachment>,
+    /// The name of each attachment's image, or else of its view, where it has one.
+    pub images: Vec<String>,
+    /// What to change, for waste.
+    pub fix: String,
+    /// The same, as edits on places.
+    pub edits: Vec<EditAt>,
+    /// Whether releases that named no edits could not have found it.
+    pub is_of_a_later_kind: bool,
 }
 
 impl Cause {
@@ -172,6 +180,12 @@ pub struct Totals {
     pub loaded_bytes: u64,
     /// From tiles into memory.
     pub stored_bytes: u64,
+    /// Stored bytes that count as read because a shader could have read them.
+    #[serde(default)]
+    pub sampled_bytes: u64,
+    /// Those that count as read because the image can be used in ways that are not seen.
+    #[serde(default)]
+    pub exposed_bytes: u64,
     /// Whether every store has been judged. `None` where the layer did not say.
     #[serde(rename = "final", default, skip_serializing_if = "Option::is_none")]
     pub is_final: Option<bool>,
@@ -185,6 +199,8 @@ impl Totals {
             self.passes = other.passes;
             self.is_final = other.is_final;
         }
+        self.sampled_bytes = self.sampled_bytes.max(other.sampled_bytes);
+        self.exposed_bytes = self.exposed_bytes.max(other.exposed_bytes);
         self.frames = self.frames.max(other.frames);
         self.loaded_bytes = self.loaded_bytes.max(other.loaded_bytes);
         self.stored_bytes = self.stored_bytes.max(other.stored_bytes);

@@ -75,7 +75,9 @@ impl Misaligned {
     /// The one fix that fits a pass whose `overwriting` operations cover all of its render area.
     pub fn advice(&self, overwriting: &[String]) -> String {
         let Self { area, suggested, target, .. } = self;
-        if self.leaves_target() {
+        if area.is_empty() {
+            "Leave out a pass that has no pixels.".into()
+        } else if self.leaves_target() {
             format!("Keep it inside the {} target.", target.size)
         } else if !self.suggested_is_aligned {
             "Give the attachments one size, since no aligned area fits them all.".into()
@@ -96,7 +98,9 @@ impl Misaligned {
     /// The warning: what is wrong, then where, then the fix.
     pub fn text_for(&self, overwriting: &[String]) -> String {
         let Self { parameter, area, granularity, granularity_source, target, .. } = self;
-        let fault = if self.leaves_target() {
+        let fault = if area.is_empty() {
+            "is empty; that is invalid".into()
+        } else if self.leaves_target() {
             "leaves its target; that is invalid".into()
         } else {
             let edges = self.edges_clause();

@@ -2,6 +2,7 @@
 
 mod causes;
 mod compat;
+mod edits;
 mod misaligned;
 mod read;
 mod unjudged;
@@ -11,6 +12,7 @@ use std::fmt;
 pub use causes::{
     Cause, FirstArea, Frame, FrameStep, Movement, Query, StackFrame, StepAttachment, Tally, Totals,
 };
+pub use edits::{Edit, EditAt};
 pub use misaligned::{Misaligned, MisalignedRecord};
 pub use read::{Counted, Findings, ReadFindingsError, Run};
 use serde::{Deserialize, Serialize};
@@ -91,6 +93,10 @@ pub enum Record {
     End,
     /// One thing to fix, at one place.
     Cause(Box<Cause>),
+    /// A place that an edit names, as a cause with no id.
+    Place(Box<Cause>),
+    /// An execution has broken the precondition of this edit.
+    Objection(EditAt),
     /// The totals of a cause or a frame.
     Tally(Tally),
     /// An answer to a query.

@@ -1,7 +1,7 @@
 //! Reading findings files, including ones that a kill cut short.
 
 use std::{
-    collections::HashMap,
+    collections::{HashMap, HashSet},
     io::{self, BufRead},
     mem,
 };
@@ -9,8 +9,8 @@ use std::{
 use serde::{Deserialize, Serialize, de::IgnoredAny};
 
 use super::{
-    Cause, Device, Dropped, FORMAT_VERSION, FindingId, Frame, Line, Misaligned, MisalignedRecord,
-    Program, Query, Record, Tally, Target, Totals, Unjudged, Violation, compat,
+    Cause, Device, Dropped, EditAt, FORMAT_VERSION, FindingId, Frame, Line, Misaligned,
+    MisalignedRecord, Program, Query, Record, Tally, Target, Totals, Unjudged, Violation, compat,
 };
 use crate::internal::text::{is_invisible, wide_encoding};
 
@@ -54,6 +54,10 @@ pub struct Run {
     pub causes: Vec<(Cause, Tally)>,
     /// By a misaligned area's `finding`: that of the cause that first began it.
     pub first_cause_of_area: HashMap<FindingId, FindingId>,
+    /// Those that edits name.
+    pub places: Vec<Cause>,
+    /// The edits that some execution has ruled out.
+    pub objections: HashSet<EditAt>,
     /// Each distinct answer.
     pub queries: Vec<Counted<Query>>,
     /// The name of the GPU that the program was shown.
@@ -228,6 +232,8 @@ impl Run {
             Record::Cause(cause) if is_new(cause.finding) => {
                 self.causes.push((*cause, Tally::default()))
             }
+            Record::Place(place) if is_new(place.finding) => self.places.push(*place),
+            Record::Objection(edit) => _ = self.objections.insert(edit),
             Record::Frame(frame) if is_new(frame.finding) => {
                 self.frames.push((frame, Tally::default()))
             }
@@ -247,7 +253,7 @@ impl Run {
             Record::Unjudged(record) => add_distinct(&mut self.unjudged, record),
             Record::Note { text } => add_distinct(&mut self.notes, text),
             Record::End => self.ended = true,
-            Record::Cause(_) | Record::Frame(_) | Record::Unknown => {}
+            Record::Cause(_) | Record::Place(_) | Record::Frame(_) | Record::Unknown => {}
         }
     }
 }

@@ -72,7 +72,7 @@ message_ids! {
     DeviceRenderAreas Error "VUID-VkDeviceGroupRenderPassBeginInfo-pDeviceRenderAreas-parameter" "`pDeviceRenderAreas` is a bad pointer, or is shorter than its count.",
 
     SubpassShadingUnsupported Error "TILEWISE-subpass-shading-unsupported" "The program tries to create, bind or run a subpass shading pipeline on a driver that cannot.",
-    RenderAreaMisaligned Performance "TILEWISE-render-area-misaligned" "A render area breaks one of the four optimal-area conditions, or leaves its target.",
+    RenderAreaMisaligned Performance "TILEWISE-render-area-misaligned" "A render area breaks one of the four optimal-area conditions, is empty, or leaves its target.",
     RenderAreaSummary Information "TILEWISE-render-area-summary" "An instance with repeated misaligned areas is destroyed.",
     Settings Warning "TILEWISE-settings" "A setting, file or profile could not be used.",
 
@@ -153,12 +153,15 @@ message_ids! {
     DepthStencilViewsDiffer Error "VUID-VkRenderingInfo-pDepthAttachment-06085" "Depth and stencil have different views.",
     DepthStencilResolvesDiffer Error "VUID-VkRenderingInfo-pDepthAttachment-06086" "Depth and stencil have different resolve views.",
 
-    StoreNeverRead Performance "TILEWISE-store-never-read" "A store is overwritten, discarded or destroyed before anything could read it.",
+    StoreNeverRead Performance "TILEWISE-store-never-read" "A store, clear or resolve is overwritten, discarded or destroyed before anything could read it.",
     LoadOfUndefined Performance "TILEWISE-load-of-undefined" "A load is of what was never written, or was discarded.",
-    ClearThenLoad Performance "TILEWISE-clear-then-load" "A command clears an image, and a pass then loads it.",
+    ClearThenLoad Performance "TILEWISE-clear-then-load" "A command, or a pass with no draws, clears an image, and a pass then loads it.",
     SeparateResolve Performance "TILEWISE-separate-resolve" "Samples are stored only for `vkCmdResolveImage`.",
     SplitPass Performance "TILEWISE-split-pass" "The same attachments are stored and loaded again, with nothing between that needs it.",
-    SubpassNotMerged Performance "TILEWISE-subpass-not-merged" "The profile does not merge a subpass, for a reason that the program controls.",
+    SubpassNotMerged Performance "TILEWISE-subpass-not-merged" "A flag keeps the profile from merging a subpass.",
+    LoadThenClear Performance "TILEWISE-load-then-clear" "A pass loads an attachment, and clears all of it before any use.",
+    StoreUnchanged Performance "TILEWISE-store-unchanged" "A pass stores an aspect that it cannot have written.",
+    EmptyPass Performance "TILEWISE-empty-pass" "A pass loads or stores, but has no draw, clear or resolve.",
     CouldBeTransient Performance "TILEWISE-could-be-transient" "An attachment is never loaded, stored or read.",
 }
 

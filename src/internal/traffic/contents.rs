@@ -1,54 +1,104 @@
 //! What is known of each aspect of each level and layer of an image.
+//!
+//! A write stays pending until it meets its [`Fate`], and each meets exactly one.
 
 use smallvec::SmallVec;
 
-use super::{
-    events::{Image, Region},
-    tallies::{StepSlot, Waste, WasteTallies},
-};
+use super::events::{Image, Region, StepId, StepSlot};
 use crate::internal::{
     findings::{Check, Limit},
+    format::Format,
     geometry::Rect,
     operations::{Aspect, Layout},
 };
 
 const EVERYWHERE: Rect = Rect::new(0, 0, u32::MAX, u32::MAX);
-const PENDING_STORES: Limit =
+pub(super) const PENDING_STORES: Limit =
     Limit { most: 4096, of: "unread areas of one image", check: Check::Traffic };
 
 /// A count of passes and other work, to tell what came between two things.
 pub(super) type Time = u64;
 
-/// A store that nothing is known to have read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Writer {
+    Pass(PassStore),
+    ClearCommand,
+    /// A resolve attachment that has no other use, or a command.
+    Resolve,
+}
+
+/// What a pass had done with an attachment when it stored it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct PassStore {
+    /// Its load operation cleared it, and the pass drew nothing.
+    pub is_only_cleared: bool,
+    /// It was loaded, and could not be written.
+    pub is_unchanged: bool,
+    pub was_loaded: bool,
+    /// The pass had no draw, clear or resolve.
+    pub is_pass_empty: bool,
+    pub can_resolve: bool,
+    pub has_no_side_effects: bool,
+    /// When the pass began, or the first of the passes that it could be joined to.
+    pub began: Time,
+}
+
+/// A write to one layer that nothing is known to have read.
 #[derive(Clone, Copy)]
-pub(super) struct PendingStore {
-    pub area: Rect,
+pub(super) struct PendingWrite {
+    pub writer: Writer,
+    /// `None` if there was no room for the step.
     pub origin: Option<StepSlot>,
-    pub bytes: u64,
-    pub counts: bool,
+    pub area: Rect,
+    pub format: Option<Format>,
+    /// The bytes that it stored, and those that only it had to load.
+    pub stored_bytes: u64,
+    pub loaded_bytes: u64,
+    /// How many layers the whole write had, and whether this is the first.
+    pub layers: u64,
+    pub is_first_layer: bool,
     pub at: Time,
     /// It has been in a layout in which a shader could have read it.
     pub was_open: bool,
+    /// A transition from `UNDEFINED` has lost it. The next use shows whether that was meant.
+    pub is_discarded: bool,
     /// A command has resolved it, as its pass could have.
-    pub was_resolved: bool,
+    pub resolve: Option<CommandResolve>,
 }
 
-#[derive(Clone, Default)]
-pub(super) struct Contents {
-    /// Outside this, nothing is defined.
-    defined: Option<Rect>,
-    pub is_open: bool,
-    pub pending: SmallVec<[PendingStore; 1]>,
-    /// A command cleared it, and since then it has only changed layouts: whether to an open one.
-    pub cleared: Option<bool>,
+#[derive(Clone, Copy)]
+pub(super) struct CommandResolve {
+    pub step: Option<StepId>,
+    pub area: Rect,
 }
 
-/// Who but passes and transfers can get at an image.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fate {
+    /// All of it is gone, and nothing can have read it.
+    Lost {
+        /// By a `LOAD_OP_DONT_CARE`, where `LOAD_OP_LOAD` may have been meant.
+        may_be_a_mistake: bool,
+    },
+    Read,
+    /// It is gone, but a shader or something unseen could have read it.
+    AssumedRead,
+    /// It is a clear, and a pass has loaded it that could have cleared instead.
+    LoadedInPlaceOfClear,
+    /// The next pass has loaded it, and could have been the same pass.
+    LoadedAcrossSplit,
+}
+
+impl Fate {
+    pub const OVERWRITTEN: Self = Self::Lost { may_be_a_mistake: false };
+}
+
+/// Who but passes and transfers can use an image.
 #[derive(Clone, Copy)]
 pub(super) struct UnseenAccess {
     pub is_exposed: bool,
     pub is_sampled: bool,
     pub is_written: bool,
+    pub is_copyable: bool,
 }
 
 impl UnseenAccess {
@@ -57,9 +107,19 @@ impl UnseenAccess {
     }
 }
 
-fn needed(store: &PendingStore, tallies: &mut WasteTallies) {
-    tallies.withdraw(store.origin, Waste::StoreNeverRead);
-    tallies.withdraw(store.origin, Waste::SeparateResolve);
+/// Is told of each write's fate.
+pub(super) trait Judge {
+    fn judge(&mut self, write: &PendingWrite, fate: Fate, access: UnseenAccess);
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Contents {
+    /// Outside this, nothing is defined.
+    defined: Option<Rect>,
+    pub is_open: bool,
+    /// Oldest first.
+    pub pending: SmallVec<[PendingWrite; 1]>,
+    last_written: Time,
 }
 
 impl Contents {
@@ -67,70 +127,83 @@ impl Contents {
         self.defined.is_some_and(|defined| defined.overlaps(area))
     }
 
+    /// The last write, if it still stands as it was made and nothing can have read it.
+    pub fn untouched_write(&self, access: UnseenAccess) -> Option<&PendingWrite> {
+        self.pending.last().filter(|write| {
+            write.at == self.last_written
+                && !write.is_discarded
+                && write.resolve.is_none()
+                && !access.may_have_read(write.was_open)
+        })
+    }
+
     pub fn enter(&mut self, layout: Layout, access: UnseenAccess) {
         self.is_open = layout >= Layout::Open;
         if self.is_open {
-            self.pending.iter_mut().for_each(|store| store.was_open = true);
-            self.cleared = self.cleared.map(|_| true);
+            self.pending.iter_mut().for_each(|write| write.was_open |= !write.is_discarded);
             if access.is_written {
                 self.defined = Some(EVERYWHERE);
             }
         }
     }
 
-    pub fn read(&mut self, area: Option<Rect>, tallies: &mut WasteTallies) {
-        self.cleared = None;
-        self.pending.retain(|store| {
-            let is_read = area.is_none_or(|area| area.overlaps(store.area));
+    /// A transition from `UNDEFINED`.
+    pub fn discard(&mut self) {
+        self.defined = None;
+        self.pending.iter_mut().for_each(|write| write.is_discarded = true);
+    }
+
+    /// The last write meets `fate`, and any other that lies in the area is simply read.
+    pub fn read(
+        &mut self,
+        area: Option<Rect>,
+        fate: Fate,
+        access: UnseenAccess,
+        judge: &mut impl Judge,
+    ) {
+        let (area, last) = (area.unwrap_or(EVERYWHERE), self.last_written);
+        self.pending.retain(|write| {
+            let is_read = area.overlaps(write.area);
             if is_read {
-                needed(store, tallies);
+                judge.judge(write, if write.at == last { fate } else { Fate::Read }, access);
             }
             !is_read
         });
     }
 
-    /// All that was in `area` is gone, and each store that lay wholly inside it is judged.
-    pub fn lose(&mut self, area: Option<Rect>, access: UnseenAccess, tallies: &mut WasteTallies) {
+    /// All that was in `area` is gone. Each write that lay wholly inside it meets `fate`, and so does
+    /// each that was discarded.
+    pub fn lose(
+        &mut self,
+        area: Option<Rect>,
+        fate: Fate,
+        access: UnseenAccess,
+        judge: &mut impl Judge,
+    ) {
         let area = area.unwrap_or(EVERYWHERE);
-        self.cleared = None;
         self.defined.take_if(|defined| area.contains(*defined));
-        self.pending.retain(|store| {
-            match (area.contains(store.area), store.was_resolved) {
-                (false, _) => return true,
-                _ if access.may_have_read(store.was_open) => needed(store, tallies),
-                (_, true) => {
-                    tallies.withdraw(store.origin, Waste::StoreNeverRead);
-                    tallies.prove(
-                        store.origin,
-                        Waste::SeparateResolve,
-                        2 * store.bytes,
-                        store.counts,
-                    );
-                }
-                (_, false) => {
-                    tallies.prove(store.origin, Waste::StoreNeverRead, store.bytes, store.counts)
-                }
+        self.pending.retain(|write| {
+            let is_gone = write.is_discarded || area.contains(write.area);
+            if is_gone {
+                let fate =
+                    if access.may_have_read(write.was_open) { Fate::AssumedRead } else { fate };
+                judge.judge(write, fate, access);
             }
-            false
+            !is_gone
         });
     }
 
-    pub fn define(&mut self, area: Option<Rect>) {
+    /// Something may have written to the area, or to any part if there is none.
+    pub fn define(&mut self, area: Option<Rect>, now: Time) {
         let area = area.unwrap_or(EVERYWHERE);
-        self.cleared = None;
+        self.last_written = now;
         self.defined = Some(self.defined.map_or(area, |defined| defined.around(area)));
     }
 
-    pub fn store(&mut self, store: PendingStore, access: UnseenAccess, tallies: &mut WasteTallies) {
-        if self.pending.len() == PENDING_STORES.most {
-            let oldest = self.pending.remove(0);
-            // A store that may have been read would have counted as needed in any case.
-            if !access.may_have_read(oldest.was_open) {
-                tallies.give_up(PENDING_STORES.reached());
-            }
-            needed(&oldest, tallies);
-        }
-        self.pending.push(store);
+    /// Gives back the oldest write if there is no room for it any more.
+    pub fn add(&mut self, write: PendingWrite) -> Option<PendingWrite> {
+        self.pending.push(write);
+        (self.pending.len() > PENDING_STORES.most).then(|| self.pending.remove(0))
     }
 }
 
@@ -148,23 +221,27 @@ pub(super) struct TrackedImage {
 
 impl TrackedImage {
     pub fn new(image: Image) -> Self {
-        Self {
-            image,
-            was_drawn_to: false,
-            needs_memory: false,
-            last_used: 0,
-            last_open: 0,
-            planes: Default::default(),
-        }
+        let (was_drawn_to, needs_memory, last_used, last_open, planes) = Default::default();
+        Self { image, was_drawn_to, needs_memory, last_used, last_open, planes }
     }
 
     pub fn access(&self) -> UnseenAccess {
-        let Image { is_exposed, shaders_read, shaders_write, is_in_descriptor, .. } = self.image;
+        let Image {
+            is_exposed, shaders_read, shaders_write, is_in_descriptor, is_copyable, ..
+        } = self.image;
         UnseenAccess {
             is_exposed,
             is_sampled: (shaders_read || shaders_write) && is_in_descriptor,
             is_written: shaders_write,
+            is_copyable,
         }
+    }
+
+    /// Whether nothing can have used the region since `time`, nor at that time.
+    pub fn is_idle_since(&mut self, region: &Region, time: Time) -> bool {
+        let mut was_open = self.last_open >= time;
+        self.each(region, |contents, _| was_open |= contents.is_open);
+        self.last_used < time && !self.access().may_have_read(was_open)
     }
 
     /// Each part of the region, and whether it is the first.
@@ -193,15 +270,11 @@ impl TrackedImage {
         }
     }
 
-    pub fn end(mut self, tallies: &mut WasteTallies) {
+    /// The image is destroyed.
+    pub fn end(&mut self, judge: &mut impl Judge) {
         let access = self.access();
-        self.planes.iter_mut().flatten().for_each(|contents| contents.lose(None, access, tallies));
-        let Some((step, bytes)) = self.image.saving_if_transient else { return };
-        let origin = Some(StepSlot { step, slot: 0 });
-        if self.needs_memory || access.is_exposed || access.is_sampled {
-            tallies.withdraw(origin, Waste::CouldBeTransient);
-        } else if self.was_drawn_to {
-            tallies.prove(origin, Waste::CouldBeTransient, bytes, true);
+        for contents in self.planes.iter_mut().flatten() {
+            contents.lose(None, Fate::OVERWRITTEN, access, judge);
         }
     }
 }

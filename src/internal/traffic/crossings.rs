@@ -1,4 +1,8 @@
-//! What has to go through memory between subpasses that are not merged.
+//! What has to go through memory between subpasses that are not merged: `subpass-not-merged`.
+//!
+//! - **Edit:** the flag that disallows merging goes, or the dependency becomes one by region.
+//! - **Precondition:** that is enough for the profile to merge them, and no shader can depend on other
+//!   pixels than its own. Any other reason, such as sample counts that differ, is traffic and not waste.
 
 use crate::internal::{
     merging::{MergeRule, MergeStatus},
@@ -42,10 +46,8 @@ pub fn crossings(rule: &MergeRule, pass: &Pass) -> Vec<Crossing> {
     });
     let reason_before = |group: usize| {
         let first = groups[group].start;
-        let fate = [willing.subpasses[first], merging.subpasses[first]]
-            .into_iter()
-            .find(|fate| fate.status != MergeStatus::Merged)?;
-        (fate.status != MergeStatus::Unspecified).then_some(fate.reason)
+        (willing.subpasses[first].status == MergeStatus::Merged)
+            .then_some(merging.subpasses[first].reason)
     };
     let mut found: Vec<Crossing> = Vec::new();
     for (index, attachment) in pass.indexed_attachments() {

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use crate::internal::{
+    format::Format,
     geometry::{Extent, Rect},
-    operations::{Aspect, Layout, Layouts, LoadOp, StoreOp},
+    operations::{Aspect, Layout, Layouts, LoadOp, Roles, StoreOp},
 };
 
 /// Names an image for its whole life, and no other after it.
@@ -14,6 +15,21 @@ pub struct ImageKey(pub(super) u64);
 /// One thing that one place in the program does, however often. They count up from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct StepId(pub u32);
+
+/// One attachment of one step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct StepSlot {
+    /// The step.
+    pub step: StepId,
+    /// The attachment's position in it.
+    pub slot: u32,
+}
+
+impl StepSlot {
+    pub(super) fn of(step: Option<StepId>, slot: usize) -> Option<Self> {
+        step.map(|step| Self { step, slot: slot as u32 })
+    }
+}
 
 /// A `VkQueue`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,6 +52,10 @@ impl Queue {
 /// An image that can be an attachment.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Image {
+    /// The format that commands see it in, whatever its views have.
+    pub format: Option<Format>,
+    /// Whether its usage lets a command copy from it.
+    pub is_copyable: bool,
     /// Of its first level.
     pub size: Extent,
     /// Mip levels.
@@ -104,6 +124,12 @@ pub struct Use {
     pub is_resolved_to: bool,
     /// The layouts that the pass takes it through.
     pub layouts: Layouts,
+    /// That of its view.
+    pub format: Option<Format>,
+    /// What the subpasses do with it.
+    pub roles: Roles,
+    /// `vkCmdClearAttachments` is sure to clear all of it before anything uses it.
+    pub is_cleared_first: bool,
 }
 
 /// A render pass, or one part of a suspended one.
@@ -119,12 +145,20 @@ pub struct Pass {
     pub suspends: bool,
     /// What its render area costs by missing the granularity.
     pub misaligned_bytes: Option<u64>,
+    /// It is known to have no draw and no `vkCmdClearAttachments`.
+    pub is_drawless: bool,
+    /// Its draws leave nothing but its attachments: no query counts them, and no shader writes.
+    pub has_no_side_effects: bool,
+    /// It has something that one pass could not share with another, such as several subpasses.
+    pub stands_alone: bool,
+    /// Equal for passes of one kind whose attachments are in the same slots.
+    pub description: u64,
 }
 
 /// What a command does to images.
 #[derive(Clone, Debug)]
 pub enum Event {
-    /// With the place of its uses in the recording. [`Recording::pass`] makes it.
+    /// With the place of its uses in the recording. [`Recording::pass`](super::Recording::pass) makes it.
     Pass(Pass, Range<usize>),
     /// The last pass stores these bytes after a subpass and loads them again, for want of a merge.
     Crossing {
@@ -178,45 +212,4 @@ pub enum Event {
     Work,
     /// From here on the image can be used in ways that are not seen.
     Expose(ImageKey),
-}
-
-/// The events of one command buffer.
-#[derive(Clone, Debug, Default)]
-pub struct Recording {
-    pub(super) events: Vec<Event>,
-    pub(super) uses: Vec<Use>,
-}
-
-impl Recording {
-    /// Adds any event but a pass.
-    pub fn push(&mut self, event: Event) {
-        if !matches!((&event, self.events.last()), (Event::Work, Some(Event::Work))) {
-            self.events.push(event);
-        }
-    }
-
-    /// Adds a pass, with what it does to each attachment.
-    pub fn pass(&mut self, pass: Pass, uses: impl IntoIterator<Item = Use>) {
-        let first = self.uses.len();
-        self.uses.extend(uses);
-        self.events.push(Event::Pass(pass, first..self.uses.len()));
-    }
-
-    /// Executes a secondary command buffer.
-    pub fn append(&mut self, other: &Self) {
-        for event in &other.events {
-            match event {
-                Event::Pass(pass, uses) => {
-                    self.pass(*pass, other.uses[uses.clone()].iter().copied())
-                }
-                event => self.push(event.clone()),
-            }
-        }
-    }
-
-    /// Empties it, and keeps its memory.
-    pub fn clear(&mut self) {
-        self.events.clear();
-        self.uses.clear();
-    }
 }

@@ -7,16 +7,23 @@ mod analysis;
 mod contents;
 mod crossings;
 mod events;
+mod fixes;
 mod frames;
+mod images;
+mod recording;
+mod replay;
 mod schedule;
 mod tallies;
+mod waste;
 
 pub use analysis::{Analysis, Update};
 pub use crossings::{Crossing, crossings};
-pub use events::{Event, Image, ImageKey, Part, Pass, Queue, Recording, Region, StepId, Use};
+pub use events::{Event, Image, ImageKey, Part, Pass, Queue, Region, StepId, StepSlot, Use};
 pub use frames::FrameUpdate;
+pub use recording::{AttachmentClear, Recording};
 pub use schedule::{Operation, Point, SemaphoreKey, SemaphoreType};
-pub use tallies::{StepSlot, Waste, WasteUpdate};
+pub use tallies::WasteUpdate;
+pub use waste::{Finding, Form, StepEdit, Waste};
 
 #[cfg(test)]
 mod tests;

@@ -11,7 +11,10 @@ use std::{borrow::Cow, collections::VecDeque};
 
 use rustc_hash::FxHashMap;
 
-use super::events::{ImageKey, Queue, Recording};
+use super::{
+    events::{ImageKey, Queue},
+    recording::Recording,
+};
 use crate::internal::findings::{Check, Limit};
 
 pub(super) const HELD_OPERATIONS: Limit =

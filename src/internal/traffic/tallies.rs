@@ -1,101 +1,21 @@
-//! The kinds of waste, and the tally of each place's.
+//! The count and bytes of each finding, and the edits that executions have ruled out.
+//!
+//! A finding is withdrawn once any of its edits has an objection, whichever came first, and it goes
+//! on counting. That is judged here by step. The command judges again by place, which can join steps.
 
 use smallvec::SmallVec;
 
-use super::events::StepId;
-use crate::internal::{
-    findings::{FindingId, Tally, Unjudged, is_due},
-    message::Id,
+use super::{
+    events::{StepId, StepSlot},
+    waste::{Finding, StepEdit},
 };
+use crate::internal::findings::{Edit, FindingId, Tally, Unjudged, is_due};
 
-/// The kinds of finding that the analysis makes. Each is the [`Id`] of its name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Waste {
-    /// A store that is lost unread.
-    StoreNeverRead,
-    /// A load of undefined contents.
-    LoadOfUndefined,
-    /// A clear command, and then a load.
-    ClearThenLoad,
-    /// Samples that are stored only to be resolved.
-    SeparateResolve,
-    /// Two passes that could be one.
-    SplitPass,
-    /// Subpasses that could have been merged.
-    SubpassNotMerged,
-    /// An image that needs no memory.
-    CouldBeTransient,
-    /// No waste of its own, but sized and counted in the same way.
-    MisalignedArea,
-}
-
-impl Waste {
-    const TABLE: [(Self, Id, &str); 8] = [
-        (Self::StoreNeverRead, Id::StoreNeverRead, "Use STORE_OP_DONT_CARE."),
-        (
-            Self::LoadOfUndefined,
-            Id::LoadOfUndefined,
-            "Clear it at that point; or, if the old contents are wanted, keep their store and do \
-             not leave VK_IMAGE_LAYOUT_UNDEFINED.",
-        ),
-        (Self::ClearThenLoad, Id::ClearThenLoad, "Use LOAD_OP_CLEAR, and drop the clear command."),
-        (
-            Self::SeparateResolve,
-            Id::SeparateResolve,
-            "Resolve in the pass, with a resolve attachment and STORE_OP_DONT_CARE.",
-        ),
-        (Self::SplitPass, Id::SplitPass, "Draw both in one pass."),
-        (
-            Self::SubpassNotMerged,
-            Id::SubpassNotMerged,
-            "Remove that reason, so that the subpasses merge.",
-        ),
-        (
-            Self::CouldBeTransient,
-            Id::CouldBeTransient,
-            "Make it with TRANSIENT_ATTACHMENT and attachment usages only, in lazily allocated \
-             memory.",
-        ),
-        (Self::MisalignedArea, Id::RenderAreaMisaligned, ""),
-    ];
-
-    /// The id of its message.
-    pub fn id(self) -> Id {
-        Self::TABLE[self as usize].1
-    }
-
-    /// The kind that has this message id.
-    pub fn named(id: &str) -> Option<Self> {
-        Self::TABLE.iter().find(|(_, known, _)| known.name() == id).map(|&(waste, ..)| waste)
-    }
-
-    /// What to change, as a sentence.
-    pub fn fix(self) -> &'static str {
-        Self::TABLE[self as usize].2
-    }
-
-    /// Whether its bytes are part of the traffic, and so of the avoidable bytes.
-    pub fn is_traffic(self) -> bool {
-        !matches!(self, Self::CouldBeTransient | Self::MisalignedArea)
-    }
-}
-
-/// One attachment of one step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct StepSlot {
-    /// The step.
-    pub step: StepId,
-    /// The attachment's position in it.
-    pub slot: u32,
-}
-
-/// The latest tally of one kind of waste at one attachment of one step.
+/// The latest tally of a finding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct WasteUpdate {
-    /// Where it is.
-    pub origin: StepSlot,
-    /// What it is.
-    pub waste: Waste,
+    /// What and where it is.
+    pub finding: Finding,
     /// Its count and bytes so far.
     pub tally: Tally,
     /// Whether it has not been told before.
@@ -103,90 +23,107 @@ pub struct WasteUpdate {
 }
 
 struct Entry {
-    slot: u32,
-    waste: Waste,
+    finding: Finding,
     tally: Tally,
-    /// `None` until it has been in the news.
+    /// `None` until it has been in an update.
     written: Option<Tally>,
-    is_queued: bool,
-    is_disputed: bool,
+    is_due: bool,
 }
 
-impl Entry {
-    /// What was withdrawn before anybody heard of it is never heard of.
-    fn has_update(&self) -> bool {
-        match self.written {
-            None => self.tally.bytes + self.tally.count > 0 && !self.tally.withdrawn,
-            Some(written) => written != self.tally,
-        }
-    }
+#[derive(Default)]
+struct OfStep {
+    entries: Vec<Entry>,
+    objections: SmallVec<[StepEdit; 8]>,
+    /// The other steps whose findings edit this one.
+    dependents: Vec<StepId>,
 }
 
 #[derive(Default)]
 pub(super) struct WasteTallies {
-    by_step: Vec<SmallVec<[Entry; 4]>>,
+    by_step: Vec<OfStep>,
+    /// Each entry that `is_due`, by its step and its index there.
     due: Vec<(StepId, usize)>,
-    /// The steps that have newly been seen both to waste and to do needed work.
-    pub disputed: Vec<StepId>,
+    pub new_objections: Vec<StepEdit>,
+    /// Stored bytes that were assumed to be read: by a shader, and in unseen ways.
+    pub sampled_bytes: u64,
+    pub exposed_bytes: u64,
     given_up: Vec<Unjudged>,
-    /// How many of those have been in the news.
+    /// How many of those have been in an update.
     told: usize,
 }
 
 impl WasteTallies {
-    fn change(&mut self, origin: Option<StepSlot>, waste: Waste, change: impl FnOnce(&mut Tally)) {
-        let Some(StepSlot { step, slot }) = origin else { return };
-        if self.by_step.len() <= step.0 as usize {
-            self.by_step.resize_with(step.0 as usize + 1, SmallVec::new);
+    #[inline]
+    fn of(&mut self, StepId(step): StepId) -> &mut OfStep {
+        if self.by_step.len() <= step as usize {
+            self.by_step.resize_with(step as usize + 1, OfStep::default);
         }
-        let entries = &mut self.by_step[step.0 as usize];
-        let index = entries
-            .iter()
-            .position(|entry| (entry.slot, entry.waste) == (slot, waste))
-            .unwrap_or_else(|| {
-                entries.push(Entry {
-                    slot,
-                    waste,
-                    tally: Tally::default(),
-                    written: None,
-                    is_queued: false,
-                    is_disputed: false,
-                });
-                entries.len() - 1
-            });
-        let entry = &mut entries[index];
-        let mut changed = entry.tally;
-        change(&mut changed);
-        if changed.withdrawn
-            && changed.count > 0
-            && !std::mem::replace(&mut entry.is_disputed, true)
-        {
-            self.disputed.push(step);
+        &mut self.by_step[step as usize]
+    }
+
+    #[cold]
+    fn add_entry(&mut self, finding: Finding) -> usize {
+        let (step, mut tally) = (finding.origin.step, Tally::default());
+        for edit in finding.edits.into_iter().flatten() {
+            let edited = self.of(edit.step);
+            tally.withdrawn |= edited.objections.contains(&edit);
+            if !edited.dependents.contains(&step) {
+                edited.dependents.push(step);
+            }
         }
-        if entry.tally.withdrawn {
-            return;
-        }
-        entry.tally = changed;
+        let entries = &mut self.of(step).entries;
+        entries.push(Entry { finding, tally, written: None, is_due: false });
+        entries.len() - 1
+    }
+
+    fn change(&mut self, step: StepId, index: usize, change: impl FnOnce(&mut Tally)) {
+        let entry = &mut self.by_step[step.0 as usize].entries[index];
+        change(&mut entry.tally);
         let (written, tally) = (entry.written.unwrap_or_default(), entry.tally);
-        let is_due = tally.withdrawn
+        let has_grown = tally.withdrawn != written.withdrawn
             || is_due(written.count, tally.count)
             || is_due(written.bytes, tally.bytes);
-        if is_due && !std::mem::replace(&mut entry.is_queued, true) {
+        if has_grown && !std::mem::replace(&mut entry.is_due, true) {
             self.due.push((step, index));
         }
     }
 
+    pub fn change_tally(&mut self, finding: Option<Finding>, change: impl FnOnce(&mut Tally)) {
+        let Some(finding) = finding else { return };
+        let step = finding.origin.step;
+        let index = self.of(step).entries.iter().position(|entry| entry.finding == finding);
+        let index = index.unwrap_or_else(|| self.add_entry(finding));
+        self.change(step, index, change);
+    }
+
     /// Each layer brings its bytes, but only the first `counts`.
-    pub fn prove(&mut self, origin: Option<StepSlot>, waste: Waste, bytes: u64, counts: bool) {
-        self.change(origin, waste, |tally| {
+    pub fn prove(&mut self, finding: Option<Finding>, bytes: u64, counts: bool) {
+        self.change_tally(finding, |tally| {
             tally.count = (tally.count + u64::from(counts)).max(1);
             tally.bytes = tally.bytes.saturating_add(bytes);
         });
     }
 
-    /// The same code has done needed work, so the fix would not be safe there.
-    pub fn withdraw(&mut self, origin: Option<StepSlot>, waste: Waste) {
-        self.change(origin, waste, |tally| tally.withdrawn = true);
+    /// This execution of the step would go wrong under the edit.
+    #[inline]
+    pub fn object(&mut self, origin: Option<StepSlot>, edit: Edit) {
+        let Some(edit) = origin.map(|origin| StepEdit::new(origin, edit)) else { return };
+        if !self.of(edit.step).objections.contains(&edit) {
+            self.add_objection(edit);
+        }
+    }
+
+    #[cold]
+    fn add_objection(&mut self, edit: StepEdit) {
+        self.new_objections.push(edit);
+        self.of(edit.step).objections.push(edit);
+        for step in self.of(edit.step).dependents.clone() {
+            for index in 0..self.of(step).entries.len() {
+                if self.of(step).entries[index].finding.edits.contains(&Some(edit)) {
+                    self.change(step, index, |tally| tally.withdrawn = true);
+                }
+            }
+        }
     }
 
     pub fn give_up(&mut self, record: Unjudged) {
@@ -202,7 +139,7 @@ impl WasteTallies {
     pub fn make_all_due(&mut self) {
         let steps = (0..).map(StepId).zip(&self.by_step);
         self.due = steps
-            .flat_map(|(step, entries)| (0..entries.len()).map(move |index| (step, index)))
+            .flat_map(|(step, own)| (0..own.entries.len()).map(move |index| (step, index)))
             .collect();
     }
 
@@ -212,20 +149,15 @@ impl WasteTallies {
         mut tell: impl FnMut(WasteUpdate),
     ) {
         for (step, index) in self.due.drain(..) {
-            let entry = &mut self.by_step[step.0 as usize][index];
-            entry.is_queued = false;
-            if entry.has_update() {
+            let entry = &mut self.by_step[step.0 as usize].entries[index];
+            entry.is_due = false;
+            if entry.written != Some(entry.tally) {
                 let is_first = entry.written.is_none();
                 if is_first {
                     entry.tally.finding = new_id();
                 }
                 entry.written = Some(entry.tally);
-                tell(WasteUpdate {
-                    origin: StepSlot { step, slot: entry.slot },
-                    waste: entry.waste,
-                    tally: entry.tally,
-                    is_first,
-                });
+                tell(WasteUpdate { finding: entry.finding, tally: entry.tally, is_first });
             }
         }
     }

@@ -6,7 +6,7 @@ use super::*;
 use crate::internal::{
     findings::{FindingId, Totals},
     geometry::{Extent, Rect},
-    operations::{Layout, Layouts, LoadOp, StoreOp},
+    operations::{Layout, Layouts, LoadOp, Roles, StoreOp},
     testing::seeded,
 };
 
@@ -79,6 +79,8 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
                     store,
                     is_resolved_to: false,
                     layouts: Layouts::all(closed),
+                    roles: Roles { is_drawn_to: true, can_clear: true, ..Roles::default() },
+                    ..Use::default()
                 }],
             ),
             Action::Clear => recording.push(Event::Clear {
@@ -112,14 +114,17 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
         match item {
             Update::Totals(latest) => totals = latest,
             Update::Waste(found) => {
-                findings.insert((found.origin.step.0 as usize, found.waste), found.tally);
+                findings.insert(found.tally.finding.0, found);
             }
-            Update::Frame(_) | Update::Disputed(_) => {}
+            Update::Frame(_) | Update::Objection(_) => {}
             Update::Unjudged(record) => panic!("{record}"),
         }
     }
-    let standing = findings.into_iter().filter(|(_, tally)| !tally.withdrawn);
-    (totals, standing.map(|((index, waste), tally)| (index, waste, tally.bytes)).collect())
+    let standing = findings.into_values().filter(|found| !found.tally.withdrawn);
+    let listed = standing.map(|WasteUpdate { finding, tally, .. }| {
+        (finding.origin.step.0 as usize, finding.waste, tally.bytes)
+    });
+    (totals, listed.collect())
 }
 
 /// What the program sees, where `None` is an undefined pixel; and the bytes that it moves.

@@ -93,7 +93,7 @@ fn an_image_in_any_kind_of_descriptor_counts_as_read() {
     for route in [None, Some(Route::Write), Some(Route::Template)].into_iter().chain(pushed) {
         let right = if route.is_some() { json!([]) } else { json!([["store-never-read", WHOLE]]) };
         expect_waste(right, &|device, commands| {
-            let texture = drawn(commands, color());
+            let texture = drawn_as("Texture", commands, color());
             route.inspect(|&route| put_in_descriptor(device, commands, &texture, route));
             drawn(commands, color())
         });

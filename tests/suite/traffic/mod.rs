@@ -108,8 +108,15 @@ fn expect_none(scene: Scene<'_>) {
     expect_waste(json!([]), scene);
 }
 
-fn drawn(commands: &Commands<'_>, spec: ImageSpec) -> Picture {
+/// The rig records every pass from one line, as an engine does, so labels tell places apart.
+fn drawn_as(label: &str, commands: &Commands<'_>, spec: ImageSpec) -> Picture {
     let picture = commands.fresh(spec);
+    commands.open_label(label);
     commands.paint(&[Use(picture, Load::CLEAR, Store::STORE)], &marks()[..1]);
+    commands.close_label();
     picture
+}
+
+fn drawn(commands: &Commands<'_>, spec: ImageSpec) -> Picture {
+    drawn_as("First", commands, spec)
 }

@@ -5,7 +5,7 @@ use super::*;
 #[test]
 fn only_what_is_submitted_counts_and_each_time() {
     let measured = measure(&|device, commands| {
-        let wasteful = |commands: &Commands<'_>| _ = drawn(commands, transient(RGBA8));
+        let wasteful = |commands: &Commands<'_>| _ = drawn_as("Unread", commands, transient(RGBA8));
         let [never, reset, thrice] = [(); 3].map(|()| device.commands());
         let secondary = device.commands_at(vk::CommandBufferLevel::SECONDARY);
         [&never, &reset, &secondary].into_iter().for_each(wasteful);
@@ -109,7 +109,7 @@ fn frames_end_at_boundaries_and_memory_stays_flat_over_a_million() {
         let bytes = WHOLE * 1_000_000;
         assert_eq!(
             verdict["traffic"],
-            json!({ "frames": 1_000_000, "passes": 1_000_000, "loaded_bytes": 0, "stored_bytes": bytes, "avoidable_bytes": bytes })
+            json!({ "frames": 1_000_000, "passes": 1_000_000, "loaded_bytes": 0, "stored_bytes": bytes, "avoidable_bytes": bytes, "unjudged_bytes": 0, "withdrawn_bytes": 0 })
         );
     });
 }
@@ -129,6 +129,9 @@ fn with_traffic_off_no_further_command_is_hooked() {
                 c"vkCmdPipelineBarrier",
                 c"vkUpdateDescriptorSets",
                 c"vkCmdCopyImage",
+                c"vkCmdDraw",
+                c"vkCmdClearAttachments",
+                c"vkCmdEndRendering",
             ] {
                 assert_eq!(
                     memory::is_in_the_layer(device.address_of(command).unwrap()),
@@ -136,7 +139,6 @@ fn with_traffic_off_no_further_command_is_hooked() {
                     "{command:?}"
                 );
             }
-            assert!(!memory::is_in_the_layer(device.address_of(c"vkCmdDraw").unwrap()));
         });
     }
 }

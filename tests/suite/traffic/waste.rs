@@ -139,6 +139,7 @@ fn a_separate_resolve() {
         let (samples, [first, second]) =
             (drawn(commands, many), [(); 2].map(|()| commands.fresh(color())));
         commands.resolve(&samples, &first);
+        commands.download(&first);
         commands.paint_as(
             &Rendering::of(&[Use(samples, Load::LOAD, Store::DONT_CARE)])
                 .resolving_to(&second)

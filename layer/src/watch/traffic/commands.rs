@@ -2,10 +2,12 @@
 
 use ash::vk;
 use tilewise_core::internal::{
-    findings::{Check, FrameStep, Movement},
+    findings::{AttachmentUse, Cause, Check, FrameStep, Movement, TargetShape},
     geometry::{Extent, Rect},
+    message::ObjectKind,
     operations::{Aspect, Layout, LoadOp, StoreOp},
-    pass::PerAttachment,
+    pass::{Attachment, PerAttachment, Role},
+    text::quoted,
     traffic::{self, Event, Region, StepId},
 };
 
@@ -15,7 +17,8 @@ use crate::{
     state::{Device, Image, traffic::Step},
     watch::{
         command_buffers, describe,
-        describe_pass::{may_be_a_shaders_write, widen},
+        describe_pass::{may_order_shaders, widen, widen_stages},
+        place,
     },
 };
 
@@ -57,24 +60,23 @@ fn known(device: &Device, image: vk::Image) -> Option<Image> {
     device.objects.images.read(handle(image), |&known| known)
 }
 
-fn regions(image: Image, range: vk::ImageSubresourceRange) -> impl Iterator<Item = Region> {
+pub fn aspects_of(mask: vk::ImageAspectFlags) -> impl Iterator<Item = Aspect> {
     use vk::ImageAspectFlags as Mask;
-    let aspects = [
-        (Mask::COLOR, Aspect::Color),
-        (Mask::DEPTH, Aspect::Depth),
-        (Mask::STENCIL, Aspect::Stencil),
-    ];
-    aspects.into_iter().filter(move |&(bit, _)| range.aspect_mask.contains(bit)).map(
-        move |(_, aspect)| Region {
-            image: image.tracked.map(|tracked| tracked.key),
-            aspect,
-            level: range.base_mip_level,
-            levels: range.level_count.min(image.levels.saturating_sub(range.base_mip_level)),
-            layer: range.base_array_layer,
-            layers: range.layer_count.min(image.layers.saturating_sub(range.base_array_layer)),
-            ..Default::default()
-        },
-    )
+    [(Mask::COLOR, Aspect::Color), (Mask::DEPTH, Aspect::Depth), (Mask::STENCIL, Aspect::Stencil)]
+        .into_iter()
+        .filter_map(move |(bit, aspect)| mask.contains(bit).then_some(aspect))
+}
+
+fn regions(image: Image, range: vk::ImageSubresourceRange) -> impl Iterator<Item = Region> {
+    aspects_of(range.aspect_mask).map(move |aspect| Region {
+        image: image.tracked.map(|tracked| tracked.key),
+        aspect,
+        level: range.base_mip_level,
+        levels: range.level_count.min(image.levels.saturating_sub(range.base_mip_level)),
+        layer: range.base_array_layer,
+        layers: range.layer_count.min(image.layers.saturating_sub(range.base_array_layer)),
+        views: 0,
+    })
 }
 
 fn regions_of_level(
@@ -110,7 +112,7 @@ fn transitions(
     barrier: &vk::ImageMemoryBarrier2<'_>,
 ) -> impl Iterator<Item = Event> + use<> {
     let (old, new, range) = (barrier.old_layout, barrier.new_layout, barrier.subresource_range);
-    let image = known(device, barrier.image).filter(|image| image.tracked.is_some());
+    let image = known(device, barrier.image);
     let families = [barrier.src_queue_family_index, barrier.dst_queue_family_index];
     let is_outside =
         |family| [vk::QUEUE_FAMILY_EXTERNAL, vk::QUEUE_FAMILY_FOREIGN_EXT].contains(family);
@@ -126,36 +128,30 @@ fn transitions(
     leaves_device.map(|tracked| Event::Expose(tracked.key)).into_iter().chain(changes)
 }
 
+/// What matters of any barrier to the shaders on its two sides.
+#[derive(Clone, Copy)]
+struct Scopes {
+    accesses: vk::AccessFlags2,
+    destination: vk::PipelineStageFlags2,
+}
+
 fn barrier_events(
     device: &Device,
     commands: vk::CommandBuffer,
-    mut accesses: impl Iterator<Item = vk::AccessFlags2>,
-    images: impl Iterator<Item = vk::ImageMemoryBarrier2<'static>> + Clone,
+    mut scopes: impl Iterator<Item = Scopes>,
+    images: impl Iterator<Item = vk::ImageMemoryBarrier2<'static>>,
 ) {
-    let is_of_storage = |barrier: &vk::ImageMemoryBarrier2<'_>| {
-        let is_storage =
-            |image: Image| image.usage & u64::from(vk::ImageUsageFlags::STORAGE.as_raw()) != 0;
-        may_be_a_shaders_write(barrier.src_access_mask)
-            && known(device, barrier.image).is_none_or(is_storage)
-    };
-    // The next pass may be waiting for what the last one's shaders wrote.
+    // Even a barrier with no access mask keeps a shader's write after an earlier read.
     let parts_passes = device.capabilities.has_side_effects
-        && (accesses.any(may_be_a_shaders_write)
-            || images.clone().any(|barrier| is_of_storage(&barrier)));
-    record(
-        device,
-        commands,
-        images
-            .flat_map(|barrier| transitions(device, &barrier))
-            .chain(parts_passes.then_some(Event::Work)),
-    );
+        && scopes.any(|Scopes { accesses, destination }| may_order_shaders(accesses, destination));
+    let changes = images.flat_map(|barrier| transitions(device, &barrier));
+    record(device, commands, changes.chain(parts_passes.then_some(Event::Work)));
 }
 
 /// The members of either version of an image barrier that matter here.
 macro_rules! plain_barrier {
-    ($given:expr, $access:expr) => {
+    ($given:expr) => {
         vk::ImageMemoryBarrier2 {
-            src_access_mask: $access,
             old_layout: $given.old_layout,
             new_layout: $given.new_layout,
             src_queue_family_index: $given.src_queue_family_index,
@@ -170,19 +166,21 @@ macro_rules! plain_barrier {
 pub fn barriers(
     device: &Device,
     commands: vk::CommandBuffer,
+    destination: vk::PipelineStageFlags,
     globals: &[vk::MemoryBarrier<'_>],
     buffers: &[vk::BufferMemoryBarrier<'_>],
     images: &[vk::ImageMemoryBarrier<'_>],
 ) {
-    let accesses = globals
-        .iter()
-        .map(|one| one.src_access_mask)
-        .chain(buffers.iter().map(|one| one.src_access_mask));
+    let of_globals = globals.iter().map(|one| one.src_access_mask | one.dst_access_mask);
+    let of_buffers = buffers.iter().map(|one| one.src_access_mask | one.dst_access_mask);
+    let accesses =
+        of_globals.chain(of_buffers).fold(vk::AccessFlags::empty(), |all, one| all | one);
+    let scopes = Scopes { accesses: widen(accesses), destination: widen_stages(destination) };
     barrier_events(
         device,
         commands,
-        accesses.map(widen),
-        images.iter().map(|one| plain_barrier!(one, widen(one.src_access_mask))),
+        [scopes].into_iter(),
+        images.iter().map(|one| plain_barrier!(one)),
     );
 }
 
@@ -191,19 +189,30 @@ pub fn dependency<'a>(
     commands: vk::CommandBuffer,
     info: Valid<'a, vk::DependencyInfo<'a>>,
 ) {
+    macro_rules! scopes {
+        ($barriers:expr) => {
+            $barriers.each().map(|one| Scopes {
+                accesses: one.src_access_mask | one.dst_access_mask,
+                destination: one.dst_stage_mask,
+            })
+        };
+    }
     if device.traffic.is_some() {
-        let accesses = info
-            .globals()
-            .each()
-            .map(|one| one.src_access_mask)
-            .chain(info.buffers().each().map(|one| one.src_access_mask));
+        let of_images = scopes!(info.images())
+            .map(|scopes| Scopes { accesses: vk::AccessFlags2::NONE, ..scopes });
+        let scopes = scopes!(info.globals()).chain(scopes!(info.buffers())).chain(of_images);
         barrier_events(
             device,
             commands,
-            accesses,
-            info.images().each().map(|one| plain_barrier!(one, one.src_access_mask)),
+            scopes,
+            info.images().each().map(|one| plain_barrier!(one)),
         );
     }
+}
+
+/// An event is set, reset or waited for, which has to stay where it is.
+pub fn event(device: &Device, commands: vk::CommandBuffer) {
+    record(device, commands, device.traffic.as_ref().map(|_| Event::Work));
 }
 
 impl Recorder<'_> {
@@ -239,43 +248,69 @@ impl Recorder<'_> {
     fn step<const N: usize>(self, parts: [(vk::Image, &Image, Region, bool); N]) -> Option<StepId> {
         let Self { device, command, commands } = self;
         let shapes = parts.map(|(_, image, region, _)| {
-            (image.format, image.samples, region.aspect, region.layers)
+            (image.format, image.size, image.samples, image.name, region.aspect, region.layers)
         });
-        device.traffic.as_ref()?.step_here(
-            &device.instance.reporter,
-            Digest::of((command, shapes)),
-            || {
-                let movements = parts.map(|(given, image, region, is_written)| {
-                    let bytes =
-                        u64::from(region.aspect.bytes_in(image.format) * image.samples.count())
-                            * region.layer_count();
-                    Movement {
-                        name: device
-                            .objects
-                            .object(
-                                tilewise_core::internal::message::ObjectKind::Image,
-                                handle(given),
-                            )
-                            .name,
-                        aspect: region.aspect,
-                        format: image.format.to_string(),
-                        samples: image.samples.count(),
-                        load: if is_written { LoadOp::None } else { LoadOp::Load },
-                        store: if is_written { StoreOp::Store } else { StoreOp::None },
-                        loaded_bytes: if is_written { 0 } else { bytes },
-                        stored_bytes: if is_written { bytes } else { 0 },
-                        ..Default::default()
-                    }
-                });
-                let outline = FrameStep {
-                    command: command.into(),
-                    label: describe::labels(device, commands).pop(),
-                    attachments: movements.into(),
-                    ..Default::default()
-                };
-                Step { command, outline, cause: Default::default(), subjects: Vec::new() }
+        let action =
+            Digest::of((command, shapes, place::digest(device, commands, std::iter::empty())));
+        device.traffic.as_ref()?.step_here(device.reporter(), action, || self.describe(parts))
+    }
+
+    #[cold]
+    fn describe<const N: usize>(self, parts: [(vk::Image, &Image, Region, bool); N]) -> Step {
+        let Self { device, command, commands } = self;
+        let objects =
+            parts.map(|(given, ..)| device.objects.object(ObjectKind::Image, handle(given)));
+        let movements =
+            parts.iter().zip(&objects).map(|(&(_, image, region, is_written), object)| {
+                let pixel_bytes = region.aspect.bytes_in(image.format) * image.samples.count();
+                let bytes = u64::from(pixel_bytes) * region.layer_count();
+                Movement {
+                    name: object.name.clone(),
+                    aspect: region.aspect,
+                    format: image.format.to_string(),
+                    samples: image.samples.count(),
+                    load: if is_written { LoadOp::None } else { LoadOp::Load },
+                    store: if is_written { StoreOp::Store } else { StoreOp::None },
+                    resolve: false,
+                    loaded_bytes: if is_written { 0 } else { bytes },
+                    stored_bytes: if is_written { bytes } else { 0 },
+                }
+            });
+        let attachments: Vec<_> = movements.collect();
+        let subject = |Movement { name, aspect, format, .. }: &Movement| {
+            let name = name.as_deref().map(|name| format!(" {}", quoted(name))).unwrap_or_default();
+            format!("The {aspect} image{name} ({format})")
+        };
+        let uses = parts.map(|(_, &Image { format, samples, .. }, ..)| {
+            let role = if format.is_depth_stencil() { Role::DepthStencil } else { Role::Color };
+            AttachmentUse::new(role, Attachment { format, samples })
+        });
+        let (_, first, region, _) = parts[0];
+        let labels = describe::labels(device, commands);
+        Step {
+            command,
+            subjects: attachments.iter().map(subject).collect(),
+            outline: FrameStep {
+                command: command.into(),
+                label: labels.last().cloned(),
+                attachments,
+                ..FrameStep::default()
             },
-        )
+            cause: Cause {
+                command: command.into(),
+                target: Some(TargetShape {
+                    dynamic_rendering: false,
+                    size: first.size,
+                    layers: region.layers,
+                    attachments: uses.into(),
+                }),
+                images: objects.iter().filter_map(|object| object.name.clone()).collect(),
+                objects: objects.into(),
+                labels,
+                ..Cause::default()
+            },
+            ..Step::default()
+        }
     }
 
     pub fn clear(self, target: vk::Image, ranges: &[vk::ImageSubresourceRange]) {

@@ -8,6 +8,7 @@ use tilewise_core::internal::{
     message::Handle,
     operations::Aspect,
     pass::{Attachment, Role},
+    text::quoted,
     traffic::{self, StepId},
 };
 
@@ -74,6 +75,8 @@ fn track(
     let seen = sampled | transfers | attached | Usage::STORAGE;
     let capabilities = &device.capabilities;
     let description = traffic::Image {
+        format: Some(image.format),
+        is_copyable: has(image, Usage::TRANSFER_SRC),
         size: image.size,
         levels: image.levels,
         layers: image.layers,
@@ -122,10 +125,32 @@ pub fn track_created(
             target: Some(shape(image)),
             ..Default::default()
         },
-        outline: Default::default(),
         subjects: vec![format!("The {} image", shape(image))],
+        ..Step::default()
     });
     Some(track(device, traffic, image, is_exposed, made_at))
+}
+
+/// A name is part of the place where an image was made, though it comes later.
+pub fn named(device: &Device, image: Handle, name: Option<(&str, Digest)>) -> Option<()> {
+    let (traffic, (name, digest)) = (device.traffic.as_ref()?, name?);
+    let TrackedImage { key, made_at } =
+        device.objects.images.read(image, |known| known.tracked)??;
+    let unnamed = traffic.step(made_at?)?;
+    let step = traffic.step_of(device.reporter(), Digest::of((made_at, digest)), || Step {
+        command: unnamed.command,
+        cause: Cause { images: vec![name.into()], ..unnamed.cause.clone() },
+        subjects: unnamed
+            .subjects
+            .iter()
+            .map(|subject| format!("{subject} {}", quoted(name)))
+            .collect(),
+        ..Step::default()
+    })?;
+    lock(&traffic.analysis).edit_image(key, |image| {
+        image.saving_if_transient.iter_mut().for_each(|(made_at, _)| *made_at = step)
+    });
+    Some(())
 }
 
 pub fn track_presentable(device: &Device, image: &Image) -> Option<TrackedImage> {

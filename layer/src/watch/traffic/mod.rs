@@ -2,6 +2,6 @@
 
 pub mod commands;
 pub mod images;
-pub(super) mod passes;
+pub mod passes;
 pub mod queues;
 pub mod updates;

@@ -2,24 +2,25 @@
 
 use ash::vk;
 use tilewise_core::internal::{
-    findings::{Cause, FrameStep, Movement},
+    findings::{FrameStep, Movement},
     geometry::Rect,
     operations::{Aspect, LoadOp, Operation, StoreOp},
     pass::{PerAttachment, Samples},
     text::quoted,
-    traffic::{Crossing, Event, Pass, Region, StepId, Use},
+    traffic::{AttachmentClear, Crossing, Event, Pass, Recording, Region, Use},
 };
 
+use super::commands::aspects_of;
 use crate::{
     digest::Digest,
-    ffi::handle,
+    ffi::{self, handle},
     state::{
         Device, RenderPass,
         traffic::{Step, Traffic},
     },
     watch::{
-        active_pass::{ActivePass, PassInfo, is_aligned},
-        command_buffers, describe,
+        active_pass::{ActivePass, PassInfo},
+        command_buffers, describe, place,
     },
 };
 
@@ -28,22 +29,15 @@ struct Attached {
     operation: Operation,
     view: vk::ImageView,
     samples: Samples,
-    made_at: Option<StepId>,
     region: Region,
 }
 
 impl Attached {
-    fn new(
-        active: &ActivePass<'_>,
-        operation: Operation,
-        view: vk::ImageView,
-        views: u32,
-    ) -> Option<Self> {
+    fn new(active: &ActivePass<'_>, operation: Operation, view: vk::ImageView) -> Option<Self> {
         active.device.objects.views.read(handle(view), |known| Self {
             operation,
             view,
             samples: known.summary.attachment.samples,
-            made_at: known.tracked.and_then(|tracked| tracked.made_at),
             region: Region {
                 image: known.tracked.map(|tracked| tracked.key),
                 aspect: operation.aspect,
@@ -51,7 +45,7 @@ impl Attached {
                 levels: 1,
                 layer: known.layer,
                 layers: active.surface.layers,
-                views,
+                views: operation.roles.views.0,
             },
         })
     }
@@ -61,19 +55,31 @@ impl Attached {
     }
 
     fn as_use(&self) -> Use {
-        let Operation { load, store, is_resolved_to, layouts, .. } = self.operation;
+        let Operation { load, store, is_resolved_to, layouts, roles, format, .. } = self.operation;
+        let (region, pixel_bytes, format) = (self.region, self.pixel_bytes(), Some(format));
         Use {
-            region: self.region,
-            pixel_bytes: self.pixel_bytes(),
+            region,
+            pixel_bytes,
             load,
             store,
             is_resolved_to,
             layouts,
+            format,
+            roles,
+            is_cleared_first: false,
         }
     }
 
     fn name(&self, device: &Device) -> Option<String> {
-        describe::view_objects(device, self.view).find_map(|object| object.name)
+        describe::name_of(device, self.view)
+    }
+
+    /// Whether two attachments share pixels, whose loads and stores then have no one order.
+    fn aliases(&self, other: &Self) -> bool {
+        let (own, other) = (self.region, other.region);
+        (own.image, own.aspect, own.level) == (other.image, other.aspect, other.level)
+            && own.layer < other.layer.saturating_add(other.layers)
+            && other.layer < own.layer.saturating_add(own.layers)
     }
 
     fn subject(&self, device: &Device) -> String {
@@ -113,29 +119,16 @@ fn attached(
     active: &ActivePass<'_>,
     known: Option<&RenderPass>,
 ) -> Option<PerAttachment<Attached>> {
-    let (device, mut all) = (active.device, PerAttachment::new());
-    match (&active.subject, known) {
-        (PassInfo::Rendering(rendering, _), _) => rendering.for_each_used(device, |used| {
-            all.extend(Attached::new(active, used.operation, used.view, rendering.views().0));
-        }),
-        (PassInfo::RenderPass { info, .. }, known) => {
-            let own = device
-                .objects
-                .framebuffers
-                .read(handle(info.framebuffer), |known| known.views.clone())?;
-            let (views, mask) = (
-                own.as_deref().unwrap_or(active.chained.imageless_views),
-                known?.pass.view_mask().0,
-            );
-            for &operation in &known?.operations {
-                all.push(Attached::new(
-                    active,
-                    operation,
-                    *views.get(operation.attachment.0 as usize)?,
-                    mask,
-                )?);
-            }
-        }
+    let mut all = PerAttachment::new();
+    if let PassInfo::Rendering(rendering, _) = &active.subject {
+        rendering.for_each_used(active.device, |used| {
+            all.extend(Attached::new(active, used.operation, used.view))
+        });
+        return Some(all);
+    }
+    let views = active.views();
+    for &operation in &known?.operations {
+        all.push(Attached::new(active, operation, *views.get(operation.attachment.0 as usize)?)?);
     }
     Some(all)
 }
@@ -183,13 +176,8 @@ fn describe_step(
             .map(|one| one.subject(device))
             .chain(crossings.iter().map(crossing_subject))
             .collect(),
-        cause: Cause {
-            command: active.command.into(),
-            target: Some(describe::shape(active)),
-            objects: describe::objects(active),
-            labels,
-            ..Default::default()
-        },
+        cause: describe::place(active),
+        ..Step::default()
     }
 }
 
@@ -199,58 +187,79 @@ pub fn begin(active: &ActivePass<'_>, traffic: &Traffic, target: Digest) -> Opti
     let (device, known) = (active.device, active.render_pass());
     let all = attached(active, known.as_deref())?;
     let crossings = known.as_ref().map_or(&[][..], |known| &known.crossings);
-    let layers = all.first().map_or(1, |first| first.region.layer_count());
+    let layers = all.iter().map(|one| one.region.layer_count()).max().unwrap_or(1);
 
-    // One line of code is judged apart for each part of an image, and each origin of one.
-    let action = all.iter().fold(
-        Digest::of((target, known.as_ref().map(|known| known.traffic_digest))),
-        |action, one| {
-            let Operation { load, store, aspect, .. } = one.operation;
-            Digest::of((
-                action,
-                [load as u8, store as u8, aspect as u8],
-                one.made_at,
-                one.region.level,
-                one.region.layer,
-            ))
-        },
-    );
+    // A step is finer than a place: what differs in the report's words is another step.
+    let place = place::digest(device, active.commands, all.iter().map(|one| one.view));
+    let start = Digest::of((target, place, known.as_ref().map(|known| known.traffic_digest)));
+    let action = all.iter().fold(start, |action, one| {
+        let (Operation { load, store, aspect, .. }, region) = (one.operation, one.region);
+        Digest::of((
+            action,
+            [load as u8, store as u8, aspect as u8],
+            region.level,
+            region.layer,
+            region.views,
+        ))
+    });
     let step = traffic.step_here(&device.instance.reporter, action, || {
         describe_step(active, &all, crossings, layers)
     });
 
     let area = active.alignments().map(|alignment| alignment.area).reduce(Rect::around)?;
-    let misses =
-        active.alignments().filter(|alignment| device.checks_render_area && !is_aligned(alignment));
-    let flags = match active.subject {
-        PassInfo::Rendering(rendering, _) => rendering.info.flags,
-        PassInfo::RenderPass { .. } => vk::RenderingFlags::empty(),
+    let (flags, has_chain, is_simple) = match (&active.subject, &known) {
+        (PassInfo::Rendering(rendering, _), _) => {
+            (rendering.info.flags, !rendering.info.p_next.is_null(), true)
+        }
+        (_, known) => {
+            let is_simple = |known: &RenderPass| matches!(&known.pass.subpasses[..], [only] if only.inputs.is_empty());
+            (vk::RenderingFlags::empty(), false, known.as_deref().is_some_and(is_simple))
+        }
     };
+    let capabilities = &device.capabilities;
+    let has_several_areas = active.chained.replacement().1.len() > 1;
+    let (resumes, suspends) = (
+        flags.contains(vk::RenderingFlags::RESUMING),
+        flags.contains(vk::RenderingFlags::SUSPENDING),
+    );
+    let has_local_reads =
+        all.iter().any(|one| one.operation.roles.is_read && one.operation.roles.is_drawn_to);
     let pass = Pass {
         step,
         area,
-        resumes: flags.contains(vk::RenderingFlags::RESUMING),
-        suspends: flags.contains(vk::RenderingFlags::SUSPENDING),
-        misaligned_bytes: misses.map(|miss| miss.cost(active.stored_bytes())).next(),
+        resumes,
+        suspends,
+        misaligned_bytes: active.misses().map(|(_, miss)| miss.cost(active.stored_bytes())).next(),
+        // Another part of a suspended pass may draw.
+        is_drawless: !(capabilities.has_unknown_draws || resumes || suspends),
+        has_no_side_effects: !(capabilities.has_side_effects || resumes || suspends),
+        stands_alone: !is_simple
+            || has_chain
+            || has_local_reads
+            || (capabilities.has_side_effects
+                && known.as_ref().is_some_and(|known| known.has_external_shader_writes)),
+        description: all
+            .iter()
+            .filter(|one| !one.operation.is_resolved_to)
+            .fold(Digest::of((known.is_some(), active.surface.layers)), |description, one| {
+                Digest::of((description, one.operation.attachment, one.operation.roles.clear_index))
+            })
+            .0,
     };
-    let stands_alone = device.capabilities.has_side_effects
-        && known.as_ref().is_some_and(|known| known.has_external_shader_writes);
-    let has_several_areas = active.chained.replacement().1.len() > 1;
+    // An empty area is an error, and moves nothing.
+    let all = if area.is_empty() { &[][..] } else { &all };
+    traffic.drawing.remove(handle(active.commands));
     command_buffers::edit(&device.objects, active.commands, |buffer| {
         let recording = &mut buffer.recording;
-        if has_several_areas {
-            // Only the box around them is followed, so nothing can be proved of these images.
-            all.iter()
-                .filter_map(|one| one.region.image)
-                .for_each(|image| recording.push(Event::Expose(image)));
-        }
-        if stands_alone {
-            recording.push(Event::Work);
+        for (index, one) in all.iter().enumerate() {
+            // Of several areas, only the box around them is followed.
+            if has_several_areas || all[..index].iter().any(|earlier| earlier.aliases(one)) {
+                one.region.image.into_iter().for_each(|image| recording.push(Event::Expose(image)));
+            }
         }
         recording.pass(pass, all.iter().map(Attached::as_use));
         for (slot, crossing) in (all.len() as u32..).zip(crossings) {
-            let bytes = (crossing.pixel_bytes * layers)
-                .saturating_mul(u64::from(area.width) * u64::from(area.height));
+            let bytes = (crossing.pixel_bytes * layers).saturating_mul(area.pixels());
             recording.push(Event::Crossing {
                 step,
                 slot,
@@ -259,9 +268,44 @@ pub fn begin(active: &ActivePass<'_>, traffic: &Traffic, target: Digest) -> Opti
                     && !(crossing.needs_local_shaders && device.capabilities.has_side_effects),
             });
         }
-        if stands_alone {
-            recording.push(Event::Work);
-        }
     });
     Some(())
+}
+
+/// A draw, or a command that may be one.
+#[inline]
+pub fn draw(device: &Device, commands: vk::CommandBuffer) {
+    if let Some(traffic) =
+        device.traffic.as_ref().filter(|traffic| !traffic.drawing.has(handle(commands)))
+    {
+        inside(device, commands, Recording::draw);
+        traffic.drawing.add(handle(commands));
+    }
+}
+
+pub fn inside(device: &Device, commands: vk::CommandBuffer, note: impl FnOnce(&mut Recording)) {
+    command_buffers::edit(&device.objects, commands, |buffer| note(&mut buffer.recording));
+}
+
+pub fn clear_attachments(
+    device: &Device,
+    commands: vk::CommandBuffer,
+    attachments: &[vk::ClearAttachment],
+    rectangles: &[vk::ClearRect],
+) {
+    inside(device, commands, |recording| {
+        for (attachment, rectangle) in attachments
+            .iter()
+            .flat_map(|one| rectangles.iter().map(move |rectangle| (one, rectangle)))
+        {
+            for aspect in aspects_of(attachment.aspect_mask) {
+                recording.clear_attachment(AttachmentClear {
+                    aspect,
+                    index: if aspect == Aspect::Color { attachment.color_attachment } else { 0 },
+                    area: ffi::rect(rectangle.rect),
+                    layers: if rectangle.base_array_layer == 0 { rectangle.layer_count } else { 0 },
+                });
+            }
+        }
+    });
 }

@@ -1,9 +1,11 @@
 //! Turning the analysis's updates into findings and messages, after its lock is released.
 
+use std::sync::atomic::Ordering;
+
 use tilewise_core::internal::{
-    findings::{Cause, Check, Frame, Reason, Record, StepAttachment, Unjudged},
+    findings::{Cause, Check, EditAt, Frame, Reason, Record, StepAttachment, Unjudged},
     message::Message,
-    traffic::{Analysis, FrameUpdate, Update, Waste, WasteUpdate},
+    traffic::{Analysis, FrameUpdate, StepEdit, StepSlot, Update, Waste, WasteUpdate},
 };
 
 use crate::{
@@ -43,7 +45,8 @@ pub fn after(device: &Device, traffic: &Traffic, change: impl FnOnce(&mut Analys
         }
         if let Update::Waste(found) = &item
             && found.is_first
-            && found.waste != Waste::MisalignedArea
+            && !found.tally.withdrawn
+            && found.finding.waste != Waste::MisalignedArea
             && device.instance.settings.check_traffic
         {
             message(traffic, found).into_iter().for_each(|message| _ = reporter.report(message));
@@ -72,49 +75,48 @@ pub fn last_lines(device: &Device) -> Vec<Record> {
         .collect()
 }
 
-fn cause(
+/// An edit as the file names it. The place is added to `lines` if the file lacks it.
+fn edit_at(
     traffic: &Traffic,
-    WasteUpdate { origin, waste, tally, .. }: &WasteUpdate,
-) -> Option<Cause> {
-    let step = traffic.step(origin.step)?;
-    let what = match waste {
-        Waste::StoreNeverRead => " is stored, and then lost before anything could read it.",
-        Waste::LoadOfUndefined => {
-            " is loaded while its contents are undefined, which a tile-based GPU may show as \
-             garbage."
-        }
-        Waste::ClearThenLoad => " is cleared by a command, and then loaded.",
-        Waste::SeparateResolve => " is stored with all its samples only for vkCmdResolveImage.",
-        Waste::SplitPass => {
-            " is loaded just after a pass on the same attachments stored it, with nothing between \
-             that needs it."
-        }
-        Waste::CouldBeTransient => " is never loaded, stored or read, so it needs no memory.",
-        _ => ".",
-    };
-    let mut cause = step.cause.clone();
-    (cause.finding, cause.id, cause.submitted) = (tally.finding, waste.id().name().into(), true);
-    if *waste != Waste::MisalignedArea {
-        cause.message = format!("{}{what}", step.subjects.get(origin.slot as usize)?);
+    StepEdit { step, slot, edit }: StepEdit,
+    lines: &mut Vec<Record>,
+) -> Option<EditAt> {
+    let step = traffic.step(step)?;
+    if !step.is_written.swap(true, Ordering::Relaxed) {
+        lines.push(Record::Place(step.cause.clone().into()));
     }
-    cause.step = Some(StepAttachment { step: origin.step.0, slot: origin.slot });
-    Some(cause)
+    Some(EditAt { place: step.cause.finding, slot, edit })
+}
+
+fn cause(traffic: &Traffic, WasteUpdate { finding, tally, .. }: &WasteUpdate) -> Option<Cause> {
+    let StepSlot { step: id, slot } = finding.origin;
+    let step = traffic.step(id)?;
+    let subject =
+        step.subjects.get(slot as usize).filter(|_| finding.waste != Waste::MisalignedArea);
+    Some(Cause {
+        finding: tally.finding,
+        id: finding.waste.id().name().into(),
+        submitted: true,
+        message: subject.map(|subject| finding.message(subject)).unwrap_or_default(),
+        fix: finding.fix(),
+        step: Some(StepAttachment { step: id.0, slot }),
+        is_of_a_later_kind: finding.is_of_a_later_kind(),
+        ..step.cause.clone()
+    })
 }
 
 fn message(traffic: &Traffic, found: &WasteUpdate) -> Option<Message> {
-    let (cause, step) = (cause(traffic, found)?, traffic.step(found.origin.step)?);
+    let (cause, step) = (cause(traffic, found)?, traffic.step(found.finding.origin.step)?);
     let bytes = found.tally.bytes / found.tally.count.max(1);
     let target = cause.target.map(|target| format!(" Target: {target}.")).unwrap_or_default();
     let place =
         cause.stack.first().map(|frame| format!(" Called from {frame}.")).unwrap_or_default();
     let text = format!(
         "{} That costs {bytes} bytes each time.{target}{place} {}",
-        cause.message,
-        found.waste.fix()
+        cause.message, cause.fix
     );
-    let mut message = Message::new(found.waste.id(), step.command, text).about(cause.objects);
-    message.labels = cause.labels;
-    Some(message)
+    let message = Message::new(found.finding.waste.id(), step.command, text);
+    Some(Message { objects: cause.objects, labels: cause.labels, ..message })
 }
 
 fn frame(
@@ -135,30 +137,27 @@ fn frame(
 }
 
 fn lines(device: &Device, traffic: &Traffic, item: &Update) -> Vec<Record> {
-    let (first, tally) = match item {
-        Update::Waste(found) if device.instance.reporter.is_muted(found.waste.id()) => {
-            return Vec::new();
+    let mut lines = Vec::new();
+    match item {
+        Update::Waste(found) if device.reporter().is_muted(found.finding.waste.id()) => {}
+        Update::Waste(found) => {
+            if let Some(cause) = found.is_first.then(|| cause(traffic, found)).flatten() {
+                let edits = found.finding.edits.into_iter().flatten();
+                let edits = edits.filter_map(|edit| edit_at(traffic, edit, &mut lines)).collect();
+                lines.push(Record::Cause(Cause { edits, ..cause }.into()));
+            }
+            lines.push(Record::Tally(found.tally));
         }
-        Update::Waste(found) => (
-            found
-                .is_first
-                .then(|| cause(traffic, found))
-                .flatten()
-                .map(|cause| Record::Cause(cause.into())),
-            found.tally,
-        ),
-        Update::Frame(found) => (frame(traffic, found).map(Record::Frame), found.tally),
-        Update::Totals(totals) => return vec![Record::Traffic(*totals)],
-        Update::Unjudged(record) => return vec![Record::Unjudged(record.clone())],
-        Update::Disputed(id) if traffic.step(*id).is_some_and(|step| !step.cause.has_place()) => {
-            let detail = "a store was needed and a like one wasted, at places that are unknown";
-            return vec![Record::Unjudged(Unjudged::new(
-                Check::Traffic,
-                Reason::UnknownPlace,
-                detail,
-            ))];
+        Update::Objection(edit) => {
+            let edit = edit_at(traffic, *edit, &mut lines);
+            lines.extend(edit.map(Record::Objection));
         }
-        _ => return Vec::new(),
-    };
-    first.into_iter().chain([Record::Tally(tally)]).collect()
+        Update::Frame(found) => {
+            lines.extend(frame(traffic, found).map(Record::Frame));
+            lines.push(Record::Tally(found.tally));
+        }
+        Update::Totals(totals) => lines.push(Record::Traffic(*totals)),
+        Update::Unjudged(record) => lines.push(Record::Unjudged(record.clone())),
+    }
+    lines
 }

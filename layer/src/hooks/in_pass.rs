@@ -1,0 +1,65 @@
+//! The commands that show whether a pass does anything, and what must stay between two passes.
+
+use ash::vk::{self, Buffer, DeviceSize};
+use tilewise_core::internal::traffic::{Event, Recording};
+
+use super::call::hook;
+use crate::watch::traffic::passes;
+
+macro_rules! draws {
+    ($($name:ident($($parameter:ident: $type:ty),*);)*) => {$(
+        hook!(
+            pub fn $name((device, call): vk::CommandBuffer, $($parameter: $type,)*) {
+                passes::draw(device, call.handle);
+            }
+        );
+    )*};
+}
+
+draws! {
+    draw(vertices: u32, instances: u32, first_vertex: u32, first_instance: u32);
+    draw_indexed(indices: u32, instances: u32, first_index: u32, offset: i32, first_instance: u32);
+    draw_indirect(buffer: Buffer, offset: DeviceSize, count: u32, stride: u32);
+    draw_indirect_count(buffer: Buffer, offset: DeviceSize, counts: Buffer, at: DeviceSize, most: u32, stride: u32);
+    draw_byte_count(instances: u32, first: u32, counts: Buffer, at: DeviceSize, offset: u32, stride: u32);
+    draw_multi(count: u32, draws: *const vk::MultiDrawInfoEXT, instances: u32, first: u32, stride: u32);
+    draw_multi_indexed(count: u32, draws: *const vk::MultiDrawIndexedInfoEXT, instances: u32, first: u32, stride: u32, offset: *const i32);
+    draw_mesh_tasks(x: u32, y: u32, z: u32);
+}
+
+macro_rules! notes {
+    ($($name:ident($($parameter:ident: $type:ty),*) => $note:expr;)*) => {$(
+        hook!(
+            pub fn $name((device, call): vk::CommandBuffer, $($parameter: $type,)*) {
+                passes::inside(device, call.handle, $note);
+            }
+        );
+    )*};
+}
+
+notes! {
+    next_subpass(contents: vk::SubpassContents) => Recording::next_subpass;
+    next_subpass2(begin: *const vk::SubpassBeginInfo<'_>, end: *const vk::SubpassEndInfo<'_>) => Recording::next_subpass;
+    end() => Recording::end_pass;
+    end2(info: *const vk::SubpassEndInfo<'_>) => Recording::end_pass;
+    begin_query(pool: vk::QueryPool, query: u32, flags: vk::QueryControlFlags) => |recording| recording.query(true);
+    begin_indexed_query(pool: vk::QueryPool, query: u32, flags: vk::QueryControlFlags, index: u32) => |recording| recording.query(true);
+    end_query(pool: vk::QueryPool, query: u32) => |recording| recording.query(false);
+    end_indexed_query(pool: vk::QueryPool, query: u32, index: u32) => |recording| recording.query(false);
+    begin_conditional(info: *const vk::ConditionalRenderingBeginInfoEXT<'_>) => |recording| recording.set_conditional(true);
+    end_conditional() => |recording| recording.set_conditional(false);
+    reset_queries(pool: vk::QueryPool, first: u32, count: u32) => |recording| recording.push(Event::Work);
+    change_event(event: vk::Event, stages: vk::PipelineStageFlags) => |recording| recording.push(Event::Work);
+}
+
+hook!(
+    pub fn clear_attachments(
+        (device, call): vk::CommandBuffer,
+        count: u32,
+        #[inputs(count)] attachments: *const vk::ClearAttachment,
+        rectangle_count: u32,
+        #[inputs(rectangle_count)] rectangles: *const vk::ClearRect,
+    ) {
+        passes::clear_attachments(device, call.handle, &attachments, &rectangles);
+    }
+);

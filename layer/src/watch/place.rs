@@ -1,0 +1,59 @@
+//! The part of a place that the program gives itself: its labels, and its images' names.
+
+use ash::vk;
+use tilewise_core::internal::{message::Handle, text::without_numbers};
+
+use super::traffic;
+use crate::{digest::Digest, ffi::handle, state::Device};
+
+fn digest_of(text: &str) -> Digest {
+    without_numbers(text).fold(Digest::default(), |digest, c| Digest::of((digest, c)))
+}
+
+pub fn named(device: &Device, kind: vk::ObjectType, object: Handle, name: Option<&str>) {
+    let (objects, digest) = (&device.objects, name.map(digest_of));
+    match kind {
+        vk::ObjectType::IMAGE_VIEW => {
+            objects.views.update(object, |known| known.name = digest);
+        }
+        vk::ObjectType::IMAGE => {
+            objects.images.update(object, |known| known.name = digest);
+            traffic::images::named(device, object, name.zip(digest));
+        }
+        _ => {}
+    }
+}
+
+/// Equal for commands under the same labels, on images of the same names.
+pub fn digest(
+    device: &Device,
+    commands: vk::CommandBuffer,
+    views: impl Iterator<Item = vk::ImageView>,
+) -> Digest {
+    if !device.instance.has_debug_utils {
+        return Digest::default();
+    }
+    let objects = &device.objects;
+    let labels =
+        objects.command_buffers.read(handle(commands), |known| known.label_digests.last().copied());
+    views.fold(labels.flatten().unwrap_or_default(), |digest, view| {
+        let known = objects.views.read(handle(view), |known| (known.image, known.name));
+        let name =
+            known.and_then(|(image, own)| objects.images.read(image, |image| image.name)?.or(own));
+        Digest::of((digest, name))
+    })
+}
+
+pub fn begin_label(device: &Device, commands: vk::CommandBuffer, label: String) {
+    device.objects.command_buffers.update(handle(commands), |known| {
+        known.label_digests.push(Digest::of((known.label_digests.last(), digest_of(&label))));
+        known.labels.push(label);
+    });
+}
+
+pub fn end_label(device: &Device, commands: vk::CommandBuffer) {
+    device.objects.command_buffers.update(handle(commands), |known| {
+        known.label_digests.pop();
+        known.labels.pop();
+    });
+}

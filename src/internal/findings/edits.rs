@@ -1,0 +1,50 @@
+//! Fixes as edits on places, and the executions that rule an edit out.
+
+use serde::{Deserialize, Serialize};
+
+use super::FindingId;
+
+/// A change to one attachment of one place. Each is safe only if every execution of that place
+/// meets its precondition, which `traffic/fixes` states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Edit {
+    /// The store becomes `DONT_CARE`, or the clear or resolve goes.
+    DropWrite,
+    /// The clear goes, since a later load will do it.
+    DropClear,
+    /// The load becomes `CLEAR`, with the value of the clear before the pass.
+    ClearOnLoad,
+    /// The load becomes `CLEAR`, and the `vkCmdClearAttachments` goes.
+    ClearUpFront,
+    /// The attachment gets a resolve attachment, and its store becomes `DONT_CARE`.
+    ResolveInPass,
+    /// The `vkCmdResolveImage` goes.
+    DropResolve,
+    /// The render area shrinks to what is resolved.
+    NarrowArea,
+    /// The pass's work moves to the end of the pass before it.
+    JoinPrevious,
+    /// The store becomes `STORE_OP_NONE`.
+    StoreNone,
+    /// The pass goes, and its layout transitions stay.
+    LeaveOut,
+    /// The flags that keep subpasses apart go.
+    AllowMerging,
+    /// The image becomes transient.
+    MakeTransient,
+    /// One that a later release names.
+    #[serde(other)]
+    Other,
+}
+
+/// An edit, and where it applies. As an `objection` line, it says that the edit is not safe there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct EditAt {
+    /// The `finding` of a `place` line.
+    pub place: FindingId,
+    /// The attachment's position in its step. `None` for an edit of the whole step.
+    pub slot: Option<u32>,
+    /// What changes.
+    pub edit: Edit,
+}

@@ -1,0 +1,42 @@
+//! `empty-pass`.
+//!
+//! - **Edit:** the pass goes. Its layout transitions and dependencies stay.
+//! - **Precondition:** it is known to have no draw and no query, it clears and resolves nothing, and no
+//!   other fix builds on it.
+
+use super::Load;
+use crate::internal::{
+    findings::Edit,
+    operations::LoadOp,
+    traffic::{
+        contents::{PassStore, PendingWrite, Writer},
+        events::{Pass, StepSlot, Use},
+        tallies::WasteTallies,
+        waste::{Finding, Waste},
+    },
+};
+
+pub fn is_empty(pass: &Pass, uses: &[Use]) -> bool {
+    pass.is_drawless && uses.iter().all(|used| used.load != LoadOp::Clear && !used.is_resolved_to)
+}
+
+pub fn object(origin: Option<StepSlot>, tallies: &mut WasteTallies) {
+    tallies.object(origin, Edit::LeaveOut);
+}
+
+fn finding(origin: Option<StepSlot>) -> Option<Finding> {
+    Finding::new(origin, Waste::EmptyPass, Some(Edit::LeaveOut))
+}
+
+pub fn claim_load(load: &Load<'_>) -> Option<Finding> {
+    finding(load.origin.filter(|_| load.is_pass_empty))
+}
+
+pub fn claim_store(write: &PendingWrite) -> Option<Finding> {
+    let Writer::Pass(PassStore { is_pass_empty: true, .. }) = write.writer else { return None };
+    finding(write.origin)
+}
+
+pub fn was_loaded(write: &PendingWrite) -> bool {
+    matches!(write.writer, Writer::Pass(PassStore { was_loaded: true, .. }))
+}

@@ -1,0 +1,33 @@
+//! `store-never-read`.
+//!
+//! - **Edit:** the store becomes `DONT_CARE`. A clear command or a resolve goes.
+//! - **Precondition:** all that it writes is lost before anything can have read any of it. A load of
+//!   what a transition has discarded counts as a read, since the transition is then the fault.
+
+use crate::internal::{
+    findings::Edit,
+    traffic::{
+        contents::{Fate, PendingWrite, UnseenAccess, Writer},
+        tallies::WasteTallies,
+        waste::{Finding, Form, Waste},
+    },
+};
+
+pub fn judge(write: &PendingWrite, fate: Fate, access: UnseenAccess, tallies: &mut WasteTallies) {
+    let (Fate::Lost { may_be_a_mistake }, None) = (fate, write.resolve) else {
+        return tallies.object(write.origin, Edit::DropWrite);
+    };
+    let form = match write.writer {
+        Writer::Pass(_) => Form::Plain,
+        Writer::ClearCommand => Form::OfClear,
+        Writer::Resolve => Form::OfResolve,
+    };
+    let finding = Finding::new(write.origin, Waste::StoreNeverRead, Some(Edit::DropWrite));
+    let finding = finding.map(|plain| Finding {
+        form,
+        may_hide_a_bug: may_be_a_mistake,
+        is_copyable: access.is_copyable,
+        ..plain
+    });
+    tallies.prove(finding, write.stored_bytes + write.loaded_bytes, write.is_first_layer);
+}

@@ -1,0 +1,122 @@
+//! `split-pass`.
+//!
+//! - **Edit:** the pass's work moves to the end of the pass before it. Where it clears, it uses
+//!   `vkCmdClearAttachments`.
+//! - **Precondition:** each time that it loads anything, it directly follows a pass with the same
+//!   description, area and views, in the same formats and roles. That pass resolves nothing. No
+//!   command, wait or semaphore lies between, nor a barrier that shaders may rely on. No shader can
+//!   have read the attachments meanwhile, nor what this pass resolves into.
+
+use super::Load;
+use crate::internal::{
+    findings::Edit,
+    operations::{LoadOp, StoreOp},
+    traffic::{
+        contents::{Contents, Time},
+        events::{ImageKey, Pass, StepSlot, Use},
+        images::Images,
+        tallies::WasteTallies,
+        waste::{Finding, Form, Waste},
+    },
+};
+
+/// The pass that has just ended.
+#[derive(Default)]
+pub struct Previous {
+    /// `None` once something has come between it and the next.
+    pass: Option<Pass>,
+    uses: Vec<Use>,
+    ended: Time,
+    /// When the first pass began to which it could itself be joined.
+    began: Time,
+    is_in_earlier_batch: bool,
+}
+
+/// How a pass could be joined to the one before.
+#[derive(Clone, Copy)]
+pub struct Join {
+    pub began: Time,
+    ended: Time,
+    clears: bool,
+}
+
+fn is_same_attachment(first: &Use, second: &Use) -> bool {
+    let described = |used: &Use| {
+        let leaves_alone = (used.load == LoadOp::None, used.store == StoreOp::None);
+        (used.region, used.format, used.roles.is_drawn_to, used.roles.is_read, leaves_alone)
+    };
+    described(first) == described(second)
+}
+
+impl Previous {
+    pub fn set(&mut self, pass: &Pass, uses: &[Use], began: Time, ended: Time) {
+        // A pass that resolves cannot be joined to the next: its resolve would move to the end.
+        let can_go_on = !pass.stands_alone && uses.iter().all(|used| !used.is_resolved_to);
+        self.pass = can_go_on.then_some(*pass);
+        self.uses.clear();
+        self.uses.extend(uses);
+        self.began = began;
+        self.ended = ended;
+        self.is_in_earlier_batch = false;
+    }
+
+    /// Something comes between it and the next pass.
+    pub fn part(&mut self) {
+        self.pass = None;
+    }
+
+    pub fn begin_batch(&mut self) {
+        self.is_in_earlier_batch = true;
+    }
+
+    pub fn has_attachment(&self, image: Option<ImageKey>) -> bool {
+        self.uses.iter().any(|used| used.region.image == image)
+    }
+
+    fn join(&self, pass: &Pass, uses: &[Use], images: &mut Images) -> Option<Join> {
+        let previous = self.pass.filter(|_| !pass.stands_alone)?;
+        // One pass in batch after batch is a loop of frames that are not presented.
+        let is_next_frame = self.is_in_earlier_batch && previous.step == pass.step;
+        let drawn = || uses.iter().filter(|used| !used.is_resolved_to);
+        let is_unseen = |used: &Use| {
+            let Some((tracked, access)) = images.get(&used.region) else { return false };
+            if used.is_resolved_to {
+                return tracked.last_open < self.began || !access.is_sampled;
+            }
+            let mut was_open = false;
+            tracked.each(&used.region, |contents, _| {
+                was_open |= contents.is_open || contents.pending.iter().any(|write| write.was_open)
+            });
+            !access.may_have_read(was_open)
+        };
+        let holds = !is_next_frame
+            && (previous.area, previous.description) == (pass.area, pass.description)
+            && drawn().count() == self.uses.len()
+            && drawn().zip(&self.uses).all(|(second, first)| is_same_attachment(first, second))
+            && uses.iter().all(is_unseen);
+        let clears = drawn().any(|used| used.load == LoadOp::Clear);
+        holds.then_some(Join { began: self.began, ended: self.ended, clears })
+    }
+
+    pub fn check(
+        &self,
+        pass: &Pass,
+        uses: &[Use],
+        images: &mut Images,
+        tallies: &mut WasteTallies,
+    ) -> Option<Join> {
+        uses.iter().find(|used| used.load == LoadOp::Load)?;
+        let join = self.join(pass, uses, images);
+        if join.is_none() {
+            tallies.object(StepSlot::of(pass.step, 0), Edit::JoinPrevious);
+        }
+        join
+    }
+}
+
+pub fn claim(load: &Load<'_>, contents: &Contents) -> Option<Finding> {
+    let join = load.join?;
+    contents.pending.last().filter(|write| write.at == join.ended && !write.is_discarded)?;
+    let finding = Finding::new(load.origin, Waste::SplitPass, Some(Edit::JoinPrevious))?;
+    Some(Finding { form: if join.clears { Form::OfClear } else { Form::Plain }, ..finding })
+}

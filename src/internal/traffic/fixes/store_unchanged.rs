@@ -1,0 +1,31 @@
+//! `store-unchanged`.
+//!
+//! - **Edit:** the store becomes `STORE_OP_NONE`.
+//! - **Precondition:** the aspect is loaded, and every subpass only reads it: as an input attachment,
+//!   or in a read-only layout.
+
+use crate::internal::{
+    findings::Edit,
+    operations::{LoadOp, StoreOp},
+    traffic::{
+        contents::{PassStore, PendingWrite, Writer},
+        events::{StepSlot, Use},
+        tallies::WasteTallies,
+        waste::{Finding, Waste},
+    },
+};
+
+pub fn is_unchanged(used: &Use) -> bool {
+    used.load == LoadOp::Load && !used.roles.is_drawn_to && !used.is_resolved_to
+}
+
+pub fn check(used: &Use, origin: Option<StepSlot>, tallies: &mut WasteTallies) {
+    if used.store == StoreOp::Store && !is_unchanged(used) {
+        tallies.object(origin, Edit::StoreNone);
+    }
+}
+
+pub fn claim(write: &PendingWrite) -> Option<Finding> {
+    let Writer::Pass(PassStore { is_unchanged: true, .. }) = write.writer else { return None };
+    Finding::new(write.origin, Waste::StoreUnchanged, Some(Edit::StoreNone))
+}

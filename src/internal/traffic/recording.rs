@@ -1,0 +1,148 @@
+//! The events of one command buffer.
+//!
+//! A pass is one event, added as it begins. Commands inside it add no event, but correct what that
+//! one says.
+
+use super::events::{Event, Pass, Use};
+use crate::internal::{geometry::Rect, operations::Aspect};
+
+/// What a command buffer will do to images each time that it is submitted.
+#[derive(Clone, Debug, Default)]
+pub struct Recording {
+    pub(super) events: Vec<Event>,
+    pub(super) uses: Vec<Use>,
+    /// The pass that has begun and not ended.
+    open: Option<OpenPass>,
+    active_queries: u32,
+    is_conditional: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct OpenPass {
+    event: usize,
+    /// No draw, and no later subpass, has had a use for its attachments.
+    is_untouched: bool,
+}
+
+/// One attachment and one rectangle of a `vkCmdClearAttachments`.
+#[derive(Clone, Copy, Debug)]
+pub struct AttachmentClear {
+    /// Which aspect.
+    pub aspect: Aspect,
+    /// The colour attachment's index in the subpass, or 0.
+    pub index: u32,
+    /// The rectangle.
+    pub area: Rect,
+    /// The layers that it covers from the first on; 0 if it starts at another.
+    pub layers: u32,
+}
+
+impl Recording {
+    /// Adds any event but a pass.
+    pub fn push(&mut self, event: Event) {
+        if !matches!((&event, self.events.last()), (Event::Work, Some(Event::Work))) {
+            self.events.push(event);
+        }
+    }
+
+    /// Begins a pass, with what it does to each attachment.
+    pub fn pass(&mut self, mut pass: Pass, uses: impl IntoIterator<Item = Use>) {
+        let first = self.uses.len();
+        self.uses.extend(uses);
+        pass.has_no_side_effects &= self.active_queries == 0;
+        self.open = Some(OpenPass { event: self.events.len(), is_untouched: !pass.resumes });
+        self.events.push(Event::Pass(pass, first..self.uses.len()));
+    }
+
+    fn open_pass(&mut self) -> Option<(&mut Pass, &mut [Use])> {
+        match &mut self.events[self.open?.event] {
+            Event::Pass(pass, uses) => Some((pass, &mut self.uses[uses.clone()])),
+            _ => None,
+        }
+    }
+
+    /// The open pass goes on to its next subpass.
+    pub fn next_subpass(&mut self) {
+        self.open.iter_mut().for_each(|open| open.is_untouched = false);
+    }
+
+    /// The open pass ends.
+    pub fn end_pass(&mut self) {
+        self.open = None;
+    }
+
+    /// A draw, or anything that may be one.
+    pub fn draw(&mut self) {
+        self.next_subpass();
+        self.open_pass().into_iter().for_each(|(pass, _)| pass.is_drawless = false);
+    }
+
+    /// A `vkCmdClearAttachments`, which reads nothing.
+    pub fn clear_attachment(&mut self, clear: AttachmentClear) {
+        let is_sure = !self.is_conditional && self.open.is_some_and(|open| open.is_untouched);
+        let Some((pass, uses)) = self.open_pass() else { return };
+        pass.is_drawless = false;
+        for used in uses.iter_mut().filter(|_| is_sure && clear.area.contains(pass.area)) {
+            // Under multiview, one layer stands for all the views.
+            let has_all_layers =
+                clear.layers >= if used.region.views == 0 { used.region.layers } else { 1 };
+            used.is_cleared_first |= has_all_layers
+                && (used.region.aspect, used.roles.clear_index)
+                    == (clear.aspect, Some(clear.index));
+        }
+    }
+
+    /// A command that may lie in a pass, but that means something else between two.
+    fn work_if_between_passes(&mut self) {
+        if self.open.is_none() {
+            self.push(Event::Work);
+        }
+    }
+
+    /// A query begins or ends.
+    pub fn query(&mut self, begins: bool) {
+        self.active_queries =
+            self.active_queries.saturating_add_signed(if begins { 1 } else { -1 });
+        self.work_if_between_passes();
+        if let Some((pass, _)) = self.open_pass() {
+            // Its result is something that the pass leaves behind.
+            pass.has_no_side_effects = false;
+            pass.is_drawless = false;
+        }
+    }
+
+    /// Conditional rendering begins or ends.
+    pub fn set_conditional(&mut self, is_conditional: bool) {
+        self.is_conditional = is_conditional;
+        self.work_if_between_passes();
+    }
+
+    /// Executes a secondary command buffer.
+    pub fn append(&mut self, other: &Self) {
+        if let Some((pass, _)) = self.open_pass() {
+            pass.has_no_side_effects &= other.events.is_empty();
+            return self.draw();
+        }
+        let is_conditional = self.is_conditional;
+        for event in &other.events {
+            match event {
+                Event::Pass(pass, uses) => {
+                    let inherited = |&used: &Use| Use {
+                        is_cleared_first: used.is_cleared_first && !is_conditional,
+                        ..used
+                    };
+                    self.pass(*pass, other.uses[uses.clone()].iter().map(inherited));
+                    self.end_pass();
+                }
+                event => self.push(event.clone()),
+            }
+        }
+    }
+
+    /// Empties it, and keeps its memory.
+    pub fn clear(&mut self) {
+        self.events.clear();
+        self.uses.clear();
+        (self.open, self.active_queries, self.is_conditional) = Default::default();
+    }
+}
