@@ -6,7 +6,7 @@ TILEWISE := $(TARGET_DIR)/release/tilewise
 # The command carries the layer. Naming a built one saves it from building its own.
 export TILEWISE_LAYER_LIBRARY := $(TARGET_DIR)/release/libVkLayer_tilewise_tiling.so
 
-.PHONY: build layer demo test quick lint bench fidelity fuzz generate install uninstall dist
+.PHONY: build layer demo test quick lint bench oracle fidelity fuzz generate install uninstall dist
 .PHONY: dist-all test-ports android test-android
 
 build: layer
@@ -43,6 +43,11 @@ lint: layer
 bench: layer
 	@scripts/set-up test
 	$(CARGO) bench --locked --package tilewise-tests
+
+# Thousands of generated programs follow the advice that they are given.
+oracle: layer
+	@scripts/set-up test
+	$(CARGO) test --workspace --exclude tilewise --locked --test suite -- --ignored --nocapture oracle::
 
 # Holds each profile against Mesa's driver for its GPU. SEED repeats a run.
 SEED ?= $(shell date +%s)

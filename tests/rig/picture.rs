@@ -77,7 +77,7 @@ impl Rendering {
 }
 
 impl Commands<'_> {
-    fn barrier(&self, images: &[vk::ImageMemoryBarrier<'_>]) {
+    pub fn barrier(&self, images: &[vk::ImageMemoryBarrier<'_>]) {
         use vk::AccessFlags as Access;
         let (all, barrier) = (vk::PipelineStageFlags::ALL_COMMANDS, vk::MemoryBarrier::default());
         let barrier = barrier

@@ -269,6 +269,11 @@ impl Setup {
         }
     }
 
+    /// Whether this process is one that [`Self::run`] has started.
+    pub fn is_scenario() -> bool {
+        env::var_os(SCENARIO).is_some()
+    }
+
     pub fn run_to_any_end(&self, body: impl FnOnce()) -> Option<Outcome> {
         thread_local!(static SCENARIOS: Cell<u32> = const { Cell::new(0) });
         let number = SCENARIOS.replace(SCENARIOS.get() + 1).to_string();

@@ -29,18 +29,23 @@ pub struct Trial {
     pub subpasses: Vec<SubpassSpec>,
 }
 
-struct Dice(TestRng);
+pub struct Dice(TestRng);
 
 impl Dice {
-    fn below(&mut self, limit: u32) -> u32 {
+    pub fn new(seed: u64, number: u64) -> Self {
+        let key = [seed, number, 0, 0].map(u64::to_le_bytes).concat();
+        Self(TestRng::from_seed(RngAlgorithm::ChaCha, &key))
+    }
+
+    pub fn below(&mut self, limit: u32) -> u32 {
         self.0.next_u32() % limit
     }
 
-    fn one_in(&mut self, many: u32) -> bool {
+    pub fn one_in(&mut self, many: u32) -> bool {
         self.below(many) == 0
     }
 
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.below(choices.len() as u32) as usize]
     }
 
@@ -65,8 +70,7 @@ impl Dice {
 
 impl Trial {
     pub fn new(seed: u64, number: u64) -> Self {
-        let key = [seed, number, 0, 0].map(u64::to_le_bytes).concat();
-        let mut dice = Dice(TestRng::from_seed(RngAlgorithm::ChaCha, &key));
+        let mut dice = Dice::new(seed, number);
         let size = (320 + dice.below(2600), 320 + dice.below(1900));
         let (x, y) = (dice.below(200), dice.below(200));
         let part = area(

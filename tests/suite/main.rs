@@ -25,6 +25,8 @@ mod identity;
 mod manual;
 mod model;
 #[cfg(unix)]
+mod oracle;
+#[cfg(unix)]
 mod packages;
 #[cfg(unix)]
 mod page;

@@ -6,9 +6,13 @@
 use std::collections::{HashMap, HashSet};
 
 use serde::Serialize;
-use tilewise_core::internal::findings::{Cause, Edit, EditAt, FindingId, Run, StackFrame};
+use tilewise_core::internal::{
+    findings::{Cause, Edit, EditAt, FindingId, Run, StackFrame},
+    traffic::Waste,
+};
 
 use super::place::{Place, own_frames};
+use crate::words::total;
 
 /// An edit as people and scripts are told it.
 #[derive(Clone, PartialEq, Eq, Hash, Serialize)]
@@ -37,8 +41,44 @@ struct PlacedEdit {
     edit: Edit,
 }
 
+/// A byte is blamed on the first kind that fits. If that is withdrawn, a weaker fix of the same
+/// operation may still save it.
+fn pass_on_bytes(run: &mut Run) {
+    let waste = |cause: &Cause| Waste::named(&cause.id);
+    let operation = |cause: &Cause| (cause.edits.first().map(|edit| edit.place), cause.step);
+    let positions: HashMap<_, _> = run
+        .causes
+        .iter()
+        .enumerate()
+        .filter(|(_, (_, tally))| !tally.withdrawn)
+        .map(|(index, (cause, _))| ((waste(cause), operation(cause)), index))
+        .collect();
+    for index in 0..run.causes.len() {
+        let (cause, tally) = &run.causes[index];
+        let (heir, bytes) = match waste(cause).filter(|_| tally.withdrawn) {
+            Some(Waste::StoreNeverRead) => (Waste::StoreUnchanged, tally.bytes),
+            // Half of these is the load.
+            Some(Waste::SplitPass | Waste::ClearThenLoad) => {
+                (Waste::LoadThenClear, tally.bytes / 2)
+            }
+            _ => continue,
+        };
+        let count = tally.count;
+        if let Some(&heir) = positions.get(&(Some(heir), operation(cause))) {
+            run.causes[index].1.bytes -= bytes;
+            let tally = &mut run.causes[heir].1;
+            (tally.bytes, tally.count) = (total([tally.bytes, bytes]), total([tally.count, count]));
+        }
+    }
+}
+
 /// Sets `withdrawn` on the tallies.
 pub fn withdraw(runs: &mut [Run]) {
+    mark_withdrawn(runs);
+    runs.iter_mut().for_each(pass_on_bytes);
+}
+
+fn mark_withdrawn(runs: &mut [Run]) {
     let (mut numbers, mut objected) = (HashMap::new(), HashSet::new());
     // Each finding's edits, with its own first, and its flag.
     let mut fixes = Vec::new();

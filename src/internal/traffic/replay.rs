@@ -126,12 +126,11 @@ impl Replay {
                     destination,
                     sample_bytes,
                 );
-                // The load of the samples belongs to `separate-resolve` where that applies.
-                let is_claimed = self.read_samples(step, source, destination);
-                let write = PendingWrite {
-                    loaded_bytes: if is_claimed { 0 } else { loaded_bytes },
-                    ..write
-                };
+                let mut write = PendingWrite { loaded_bytes, ..write };
+                // `separate-resolve` moves the command, so no other fix may drop it.
+                if self.read_samples(step, source, destination) {
+                    self.tallies.object(write.origin.take(), Edit::DropWrite);
+                }
                 self.write_by_command(&destination.region, write);
             }
             Event::Expose(image) => {

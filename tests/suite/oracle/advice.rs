@@ -1,0 +1,143 @@
+//! Doing to a program what a cause's `edits` say.
+
+use serde::Deserialize;
+use tilewise_core::internal::findings::Edit;
+
+use super::program::*;
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct NamedEdit {
+    pub edit: Edit,
+    pub slot: Option<usize>,
+    pub labels: Vec<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Cause {
+    pub id: String,
+    pub bytes: u64,
+    pub images: Vec<String>,
+    pub edits: Vec<NamedEdit>,
+}
+
+/// The value of the last clear of this attachment before the call.
+fn earlier_shade(earlier: &[Call], pass: &Pass, of: &Attachment) -> Option<Shade> {
+    let meets = |layers: Layers| layers.range().contains(&pass.layers.range().start);
+    earlier.iter().rev().find_map(|call| match &call.action {
+        Action::Clear { image, layers, shade } if *image == of.image && meets(*layers) => {
+            Some(*shade)
+        }
+        Action::Pass(clearing) if meets(clearing.layers) && clearing.area == pass.area => {
+            match clearing
+                .attachments
+                .iter()
+                .find(|one| (one.image, one.role.aspect()) == (of.image, of.role.aspect()))?
+                .load
+            {
+                Load::Clear(shade) => Some(shade),
+                _ => None,
+            }
+        }
+        _ => None,
+    })
+}
+
+fn later_resolve(later: &[Call], pass: &Pass) -> Transfer {
+    let resolve = later.iter().find_map(|call| match call.action {
+        Action::Resolve(one)
+            if one.from == pass.attachments[0].image
+                && one.layers.range() == pass.layers.range() =>
+        {
+            Some(one)
+        }
+        _ => None,
+    });
+    resolve.expect("the advice names a resolve that does not follow")
+}
+
+/// `index` is that of the call in `original`.
+fn edit_pass(pass: &mut Pass, edit: &NamedEdit, original: &[Call], index: usize) {
+    let Action::Pass(first_form) = &original[index].action else { unreachable!() };
+    let role = edit.slot.map(|slot| first_form.attachments[slot].role);
+    let at = pass.attachments.iter().position(|one| Some(one.role) == role).unwrap_or(0);
+    match edit.edit {
+        Edit::DropWrite if role == Some(Role::Resolve) => drop(pass.attachments.remove(at)),
+        Edit::DropWrite | Edit::DropClear => pass.attachments[at].store = Store::DontCare,
+        Edit::StoreNone => pass.attachments[at].store = Store::None,
+        Edit::ClearOnLoad => {
+            let shade = earlier_shade(&original[..index], first_form, &pass.attachments[at]);
+            pass.attachments[at].load = Load::Clear(shade.unwrap_or(Shade::Garbage));
+        }
+        Edit::ClearUpFront => {
+            let is_it = |work: &Work| matches!(work, Work::Clear { role: cleared, is_whole: true, .. } if Some(*cleared) == role);
+            let clear = pass
+                .work
+                .iter()
+                .position(is_it)
+                .expect("the advice names a clear that is not there");
+            if let Work::Clear { shade, .. } = pass.work.remove(clear) {
+                pass.attachments[at].load = Load::Clear(shade);
+            }
+        }
+        Edit::ResolveInPass => {
+            let image = later_resolve(&original[index..], first_form).to;
+            pass.attachments[at].store = Store::DontCare;
+            pass.attachments.insert(
+                1,
+                Attachment { role: Role::Resolve, image, load: Load::DontCare, store: Store::Keep },
+            );
+        }
+        Edit::NarrowArea => pass.area = later_resolve(&original[index..], first_form).area,
+        Edit::AllowMerging => pass.is_by_region = true,
+        other => panic!("{other:?} is no edit of a pass"),
+    }
+}
+
+fn join(first: &mut Pass, second: Pass) {
+    for attachment in second.attachments {
+        let Attachment { role, load, store, .. } = attachment;
+        match first.attachments.iter_mut().find(|one| one.role == role) {
+            Some(own) => own.store = store,
+            None => first.attachments.insert(1, attachment),
+        }
+        if let Load::Clear(shade) = load {
+            first.work.push(Work::Clear { role, shade, is_whole: true });
+        }
+    }
+    first.work.extend(second.work);
+}
+
+pub fn follow(original: &Program, causes: &[Cause]) -> Program {
+    let mut program = original.clone();
+    let mut edits: Vec<_> = causes.iter().flat_map(|cause| &cause.edits).collect();
+    // Passes are edited before they are joined or left out.
+    edits.sort_by_key(|edit| matches!(edit.edit, Edit::JoinPrevious | Edit::LeaveOut));
+    for (index, call) in original.calls.iter().enumerate() {
+        for edit in edits.iter().filter(|edit| edit.labels.last() == Some(&word(call.place as u64)))
+        {
+            let (earlier, [own, ..]) = program.calls.split_at_mut(index) else { unreachable!() };
+            match (std::mem::replace(&mut own.action, Action::Nothing), edit.edit) {
+                (Action::Pass(second), Edit::JoinPrevious) => {
+                    let first = earlier.iter_mut().rev().find_map(|call| match &mut call.action {
+                        Action::Pass(pass) => Some(pass),
+                        _ => None,
+                    });
+                    join(first.expect("the advice names a pass that does not go before"), second);
+                }
+                (Action::Pass(mut pass), kind) if kind != Edit::LeaveOut => {
+                    edit_pass(&mut pass, edit, &original.calls, index);
+                    own.action = Action::Pass(pass);
+                }
+                _ => {}
+            }
+        }
+    }
+    for cause in causes
+        .iter()
+        .filter(|cause| cause.edits.iter().any(|edit| edit.edit == Edit::MakeTransient))
+    {
+        let kind = cause.images[0].split(' ').next_back().unwrap();
+        program.transient.push(serde_json::from_value(kind.into()).unwrap());
+    }
+    program
+}
