@@ -100,6 +100,8 @@ pub enum Deny {
     Warnings,
     /// Tile traffic that can be avoided
     Waste,
+    /// A read or a load of undefined contents
+    Undefined,
 }
 
 #[derive(Args, Default)]
@@ -132,6 +134,9 @@ pub struct Run {
     /// The answer to both granularity queries
     #[arg(long, value_name = "WxH")]
     pub granularity: Option<Extent>,
+    /// Paint over what DONT_CARE leaves undefined, so that relying on it shows
+    #[arg(long)]
+    pub poison: bool,
     #[command(flatten)]
     pub judging: Judging,
     /// Also append the findings, as JSON Lines, to this file

@@ -10,6 +10,9 @@
 #[allow(unsafe_code)]
 mod hooks;
 
+#[allow(unsafe_code)]
+mod poison;
+
 mod watch;
 
 mod queries;

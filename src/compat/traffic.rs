@@ -69,7 +69,9 @@ impl Recording {
             Event::Crossing { step, slot, bytes, is_avoidable } => {
                 live::Event::Crossing { step, slot, bytes, is_avoidable }
             }
-            Event::Transition { region, from, to } => live::Event::Transition { region, from, to },
+            Event::Transition { region, from, to } => {
+                live::Event::Transition { region, from, to, step: None }
+            }
             Event::Read(region) => live::Event::Read(region),
             Event::Write(region, area) => live::Event::Write(region, area),
             Event::Clear { step, region, area, pixel_bytes } => {

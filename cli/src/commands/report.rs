@@ -19,7 +19,7 @@ use crate::{
     status::Status,
     symbols::Symbols,
     terminal,
-    verdict::{Gate, Outcome, Verdict},
+    verdict::{Denied, Gate, Outcome, Verdict},
 };
 
 pub fn report(arguments: Report) -> Result<Status> {
@@ -43,9 +43,13 @@ pub fn gate(judging: &Judging) -> Result<Gate> {
             printable_path(path)
         );
     }
-    let [denies_warnings, denies_waste] =
-        [Deny::Warnings, Deny::Waste].map(|what| judging.deny.contains(&what));
-    Ok(Gate { denies_warnings, denies_waste, baseline })
+    let has = |what| judging.deny.contains(&what);
+    let denies = Denied {
+        warnings: has(Deny::Warnings),
+        waste: has(Deny::Waste),
+        undefined: has(Deny::Undefined),
+    };
+    Ok(Gate { denies, baseline })
 }
 
 /// The outcomes in these files, and how many of their lines were lost.

@@ -227,6 +227,7 @@ fn variables(arguments: &Run, profile: Option<&NamedProfile>) -> Vec<Variable> {
             "VK_TILEWISE_IDENTITY",
             profile.map(|_| (!arguments.identity.is_empty()).to_string().into()),
         ),
+        ("VK_TILEWISE_POISON_UNDEFINED", arguments.poison.then(|| "true".into())),
         (RECORD_TRAFFIC_VARIABLE, Some("1".into())),
     ]
     .into_iter()

@@ -57,6 +57,7 @@ fn tone(card: &Card<'_>) -> &'static str {
     match card.worst.cause.kind {
         _ if card.worst.cause.is_known => "known",
         CauseKind::Violation => "fail",
+        kind if kind.is_undefined() => "fail",
         _ => "warn",
     }
 }

@@ -12,6 +12,7 @@ use tilewise_core::internal::{
 use super::{
     causes::{Cause, CauseKind},
     outcome::Outcome,
+    withdrawal::NamedEdit,
 };
 use crate::words::{self, number, several};
 
@@ -49,6 +50,7 @@ impl<'a> Card<'a> {
             (
                 is_known,
                 kind != CauseKind::Violation,
+                !kind.is_undefined(),
                 kind == CauseKind::Waste(Waste::CouldBeTransient),
                 Reverse(cost(worst)),
             )
@@ -77,18 +79,19 @@ impl Cause {
         self.areas.first().map(|area| &area.what)
     }
 
-    /// The commands elsewhere that the fix drops.
+    /// The other places that the fix changes: commands that go, or where contents were lost.
     fn other_places(&self) -> String {
-        let others = self
-            .edits
-            .iter()
-            .filter(|edit| matches!(edit.edit, Edit::DropClear | Edit::DropResolve));
-        let calls: IndexSet<_> = others
-            .filter_map(|edit| {
-                Some(format!("{} at {}", printable(&edit.command), edit.call.as_ref()?))
-            })
-            .collect();
-        if calls.is_empty() { String::new() } else { format!(" That is the {}.", listed(calls)) }
+        let sentence = |start: &str, kinds: &[Edit]| {
+            let others = self.edits.iter().filter(|one| kinds.contains(&one.edit));
+            let calls: IndexSet<_> = others.map(NamedEdit::place).collect();
+            if calls.is_empty() {
+                String::new()
+            } else {
+                format!(" {start} {}.", listed(calls.into_iter().take(3)))
+            }
+        };
+        sentence("That is the", &[Edit::DropClear, Edit::DropResolve])
+            + &sentence("Its contents were lost in", &[Edit::KeepContents])
     }
 
     pub fn fix(&self) -> String {
@@ -160,6 +163,7 @@ impl ProfileCause<'_> {
             CauseKind::Waste(Waste::CouldBeTransient) => {
                 format!("{} of memory", words::size(*bytes))
             }
+            CauseKind::Waste(Waste::ReadOfUndefined) => several(*count, "time"),
             CauseKind::Waste(_) => format!(
                 "{} of {} submitted{cost}",
                 number(*count),

@@ -39,6 +39,10 @@ impl CauseKind {
         }
     }
 
+    pub fn is_undefined(self) -> bool {
+        matches!(self, Self::Waste(waste) if waste.is_bug())
+    }
+
     pub fn is_avoidable_traffic(self) -> bool {
         matches!(self, Self::Waste(waste) if waste.is_traffic())
     }

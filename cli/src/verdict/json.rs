@@ -85,6 +85,7 @@ impl Verdict {
                 "dropped": outcome.dropped,
                 "notes": notes(outcome),
                 "identity": outcome.identity,
+                "poison": outcome.poison,
                 "queries": queries(outcome),
                 "causes": outcome.causes.iter().map(cause).collect::<Vec<_>>(),
                 "traffic": outcome.traffic.as_ref().map(|traffic| traffic.totals),

@@ -19,9 +19,32 @@ use crate::{status::Status, words::several};
 
 /// What fails a run, besides a violation.
 pub struct Gate {
-    pub denies_warnings: bool,
-    pub denies_waste: bool,
+    pub denies: Denied,
     pub baseline: Vec<Outcome>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Denied {
+    pub warnings: bool,
+    pub waste: bool,
+    pub undefined: bool,
+}
+
+impl Denied {
+    fn any(self) -> bool {
+        self.warnings || self.waste || self.undefined
+    }
+
+    pub fn covers(self, kind: CauseKind) -> bool {
+        match kind {
+            CauseKind::Violation => true,
+            CauseKind::Misaligned => self.warnings,
+            _ => {
+                (self.waste && kind.is_avoidable_traffic())
+                    || (self.undefined && kind.is_undefined())
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,10 +82,10 @@ impl Gate {
         let is_denied = match (record.check, record.reason) {
             // These hide violations too, which every run denies.
             (_, Reason::LostFindings | Reason::LayerKeptOut) => true,
-            (Check::RenderArea, _) => self.denies_warnings,
-            (Check::Traffic, _) => self.denies_waste,
+            (Check::RenderArea, _) => self.denies.warnings,
+            (Check::Traffic, _) => self.denies.waste || self.denies.undefined,
             (Check::Listing, _) => false,
-            _ => self.denies_warnings || self.denies_waste,
+            _ => self.denies.any(),
         };
         Gap { record, is_known, fails: is_denied && !is_known }
     }
@@ -97,8 +120,7 @@ pub struct Verdict {
     /// Why the layer might not have loaded.
     pub likely_causes: Vec<String>,
     pub gaps: Vec<Gap>,
-    denies_warnings: bool,
-    denies_waste: bool,
+    pub denies: Denied,
 }
 
 impl Verdict {
@@ -112,9 +134,9 @@ impl Verdict {
         let mut gaps: Vec<_> = records.map(|record| gate.gap(record)).collect();
         gaps.retain(|gap| gap.fails || !is_traffic_off(&gap.record));
         gaps.sort_by_key(|gap| !gap.fails);
-        let Gate { denies_warnings, denies_waste, baseline } = gate;
+        let Gate { denies, baseline } = gate;
         let gone = baseline::compare(&mut outcomes, baseline);
-        Self { outcomes, gone, likely_causes, gaps, denies_warnings, denies_waste }
+        Self { outcomes, gone, likely_causes, gaps, denies }
     }
 
     /// One for each cause, in the order in which to fix them.
@@ -155,13 +177,8 @@ impl Verdict {
     pub fn status(&self) -> Status {
         let failure =
             self.outcomes.iter().filter_map(|outcome| outcome.exit_code).find(|&code| code != 0);
-        let is_denied = |kind: CauseKind| match kind {
-            CauseKind::Violation => true,
-            CauseKind::Misaligned => self.denies_warnings,
-            _ => self.denies_waste && kind.is_avoidable_traffic(),
-        };
-        let has_findings =
-            self.count_new(is_denied) > 0 || (self.denies_warnings && self.settings_warnings() > 0);
+        let has_findings = self.count_new(|kind| self.denies.covers(kind)) > 0
+            || (self.denies.warnings && self.settings_warnings() > 0);
         match failure {
             Some(code) => Status::Program(code),
             None if has_findings => Status::Findings,
@@ -187,10 +204,11 @@ impl Verdict {
             .len() as u64;
         let (misaligned, waste) = (
             self.count_new(|kind| kind == CauseKind::Misaligned),
-            self.count_new(CauseKind::is_avoidable_traffic),
+            self.count_new(|kind| kind.is_avoidable_traffic() && !kind.is_undefined()),
         );
         let (violations, settings) =
             (self.count_new(|kind| kind == CauseKind::Violation), self.settings_warnings());
+        let undefined = self.count_new(CauseKind::is_undefined);
         let origin = if areas == misaligned {
             String::new()
         } else {
@@ -198,6 +216,7 @@ impl Verdict {
         };
         let found = [
             (violations, several(violations, "violation")),
+            (undefined, several(undefined, "use") + " of undefined contents"),
             (misaligned, several(areas.max(1), "misaligned render area") + &origin),
             (waste, several(waste, "cause") + " of wasted traffic"),
             (settings, several(settings, "settings warning")),
@@ -212,10 +231,11 @@ impl Verdict {
         let kinds = [
             (true, "violation"),
             (
-                self.denies_warnings || (!self.denies_waste && are_areas_clean),
+                self.denies.warnings || (!self.denies.any() && are_areas_clean),
                 "misaligned render area",
             ),
-            (self.denies_waste, "wasted traffic"),
+            (self.denies.undefined, "use of undefined contents"),
+            (self.denies.waste, "wasted traffic"),
         ];
         let cleared =
             kinds.iter().filter(|&&(is_so, _)| is_so).map(|(_, kind)| format!("{no} {kind}"));
@@ -242,7 +262,7 @@ impl Verdict {
                 format!("Passed: nothing new, and {}", several(known, "known cause"))
             }
             Grade::Pass => format!("Passed: {}", self.cleared(no)),
-            Grade::Warn if self.denies_warnings || self.denies_waste => {
+            Grade::Warn if self.denies.any() => {
                 format!("Passed: {}; not denied: {found}{besides}", self.cleared(no))
             }
             Grade::Warn => format!("Passed with warnings: {found}{besides}"),

@@ -46,6 +46,34 @@ pub struct Outcome {
     /// The GPU that the program was told it had.
     pub identity: Option<String>,
     pub unjudged: IndexSet<Unjudged>,
+    /// `None` unless poison was on.
+    pub poison: Option<Poison>,
+}
+
+/// Counts of recorded `DONT_CARE` operations.
+#[derive(Clone, Copy, serde::Serialize)]
+pub struct Poison {
+    pub poisoned: u64,
+    pub skipped: u64,
+}
+
+impl Poison {
+    fn of(runs: &[Run]) -> Option<Self> {
+        let devices = || runs.iter().flat_map(|run| run.poison.values());
+        devices().next()?;
+        Some(Self {
+            poisoned: total(devices().map(|one| one.poisoned)),
+            skipped: total(devices().map(|one| one.skipped)),
+        })
+    }
+
+    pub fn sentence(&self) -> String {
+        format!(
+            "Poisoned {}, and skipped {}",
+            several(self.poisoned, "DONT_CARE operation"),
+            number(self.skipped)
+        )
+    }
 }
 
 /// Adds up equal findings, and puts the most frequent first.
@@ -111,6 +139,7 @@ impl Outcome {
             traffic,
             identity: runs.iter().find_map(|run| run.identity.as_deref()).map(printable),
             unjudged,
+            poison: Poison::of(&runs),
             ..Self::default()
         };
         let own_notes: IndexSet<_> =

@@ -61,6 +61,7 @@ impl Outcome {
         lines.extend(
             traffic.map(|traffic| format!("  {} (modelled, uncompressed).", traffic.sentence())),
         );
+        lines.extend(self.poison.map(|poison| format!("  {}.", poison.sentence())));
         if lists_queries && self.knows_queries {
             let asked = self.query_sentences();
             lines.extend(asked.is_empty().then(|| "  queries: none".into()));
@@ -82,6 +83,7 @@ impl Card<'_> {
                 styled(BAD, "violation:") + " " + &printable(&cause.key.id) + ":"
             }
             CauseKind::Misaligned => styled(WARNING, "misaligned:"),
+            kind if kind.is_undefined() => styled(BAD, cause.name() + ":"),
             _ => styled(WARNING, cause.name() + ":"),
         };
         let known = if cause.is_known { "(known) " } else { "" };

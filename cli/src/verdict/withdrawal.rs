@@ -8,6 +8,7 @@ use std::collections::{HashMap, HashSet};
 use serde::Serialize;
 use tilewise_core::internal::{
     findings::{Cause, Edit, EditAt, FindingId, Run, StackFrame},
+    text::{printable, quoted},
     traffic::Waste,
 };
 
@@ -30,6 +31,13 @@ impl NamedEdit {
         let (command, labels) = (place.command.clone(), place.labels.clone());
         let call = own_frames(&place.stack).into_iter().next();
         Some(Self { edit: at.edit, slot: at.slot, command, call, labels })
+    }
+
+    /// `vkCmdClearColorImage at draw (main.c:7), in "Sky"`
+    pub fn place(&self) -> String {
+        let call = self.call.as_ref().map(|call| format!(" at {call}")).unwrap_or_default();
+        let label = self.labels.last().map(|label| format!(", in {}", quoted(label)));
+        printable(&self.command) + &call + &label.unwrap_or_default()
     }
 }
 
@@ -93,7 +101,8 @@ fn mark_withdrawn(runs: &mut [Run]) {
             Some(PlacedEdit { place: *places.get(&at.place)?, slot: at.slot, edit: at.edit })
         };
         objected.extend(objections.iter().filter_map(placed));
-        for (cause, tally) in causes {
+        let is_waste = |cause: &Cause| !Waste::named(&cause.id).is_some_and(Waste::is_bug);
+        for (cause, tally) in causes.iter_mut().filter(|(cause, _)| is_waste(cause)) {
             fixes.push((
                 Vec::from_iter(cause.edits.iter().filter_map(placed)),
                 &mut tally.withdrawn,

@@ -195,6 +195,15 @@ impl<'a> Array<'a, *const c_char> {
     }
 }
 
+impl<'a> Valid<'a, RenderPassBeginInfo<'a>> {
+    /// # Safety
+    /// The render pass clears something. Otherwise the array is ignored.
+    pub unsafe fn values(self) -> Array<'a, ClearValue> {
+        // SAFETY: it is not ignored, so it has this many elements.
+        unsafe { Array::new(self.p_clear_values, self.clear_value_count) }
+    }
+}
+
 impl<'a> Valid<'a, FramebufferCreateInfo<'a>> {
     pub fn views(self) -> Option<Array<'a, ImageView>> {
         // SAFETY: the array is ignored only in an imageless framebuffer.

@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::call::hook;
+use super::{call::hook, transfers::recorder};
 use crate::watch::{
     subpass_shading::{Translated, pipeline_stages},
     traffic::commands,
@@ -21,7 +21,7 @@ hook!(
         image_count: u32,
         #[inputs(image_count)] images: *const vk::ImageMemoryBarrier<'_>,
     ) {
-        commands::barriers(device, call.handle, to, &globals, &buffers, &images);
+        commands::barriers(recorder!(device, call), to, &globals, &buffers, &images);
     }
 );
 
@@ -40,7 +40,7 @@ hook!(
         #[inputs(image_count)] images: *const vk::ImageMemoryBarrier<'_>,
     ) {
         commands::event(device, call.handle);
-        commands::barriers(device, call.handle, to, &globals, &buffers, &images);
+        commands::barriers(recorder!(device, call), to, &globals, &buffers, &images);
     }
 );
 
@@ -49,7 +49,7 @@ hook!(
         (device, call): vk::CommandBuffer,
         #[input] info: *const vk::DependencyInfo<'_>,
     ) {
-        commands::dependency(device, call.handle, info);
+        commands::dependency(recorder!(device, call), info);
         let translated = Translated::of(device, info)?;
         // SAFETY: only stages differ, and the copies outlive the call.
         call.down_as(|next| unsafe { next(call.handle, &translated.info()) });
@@ -77,7 +77,7 @@ hook!(
         #[inputs(count)] infos: *const vk::DependencyInfo<'_>,
     ) {
         commands::event(device, call.handle);
-        infos.each().for_each(|info| commands::dependency(device, call.handle, info));
+        infos.each().for_each(|info| commands::dependency(recorder!(device, call), info));
         let translated: Vec<_> =
             infos.each().map(|info| Translated::of(device, info)).collect::<Option<_>>()?;
         let infos: Vec<_> = translated.iter().map(Translated::info).collect();

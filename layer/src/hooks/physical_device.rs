@@ -122,6 +122,7 @@ fn own_tool(
         description += "; offers tile extensions that the driver lacks";
     }
     let changes = [
+        settings.poison_undefined.then(|| "; poisons undefined attachment contents".into()),
         settings.emulates().then(|| format!("; answers as {profile}")),
         settings.granularity_override().map(|size| format!("; sets the granularity to {size}")),
         instance

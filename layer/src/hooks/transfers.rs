@@ -5,13 +5,18 @@ use std::ffi::c_void;
 use ash::vk::{self, Buffer, DeviceSize, Image, ImageLayout as Layout};
 
 use super::call::hook;
-use crate::watch::traffic::commands::{Recorder, area, area_between};
+use crate::watch::traffic::commands::{area, area_between};
 
 macro_rules! recorder {
     ($device:ident, $call:ident) => {
-        Recorder { device: $device, command: $call.command, commands: $call.handle }
+        $crate::watch::traffic::commands::Recorder {
+            device: $device,
+            command: $call.command,
+            commands: $call.handle,
+        }
     };
 }
+pub(super) use recorder;
 
 /// The two parts of each region, whose members have the same names in both versions.
 macro_rules! parts {
@@ -24,9 +29,21 @@ macro_rules! parts {
         })
     };
     (blitted $regions:expr) => {
-        $regions
-            .iter()
-            .map(|r| [(r.src_subresource, None), (r.dst_subresource, area_between(r.dst_offsets))])
+        $regions.iter().map(|r| {
+            [
+                (r.src_subresource, area_between(r.src_offsets)),
+                (r.dst_subresource, area_between(r.dst_offsets)),
+            ]
+        })
+    };
+    // A chained transform turns the area.
+    (chained $regions:expr) => {
+        $regions.iter().map(|r| {
+            [(
+                r.image_subresource,
+                area(r.image_offset, r.image_extent).filter(|_| r.p_next.is_null()),
+            ); 2]
+        })
     };
     (buffered $regions:expr) => {
         $regions.iter().map(|r| [(r.image_subresource, area(r.image_offset, r.image_extent)); 2])
@@ -145,14 +162,11 @@ hook!(
         (device, call): vk::CommandBuffer,
         #[input] info: *const vk::CopyBufferToImageInfo2<'_>,
     ) {
-        // A chained transform turns the area.
-        let parts = info.copied().get().iter().map(|r| {
-            [(
-                r.image_subresource,
-                area(r.image_offset, r.image_extent).filter(|_| r.p_next.is_null()),
-            ); 2]
-        });
-        recorder!(device, call).copy(Image::null(), info.dst_image, parts);
+        recorder!(device, call).copy(
+            Image::null(),
+            info.dst_image,
+            parts!(chained info.copied().get()),
+        );
     }
 );
 
@@ -174,7 +188,11 @@ hook!(
         (device, call): vk::CommandBuffer,
         #[input] info: *const vk::CopyImageToBufferInfo2<'_>,
     ) {
-        recorder!(device, call).copy(info.src_image, Image::null(), parts!(buffered info.copied()));
+        recorder!(device, call).copy(
+            info.src_image,
+            Image::null(),
+            parts!(chained info.copied().get()),
+        );
     }
 );
 

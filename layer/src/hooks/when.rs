@@ -114,6 +114,7 @@ impl When {
             Self::NeedingViews => Resolution::wrapped_if(
                 instance.watches_passes()
                     || instance.identity_device.is_some()
+                    || instance.settings.poison_undefined
                     || routing.enabled.contains(&Extension::TileProperties),
             ),
             _ => self.on_instance(instance),

@@ -108,7 +108,7 @@ pub struct Framebuffer {
     pub layers: u32,
     /// Shared, because the handle may be destroyed first. `None` if it was invalid.
     pub render_pass: Option<Arc<RenderPass>>,
-    /// Only where passes are recorded, and the framebuffer is not imageless.
+    /// Only where passes are recorded or poisoned, and the framebuffer is not imageless.
     pub views: Option<Arc<[vk::ImageView]>>,
 }
 

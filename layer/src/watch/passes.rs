@@ -83,7 +83,10 @@ pub fn framebuffer_created<'a>(
         size: Extent::new(info.width, info.height),
         layers: info.layers,
         render_pass: device.objects.render_pass(info.render_pass),
-        views: info.views().filter(|_| device.records_passes).map(|views| views.get().into()),
+        views: info
+            .views()
+            .filter(|_| device.records_passes || device.instance.settings.poison_undefined)
+            .map(|views| views.get().into()),
     };
     device.objects.framebuffers.insert(handle(created), known);
 }

@@ -33,6 +33,8 @@ pub enum Edit {
     AllowMerging,
     /// The image becomes transient.
     MakeTransient,
+    /// This is where the contents were lost, so it keeps them if they are wanted.
+    KeepContents,
     /// One that a later release names.
     #[serde(other)]
     Other,

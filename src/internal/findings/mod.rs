@@ -10,7 +10,8 @@ mod unjudged;
 use std::fmt;
 
 pub use causes::{
-    Cause, FirstArea, Frame, FrameStep, Movement, Query, StackFrame, StepAttachment, Tally, Totals,
+    Cause, FirstArea, Frame, FrameStep, Movement, PoisonCounts, Query, StackFrame, StepAttachment,
+    Tally, Totals,
 };
 pub use edits::{Edit, EditAt};
 pub use misaligned::{Misaligned, MisalignedRecord};
@@ -110,6 +111,10 @@ pub enum Record {
     Traffic(Totals),
     /// A sequence of steps that frames take.
     Frame(Frame),
+    /// One step, as a frame of its own, for a device that has presented nothing yet.
+    Step(Frame),
+    /// What poison has done on a device so far.
+    Poison(PoisonCounts),
     /// Work that a check did not judge.
     Unjudged(Unjudged),
     /// A remark to show with the result.

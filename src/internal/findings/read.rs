@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize, de::IgnoredAny};
 
 use super::{
     Cause, Device, Dropped, EditAt, FORMAT_VERSION, FindingId, Frame, Line, Misaligned,
-    MisalignedRecord, Program, Query, Record, Tally, Target, Totals, Unjudged, Violation, compat,
+    MisalignedRecord, PoisonCounts, Program, Query, Record, Tally, Target, Totals, Unjudged,
+    Violation, compat,
 };
 use crate::internal::text::{is_invisible, wide_encoding};
 
@@ -66,6 +67,12 @@ pub struct Run {
     pub traffic: Vec<Totals>,
     /// Each with how many frames took its steps, and their bytes.
     pub frames: Vec<(Frame, Tally)>,
+    /// Each step with its executions and their bytes, until a device's first frame ended.
+    pub steps: Vec<(Frame, Tally)>,
+    /// By a tally's `finding`: how many frames had ended when it last grew.
+    pub last_grown_after: HashMap<FindingId, u64>,
+    /// By device, where poison was on.
+    pub poison: HashMap<FindingId, PoisonCounts>,
     /// Remarks on the result.
     pub notes: Vec<String>,
     /// What the layer or the command said that it could not judge.
@@ -190,6 +197,7 @@ impl Findings {
             };
             run.causes.iter_mut().for_each(|(cause, own)| *own = tally(cause.finding));
             run.frames.iter_mut().for_each(|(frame, own)| *own = tally(frame.finding));
+            run.steps.iter_mut().for_each(|(step, own)| *own = tally(step.finding));
             run
         };
         self.runs.into_iter().map(finish).collect()
@@ -237,8 +245,18 @@ impl Run {
             Record::Frame(frame) if is_new(frame.finding) => {
                 self.frames.push((frame, Tally::default()))
             }
+            Record::Step(step) if is_new(step.finding) => self.steps.push((step, Tally::default())),
+            Record::Poison(new) => {
+                let known = self.poison.entry(new.finding).or_insert(new);
+                known.poisoned = known.poisoned.max(new.poisoned);
+                known.skipped = known.skipped.max(new.skipped);
+            }
             Record::Tally(tally) => {
                 let highest = counts.entry(tally.finding).or_default();
+                if tally.count > highest.count {
+                    let frames = self.traffic.iter().map(|device| device.frames).max();
+                    self.last_grown_after.insert(tally.finding, frames.unwrap_or(0));
+                }
                 highest.raise(tally.count);
                 highest.bytes = highest.bytes.max(tally.bytes);
                 highest.is_withdrawn |= tally.withdrawn;
@@ -253,7 +271,11 @@ impl Run {
             Record::Unjudged(record) => add_distinct(&mut self.unjudged, record),
             Record::Note { text } => add_distinct(&mut self.notes, text),
             Record::End => self.ended = true,
-            Record::Cause(_) | Record::Place(_) | Record::Frame(_) | Record::Unknown => {}
+            Record::Cause(_)
+            | Record::Place(_)
+            | Record::Frame(_)
+            | Record::Step(_)
+            | Record::Unknown => {}
         }
     }
 }

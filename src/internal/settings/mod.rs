@@ -45,6 +45,8 @@ pub struct Settings {
     pub identity: bool,
     /// Whether waste is sent as messages.
     pub check_traffic: bool,
+    /// Whether undefined attachment contents are painted over.
+    pub poison_undefined: bool,
 }
 
 impl Settings {

@@ -196,6 +196,16 @@ pub const TABLE: &[Key] = &[
         meaning: "Follow submitted passes, and warn about the loads and stores that they waste.",
         apply: |settings, input| values::boolean(input.text).map(|on| settings.check_traffic = on),
     },
+    Key {
+        name: "poison_undefined",
+        label: "Poison undefined contents",
+        kind: ValueType::Boolean,
+        default: "false",
+        meaning: "Paint over what DONT_CARE leaves undefined, so that relying on it shows as on a tiler.",
+        apply: |settings, input| {
+            values::boolean(input.text).map(|on| settings.poison_undefined = on)
+        },
+    },
 ];
 
 fn apply_identity(settings: &mut Settings, input: &mut Input<'_>) -> Result<(), String> {

@@ -116,6 +116,8 @@ pub(super) trait Judge {
 pub(super) struct Contents {
     /// Outside this, nothing is defined.
     defined: Option<Rect>,
+    /// What last made defined contents undefined. `None` if they were never written.
+    pub lost_at: Option<StepSlot>,
     pub is_open: bool,
     /// Oldest first.
     pub pending: SmallVec<[PendingWrite; 1]>,
@@ -148,8 +150,10 @@ impl Contents {
     }
 
     /// A transition from `UNDEFINED`.
-    pub fn discard(&mut self) {
-        self.defined = None;
+    pub fn discard(&mut self, place: Option<StepSlot>) {
+        if self.defined.take().is_some() {
+            self.lost_at = place;
+        }
         self.pending.iter_mut().for_each(|write| write.is_discarded = true);
     }
 
@@ -198,6 +202,11 @@ impl Contents {
         let area = area.unwrap_or(EVERYWHERE);
         self.last_written = now;
         self.defined = Some(self.defined.map_or(area, |defined| defined.around(area)));
+    }
+
+    /// A pass has stored the area without writing to it.
+    pub fn store_unwritten(&mut self, now: Time) {
+        self.last_written = now;
     }
 
     /// Gives back the oldest write if there is no room for it any more.

@@ -179,6 +179,15 @@ pub enum Event {
         from: Layout,
         /// The new one.
         to: Layout,
+        /// The command and its place, if it discards the contents.
+        step: Option<StepId>,
+    },
+    /// All that the next command reads. It changes nothing, but is looked at for defined contents.
+    Sources {
+        /// The command and its place.
+        step: Option<StepId>,
+        /// Of images that are followed.
+        parts: Box<[Part]>,
     },
     /// A copy reads it, or it is presented.
     Read(Region),

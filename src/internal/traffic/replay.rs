@@ -14,7 +14,7 @@ use super::{
         UnseenAccess, Writer,
     },
     events::{Event, Part, Pass, Region, StepId, StepSlot, Use},
-    fixes::{self, Load, separate_resolve, split_pass::Previous},
+    fixes::{self, Load, separate_resolve, split_pass::Previous, undefined},
     frames::Frames,
     images::Images,
     recording::Recording,
@@ -80,7 +80,13 @@ impl Replay {
     }
 
     pub fn event(&mut self, event: &Event) {
-        if !matches!(event, Event::Transition { .. } | Event::Crossing { .. } | Event::Expose(_)) {
+        if !matches!(
+            event,
+            Event::Transition { .. }
+                | Event::Crossing { .. }
+                | Event::Expose(_)
+                | Event::Sources { .. }
+        ) {
             self.now += 1;
             self.previous.part();
         }
@@ -93,7 +99,12 @@ impl Replay {
                     Finding::new(origin, Waste::SubpassNotMerged, Some(Edit::AllowMerging));
                 self.tallies.prove(finding, bytes.saturating_mul(2), true);
             }
-            Event::Transition { region, from, to } => self.transition(&region, from, to),
+            Event::Transition { region, from, to, step } => {
+                self.transition(&region, from, to, StepSlot::of(step, 0))
+            }
+            Event::Sources { step, ref parts } => {
+                undefined::check_read(step, parts, &mut self.images, &mut self.tallies)
+            }
             Event::Read(region) => self.transfer(&region, |contents, access, tallies| {
                 contents.read(None, Fate::Read, access, tallies)
             }),
@@ -143,22 +154,28 @@ impl Replay {
         }
     }
 
-    fn transition(&mut self, region: &Region, from: Layout, to: Layout) {
+    fn transition(&mut self, region: &Region, from: Layout, to: Layout, place: Option<StepSlot>) {
         // The last pass may have sampled it, so this could not move before that pass.
         if from != to && from >= Layout::Open && !self.previous.has_attachment(region.image) {
             self.previous.part();
         }
-        self.change_layout(region, from, to);
+        self.change_layout(region, from, to, place);
     }
 
-    fn change_layout(&mut self, region: &Region, from: Layout, to: Layout) {
+    fn change_layout(
+        &mut self,
+        region: &Region,
+        from: Layout,
+        to: Layout,
+        place: Option<StepSlot>,
+    ) {
         let Some((tracked, _)) = self.images.get(region) else { return };
         tracked.image.is_exposed |= from.max(to) == Layout::Shared;
         let (access, mut was_open) = (tracked.access(), false);
         tracked.each(region, |contents, _| {
             was_open |= contents.is_open;
             match from {
-                Layout::Undefined => contents.discard(),
+                Layout::Undefined => contents.discard(place),
                 from => contents.enter(from, access),
             }
             contents.enter(to, access);
@@ -282,8 +299,13 @@ impl Replay {
     }
 
     fn begin_pass(&mut self, pass: &Pass, uses: &[Use]) {
-        for used in uses {
-            self.change_layout(&used.region, used.layouts.before, used.layouts.during);
+        for (slot, used) in uses.iter().enumerate() {
+            self.change_layout(
+                &used.region,
+                used.layouts.before,
+                used.layouts.during,
+                StepSlot::of(pass.step, slot),
+            );
         }
         self.now += 1;
         self.totals.passes += 1;
@@ -313,7 +335,8 @@ impl Replay {
                     used.load == LoadOp::DontCare && !used.is_resolved_to && !used.is_cleared_first;
                 let (access, fate) = (tracked.access(), Fate::Lost { may_be_a_mistake });
                 tracked.each(&used.region, |contents, _| {
-                    contents.lose(Some(pass.area), fate, access, &mut self.tallies)
+                    contents.lose(Some(pass.area), fate, access, &mut self.tallies);
+                    contents.lost_at = origin;
                 });
             }
         }
@@ -348,6 +371,13 @@ impl Replay {
             was_open |= contents.is_open;
             if used.store == StoreOp::DontCare {
                 contents.lose(Some(area), Fate::OVERWRITTEN, access, tallies);
+                contents.lost_at = origin;
+            } else if write.is_some()
+                && pass.is_drawless
+                && used.load == LoadOp::DontCare
+                && !used.is_resolved_to
+            {
+                contents.store_unwritten(now);
             } else if write.is_some()
                 || (used.load != LoadOp::Load && (roles.is_drawn_to || used.is_resolved_to))
             {

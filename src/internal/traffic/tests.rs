@@ -91,12 +91,25 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
             }),
             Action::Copy(span) => recording.push(Event::Write(region, Some(area(span)))),
             Action::Read => recording.push(Event::Read(region)),
-            Action::Discard => {
-                recording.push(Event::Transition { region, from: Layout::Undefined, to: closed })
-            }
+            Action::Discard => recording.push(Event::Transition {
+                region,
+                from: Layout::Undefined,
+                to: closed,
+                step: None,
+            }),
             Action::Sample => {
-                recording.push(Event::Transition { region, from: closed, to: Layout::Open });
-                recording.push(Event::Transition { region, from: Layout::Open, to: closed });
+                recording.push(Event::Transition {
+                    region,
+                    from: closed,
+                    to: Layout::Open,
+                    step: None,
+                });
+                recording.push(Event::Transition {
+                    region,
+                    from: Layout::Open,
+                    to: closed,
+                    step: None,
+                });
             }
         }
     }

@@ -28,10 +28,12 @@ pub enum Waste {
     StoreUnchanged,
     /// A pass that does nothing.
     EmptyPass,
+    /// No waste, but a bug: a transfer or a present of undefined contents.
+    ReadOfUndefined,
 }
 
 impl Waste {
-    const IDS: [(Self, Id); 11] = [
+    const IDS: [(Self, Id); 12] = [
         (Self::StoreNeverRead, Id::StoreNeverRead),
         (Self::LoadOfUndefined, Id::LoadOfUndefined),
         (Self::ClearThenLoad, Id::ClearThenLoad),
@@ -43,6 +45,7 @@ impl Waste {
         (Self::LoadThenClear, Id::LoadThenClear),
         (Self::StoreUnchanged, Id::StoreUnchanged),
         (Self::EmptyPass, Id::EmptyPass),
+        (Self::ReadOfUndefined, Id::ReadOfUndefined),
     ];
 
     /// The id of its message.
@@ -62,7 +65,12 @@ impl Waste {
 
     /// Whether its bytes are part of the traffic, and so of the avoidable bytes.
     pub fn is_traffic(self) -> bool {
-        !matches!(self, Self::CouldBeTransient | Self::MisalignedArea)
+        !matches!(self, Self::CouldBeTransient | Self::MisalignedArea | Self::ReadOfUndefined)
+    }
+
+    /// Whether it can show as wrong pixels on a tiler.
+    pub fn is_bug(self) -> bool {
+        matches!(self, Self::LoadOfUndefined | Self::ReadOfUndefined)
     }
 
     /// What is wrong, as the rest of a sentence about an attachment; and the fix.
@@ -106,6 +114,10 @@ impl Waste {
                 "Make it with TRANSIENT_ATTACHMENT and attachment usages only, in lazily allocated memory.",
             ),
             (Self::MisalignedArea, _) => ("", ""),
+            (Self::ReadOfUndefined, _) => (
+                " is read while all of it is undefined, which a tile-based GPU may show as garbage",
+                "Store it, or write it first.",
+            ),
             (Self::LoadThenClear, _) => (
                 " is loaded, and then cleared whole by vkCmdClearAttachments",
                 "Use LOAD_OP_CLEAR in place of that clear.",

@@ -107,10 +107,11 @@ pub fn execute(device: &Device, primary: vk::CommandBuffer, secondary: vk::Comma
     }
 }
 
-fn transitions(
-    device: &Device,
+fn transitions<'a>(
+    recorder: Recorder<'a>,
     barrier: &vk::ImageMemoryBarrier2<'_>,
-) -> impl Iterator<Item = Event> + use<> {
+) -> impl Iterator<Item = Event> + use<'a> {
+    let (device, target) = (recorder.device, barrier.image);
     let (old, new, range) = (barrier.old_layout, barrier.new_layout, barrier.subresource_range);
     let image = known(device, barrier.image);
     let families = [barrier.src_queue_family_index, barrier.dst_queue_family_index];
@@ -123,7 +124,9 @@ fn transitions(
         image.filter(|_| old != new).into_iter().flat_map(move |image| regions(image, range));
     let changes = changed.map(move |region| {
         let [from, to] = [old, new].map(|layout| Layout::from_raw(layout.as_raw(), region.aspect));
-        Event::Transition { region, from, to }
+        let discarded = image.filter(|image| from == Layout::Undefined && image.tracked.is_some());
+        let step = discarded.and_then(|image| recorder.step([(target, &image, region, false)]));
+        Event::Transition { region, from, to, step }
     });
     leaves_device.map(|tracked| Event::Expose(tracked.key)).into_iter().chain(changes)
 }
@@ -136,15 +139,14 @@ struct Scopes {
 }
 
 fn barrier_events(
-    device: &Device,
-    commands: vk::CommandBuffer,
+    recorder @ Recorder { device, commands, .. }: Recorder<'_>,
     mut scopes: impl Iterator<Item = Scopes>,
     images: impl Iterator<Item = vk::ImageMemoryBarrier2<'static>>,
 ) {
     // Even a barrier with no access mask keeps a shader's write after an earlier read.
     let parts_passes = device.capabilities.has_side_effects
         && scopes.any(|Scopes { accesses, destination }| may_order_shaders(accesses, destination));
-    let changes = images.flat_map(|barrier| transitions(device, &barrier));
+    let changes = images.flat_map(|barrier| transitions(recorder, &barrier));
     record(device, commands, changes.chain(parts_passes.then_some(Event::Work)));
 }
 
@@ -164,8 +166,7 @@ macro_rules! plain_barrier {
 }
 
 pub fn barriers(
-    device: &Device,
-    commands: vk::CommandBuffer,
+    recorder: Recorder<'_>,
     destination: vk::PipelineStageFlags,
     globals: &[vk::MemoryBarrier<'_>],
     buffers: &[vk::BufferMemoryBarrier<'_>],
@@ -176,19 +177,10 @@ pub fn barriers(
     let accesses =
         of_globals.chain(of_buffers).fold(vk::AccessFlags::empty(), |all, one| all | one);
     let scopes = Scopes { accesses: widen(accesses), destination: widen_stages(destination) };
-    barrier_events(
-        device,
-        commands,
-        [scopes].into_iter(),
-        images.iter().map(|one| plain_barrier!(one)),
-    );
+    barrier_events(recorder, [scopes].into_iter(), images.iter().map(|one| plain_barrier!(one)));
 }
 
-pub fn dependency<'a>(
-    device: &Device,
-    commands: vk::CommandBuffer,
-    info: Valid<'a, vk::DependencyInfo<'a>>,
-) {
+pub fn dependency<'a>(recorder: Recorder<'_>, info: Valid<'a, vk::DependencyInfo<'a>>) {
     macro_rules! scopes {
         ($barriers:expr) => {
             $barriers.each().map(|one| Scopes {
@@ -197,16 +189,11 @@ pub fn dependency<'a>(
             })
         };
     }
-    if device.traffic.is_some() {
+    if recorder.device.traffic.is_some() {
         let of_images = scopes!(info.images())
             .map(|scopes| Scopes { accesses: vk::AccessFlags2::NONE, ..scopes });
         let scopes = scopes!(info.globals()).chain(scopes!(info.buffers())).chain(of_images);
-        barrier_events(
-            device,
-            commands,
-            scopes,
-            info.images().each().map(|one| plain_barrier!(one)),
-        );
+        barrier_events(recorder, scopes, info.images().each().map(|one| plain_barrier!(one)));
     }
 }
 
@@ -220,13 +207,33 @@ impl Recorder<'_> {
         record(self.device, self.commands, [Event::Work]);
     }
 
+    /// Names all that the command reads of an image that is followed.
+    pub fn sources(self, source: vk::Image, parts: impl Iterator<Item = Part>) -> Option<Event> {
+        let image = known(self.device, source).filter(|image| image.tracked.is_some())?;
+        let whole = Rect::new(0, 0, image.size.width, image.size.height);
+        let parts = parts.flat_map(|(layers, area)| {
+            regions_of_level(image, layers)
+                .map(move |region| traffic::Part { region, area: area.unwrap_or(whole) })
+        });
+        let parts: Box<[_]> = parts.collect();
+        Some(Event::Sources {
+            step: self.step([(source, &image, parts.first()?.region, false)]),
+            parts,
+        })
+    }
+
     /// A null image stands for a buffer.
     pub fn copy(
         self,
         source: vk::Image,
         destination: vk::Image,
-        parts: impl Iterator<Item = [Part; 2]>,
+        parts: impl Iterator<Item = [Part; 2]> + Clone,
     ) {
+        record(
+            self.device,
+            self.commands,
+            self.sources(source, parts.clone().map(|[read, _]| read)),
+        );
         let (from, to) = (known(self.device, source), known(self.device, destination));
         // An extent is in the source's texels, which may be smaller than the destination's.
         let is_to_scale = source == vk::Image::null()
@@ -343,12 +350,17 @@ impl Recorder<'_> {
         self,
         source: vk::Image,
         destination: vk::Image,
-        parts: impl Iterator<Item = [Part; 2]>,
+        parts: impl Iterator<Item = [Part; 2]> + Clone,
     ) {
         let (Some(many), Some(one)) = (known(self.device, source), known(self.device, destination))
         else {
             return self.device.give_up_on_object(Check::Traffic, self.command);
         };
+        record(
+            self.device,
+            self.commands,
+            self.sources(source, parts.clone().map(|[read, _]| read)),
+        );
         let events = parts.flat_map(|[(read, from_area), (written, to_area)]| {
             regions_of_level(many, read).zip(regions_of_level(one, written)).map(
                 move |(from, to)| Event::Resolve {

@@ -9,10 +9,12 @@ use ash::vk::{self, Handle as _};
 use tilewise_core::internal::{
     findings::Check,
     pass::PerAttachment,
-    traffic::{Analysis, ImageKey, Operation, Point, Queue, SemaphoreKey, SemaphoreType},
+    traffic::{
+        Analysis, ImageKey, Operation, Point, Queue, Recording, SemaphoreKey, SemaphoreType,
+    },
 };
 
-use super::updates;
+use super::{commands::Recorder, updates};
 use crate::{
     ffi::{
         handle,
@@ -136,11 +138,24 @@ pub fn present<'a>(device: &Device, queue: vk::Queue, info: Valid<'a, vk::Presen
                 .objects
                 .swapchains
                 .read(handle(swapchain), |known| known.fetched.get(index as usize).copied())??;
-            key_of(device, vk::Image::from_raw(image.0))
+            Some(vk::Image::from_raw(image.0))
         });
-    let shown: PerAttachment<_> = shown.collect();
+    let (mut sources, mut keys) = (Recording::default(), PerAttachment::new());
+    let recorder =
+        Recorder { device, command: "vkQueuePresentKHR", commands: vk::CommandBuffer::null() };
+    let layers = vk::ImageSubresourceLayers::default()
+        .aspect_mask(vk::ImageAspectFlags::COLOR)
+        .layer_count(u32::MAX);
+    for image in shown {
+        recorder
+            .sources(image, [(layers, None)].into_iter())
+            .into_iter()
+            .for_each(|event| sources.push(event));
+        keys.extend(key_of(device, image));
+    }
     let work = |add: &mut dyn FnMut(Operation<'_>)| {
-        shown.into_iter().map(Operation::Present).chain([Operation::EndFrame]).for_each(add)
+        add(Operation::Execute(Cow::Borrowed(&sources)));
+        keys.into_iter().map(Operation::Present).chain([Operation::EndFrame]).for_each(add)
     };
     enqueue(device, queue, points(info.waits().get(), &[]), work, std::iter::empty());
 }

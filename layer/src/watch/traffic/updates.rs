@@ -3,13 +3,16 @@
 use std::sync::atomic::Ordering;
 
 use tilewise_core::internal::{
-    findings::{Cause, Check, EditAt, Frame, Reason, Record, StepAttachment, Unjudged},
+    findings::{Cause, Check, Edit, EditAt, Frame, Reason, Record, StepAttachment, Unjudged},
     message::Message,
     traffic::{Analysis, FrameUpdate, StepEdit, StepSlot, Update, Waste, WasteUpdate},
 };
 
 use crate::{
-    state::{Device, traffic::Traffic},
+    state::{
+        Device,
+        traffic::{Step, Traffic},
+    },
     sync::lock,
 };
 
@@ -111,10 +114,17 @@ fn message(traffic: &Traffic, found: &WasteUpdate) -> Option<Message> {
     let target = cause.target.map(|target| format!(" Target: {target}.")).unwrap_or_default();
     let place =
         cause.stack.first().map(|frame| format!(" Called from {frame}.")).unwrap_or_default();
-    let text = format!(
-        "{} That costs {bytes} bytes each time.{target}{place} {}",
-        cause.message, cause.fix
-    );
+    let cost =
+        if bytes > 0 { format!(" That costs {bytes} bytes each time.") } else { String::new() };
+    let lost_at =
+        found.finding.edits.into_iter().flatten().find(|one| one.edit == Edit::KeepContents);
+    let loss =
+        lost_at.and_then(|one| traffic.step(one.step)).map(|Step { command, cause, .. }| {
+            let place = cause.stack.first().map(|frame| format!(" at {frame}")).unwrap_or_default();
+            format!(" Its contents were lost in {command}{place}.")
+        });
+    let text =
+        format!("{}{cost}{target}{place}{} {}", cause.message, loss.unwrap_or_default(), cause.fix);
     let message = Message::new(found.finding.waste.id(), step.command, text);
     Some(Message { objects: cause.objects, labels: cause.labels, ..message })
 }

@@ -12,12 +12,13 @@ pub(super) mod separate_resolve;
 pub(super) mod split_pass;
 mod store_unchanged;
 pub(super) mod transient;
+pub(super) mod undefined;
 
 use super::{
     contents::{Contents, Fate, Judge, PendingWrite, TrackedImage, UnseenAccess},
     events::{Pass, StepSlot, Use},
     tallies::WasteTallies,
-    waste::{Finding, Waste},
+    waste::Waste,
 };
 pub(super) use empty_pass::is_empty;
 
@@ -55,10 +56,9 @@ pub(super) fn judge_load(
                 empty_pass::object(load.origin, tallies);
                 Fate::LoadedInPlaceOfClear
             }
-            // This is a bug and not waste. It has no edit that another execution could rule out.
             _ if is_undefined => {
                 tallies.prove(
-                    Finding::new(load.origin, Waste::LoadOfUndefined, None),
+                    undefined::finding(load.origin, Waste::LoadOfUndefined, contents.lost_at),
                     load.bytes,
                     counts,
                 );
