@@ -7,6 +7,7 @@ use super::call::{Allocator, hook};
 use crate::watch::subpass_shading::{
     STAGE, other_stages, push_ranges, refuses, refuses_bind_point,
 };
+use crate::watch::traffic::passes;
 
 hook!(
     pub fn create_compute_pipelines(
@@ -53,6 +54,7 @@ hook!(
 
 hook!(
     pub fn dispatch((device, call): vk::CommandBuffer) {
+        passes::draw(device, call.handle);
         if refuses(device, call.command, "This dispatches a subpass shader") {
             call.answer(());
         }

@@ -107,8 +107,8 @@ impl When {
             Self::ShadingDispatch if !routing.enabled.contains(&Extension::SubpassShading) => {
                 Resolution::Null
             }
-            Self::HidingShading | Self::ShadingDispatch => Resolution::wrapped_if(hides_shading),
-            Self::ShadingOrTraffic => {
+            Self::HidingShading => Resolution::wrapped_if(hides_shading),
+            Self::ShadingOrTraffic | Self::ShadingDispatch => {
                 Resolution::wrapped_if(hides_shading || instance.follows_traffic)
             }
             Self::NeedingViews => Resolution::wrapped_if(

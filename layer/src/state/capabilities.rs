@@ -50,15 +50,13 @@ const WRITING_UNSEEN: &[&CStr] = &[
     c"VK_NV_device_generated_commands",
 ];
 
+/// Their draw commands are not hooked, so with one of them no pass counts as empty.
 const UNKNOWN_DRAWS: &[&CStr] = &[
     c"VK_NV_mesh_shader",
     c"VK_HUAWEI_cluster_culling_shader",
-    c"VK_EXT_device_generated_commands",
     c"VK_NV_device_generated_commands",
-    c"VK_KHR_device_address_commands",
     c"VK_AMDX_shader_enqueue",
     c"VK_QCOM_tile_shading",
-    c"VK_HUAWEI_subpass_shading",
 ];
 
 fn is_known(name: &CStr) -> bool {

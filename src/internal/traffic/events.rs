@@ -130,6 +130,8 @@ pub struct Use {
     pub roles: Roles,
     /// `vkCmdClearAttachments` is sure to clear all of it before anything uses it.
     pub is_cleared_first: bool,
+    /// Such a command may clear less than that.
+    pub is_partly_cleared: bool,
 }
 
 /// A render pass, or one part of a suspended one.

@@ -82,13 +82,17 @@ impl Recording {
         let is_sure = !self.is_conditional && self.open.is_some_and(|open| open.is_untouched);
         let Some((pass, uses)) = self.open_pass() else { return };
         pass.is_drawless = false;
-        for used in uses.iter_mut().filter(|_| is_sure && clear.area.contains(pass.area)) {
+        let is_it = |used: &&mut Use| {
+            (used.region.aspect, used.roles.clear_index) == (clear.aspect, Some(clear.index))
+        };
+        for used in uses.iter_mut().filter(is_it) {
             // Under multiview, one layer stands for all the views.
             let has_all_layers =
                 clear.layers >= if used.region.views == 0 { used.region.layers } else { 1 };
-            used.is_cleared_first |= has_all_layers
-                && (used.region.aspect, used.roles.clear_index)
-                    == (clear.aspect, Some(clear.index));
+            let is_whole = is_sure && has_all_layers && clear.area.contains(pass.area);
+            // What an earlier clear left would show if the whole one moved to the load.
+            used.is_cleared_first |= is_whole && !used.is_partly_cleared;
+            used.is_partly_cleared |= !is_whole;
         }
     }
 

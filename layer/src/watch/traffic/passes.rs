@@ -66,7 +66,7 @@ impl Attached {
             layouts,
             format,
             roles,
-            is_cleared_first: false,
+            ..Use::default()
         }
     }
 
