@@ -1,8 +1,11 @@
-//! Binding memory, which tells whether an image shares it.
+//! Binding memory, which tells whether an image shares it with another.
+//!
+//! Buffers are not followed. What an optimally tiled image writes is undefined to a buffer on the same
+//! memory, and the other way round, so no correct program passes contents between them.
 
 use ash::vk;
 
-use super::call::{Allocator, hook};
+use super::call::hook;
 use crate::{state::Device, watch::traffic::images};
 
 /// # Safety
@@ -43,45 +46,5 @@ hook!(
             // SAFETY: the call has just bound it.
             unsafe { image_bound(device, info.image, info.memory, info.memory_offset) };
         }
-    }
-);
-
-hook!(
-    pub fn bind_buffer(
-        (device, call): vk::Device,
-        buffer: vk::Buffer,
-        memory: vk::DeviceMemory,
-        offset: vk::DeviceSize,
-    ) -> vk::Result {
-        call.down().result().ok()?;
-        // SAFETY: a buffer that has just been bound is live.
-        images::buffer_bound(device, buffer, memory, offset, unsafe {
-            device.next.buffer_bytes(buffer)
-        });
-    }
-);
-
-hook!(
-    pub fn bind_buffers(
-        (device, call): vk::Device,
-        count: u32,
-        #[inputs(count)] infos: *const vk::BindBufferMemoryInfo<'_>,
-    ) -> vk::Result {
-        call.down().result().ok()?;
-        for info in infos.iter() {
-            // SAFETY: a buffer that has just been bound is live.
-            let bytes = unsafe { device.next.buffer_bytes(info.buffer) };
-            images::buffer_bound(device, info.buffer, info.memory, info.memory_offset, bytes);
-        }
-    }
-);
-
-hook!(
-    pub fn destroy_buffer(
-        (device, call): vk::Device,
-        buffer: vk::Buffer,
-        allocator: Allocator<'_>,
-    ) {
-        images::buffer_destroyed(device, buffer);
     }
 );

@@ -211,9 +211,6 @@ commands! { of_device {
     vkCmdWaitEvents: FollowingTraffic => barriers::wait_events, PFN_vkCmdWaitEvents;
     vkBindImageMemory: FollowingTraffic => memory::bind_image, PFN_vkBindImageMemory;
     vkBindImageMemory2 vkBindImageMemory2KHR: FollowingTraffic => memory::bind_images, PFN_vkBindImageMemory2;
-    vkBindBufferMemory: FollowingTraffic => memory::bind_buffer, PFN_vkBindBufferMemory;
-    vkBindBufferMemory2 vkBindBufferMemory2KHR: FollowingTraffic => memory::bind_buffers, PFN_vkBindBufferMemory2;
-    vkDestroyBuffer: FollowingTraffic => memory::destroy_buffer, PFN_vkDestroyBuffer;
     vkCmdClearColorImage: FollowingTraffic => transfers::clear_color, PFN_vkCmdClearColorImage;
     vkCmdClearDepthStencilImage: FollowingTraffic => transfers::clear_depth_stencil, PFN_vkCmdClearDepthStencilImage;
     vkCmdResolveImage: FollowingTraffic => transfers::resolve, PFN_vkCmdResolveImage;

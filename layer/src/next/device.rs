@@ -22,7 +22,6 @@ own_calls! {
     framebuffer_tiles: c"vkGetFramebufferTilePropertiesQCOM" PFN_vkGetFramebufferTilePropertiesQCOM,
     rendering_tile: c"vkGetDynamicRenderingTilePropertiesQCOM" PFN_vkGetDynamicRenderingTilePropertiesQCOM,
     image_needs: c"vkGetImageMemoryRequirements" PFN_vkGetImageMemoryRequirements,
-    buffer_needs: c"vkGetBufferMemoryRequirements" PFN_vkGetBufferMemoryRequirements,
     create_render_pass: c"vkCreateRenderPass" PFN_vkCreateRenderPass,
     destroy_render_pass: c"vkDestroyRenderPass" PFN_vkDestroyRenderPass,
 }
@@ -91,15 +90,6 @@ impl NextDevice {
         let mut needs = vk::MemoryRequirements::default();
         // SAFETY: such an image may always be asked about, and the output is a local.
         unsafe { self.own.image_needs?(self.handle, image, &mut needs) };
-        Some(needs.size)
-    }
-
-    /// # Safety
-    /// `buffer` is a live child of this device.
-    pub unsafe fn buffer_bytes(&self, buffer: vk::Buffer) -> Option<vk::DeviceSize> {
-        let mut needs = vk::MemoryRequirements::default();
-        // SAFETY: both handles are live, and the output is a local.
-        unsafe { self.own.buffer_needs?(self.handle, buffer, &mut needs) };
         Some(needs.size)
     }
 

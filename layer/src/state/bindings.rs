@@ -1,6 +1,6 @@
-//! Which images and buffers share memory.
+//! Which images share memory.
 //!
-//! A resource is in `places` exactly while it is in one block's `bound`. No binding of a block is
+//! An image is in `places` exactly while it is in one block's `bound`. No binding of a block is
 //! longer than its `longest`, which limits the search for overlaps.
 
 use std::{collections::BTreeMap, ops::Range};
@@ -8,52 +8,46 @@ use std::{collections::BTreeMap, ops::Range};
 use rustc_hash::FxHashMap;
 use tilewise_core::internal::{message::Handle, traffic::ImageKey};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Resource {
-    Buffer(u64),
-    Image(u64),
-}
-
 #[derive(Default)]
 struct Block {
     /// By where each starts: where it ends, and its key if it is a followed image.
-    bound: BTreeMap<(u64, Resource), (u64, Option<ImageKey>)>,
+    bound: BTreeMap<(u64, Handle), (u64, Option<ImageKey>)>,
     longest: u64,
 }
 
 #[derive(Default)]
 pub struct Bindings {
     blocks: FxHashMap<Handle, Block>,
-    places: FxHashMap<Resource, (Handle, u64)>,
+    places: FxHashMap<Handle, (Handle, u64)>,
 }
 
 impl Bindings {
     /// Gives the followed images that now share memory with something.
     pub fn bind(
         &mut self,
-        resource: Resource,
+        image: Handle,
         key: Option<ImageKey>,
         memory: Handle,
         bytes: Range<u64>,
     ) -> Vec<ImageKey> {
-        self.unbind(resource);
+        self.unbind(image);
         let block = self.blocks.entry(memory).or_default();
-        let first = |start| (start, Resource::Buffer(0));
+        let first = |start| (start, Handle(0));
         let near =
             block.bound.range(first(bytes.start.saturating_sub(block.longest))..first(bytes.end));
         let overlapped: Vec<_> =
             near.filter(|(_, (end, _))| *end > bytes.start).map(|(_, &(_, key))| key).collect();
         block.longest = block.longest.max(bytes.end - bytes.start);
-        block.bound.insert((bytes.start, resource), (bytes.end, key));
-        self.places.insert(resource, (memory, bytes.start));
+        block.bound.insert((bytes.start, image), (bytes.end, key));
+        self.places.insert(image, (memory, bytes.start));
         let own = key.filter(|_| !overlapped.is_empty());
         overlapped.into_iter().chain([own]).flatten().collect()
     }
 
-    pub fn unbind(&mut self, resource: Resource) {
-        let Some((memory, start)) = self.places.remove(&resource) else { return };
+    pub fn unbind(&mut self, image: Handle) {
+        let Some((memory, start)) = self.places.remove(&image) else { return };
         if let Some(block) = self.blocks.get_mut(&memory) {
-            block.bound.remove(&(start, resource));
+            block.bound.remove(&(start, image));
             if block.bound.is_empty() {
                 self.blocks.remove(&memory);
             }

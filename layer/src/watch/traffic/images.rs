@@ -21,7 +21,6 @@ use crate::{
     },
     state::{
         Device, Image, TrackedImage,
-        bindings::Resource,
         traffic::{Step, Traffic},
     },
     sync::lock,
@@ -73,7 +72,7 @@ fn track(
         | Usage::TRANSIENT_ATTACHMENT
         | Usage::ATTACHMENT_FEEDBACK_LOOP_EXT;
     let seen = sampled | transfers | attached | Usage::STORAGE;
-    let capabilities = &device.capabilities;
+    let has_unknown_commands = device.capabilities.unknown_extension.is_some();
     let description = traffic::Image {
         format: Some(image.format),
         is_copyable: has(image, Usage::TRANSFER_SRC),
@@ -82,10 +81,10 @@ fn track(
         layers: image.layers,
         shaders_read: has(image, sampled),
         shaders_write: has(image, Usage::STORAGE),
-        is_in_descriptor: capabilities.hiding_descriptors.is_some(),
+        is_in_descriptor: has_unknown_commands,
         is_exposed: is_exposed
             || image.usage & !u64::from(seen.as_raw()) != 0
-            || (capabilities.hiding_transfers.is_some() && has(image, transfers)),
+            || (has_unknown_commands && has(image, transfers)),
         saving_if_transient: made_at
             .filter(|_| !has(image, Usage::TRANSIENT_ATTACHMENT))
             .map(|step| (step, bytes_in_memory(image))),
@@ -108,7 +107,12 @@ pub fn track_created(
     // Only with another tiling than the optimal one can the host make sense of the memory.
     let is_exposed = info.tiling != vk::ImageTiling::OPTIMAL
         || info.initial_layout != vk::ImageLayout::UNDEFINED
-        || image.flags.intersects(Flags::ALIAS | Flags::SPARSE_BINDING | Flags::CORNER_SAMPLED_NV)
+        || image.flags.intersects(
+            Flags::ALIAS
+                | Flags::DESCRIPTOR_BUFFER_CAPTURE_REPLAY_EXT
+                | Flags::SPARSE_BINDING
+                | Flags::CORNER_SAMPLED_NV,
+        )
         || info.chain().nodes().any(|node| !HARMLESS.contains(&node.s_type));
     let action = Digest::of((
         image.format,
@@ -159,7 +163,7 @@ pub fn track_presentable(device: &Device, image: &Image) -> Option<TrackedImage>
 
 pub fn forget(device: &Device, image: Handle, tracked: Option<TrackedImage>) {
     let Some(traffic) = &device.traffic else { return };
-    lock(&traffic.bindings).unbind(Resource::Image(image.0));
+    lock(&traffic.bindings).unbind(image);
     if let Some(TrackedImage { key, .. }) = tracked {
         updates::after(device, traffic, |analysis| analysis.remove_image(key));
     }
@@ -179,32 +183,21 @@ pub fn put_in_descriptor(device: &Device, view: vk::ImageView) {
     });
 }
 
+/// For a descriptor heap, whose descriptors name an image and no view.
+pub fn put_in_heap(device: &Device, image: vk::Image) -> Option<()> {
+    let (traffic, tracked) = (
+        device.traffic.as_ref()?,
+        device.objects.images.read(handle(image), |known| known.tracked)??,
+    );
+    lock(&traffic.analysis).edit_image(tracked.key, |image| image.is_in_descriptor = true);
+    Some(())
+}
+
 pub fn written<'a>(device: &Device, writes: Array<'a, vk::WriteDescriptorSet<'a>>) {
     writes
         .each()
         .flat_map(|write| write.images())
         .for_each(|info| put_in_descriptor(device, info.image_view));
-}
-
-fn bound(
-    traffic: &Traffic,
-    resource: Resource,
-    tracked: Option<TrackedImage>,
-    memory: vk::DeviceMemory,
-    offset: u64,
-    bytes: Option<u64>,
-) {
-    // Without a size, it may reach to the end.
-    let range = offset..offset.saturating_add(bytes.unwrap_or(u64::MAX));
-    let aliased = lock(&traffic.bindings).bind(
-        resource,
-        tracked.map(|tracked| tracked.key),
-        handle(memory),
-        range,
-    );
-    for key in aliased {
-        lock(&traffic.analysis).edit_image(key, |image| image.is_exposed = true);
-    }
 }
 
 /// `measure` is called only for an image that is not disjoint.
@@ -218,24 +211,12 @@ pub fn image_bound(
     let traffic = device.traffic.as_ref().filter(|_| !memory.is_null())?;
     let known = device.objects.images.read(handle(image), |&known| known)?;
     let bytes = (!known.flags.contains(vk::ImageCreateFlags::DISJOINT)).then(measure).flatten();
-    bound(traffic, Resource::Image(image.as_raw()), known.tracked, memory, offset, bytes);
+    // Without a size, it may reach to the end.
+    let range = offset..offset.saturating_add(bytes.unwrap_or(u64::MAX));
+    let key = known.tracked.map(|tracked| tracked.key);
+    let aliased = lock(&traffic.bindings).bind(handle(image), key, handle(memory), range);
+    for key in aliased {
+        lock(&traffic.analysis).edit_image(key, |image| image.is_exposed = true);
+    }
     Some(())
-}
-
-pub fn buffer_bound(
-    device: &Device,
-    buffer: vk::Buffer,
-    memory: vk::DeviceMemory,
-    offset: u64,
-    bytes: Option<u64>,
-) {
-    if let Some(traffic) = &device.traffic {
-        bound(traffic, Resource::Buffer(buffer.as_raw()), None, memory, offset, bytes);
-    }
-}
-
-pub fn buffer_destroyed(device: &Device, buffer: vk::Buffer) {
-    if let Some(traffic) = &device.traffic {
-        lock(&traffic.bindings).unbind(Resource::Buffer(buffer.as_raw()));
-    }
 }
