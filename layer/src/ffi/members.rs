@@ -9,7 +9,10 @@ use ash::vk::*;
 
 use super::{
     c_str,
-    newer::CountersByRegionBeginInfo,
+    newer::{
+        CopyDeviceMemoryImageInfo, CopyMemoryToImageIndirectInfo, CountersByRegionBeginInfo,
+        DeviceMemoryImageCopy, ImageDescriptorInfo, ResourceDescriptorInfo,
+    },
     out::Out,
     pointer::{Checked, Untrusted},
     valid::{Array, Valid},
@@ -73,6 +76,8 @@ arrays! {
     ResolveImageInfo2 { copied: ImageResolve2<'a> = p_regions[region_count]; }
     CopyBufferToImageInfo2 { copied: BufferImageCopy2<'a> = p_regions[region_count]; }
     CopyImageToBufferInfo2 { copied: BufferImageCopy2<'a> = p_regions[region_count]; }
+    CopyDeviceMemoryImageInfo { copied: DeviceMemoryImageCopy<'a> = p_regions[region_count]; }
+    CopyMemoryToImageIndirectInfo { copied: ImageSubresourceLayers = p_layers[count]; }
     FrameBoundaryEXT { results: Image = p_images[image_count]; }
     PresentInfoKHR {
         chains: SwapchainKHR = p_swapchains[swapchain_count];
@@ -231,6 +236,23 @@ impl<'a> Valid<'a, WriteDescriptorSet<'a>> {
             if is_image_descriptor(self.descriptor_type) { self.descriptor_count } else { 0 };
         // SAFETY: the array is ignored only for descriptors of other types.
         unsafe { Array::new(self.p_image_info, count) }.get()
+    }
+}
+
+impl<'a> Valid<'a, DescriptorGetInfoEXT<'a>> {
+    pub fn view(self) -> Option<ImageView> {
+        is_image_descriptor(self.ty).then_some(())?;
+        // SAFETY: for each of these types, the union holds null or a pointer to this structure.
+        unsafe { self.data.p_sampled_image.as_ref() }.map(|info| info.image_view)
+    }
+}
+
+impl<'a> Valid<'a, ResourceDescriptorInfo<'a>> {
+    pub fn image(self) -> Option<Image> {
+        is_image_descriptor(self.kind).then_some(())?;
+        // SAFETY: for each of these types, the union holds null or a pointer to this structure.
+        unsafe { self.p_data.cast::<ImageDescriptorInfo<'a>>().as_ref()?.p_view.as_ref() }
+            .map(|view| view.image)
     }
 }
 

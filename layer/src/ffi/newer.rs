@@ -31,6 +31,17 @@ structures! {
         address_count: u32, p_addresses: *const vk::DeviceAddress, serializes: vk::Bool32,
         index_count: u32, p_indices: *const u32
     }
+    ImageDescriptorInfo = 1000135001 { p_view: *const vk::ImageViewCreateInfo<'a>, layout: vk::ImageLayout }
+    ResourceDescriptorInfo = 1000135002 { kind: vk::DescriptorType, p_data: *const c_void }
+    DeviceMemoryImageCopy = 1000318002 {
+        address: vk::DeviceAddress, size: vk::DeviceSize, flags: u32, row_length: u32, image_height: u32,
+        layers: vk::ImageSubresourceLayers, layout: vk::ImageLayout, offset: vk::Offset3D, extent: vk::Extent3D
+    }
+    CopyDeviceMemoryImageInfo = 1000318003 { image: vk::Image, region_count: u32, p_regions: *const DeviceMemoryImageCopy<'a> }
+    CopyMemoryToImageIndirectInfo = 1000549003 {
+        flags: u32, count: u32, address: vk::DeviceAddress, size: vk::DeviceSize, stride: vk::DeviceSize,
+        image: vk::Image, layout: vk::ImageLayout, p_layers: *const vk::ImageSubresourceLayers
+    }
     ImageCreateFlags2Info = 1000668001 { flags: u64 }
     ImageUsageFlags2Info = 1000668002 { usage: u64 }
     ImageViewUsage2Info = 1000668003 { usage: u64 }

@@ -71,6 +71,14 @@ impl Outcome for () {
     const BROKEN: Self = ();
 }
 
+impl Outcome for u32 {
+    const BROKEN: Self = 0;
+}
+
+impl Outcome for u64 {
+    const BROKEN: Self = 0;
+}
+
 impl Outcome for vk::Result {
     const BROKEN: Self = BROKEN_CHAIN;
 }

@@ -6,11 +6,11 @@ use ash::vk;
 
 use super::call::{Allocator, hook};
 use crate::{
-    ffi::{handle, is_image_descriptor},
+    ffi::{handle, is_image_descriptor, newer},
     state::{Device, Template},
     watch::{
         subpass_shading::{BIND_POINT, other_stages, refuses_bind_point},
-        traffic::images::{put_in_descriptor, written},
+        traffic::images::{put_in_descriptor, put_in_heap, written},
     },
 };
 
@@ -165,5 +165,55 @@ hook!(
         if refuses_template(device, call.command, info.descriptor_update_template) {
             call.answer(());
         }
+    }
+);
+
+hook!(
+    pub fn get_for_buffer(
+        (device, call): vk::Device,
+        #[input] info: *const vk::DescriptorGetInfoEXT<'_>,
+        size: usize,
+        descriptor: *mut c_void,
+    ) {
+        put_in_descriptor(device, info.view()?);
+    }
+);
+
+hook!(
+    pub fn write_to_heap(
+        (device, call): vk::Device,
+        count: u32,
+        #[inputs(count)] resources: *const newer::ResourceDescriptorInfo<'_>,
+        descriptors: *const c_void,
+    ) -> vk::Result {
+        resources
+            .each()
+            .filter_map(|one| one.image())
+            .for_each(|image| _ = put_in_heap(device, image));
+    }
+);
+
+macro_rules! view_handles {
+    ($($name:ident -> $handle:ty;)*) => {$(
+        hook!(
+            pub fn $name((device, call): vk::Device, #[input] info: *const vk::ImageViewHandleInfoNVX<'_>) -> $handle {
+                put_in_descriptor(device, info.image_view);
+            }
+        );
+    )*};
+}
+
+view_handles! {
+    view_handle -> u32;
+    view_handle64 -> u64;
+}
+
+hook!(
+    pub fn view_address(
+        (device, call): vk::Device,
+        view: vk::ImageView,
+        address: *mut vk::ImageViewAddressPropertiesNVX<'_>,
+    ) -> vk::Result {
+        put_in_descriptor(device, view);
     }
 );

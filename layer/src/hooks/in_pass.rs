@@ -1,5 +1,7 @@
 //! The commands that show whether a pass does anything, and what must stay between two passes.
 
+use std::ffi::c_void;
+
 use ash::vk::{self, Buffer, DeviceSize};
 use tilewise_core::internal::traffic::{Event, Recording};
 
@@ -24,6 +26,8 @@ draws! {
     draw_byte_count(instances: u32, first: u32, counts: Buffer, at: DeviceSize, offset: u32, stride: u32);
     draw_multi(count: u32, draws: *const vk::MultiDrawInfoEXT, instances: u32, first: u32, stride: u32);
     draw_multi_indexed(count: u32, draws: *const vk::MultiDrawIndexedInfoEXT, instances: u32, first: u32, stride: u32, offset: *const i32);
+    draw_by_address(info: *const c_void);
+    draw_byte_count_by_address(instances: u32, first: u32, counter: *const c_void, offset: u32, stride: u32);
     draw_mesh_tasks(x: u32, y: u32, z: u32);
 }
 
@@ -47,6 +51,7 @@ notes! {
     end_query(pool: vk::QueryPool, query: u32) => |recording| recording.query(false);
     end_indexed_query(pool: vk::QueryPool, query: u32, index: u32) => |recording| recording.query(false);
     begin_conditional(info: *const vk::ConditionalRenderingBeginInfoEXT<'_>) => |recording| recording.set_conditional(true);
+    execute_generated(is_preprocessed: vk::Bool32, info: *const c_void) => Recording::draw_or_work;
     end_conditional() => |recording| recording.set_conditional(false);
     reset_queries(pool: vk::QueryPool, first: u32, count: u32) => |recording| recording.push(Event::Work);
     change_event(event: vk::Event, stages: vk::PipelineStageFlags) => |recording| recording.push(Event::Work);

@@ -1,6 +1,9 @@
 //! The one table of the commands that the layer takes over, and of when it does.
 
-use std::{ffi::CStr, mem};
+use std::{
+    ffi::{CStr, c_void},
+    mem,
+};
 
 use tilewise_core::internal::settings::Extension::{SubpassShading, TileProperties};
 
@@ -11,7 +14,7 @@ use super::{
     passes, physical_device, queries, queues, semaphores, shading, transfers, waits,
     when::When::{self, *},
 };
-use crate::next::Hooked;
+use crate::{ffi::newer, next::Hooked};
 
 pub type Hook = (When, ash::vk::PFN_vkVoidFunction);
 
@@ -231,4 +234,24 @@ commands! { of_device {
     vkCmdDispatch: FollowingTraffic => transfers::dispatch, PFN_vkCmdDispatch;
     vkCmdDispatchBase vkCmdDispatchBaseKHR: FollowingTraffic => transfers::dispatch_base, PFN_vkCmdDispatchBase;
     vkCmdDispatchIndirect: FollowingTraffic => transfers::dispatch_indirect, PFN_vkCmdDispatchIndirect;
+
+    // Where `ash` has no type for a command, it is spelt out from `vk.xml`.
+    vkGetDescriptorEXT: FollowingTraffic => descriptors::get_for_buffer, PFN_vkGetDescriptorEXT;
+    vkWriteResourceDescriptorsEXT: FollowingTraffic => descriptors::write_to_heap, unsafe extern "system" fn(Device, u32, *const newer::ResourceDescriptorInfo<'_>, *const c_void) -> Result;
+    vkGetImageViewHandleNVX: FollowingTraffic => descriptors::view_handle, PFN_vkGetImageViewHandleNVX;
+    vkGetImageViewHandle64NVX: FollowingTraffic => descriptors::view_handle64, unsafe extern "system" fn(Device, *const ImageViewHandleInfoNVX<'_>) -> u64;
+    vkGetImageViewAddressNVX: FollowingTraffic => descriptors::view_address, PFN_vkGetImageViewAddressNVX;
+    vkCmdCopyMemoryToImageKHR: FollowingTraffic => transfers::upload_from_address, unsafe extern "system" fn(CommandBuffer, *const newer::CopyDeviceMemoryImageInfo<'_>);
+    vkCmdCopyImageToMemoryKHR: FollowingTraffic => transfers::download_to_address, unsafe extern "system" fn(CommandBuffer, *const newer::CopyDeviceMemoryImageInfo<'_>);
+    vkCmdCopyMemoryToImageIndirectKHR: FollowingTraffic => transfers::upload_indirect, unsafe extern "system" fn(CommandBuffer, *const newer::CopyMemoryToImageIndirectInfo<'_>);
+    vkCmdCopyMemoryToImageIndirectNV: FollowingTraffic => transfers::upload_indirect_nv, PFN_vkCmdCopyMemoryToImageIndirectNV;
+    vkCmdCopyMemoryIndirectNV: FollowingTraffic => transfers::copy_memory_indirect, PFN_vkCmdCopyMemoryIndirectNV;
+    vkCmdCopyMemoryKHR vkCmdCopyMemoryIndirectKHR vkCmdDispatchIndirect2KHR: FollowingTraffic => transfers::by_address, unsafe extern "system" fn(CommandBuffer, *const c_void);
+    vkCmdFillMemoryKHR: FollowingTraffic => transfers::fill_memory, unsafe extern "system" fn(CommandBuffer, *const c_void, u32, u32);
+    vkCmdUpdateMemoryKHR: FollowingTraffic => transfers::update_memory, unsafe extern "system" fn(CommandBuffer, *const c_void, u32, DeviceSize, *const c_void);
+    vkCmdCopyQueryPoolResultsToMemoryKHR: FollowingTraffic => transfers::copy_query_results_to_memory, unsafe extern "system" fn(CommandBuffer, QueryPool, u32, u32, *const c_void, u32, QueryResultFlags);
+    vkCmdDrawIndirect2KHR vkCmdDrawIndexedIndirect2KHR vkCmdDrawIndirectCount2KHR vkCmdDrawIndexedIndirectCount2KHR: FollowingTraffic => in_pass::draw_by_address, unsafe extern "system" fn(CommandBuffer, *const c_void);
+    vkCmdDrawMeshTasksIndirect2EXT vkCmdDrawMeshTasksIndirectCount2EXT: FollowingTraffic => in_pass::draw_by_address, unsafe extern "system" fn(CommandBuffer, *const c_void);
+    vkCmdDrawIndirectByteCount2EXT: FollowingTraffic => in_pass::draw_byte_count_by_address, unsafe extern "system" fn(CommandBuffer, u32, u32, *const c_void, u32, u32);
+    vkCmdExecuteGeneratedCommandsEXT: FollowingTraffic => in_pass::execute_generated, unsafe extern "system" fn(CommandBuffer, Bool32, *const c_void);
 }}

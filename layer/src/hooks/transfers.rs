@@ -5,7 +5,10 @@ use std::ffi::c_void;
 use ash::vk::{self, Buffer, DeviceSize, Image, ImageLayout as Layout};
 
 use super::call::hook;
-use crate::watch::traffic::commands::{area, area_between};
+use crate::{
+    ffi::newer,
+    watch::traffic::commands::{area, area_between},
+};
 
 macro_rules! recorder {
     ($device:ident, $call:ident) => {
@@ -43,6 +46,11 @@ macro_rules! parts {
                 r.image_subresource,
                 area(r.image_offset, r.image_extent).filter(|_| r.p_next.is_null()),
             ); 2]
+        })
+    };
+    (addressed $regions:expr) => {
+        $regions.map(|r| {
+            [(r.layers, area(r.offset, r.extent).filter(|_| r.chain().head().is_null())); 2]
         })
     };
     (buffered $regions:expr) => {
@@ -196,6 +204,63 @@ hook!(
     }
 );
 
+hook!(
+    pub fn upload_from_address(
+        (device, call): vk::CommandBuffer,
+        #[input] info: *const newer::CopyDeviceMemoryImageInfo<'_>,
+    ) {
+        recorder!(device, call).copy(
+            Image::null(),
+            info.image,
+            parts!(addressed info.copied().each()),
+        );
+    }
+);
+
+hook!(
+    pub fn download_to_address(
+        (device, call): vk::CommandBuffer,
+        #[input] info: *const newer::CopyDeviceMemoryImageInfo<'_>,
+    ) {
+        recorder!(device, call).copy(
+            info.image,
+            Image::null(),
+            parts!(addressed info.copied().each()),
+        );
+    }
+);
+
+hook!(
+    pub fn upload_indirect(
+        (device, call): vk::CommandBuffer,
+        #[input] info: *const newer::CopyMemoryToImageIndirectInfo<'_>,
+    ) {
+        recorder!(device, call).copy(
+            Image::null(),
+            info.image,
+            info.copied().get().iter().map(|&layers| [(layers, None); 2]),
+        );
+    }
+);
+
+hook!(
+    pub fn upload_indirect_nv(
+        (device, call): vk::CommandBuffer,
+        from: vk::DeviceAddress,
+        count: u32,
+        stride: u32,
+        to: Image,
+        layout: Layout,
+        #[inputs(count)] parts: *const vk::ImageSubresourceLayers,
+    ) {
+        recorder!(device, call).copy(
+            Image::null(),
+            to,
+            parts.iter().map(|&layers| [(layers, None); 2]),
+        );
+    }
+);
+
 /// Defines commands of which it only matters that they happen.
 macro_rules! work {
     ($($name:ident($($parameter:ident: $type:ty),*);)*) => {$(
@@ -213,6 +278,11 @@ work! {
     fill_buffer(to: Buffer, offset: DeviceSize, size: DeviceSize, word: u32);
     update_buffer(to: Buffer, offset: DeviceSize, size: DeviceSize, data: *const c_void);
     copy_query_results(pool: vk::QueryPool, first: u32, count: u32, to: Buffer, offset: DeviceSize, stride: DeviceSize, flags: vk::QueryResultFlags);
+    by_address(info: *const c_void);
+    fill_memory(to: *const c_void, flags: u32, word: u32);
+    update_memory(to: *const c_void, flags: u32, size: DeviceSize, data: *const c_void);
+    copy_memory_indirect(from: vk::DeviceAddress, count: u32, stride: u32);
+    copy_query_results_to_memory(pool: vk::QueryPool, first: u32, count: u32, to: *const c_void, to_flags: u32, flags: vk::QueryResultFlags);
     dispatch(x: u32, y: u32, z: u32);
     dispatch_base(first_x: u32, first_y: u32, first_z: u32, x: u32, y: u32, z: u32);
     dispatch_indirect(from: Buffer, offset: DeviceSize);

@@ -22,10 +22,6 @@ pub struct DeviceCapabilities {
     pub renders_to_single_sampled: bool,
     /// An enabled extension that is newer than the layer, and may make any value a valid one.
     pub unknown_extension: Option<String>,
-    /// An enabled extension through which images get into descriptors unseen.
-    pub hiding_descriptors: Option<String>,
-    /// One through which they are copied unseen.
-    pub hiding_transfers: Option<String>,
     /// Whether a draw, or a command that is not followed, can write to other things than attachments.
     pub has_side_effects: bool,
     pub has_several_queues: bool,
@@ -35,13 +31,6 @@ pub struct DeviceCapabilities {
     pub has_local_reads: bool,
 }
 
-const HIDING_DESCRIPTORS: &[&CStr] =
-    &[c"VK_EXT_descriptor_buffer", c"VK_EXT_descriptor_heap", c"VK_NVX_image_view_handle"];
-const HIDING_TRANSFERS: &[&CStr] = &[
-    c"VK_KHR_copy_memory_indirect",
-    c"VK_NV_copy_memory_indirect",
-    c"VK_KHR_device_address_commands",
-];
 const WRITING_UNSEEN: &[&CStr] = &[
     c"VK_EXT_transform_feedback",
     c"VK_KHR_acceleration_structure",
@@ -111,8 +100,6 @@ impl DeviceCapabilities {
                 || names.contains(&vk::NV_FRAMEBUFFER_MIXED_SAMPLES_NAME),
             renders_to_single_sampled: to_single_sampled
                 .is_some_and(|f| f.multisampled_render_to_single_sampled != vk::FALSE),
-            hiding_descriptors: any_of(HIDING_DESCRIPTORS),
-            hiding_transfers: any_of(HIDING_TRANSFERS),
             has_side_effects: shaders_write || any_of(WRITING_UNSEEN).is_some(),
             has_unknown_draws: any_of(UNKNOWN_DRAWS).is_some(),
             has_local_reads: version >= API_VERSION_1_4

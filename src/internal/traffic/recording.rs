@@ -103,6 +103,12 @@ impl Recording {
         }
     }
 
+    /// A command that draws in a pass, and dispatches between two.
+    pub fn draw_or_work(&mut self) {
+        self.draw();
+        self.work_if_between_passes();
+    }
+
     /// A query begins or ends.
     pub fn query(&mut self, begins: bool) {
         self.active_queries =

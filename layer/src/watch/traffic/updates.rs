@@ -18,17 +18,12 @@ use crate::{
 
 pub fn begin(device: &Device) {
     let Some(traffic) = &device.traffic else { return };
-    let capabilities = &device.capabilities;
-    for (extension, how) in [
-        (&capabilities.hiding_descriptors, "put in descriptors"),
-        (&capabilities.hiding_transfers, "copied"),
-    ] {
-        if let Some(extension) = extension {
-            let detail =
-                format!("{extension} may hide which images are {how}, so less waste is reported");
-            let record = Unjudged::new(Check::Traffic, Reason::Extension, detail);
-            device.instance.reporter.give_up(record.about(extension));
-        }
+    if let Some(extension) = &device.capabilities.unknown_extension {
+        let detail = format!(
+            "{extension} is newer than the layer and may hide how images are used, so less waste is reported"
+        );
+        let record = Unjudged::new(Check::Traffic, Reason::Extension, detail);
+        device.instance.reporter.give_up(record.about(extension));
     }
     after(device, traffic, |_| ());
 }
