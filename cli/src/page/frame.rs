@@ -8,7 +8,7 @@ use tilewise_core::internal::{
 };
 
 use crate::{
-    verdict::{Card, Key, Traffic, Verdict},
+    verdict::{Card, Figures, Key, Traffic, Verdict},
     words,
 };
 
@@ -40,7 +40,7 @@ pub struct Drawing<'a> {
     pub caption: String,
     pub steps: Vec<Step>,
     source: &'a [FrameStep],
-    figures: (u64, u64),
+    figures: Figures,
 }
 
 /// Whether the load, and whether the store, is what the waste is about.
@@ -87,7 +87,7 @@ fn drawing<'a>(profile: &'a str, traffic: &'a Traffic, cards: &[Card<'_>]) -> Op
     let frame = traffic.typical.as_ref()?;
     let all = frame.steps.iter().flat_map(|step| &step.attachments);
     let largest = all.map(|moved| moved.loaded_bytes.max(moved.stored_bytes)).fold(1, u64::max);
-    let steps = frame.steps.iter().map(|step| {
+    let steps = frame.steps.iter().enumerate().map(|(index, step)| {
         let lines = (0..).zip(&step.attachments).map(|(slot, moved)| {
             let marks =
                 frame.marks.iter().filter(|mark| (mark.step, mark.slot) == (step.step, slot));
@@ -99,7 +99,18 @@ fn drawing<'a>(profile: &'a str, traffic: &'a Traffic, cards: &[Card<'_>]) -> Op
             )
         });
         let title = step.label.as_deref().map_or_else(|| printable(&step.command), quoted);
-        Step { title, detail: step.area.to_string(), lines: lines.collect() }
+        let repeats = frame.repeats.get(index).map(|tally| {
+            format!(
+                "; {}, {} in all",
+                words::several(tally.count, "time"),
+                words::size(tally.bytes)
+            )
+        });
+        Step {
+            title,
+            detail: step.area.to_string() + &repeats.unwrap_or_default(),
+            lines: lines.collect(),
+        }
     });
     let mut caption = match traffic.has_frames() {
         true => format!(
@@ -107,7 +118,8 @@ fn drawing<'a>(profile: &'a str, traffic: &'a Traffic, cards: &[Card<'_>]) -> Op
             words::number(frame.count),
             words::several(traffic.totals.frames, "frame")
         ),
-        false => "Nothing was presented, so this is the whole run.".into(),
+        false if frame.repeats.is_empty() => "Nothing was presented, so this is the whole run.".into(),
+        false => "Nothing was presented, so this is the whole run. Each step stands once, with the bars of its first time.".into(),
     };
     if frame.further_steps > 0 {
         caption += &format!(" Not drawn: {}.", words::several(frame.further_steps, "further step"));

@@ -48,6 +48,14 @@ impl Page<'_> {
         &self.cards[..new.take(FIX_FIRST).count()]
     }
 
+    fn has_frames(&self) -> bool {
+        self.verdict
+            .outcomes
+            .iter()
+            .filter_map(|outcome| outcome.traffic.as_ref())
+            .any(|traffic| traffic.has_frames())
+    }
+
     fn has_areas(&self) -> bool {
         self.cards.iter().any(|card| card.worst.cause.kind == CauseKind::Misaligned)
     }

@@ -76,7 +76,9 @@ impl Cause {
     }
 
     pub fn example(&self) -> Option<&Misaligned> {
-        self.areas.first().map(|area| &area.what)
+        let mut areas = self.areas.iter().map(|area| &area.what);
+        // An invalid area matters more than the most frequent one.
+        areas.clone().find(|one| one.leaves_target() || one.area.is_empty()).or(areas.next())
     }
 
     /// The other places that the fix changes: commands that go, or where contents were lost.
@@ -130,6 +132,27 @@ impl ProfileCause<'_> {
         }
     }
 
+    /// What tells it from other causes of one line, as `; 256x128, step 2`.
+    pub fn whereabouts(&self) -> String {
+        let Cause { key, images, is_only_at_start, kind, .. } = self.cause;
+        // A message about waste names its own image.
+        let image =
+            images.first().filter(|_| *kind == CauseKind::Misaligned).map(|name| quoted(name));
+        let size = key.target.as_ref().map(|target| target.size.to_string());
+        let frame = self.outcome.traffic.as_ref().and_then(|traffic| traffic.typical.as_ref());
+        let step = frame.and_then(|frame| {
+            let mark = frame.marks.iter().find(|mark| mark.key == *key)?;
+            frame
+                .steps
+                .iter()
+                .position(|step| step.step == mark.step)
+                .map(|index| format!("step {}", index + 1))
+        });
+        let start = is_only_at_start.then(|| "only at start-up".into());
+        let parts = Vec::from_iter([image, size, step, start].into_iter().flatten());
+        if parts.is_empty() { String::new() } else { format!("; {}", parts.join(", ")) }
+    }
+
     /// Whether the program asked for the grid that it misses, if that is known.
     pub fn asking(&self) -> Option<String> {
         (self.cause.kind == CauseKind::Misaligned && self.outcome.knows_queries).then(|| match self
@@ -164,6 +187,9 @@ impl ProfileCause<'_> {
                 format!("{} of memory", words::size(*bytes))
             }
             CauseKind::Waste(Waste::ReadOfUndefined) => several(*count, "time"),
+            CauseKind::Waste(_) if !self.cause.key.command.starts_with("vkCmdBegin") => {
+                several(*count, "time") + &cost
+            }
             CauseKind::Waste(_) => format!(
                 "{} of {} submitted{cost}",
                 number(*count),

@@ -88,6 +88,8 @@ pub struct Cause {
     pub overwriting: Vec<String>,
     pub is_known: bool,
     pub has_place: bool,
+    /// It happened in the first few frames of many, and never again.
+    pub is_only_at_start: bool,
     pub images: Vec<String>,
     /// The most cautious of those that the layer gave.
     pub recorded_fix: String,
@@ -98,6 +100,14 @@ pub struct Cause {
     pub has_coarse_place: bool,
     /// Whether it is from a layer that recorded no places at all.
     pub stands_for_every_place: bool,
+}
+
+fn is_only_at_start(run: &Run, cause: &findings::Cause) -> bool {
+    /// Enough for each image of a swapchain to be drawn once, and for that store to be judged.
+    const FIRST_FRAMES: u64 = 4;
+    let frames = run.traffic.iter().map(|device| device.frames).max().unwrap_or(0);
+    let last = run.last_grown_after.get(&cause.finding);
+    last.is_some_and(|&last| last <= FIRST_FRAMES && frames >= 4 * (last + 2))
 }
 
 #[derive(Default)]
@@ -125,6 +135,7 @@ impl Gathering {
             recorded_fix: String::new(),
             edits: IndexSet::new(),
             is_of_a_later_kind: true,
+            is_only_at_start: true,
             has_coarse_place: false,
             has_place: recorded.has_place(),
             stands_for_every_place: false,
@@ -159,6 +170,7 @@ impl Gathering {
         {
             let cause = self.cause(recorded, CauseKind::of(recorded));
             cause.stands_for_every_place |= !has_places;
+            cause.is_only_at_start &= is_only_at_start(run, recorded);
             cause.has_coarse_place |= compat::has_coarse_places(run);
             cause
                 .edits

@@ -7,6 +7,7 @@ use super::{
     causes::{Cause, CauseKind},
     judging::{Gap, Verdict},
     outcome::Outcome,
+    traffic::Traffic,
     unjudged::is_traffic_off,
 };
 use crate::words::total;
@@ -27,6 +28,7 @@ fn cause(cause: &Cause) -> Value {
         "objects": cause.objects,
         "labels": cause.labels,
         "images": cause.images,
+        "only_at_start": cause.is_only_at_start,
         "edits": Vec::from_iter(&cause.edits),
     })
 }
@@ -88,6 +90,7 @@ impl Verdict {
                 "poison": outcome.poison,
                 "queries": queries(outcome),
                 "causes": outcome.causes.iter().map(cause).collect::<Vec<_>>(),
+                "traffic_caveats": outcome.traffic.iter().flat_map(Traffic::caveats).collect::<Vec<_>>(),
                 "traffic": outcome.traffic.as_ref().map(|traffic| traffic.totals),
             })
         });

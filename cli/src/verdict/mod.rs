@@ -17,4 +17,4 @@ pub use card::Card;
 pub use causes::{CauseKind, Key};
 pub use judging::{Denied, Gate, Grade, Verdict};
 pub use outcome::{Outcome, label};
-pub use traffic::Traffic;
+pub use traffic::{Figures, Traffic};

@@ -8,6 +8,7 @@ use super::{
     causes::CauseKind,
     judging::{Grade, Verdict},
     outcome::Outcome,
+    traffic::Traffic,
 };
 use crate::{
     terminal::{BAD, BOLD, GOOD, WARNING, styled},
@@ -57,10 +58,12 @@ impl Outcome {
     fn lines(&self, lists_queries: bool) -> Vec<String> {
         let mut lines =
             vec![format!("{} {}", styled(BOLD, format!("[{}]", self.label)), self.coverage())];
-        let traffic = self.traffic.as_ref().filter(|traffic| traffic.figures().0 > 0);
+        let traffic = self.traffic.as_ref().filter(|traffic| traffic.figures().bytes > 0);
         lines.extend(
             traffic.map(|traffic| format!("  {} (modelled, uncompressed).", traffic.sentence())),
         );
+        lines
+            .extend(traffic.into_iter().flat_map(Traffic::caveats).map(|text| format!("  {text}")));
         lines.extend(self.poison.map(|poison| format!("  {}.", poison.sentence())));
         if lists_queries && self.knows_queries {
             let asked = self.query_sentences();
@@ -115,7 +118,7 @@ impl Card<'_> {
             .join(" ");
         let lines = [
             format!("{known}{heading} {}{others} ({}{profiles})", side.finding(), side.weight()),
-            format!("    at {}{labels}", shortened(&cause.place(), 200)),
+            format!("    at {}{labels}{}", shortened(&cause.place(), 200), side.whereabouts()),
         ];
         lines.into_iter().chain((!advice.is_empty()).then(|| format!("    {advice}"))).collect()
     }

@@ -1,8 +1,10 @@
 //! The traffic of one profile's runs, and the frame that stands for them.
 
+use std::cmp::Reverse;
+
 use serde::Serialize;
 use tilewise_core::internal::{
-    findings::{self, FrameStep, Run, StepAttachment},
+    findings::{self, FrameStep, Run, StepAttachment, Tally},
     traffic::Waste,
 };
 
@@ -33,6 +35,8 @@ pub struct Mark {
 /// The sequence of steps that most frames take, with their mean bytes.
 pub struct TypicalFrame {
     pub steps: Vec<FrameStep>,
+    /// For a run with no frames, in which each step stands once: its executions, and their bytes.
+    pub repeats: Vec<Tally>,
     pub further_steps: u64,
     pub count: u64,
     pub bytes: u64,
@@ -40,9 +44,17 @@ pub struct TypicalFrame {
     pub marks: Vec<Mark>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub struct Figures {
+    pub bytes: u64,
+    pub avoidable_bytes: u64,
+}
+
 pub struct Traffic {
     pub totals: Totals,
     pub typical: Option<TypicalFrame>,
+    /// The part of `unjudged_bytes` that a shader could have read.
+    sampled_bytes: u64,
 }
 
 impl Traffic {
@@ -72,30 +84,82 @@ impl Traffic {
                     .map(|cause| cause.bytes),
             ),
         };
-        let typical =
-            runs.iter().filter_map(typical_frame).max_by_key(|frame| (frame.count, frame.bytes));
-        Some(Self { totals, typical })
+        let typical = runs
+            .iter()
+            .filter_map(|run| {
+                if totals.frames == 0 {
+                    folded(run).or_else(|| typical_frame(run))
+                } else {
+                    typical_frame(run)
+                }
+            })
+            .max_by_key(|frame| (frame.count, frame.bytes));
+        Some(Self {
+            totals,
+            typical,
+            sampled_bytes: total(devices().map(|device| device.sampled_bytes)),
+        })
     }
 
     pub fn has_frames(&self) -> bool {
         self.totals.frames > 0 && self.typical.is_some()
     }
 
-    /// The bytes, and the avoidable ones: of a typical frame, or of the run if it has no frames.
-    pub fn figures(&self) -> (u64, u64) {
+    /// Of a typical frame, or of the run if it has no frames.
+    pub fn figures(&self) -> Figures {
         match self.typical.as_ref().filter(|_| self.has_frames()) {
-            Some(frame) => (frame.bytes, frame.avoidable_bytes),
-            None => (
-                total([self.totals.loaded_bytes, self.totals.stored_bytes]),
-                self.totals.avoidable_bytes,
-            ),
+            Some(&TypicalFrame { bytes, avoidable_bytes, .. }) => {
+                Figures { bytes, avoidable_bytes }
+            }
+            None => Figures {
+                bytes: total([self.totals.loaded_bytes, self.totals.stored_bytes]),
+                avoidable_bytes: self.totals.avoidable_bytes,
+            },
         }
     }
 
+    /// Why each part of the stored bytes was not judged, as `(bytes, reason)`.
+    pub fn unjudged(&self) -> impl Iterator<Item = (u64, &'static str)> {
+        let exposed = self.totals.unjudged_bytes.saturating_sub(self.sampled_bytes);
+        [
+            (self.sampled_bytes, "a shader could have read them"),
+            (exposed, "their images can be used unseen"),
+        ]
+        .into_iter()
+        .filter(|&(bytes, _)| bytes > 0)
+    }
+
+    /// What the figures leave out, in the whole run.
+    pub fn caveats(&self) -> Vec<String> {
+        let Totals { unjudged_bytes, withdrawn_bytes, stored_bytes, .. } = self.totals;
+        let reasons = Vec::from_iter(self.unjudged().map(|(_, reason)| reason)).join(", or ");
+        let (size, share) =
+            (words::size(unjudged_bytes), words::share(unjudged_bytes, stored_bytes.max(1)));
+        let unjudged = format!(
+            "Not judged: {share} of the run's stores ({size}) were assumed to be read, since {reasons}."
+        );
+        let withdrawn = format!(
+            "Withdrawn: {} of the run was wasted at places that need it at other times, so no fix is safe.",
+            words::size(withdrawn_bytes)
+        );
+        [(unjudged_bytes, unjudged), (withdrawn_bytes, withdrawn)]
+            .into_iter()
+            .filter(|&(bytes, _)| bytes > 0)
+            .map(|(_, text)| text)
+            .collect()
+    }
+
     pub fn sentence(&self) -> String {
-        let (bytes, avoidable) = self.figures();
+        let Figures { bytes, avoidable_bytes: avoidable } = self.figures();
         let subject = if self.has_frames() { "A typical frame moves" } else { "The run moves" };
         match avoidable {
+            0 if self.totals.avoidable_bytes > 0 => {
+                format!("{subject} {}; only other frames have waste", words::size(bytes))
+            }
+            0 if self.totals.unjudged_bytes > 0 => format!(
+                "{subject} {}, with no waste found in the part that was judged",
+                words::size(bytes)
+            ),
             0 => format!("{subject} {}, with no waste found", words::size(bytes)),
             _ => format!(
                 "{subject} {}; {} ({}) is avoidable",
@@ -105,6 +169,37 @@ impl Traffic {
             ),
         }
     }
+}
+
+/// A whole run, with each step once. Of very many, the costliest are kept.
+fn folded(run: &Run) -> Option<TypicalFrame> {
+    const MOST_STEPS: usize = 100;
+    let mut all: Vec<_> = run
+        .steps
+        .iter()
+        .filter_map(|(one, tally)| Some((one.steps.first()?.clone(), *tally)))
+        .collect();
+    let (bytes, further_steps) = (
+        total(all.iter().map(|(_, tally)| tally.bytes)),
+        all.len().saturating_sub(MOST_STEPS) as u64,
+    );
+    all.sort_by_key(|(_, tally)| Reverse(tally.bytes));
+    all.truncate(MOST_STEPS);
+    all.sort_by_key(|(_, tally)| tally.finding.0);
+    let marks = run.causes.iter().filter(|(_, tally)| !tally.withdrawn).filter_map(|(cause, _)| {
+        let StepAttachment { step, slot } = cause.step?;
+        Some(Mark { step, slot, waste: Waste::named(&cause.id)?, key: Key::of(cause) })
+    });
+    let (steps, repeats): (Vec<_>, _) = all.into_iter().unzip();
+    (!steps.is_empty()).then(|| TypicalFrame {
+        steps,
+        repeats,
+        further_steps,
+        count: 1,
+        bytes,
+        avoidable_bytes: 0,
+        marks: marks.collect(),
+    })
 }
 
 fn typical_frame(run: &Run) -> Option<TypicalFrame> {
@@ -133,6 +228,7 @@ fn typical_frame(run: &Run) -> Option<TypicalFrame> {
     let bytes = tally.bytes / tally.count.max(1);
     Some(TypicalFrame {
         steps: frame.steps.clone(),
+        repeats: Vec::new(),
         further_steps: frame.further_steps,
         count: tally.count,
         bytes,

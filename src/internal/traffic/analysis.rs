@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::{
     events::{Event, Image, ImageKey, Queue, Region},
     fixes::transient::Memory,
-    frames::FrameUpdate,
+    frames::{FrameUpdate, StepUpdate},
     recording::Recording,
     replay::Replay,
     schedule::{
@@ -25,6 +25,8 @@ pub enum Update {
     Objection(StepEdit),
     /// The tally of one sequence of steps.
     Frame(FrameUpdate),
+    /// The executions of one step.
+    Step(StepUpdate),
     /// The device's totals.
     Totals(Totals),
     /// The analysis has given up on something.
@@ -226,6 +228,7 @@ impl Analysis {
         updates.extend(tallies.newly_given_up().iter().cloned().map(Update::Unjudged));
         updates.extend(tallies.new_objections.drain(..).map(Update::Objection));
         tallies.take_updates(&mut new_id, |waste| updates.push(Update::Waste(waste)));
+        frames.take_step_updates(&mut new_id, |step| updates.push(Update::Step(step)));
         frames.take_updates(&mut new_id, |frame| updates.push(Update::Frame(frame)));
         if self.written.is_none() {
             totals.finding = new_id();

@@ -19,7 +19,7 @@ mod waste;
 pub use analysis::{Analysis, Update};
 pub use crossings::{Crossing, crossings};
 pub use events::{Event, Image, ImageKey, Part, Pass, Queue, Region, StepId, StepSlot, Use};
-pub use frames::FrameUpdate;
+pub use frames::{FrameUpdate, StepUpdate};
 pub use recording::{AttachmentClear, Recording};
 pub use schedule::{Operation, Point, SemaphoreKey, SemaphoreType};
 pub use tallies::WasteUpdate;

@@ -129,7 +129,7 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
             Update::Waste(found) => {
                 findings.insert(found.tally.finding.0, found);
             }
-            Update::Frame(_) | Update::Objection(_) => {}
+            Update::Frame(_) | Update::Objection(_) | Update::Step(_) => {}
             Update::Unjudged(record) => panic!("{record}"),
         }
     }

@@ -3,9 +3,15 @@
 use std::sync::atomic::Ordering;
 
 use tilewise_core::internal::{
-    findings::{Cause, Check, Edit, EditAt, Frame, Reason, Record, StepAttachment, Unjudged},
+    findings::{
+        Cause, Check, Edit, EditAt, Frame, FrameStep, Reason, Record, StepAttachment, Tally,
+        Unjudged,
+    },
+    geometry::Rect,
     message::Message,
-    traffic::{Analysis, FrameUpdate, StepEdit, StepSlot, Update, Waste, WasteUpdate},
+    traffic::{
+        Analysis, FrameUpdate, StepEdit, StepId, StepSlot, StepUpdate, Update, Waste, WasteUpdate,
+    },
 };
 
 use crate::{
@@ -124,20 +130,20 @@ fn message(traffic: &Traffic, found: &WasteUpdate) -> Option<Message> {
     Some(Message { objects: cause.objects, labels: cause.labels, ..message })
 }
 
+fn frame_step(traffic: &Traffic, id: StepId, area: Rect) -> Option<FrameStep> {
+    let mut step = FrameStep { area, ..traffic.step(id)?.outline.clone() };
+    for moved in &mut step.attachments {
+        moved.loaded_bytes = moved.loaded_bytes.saturating_mul(area.pixels());
+        moved.stored_bytes = moved.stored_bytes.saturating_mul(area.pixels());
+    }
+    Some(step)
+}
+
 fn frame(
     traffic: &Traffic,
     FrameUpdate { tally, steps, further_steps }: &FrameUpdate,
 ) -> Option<Frame> {
-    let steps = steps.as_ref()?.iter().filter_map(|&(id, area)| {
-        let (mut step, pixels) =
-            (traffic.step(id)?.outline.clone(), u64::from(area.width) * u64::from(area.height));
-        step.area = area;
-        for moved in &mut step.attachments {
-            moved.loaded_bytes = moved.loaded_bytes.saturating_mul(pixels);
-            moved.stored_bytes = moved.stored_bytes.saturating_mul(pixels);
-        }
-        Some(step)
-    });
+    let steps = steps.as_ref()?.iter().filter_map(|&(id, area)| frame_step(traffic, id, area));
     Some(Frame { finding: tally.finding, steps: steps.collect(), further_steps: *further_steps })
 }
 
@@ -160,6 +166,22 @@ fn lines(device: &Device, traffic: &Traffic, item: &Update) -> Vec<Record> {
         Update::Frame(found) => {
             lines.extend(frame(traffic, found).map(Record::Frame));
             lines.push(Record::Tally(found.tally));
+        }
+        &Update::Step(StepUpdate { step, finding, count, pixels, first_area }) => {
+            let first = first_area.and_then(|area| frame_step(traffic, step, area));
+            lines.extend(
+                first.map(|step| {
+                    Record::Step(Frame { finding, steps: vec![step], further_steps: 0 })
+                }),
+            );
+            let moved = traffic.step(step).into_iter().flat_map(|step| &step.outline.attachments);
+            let pixel_bytes: u64 = moved.map(|one| one.loaded_bytes + one.stored_bytes).sum();
+            lines.push(Record::Tally(Tally {
+                finding,
+                count,
+                bytes: pixels.saturating_mul(pixel_bytes),
+                withdrawn: false,
+            }));
         }
         Update::Totals(totals) => lines.push(Record::Traffic(*totals)),
         Update::Unjudged(record) => lines.push(Record::Unjudged(record.clone())),
