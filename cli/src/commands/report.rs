@@ -22,6 +22,9 @@ use crate::{
     verdict::{Denied, Gate, Outcome, Verdict},
 };
 
+const PAGE: &str = "the page";
+const SARIF: &str = "the SARIF file";
+
 pub fn report(arguments: Report) -> Result<Status> {
     let gate = gate(&arguments.judging)?;
     let (outcomes, lost_lines) = read_all(&arguments.findings, &arguments.judging)?;
@@ -54,14 +57,10 @@ pub fn gate(judging: &Judging) -> Result<Gate> {
 
 /// The outcomes in these files, and how many of their lines were lost.
 fn read_all(paths: &[PathBuf], judging: &Judging) -> Result<(Vec<Outcome>, u64)> {
-    let page = judging.report.as_ref().and_then(|page| page.canonicalize().ok());
     let mut findings = Findings::default();
     for path in paths {
         let name = printable_path(path);
-        ensure!(
-            page.is_none() || page != path.canonicalize().ok(),
-            "the page would overwrite {name}"
-        );
+        check_not_overwritten(path, judging)?;
         let garbled = findings.garbled_lines();
         let damaged = read(&mut findings, path).with_context(|| format!("cannot read {name}"))?;
         if findings.garbled_lines() > garbled {
@@ -92,29 +91,60 @@ fn read(findings: &mut Findings, path: &Path) -> Result<Vec<usize>> {
     Ok(findings.read(BufReader::new(open_regular(path)?))?)
 }
 
-fn cannot_write(page: &Path) -> String {
-    format!("cannot write the page to {}", printable_path(page))
+/// The files that are to be replaced, each with what it is called.
+fn outputs(judging: &Judging) -> impl Iterator<Item = (&Path, &'static str)> {
+    [(&judging.report, PAGE), (&judging.sarif, SARIF)]
+        .into_iter()
+        .filter_map(|(path, name)| Some((path.as_deref()?, name)))
 }
 
-/// Finds out before a long run, not after it, that the page cannot be written.
-pub fn check_page_path(judging: &Judging) -> Result<()> {
-    let Some(path) = &judging.report else { return Ok(()) };
-    let is_new = fs::symlink_metadata(path).is_err();
-    File::options().append(true).create(true).open(path).with_context(|| cannot_write(path))?;
-    if is_new {
-        fs::remove_file(path)?;
+pub fn check_not_overwritten(input: &Path, judging: &Judging) -> Result<()> {
+    for (output, name) in outputs(judging) {
+        let is_same = output
+            .canonicalize()
+            .is_ok_and(|output| input.canonicalize().is_ok_and(|input| input == output));
+        ensure!(!is_same, "{name} would overwrite {}", printable_path(input));
     }
     Ok(())
 }
 
-/// Writes the page and the JSON, if they were asked for.
+fn cannot_write(name: &str, path: &Path) -> String {
+    format!("cannot write {name} to {}", printable_path(path))
+}
+
+/// Finds out before a long run, not after it, that an output cannot be written.
+pub fn check_output_paths(judging: &Judging) -> Result<()> {
+    ensure!(
+        judging.report.is_none() || judging.report != judging.sarif,
+        "--report and --sarif name the same file"
+    );
+    for (path, name) in outputs(judging) {
+        let is_new = fs::symlink_metadata(path).is_err();
+        File::options()
+            .append(true)
+            .create(true)
+            .open(path)
+            .with_context(|| cannot_write(name, path))?;
+        if is_new {
+            fs::remove_file(path)?;
+        }
+    }
+    Ok(())
+}
+
+/// Writes the JSON, the page and the SARIF file, if they were asked for.
 pub fn publish(verdict: &Verdict, judging: &Judging) -> Result<Status> {
     if judging.output.json {
         terminal::print_json(&verdict.json())?;
     }
     if let Some(path) = &judging.report {
-        fs::write(path, page::render(verdict)?).with_context(|| cannot_write(path))?;
+        fs::write(path, page::render(verdict)?).with_context(|| cannot_write(PAGE, path))?;
         terminal::print_aside(&format!("The page is in {}\n", printable_path(path)));
+    }
+    if let Some(path) = &judging.sarif {
+        let sarif =
+            verdict.sarif(&std::env::current_dir().context("cannot find the working folder")?);
+        fs::write(path, format!("{sarif:#}\n")).with_context(|| cannot_write(SARIF, path))?;
     }
     Ok(verdict.status())
 }

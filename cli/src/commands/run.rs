@@ -33,7 +33,10 @@ use crate::{
 pub fn run(arguments: Run) -> Result<Status> {
     let verdict = judge(&arguments)?;
     // Standard output is the program's.
-    if !arguments.judging.output.json {
+    if arguments.judging.output.json {
+        // The program may have left its last line unfinished.
+        terminal::print("\n")?;
+    } else {
         terminal::print_aside(&format!("\n{}", verdict.text()));
     }
     report::publish(&verdict, &arguments.judging)
@@ -57,7 +60,7 @@ pub fn judge(arguments: &Run) -> Result<Verdict> {
     if profiles.is_empty() {
         profiles.push(None);
     }
-    report::check_page_path(&arguments.judging)?;
+    report::check_output_paths(&arguments.judging)?;
     // Read before this run can add to it.
     let gate = report::gate(&arguments.judging)?;
     let environment = Environment::of_process();
@@ -66,7 +69,11 @@ pub fn judge(arguments: &Run) -> Result<Verdict> {
         .findings
         .clone()
         .or_else(|| settings::resolve(&environment, &[]).settings.report_filename);
-    let mut kept = kept.as_deref().map(open_for_findings).transpose()?;
+    let open = |path| {
+        let file = open_for_findings(path)?;
+        report::check_not_overwritten(path, &arguments.judging).map(|()| file)
+    };
+    let mut kept = kept.as_deref().map(open).transpose()?;
 
     let (mut launcher, mut supervisor) =
         (Launcher::with_own_layer(&environment)?, Supervisor::new()?);

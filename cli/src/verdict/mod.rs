@@ -8,6 +8,7 @@ mod json;
 mod judging;
 mod outcome;
 mod place;
+mod sarif;
 mod text;
 mod traffic;
 mod unjudged;

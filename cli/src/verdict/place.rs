@@ -44,7 +44,7 @@ pub fn own_frames(stack: &[StackFrame]) -> Vec<StackFrame> {
 }
 
 /// What the program says of a place. Unlike a line, it is the same in the next build.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
 pub struct Naming {
     labels: Vec<String>,
     images: Vec<String>,
