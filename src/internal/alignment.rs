@@ -110,7 +110,7 @@ impl Span {
 pub struct StoredBytes {
     /// Of the aspects that it does not load.
     pub not_loaded: u64,
-    /// Of those that it does.
+    /// Of the aspects that it loads.
     pub loaded: u64,
 }
 

@@ -108,5 +108,6 @@ fn live_code_never_names_the_released_surface() {
         assert_eq!(paths.find(|path| !path.starts_with("internal")).map(|path| &path[..20]), None);
     }
     let core = source_of(&workspace().join("src/internal"));
+    assert!(!core.contains("compat::"));
     assert!(core.split("crate::").skip(1).all(|path| path.starts_with("internal")));
 }

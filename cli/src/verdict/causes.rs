@@ -15,7 +15,7 @@ use tilewise_core::internal::{
 };
 
 use super::{
-    compat,
+    older_files,
     place::{Place, own_frames},
     withdrawal::NamedEdit,
 };
@@ -171,7 +171,7 @@ impl Gathering {
             let cause = self.cause(recorded, CauseKind::of(recorded));
             cause.stands_for_every_place |= !has_places;
             cause.is_only_at_start &= is_only_at_start(run, recorded);
-            cause.has_coarse_place |= compat::has_coarse_places(run);
+            cause.has_coarse_place |= older_files::has_coarse_places(run);
             cause
                 .edits
                 .extend(recorded.edits.iter().filter_map(|edit| NamedEdit::of(edit, &places)));
@@ -244,7 +244,7 @@ pub fn gather(runs: &mut [Run]) -> Vec<Cause> {
     let mut gathering = Gathering::default();
     for run in runs {
         let has_places = !run.causes.is_empty();
-        compat::add_missing_causes(run);
+        older_files::add_missing_causes(run);
         gathering.add_causes(run, has_places);
         gathering.add_areas(run);
     }

@@ -3,9 +3,9 @@
 mod baseline;
 mod card;
 mod causes;
-mod compat;
 mod json;
 mod judging;
+mod older_files;
 mod outcome;
 mod place;
 mod sarif;

@@ -14,7 +14,7 @@ use tilewise_core::internal::{
 
 use super::{
     causes::{self, Cause},
-    compat,
+    older_files,
     traffic::Traffic,
     unjudged, withdrawal,
 };
@@ -93,7 +93,7 @@ fn merged<T, K: Hash + Eq>(
 
 impl Outcome {
     pub fn new(label: &str, mut runs: Vec<Run>) -> Self {
-        let knows_queries = runs.iter().any(compat::counts_queries);
+        let knows_queries = runs.iter().any(older_files::counts_queries);
         withdrawal::withdraw(&mut runs);
         let causes = causes::gather(&mut runs);
         let traffic = Traffic::of(&runs, &causes);
@@ -132,7 +132,7 @@ impl Outcome {
                 targets: total(runs.iter().map(|run| run.dropped.targets)),
             },
             causes,
-            knows_fewer_kinds: runs.iter().all(compat::has_coarse_places),
+            knows_fewer_kinds: runs.iter().all(older_files::has_coarse_places),
             mutes_messages: runs.iter().any(|run| !run.program.muted.is_empty()),
             queries: merged(runs.iter().flat_map(|run| run.queries.clone()), Query::clone),
             knows_queries,

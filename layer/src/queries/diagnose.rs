@@ -68,16 +68,14 @@ fn describe(
             && other.objects.directory(kind).is_some_and(|table| table.is_live(child))
     };
     if let Some(owner) = devices.iter().find(owns_it) {
-        let objects = [owner.objects.object(kind, child), device.object(), owner.object()];
+        let (object, given, parent) =
+            (owner.objects.object(kind, child), device.object(), owner.object());
         let same_instance = Arc::ptr_eq(&owner.instance, &device.instance);
         let text = format!(
-            "{path} ({}) belongs to {}{}, but device is {}.",
-            objects[0],
-            objects[2],
+            "{path} ({object}) belongs to {parent}{}, but device is {given}.",
             if same_instance { "" } else { " of another instance" },
-            objects[1],
         );
-        return Message::new(rule.parent, command, text).about(objects);
+        return Message::new(rule.parent, command, text).about([object, given, parent]);
     }
     let text = match child {
         Handle(0) => format!("{path} is VK_NULL_HANDLE (null)."),

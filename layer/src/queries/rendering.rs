@@ -83,7 +83,7 @@ impl<'a> ChainedInfo<'a> {
     /// The areas that are loaded and stored, as they lie on the target.
     #[inline(always)]
     pub fn areas(&self, render_area: vk::Rect2D) -> impl Iterator<Item = Rect> + use<'a> {
-        let (replaced, is_rotated) = (self.replacement().1, self.is_rotated);
+        let ((_, replaced), is_rotated) = (self.replacement(), self.is_rotated);
         let given = replaced.iter().copied().chain(replaced.is_empty().then_some(render_area));
         // A turned area has to be the whole target, so either way round gives the same.
         given

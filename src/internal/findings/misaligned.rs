@@ -74,7 +74,7 @@ impl Misaligned {
 
     /// The one fix that fits a pass whose `overwriting` operations cover all of its render area.
     pub fn advice(&self, overwriting: &[String]) -> String {
-        let Self { area, suggested, target, .. } = self;
+        let Self { area, suggested, target, granularity, .. } = self;
         if area.is_empty() {
             "Leave out a pass that has no pixels.".into()
         } else if self.leaves_target() {
@@ -88,8 +88,8 @@ impl Misaligned {
             )
         } else {
             format!(
-                "Lay it out on whole blocks of its own, such as {suggested}, since {} would \
-                 overwrite any neighbour there.",
+                "Place and size this region in multiples of {granularity}. Do not just grow the area: \
+                 {} would overwrite its neighbours.",
                 printable(&listed(overwriting))
             )
         }

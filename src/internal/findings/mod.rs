@@ -1,9 +1,9 @@
 //! The findings file: JSON Lines that the layer appends and the command reads.
 
 mod causes;
-mod compat;
 mod edits;
 mod misaligned;
+mod older_files;
 mod read;
 mod unjudged;
 

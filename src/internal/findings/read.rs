@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize, de::IgnoredAny};
 use super::{
     Cause, Device, Dropped, EditAt, FORMAT_VERSION, FindingId, Frame, Line, Misaligned,
     MisalignedRecord, PoisonCounts, Program, Query, Record, Tally, Target, Totals, Unjudged,
-    Violation, compat,
+    Violation, older_files,
 };
 use crate::internal::text::{is_invisible, wide_encoding};
 
@@ -174,7 +174,7 @@ impl Findings {
             self.runs.push(Default::default());
         }
         let (run, counts) = &mut self.runs[index];
-        run.add(compat::upgraded(line.record), counts);
+        run.add(older_files::upgraded(line.record), counts);
         Ok(true)
     }
 

@@ -128,7 +128,7 @@ impl Analysis {
 
     fn run_held(&mut self) {
         while let Some((queue, operation)) = self.schedule.next() {
-            // The program may have waited for the pass before, while this was held.
+            // A host wait that came while this was held went unrecorded, so assume one.
             self.replay.previous.part();
             self.run(queue, operation);
         }

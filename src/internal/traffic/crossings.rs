@@ -56,7 +56,7 @@ pub fn crossings(rule: &MergeRule, pass: &Pass) -> Vec<Crossing> {
         };
         let users: Vec<_> = (0..groups.len()).filter(uses).collect();
         for (&earlier, &later) in users.iter().zip(users.iter().skip(1)) {
-            // It stays in the tile only if every border on its way goes.
+            // The attachment stays in the tile only if all the subpasses between its two uses merge.
             let reason = (earlier + 1..=later).map(reason_before).reduce(Option::and).flatten();
             let (subpass, pixel_bytes) = (groups[later].start, attachment.bytes_as(Role::Color));
             let spans = groups[earlier].start..groups[later].end;

@@ -217,7 +217,7 @@ pub fn begin(active: &ActivePass<'_>, traffic: &Traffic, target: Digest) -> Opti
         }
     };
     let capabilities = &device.capabilities;
-    let has_several_areas = active.chained.replacement().1.len() > 1;
+    let has_several_areas = active.alignments().count() > 1;
     let (resumes, suspends) = (
         flags.contains(vk::RenderingFlags::RESUMING),
         flags.contains(vk::RenderingFlags::SUSPENDING),

@@ -75,7 +75,7 @@ impl Previous {
 
     fn join(&self, pass: &Pass, uses: &[Use], images: &mut Images) -> Option<Join> {
         let previous = self.pass.filter(|_| !pass.stands_alone)?;
-        // One pass in batch after batch is a loop of frames that are not presented.
+        // The same pass at the start of the next batch is taken for the next frame of a headless loop.
         let is_next_frame = self.is_in_earlier_batch && previous.step == pass.step;
         let drawn = || uses.iter().filter(|used| !used.is_resolved_to);
         let is_unseen = |used: &Use| {
