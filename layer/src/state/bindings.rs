@@ -10,8 +10,8 @@ use tilewise_core::internal::{message::Handle, traffic::ImageKey};
 
 #[derive(Default)]
 struct Block {
-    /// By where each starts: where it ends, and its key if it is a followed image.
-    bound: BTreeMap<(u64, Handle), (u64, Option<ImageKey>)>,
+    /// By where each starts, and its handle: where it ends, and its key if it is a followed image.
+    bound: BTreeMap<(u64, u64), (u64, Option<ImageKey>)>,
     longest: u64,
 }
 
@@ -32,13 +32,13 @@ impl Bindings {
     ) -> Vec<ImageKey> {
         self.unbind(image);
         let block = self.blocks.entry(memory).or_default();
-        let first = |start| (start, Handle(0));
+        let first = |start| (start, 0);
         let near =
             block.bound.range(first(bytes.start.saturating_sub(block.longest))..first(bytes.end));
         let overlapped: Vec<_> =
             near.filter(|(_, (end, _))| *end > bytes.start).map(|(_, &(_, key))| key).collect();
         block.longest = block.longest.max(bytes.end - bytes.start);
-        block.bound.insert((bytes.start, image), (bytes.end, key));
+        block.bound.insert((bytes.start, image.0), (bytes.end, key));
         self.places.insert(image, (memory, bytes.start));
         let own = key.filter(|_| !overlapped.is_empty());
         overlapped.into_iter().chain([own]).flatten().collect()
@@ -47,7 +47,7 @@ impl Bindings {
     pub fn unbind(&mut self, image: Handle) {
         let Some((memory, start)) = self.places.remove(&image) else { return };
         if let Some(block) = self.blocks.get_mut(&memory) {
-            block.bound.remove(&(start, image));
+            block.bound.remove(&(start, image.0));
             if block.bound.is_empty() {
                 self.blocks.remove(&memory);
             }

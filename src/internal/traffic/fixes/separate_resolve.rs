@@ -42,6 +42,11 @@ pub fn judge(write: &PendingWrite, fate: Fate, tallies: &mut WasteTallies) {
     }
     let Writer::Pass(store) = write.writer else { return };
     let Some(CommandResolve { step, area }) = write.resolve.filter(|_| is_lost) else {
+        // The command serves a pass that could not do without it.
+        tallies.object(
+            write.resolve.and_then(|command| StepSlot::of(command.step, 0)),
+            Edit::DropResolve,
+        );
         return tallies.object(write.origin, Edit::ResolveInPass);
     };
     let finding = Finding::new(write.origin, Waste::SeparateResolve, Some(Edit::ResolveInPass));
