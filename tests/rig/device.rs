@@ -208,7 +208,7 @@ impl Device<'_> {
         )
     }
 
-    pub fn image(&self, spec: ImageSpec) -> vk::Image {
+    pub fn unbound_image(&self, spec: ImageSpec) -> vk::Image {
         let info = vk::ImageCreateInfo::default()
             .image_type(vk::ImageType::TYPE_2D)
             .format(spec.format)
@@ -217,18 +217,18 @@ impl Device<'_> {
             .array_layers(spec.layers)
             .samples(vk::SampleCountFlags::from_raw(spec.samples))
             .usage(spec.attachment_usage() | spec.usage);
-        // SAFETY: the description is valid, and the memory meets its requirements.
+        // SAFETY: the description is valid.
+        self.own(unsafe { self.raw.create_image(&info, None) }.unwrap())
+    }
+
+    pub fn image(&self, spec: ImageSpec) -> vk::Image {
+        let image = self.unbound_image(spec);
+        // SAFETY: the memory meets the image's requirements.
         unsafe {
-            let image = self.raw.create_image(&info, None).unwrap();
-            self.raw
-                .bind_image_memory(
-                    image,
-                    self.memory(self.raw.get_image_memory_requirements(image)),
-                    0,
-                )
-                .unwrap();
-            self.own(image)
+            let memory = self.memory(self.raw.get_image_memory_requirements(image));
+            self.raw.bind_image_memory(image, memory, 0).unwrap();
         }
+        image
     }
 
     pub fn try_view_of(

@@ -94,6 +94,17 @@ pub fn layer_manifest(name: &str, library: &Path) -> Value {
     }})
 }
 
+/// Extensions that the fake tiler offers, and that are newer than the layer.
+pub const NEWER_EXTENSIONS: [&std::ffi::CStr; 2] = [c"VK_TEST_newer", c"VK_TEST_newest"];
+
+fn fake_manifest() -> Value {
+    let mut manifest = layer_manifest(FAKE_LAYER, &fake_library());
+    let offered =
+        NEWER_EXTENSIONS.map(|name| json!({ "name": name.to_str().unwrap(), "spec_version": "1" }));
+    manifest["layer"]["device_extensions"] = json!(offered);
+    manifest
+}
+
 pub fn khronos_manifest() -> Value {
     let mut manifest =
         layer_manifest(KHRONOS_LAYER, &from_chromium("libVkLayer_khronos_validation.so"));
@@ -138,7 +149,7 @@ pub static BUILT: LazyLock<Built> = LazyLock::new(|| {
     };
     let mut manifests = vec![
         ("swiftshader.json", driver("vk_swiftshader")),
-        ("share/vulkan/explicit_layer.d/fake.json", layer_manifest(FAKE_LAYER, &fake_library())),
+        ("share/vulkan/explicit_layer.d/fake.json", fake_manifest()),
     ];
     if os::HAS_CHROMIUMS_LIBRARIES {
         manifests.extend([

@@ -24,7 +24,7 @@ fn the_example_prints_what_the_readme_shows() {
     for setup in Setup::each(&[Driver::Lavapipe]) {
         let setup = setup.file("vk_layer_settings.txt", block(&readme, "ini"));
         let printed = setup.execute(&example, &[]).exited(0).stdout;
-        assert!(printed.starts_with(block(&readme, "text")), "{printed}");
+        assert_eq!(printed.trim_end(), block(&readme, "text").trim_end());
         expect_in(&setup.not_enabled().execute(&example, &[]).exited(1).stderr, &["not loaded"]);
     }
 }
@@ -87,4 +87,67 @@ fn every_json_field_is_in_the_manual() {
         code.flat_map(|code| code.split(|c: char| !c.is_alphanumeric() && c != '_')).collect();
     keys.retain(|key| !words.contains(key.as_str()));
     assert_eq!(keys, BTreeSet::new());
+}
+
+#[test]
+fn the_overlay_example_shows_its_bug_only_under_poison() {
+    const MAGENTA: [u8; 3] = [240, 15, 240];
+    let folder = tempfile::tempdir().unwrap();
+    let example = folder.path().join("overlay");
+    parts::compile_file("examples/overlay.c", &example, &["-g", "-Wall", "-Werror"]);
+    let runs = [("", "p"), ("", "p fixed"), ("--poison", "p fixed"), ("--poison", "p")];
+    let [forgiven, fixed, kept, shown] = runs.map(|(flag, words)| {
+        let outcome = crate::causes::run(&bare(), flag, example.to_str().unwrap(), words).exited(0);
+        assert_eq!(
+            outcome.stderr.contains("Poisoned 1 DONT_CARE operation, and skipped 0"),
+            (flag, words) == runs[3]
+        );
+        fs::read(outcome.path("p")).unwrap()
+    });
+    assert!(
+        forgiven == fixed
+            && fixed == kept
+            && !kept.ends_with(&MAGENTA)
+            && shown.ends_with(&MAGENTA)
+    );
+}
+
+#[test]
+fn the_json_is_a_line_of_its_own() {
+    let outcome = bare().tilewise(&["run", "--json", "--", "printf", "abc"]);
+    assert_eq!(
+        (outcome.stdout.lines().next(), &outcome.json()["exit_status"]),
+        (Some("abc"), &3.into())
+    );
+}
+
+/// The job's own lines, in a project that has the overlay example as its test.
+#[test]
+fn the_commands_of_the_ci_job_run() {
+    let manual = page("docs/ci.md");
+    let (_, gate) = block(&manual, "yaml").split_once("run: >").unwrap();
+    let gate =
+        Vec::from_iter(gate.lines().skip(1).take_while(|line| line.starts_with("          ")))
+            .join(" ");
+    let build = "cc -g overlay.c -o build/render-test -lvulkan";
+    let tools = parts::BUILT.tilewise.parent().unwrap().display();
+    let script = format!(
+        "PATH={tools}:$PATH; {build}; : > tilewise-baseline.jsonl; {gate}; echo $?; cp tilewise.sarif new.sarif\n{}\n{gate}; echo $?",
+        block(&manual, "sh")
+    );
+    let setup = bare().file("overlay.c", page("examples/overlay.c")).file("build/empty", "");
+    let outcome = setup.execute("sh", &["-c", &script]);
+    assert_eq!(outcome.stdout, "1\n0\n", "{}", outcome.stderr);
+    let sarif: Value = serde_json::from_str(&outcome.read("new.sarif")).unwrap();
+    let place = &sarif["runs"][0]["results"][0]["locations"][0]["physicalLocation"];
+    let line = page("examples/overlay.c")
+        .lines()
+        .position(|line| line.contains("vkCmdBeginRendering("))
+        .unwrap()
+        + 1;
+    assert_eq!(
+        (&place["artifactLocation"]["uri"], &place["region"]["startLine"]),
+        (&"overlay.c".into(), &line.into())
+    );
+    expect_in(&outcome.read("tilewise.html"), &["nothing new"]);
 }

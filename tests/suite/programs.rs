@@ -1,5 +1,7 @@
 //! Programs that we did not write, and pixels that must not change.
 
+use std::collections::BTreeSet;
+
 use ash::vk;
 use rig::*;
 use serde_json::{Value, json};
@@ -65,7 +67,7 @@ fn vkcube_is_clean() {
     for setup in Setup::each(&[Driver::Lavapipe]) {
         let (_, profiles) = clean_run(setup, ("vkcube", "vulkan-tools"), &["vkcube", "--c", "20"]);
         expect_passes(&profiles);
-        let traffic = json!({ "frames": 20, "passes": 20, "loaded_bytes": 0, "stored_bytes": 20 * 500 * 500 * 4, "avoidable_bytes": 0 });
+        let traffic = json!({ "frames": 20, "passes": 20, "loaded_bytes": 0, "stored_bytes": 20 * 500 * 500 * 4, "avoidable_bytes": 0, "unjudged_bytes": 0, "withdrawn_bytes": 0 });
         assert!(profiles.iter().all(|profile| profile["traffic"] == traffic), "{profiles:#?}");
     }
 }
@@ -217,5 +219,41 @@ fn an_offscreen_scene_has_the_same_pixels_with_and_without_the_layer() {
             assert!(with == without);
             assert_eq!(with.chunks(4).filter(|pixel| pixel == &[255; 4]).count(), 33 * 21);
         }
+    }
+}
+
+/// Khronos validation lies below the layer, so it hears poison's own commands too.
+#[test]
+fn real_programs_raise_nothing_new_under_poison() {
+    let lines = [
+        "vkcube --c 5",
+        "env LIBGL_ALWAYS_SOFTWARE=1 MESA_LOADER_DRIVER_OVERRIDE=zink GALLIUM_DRIVER=zink glmark2 --validate -s 800x600 -b shadow -b refract -b build -b desktop",
+        "mpv --no-config --really-quiet --vo=gpu-next --gpu-api=vulkan --gpu-context=x11vk --gpu-sw --frames=3 av://lavfi:testsrc2",
+    ];
+    for line in lines {
+        let [plain, poisoned] = ["false", "true"].map(|on| {
+            let setup = Setup::new(Loader::Current, Driver::Lavapipe)
+                .khronos(Khronos::Below)
+                .with_findings()
+                .set("poison_undefined", on);
+            let setup = setup
+                .env("VK_KHRONOS_VALIDATION_VALIDATE_SYNC", "true")
+                .env("VK_KHRONOS_VALIDATION_LOG_FILENAME", "khronos.log")
+                .env("VK_KHRONOS_VALIDATION_DEBUG_ACTION", "VK_DBG_LAYER_ACTION_LOG_MSG");
+            let words = Vec::from_iter(["--auto-servernum"].into_iter().chain(line.split(' ')));
+            setup.execute(parts::program("xvfb-run", "xvfb"), &words).exited(0)
+        });
+        let ids = |outcome: &Outcome| {
+            let log = outcome.read("khronos.log");
+            BTreeSet::from_iter(
+                log.split_whitespace()
+                    .filter(|word| word.starts_with("VUID-") || word.starts_with("SYNC-"))
+                    .map(String::from),
+            )
+        };
+        assert_eq!(Vec::from_iter(ids(&poisoned).difference(&ids(&plain))), [""; 0], "{line}");
+        // glmark2 compares its own pixels with those that it expects.
+        assert_eq!(plain.stdout, poisoned.stdout, "{line}");
+        assert!(!poisoned.findings("poison").is_empty(), "{line}");
     }
 }

@@ -91,18 +91,16 @@ fn too_many_unread_areas_of_one_image_are_not_taken_for_read() {
 #[cfg(unix)]
 fn a_baseline_accepts_an_extension_that_it_has_and_no_other() {
     let with = |extension| {
-        following().run(|| {
+        let setup = Setup::fake("").set("profile", "mali-g610").set("check_traffic", "true");
+        setup.with_findings().run(|| {
             draw(
                 &App::default().device_with(&[extension], std::ptr::null()).unwrap(),
                 Store::DONT_CARE,
             )
         })
     };
-    let names = [
-        vk::NVX_IMAGE_VIEW_HANDLE_NAME,
-        vk::NV_COPY_MEMORY_INDIRECT_NAME,
-        vk::KHR_MAINTENANCE1_NAME,
-    ];
+    let [newer, newest] = parts::NEWER_EXTENSIONS;
+    let names = [newer, newest, vk::KHR_MAINTENANCE1_NAME];
     let [Some(hiding), Some(other), Some(plain)] = names.map(with) else { return };
     plain.report(WASTE).exited(0);
     hiding.report(WARNINGS).exited(0);
@@ -115,7 +113,7 @@ fn a_baseline_accepts_an_extension_that_it_has_and_no_other() {
     };
     against(&other).exited(3);
     // The layer used to say so in a note.
-    let note = r#"{"format_version":1,"run":"old","kind":"note","text":"VK_NVX_image_view_handle may hide which images are put in descriptors, so less waste is reported."}"#;
+    let note = r#"{"format_version":1,"run":"old","kind":"note","text":"VK_TEST_newer may hide which images are put in descriptors, so less waste is reported."}"#;
     let earlier = plain.read("findings.jsonl");
     let id = plain.findings("run")[0]["run"].to_string();
     std::fs::write(plain.path("findings.jsonl"), earlier + &note.replace("\"old\"", &id)).unwrap();

@@ -88,6 +88,12 @@ impl Author {
         if color.samples() == 1 && pass.api != Api::Dynamic && self.dice.one_in(4) {
             pass.attachments.push(self.attachment(Role::Lit, color.twin()));
         }
+        // Lavapipe 22 resolves the first layer whichever a view has, and clears a part of multisampled
+        // depth wrongly. Lavapipe 26 does neither.
+        if color.samples() > 1 {
+            pass.layers = if pass.layers == Layers::Second { Layers::First } else { pass.layers };
+            pass.area = if pass.get(Role::Depth).is_some() { Area::Whole } else { pass.area };
+        }
         self.vary(pass)
     }
 

@@ -8,6 +8,7 @@ mod execute;
 mod generate;
 mod passes;
 mod pipelines;
+mod poison;
 mod program;
 
 use std::{
@@ -27,8 +28,8 @@ use tilewise_core::internal::findings::Edit;
 const PROGRAMS: &str = "programs.json";
 
 fn with_programs(setup: Setup, programs: &[Program]) -> Setup {
-    // A scenario's own process has no programs at this point, and no compiler to spend time on.
-    let shaders = Shader::ALL.into_iter().filter(|_| !programs.is_empty());
+    // A scenario's own process finds them ready.
+    let shaders = Shader::ALL.into_iter().filter(|_| !Setup::is_scenario());
     let setup = shaders.fold(setup, |setup, shader| setup.file(&shader.file(), shader.compile()));
     setup.file(PROGRAMS, serde_json::to_vec(programs).unwrap())
 }
@@ -39,9 +40,14 @@ fn given_programs() -> Vec<Program> {
 
 /// Runs each on a device of its own.
 fn analyse(programs: &[Program]) -> Option<Outcome> {
+    analyse_with(programs, &[])
+}
+
+fn analyse_with(programs: &[Program], settings: &[(&str, &str)]) -> Option<Outcome> {
     let setup = Setup::new(Loader::Current, Driver::Mock)
         .set("profile", "adreno-740")
         .set("check_traffic", "true");
+    let setup = settings.iter().fold(setup, |setup, (key, value)| setup.set(key, value));
     with_programs(setup.with_findings(), programs).run(|| {
         let app = App::default();
         for program in given_programs() {
@@ -99,13 +105,18 @@ fn draw(setup: Setup, programs: &[Program], paints: bool) -> Vec<Drawn> {
 }
 
 fn without_the_layer() -> Setup {
-    Setup::new(Loader::Current, Driver::Lavapipe).not_installed()
+    Setup::new(Loader::Current, Driver::Lavapipe).not_installed().env(
+        "VK_ICD_FILENAMES",
+        &std::env::var("ICD").unwrap_or(parts::lavapipe().to_str().unwrap().into()),
+    )
 }
 
 /// A program with some of its advice followed.
 struct Trial {
     original: usize,
     causes: Vec<Cause>,
+    /// The program has a split pass, standing or withdrawn, which is blamed for its stores first.
+    has_split: bool,
 }
 
 impl Trial {
@@ -113,10 +124,11 @@ impl Trial {
     fn may_save_more(&self) -> bool {
         let edits = self.causes.iter().flat_map(|cause| &cause.edits);
         edits.into_iter().any(|one| {
-            matches!(
-                one.edit,
-                Edit::JoinPrevious | Edit::LeaveOut | Edit::NarrowArea | Edit::DropClear
-            )
+            (self.has_split && one.edit == Edit::StoreNone)
+                || matches!(
+                    one.edit,
+                    Edit::JoinPrevious | Edit::LeaveOut | Edit::NarrowArea | Edit::DropClear
+                )
         })
     }
 
@@ -138,17 +150,27 @@ impl Trial {
 /// Each fix of each program alone, and all of them together.
 fn trials(programs: &[Program], outcome: &Outcome) -> Vec<Trial> {
     let causes: Vec<Cause> = serde_json::from_value(outcome.verdict()["causes"].take()).unwrap();
+    let mut splits = outcome.findings("cause");
+    splits.retain(|cause| cause["id"] == "TILEWISE-split-pass");
+    let splits = Vec::from_iter(
+        splits.iter().filter_map(|cause| cause["images"][0].as_str()?.split(' ').next()),
+    );
     let mut trials = Vec::new();
     for (original, program) in programs.iter().enumerate() {
         let is_its =
             |cause: &&Cause| cause.images[0].split(' ').next() == Some(&word(program.seed));
+        let has_split = splits.contains(&&*word(program.seed));
         let own: Vec<_> = causes.iter().filter(is_its).cloned().collect();
         assert!(
-            own.iter().all(|cause| !cause.edits.is_empty()),
+            own.iter().all(|cause| !cause.id.ends_with("undefined")),
             "a correct program is told of a bug: {own:?}\n{program:#?}"
         );
-        trials.extend(own.iter().map(|cause| Trial { original, causes: vec![cause.clone()] }));
-        trials.extend((own.len() > 1).then_some(Trial { original, causes: own }));
+        trials.extend(own.iter().map(|cause| Trial {
+            original,
+            causes: vec![cause.clone()],
+            has_split,
+        }));
+        trials.extend((own.len() > 1).then_some(Trial { original, causes: own, has_split }));
     }
     trials
 }

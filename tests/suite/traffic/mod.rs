@@ -2,8 +2,11 @@
 
 mod descriptors;
 #[cfg(unix)]
+mod engines;
+#[cfg(unix)]
 mod queues;
 mod submitted;
+mod undefined;
 mod waste;
 
 use ash::vk::{

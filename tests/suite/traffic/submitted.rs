@@ -73,27 +73,6 @@ fn on_the_mock(
 
 #[test]
 #[cfg(unix)]
-fn an_extension_that_hides_reads_makes_the_report_smaller_and_says_so() {
-    for (extension, causes) in [(vk::KHR_MAINTENANCE1_NAME, 1), (vk::NVX_IMAGE_VIEW_HANDLE_NAME, 0)]
-    {
-        let body = |device: &Device<'_>| {
-            let commands = device.commands();
-            drawn(&commands, color());
-            commands.end();
-            commands.submit();
-        };
-        on_the_mock(&[extension], body, |verdict| {
-            assert_eq!(verdict["causes"].as_array().unwrap().len(), causes);
-            assert_eq!(
-                verdict["notes"].to_string().contains("less waste is reported"),
-                causes == 0
-            );
-        });
-    }
-}
-
-#[test]
-#[cfg(unix)]
 fn frames_end_at_boundaries_and_memory_stays_flat_over_a_million() {
     let body = |device: &Device<'_>| {
         let commands = device.commands();

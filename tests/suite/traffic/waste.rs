@@ -261,3 +261,29 @@ fn an_image_that_could_be_transient() {
         picture
     });
 }
+
+#[test]
+fn a_load_and_then_a_clear() {
+    let loading = |commands: &Commands<'_>, load, marks: &[vk::Rect2D]| {
+        let picture = drawn(commands, color());
+        commands.download(&picture);
+        commands.paint(&[Use(picture, load, Store::STORE)], marks);
+        picture
+    };
+    let whole = area(0, 0, SIZE.0, SIZE.1);
+    expect_fix("load-then-clear", WHOLE, |_, commands, is_fixed| {
+        loading(commands, if is_fixed { Load::CLEAR } else { Load::LOAD }, &[whole])
+    });
+    // A partial clear comes first, which would show if the whole one went.
+    expect_none(&|_, commands| loading(commands, Load::LOAD, &[marks()[0], whole]));
+}
+
+#[test]
+fn an_empty_pass() {
+    expect_fix("empty-pass", 2 * WHOLE, |_, commands, is_fixed| {
+        let picture = drawn(commands, color());
+        commands.download(&picture);
+        (!is_fixed).then(|| commands.paint(&[Use(picture, Load::LOAD, Store::STORE)], &[]));
+        picture
+    });
+}
