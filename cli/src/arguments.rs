@@ -115,6 +115,9 @@ pub struct Judging {
     /// Write a self-contained page that draws each cause
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
     pub report: Option<PathBuf>,
+    /// Write the causes as SARIF 2.1.0, for a code host to show on their lines
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub sarif: Option<PathBuf>,
     #[command(flatten)]
     pub output: Json,
 }

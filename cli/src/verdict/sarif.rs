@@ -131,7 +131,7 @@ impl Verdict {
         let ids: IndexSet<_> = cards.iter().map(|card| &card.worst.cause.key.id).collect();
         let known = Id::ALL.iter().filter(|id| ids.iter().any(|used| *used == id.name()));
         let rules =
-            known.map(|id| json!({ "id": id.name(), "shortDescription": message(id.meaning()) }));
+            known.map(|id| json!({ "id": id.name(), "shortDescription": message(id.when()) }));
         let results = cards
             .iter()
             .zip(fingerprints(&cards))
