@@ -18,6 +18,8 @@ pub struct Crossing {
     pub pixel_bytes: u64,
     /// Why it is not merged, if that is up to the program.
     pub reason: Option<&'static str>,
+    /// Whether that reason is a dependency.
+    pub is_for_a_dependency: bool,
     /// The cure is a dependency by region, which shaders that look at other pixels would notice.
     pub needs_local_shaders: bool,
 }
@@ -69,7 +71,14 @@ pub fn crossings(rule: &MergeRule, pass: &Pass) -> Vec<Crossing> {
                     known.pixel_bytes += pixel_bytes;
                     known.needs_local_shaders |= needs_local_shaders;
                 }
-                None => found.push(Crossing { subpass, pixel_bytes, reason, needs_local_shaders }),
+                None => found.push(Crossing {
+                    subpass,
+                    pixel_bytes,
+                    reason,
+                    needs_local_shaders,
+                    is_for_a_dependency: merging.subpasses[subpass].status
+                        == MergeStatus::Dependencies,
+                }),
             }
         }
     }

@@ -7,6 +7,7 @@ use tilewise_core::internal::{
     operations::{Aspect, LoadOp, Operation, StoreOp},
     pass::{PerAttachment, Samples},
     text::quoted,
+    tiling::TileRule,
     traffic::{AttachmentClear, Crossing, Event, Pass, Recording, Region, Use},
 };
 
@@ -152,9 +153,13 @@ fn describe_step(
             ..Default::default()
         }
     };
-    let crossing_subject = |Crossing { subpass, reason, .. }: &Crossing| {
+    let crossing_subject = |Crossing { subpass, reason, is_for_a_dependency, .. }: &Crossing| {
+        // Seen on Mesa 26.2.6, whose rule for bins this is.
+        let is_untiled =
+            *is_for_a_dependency && matches!(device.gpu.profile.tile, TileRule::Gmem(_));
+        let outcome = if is_untiled { "; Turnip then renders the whole pass untiled" } else { "" };
         format!(
-            "Subpass {subpass} is not merged on {}, because {}",
+            "Subpass {subpass} is not merged on {}, because {}{outcome}",
             device.gpu.profile.name,
             reason.unwrap_or_default()
         )
