@@ -81,8 +81,11 @@ const SECTIONS: [(&str, &[&str]); 9] = [
     ("vkGetFramebufferTilePropertiesQCOM", &["VUID-vkGetFramebuffer", "VUID-VkTileProperties"]),
     ("vkGetDeviceSubpassShadingMaxWorkgroupSizeHUAWEI", &["VUID-vkGetDeviceSubpass"]),
     ("vkGetDynamicRenderingTilePropertiesQCOM", &["VUID-vkGetDynamic"]),
-    ("That command's VkRenderingInfo", &["VUID-VkRenderingInfo"]),
-    ("That command's attachments", &["VUID-VkRenderingAttachment"]),
-    ("That command's chained structures", &["VUID"]),
-    ("Passes and settings", &["TILEWISE"]),
+    ("The VkRenderingInfo of vkGetDynamicRenderingTilePropertiesQCOM", &["VUID-VkRenderingInfo"]),
+    ("The attachments of a VkRenderingInfo", &["VUID-VkRenderingAttachment"]),
+    ("The structures chained to a VkRenderingInfo", &["VUID"]),
+    (
+        "Settings, [areas](misaligned-areas.md), [waste](traffic.md) and [undefined contents](undefined.md)",
+        &["TILEWISE"],
+    ),
 ];

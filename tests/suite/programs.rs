@@ -228,7 +228,7 @@ fn real_programs_raise_nothing_new_under_poison() {
     let lines = [
         "vkcube --c 5",
         "env LIBGL_ALWAYS_SOFTWARE=1 MESA_LOADER_DRIVER_OVERRIDE=zink GALLIUM_DRIVER=zink glmark2 --validate -s 800x600 -b shadow -b refract -b build -b desktop",
-        "mpv --no-config --really-quiet --vo=gpu-next --gpu-api=vulkan --gpu-context=x11vk --gpu-sw --frames=3 av://lavfi:testsrc2",
+        "env VK_TILEWISE_PROFILE=mali-g610 VK_TILEWISE_IDENTITY=true mpv --no-config --really-quiet --vo=gpu-next --gpu-api=vulkan --gpu-context=x11vk --gpu-sw --frames=3 av://lavfi:testsrc2",
     ];
     for line in lines {
         let [plain, poisoned] = ["false", "true"].map(|on| {

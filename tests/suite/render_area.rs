@@ -27,13 +27,14 @@ fn each_of_the_four_conditions_holds_at_every_begin_command() {
                     (area(0, 0, 32, 33), "the bottom edge is off", "32x64 at (0, 0)"),
                 ] {
                     commands.draw(begin, &target, missed);
+                    // The rig's render passes do not load, so their areas cannot just grow.
+                    let fix = match begin {
+                        Begin::Rendering | Begin::RenderingKhr => format!("use {suggested}"),
+                        _ => "in multiples of 32x32".into(),
+                    };
                     app.inbox.expect(
                         MISALIGNED,
-                        &[
-                            edges,
-                            &format!("use {suggested}"),
-                            "32x32 granularity of profile mali-g610",
-                        ],
+                        &[edges, &fix, "32x32 granularity of profile mali-g610"],
                     );
                 }
             });

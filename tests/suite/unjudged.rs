@@ -100,7 +100,7 @@ fn a_baseline_accepts_an_extension_that_it_has_and_no_other() {
         })
     };
     let [newer, newest] = parts::NEWER_EXTENSIONS;
-    let names = [newer, newest, vk::KHR_MAINTENANCE1_NAME];
+    let names = [newer, newest, vk::KHR_DYNAMIC_RENDERING_NAME];
     let [Some(hiding), Some(other), Some(plain)] = names.map(with) else { return };
     plain.report(WASTE).exited(0);
     hiding.report(WARNINGS).exited(0);

@@ -72,8 +72,10 @@ unsafe extern "system" fn create_device(
 ) -> vk::Result {
     // SAFETY: the array holds that many C strings.
     let name = |index| unsafe { CStr::from_ptr(*info.pp_enabled_extension_names.add(index)) };
-    if !(0..info.enabled_extension_count as usize).all(|index| extensions().contains(&name(index)))
-    {
+    // Its manifest offers the test extensions.
+    let is_offered =
+        |name: &CStr| extensions().contains(&name) || name.to_bytes().starts_with(b"VK_TEST_");
+    if !(0..info.enabled_extension_count as usize).map(name).all(is_offered) {
         return vk::Result::ERROR_EXTENSION_NOT_PRESENT;
     }
     if let Err(failure) = hook(c"vkCreateDevice", ptr::from_ref(info) as usize).result() {

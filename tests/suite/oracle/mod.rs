@@ -105,10 +105,7 @@ fn draw(setup: Setup, programs: &[Program], paints: bool) -> Vec<Drawn> {
 }
 
 fn without_the_layer() -> Setup {
-    Setup::new(Loader::Current, Driver::Lavapipe).not_installed().env(
-        "VK_ICD_FILENAMES",
-        &std::env::var("ICD").unwrap_or(parts::lavapipe().to_str().unwrap().into()),
-    )
+    Setup::new(Loader::Current, Driver::Lavapipe).not_installed()
 }
 
 /// A program with some of its advice followed.

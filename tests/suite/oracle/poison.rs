@@ -34,14 +34,8 @@ fn findings_and_traffic_are_those_of_the_programs_own_passes() {
         (causes, verdict["traffic"].clone(), verdict["passes_begun"].clone())
     };
     assert_eq!(figures(&plain), figures(&poisoned));
-    // Read-only depth is skipped in dynamic rendering.
     let counts = &poisoned["poison"];
-    assert!(
-        plain["poison"].is_null()
-            && counts["poisoned"].as_u64() > counts["skipped"].as_u64()
-            && counts["skipped"] != 0,
-        "{counts}"
-    );
+    assert!(plain["poison"].is_null() && counts["poisoned"].as_u64() > Some(0), "{counts}");
 }
 
 /// Two passes in which one aspect is lost by this store and load. The second draws over it.

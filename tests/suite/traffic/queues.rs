@@ -68,7 +68,7 @@ fn expect(status: i32, submit: impl Fn(&Queues<'_>, &Commands<'_>, &Commands<'_>
         let (first, second) = (device.commands(), device.commands());
         let needed = drawn(&first, transient(RGBA8));
         drawn(&first, transient(vk::Format::B8G8R8A8_UNORM));
-        second.paint(&[Use(needed, Load::LOAD, Store::DONT_CARE)], &[]);
+        second.paint(&[Use(needed, Load::LOAD, Store::DONT_CARE)], &marks());
         [&first, &second].into_iter().for_each(Commands::end);
         submit(&Queues(&device), &first, &second);
     };

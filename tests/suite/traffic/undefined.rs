@@ -87,3 +87,18 @@ fn a_load_of_undefined_is_denied_as_a_bug_and_as_waste_and_comes_first() {
         assert!(bug < waste, "{summary}");
     });
 }
+
+#[test]
+fn poison_skips_the_store_of_a_transient_image_and_says_so() {
+    let body = || {
+        let app = App::default();
+        let device = app.device();
+        let commands = device.commands();
+        [color(), transient(RGBA8)]
+            .into_iter()
+            .for_each(|spec| _ = discarded(&commands, spec, Store::DONT_CARE));
+    };
+    Setup::lavapipe().set("poison_undefined", "true").with_findings().run_then(body, |outcome| {
+        assert_eq!(outcome.verdict()["poison"], json!({ "poisoned": 1, "skipped": 1 }));
+    });
+}

@@ -107,7 +107,7 @@ fn a_clear_and_then_a_load() {
             let area = if is_read { picture.whole() } else { area(0, 0, 64, 64) };
             commands.paint_as(
                 &Rendering::of(&[Use(picture, Load::LOAD, Store::STORE)]).info(area),
-                &[],
+                &marks()[..1],
             );
             picture
         });
@@ -169,7 +169,7 @@ fn a_split_pass() {
             is_read.then(|| commands.download(&picture));
             commands.paint(
                 &[Use(picture, Load::LOAD, Store::STORE), depth][..if is_read { 1 } else { 2 }],
-                &[],
+                &marks(),
             );
             picture
         });
