@@ -91,7 +91,7 @@ impl Excluded {
     pub fn unjudged<'a>(&self, mut runs: impl Iterator<Item = &'a Run>) -> Option<Unjudged> {
         let name = self.executable.file_name()?.to_string_lossy();
         let is_seen = runs.any(|run| run.program.executable.as_deref() == self.executable.to_str());
-        // A watch that could not be set says nothing, and then only a file can have run.
+        // Unless the watch rules it out, the executable may have run if its file existed at all.
         let may_have_run =
             !self.execution_watch.saw_nothing() && (self.existed || self.executable.exists());
         let detail = format!("for {}, {}", printable_path(&self.executable), self.why);

@@ -84,8 +84,7 @@ impl Span {
         self.ends_at_edge() || self.end().unsigned_abs().is_multiple_of(self.step.into())
     }
 
-    /// Within the target: that of the blocks that it touches, its own, and that of those it fills.
-    fn lengths(self) -> (u64, u64, u64) {
+    fn lengths(self) -> Lengths {
         let (step, side) = (i64::from(self.step), i64::from(self.smallest));
         let [start, end] = [self.offset.into(), self.end()].map(|edge: i64| edge.clamp(0, side));
         let (down, up) = (
@@ -93,7 +92,11 @@ impl Span {
             |edge: i64| ((edge + step - 1) / step * step).min(side),
         );
         let filled = if end == side { end } else { down(end) } - up(start);
-        ((up(end) - down(start)) as u64, (end - start) as u64, filled.max(0) as u64)
+        Lengths {
+            touched: (up(end) - down(start)) as u64,
+            own: (end - start) as u64,
+            filled: filled.max(0) as u64,
+        }
     }
 
     fn grown(self) -> (i32, u32) {
@@ -103,6 +106,15 @@ impl Span {
         let end = end.min(self.smallest.into()).max(start);
         (start as i32, (end - start) as u32)
     }
+}
+
+/// Along one axis, within the target.
+struct Lengths {
+    /// Of the blocks that the area touches.
+    touched: u64,
+    own: u64,
+    /// Of the blocks that it fills.
+    filled: u64,
 }
 
 /// The bytes of each pixel that a pass stores.
@@ -190,11 +202,10 @@ impl Alignment {
         if self.area.is_empty() {
             return 0;
         }
-        let [(outer_width, within_width, inner_width), (outer_height, within_height, inner_height)] =
-            self.spans().map(Span::lengths);
-        let outer = outer_width * outer_height;
-        let cut = (outer - inner_width * inner_height).saturating_mul(not_loaded);
-        cut.saturating_add((outer - within_width * within_height).saturating_mul(loaded))
+        let [across, down] = self.spans().map(Span::lengths);
+        let touched = across.touched * down.touched;
+        let cut = (touched - across.filled * down.filled).saturating_mul(not_loaded);
+        cut.saturating_add((touched - across.own * down.own).saturating_mul(loaded))
     }
 
     /// False where attachments of different sizes leave no aligned area that is large enough.

@@ -218,7 +218,8 @@ fn add(sum: &mut u64, count: u64) {
     *sum = sum.saturating_add(count);
 }
 
-/// For a cause whose areas are all listed under another, which began them first.
+/// The file lists an area once, under the first cause that began it. A later cause has only the
+/// rectangle and its grid, from which this works out what a card needs. The rest is left blank.
 fn first_area(cause: &findings::Cause) -> Option<Misaligned> {
     let (FirstArea { area, granularity }, target) = (cause.area?, cause.target.clone()?);
     let alignment = Alignment { area, granularity, bounds: Bounds::of(target.size) };

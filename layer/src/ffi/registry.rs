@@ -1,4 +1,8 @@
 //! Finding a device's state from a handle, without a lock and without reading through it.
+//!
+//! A locked list owns every state. The first few also have a slot, which is read without the lock.
+//! Slots change only under the write lock, and a slot's state is stored before its handle, so a
+//! reader that finds a live device's handle finds that device's state.
 
 use std::{
     ptr,

@@ -104,7 +104,7 @@ pub fn check<'a>(
             faults.push((rule.next, position, s_type, "does not extend this structure"));
         }
     }
-    // Only now, so that a cycle is one mistake.
+    // These are reported after the walk, so that a chain with a cycle gets only that one message.
     for (id, position, s_type, fault) in faults {
         call.report(
             id,
@@ -266,7 +266,7 @@ impl<'a> Member<'a, '_> {
                 values::flags(call, Id::AttachmentFlags, member, flags, values::ATTACHMENT_FLAGS);
                 true
             }
-            // The rest have no rule but to be there in full, and members of eight bytes at most.
+            // Any other structure only has to be readable. Each is as large as this one.
             _ => self.whole::<newer::TileMemorySizeInfo<'_>>().map(|_| true)?,
         };
         Some(if is_sound { Soundness::Sound } else { Soundness::Unsound })

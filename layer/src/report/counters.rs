@@ -1,4 +1,7 @@
 //! Counting what an instance has found, in bounded memory and without a lock.
+//!
+//! A count only grows. Threads add to separate stripes, each of which holds back a small part of the
+//! total, so a count that is read while they run may be a little low.
 
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 

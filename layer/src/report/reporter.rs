@@ -117,7 +117,8 @@ impl Reporter {
     /// Says, once, that some work was not seen or not judged. Every path that gives up ends here.
     #[cold]
     pub fn give_up(&self, record: Unjudged) {
-        if self.given_up.get_or_insert(Digest::of(&record), || ()).1 {
+        let ((), is_new) = self.given_up.get_or_insert(Digest::of(&record), || ());
+        if is_new {
             os::uninterrupted(|| log::debug!("{record}"));
             self.record(Record::Unjudged(record));
         }

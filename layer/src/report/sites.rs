@@ -1,4 +1,7 @@
 //! Telling apart the places in the program that a call comes from, by their return addresses.
+//!
+//! Each return address is looked up once, and kept for the life of the instance. A site is the
+//! program's frames above the last one that belongs to a layer or the loader.
 
 use std::{
     fs,
@@ -103,7 +106,8 @@ impl Sites {
                 own.is_some_and(|own| own.module == code.module) || is_loader_or_layer(&frame);
             let call =
                 Call { digest: Digest::of(&frame), frame, is_in_layer_chain, rule: code.rule };
-            Some(self.calls.get_or_insert(key, || call).0)
+            let (known, _) = self.calls.get_or_insert(key, || call);
+            Some(known)
         })
     }
 }

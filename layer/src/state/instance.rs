@@ -1,4 +1,7 @@
 //! What the layer keeps for each instance, and finding it again.
+//!
+//! Settings are fixed when the instance is created. It is in `INSTANCES` from then until its
+//! destruction, and each of its devices keeps it alive.
 
 use std::sync::{Arc, RwLock};
 

@@ -1,4 +1,7 @@
 //! The live objects of one type on one device.
+//!
+//! A sharded map is the truth. A cache in front of it holds summaries of live objects for readers
+//! that take no lock, and an object leaves the cache before it leaves the map.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 

@@ -66,7 +66,7 @@ impl Reason {
 pub struct Unjudged {
     /// What was cut short.
     pub check: Check,
-    /// Why.
+    /// The kind of thing that stopped it.
     pub reason: Reason,
     /// The extension, program or GPU that it is about, if any. A baseline must have the same.
     #[serde(default)]

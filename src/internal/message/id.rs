@@ -155,7 +155,7 @@ message_ids! {
 
     StoreNeverRead Performance "TILEWISE-store-never-read" "A store, clear or resolve is overwritten, discarded or destroyed before anything could read it.",
     LoadOfUndefined Performance "TILEWISE-load-of-undefined" "A load is of what was never written, or was discarded.",
-    ReadOfUndefined Warning "TILEWISE-read-of-undefined" "An image is copied, blitted, resolved or presented when all that is read is undefined.",
+    ReadOfUndefined Performance "TILEWISE-read-of-undefined" "An image is copied, blitted, resolved or presented when all that is read is undefined.",
     ClearThenLoad Performance "TILEWISE-clear-then-load" "A command, or a pass with no draws, clears an image, and a pass then loads it.",
     SeparateResolve Performance "TILEWISE-separate-resolve" "Samples are stored only for `vkCmdResolveImage`.",
     SplitPass Performance "TILEWISE-split-pass" "The same attachments are stored and loaded again, with nothing between that needs it.",

@@ -108,7 +108,7 @@ pub struct Environment {
 
 /// A place where a settings file may be.
 pub struct SettingsFile {
-    /// Nothing need be there.
+    /// Where to look. The file may not exist.
     pub path: PathBuf,
     /// Whether the user named this very file, and so should hear if it is missing.
     pub is_named: bool,

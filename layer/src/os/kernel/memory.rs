@@ -161,7 +161,7 @@ pub fn first_obstacle(range: Range<usize>, access: Access) -> Option<(usize, Obs
         range.start - tag..range.end - tag,
         access,
     )?;
-    // If the kernel found a mapping where the map has none, it knows of a tag that we do not.
+    // The kernel found a mapping that its list lacks, so the pointer may carry tag bits that we missed.
     let is_disputed = failure == Some(libc::EINVAL)
         && range.end.checked_next_multiple_of(*PAGE_SIZE).is_some()
         && (address + tag, obstacle) == (range.start, Obstacle::Unmapped);
