@@ -62,6 +62,8 @@ pub(super) struct PendingWrite {
     pub was_open: bool,
     /// A transition from `UNDEFINED` has lost it. The next use shows whether that was meant.
     pub is_discarded: bool,
+    /// Since then, it has been in a layout in which a shader could have tried to read it.
+    pub was_open_once_discarded: bool,
     /// A command has resolved it, as its pass could have.
     pub resolve: Option<CommandResolve>,
 }
@@ -76,7 +78,7 @@ pub(super) struct CommandResolve {
 pub(super) enum Fate {
     /// All of it is gone, and nothing can have read it.
     Lost {
-        /// By a `LOAD_OP_DONT_CARE`, where `LOAD_OP_LOAD` may have been meant.
+        /// By a `LOAD_OP_DONT_CARE` or a transition from `UNDEFINED` that may not have been meant.
         may_be_a_mistake: bool,
     },
     Read,
@@ -142,7 +144,10 @@ impl Contents {
     pub fn enter(&mut self, layout: Layout, access: UnseenAccess) {
         self.is_open = layout >= Layout::Open;
         if self.is_open {
-            self.pending.iter_mut().for_each(|write| write.was_open |= !write.is_discarded);
+            for write in &mut self.pending {
+                write.was_open |= !write.is_discarded;
+                write.was_open_once_discarded |= write.is_discarded;
+            }
             if access.is_written {
                 self.defined = Some(EVERYWHERE);
             }
@@ -189,8 +194,14 @@ impl Contents {
         self.pending.retain(|write| {
             let is_gone = write.is_discarded || area.contains(write.area);
             if is_gone {
-                let fate =
-                    if access.may_have_read(write.was_open) { Fate::AssumedRead } else { fate };
+                // A shader, or the part that is not overwritten, may have wanted what a transition lost.
+                let is_missed = (write.was_open_once_discarded && access.is_sampled)
+                    || !area.contains(write.area);
+                let fate = match fate {
+                    _ if access.may_have_read(write.was_open) => Fate::AssumedRead,
+                    Fate::Lost { .. } if is_missed => Fate::Lost { may_be_a_mistake: true },
+                    fate => fate,
+                };
                 judge.judge(write, fate, access);
             }
             !is_gone

@@ -218,6 +218,7 @@ impl Replay {
             at: self.now,
             was_open: false,
             is_discarded: false,
+            was_open_once_discarded: false,
             resolve: None,
         }
     }

@@ -93,7 +93,7 @@ impl Waste {
             ),
             (Self::SeparateResolve, Form::OfPart) => (
                 " is stored with all its samples only for vkCmdResolveImage of a part",
-                "Narrow the render area to that part, and resolve in the pass, with a resolve attachment and STORE_OP_DONT_CARE.",
+                "Narrow the render area to that part, with its scissors and clear rectangles, and resolve in the pass, with a resolve attachment and STORE_OP_DONT_CARE.",
             ),
             (Self::SeparateResolve, _) => (
                 " is stored with all its samples only for vkCmdResolveImage",
@@ -221,7 +221,7 @@ impl Finding {
         let lowered = || fix[..1].to_lowercase() + &fix[1..];
         match (self.may_hide_a_bug, self.is_copyable) {
             (true, _) => format!(
-                "The next pass may have meant to keep it: if so, give that one LOAD_OP_LOAD, with no transition from UNDEFINED. If nothing wants it, {}",
+                "The next pass may have meant to keep it: if so, give that one LOAD_OP_LOAD, and make no transition from UNDEFINED. If nothing wants it, {}",
                 lowered()
             ),
             (false, true) => format!("Wherever nothing will copy it, {}", lowered()),
