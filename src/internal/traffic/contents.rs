@@ -118,6 +118,8 @@ pub(super) trait Judge {
 pub(super) struct Contents {
     /// Outside this, nothing is defined.
     defined: Option<Rect>,
+    /// Nor is anything inside this, the last area that was lost.
+    hole: Option<Rect>,
     /// What last made defined contents undefined. `None` if they were never written.
     pub lost_at: Option<StepSlot>,
     pub is_open: bool,
@@ -129,6 +131,7 @@ pub(super) struct Contents {
 impl Contents {
     pub fn is_defined_in(&self, area: Rect) -> bool {
         self.defined.is_some_and(|defined| defined.overlaps(area))
+            && !self.hole.is_some_and(|hole| hole.contains(area))
     }
 
     /// The last write, if it still stands as it was made and nothing can have read it.
@@ -149,7 +152,7 @@ impl Contents {
                 write.was_open_once_discarded |= write.is_discarded;
             }
             if access.is_written {
-                self.defined = Some(EVERYWHERE);
+                (self.defined, self.hole) = (Some(EVERYWHERE), None);
             }
         }
     }
@@ -191,6 +194,7 @@ impl Contents {
     ) {
         let area = area.unwrap_or(EVERYWHERE);
         self.defined.take_if(|defined| area.contains(*defined));
+        self.hole = Some(area);
         self.pending.retain(|write| {
             let is_gone = write.is_discarded || area.contains(write.area);
             if is_gone {
@@ -212,6 +216,7 @@ impl Contents {
     pub fn define(&mut self, area: Option<Rect>, now: Time) {
         let area = area.unwrap_or(EVERYWHERE);
         self.last_written = now;
+        self.hole.take_if(|hole| hole.overlaps(area));
         self.defined = Some(self.defined.map_or(area, |defined| defined.around(area)));
     }
 

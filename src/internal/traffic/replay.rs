@@ -379,9 +379,7 @@ impl Replay {
                 && !used.is_resolved_to
             {
                 contents.store_unwritten(now);
-            } else if write.is_some()
-                || (used.load != LoadOp::Load && (roles.is_drawn_to || used.is_resolved_to))
-            {
+            } else if write.is_some() || (used.load == LoadOp::None && roles.is_drawn_to) {
                 contents.define(Some(area), now);
             }
             if let Some(write) = write {
