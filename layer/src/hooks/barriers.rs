@@ -106,6 +106,7 @@ hook!(
         pool: vk::QueryPool,
         query: u32,
     ) {
+        commands::timestamp(device, call.handle);
         let stage = device.routing.hides_shading().then(|| pipeline_stages(stage))?;
         // SAFETY: one shader stage stands in for another.
         call.down_as(|next| unsafe { next(call.handle, stage, pool, query) });

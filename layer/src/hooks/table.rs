@@ -156,7 +156,7 @@ commands! { of_device {
     vkCreateShadersEXT: HidingShading => shading::create_shaders, PFN_vkCreateShadersEXT;
     vkCmdSetEvent2 vkCmdSetEvent2KHR: ShadingOrTraffic => barriers::set_event2, PFN_vkCmdSetEvent2;
     vkCmdResetEvent2 vkCmdResetEvent2KHR: ShadingOrTraffic => barriers::reset_event2, PFN_vkCmdResetEvent2;
-    vkCmdWriteTimestamp2 vkCmdWriteTimestamp2KHR: HidingShading => barriers::write_timestamp2, PFN_vkCmdWriteTimestamp2;
+    vkCmdWriteTimestamp2 vkCmdWriteTimestamp2KHR: ShadingOrTraffic => barriers::write_timestamp2, PFN_vkCmdWriteTimestamp2;
 
     vkCmdPushDescriptorSet vkCmdPushDescriptorSetKHR: ShadingOrTraffic => descriptors::push, PFN_vkCmdPushDescriptorSetKHR;
     vkCmdPushDescriptorSet2 vkCmdPushDescriptorSet2KHR: ShadingOrTraffic => descriptors::push2, PFN_vkCmdPushDescriptorSet2KHR;
@@ -188,6 +188,7 @@ commands! { of_device {
     vkCmdEndQueryIndexedEXT: FollowingTraffic => in_pass::end_indexed_query, PFN_vkCmdEndQueryIndexedEXT;
     vkCmdBeginConditionalRenderingEXT vkCmdBeginConditionalRendering2EXT: FollowingTraffic => in_pass::begin_conditional, PFN_vkCmdBeginConditionalRenderingEXT;
     vkCmdEndConditionalRenderingEXT: FollowingTraffic => in_pass::end_conditional, PFN_vkCmdEndConditionalRenderingEXT;
+    vkCmdWriteTimestamp: FollowingTraffic => in_pass::timestamp, PFN_vkCmdWriteTimestamp;
     vkCmdResetQueryPool: FollowingTraffic => in_pass::reset_queries, PFN_vkCmdResetQueryPool;
     vkCmdSetEvent vkCmdResetEvent: FollowingTraffic => in_pass::change_event, PFN_vkCmdSetEvent;
 

@@ -153,6 +153,8 @@ pub struct Pass {
     pub has_no_side_effects: bool,
     /// It has something that one pass could not share with another, such as several subpasses.
     pub stands_alone: bool,
+    /// It executes secondary command buffers, and so may have no commands of its own.
+    pub has_secondary_contents: bool,
     /// Equal for passes of one kind whose attachments are in the same slots.
     pub description: u64,
 }

@@ -3,7 +3,7 @@
 //! A pass is one event, added as it begins. Commands inside it add no event, but correct what that
 //! one says.
 
-use super::events::{Event, Pass, Use};
+use super::events::{Event, Pass, StepId, Use};
 use crate::internal::{geometry::Rect, operations::Aspect};
 
 /// What a command buffer will do to images each time that it is submitted.
@@ -114,8 +114,12 @@ impl Recording {
         self.active_queries =
             self.active_queries.saturating_add_signed(if begins { 1 } else { -1 });
         self.work_if_between_passes();
+        self.write_query();
+    }
+
+    /// A query gets a result, such as a timestamp. An open pass then leaves something behind.
+    pub fn write_query(&mut self) {
         if let Some((pass, _)) = self.open_pass() {
-            // Its result is something that the pass leaves behind.
             pass.has_no_side_effects = false;
             pass.is_drawless = false;
         }
@@ -131,6 +135,7 @@ impl Recording {
     pub fn append(&mut self, other: &Self) {
         if let Some((pass, _)) = self.open_pass() {
             pass.has_no_side_effects &= other.events.is_empty();
+            pass.has_secondary_contents = true;
             return self.draw();
         }
         let is_conditional = self.is_conditional;
@@ -145,6 +150,22 @@ impl Recording {
                     self.end_pass();
                 }
                 event => self.push(event.clone()),
+            }
+        }
+    }
+
+    /// Gives each step another, as when a primary command buffer puts its labels around it.
+    pub fn replace_steps(&mut self, mut replacement: impl FnMut(StepId) -> Option<StepId>) {
+        for event in &mut self.events {
+            // A misaligned area was reported as it was recorded, and stays that one cause.
+            if let Event::Pass(Pass { step, misaligned_bytes: None, .. }, _)
+            | Event::Crossing { step, .. }
+            | Event::Transition { step, .. }
+            | Event::Sources { step, .. }
+            | Event::Clear { step, .. }
+            | Event::Resolve { step, .. } = event
+            {
+                *step = step.and_then(&mut replacement);
             }
         }
     }

@@ -96,11 +96,36 @@ fn regions_of_level(
     )
 }
 
+/// The step of a secondary command buffer, under the open labels of `primary`.
+fn within_labels(
+    device: &Device,
+    primary: vk::CommandBuffer,
+    labels: Digest,
+    inner: StepId,
+) -> Option<StepId> {
+    let traffic = device.traffic.as_ref()?;
+    let Step { command, cause, outline, subjects, .. } = traffic.step(inner)?;
+    traffic.step_of(device.reporter(), Digest::of((labels, inner)), || {
+        let labels = [describe::labels(device, primary), cause.labels.clone()].concat();
+        Step {
+            command,
+            outline: FrameStep { label: labels.last().cloned(), ..outline.clone() },
+            cause: Cause { labels, ..cause.clone() },
+            subjects: subjects.clone(),
+            ..Step::default()
+        }
+    })
+}
+
 pub fn execute(device: &Device, primary: vk::CommandBuffer, secondary: vk::CommandBuffer) {
     // Copied, since both may be behind one lock.
-    if let Some(recording) =
+    if let Some(mut recording) =
         device.objects.command_buffers.read(handle(secondary), |known| known.recording.clone())
     {
+        let labels = place::digest(device, primary, std::iter::empty());
+        if labels != Digest::default() {
+            recording.replace_steps(|step| within_labels(device, primary, labels, step));
+        }
         command_buffers::edit(&device.objects, primary, |known| known.recording.append(&recording));
     } else {
         device.give_up_on_object(Check::Traffic, "vkCmdExecuteCommands");
@@ -194,6 +219,12 @@ pub fn dependency<'a>(recorder: Recorder<'_>, info: Valid<'a, vk::DependencyInfo
             .map(|scopes| Scopes { accesses: vk::AccessFlags2::NONE, ..scopes });
         let scopes = scopes!(info.globals()).chain(scopes!(info.buffers())).chain(of_images);
         barrier_events(recorder, scopes, info.images().each().map(|one| plain_barrier!(one)));
+    }
+}
+
+pub fn timestamp(device: &Device, commands: vk::CommandBuffer) {
+    if device.traffic.is_some() {
+        command_buffers::edit(&device.objects, commands, |known| known.recording.write_query());
     }
 }
 

@@ -238,6 +238,7 @@ pub fn begin(active: &ActivePass<'_>, traffic: &Traffic, target: Digest) -> Opti
         // Another part of a suspended pass may draw.
         is_drawless: !(capabilities.has_unknown_draws || resumes || suspends),
         has_no_side_effects: !(capabilities.has_side_effects || resumes || suspends),
+        has_secondary_contents: false,
         stands_alone: !is_simple
             || has_chain
             || has_local_reads

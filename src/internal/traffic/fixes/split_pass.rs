@@ -91,6 +91,7 @@ impl Previous {
         };
         let holds = !is_next_frame
             && (previous.area, previous.description) == (pass.area, pass.description)
+            && previous.has_secondary_contents == pass.has_secondary_contents
             && drawn().count() == self.uses.len()
             && drawn().zip(&self.uses).all(|(second, first)| is_same_attachment(first, second))
             && uses.iter().all(is_unseen);
