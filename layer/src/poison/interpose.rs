@@ -183,6 +183,8 @@ macro_rules! create {
             let declared = info.attachments().each().map(|given| Declared {
                 samples: given.samples,
                 final_layout: given.final_layout,
+                load: given.load_op,
+                stencil_load: given.stencil_load_op,
                 is_plain: is_plain && given.flags.is_empty() && $is_plain_attachment(given),
             });
             $poison.plan(created, $describe(info), declared, |cleared| {

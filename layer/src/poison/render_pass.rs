@@ -84,6 +84,8 @@ impl Clearing {
 pub struct Declared {
     pub samples: vk::SampleCountFlags,
     pub final_layout: vk::ImageLayout,
+    pub load: Load,
+    pub stencil_load: Load,
     /// It has no flag and no chain, so it aliases nothing and has one layout.
     pub is_plain: bool,
 }
@@ -155,12 +157,21 @@ impl Poison {
     ) {
         let loads_nothing = |one: &&Operation| one.load == LoadOp::DontCare && !one.is_resolved_to;
         let discards = |one: &&Operation| one.store == StoreOp::DontCare;
+        let mut has_clears = false;
         let by_attachment =
             operations.chunk_by(|first, second| first.attachment == second.attachment);
         let attachments: Vec<_> = by_attachment
             .zip(declared)
             .map(|(aspects, declared)| {
                 let first = &aspects[0];
+                has_clears |= aspects.iter().any(|one| {
+                    Load::CLEAR
+                        == if one.aspect == Aspect::Stencil {
+                            declared.stencil_load
+                        } else {
+                            declared.load
+                        }
+                });
                 let plain = || aspects.iter().filter(|_| declared.is_plain);
                 let can_follow = is_written(&pass, first) && first.layouts.after != Layout::Shared;
                 let discarded = Vec::from_iter(
@@ -189,7 +200,6 @@ impl Poison {
             .flatten();
         let undefining = operations.iter().filter(loads_nothing).count()
             + operations.iter().filter(discards).count();
-        let has_clears = operations.iter().any(|one| one.load == LoadOp::Clear);
         if undefining > 0 {
             self.render_passes.insert(
                 handle(created),
