@@ -33,6 +33,12 @@ fn segments(path: &str) -> Vec<&str> {
 
 /// Relative to `folder`, if it lies inside that.
 fn uri(file: &str, folder: &Path) -> String {
+    // The compiler may have reached the folder through a link.
+    let real = Path::new(file)
+        .canonicalize()
+        .ok()
+        .filter(|real| !Path::new(file).starts_with(folder) && real.starts_with(folder));
+    let file = real.as_deref().and_then(Path::to_str).unwrap_or(file);
     let folder = folder.to_string_lossy();
     let (all, is_absolute) =
         (segments(file), file.starts_with(['/', '\\']) || file.get(1..2) == Some(":"));
@@ -57,6 +63,11 @@ fn location(frame: &StackFrame, folder: &Path) -> Option<Value> {
     Some(
         json!({ "physicalLocation": { "artifactLocation": { "uri": uri(file, folder) }, "region": { "startLine": line } } }),
     )
+}
+
+/// Code hosts refuse a result that is in no file, so one with no source is put in its binary.
+fn binary_location(frame: &StackFrame, folder: &Path) -> Value {
+    json!({ "physicalLocation": { "artifactLocation": { "uri": uri(&frame.module, folder) }, "address": { "relativeAddress": frame.offset } } })
 }
 
 /// What a baseline knows a cause by: no line, no size and no number.
@@ -120,7 +131,10 @@ impl Verdict {
             "partialFingerprints": { "tilewiseCause/v1": fingerprint },
         });
         // The call itself may lie in a library that has no debug information.
-        if let Some(location) = cause.stack.iter().find_map(|frame| location(frame, folder)) {
+        let in_source = cause.stack.iter().find_map(|frame| location(frame, folder));
+        if let Some(location) =
+            in_source.or_else(|| Some(binary_location(cause.stack.first()?, folder)))
+        {
             result["locations"] = json!([location]);
         }
         result
