@@ -169,6 +169,7 @@ impl Device<'_> {
                 Type::PIPELINE_CACHE => {
                     self.raw.destroy_pipeline_cache(Handle::from_raw(raw), None)
                 }
+                Type::QUERY_POOL => self.raw.destroy_query_pool(Handle::from_raw(raw), None),
                 Type::SEMAPHORE => self.raw.destroy_semaphore(Handle::from_raw(raw), None),
                 _ => unreachable!("{kind:?}"),
             }

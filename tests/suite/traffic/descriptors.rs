@@ -99,3 +99,30 @@ fn an_image_in_any_kind_of_descriptor_counts_as_read() {
         });
     }
 }
+
+#[test]
+fn a_store_that_a_transition_takes_from_a_shader_may_be_the_sound_half_of_a_bug() {
+    let measured = measure(&|device, commands| {
+        let texture = drawn_as("Texture", commands, color());
+        commands.transition(&texture, Layout::UNDEFINED, Layout::GENERAL);
+        commands.paint(&[Use(texture, Load::CLEAR, Store::DONT_CARE)], &[]);
+        let layout = Layout::COLOR_ATTACHMENT_OPTIMAL;
+        let sampled = device.picture(color());
+        commands.transition(&sampled, Layout::UNDEFINED, layout);
+        let mut rendering = Rendering::of(&[Use(sampled, Load::CLEAR, Store::STORE)]);
+        rendering.colors[0].image_layout = layout;
+        commands.paint_as(&rendering.info(sampled.whole()), &marks());
+        commands.transition(&sampled, Layout::UNDEFINED, Layout::GENERAL);
+        put_in_descriptor(device, commands, &sampled, Route::Write);
+        drawn(commands, color())
+    });
+    let Some(Measured { verdict, .. }) = measured else { return };
+    let causes = verdict["causes"].as_array().unwrap();
+    let warns =
+        |cause: &Value| cause["fix"].as_str().unwrap().starts_with("The next pass may have meant");
+    assert!(
+        causes.len() == 2
+            && causes.iter().all(|cause| warns(cause) == (cause["labels"] == json!([]))),
+        "{causes:#?}"
+    );
+}

@@ -102,3 +102,27 @@ fn poison_skips_the_store_of_a_transient_image_and_says_so() {
         assert_eq!(outcome.verdict()["poison"], json!({ "poisoned": 1, "skipped": 1 }));
     });
 }
+
+#[test]
+fn a_discarded_part_is_undefined_and_so_is_a_clear_that_is_not_stored() {
+    for (loaded, store, is_undefined) in
+        [(64, Store::DONT_CARE, true), (64, Store::NONE, true), (128, Store::DONT_CARE, false)]
+    {
+        let measured = measure(&|_, commands| {
+            let picture = drawn(commands, color());
+            commands.paint_as(
+                &Rendering::of(&[Use(picture, Load::CLEAR, store)]).info(area(0, 0, 64, 64)),
+                &marks(),
+            );
+            commands.paint_as(
+                &Rendering::of(&[Use(picture, Load::LOAD, Store::STORE)])
+                    .info(area(0, 0, loaded, 64)),
+                &marks(),
+            );
+            picture
+        });
+        measured.inspect(|one| {
+            assert_eq!(one.waste.to_string().contains("load-of-undefined"), is_undefined)
+        });
+    }
+}

@@ -287,3 +287,47 @@ fn an_empty_pass() {
         picture
     });
 }
+
+#[test]
+fn a_pass_that_writes_a_timestamp_is_not_empty() {
+    expect_none(&|device, commands| {
+        let (picture, raw) = (drawn(commands, color()), &device.raw);
+        commands.download(&picture);
+        let info =
+            vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(1);
+        // SAFETY: the buffer is recording, and the query is reset before it is written.
+        unsafe {
+            let pool = device.own(raw.create_query_pool(&info, None).unwrap());
+            raw.cmd_reset_query_pool(commands.handle, pool, 0, 1);
+            raw.cmd_begin_rendering(
+                commands.handle,
+                &Rendering::of(&[Use(picture, Load::LOAD, Store::STORE)]).info(picture.whole()),
+            );
+            raw.cmd_write_timestamp(
+                commands.handle,
+                vk::PipelineStageFlags::BOTTOM_OF_PIPE,
+                pool,
+                0,
+            );
+            raw.cmd_end_rendering(commands.handle);
+        }
+        commands.wait();
+        picture
+    });
+}
+
+#[test]
+fn the_labels_of_a_primary_tell_its_secondaries_apart() {
+    expect_waste(json!([["store-never-read", WHOLE]]), &|device, commands| {
+        let [_, shown] = ["Unread", "Shown"].map(|label| {
+            let secondary = device.commands_at(vk::CommandBufferLevel::SECONDARY);
+            let picture = drawn(&secondary, color());
+            secondary.end();
+            commands.open_label(label);
+            commands.execute(&secondary);
+            commands.close_label();
+            picture
+        });
+        shown
+    });
+}
