@@ -94,7 +94,11 @@ fn a_profile_as_people_type_it_is_the_clean_one() {
     let clean = extending_generic(r#""granularity": "24x8", "merging": {"enabled": false}"#);
     let typed = "// mine\n{ “FORMAT_VERSION”:\u{a0}1, 'Extends': 'GENERIC', /* a\nb */\n\
                  \"Granularity\": \"24 × 8\", \"merging\": {\"enabled\": False,},\n}";
-    let load = |source| Profile::from_text("mine", source).unwrap();
+    // The document keeps its author's spelling.
+    let load = |source| Profile {
+        json: Default::default(),
+        ..Profile::from_text("mine", source).unwrap()
+    };
     assert_eq!(load(typed), load(&clean));
 }
 

@@ -181,12 +181,16 @@ fn check_fixes(program: Vec<Command>, rounds: usize) -> Result<(), TestCaseError
     );
     for (index, waste, predicted) in findings {
         let (mut fixed, blamed) = (kept(&program), program[index]);
-        let Action::Pass(load, store, span) = blamed.action else { panic!("{blamed:?} is blamed") };
+        let (load, store, span) = match blamed.action {
+            Action::Pass(load, store, span) => (load, store, span),
+            _ => (LoadOp::Clear, StoreOp::Store, (0, WIDTH)),
+        };
         let is_alike = |other: &usize| {
             (program[*other].image, program[*other].layer) == (blamed.image, blamed.layer)
         };
         let before = (0..index).rev().chain((index..program.len()).rev()).find(is_alike).unwrap();
         match waste {
+            Waste::StoreNeverRead if matches!(blamed.action, Action::Clear) => fixed[index] = None,
             Waste::StoreNeverRead => {
                 fixed[index] =
                     Some(Command { action: Action::Pass(load, StoreOp::DontCare, span), ..blamed })
@@ -233,7 +237,12 @@ fn check_completeness(program: Vec<Command>) -> Result<(), TestCaseError> {
         let deed_if_alike = |other: &Command| {
             ((other.image, other.layer) == (command.image, command.layer)).then_some(other.action)
         };
-        let next = program[index + 1..].iter().find_map(deed_if_alike);
+        // A load or a copy of what a transition discarded makes the transition the fault.
+        let mut is_discarded = false;
+        let next = program[index + 1..].iter().filter_map(deed_if_alike).find(|action| {
+            is_discarded |= matches!(action, Action::Discard);
+            !(is_discarded && matches!(action, Action::Discard | Action::Sample))
+        });
         let last = program[..index]
             .iter()
             .rev()
