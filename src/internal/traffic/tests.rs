@@ -134,10 +134,12 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
         }
     }
     let standing = findings.into_values().filter(|found| !found.tally.withdrawn);
-    let listed = standing.map(|WasteUpdate { finding, tally, .. }| {
-        (finding.origin.step.0 as usize, finding.waste, tally.bytes)
-    });
-    (totals, listed.collect())
+    // Findings that differ only in their words are one cause.
+    let mut causes = std::collections::BTreeMap::new();
+    for WasteUpdate { finding, tally, .. } in standing {
+        *causes.entry((finding.origin.step.0 as usize, finding.waste)).or_insert(0) += tally.bytes;
+    }
+    (totals, causes.into_iter().map(|((index, waste), bytes)| (index, waste, bytes)).collect())
 }
 
 /// What the program sees, where `None` is an undefined pixel; and the bytes that it moves.
