@@ -139,6 +139,7 @@ impl Contents {
         self.pending.last().filter(|write| {
             write.at == self.last_written
                 && !write.is_discarded
+                && !self.hole.is_some_and(|hole| hole.overlaps(write.area))
                 && write.resolve.is_none()
                 && !access.may_have_read(write.was_open)
         })
