@@ -178,8 +178,6 @@ fn findings_survive_a_kill_and_an_exit_without_teardown() {
         });
         outcome.inspect(|outcome| {
             assert_eq!(outcome.status.success(), !is_killed);
-            // Windows has no exit handler.
-            let is_killed = is_killed || cfg!(windows);
             let run = &runs(outcome)[0];
             let least = if is_killed { 3680 - 36 } else { 3680 };
             assert!(

@@ -151,3 +151,12 @@ fn the_commands_of_the_ci_job_run() {
     );
     expect_in(&outcome.read("tilewise.html"), &["nothing new"]);
 }
+
+#[test]
+fn the_demo_makes_just_the_three_mistakes_that_it_names() {
+    let printed = bare().tilewise(&["demo"]).exited(0).stdout;
+    expect_in(
+        &printed,
+        &["Failed: 1 violation, 1 misaligned render area, 1 cause of wasted traffic\n"],
+    );
+}

@@ -167,7 +167,7 @@ fn ctrl_c_ends_the_program_and_the_summary_still_comes() {
 fn demo_doctor_and_the_page_work() {
     let demo = bare().tilewise(&["demo", "--report", "page.html"]).exited(0);
     expect_in(&demo.stdout, &["672x544", "renderPass-parameter", MISALIGNED, "store-never-read"]);
-    expect_in(&demo.read("page.html"), &["A typical frame"]);
+    expect_in(&demo.read("page.html"), &["The steps of the run"]);
     expect_in(
         &bare().tilewise(&["doctor"]).exited(0).stdout,
         &["vulkan-1.dll", "SwiftShader", "tilewise run: yes"],

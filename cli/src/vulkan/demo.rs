@@ -210,7 +210,9 @@ fn make_mistakes(instance: &ash::Instance, device: &ash::Device, scene: &Scene<'
         );
         device.cmd_begin_render_pass(
             scene.commands,
-            &begin.render_area(area),
+            &begin.render_area(area).clear_values(
+                &[vk::ClearValue { color: vk::ClearColorValue { uint32: [0; 4] } }; 2],
+            ),
             vk::SubpassContents::INLINE,
         );
         device.cmd_end_render_pass(scene.commands);

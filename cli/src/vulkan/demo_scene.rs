@@ -127,7 +127,7 @@ pub fn render_pass(device: &ash::Device) -> Result<vk::RenderPass> {
     let attachments = [COLOR, DEPTH].map(|format| vk::AttachmentDescription {
         format,
         samples: vk::SampleCountFlags::TYPE_1,
-        load_op: vk::AttachmentLoadOp::DONT_CARE,
+        load_op: vk::AttachmentLoadOp::CLEAR,
         store_op: vk::AttachmentStoreOp::STORE,
         final_layout: layout,
         ..Default::default()
