@@ -112,8 +112,8 @@ fn without_the_layer() -> Setup {
 struct Trial {
     original: usize,
     causes: Vec<Cause>,
-    /// The program has a split pass, standing or withdrawn, which is blamed for its stores first.
-    has_split: bool,
+    /// The program has a split or an empty pass, standing or withdrawn, which takes its stores first.
+    has_earlier_blame: bool,
 }
 
 impl Trial {
@@ -121,7 +121,7 @@ impl Trial {
     fn may_save_more(&self) -> bool {
         let edits = self.causes.iter().flat_map(|cause| &cause.edits);
         edits.into_iter().any(|one| {
-            (self.has_split && one.edit == Edit::StoreNone)
+            (self.has_earlier_blame && one.edit == Edit::StoreNone)
                 || matches!(
                     one.edit,
                     Edit::JoinPrevious | Edit::LeaveOut | Edit::NarrowArea | Edit::DropClear
@@ -147,16 +147,18 @@ impl Trial {
 /// Each fix of each program alone, and all of them together.
 fn trials(programs: &[Program], outcome: &Outcome) -> Vec<Trial> {
     let causes: Vec<Cause> = serde_json::from_value(outcome.verdict()["causes"].take()).unwrap();
-    let mut splits = outcome.findings("cause");
-    splits.retain(|cause| cause["id"] == "TILEWISE-split-pass");
-    let splits = Vec::from_iter(
-        splits.iter().filter_map(|cause| cause["images"][0].as_str()?.split(' ').next()),
+    let mut earlier = outcome.findings("cause");
+    earlier.retain(|cause| {
+        cause["id"] == "TILEWISE-split-pass" || cause["id"] == "TILEWISE-empty-pass"
+    });
+    let earlier = Vec::from_iter(
+        earlier.iter().filter_map(|cause| cause["images"][0].as_str()?.split(' ').next()),
     );
     let mut trials = Vec::new();
     for (original, program) in programs.iter().enumerate() {
         let is_its =
             |cause: &&Cause| cause.images[0].split(' ').next() == Some(&word(program.seed));
-        let has_split = splits.contains(&&*word(program.seed));
+        let has_earlier_blame = earlier.contains(&&*word(program.seed));
         let own: Vec<_> = causes.iter().filter(is_its).cloned().collect();
         assert!(
             own.iter().all(|cause| !cause.id.ends_with("undefined")),
@@ -165,9 +167,13 @@ fn trials(programs: &[Program], outcome: &Outcome) -> Vec<Trial> {
         trials.extend(own.iter().map(|cause| Trial {
             original,
             causes: vec![cause.clone()],
-            has_split,
+            has_earlier_blame,
         }));
-        trials.extend((own.len() > 1).then_some(Trial { original, causes: own, has_split }));
+        trials.extend((own.len() > 1).then_some(Trial {
+            original,
+            causes: own,
+            has_earlier_blame,
+        }));
     }
     trials
 }
