@@ -331,3 +331,33 @@ fn the_labels_of_a_primary_tell_its_secondaries_apart() {
         shown
     });
 }
+
+#[test]
+fn a_pass_of_secondary_command_buffers_is_not_joined_to_an_inline_one() {
+    expect_none(&|device, commands| {
+        let picture = drawn(commands, color());
+        let secondary = device.commands_at(vk::CommandBufferLevel::SECONDARY);
+        let mut rendering = vk::CommandBufferInheritanceRenderingInfo::default()
+            .color_attachment_formats(&[RGBA8])
+            .rasterization_samples(vk::SampleCountFlags::TYPE_1);
+        let inherited = vk::CommandBufferInheritanceInfo::default().push_next(&mut rendering);
+        let begin = vk::CommandBufferBeginInfo::default()
+            .flags(vk::CommandBufferUsageFlags::RENDER_PASS_CONTINUE)
+            .inheritance_info(&inherited);
+        let second = Rendering::of(&[Use(picture, Load::LOAD, Store::STORE)]);
+        let flags = vk::RenderingFlags::CONTENTS_SECONDARY_COMMAND_BUFFERS;
+        secondary.end();
+        // SAFETY: the secondary buffer inherits just this pass.
+        unsafe {
+            device.raw.begin_command_buffer(secondary.handle, &begin).unwrap();
+            secondary.end();
+            device
+                .raw
+                .cmd_begin_rendering(commands.handle, &second.info(picture.whole()).flags(flags));
+            commands.execute(&secondary);
+            device.raw.cmd_end_rendering(commands.handle);
+        }
+        commands.wait();
+        picture
+    });
+}
