@@ -17,9 +17,14 @@ layer:
 	@scripts/set-up build
 	$(CARGO) build --release --locked --package tilewise-layer
 
-demo: build
+# For a first look, the layer is built as lightly as the command is.
+demo: TILEWISE_LAYER_LIBRARY := $(TARGET_DIR)/command/libVkLayer_tilewise_tiling.so
+demo:
+	@scripts/set-up build
 	@scripts/set-up demo
-	"$(TILEWISE)" demo
+	$(CARGO) build --profile command --locked --package tilewise-layer
+	$(CARGO) build --profile command --locked --package tilewise
+	"$(TARGET_DIR)/command/tilewise" demo
 
 test: lint
 	@scripts/set-up test

@@ -114,7 +114,7 @@ fn every_string_in_the_findings_stays_text() {
                        document.body.innerText.split('onerror=alert(1)').length]";
     let seen = evaluate(&page_of(joined(&lines)), expression, &[]);
     assert_eq!((&seen[0], &seen[1]), (&0.into(), &1.into()), "only the probe is a script");
-    assert!(seen[2].as_u64() > Some(60));
+    assert!(seen[2].as_u64() > Some(60), "{seen}");
 }
 
 #[test]
