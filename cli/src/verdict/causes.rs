@@ -6,8 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use tilewise_core::internal::{
     alignment::{Alignment, Bounds},
     findings::{
-        self, Counted, FirstArea, Misaligned, Run, Source, StackFrame, StepAttachment, Tally,
-        TargetShape,
+        self, Counted, FirstArea, Misaligned, Run, StackFrame, StepAttachment, Tally, TargetShape,
     },
     geometry::Rect,
     message::Object,
@@ -219,25 +218,11 @@ fn add(sum: &mut u64, count: u64) {
 }
 
 /// The file lists an area once, under the first cause that began it. A later cause has only the
-/// rectangle and its grid, from which this works out what a card needs. The rest is left blank.
+/// rectangle and its grid, which is all that a card needs.
 fn first_area(cause: &findings::Cause) -> Option<Misaligned> {
     let (FirstArea { area, granularity }, target) = (cause.area?, cause.target.clone()?);
     let alignment = Alignment { area, granularity, bounds: Bounds::of(target.size) };
-    Some(Misaligned {
-        id: cause.id.clone(),
-        command: cause.command.clone(),
-        parameter: String::new(),
-        area,
-        granularity,
-        granularity_source: Source::Setting,
-        edges: alignment.edges_off(),
-        suggested: alignment.suggestion(),
-        suggested_is_aligned: alignment.suggestion_is_optimal(),
-        target,
-        objects: Vec::new(),
-        labels: Vec::new(),
-        cost: String::new(),
-    })
+    Some(Misaligned::new(&cause.command, &alignment, target))
 }
 
 /// The causes of all the runs, the costliest first.

@@ -4,9 +4,9 @@ use ash::vk;
 use tilewise_core::internal::{
     alignment::Alignment,
     findings::{AttachmentUse, Cause, Misaligned, SubpassMerge, Target, TargetShape, TileGrid},
-    geometry::{Extent, Rect},
+    geometry::Extent,
     gpu::Tile,
-    message::{Id, Object, ObjectKind},
+    message::{Object, ObjectKind},
     pass::Role,
 };
 
@@ -25,31 +25,16 @@ pub fn misaligned(active: &ActivePass<'_>, alignment: &Alignment, index: usize) 
     };
     let device = active.device;
     let commands = device.objects.object(ObjectKind::CommandBuffer, handle(active.commands));
-    let Extent { width, height } = alignment.bounds.smallest;
-    // An area that lies wholly outside has no nearest one.
-    let nearest = Some(alignment.suggestion()).filter(|area| area.width > 0 && area.height > 0);
     Misaligned {
-        id: Id::RenderAreaMisaligned.name().into(),
-        command: active.command.into(),
         parameter: match active.chained.replacement() {
             (_, []) => format!("{info}->renderArea"),
             (member, _) => format!("{info}->pNext{member}[{index}]"),
         },
-        area: alignment.area,
-        granularity: active.granularity,
         granularity_source: device.granularity_source(),
-        edges: alignment.edges_off(),
-        suggested: alignment
-            .area
-            .is_empty()
-            .then_some(alignment.area)
-            .or(nearest)
-            .unwrap_or(Rect::new(0, 0, width, height)),
-        suggested_is_aligned: alignment.suggestion_is_optimal(),
-        target: shape(active),
         labels: labels(device, active.commands),
         objects: [commands].into_iter().chain(objects(active)).collect(),
         cost: device.gpu.profile.misaligned_cost.clone(),
+        ..Misaligned::new(active.command, alignment, shape(active))
     }
 }
 

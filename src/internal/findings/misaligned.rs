@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Counted, FindingId, Source, TargetShape};
 use crate::internal::{
-    alignment::Edge,
+    alignment::{Alignment, Edge},
     geometry::{Extent, Rect},
-    message::Object,
+    message::{Id, Object},
     text::{listed, printable, quoted},
 };
 
@@ -56,6 +56,35 @@ pub struct Misaligned {
 }
 
 impl Misaligned {
+    /// All that follows from the rectangle and its grid. Who began the pass is left blank.
+    pub fn new(command: &str, alignment: &Alignment, target: TargetShape) -> Self {
+        let &Alignment { area, granularity, bounds } = alignment;
+        let nearest = alignment.suggestion();
+        let suggested = if area.is_empty() {
+            area
+        } else if nearest.is_empty() {
+            // An area that lies wholly outside has no nearest one.
+            Rect::new(0, 0, bounds.smallest.width, bounds.smallest.height)
+        } else {
+            nearest
+        };
+        Self {
+            id: Id::RenderAreaMisaligned.name().into(),
+            command: command.into(),
+            parameter: String::new(),
+            area,
+            granularity,
+            granularity_source: Source::Setting,
+            edges: alignment.edges_off(),
+            suggested,
+            suggested_is_aligned: alignment.suggestion_is_optimal(),
+            target,
+            objects: Vec::new(),
+            labels: Vec::new(),
+            cost: String::new(),
+        }
+    }
+
     /// `the left edge is off`, or `the left and top edges are off`.
     pub fn edges_clause(&self) -> String {
         let verb = if self.edges.len() == 1 { "edge is" } else { "edges are" };
