@@ -6,6 +6,7 @@ use ash::vk;
 use tilewise_core::internal::{
     geometry::Extent,
     gpu::Tile,
+    operations::PerAspect,
     pass::{PerAttachment, ViewMask},
 };
 
@@ -97,7 +98,7 @@ impl NextDevice {
     pub fn rendering_granularity(
         &self,
         colors: &[vk::Format],
-        [depth, stencil]: [vk::Format; 2],
+        PerAspect { depth, stencil }: PerAspect<vk::Format>,
         views: ViewMask,
     ) -> Option<Extent> {
         let Some(next) = self.rendering_query(false) else {

@@ -6,7 +6,7 @@ use tilewise_core::internal::{
     geometry::Extent,
     gpu::Tile,
     message::Handle,
-    operations::{StoreOp, stores_slowly},
+    operations::{PerAspect, StoreOp, stores_slowly},
     pass::{Attachment, Outputs, PerAttachment, Surface, ViewMask},
     tiling::TilePlan,
 };
@@ -95,7 +95,7 @@ fn takes_slow_stores(device: &Device, rendering: &Rendering<'_>) -> bool {
 pub fn rendering_granularity(
     device: &Device,
     outputs: &Outputs,
-    bound: [bool; 2],
+    bound: PerAspect<bool>,
     views: ViewMask,
 ) -> Extent {
     device.constant_granularity.unwrap_or_else(|| match device.routing.granularity {
@@ -107,7 +107,7 @@ pub fn rendering_granularity(
 fn driver_granularity(
     device: &Device,
     outputs: &Outputs,
-    bound: [bool; 2],
+    bound: PerAspect<bool>,
     views: ViewMask,
 ) -> Extent {
     let format = |attachment: Attachment| vk::Format::from_raw(attachment.format.0);

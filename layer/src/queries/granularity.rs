@@ -5,6 +5,7 @@ use tilewise_core::internal::{
     format::Format,
     geometry::Extent,
     message::{Id, ObjectKind},
+    operations::PerAspect,
     pass::{Attachment, Outputs, ViewMask},
 };
 
@@ -128,7 +129,8 @@ fn granularity_for(device: &Device, info: &Info<'_>, colors: &[vk::Format]) -> E
         depth_stencil: attachment(info.depth_attachment_format)
             .or(attachment(info.stencil_attachment_format)),
     };
-    let bound = [info.depth_attachment_format, info.stencil_attachment_format]
-        .map(|format| format != vk::Format::UNDEFINED);
+    let bound =
+        PerAspect { depth: info.depth_attachment_format, stencil: info.stencil_attachment_format }
+            .map(|format| format != vk::Format::UNDEFINED);
     answers::rendering_granularity(device, &outputs, bound, ViewMask(info.view_mask))
 }

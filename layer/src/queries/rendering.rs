@@ -4,7 +4,7 @@ use ash::vk::{self, Handle};
 use tilewise_core::internal::{
     alignment::Bounds,
     geometry::{Extent, Rect},
-    operations::{self, Aspect, Layout, Layouts, LoadOp, Operation, Roles, StoreOp},
+    operations::{self, Aspect, Layout, Layouts, LoadOp, Operation, PerAspect, Roles, StoreOp},
     pass::{Attachment, AttachmentIndex, Outputs, PerAttachment, Samples, Surface, ViewMask},
 };
 
@@ -105,7 +105,8 @@ pub struct Rendering<'a> {
     pub info: vk::RenderingInfo<'a>,
     pub chained: ChainedInfo<'a>,
     pub colors: &'a [AttachmentInfo<'a>],
-    pub depth_and_stencil: [Option<&'a AttachmentInfo<'a>>; 2],
+    pub depth: Option<&'a AttachmentInfo<'a>>,
+    pub stencil: Option<&'a AttachmentInfo<'a>>,
 }
 
 #[derive(Default, Hash)]
@@ -130,7 +131,8 @@ impl<'a> Rendering<'a> {
             info: *info,
             chained: ChainedInfo::of(info.chain()),
             colors: info.colors().get(),
-            depth_and_stencil: [info.depth(), info.stencil()].map(|slot| slot.map(Valid::get)),
+            depth: info.depth().map(Valid::get),
+            stencil: info.stencil().map(Valid::get),
         }
     }
 
@@ -156,14 +158,15 @@ impl<'a> Rendering<'a> {
     pub fn slots(&self) -> impl Iterator<Item = (Aspect, usize, &'a AttachmentInfo<'a>)> + use<'a> {
         let colors =
             self.colors.iter().enumerate().map(|(slot, color)| (Aspect::Color, slot, color));
-        let others = [Aspect::Depth, Aspect::Stencil].into_iter().zip(self.depth_and_stencil);
+        let others = [(Aspect::Depth, self.depth), (Aspect::Stencil, self.stencil)].into_iter();
         let after_colors = self.colors.len();
         colors.chain(others.filter_map(move |(aspect, given)| Some((aspect, after_colors, given?))))
     }
 
     /// Whether a view is bound as depth, and as stencil.
-    pub fn bound_aspects(&self) -> [bool; 2] {
-        self.depth_and_stencil.map(|slot| slot.is_some_and(|given| !given.image_view.is_null()))
+    pub fn bound_aspects(&self) -> PerAspect<bool> {
+        PerAspect { depth: self.depth, stencil: self.stencil }
+            .map(|slot| slot.is_some_and(|given| !given.image_view.is_null()))
     }
 
     /// Visits each view that is used, resolve views included.
@@ -233,7 +236,7 @@ impl<'a> Rendering<'a> {
         }
         // Where both are given, they are the same view.
         let mut depth_resolve = None;
-        for aspect in self.depth_and_stencil.into_iter().flatten() {
+        for aspect in self.depth.into_iter().chain(self.stencil) {
             found.outputs.depth_stencil =
                 found.add(device, aspect.image_view)?.or(found.outputs.depth_stencil);
             depth_resolve = found.add(device, resolve_view(aspect))?.or(depth_resolve);

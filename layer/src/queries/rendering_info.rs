@@ -37,18 +37,16 @@ pub struct Sound<'a> {
 impl<'a> Sound<'a> {
     /// Gives `call` the structure without any chain that cannot be walked.
     pub fn for_driver<R>(&self, call: impl FnOnce(&vk::RenderingInfo<'_>) -> R) -> R {
-        let Rendering { info, colors, depth_and_stencil, .. } = self.rendering;
+        let Rendering { info, colors, depth, stencil, .. } = self.rendering;
         if self.has_walkable_attachments {
             return call(&info);
         }
         let cut = |given: &AttachmentInfo<'a>| AttachmentInfo { p_next: ptr::null(), ..*given };
         let colors: Vec<_> = colors.iter().map(cut).collect();
-        let copies = depth_and_stencil.map(|slot| slot.map(cut));
-        let [depth, stencil] =
-            copies.each_ref().map(|slot| slot.as_ref().map_or(ptr::null(), ptr::from_ref));
+        let (depth, stencil) = (depth.map(cut), stencil.map(cut));
         call(&vk::RenderingInfo {
-            p_depth_attachment: depth,
-            p_stencil_attachment: stencil,
+            p_depth_attachment: depth.as_ref().map_or(ptr::null(), ptr::from_ref),
+            p_stencil_attachment: stencil.as_ref().map_or(ptr::null(), ptr::from_ref),
             ..info.color_attachments(&colors)
         })
     }
@@ -105,8 +103,7 @@ pub fn check<'a>(call: &Call<'_>, info: Untrusted<'a, vk::RenderingInfo<'a>>) ->
             checked.stencil(),
         ),
     };
-    let rendering =
-        Rendering { info, chained, colors: colors?.get(), depth_and_stencil: [depth, stencil] };
+    let rendering = Rendering { info, chained, colors: colors?.get(), depth, stencil };
     (own.max(worst) != Soundness::Unsound)
         .then_some(Sound { rendering, has_walkable_attachments: worst == Soundness::Sound })
 }

@@ -278,7 +278,7 @@ impl<'a> Rules<'a> {
                 format_args!("{bound}imageView lacks VK_IMAGE_USAGE_{name}_ATTACHMENT_BIT"),
             );
         }
-        if let [Some(depth), Some(stencil)] = self.rendering.depth_and_stencil {
+        if let (Some(depth), Some(stencil)) = (self.rendering.depth, self.rendering.stencil) {
             let agree = |first: vk::ImageView, second: vk::ImageView| {
                 first.is_null() || second.is_null() || first == second
             };
