@@ -43,15 +43,21 @@ pub struct Drawing<'a> {
     figures: Figures,
 }
 
-/// Whether the load, and whether the store, is what the waste is about.
-fn blames(waste: Waste) -> [bool; 2] {
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Load,
+    Store,
+}
+
+/// What the waste is about.
+fn blamed_sides(waste: Waste) -> &'static [Side] {
     match waste {
         Waste::LoadOfUndefined | Waste::ClearThenLoad | Waste::SplitPass | Waste::LoadThenClear => {
-            [true, false]
+            &[Side::Load]
         }
-        Waste::StoreNeverRead | Waste::SeparateResolve | Waste::StoreUnchanged => [false, true],
-        Waste::SubpassNotMerged | Waste::EmptyPass => [true, true],
-        _ => [false, false],
+        Waste::StoreNeverRead | Waste::SeparateResolve | Waste::StoreUnchanged => &[Side::Store],
+        Waste::SubpassNotMerged | Waste::EmptyPass => &[Side::Load, Side::Store],
+        _ => &[],
     }
 }
 
@@ -63,11 +69,11 @@ fn attachment(Movement { name, aspect, format, samples, .. }: &Movement) -> Stri
 }
 
 fn line(moved: &Movement, largest: u64, marks: &[(Waste, &Key)], cards: &[Card<'_>]) -> Line {
-    let bar = |side: usize, operation: String, bytes: u64| Bar {
+    let bar = |side: Side, operation: String, bytes: u64| Bar {
         operation: operation.replace("LOAD_OP_", "").replace("STORE_OP_", ""),
         size: if bytes > 0 { words::size(bytes) } else { String::new() },
         percent: (bytes as f64 / largest as f64 * 100.0).ceil() as u64,
-        is_waste: marks.iter().any(|&(waste, _)| blames(waste)[side]),
+        is_waste: marks.iter().any(|&(waste, _)| blamed_sides(waste).contains(&side)),
     };
     let store = if moved.resolve { "resolve".into() } else { moved.store.to_string() };
     let numbers = marks
@@ -76,8 +82,8 @@ fn line(moved: &Movement, largest: u64, marks: &[(Waste, &Key)], cards: &[Card<'
     Line {
         attachment: attachment(moved),
         bars: [
-            bar(0, moved.load.to_string(), moved.loaded_bytes),
-            bar(1, store, moved.stored_bytes),
+            bar(Side::Load, moved.load.to_string(), moved.loaded_bytes),
+            bar(Side::Store, store, moved.stored_bytes),
         ],
         causes: numbers.map(|number| (cards[number].worst.cause.name(), number)).collect(),
     }

@@ -7,11 +7,19 @@ pub const SIZE: vk::Extent2D = vk::Extent2D { width: 1920, height: 1080 };
 pub const COLOR: vk::Format = vk::Format::R8G8B8A8_UNORM;
 pub const DEPTH: vk::Format = vk::Format::D32_SFLOAT;
 
+struct Image {
+    handle: vk::Image,
+    memory: vk::DeviceMemory,
+    view: vk::ImageView,
+}
+
 /// Borrows its device, and destroys its objects when dropped.
 pub struct Scene<'a> {
     device: &'a ash::Device,
-    /// Colour, depth, and the picture that the colour is copied to.
-    attachments: Vec<(vk::Image, vk::DeviceMemory, vk::ImageView)>,
+    color: Image,
+    depth: Image,
+    /// What the colour is copied to.
+    picture: Image,
     pub render_pass: vk::RenderPass,
     pub framebuffer: vk::Framebuffer,
     pool: vk::CommandPool,
@@ -22,18 +30,12 @@ pub struct Scene<'a> {
 impl<'a> Scene<'a> {
     pub fn new(device: &'a ash::Device, queue_family: u32) -> Result<Self> {
         use vk::{ImageAspectFlags as Aspect, ImageUsageFlags as Usage};
-        let attachments = vec![
-            attachment(
-                device,
-                COLOR,
-                Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC,
-                Aspect::COLOR,
-            )?,
-            attachment(device, DEPTH, Usage::DEPTH_STENCIL_ATTACHMENT, Aspect::DEPTH)?,
-            attachment(device, COLOR, Usage::SAMPLED | Usage::TRANSFER_DST, Aspect::COLOR)?,
-        ];
+        let color =
+            image(device, COLOR, Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC, Aspect::COLOR)?;
+        let depth = image(device, DEPTH, Usage::DEPTH_STENCIL_ATTACHMENT, Aspect::DEPTH)?;
+        let picture = image(device, COLOR, Usage::SAMPLED | Usage::TRANSFER_DST, Aspect::COLOR)?;
         let render_pass = render_pass(device)?;
-        let views: Vec<_> = attachments[..2].iter().map(|&(.., view)| view).collect();
+        let views = [color.view, depth.view];
         let info =
             vk::FramebufferCreateInfo::default().render_pass(render_pass).attachments(&views);
         let info = info.width(SIZE.width).height(SIZE.height).layers(1);
@@ -50,7 +52,7 @@ impl<'a> Scene<'a> {
             .context("no command buffer")?;
         // SAFETY: the device was made with one queue of this family.
         let queue = unsafe { device.get_device_queue(queue_family, 0) };
-        Ok(Self { device, attachments, render_pass, framebuffer, pool, commands, queue })
+        Ok(Self { device, color, depth, picture, render_pass, framebuffer, pool, commands, queue })
     }
 
     /// Copies `area` of the colour, ends the recording, and runs it.
@@ -58,7 +60,7 @@ impl<'a> Scene<'a> {
     /// # Safety
     /// The command buffer must be recording, after a pass on the framebuffer.
     pub unsafe fn finish(&self, area: vk::Rect2D) -> Result<()> {
-        let (device, color, picture) = (self.device, self.attachments[0].0, self.attachments[2].0);
+        let (device, color, picture) = (self.device, self.color.handle, self.picture.handle);
         let (layout, aspect_mask) = (vk::ImageLayout::GENERAL, vk::ImageAspectFlags::COLOR);
         let range = vk::ImageSubresourceRange {
             aspect_mask,
@@ -113,9 +115,9 @@ impl Drop for Scene<'_> {
             self.device.destroy_command_pool(self.pool, None);
             self.device.destroy_framebuffer(self.framebuffer, None);
             self.device.destroy_render_pass(self.render_pass, None);
-            for &(image, memory, view) in &self.attachments {
+            for &Image { handle, memory, view } in [&self.color, &self.depth, &self.picture] {
                 self.device.destroy_image_view(view, None);
-                self.device.destroy_image(image, None);
+                self.device.destroy_image(handle, None);
                 self.device.free_memory(memory, None);
             }
         }
@@ -141,12 +143,12 @@ pub fn render_pass(device: &ash::Device) -> Result<vk::RenderPass> {
     Ok(unsafe { device.create_render_pass(&info, None) }?)
 }
 
-fn attachment(
+fn image(
     device: &ash::Device,
     format: vk::Format,
     usage: vk::ImageUsageFlags,
     aspect_mask: vk::ImageAspectFlags,
-) -> Result<(vk::Image, vk::DeviceMemory, vk::ImageView)> {
+) -> Result<Image> {
     let info = vk::ImageCreateInfo::default()
         .image_type(vk::ImageType::TYPE_2D)
         .format(format)
@@ -179,5 +181,5 @@ fn attachment(
     // SAFETY: the view covers the whole bound image.
     let view =
         unsafe { device.create_image_view(&info.format(format).subresource_range(range), None) }?;
-    Ok((image, memory, view))
+    Ok(Image { handle: image, memory, view })
 }
