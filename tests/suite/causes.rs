@@ -87,6 +87,8 @@ fn the_summary_tells_a_program_that_asks_from_one_that_does_not() {
         ],
     );
 
+    let summary = run(&bare(), "--mode forward", renderer(), "ask ask stale").exited(1).stderr;
+    expect_in(&summary, &["3 times: 1x1, from the driver", "; 1 call refused"]);
     let forwarded =
         run(&bare(), "--json --mode forward", renderer(), "ask ask stale").exited(1).json();
     let queries = &forwarded["profiles"][0]["queries"];

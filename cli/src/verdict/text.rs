@@ -35,22 +35,24 @@ impl Outcome {
     /// Each query that was called, with its most frequent answers.
     pub fn query_sentences(&self) -> Vec<String> {
         let sentences = self.queries_by_command().into_iter().map(|(command, answers)| {
+            let times = several(total(answers.iter().map(|query| query.count)), "time");
+            let (answered, refused): (Vec<_>, Vec<_>) =
+                answers.into_iter().partition(|query| query.what.source.is_some());
             let texts: IndexSet<_> =
-                answers.iter().map(|query| printable(&query.what.answer)).collect();
+                answered.iter().map(|query| printable(&query.what.answer)).collect();
             let others = (texts.len() > 2).then(|| several(texts.len() as u64 - 2, "other"));
             let sources: IndexSet<_> =
-                answers.iter().filter_map(|query| query.what.source.as_ref()).collect();
-            let from = if sources.is_empty() {
-                String::new()
-            } else {
-                format!(", from {}", listed(sources))
-            };
-            let times = several(total(answers.iter().map(|query| query.count)), "time");
-            format!(
-                "{} {times}: {}{from}",
-                printable(command),
-                listed(texts.into_iter().take(2).chain(others))
-            )
+                answered.iter().filter_map(|query| query.what.source.as_ref()).collect();
+            let mut clauses = Vec::new();
+            if !texts.is_empty() {
+                let texts = listed(texts.into_iter().take(2).chain(others));
+                clauses.push(format!("{texts}, from {}", listed(sources)));
+            }
+            if !refused.is_empty() {
+                let calls = several(total(refused.iter().map(|query| query.count)), "call");
+                clauses.push(format!("{calls} refused"));
+            }
+            format!("{} {times}: {}", printable(command), clauses.join("; "))
         });
         sentences.collect()
     }
