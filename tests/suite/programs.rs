@@ -128,9 +128,10 @@ fn mpv_clears_with_a_command_and_then_loads() {
 
 #[test]
 fn chromium_takes_another_path_under_an_identity_and_draws_the_same() {
-    let page = format!("file://{}/tests/data/scissor.html", parts::workspace().display());
-    // Shown a Mali, ANGLE resolves inside its passes. In dynamic rendering SwiftShader dies of
-    // that, with or without the layer.
+    let page =
+        format!("file://{}/tests/data/scissor.html#multisampled", parts::workspace().display());
+    // Shown a Mali, ANGLE resolves depth too inside its passes. In dynamic rendering SwiftShader
+    // dies of that, with or without the layer.
     let words = parts::chromium(&[
         "--use-angle=swiftshader",
         "--enable-unsafe-swiftshader",
@@ -145,12 +146,17 @@ fn chromium_takes_another_path_under_an_identity_and_draws_the_same() {
             .tilewise(&[&["run", "--json", flag, "mali-g610", "--"], &words[..]].concat())
             .exited(0);
         let title = outcome.stdout.split("</title>").next().unwrap().to_owned();
-        let targets = outcome.json()["profiles"][0]["targets"].to_string();
-        (title, targets.contains(r#""role":"resolve""#))
+        // Only the canvas counts: how the browser draws its own window varies from run to run.
+        let verdict = outcome.json();
+        let targets = verdict["profiles"][0]["targets"].as_array().unwrap().iter();
+        let of_canvas = targets
+            .map(Value::to_string)
+            .filter(|target| target.contains(r#""size":{"width":640,"height":480}"#));
+        (title, of_canvas.map(|target| target.matches(r#""role":"resolve""#).count()).max())
     });
     assert!(desktop.0.contains(&format!("drawn {} ", 201 * 103)), "{}", desktop.0);
     assert_eq!(desktop.0, tiler.0);
-    assert_eq!((desktop.1, tiler.1), (false, true));
+    assert_eq!((desktop.1, tiler.1), (Some(1), Some(2)));
 }
 
 #[test]
