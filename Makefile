@@ -6,6 +6,9 @@ TILEWISE := $(TARGET_DIR)/release/tilewise
 # The command carries the layer. Naming a built one saves it from building its own.
 export TILEWISE_LAYER_LIBRARY := $(TARGET_DIR)/release/libVkLayer_tilewise_tiling.so
 
+# Cargo counts its own jobs.
+unexport MAKEFLAGS MFLAGS
+
 .PHONY: build layer demo test quick lint bench oracle fidelity fuzz generate install uninstall dist
 .PHONY: dist-all test-ports android test-android
 
@@ -26,8 +29,11 @@ demo:
 	$(CARGO) build --profile command --locked --package tilewise
 	"$(TARGET_DIR)/command/tilewise" demo
 
-test: lint
+# The layer's link-time optimization takes one core, so the lints run beside it.
+test:
+	@scripts/set-up build
 	@scripts/set-up test
+	$(MAKE) --jobs=2 layer lint
 	$(CARGO) test --workspace --exclude tilewise --locked --no-fail-fast
 	$(CARGO) test --package tilewise --profile command --locked
 
@@ -37,7 +43,10 @@ quick:
 	$(CARGO) test --workspace --exclude tilewise --locked --lib
 	$(CARGO) test --workspace --exclude tilewise --locked --test suite -- $(ONLY)
 
-lint: layer
+# Clippy runs nothing, so any file will do as the layer that the command carries.
+lint: TILEWISE_LAYER_LIBRARY := $(CURDIR)/Makefile
+lint:
+	@scripts/set-up build
 	@scripts/set-up lint
 	$(CARGO) fmt --all --check
 	$(CARGO) fmt --manifest-path fuzz/Cargo.toml --check

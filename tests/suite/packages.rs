@@ -103,7 +103,11 @@ fn cargo_install_from_git_carries_the_layer() {
         .current_dir(scratch.path())
         .env_remove("TILEWISE_LAYER_LIBRARY")
         // Only the crates of the registry, which are the same, are taken from there.
-        .env("CARGO_TARGET_DIR", parts::target_folder());
+        .env("CARGO_TARGET_DIR", parts::target_folder())
+        // The test is of how the layer gets into the command. Every other one runs it optimized.
+        .env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0")
+        .env("CARGO_PROFILE_RELEASE_CODEGEN_UNITS", "16")
+        .env("CARGO_PROFILE_RELEASE_LTO", "off");
     cargo.args([
         "install",
         "--locked",
