@@ -104,7 +104,7 @@ fn cargo_install_from_git_carries_the_layer() {
         .env_remove("TILEWISE_LAYER_LIBRARY")
         // Only the crates of the registry, which are the same, are taken from there.
         .env("CARGO_TARGET_DIR", parts::target_folder())
-        // The test is of how the layer gets into the command. Every other one runs it optimized.
+        // The test is of how the layer gets into the command. All others run both optimized.
         .env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0")
         .env("CARGO_PROFILE_RELEASE_CODEGEN_UNITS", "16")
         .env("CARGO_PROFILE_RELEASE_LTO", "off");
@@ -112,6 +112,8 @@ fn cargo_install_from_git_carries_the_layer() {
         "install",
         "--locked",
         "--profile=command",
+        "--config=profile.command.package.tilewise.opt-level=0",
+        "--config=profile.command.package.tilewise-core.opt-level=0",
         "--git",
         &format!("file://{}", source.display()),
         "tilewise",
