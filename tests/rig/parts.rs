@@ -61,6 +61,10 @@ pub fn current_loader() -> PathBuf {
     from_chromium(os::LOADER_FILE_NAME)
 }
 
+pub fn mock_driver() -> PathBuf {
+    from_chromium(&format!("{DLL_PREFIX}VkICD_mock_icd{DLL_SUFFIX}"))
+}
+
 pub fn lavapipe() -> PathBuf {
     let names = [format!("lvp_icd.{}.json", env::consts::ARCH), "lvp_icd.json".into()];
     let found = names
@@ -142,18 +146,20 @@ pub static BUILT: LazyLock<Built> = LazyLock::new(|| {
                 .arg(folder.join(prefix)),
         );
     }
-    let driver = |name| {
-        let library = from_chromium(&format!("{DLL_PREFIX}{name}{DLL_SUFFIX}"));
+    let driver = |library: PathBuf| {
         let driver = json!({ "library_path": library, "api_version": "1.4.303" });
         json!({ "file_format_version": "1.0.1", "ICD": driver })
     };
     let mut manifests = vec![
-        ("swiftshader.json", driver("vk_swiftshader")),
+        (
+            "swiftshader.json",
+            driver(from_chromium(&format!("{DLL_PREFIX}vk_swiftshader{DLL_SUFFIX}"))),
+        ),
         ("share/vulkan/explicit_layer.d/fake.json", fake_manifest()),
     ];
     if os::HAS_CHROMIUMS_LIBRARIES {
         manifests.extend([
-            ("mock.json", driver("VkICD_mock_icd")),
+            ("mock.json", driver(mock_driver())),
             ("share/vulkan/explicit_layer.d/khronos.json", khronos_manifest()),
         ]);
     }

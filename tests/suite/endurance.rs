@@ -51,10 +51,16 @@ fn loading_and_unloading_leaks_nothing_that_grows() {
         "--show-leak-kinds=all",
         "--num-callers=6",
         "--keep-debuginfo=yes",
+        // Only the leak report is read here. `stacks` looks for uninitialized values.
+        "--undef-value-errors=no",
+        "--read-inline-info=no",
     ]);
     // The last run leaks on purpose, to show that a leak of ours would be seen.
     let reports = [(5, false), (100, false), (1, true)].map(|(rounds, leaks)| {
         setup.run(|| {
+            // Valgrind would read and translate the driver anew each time that it is loaded.
+            // SAFETY: the loader opens this same library a moment later.
+            let _driver = unsafe { libloading::Library::new(parts::mock_driver()) }.unwrap();
             for _ in 0..rounds {
                 let app = App::default();
                 let device = app.device();
