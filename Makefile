@@ -6,9 +6,6 @@ TILEWISE := $(TARGET_DIR)/release/tilewise
 # The command carries the layer. Naming a built one saves it from building its own.
 export TILEWISE_LAYER_LIBRARY := $(TARGET_DIR)/release/libVkLayer_tilewise_tiling.so
 
-# Cargo counts its own jobs.
-unexport MAKEFLAGS MFLAGS
-
 .PHONY: build layer demo test quick lint bench oracle fidelity fuzz generate install uninstall dist
 .PHONY: dist-all test-ports android test-android
 
@@ -29,7 +26,10 @@ demo:
 	$(CARGO) build --profile command --locked --package tilewise
 	"$(TARGET_DIR)/command/tilewise" demo
 
-# The layer's link-time optimization takes one core, so the lints run beside it.
+# The layer's link-time optimization takes one core, so the lints run beside it. Cargo counts its
+# own jobs, and is not to be offered make's.
+layer lint: MAKEFLAGS :=
+layer lint: MFLAGS :=
 test:
 	@scripts/set-up build
 	@scripts/set-up test
