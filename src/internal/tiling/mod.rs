@@ -4,6 +4,7 @@ mod apple;
 mod budget;
 mod gmem;
 mod mali;
+mod tile;
 mod videocore;
 
 pub use apple::Apple;
@@ -11,6 +12,7 @@ pub use budget::Budget;
 pub use gmem::{Gmem, PixelBudget};
 pub use mali::Mali;
 pub(crate) use mali::tile_buffer_bytes as mali_color_bytes;
+pub use tile::{Grid, Tile};
 pub use videocore::VideoCore;
 
 use crate::internal::{
