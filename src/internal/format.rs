@@ -306,14 +306,21 @@ pub struct UnknownFormat(String);
 impl FromStr for Format {
     type Err = UnknownFormat;
 
-    /// Takes a short name such as `rgba8`, or Vulkan's with or without `VK_FORMAT_`.
+    /// Takes a short name such as `rgba8`, Vulkan's with or without `VK_FORMAT_`, or `VkFormat(N)`.
     fn from_str(text: &str) -> Result<Self, UnknownFormat> {
         let wanted = text.trim().to_lowercase();
         let wanted = wanted.trim_start_matches("vk_format_");
         let short = SHORT_NAMES.iter().map(|&(name, value)| (name.to_owned(), Self(value)));
-        let long = Self::known().map(|format| (format.to_string().to_lowercase(), format));
-        let names: Vec<_> = short.chain(long).collect();
-        names.iter().find(|(name, _)| name == wanted).map(|&(_, format)| format).ok_or_else(|| {
+        let named = |format: Self| (format.to_string().to_lowercase(), format);
+        // A recorded profile names thousands, so only those with the right channels are spelt out.
+        let channels = wanted.split('_').next().unwrap_or_default();
+        let likely = Self::known().filter(|format| {
+            format.family().is_none_or(|(family, _)| family.stem.eq_ignore_ascii_case(channels))
+        });
+        let value = || wanted.strip_prefix("vkformat(")?.strip_suffix(')')?.parse().ok().map(Self);
+        let found = likely.map(named).chain(short.clone()).find(|(name, _)| name == wanted);
+        found.map(|(_, format)| format).or_else(value).ok_or_else(|| {
+            let names = Vec::from_iter(short.chain(Self::known().map(named)));
             let hint = nearest_hint(wanted, names.iter().map(|(name, _)| name.as_str()));
             UnknownFormat(format!("{} is not an attachment format{hint}", quoted(text)))
         })
