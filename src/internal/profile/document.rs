@@ -52,15 +52,20 @@ struct Normalizer<'a> {
     strict: String,
     line: usize,
     lines: HashMap<String, usize>,
-    /// For each open bracket: the latest key if it is an object.
-    open: Vec<Option<String>>,
+    open: Vec<Bracket>,
     expects_key: bool,
     /// Where a comma stands that no value has followed yet.
     loose_comma: Option<usize>,
 }
 
-/// No profile has keys this deep, and recording them would cost the square of the depth.
-const DEEPEST_RECORDED_KEY: usize = 4;
+/// An open bracket, with the place in it that has been reached.
+enum Bracket {
+    Object { key: String },
+    List { position: usize },
+}
+
+/// No profile has keys deeper than this, and recording them would cost the square of the depth.
+const DEEPEST_RECORDED_KEY: usize = 5;
 const LONGEST_RECORDED_KEY: usize = 128;
 
 impl<'a> Normalizer<'a> {
@@ -102,13 +107,17 @@ impl<'a> Normalizer<'a> {
             return self.string(closing);
         }
         match c {
-            '{' => self.open.push(Some(String::new())),
-            '[' => self.open.push(None),
+            '{' => self.open.push(Bracket::Object { key: String::new() }),
+            '[' => self.open.push(Bracket::List { position: 0 }),
             '}' | ']' => drop(self.open.pop()),
             ',' => self.loose_comma = Some(self.strict.len()),
             _ => {}
         }
-        self.expects_key = matches!((c, self.open.last()), ('{' | ',', Some(Some(_))));
+        if let (',', Some(Bracket::List { position })) = (c, self.open.last_mut()) {
+            *position += 1;
+        }
+        self.expects_key =
+            matches!((c, self.open.last()), ('{' | ',', Some(Bracket::Object { .. })));
         self.strict.push(c.to_ascii_lowercase());
     }
 
@@ -140,12 +149,15 @@ impl<'a> Normalizer<'a> {
     }
 
     fn record_key(&mut self, key: &str) {
-        if let Some(latest) = self.open.last_mut() {
-            *latest = Some(key.chars().take(LONGEST_RECORDED_KEY).collect());
+        if let Some(Bracket::Object { key: latest }) = self.open.last_mut() {
+            *latest = key.chars().take(LONGEST_RECORDED_KEY).collect();
         }
         if self.open.len() <= DEEPEST_RECORDED_KEY {
-            let path: Vec<&str> = self.open.iter().flatten().map(String::as_str).collect();
-            self.lines.insert(path.join("."), self.line);
+            let path = self.open.iter().map(|bracket| match bracket {
+                Bracket::Object { key } => key.clone(),
+                Bracket::List { position } => position.to_string(),
+            });
+            self.lines.insert(Vec::from_iter(path).join("."), self.line);
         }
     }
 

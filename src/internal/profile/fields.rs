@@ -87,7 +87,13 @@ impl<'a> Field<'a> {
     pub fn list<T>(&self, read: impl Fn(Field<'a>) -> Result<T>) -> Result<Vec<T>> {
         match self.value {
             Value::Array(items) => {
-                items.iter().map(|value| read(Field { path: self.path.clone(), value })).collect()
+                // Objects are counted, since each has lines of its own to point to.
+                let path = |position, item: &Value| match item {
+                    Value::Object(_) => format!("{}.{position}", self.path),
+                    _ => self.path.clone(),
+                };
+                let items = items.iter().enumerate();
+                items.map(|(n, value)| read(Field { path: path(n, value), value })).collect()
             }
             _ => self.mistyped("a list"),
         }
