@@ -16,7 +16,7 @@ use crate::{
     ffi::{c_array, out::collect},
     state::{
         Instance,
-        identity::override_properties,
+        identity::{override_driver, override_properties},
         support::{Support, feature_type},
     },
 };
@@ -97,14 +97,21 @@ hook!(
         properties.edit(|root: &mut vk::PhysicalDeviceProperties2<'_>| {
             override_properties(identity, &mut root.properties)
         });
-        let (id, name) =
-            (vk::DriverId::from_raw(identity.driver_id), c_array(&identity.driver_name));
-        let info = |real| identity.driver_info.as_deref().map_or(real, c_array);
         properties.edit(|own: &mut vk::PhysicalDeviceDriverProperties<'_>| {
-            (own.driver_id, own.driver_name, own.driver_info) = (id, name, info(own.driver_info))
+            override_driver(
+                identity,
+                &mut own.driver_id,
+                &mut own.driver_name,
+                &mut own.driver_info,
+            )
         });
         properties.edit(|own: &mut vk::PhysicalDeviceVulkan12Properties<'_>| {
-            (own.driver_id, own.driver_name, own.driver_info) = (id, name, info(own.driver_info))
+            override_driver(
+                identity,
+                &mut own.driver_id,
+                &mut own.driver_name,
+                &mut own.driver_info,
+            )
         });
     }
 );

@@ -1,6 +1,6 @@
 //! Showing a device as the profile's GPU.
 
-use std::cmp::Ordering;
+use std::{cmp::Ordering, ffi::c_char};
 
 use ash::vk;
 use tilewise_core::internal::profile::Identity;
@@ -83,6 +83,22 @@ pub fn override_properties(identity: &Identity, properties: &mut vk::PhysicalDev
     properties.device_type = vk::PhysicalDeviceType::from_raw(identity.device_type);
     properties.driver_version = identity.driver_version.unwrap_or(properties.driver_version);
     properties.device_name = c_array(&identity.device_name);
+}
+
+/// What the identity does not say stays the real driver's.
+pub fn override_driver(
+    identity: &Identity,
+    id: &mut vk::DriverId,
+    name: &mut [c_char; vk::MAX_DRIVER_NAME_SIZE],
+    info: &mut [c_char; vk::MAX_DRIVER_INFO_SIZE],
+) {
+    if identity.driver_id != 0 {
+        *id = vk::DriverId::from_raw(identity.driver_id);
+    }
+    if !identity.driver_name.is_empty() {
+        *name = c_array(&identity.driver_name);
+    }
+    *info = identity.driver_info.as_deref().map_or(*info, c_array);
 }
 
 /// The vendor and the device, as a pipeline cache's header has them.

@@ -3,8 +3,12 @@
 use super::fields::{Field, Object, Result};
 use crate::internal::text::printable;
 
+/// Each `VkPhysicalDeviceType`, with its name in a profile.
+pub const DEVICE_TYPES: [(&str, i32); 5] =
+    [("other", 0), ("integrated_gpu", 1), ("discrete_gpu", 2), ("virtual_gpu", 3), ("cpu", 4)];
+
 /// What a GPU says of itself in `VkPhysicalDeviceProperties` and the structures chained to it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Identity {
     /// Its `vendorID`.
     pub vendor_id: u32,
@@ -14,9 +18,9 @@ pub struct Identity {
     pub device_name: String,
     /// A `VkPhysicalDeviceType`.
     pub device_type: i32,
-    /// A `VkDriverId`.
+    /// A `VkDriverId`. 0, which is none, leaves the real driver's.
     pub driver_id: i32,
-    /// Its `driverName`.
+    /// Its `driverName`. An empty one leaves the real driver's.
     pub driver_name: String,
     /// `None` leaves the real driver's.
     pub driver_version: Option<u32>,
@@ -58,18 +62,19 @@ pub(super) fn parse(identity: &Object<'_>) -> Result<Identity> {
         "driver_info",
         "lazily_allocated_memory",
     ])?;
-    let types =
-        [("other", 0), ("integrated_gpu", 1), ("discrete_gpu", 2), ("virtual_gpu", 3), ("cpu", 4)];
-    let device_type = identity.optional("device_type").map(|field| field.choice(&types));
+    let device_type = identity.optional("device_type").map(|field| field.choice(&DEVICE_TYPES));
     Ok(Identity {
         vendor_id: id(&identity.required("vendor_id")?)?,
         device_id: id(&identity.required("device_id")?)?,
         device_name: name(&identity.required("device_name")?)?,
         device_type: device_type.transpose()?.unwrap_or(1),
-        driver_id: identity.required("driver_id")?.integer(1..=i32::MAX)?,
-        driver_name: name(&identity.required("driver_name")?)?,
+        driver_id: identity.or_default("driver_id", |field| field.integer(1..=i32::MAX))?,
+        driver_name: identity.or_default("driver_name", |field| name(&field))?,
         driver_version: identity.or_default("driver_version", |field| id(&field).map(Some))?,
-        driver_info: identity.or_default("driver_info", |field| name(&field).map(Some))?,
+        driver_info: identity.or_default("driver_info", |field| {
+            // Vendors put line ends in it, and it is never shown.
+            fitting(&field, field.text()?.into()).map(Some)
+        })?,
         lazily_allocated_memory: identity
             .or_default("lazily_allocated_memory", |field| field.boolean())?,
     })
@@ -85,8 +90,12 @@ fn id(field: &Field<'_>) -> Result<u32> {
 }
 
 fn name(field: &Field<'_>) -> Result<String> {
+    fitting(field, printable(field.text()?))
+}
+
+fn fitting(field: &Field<'_>, text: String) -> Result<String> {
     const LONGEST_BYTES: usize = 255;
-    match printable(field.text()?) {
+    match text {
         name if name.len() <= LONGEST_BYTES => Ok(name),
         _ => field
             .fail(format!("it is longer than the {LONGEST_BYTES} bytes that Vulkan has room for")),

@@ -10,7 +10,7 @@ mod parse;
 use std::fmt;
 
 pub use builtin::builtin_names;
-pub use identity::Identity;
+pub use identity::{DEVICE_TYPES, Identity};
 pub use load::MAX_EXTENDS_DEPTH;
 pub use parse::MODEL_FIELDS;
 
