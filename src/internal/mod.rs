@@ -17,6 +17,7 @@ pub mod operations;
 pub mod os;
 pub mod pass;
 pub mod profile;
+pub mod recorded;
 pub mod settings;
 pub mod text;
 pub mod tiling;
