@@ -40,6 +40,27 @@ pub enum MergeStatus {
     Unspecified = 13,
 }
 
+impl MergeStatus {
+    /// A value that no profile's rule gives counts as unspecified.
+    pub fn from_raw(value: i32) -> Self {
+        use MergeStatus::*;
+        let all = [
+            Merged,
+            Disallowed,
+            SamplesMismatch,
+            ViewsMismatch,
+            Dependencies,
+            IncompatibleInputAttachment,
+            TooManyAttachments,
+            InsufficientStorage,
+            DepthStencilCount,
+            ResolveAttachmentReuse,
+            SingleSubpass,
+        ];
+        all.into_iter().find(|&status| status as i32 == value).unwrap_or(Unspecified)
+    }
+}
+
 /// Something that must hold for a subpass to join the ones before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Condition {
