@@ -52,6 +52,7 @@ impl Profile {
     pub(super) fn live(&self) -> live::Profile {
         convert!(self.clone() => live::Profile {
             identity: None, reduced_tile: None, warnings: Vec::new(), json: Value::Null,
+            recorded: Default::default(),
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Typed access to a profile's JSON, with errors that name the field.
 
-use std::{fmt::Display, ops::RangeInclusive};
+use std::{fmt::Display, ops::RangeInclusive, str::FromStr};
 
 use serde_json::{Map, Value};
 
@@ -101,6 +101,10 @@ impl<'a> Field<'a> {
 
     pub fn text(&self) -> Result<&'a str> {
         self.value.as_str().map_or_else(|| self.mistyped("a string"), Ok)
+    }
+
+    pub fn parsed<T: FromStr<Err = String>>(&self) -> Result<T> {
+        self.text()?.parse().or_else(|cause| self.fail(cause))
     }
 
     pub fn is_keyword(&self, word: &str) -> bool {

@@ -178,6 +178,12 @@ fn overlay(base: &mut Map<String, Value>, child: &Map<String, Value>) {
     if let Some(Value::Object(sources)) = base.get_mut("sources") {
         sources.retain(|field, _| !child.contains_key(field));
     }
+    // Nor do its recorded answers hide a rule that a descendant gives.
+    if let Some(Value::Array(entries)) = base.get_mut("recorded") {
+        for entry in entries.iter_mut().filter_map(Value::as_object_mut) {
+            entry.retain(|key, _| !child.contains_key(if key == "tiles" { "tile" } else { key }));
+        }
+    }
     for (key, value) in child {
         let rule = |fields: &Map<String, Value>| fields.get("rule")?.as_str().map(keyword);
         match (base.get_mut(key), value) {

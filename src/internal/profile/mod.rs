@@ -17,6 +17,7 @@ pub use parse::MODEL_FIELDS;
 use crate::internal::{
     geometry::{Extent, Offset},
     merging::MergeRule,
+    recorded::Recorded,
     tiling::TileRule,
     workgroup::WorkgroupRule,
 };
@@ -65,6 +66,8 @@ pub struct Profile {
     pub identity: Option<Identity>,
     /// The rule of passes whose stores take a slow path, which keeps part of the tile memory.
     pub reduced_tile: Option<TileRule>,
+    /// A real device's own answers, which beat the rules.
+    pub recorded: Recorded,
     /// What was read, but may not be what the author meant.
     pub warnings: Vec<String>,
     /// A stand-alone document that says the same, with all that it inherits.

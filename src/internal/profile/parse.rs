@@ -10,6 +10,7 @@ use super::{
 use crate::internal::{
     geometry::{Extent, MAX_SIDE, Offset},
     merging::{Condition, MergeRule},
+    recorded::{Answers, Entry, Feedback, Recorded, Target},
     text::printable,
     tiling::{Apple, Budget, Gmem, Mali, TileRule, VideoCore},
     workgroup::{SMALLEST_SIDE, WorkgroupRule},
@@ -18,8 +19,16 @@ use crate::internal::{
 /// The fields that describe the GPU, and so can have a source or be synthetic.
 pub const MODEL_FIELDS: [&str; 7] =
     ["granularity", "tile", "origin", "apron", "merging", "workgroup", "misaligned_cost"];
-const OTHER_FIELDS: [&str; 7] =
-    ["$schema", "format_version", "name", "description", "extends", "sources", "synthetic"];
+const OTHER_FIELDS: [&str; 8] = [
+    "$schema",
+    "format_version",
+    "name",
+    "description",
+    "extends",
+    "sources",
+    "synthetic",
+    "recorded",
+];
 
 const ANY_BYTES: std::ops::RangeInclusive<u32> = 1..=1 << 30;
 
@@ -39,6 +48,7 @@ pub(super) fn profile(fields: &Map<String, Value>) -> Result<Profile> {
         identity: root
             .or_default("identity", |field| identity::parse(&field.object()?).map(Some))?,
         reduced_tile: reduced_tile(&root.required("tile")?.object()?, &tile)?,
+        recorded: Recorded::new(root.or_default("recorded", |field| field.list(entry))?),
         warnings: Vec::new(),
         json: fields.clone().into(),
         tile,
@@ -56,6 +66,36 @@ pub(super) fn profile(fields: &Map<String, Value>) -> Result<Profile> {
             let names = Vec::from_iter(described.iter().map(|&name| (name, name)));
             field.list(|item| item.choice(&names).map(Into::into))
         })?,
+    })
+}
+
+fn entry(field: Field<'_>) -> Result<Entry> {
+    let entry = field.object()?;
+    entry.allow_only(&["target", "granularity", "tiles", "merging", "workgroup"])?;
+    let size = |key| entry.or_default(key, |field| field.parsed().map(Some));
+    let tiles = |field: Field<'_>| {
+        let all = field.object()?;
+        let surfaces = |key: &str, field: &Field<'_>| key.parse().or_else(|why| field.fail(why));
+        all.entries().map(|(key, field)| Ok((surfaces(key, &field)?, field.parsed()?))).collect()
+    };
+    let answers = Answers {
+        granularity: size("granularity")?,
+        tiles: entry.or_default("tiles", tiles)?,
+        merging: entry.or_default("merging", |field| field.list(feedback))?,
+        workgroup: size("workgroup")?,
+    };
+    let field = entry.required("target")?;
+    let target: Target = field.parsed()?;
+    target.flaw().map_or(Ok(Entry { target, answers }), |flaw| field.fail(flaw))
+}
+
+fn feedback(field: Field<'_>) -> Result<Feedback> {
+    let feedback = field.object()?;
+    feedback.allow_only(&["status", "post_merge_index", "description"])?;
+    Ok(Feedback {
+        status: feedback.required("status")?.integer(i32::MIN..=i32::MAX)?,
+        post_merge_index: feedback.required("post_merge_index")?.integer(0..=u32::MAX)?,
+        description: feedback.or_default("description", |field| field.text().map(Into::into))?,
     })
 }
 

@@ -54,6 +54,8 @@ fn a_mistake_is_named_by_line_field_and_cause_and_the_schema_agrees() {
         (r#""apron": [1]"#, "apron", "two numbers"),
         (r#""workgroup": {"aspect_ratio": 3}"#, "workgroup.aspect_ratio", "power of two"),
         (r#""merging": {"requires": ["same_sample"]}"#, "merging.requires", "same_samples"),
+        (r#""recorded": [{"target": "rgba8"}]"#, "recorded.0.target", "does not start with"),
+        (r#""recorded": [{"target": "pass: any"}, {"tile": 1}]"#, "recorded.1.tile", "tiles"),
         (r#""format_version": 2"#, "format_version", "newer"),
     ] {
         let source = extending_generic(fields);
@@ -71,6 +73,11 @@ fn sizes_that_contradict_each_other_are_refused() {
         (r#""workgroup": {"largest": "24x8"}"#, "powers of two"),
         (r#""extends": "adreno-740", "granularity": "tile""#, "gmem rule"),
         (r#""extends": "adreno-741""#, "nearest: adreno-740"),
+        (r#""recorded": [{"target": "pass: rgba8; color 7"}]"#, "not there"),
+        (r#""recorded": [{"target": "rendering: rgba8; color 0, depth 1"}]"#, "not there"),
+        (r#""recorded": [{"target": "pass: rgba8 x3"}]"#, "power of two"),
+        (r#""recorded": [{"target": "pass: rgba8 x0"}]"#, "0 samples"),
+        (r#""recorded": [{"target": "pass: rgba8; color 0, after 5"}]"#, "not before it"),
         (r#""tile": "#, "not valid JSON"),
     ] {
         let error = Profile::from_text("mine", &extending_generic(fields)).unwrap_err();
@@ -124,4 +131,19 @@ fn cycles_and_long_chains_are_refused() {
     assert!(load(MAX_EXTENDS_DEPTH).unwrap_err().cause.contains("limit of 32"));
     write(1, "./3.json");
     assert!(load(3).unwrap_err().cause.contains("cycle"));
+}
+
+#[test]
+fn a_rule_that_an_extension_gives_replaces_the_answers_recorded_for_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let entry = r#"{"target": "pass: any", "granularity": "8x8", "tiles": {"any": "64x64"}}"#;
+    let phone = extending_generic(&format!(r#""recorded": [{entry}]"#));
+    fs::write(folder.path().join("phone.json"), phone).unwrap();
+    let left = [r#""granularity": "4x4""#, r#""tile": {"bytes": 4096}"#].map(|rule| {
+        let mine = format!(r#"{{"format_version": 1, "extends": "phone.json", {rule}}}"#);
+        fs::write(folder.path().join("mine.json"), mine).unwrap();
+        let mine = Profile::load("mine.json", &[folder.path()]).unwrap();
+        mine.recorded.all().map(|own| (own.granularity.is_some(), own.tiles.len())).next()
+    });
+    assert_eq!(left, [Some((false, 1)), Some((true, 0))]);
 }
