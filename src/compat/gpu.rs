@@ -5,7 +5,7 @@ pub use crate::internal::gpu::{Grid, Limits, PassPlan, Tile};
 use crate::internal::{
     geometry::Extent,
     gpu as live,
-    pass::{Outputs, Pass, Surface},
+    pass::{Outputs, Pass, Surface, ViewMask},
     tiling::TilePlan,
 };
 
@@ -19,16 +19,23 @@ pub struct Gpu {
 macro_rules! forward {
     ($($name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {$(
         pub fn $name(&self, $($argument: $type),*) -> $result {
-            live::Gpu { profile: self.profile.live().into(), limits: self.limits }.$name($($argument),*)
+            self.live().$name($($argument),*)
         }
     )*};
 }
 
 impl Gpu {
+    fn live(&self) -> live::Gpu {
+        live::Gpu { profile: self.profile.live().into(), limits: self.limits }
+    }
+
+    pub fn rendering_granularity(&self, outputs: &Outputs) -> Extent {
+        self.live().rendering_granularity(outputs, ViewMask(0))
+    }
+
     forward! {
         plan(pass: &Pass) -> PassPlan;
         constant_granularity() -> Option<Extent>;
-        rendering_granularity(outputs: &Outputs) -> Extent;
         rendering_plan(outputs: &Outputs) -> TilePlan;
         tile(plan: TilePlan, surface: Surface, grid: Extent) -> Tile;
         tile_of_size(size: Extent, depth: u32) -> Tile;

@@ -25,6 +25,15 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// `size`, with its longer side halved until a workgroup may be that large.
+    pub(crate) fn halved_to_a_workgroup(&self, mut size: Extent) -> Extent {
+        size = size.min(self.workgroup);
+        while size.pixels() > self.workgroup_invocations.into() {
+            if size.width > size.height { size.width /= 2 } else { size.height /= 2 }
+        }
+        size
+    }
+
     /// Null and stub drivers leave limits at 0, which must not shrink every answer to one pixel.
     pub fn where_stated(self) -> Self {
         let unlimited = Self::default();

@@ -75,7 +75,7 @@ fn answer(name: &str, arguments: &Explain) -> Result<Answer> {
     Ok(Answer {
         profile: gpu.profile.name.clone(),
         granularity: plan.granularity,
-        dynamic_rendering_granularity: gpu.rendering_granularity(&outputs),
+        dynamic_rendering_granularity: gpu.rendering_granularity(&outputs, views),
         tile: TileGrid::new(tile, size),
         workgroup: plan.workgroup,
         area,

@@ -100,7 +100,7 @@ pub fn rendering_granularity(
 ) -> Extent {
     device.constant_granularity.unwrap_or_else(|| match device.routing.granularity {
         GranularityFrom::Driver => driver_granularity(device, outputs, bound, views),
-        _ => device.gpu.rendering_granularity(outputs),
+        _ => device.gpu.rendering_granularity(outputs, views),
     })
 }
 

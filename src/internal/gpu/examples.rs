@@ -118,7 +118,7 @@ fn mali_videocore_and_apple_tiles() {
 fn videocore_granularity_is_its_tile_and_at_one_sample_for_dynamic_rendering() {
     let (gpu, target) = (gpu("videocore-6"), outputs(&[RGBA8], None, 4));
     assert_eq!(gpu.plan(&single(&target)).granularity, Extent::new(32, 32));
-    assert_eq!(gpu.rendering_granularity(&target), Extent::new(64, 64));
+    assert_eq!(gpu.rendering_granularity(&target, ViewMask(0)), Extent::new(64, 64));
 }
 
 #[test]
@@ -141,7 +141,10 @@ fn constant_granularities_and_tiles() {
         [("powervr-gx6250", 32), ("powervr-bxs", 16), ("mali-g725", 32), ("apple-m1", 32)]
     {
         assert_eq!(gpu(profile).plan(&single(&heavy)).granularity, Extent::new(side, side));
-        assert_eq!(gpu(profile).rendering_granularity(&heavy), Extent::new(side, side));
+        assert_eq!(
+            gpu(profile).rendering_granularity(&heavy, ViewMask(0)),
+            Extent::new(side, side)
+        );
     }
     assert_eq!(tile("powervr-gx6250", &heavy), "32x32");
     assert_eq!(tile("powervr-bxs", &heavy), "16x16");

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use crate::internal::{
     geometry::Extent,
     merging::Merging,
-    pass::{Outputs, Pass, Surface},
+    pass::{Outputs, Pass, Surface, ViewMask},
     profile::{Granularity, Profile},
+    recorded::{Rendering, Size},
     tiling::{TilePlan, TileRule},
 };
 pub use crate::internal::{
@@ -40,7 +41,7 @@ impl Gpu {
     /// Works out all the answers for a render pass.
     pub fn plan(&self, pass: &Pass) -> PassPlan {
         let rule = &self.profile.tile;
-        let merging = self.profile.merging.merge(pass);
+        let (merging, recorded) = (self.merging(pass), self.profile.recorded.of_pass(pass));
         let shared = rule.plan_for_whole(pass);
         let groups = merging.groups.iter().map(|group| &pass.subpasses[group.clone()]);
         let tiles: Vec<_> = groups
@@ -48,35 +49,60 @@ impl Gpu {
             .collect();
         PassPlan {
             granularity: self.granularity(
+                recorded.and_then(|answers| answers.granularity),
                 || tiles.iter().copied(),
                 || pass.subpasses.chunks(1).map(|one| pass.outputs_of(one)),
             ),
-            workgroup: self.profile.workgroup.workgroup(pass, &self.limits),
+            workgroup: match recorded.and_then(|answers| answers.workgroup) {
+                Some(Size(size)) => self.limits.halved_to_a_workgroup(size),
+                None => self.profile.workgroup.workgroup(pass, &self.limits),
+            },
             merging,
             tiles,
         }
     }
 
-    /// The granularity, if it is the same for all attachments.
+    /// Which of its subpasses run as one.
+    pub fn merging(&self, pass: &Pass) -> Merging {
+        let recorded = self.profile.recorded.of_pass(pass);
+        let recorded = recorded.and_then(|answers| answers.merging_of(pass.subpasses.len()));
+        recorded.unwrap_or_else(|| self.profile.merging.merge(pass))
+    }
+
+    /// The granularity, if it is the same for all attachments and both queries.
     pub fn constant_granularity(&self) -> Option<Extent> {
-        match self.profile.granularity {
-            Granularity::Fixed(size) => Some(self.within_limits(size)),
-            Granularity::Tile => None,
-        }
+        let common = self.profile.recorded.common_granularities()?;
+        let [of_passes, of_rendering] = common.map(|recorded| self.fixed_granularity(recorded));
+        of_passes.filter(|_| of_passes == of_rendering)
     }
 
     /// The answer of `vkGetRenderingAreaGranularity`.
-    pub fn rendering_granularity(&self, outputs: &Outputs) -> Extent {
+    pub fn rendering_granularity(&self, outputs: &Outputs, views: ViewMask) -> Extent {
+        let recorded = &self.profile.recorded;
+        let own = recorded.of_rendering(|| Rendering::of_formats(outputs, views));
         let single = || [outputs.single_sampled()].into_iter();
-        self.granularity(|| single().map(|outputs| self.profile.tile.plan(&outputs)), single)
+        self.granularity(
+            own.and_then(|own| own.granularity)
+                .or_else(|| recorded.equivalent_granularity(outputs)),
+            || single().map(|outputs| self.profile.tile.plan(&outputs)),
+            single,
+        )
+    }
+
+    fn fixed_granularity(&self, recorded: Option<Size>) -> Option<Extent> {
+        match (recorded, self.profile.granularity) {
+            (Some(Size(size)), _) | (_, Granularity::Fixed(size)) => Some(self.within_limits(size)),
+            (None, Granularity::Tile) => None,
+        }
     }
 
     fn granularity<P: Iterator<Item = TilePlan>, S: Iterator<Item = Outputs>>(
         &self,
+        recorded: Option<Size>,
         plans: impl FnOnce() -> P,
         subpasses: impl FnOnce() -> S,
     ) -> Extent {
-        self.constant_granularity().unwrap_or_else(|| {
+        self.fixed_granularity(recorded).unwrap_or_else(|| {
             let anywhere = Surface { size: Extent::PIXEL, layers: 1 };
             let size = match self.profile.tile {
                 TileRule::VideoCore(rule) => {
@@ -100,6 +126,11 @@ impl Gpu {
         let snap = |side: u32, step: u32| (side / step.max(1)).max(1) * step.max(1);
         let size = Extent::new(snap(size.width, grid.width), snap(size.height, grid.height));
         self.tile_of_size(self.within_limits(size), surface.layers)
+    }
+
+    /// A recorded tile, no larger than the largest framebuffer.
+    pub fn recorded_tile(&self, tile: Tile) -> Tile {
+        Tile { size: tile.size.min(self.limits.framebuffer), ..tile }
     }
 
     /// A tile of this size, with the profile's apron and origin.

@@ -107,7 +107,7 @@ proptest! {
             let pass = outputs.to_pass(ViewMask(0));
             prop_assert_eq!(gpu.plan(&pass).tiles, [gpu.rendering_plan(&outputs)]);
             let single_sampled = outputs.single_sampled().to_pass(ViewMask(0));
-            prop_assert_eq!(gpu.plan(&single_sampled).granularity, gpu.rendering_granularity(&outputs));
+            prop_assert_eq!(gpu.plan(&single_sampled).granularity, gpu.rendering_granularity(&outputs, ViewMask(0)));
         }
     }
 

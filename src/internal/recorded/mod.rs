@@ -96,3 +96,6 @@ impl Recorded {
         self.render_passes.values().chain(self.renderings.values()).chain(common).map(Arc::as_ref)
     }
 }
+
+#[cfg(test)]
+mod tests;
