@@ -1,11 +1,12 @@
 use std::ops::Range;
 
 pub use crate::internal::traffic::{
-    Crossing, Image, ImageKey, Pass, Queue, Region, StepId, StepSlot as Blame, Waste, crossings,
+    Crossing, Image, ImageKey, Pass, Queue, Region, StepId, StepSlot as Blame, Waste,
 };
 use crate::internal::{
     findings::{FindingId, Tally, Totals},
     geometry::Rect,
+    merging::MergeRule,
     operations::{Layout, Layouts, LoadOp, Roles, StoreOp},
     traffic::{self as live, Part, Update},
 };
@@ -218,4 +219,9 @@ impl Analysis {
         };
         self.0.take_updates(new_id).into_iter().filter_map(released).collect()
     }
+}
+
+#[deprecated]
+pub fn crossings(rule: &MergeRule, pass: &crate::internal::pass::Pass) -> Vec<Crossing> {
+    live::crossings(|pass| rule.merge(pass), pass)
 }

@@ -57,7 +57,7 @@ pub fn render_pass_created(
     let crossings = device
         .traffic
         .as_ref()
-        .map_or(Vec::new(), |_| crossings(&device.gpu.profile.merging, &pass));
+        .map_or(Vec::new(), |_| crossings(|pass| device.gpu.merging(pass), &pass));
     let traffic_digest = Digest::of((&operations, &crossings));
     let known = Arc::new(RenderPass {
         pass,

@@ -5,7 +5,7 @@
 //!   pixels than its own. Any other reason, such as sample counts that differ, is traffic and not waste.
 
 use crate::internal::{
-    merging::{MergeRule, MergeStatus},
+    merging::{MergeStatus, Merging},
     pass::{Dependency, Pass, Role, Subpass},
 };
 
@@ -25,14 +25,14 @@ pub struct Crossing {
 }
 
 /// One for each border and reason.
-pub fn crossings(rule: &MergeRule, pass: &Pass) -> Vec<Crossing> {
-    let merging = rule.merge(pass);
+pub fn crossings(merge: impl Fn(&Pass) -> Merging, pass: &Pass) -> Vec<Crossing> {
+    let merging = merge(pass);
     let groups = &merging.groups;
     if groups.len() < 2 {
         return Vec::new();
     }
     // With all the flags in its favour, to see whether changing one would be enough.
-    let willing = rule.merge(&Pass {
+    let willing = merge(&Pass {
         subpasses: pass
             .subpasses
             .iter()
@@ -48,8 +48,11 @@ pub fn crossings(rule: &MergeRule, pass: &Pass) -> Vec<Crossing> {
     });
     let reason_before = |group: usize| {
         let first = groups[group].start;
-        (willing.subpasses[first].status == MergeStatus::Merged)
-            .then_some(merging.subpasses[first].reason)
+        let [fate, best] = [&merging, &willing].map(|merging| &merging.subpasses[first]);
+        // A recorded device may name a reason that the rule behind `willing` does not know.
+        let is_a_flag = matches!(fate.status, MergeStatus::Disallowed | MergeStatus::Dependencies);
+        let would_merge = best.post_merge_index == willing.subpasses[first - 1].post_merge_index;
+        (is_a_flag && would_merge).then_some(fate.reason)
     };
     let mut found: Vec<Crossing> = Vec::new();
     for (index, attachment) in pass.indexed_attachments() {
