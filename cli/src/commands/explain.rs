@@ -9,6 +9,7 @@ use tilewise_core::internal::{
     gpu::{Gpu, Limits},
     pass::{Attachment, Outputs, Surface, ViewMask},
     profile::builtin_names,
+    recorded::Rendering,
     text::listed,
 };
 
@@ -26,6 +27,8 @@ struct Answer {
     aligned: bool,
     edges_off: Vec<Edge>,
     suggested: Rect,
+    /// The fields above that a real device gave.
+    recorded: Vec<&'static str>,
 }
 
 pub fn explain(arguments: Explain) -> Result<Status> {
@@ -39,7 +42,10 @@ pub fn explain(arguments: Explain) -> Result<Status> {
         return terminal::print_json(&answers);
     }
     let heading = ["Profile", "Granularity", "Tile", "Tiles", "Workgroup", "Area"];
-    terminal::print(&terminal::table(heading, answers.iter().map(row)))
+    let has_recorded = answers.iter().any(|answer| !answer.recorded.is_empty());
+    let key =
+        if has_recorded { "\n* Recorded from the device. The rest is modelled.\n" } else { "" };
+    terminal::print(&(terminal::table(heading, answers.iter().map(row)) + key))
 }
 
 fn check(Explain { color, depth, area, size, .. }: &Explain) -> Result<()> {
@@ -66,12 +72,24 @@ fn answer(name: &str, arguments: &Explain) -> Result<Answer> {
     let model = profiles::load(name)?;
     profiles::print_warnings(&model);
     let gpu = Gpu { profile: model.into(), limits: Limits::default() };
-    let plan = gpu.plan(&outputs.to_pass(views));
+    let (pass, surface) = (outputs.to_pass(views), Surface::new(size, layers, views));
+    let (plan, own) = (gpu.plan(&pass), gpu.profile.recorded.of_pass(&pass));
     let area = arguments.area.unwrap_or(Rect::new(0, 0, size.width, size.height));
     let alignment = Alignment { area, granularity: plan.granularity, bounds: Bounds::of(size) };
     let reduced = gpu.profile.reduced_tile.clone().filter(|_| !alignment.is_optimal());
     let tile = reduced.map_or(plan.tiles[0], |rule| rule.plan(&outputs));
-    let tile = gpu.tile(tile, Surface::new(size, layers, views), Extent::PIXEL);
+    let recorded_tile = own.and_then(|answers| answers.tiles_on(surface)?.first());
+    let tile = match recorded_tile {
+        Some(&recorded) => gpu.recorded_tile(recorded),
+        None => gpu.tile(tile, surface, Extent::PIXEL),
+    };
+    let dynamic = gpu.profile.recorded.of_rendering(|| Rendering::of_formats(&outputs, views));
+    let recorded = [
+        own.and_then(|answers| answers.granularity).map(|_| "granularity"),
+        dynamic.and_then(|answers| answers.granularity).map(|_| "dynamic_rendering_granularity"),
+        recorded_tile.map(|_| "tile"),
+        own.and_then(|answers| answers.workgroup).map(|_| "workgroup"),
+    ];
     Ok(Answer {
         profile: gpu.profile.name.clone(),
         granularity: plan.granularity,
@@ -82,14 +100,19 @@ fn answer(name: &str, arguments: &Explain) -> Result<Answer> {
         aligned: alignment.is_optimal(),
         edges_off: alignment.edges_off(),
         suggested: alignment.suggestion(),
+        recorded: recorded.into_iter().flatten().collect(),
     })
 }
 
 fn row(answer: &Answer) -> [String; 6] {
-    let granularity = match answer.dynamic_rendering_granularity {
-        same if same == answer.granularity => same.to_string(),
-        dynamic => format!("{} (dynamic {dynamic})", answer.granularity),
+    let marked = |field, size: Extent| {
+        format!("{size}{}", if answer.recorded.contains(&field) { "*" } else { "" })
     };
+    let mut granularity = marked("granularity", answer.granularity);
+    let dynamic = marked("dynamic_rendering_granularity", answer.dynamic_rendering_granularity);
+    if dynamic != granularity {
+        granularity += &format!(" (dynamic {dynamic})");
+    }
     let area = match answer.aligned {
         true => "aligned".into(),
         false => format!("misaligned: {} off; use {}", listed(&answer.edges_off), answer.suggested),
@@ -98,9 +121,9 @@ fn row(answer: &Answer) -> [String; 6] {
     [
         answer.profile.clone(),
         granularity,
-        tile.size.to_string(),
+        marked("tile", tile.size),
         grid.to_string(),
-        answer.workgroup.to_string(),
+        marked("workgroup", answer.workgroup),
         area,
     ]
 }

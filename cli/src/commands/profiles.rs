@@ -5,7 +5,8 @@ use std::{fmt::Write, path::Path};
 use anyhow::Result;
 use serde_json::{Value, json};
 use tilewise_core::internal::{
-    profile::{Granularity, Profile, builtin_names},
+    profile::{Granularity, MODEL_FIELDS, Profile, builtin_names},
+    recorded::Answers,
     text::printable,
 };
 
@@ -13,9 +14,10 @@ use crate::{
     arguments::Profiles,
     status::Status,
     terminal::{self, BOLD, styled},
+    words::{several, shortened},
 };
 
-const CAVEAT: &str = "Profiles model open drivers and were not read off hardware. \
+const CAVEAT: &str = "Built-in profiles model open drivers and were not read off hardware. \
                       Vendors' own drivers may differ.\n";
 
 pub fn load(reference: &str) -> Result<Profile> {
@@ -61,23 +63,71 @@ fn plain(value: &Value) -> String {
             format!("[{}]", items.iter().map(plain).collect::<Vec<_>>().join(", "))
         }
         Value::Object(fields) => {
-            let fields = fields.iter().map(|(key, value)| format!("{key} {}", plain(value)));
+            let fields =
+                fields.iter().map(|(key, value)| format!("{} {}", printable(key), plain(value)));
             fields.collect::<Vec<_>>().join(", ")
         }
         other => other.to_string(),
     }
 }
 
+/// For the fields that answer a query: whether a recorded profile has answers of the device.
+fn is_recorded(profile: &Profile, field: &str) -> Option<bool> {
+    let has: fn(&Answers) -> bool = match field {
+        "granularity" => |answers| answers.granularity.is_some(),
+        "tile" => |answers| !answers.tiles.is_empty(),
+        "merging" => |answers| !answers.merging.is_empty(),
+        "workgroup" => |answers| answers.workgroup.is_some(),
+        _ => return None,
+    };
+    profile.recorded.all().next().map(|_| profile.recorded.all().any(has))
+}
+
+fn source<'a>(profile: &'a Profile, field: &str) -> Option<&'a str> {
+    profile.sources.iter().find(|(sourced, _)| sourced == field).map(|(_, source)| source.as_str())
+}
+
+/// Where a recorded profile's answers come from, one line for each field.
+pub fn sources(profile: &Profile) -> String {
+    let fields = MODEL_FIELDS.into_iter().filter(|field| is_recorded(profile, field).is_some());
+    let lines = fields.filter_map(|field| {
+        Some(format!("{}: {}\n", styled(BOLD, field), source(profile, field)?))
+    });
+    lines.collect()
+}
+
 fn show(profile: &Profile) -> String {
     let mut out = format!("{}: {}\n", styled(BOLD, &profile.name), profile.description);
-    for field in tilewise_core::internal::profile::MODEL_FIELDS.into_iter().chain(["identity"]) {
+    for field in MODEL_FIELDS.into_iter().chain(["identity"]) {
         let Some(value) = profile.json.get(field) else { continue };
-        let mark =
-            if profile.synthetic.iter().any(|name| name == field) { " (synthetic)" } else { "" };
+        let is_synthetic = profile.synthetic.iter().any(|name| name == field);
+        let mark = match (is_recorded(profile, field), is_synthetic) {
+            (Some(true), _) => " (recorded; the rule for other targets)",
+            (Some(false), true) => " (modelled, synthetic)",
+            (Some(false), false) => " (modelled)",
+            (None, true) => " (synthetic)",
+            (None, false) => "",
+        };
         let _ = writeln!(out, "\n{}{mark}: {}", styled(BOLD, field), plain(value));
-        if let Some((_, source)) = profile.sources.iter().find(|(sourced, _)| sourced == field) {
+        if let Some(source) = source(profile, field) {
             let _ = writeln!(out, "  source: {source}");
         }
     }
-    format!("{out}\n{CAVEAT}")
+    match profile.json["recorded"].as_array().filter(|entries| !entries.is_empty()) {
+        Some(entries) => out + &recorded(entries),
+        None => format!("{out}\n{CAVEAT}"),
+    }
+}
+
+fn recorded(entries: &[Value]) -> String {
+    const MOST_ENTRIES: usize = 12;
+    let mut out = format!("\n{}:\n", styled(BOLD, "recorded"));
+    for entry in entries.iter().take(MOST_ENTRIES) {
+        let _ = writeln!(out, "  {}", shortened(&plain(entry), 200));
+    }
+    if entries.len() > MOST_ENTRIES {
+        let further = several((entries.len() - MOST_ENTRIES) as u64, "further target");
+        let _ = writeln!(out, "  and {further}; --json has all, and `explain` looks one up");
+    }
+    out
 }
