@@ -3,6 +3,7 @@
 use std::ffi::CStr;
 
 use ash::vk;
+use tilewise_core::internal::findings::Record;
 
 use super::call::{Allocator, Command, Dispatchable};
 use crate::{
@@ -72,15 +73,18 @@ pub unsafe extern "system" fn create<C: Command>(
             .map(|identity| IdentityOverride::new(identity, real, &physical.memory()));
         // SAFETY: the call succeeded, so the handle is written and live.
         let (handle, key) = unsafe { (*created, DispatchKey::of(*created).ok_or(BROKEN_CHAIN)?) };
-        let (physical, enabled) =
-            ((physical, &support.properties.limits), routing.driver_rendering_granularity);
+        let (limited, enabled) = ((physical, &real.limits), routing.driver_rendering_granularity);
         // SAFETY: it was just made through this link.
         let proc_addr = unsafe { poison::interpose(&instance, handle, key, proc_addr) };
         // SAFETY: it was just made through this link, and `destroy` takes its state out first.
         let next =
-            unsafe { NextDevice::load((handle, proc_addr), physical, enabled, C::DEVICE_COMMANDS) };
+            unsafe { NextDevice::load((handle, proc_addr), limited, enabled, C::DEVICE_COMMANDS) };
         let device =
             Device::new(instance, handle, next, real, (routing, capabilities, identity_override));
+        if device.notes_driver_answers {
+            let driver = device.instance.driver_of(physical, &support);
+            device.reporter().record(Record::Driver(driver));
+        }
         updates::begin(&device);
         DEVICES.add(handle, key, device);
         Ok(vk::Result::SUCCESS)

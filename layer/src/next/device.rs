@@ -27,7 +27,7 @@ own_calls! {
     destroy_render_pass: c"vkDestroyRenderPass" PFN_vkDestroyRenderPass,
 }
 
-/// One thing for each name of `vkGetRenderingAreaGranularity`.
+/// By which of its two names a command may be called.
 #[derive(Clone, Copy, Debug)]
 pub struct BothNames {
     pub core: bool,

@@ -4,7 +4,7 @@ use std::{ffi::CStr, ptr};
 
 use ash::vk;
 
-use super::{Hooked, own_calls};
+use super::{BothNames, Hooked, own_calls};
 use crate::ffi::{BROKEN_CHAIN, out::collect};
 
 own_calls! {
@@ -12,6 +12,7 @@ own_calls! {
     extensions: c"vkEnumerateDeviceExtensionProperties" PFN_vkEnumerateDeviceExtensionProperties,
     properties: c"vkGetPhysicalDeviceProperties" PFN_vkGetPhysicalDeviceProperties,
     properties2: c"vkGetPhysicalDeviceProperties2" PFN_vkGetPhysicalDeviceProperties2,
+    properties2_khr: c"vkGetPhysicalDeviceProperties2KHR" PFN_vkGetPhysicalDeviceProperties2,
     memory: c"vkGetPhysicalDeviceMemoryProperties" PFN_vkGetPhysicalDeviceMemoryProperties,
     format_properties: c"vkGetPhysicalDeviceFormatProperties" PFN_vkGetPhysicalDeviceFormatProperties,
 }
@@ -80,18 +81,25 @@ impl PhysicalDevice<'_> {
         memory
     }
 
+    /// Leaves `part` as it is if neither name of `vkGetPhysicalDeviceProperties2` is `enabled`.
+    pub fn fill_properties(
+        self,
+        enabled: BothNames,
+        part: &mut impl vk::ExtendsPhysicalDeviceProperties2,
+    ) {
+        let core = self.own.properties2.filter(|_| enabled.core);
+        if let Some(next) = core.or(self.own.properties2_khr.filter(|_| enabled.khr)) {
+            let mut root = vk::PhysicalDeviceProperties2::default().push_next(part);
+            // SAFETY: the handle is live, the command is enabled, and the chain is borrowed.
+            unsafe { next(self.handle, &mut root) };
+        }
+    }
+
     /// 0 if the driver may not be asked at this `version` of Vulkan.
     pub fn max_views(self, version: u32) -> u32 {
         let mut multiview = vk::PhysicalDeviceMultiviewProperties::default();
-        if let Some(next) = self.own.properties2.filter(|_| version >= vk::API_VERSION_1_1) {
-            // SAFETY: the handle is live, and the outputs are locals of this version's types.
-            unsafe {
-                next(
-                    self.handle,
-                    &mut vk::PhysicalDeviceProperties2::default().push_next(&mut multiview),
-                )
-            };
-        }
+        let enabled = BothNames { core: version >= vk::API_VERSION_1_1, khr: false };
+        self.fill_properties(enabled, &mut multiview);
         multiview.max_multiview_view_count
     }
 

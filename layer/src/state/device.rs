@@ -55,6 +55,8 @@ pub struct Device {
     pub records_passes: bool,
     /// Whether queries and their answers go to the trace or the findings file.
     pub notes_queries: bool,
+    /// Whether the findings file gets the driver's own answers, each with its target.
+    pub notes_driver_answers: bool,
     pub driver_name: String,
     /// The driver's dynamic rendering granularity, by a digest of the formats.
     pub driver_granularities: Cache,
@@ -114,6 +116,7 @@ impl Device {
             checks_render_area: settings.check_render_area
                 && !reporter.is_muted(Id::RenderAreaMisaligned),
             records_passes: reporter.has_findings_file() || instance.follows_traffic,
+            notes_driver_answers: reporter.has_findings_file() && !settings.emulates(),
             notes_queries: log::log_enabled!(log::Level::Debug) || reporter.has_findings_file(),
             driver_name: name.into_owned(),
             driver_granularities: Cache::new(),

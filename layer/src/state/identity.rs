@@ -1,6 +1,9 @@
 //! Showing a device as the profile's GPU.
 
-use std::{cmp::Ordering, ffi::c_char};
+use std::{
+    cmp::Ordering,
+    ffi::{CStr, c_char},
+};
 
 use ash::vk;
 use tilewise_core::internal::profile::Identity;
@@ -74,6 +77,27 @@ pub fn add_lazy_type(identity: &Identity, memory: &mut vk::PhysicalDeviceMemoryP
         types[index as usize..].rotate_right(1);
         types[index as usize] = vk::MemoryType { property_flags, ..types[backing as usize] };
         memory.memory_type_count += 1;
+    }
+}
+
+pub fn real_identity(
+    device: &vk::PhysicalDeviceProperties,
+    driver: &vk::PhysicalDeviceDriverProperties<'_>,
+    memory: &vk::PhysicalDeviceMemoryProperties,
+) -> Identity {
+    let text = |name: Result<&CStr, _>| name.unwrap_or_default().to_string_lossy().into_owned();
+    let mut types = memory.memory_types.iter().take(memory.memory_type_count as usize);
+    Identity {
+        vendor_id: device.vendor_id,
+        device_id: device.device_id,
+        device_name: text(device.device_name_as_c_str()),
+        device_type: device.device_type.as_raw(),
+        driver_id: driver.driver_id.as_raw(),
+        driver_name: text(driver.driver_name_as_c_str()),
+        driver_version: Some(device.driver_version),
+        driver_info: (driver.driver_name[0] != 0).then(|| text(driver.driver_info_as_c_str())),
+        lazily_allocated_memory: types
+            .any(|known| known.property_flags.contains(vk::MemoryPropertyFlags::LAZILY_ALLOCATED)),
     }
 }
 

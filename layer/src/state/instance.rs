@@ -7,15 +7,20 @@ use std::sync::{Arc, RwLock};
 
 use ash::vk;
 use tilewise_core::internal::{
-    LAYER_NAME, manifest,
+    LAYER_NAME,
+    findings::Driver,
+    manifest,
     os::Environment,
     profile::{Identity, Profile},
-    settings::{self, Resolution, Settings},
+    settings::{self, Extension, Resolution, Settings},
     text::printable,
 };
 
-use super::identity::choose_device;
-use super::table::DestroyedHandles;
+use super::{
+    identity::{choose_device, real_identity},
+    support::Support,
+    table::DestroyedHandles,
+};
 use crate::{
     ffi::{
         self,
@@ -23,7 +28,7 @@ use crate::{
         loader::DispatchKey,
         valid::{Chain, Valid},
     },
-    next::NextInstance,
+    next::{BothNames, NextInstance, PhysicalDevice},
     os,
     report::{Reporter, trace},
     sync,
@@ -34,6 +39,8 @@ pub struct Instance {
     pub next: NextInstance,
     pub api_version: u32,
     pub has_debug_utils: bool,
+    /// `VK_KHR_get_physical_device_properties2` is enabled.
+    has_properties2: bool,
     /// `TILEWISE_DISABLE` is set, but the loader put us in the chain all the same.
     pub is_dormant: bool,
     pub follows_traffic: bool,
@@ -81,6 +88,7 @@ impl Instance {
         let (settings, application) = (Arc::new(settings), info.application());
         let name = application.and_then(|application| ffi::string(application.name()?));
         let reporter = Reporter::start(settings.clone(), warnings, &environment, chained, name);
+        let extensions = info.extensions().strings();
         let records_traffic =
             environment.get(manifest::RECORD_TRAFFIC_VARIABLE).is_some_and(|value| value == "1");
         Self {
@@ -88,7 +96,8 @@ impl Instance {
             identity_device: settings.identity.then(|| choose_device(&next)).flatten(),
             next,
             api_version: application.map_or(0, |application| application.api_version),
-            has_debug_utils: info.extensions().strings().contains(&vk::EXT_DEBUG_UTILS_NAME),
+            has_debug_utils: extensions.contains(&vk::EXT_DEBUG_UTILS_NAME),
+            has_properties2: extensions.contains(&vk::KHR_GET_PHYSICAL_DEVICE_PROPERTIES2_NAME),
             is_dormant,
             profile: settings.profile.clone().unwrap_or_else(|| Profile::generic().into()),
             follows_traffic: settings.check_traffic
@@ -127,6 +136,25 @@ impl Instance {
     /// Who the program is told that this device is, if not itself.
     pub fn identity_of(&self, device: vk::PhysicalDevice) -> Option<&Identity> {
         self.profile.identity.as_ref().filter(|_| self.identity_device == Some(device))
+    }
+
+    /// Who the device really is, as far as this program could have asked.
+    pub fn driver_of(&self, physical: PhysicalDevice<'_>, support: &Support) -> Driver {
+        let version = self.api_version.min(support.properties.api_version);
+        let names = BothNames { core: version >= vk::API_VERSION_1_1, khr: self.has_properties2 };
+        let mut driver = vk::PhysicalDeviceDriverProperties::default();
+        if version >= vk::API_VERSION_1_2 || support.driver_has(vk::KHR_DRIVER_PROPERTIES_NAME) {
+            physical.fill_properties(names, &mut driver);
+        }
+        let mut shading = vk::PhysicalDeviceSubpassShadingPropertiesHUAWEI::default();
+        if support.is_native(Extension::SubpassShading) {
+            physical.fill_properties(names, &mut shading);
+        }
+        let ratio = shading.max_subpass_shading_workgroup_size_aspect_ratio;
+        Driver {
+            identity: real_identity(&support.properties, &driver, &physical.memory()),
+            workgroup_aspect_ratio: (ratio > 0).then_some(ratio),
+        }
     }
 
     /// Whether the layer looks at the passes that begin.

@@ -47,7 +47,7 @@ impl Support {
         self.driver_extensions.iter().filter_map(|known| known.extension_name_as_c_str().ok())
     }
 
-    fn driver_has(&self, name: &CStr) -> bool {
+    pub fn driver_has(&self, name: &CStr) -> bool {
         self.driver_names().any(|known| known == name)
     }
 

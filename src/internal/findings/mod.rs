@@ -25,6 +25,8 @@ use crate::internal::{
     merging::MergeStatus,
     message::Object,
     pass::{Attachment, Role},
+    profile::Identity,
+    recorded::Entry,
     text::printable,
 };
 
@@ -73,6 +75,10 @@ pub enum Record {
     Run(Program),
     /// A device is created.
     Device(Device),
+    /// Who a device is whose driver answers.
+    Driver(Driver),
+    /// What that driver answered for a kind of target.
+    Answer(Box<Entry>),
     /// The first error of an id and a command.
     Violation(Counted<Violation>),
     /// A setting could not be used.
@@ -167,6 +173,16 @@ pub struct Device {
     pub vendor_id: u32,
     /// Its `deviceID`.
     pub device_id: u32,
+}
+
+/// What a recorded profile says of a device, besides its answers.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Driver {
+    /// Its `driver_id` is 0 if the program's version of Vulkan cannot ask for that.
+    #[serde(flatten)]
+    pub identity: Identity,
+    /// `maxSubpassShadingWorkgroupSizeAspectRatio`, if the driver has it.
+    pub workgroup_aspect_ratio: Option<u32>,
 }
 
 /// A message, as it read the first time that its id came from its command.

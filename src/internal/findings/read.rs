@@ -9,11 +9,14 @@ use std::{
 use serde::{Deserialize, Serialize, de::IgnoredAny};
 
 use super::{
-    Cause, Device, Dropped, EditAt, FORMAT_VERSION, FindingId, Frame, Line, Misaligned,
+    Cause, Device, Driver, Dropped, EditAt, FORMAT_VERSION, FindingId, Frame, Line, Misaligned,
     MisalignedRecord, PoisonCounts, Program, Query, Record, Tally, Target, Totals, Unjudged,
     Violation, older_files,
 };
-use crate::internal::text::{is_invisible, wide_encoding};
+use crate::internal::{
+    recorded::Entry,
+    text::{is_invisible, wide_encoding},
+};
 
 /// No line that the layer writes comes near this.
 const LONGEST_LINE_BYTES: u64 = 16 << 20;
@@ -39,6 +42,10 @@ pub struct Run {
     pub program: Program,
     /// Each distinct device.
     pub devices: Vec<Device>,
+    /// Each distinct device whose driver answered.
+    pub drivers: Vec<Driver>,
+    /// What they answered.
+    pub answers: Vec<Entry>,
     /// One for each id and command.
     pub violations: Vec<Counted<Violation>>,
     /// One for each bad setting.
@@ -222,6 +229,8 @@ impl Run {
         match record {
             Record::Run(program) => self.program = program,
             Record::Device(device) => add_distinct(&mut self.devices, device),
+            Record::Driver(driver) => add_distinct(&mut self.drivers, driver),
+            Record::Answer(entry) => self.answers.push(*entry),
             Record::Violation(finding) => add_once(&mut self.violations, counts, finding),
             Record::Warning(finding) => add_once(&mut self.warnings, counts, finding),
             Record::Misaligned(MisalignedRecord { area, cause, .. }) => {

@@ -22,8 +22,9 @@ pub fn find(name: &str) -> vk::PFN_vkVoidFunction {
         "vkCreateDevice" => create_device as _,
         "vkEnumerateDeviceExtensionProperties" => enumerate_extensions as _,
         "vkGetPhysicalDeviceProperties" => properties as _,
-        "vkGetPhysicalDeviceProperties2" => properties2 as _,
-        "vkGetPhysicalDeviceFeatures2" => features2 as _,
+        // The loader calls the KHR names for a program that has enabled their extension.
+        "vkGetPhysicalDeviceProperties2" | "vkGetPhysicalDeviceProperties2KHR" => properties2 as _,
+        "vkGetPhysicalDeviceFeatures2" | "vkGetPhysicalDeviceFeatures2KHR" => features2 as _,
         "vkGetPhysicalDeviceMemoryProperties" if has("coherent") => memory_properties as _,
         _ => return None,
     })
@@ -126,13 +127,20 @@ unsafe extern "system" fn properties2(
     let _ = hook(c"vkGetPhysicalDeviceProperties2", ptr::from_mut(answer) as usize);
     // SAFETY: the caller's own arguments.
     unsafe { properties(physical, &mut answer.properties) };
-    // SAFETY: the caller's chain is valid, and the type says what its first structure is.
+    // SAFETY: the caller's chain is valid, and each type says what its structure is.
     unsafe {
-        let first = answer.p_next.cast::<vk::PhysicalDeviceMultiviewProperties<'_>>();
-        if !first.is_null()
-            && (*first).s_type == vk::StructureType::PHYSICAL_DEVICE_MULTIVIEW_PROPERTIES
-        {
-            (*first).max_multiview_view_count = 6;
+        let mut next = answer.p_next.cast::<vk::BaseOutStructure<'_>>();
+        while let Some(&vk::BaseOutStructure { s_type, p_next, .. }) = next.as_ref() {
+            if s_type == vk::StructureType::PHYSICAL_DEVICE_MULTIVIEW_PROPERTIES {
+                (*next.cast::<vk::PhysicalDeviceMultiviewProperties<'_>>())
+                    .max_multiview_view_count = 6;
+            } else if s_type == vk::StructureType::PHYSICAL_DEVICE_DRIVER_PROPERTIES {
+                let driver = &mut *next.cast::<vk::PhysicalDeviceDriverProperties<'_>>();
+                *driver = driver.driver_name(c"Fake driver").unwrap();
+                *driver = driver.driver_info(c"Build: \u{201c}7\u{201d}\nBranch:").unwrap();
+                driver.driver_id = vk::DriverId::QUALCOMM_PROPRIETARY;
+            }
+            next = p_next;
         }
     }
 }
