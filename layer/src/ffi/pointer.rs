@@ -248,3 +248,33 @@ impl<'a, T> UntrustedOut<'a, T> {
         Ok(unsafe { Slots::new(self.0, capacity) })
     }
 }
+
+impl<'a> UntrustedOut<'a, vk::Extent2D> {
+    /// As [`Self::check`], and then writes `size`. Its check is cheaper, since it may write too.
+    #[inline(always)]
+    pub fn check_and_write(
+        &self,
+        checker: Checker,
+        size: vk::Extent2D,
+    ) -> Result<Out<'a, vk::Extent2D>, Fault> {
+        if !checker.trusts(self.0, 1) {
+            // SAFETY: if it can be written, it is the query's to write.
+            unsafe { diagnose_size(self.0) }?;
+        }
+        // SAFETY: it is aligned and writable.
+        let out = unsafe { Out::new(self.0) }.ok_or(Fault::Null)?;
+        out.write(size);
+        Ok(out)
+    }
+}
+
+/// # Safety
+/// If the size can be written, it is the caller's to overwrite.
+#[inline(never)]
+unsafe fn diagnose_size(size: *const vk::Extent2D) -> Result<(), Fault> {
+    let is_writable = !size.is_null()
+        && size.is_aligned()
+        // SAFETY: a size has eight bytes, which are the caller's.
+        && (os::is_known_to_be_writable(&range_of(size, 1)) || unsafe { os::try_overwrite(size.addr()) });
+    if is_writable { Ok(()) } else { diagnose(size, 1, Access::Write) }
+}

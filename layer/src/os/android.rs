@@ -16,7 +16,7 @@ use tilewise_core::internal::{
 use super::kernel::Descriptor;
 pub use super::kernel::{
     at_exit, break_into_debugger, code_at, first_obstacle, is_known_to_be_writable, is_readable,
-    live_stack, prepare, symbol_beside,
+    live_stack, prepare, symbol_beside, try_overwrite,
 };
 
 /// Stands for `TILEWISE_LOG`.

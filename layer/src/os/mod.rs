@@ -12,7 +12,7 @@ pub use stack::{UnwindRule, walk_stack};
 pub use system::{
     Output, at_exit, break_into_debugger, code_at, connect, first_obstacle, inherited_output,
     is_known_to_be_writable, live_stack, prepare, program_name, symbol_beside, trusted_environment,
-    uninterrupted,
+    try_overwrite, uninterrupted,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

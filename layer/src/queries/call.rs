@@ -161,6 +161,22 @@ impl<'a> Call<'a> {
             .ok_or_else(|| self.refusal())
     }
 
+    /// As [`Self::output`], and writes the layer's `own` answer. With none, it is left to the driver.
+    #[inline(always)]
+    pub fn size_output<'b>(
+        &self,
+        id: Id,
+        path: &str,
+        place: &UntrustedOut<'b, vk::Extent2D>,
+        own: Option<vk::Extent2D>,
+    ) -> Result<Out<'b, vk::Extent2D>, vk::Result> {
+        let checked = match own {
+            Some(size) => place.check_and_write(self.pointers, size),
+            None => place.check(self.pointers),
+        };
+        self.sound(id, path, place.address(), checked).ok_or_else(|| self.refusal())
+    }
+
     /// `path` leads up to the member, as in `pInfo->`. Says whether the type is right.
     #[inline(always)]
     pub fn structure_type(

@@ -1,8 +1,8 @@
-//! Finding out whether memory can be touched, without touching it.
+//! Finding out whether memory can be touched, with no risk of a signal.
 
 use std::{
     cell::Cell,
-    fs, io,
+    env, fs, io,
     mem::MaybeUninit,
     ops::Range,
     ptr,
@@ -36,6 +36,11 @@ static PAGE_SIZE: Lazy<usize> = Lazy::new(|| unsafe { libc::sysconf(libc::_SC_PA
 /// Before Linux 5.14 even an empty range is refused.
 static KERNEL_CAN_PROBE: Lazy<bool> = Lazy::new(|| populate(0..0, Access::Read).is_ok());
 
+/// Valgrind stores a signal mask by itself, and dies if the page is read-only.
+static IS_UNDER_VALGRIND: Lazy<bool> = Lazy::new(|| {
+    env::var_os("LD_PRELOAD").is_some_and(|list| list.to_string_lossy().contains("vgpreload_core"))
+});
+
 static HEAP_START: Lazy<usize> = Lazy::new(|| {
     /// Counted from the state, which follows the program's name.
     const START_BRK: usize = 44;
@@ -66,6 +71,7 @@ pub fn is_known_to_be_writable(range: &Range<usize>) -> bool {
 pub fn prepare() {
     Lazy::force(&PAGE_SIZE);
     Lazy::force(&KERNEL_CAN_PROBE);
+    Lazy::force(&IS_UNDER_VALGRIND);
     Lazy::force(&HEAP_START);
     Lazy::force(&PROGRAM_DATA);
     live_stack();
@@ -123,6 +129,22 @@ fn populate(range: Range<usize>, access: Access) -> io::Result<()> {
         0 => Ok(()),
         _ => Err(io::Error::last_os_error()),
     }
+}
+
+/// Has the kernel write to the eight bytes at `address`, and says whether it could. No call that
+/// tells that is cheaper. If it could not, nothing is written.
+///
+/// # Safety
+/// If they can be written, they are the caller's to overwrite.
+#[inline]
+pub unsafe fn try_overwrite(address: usize) -> bool {
+    const MASK_BYTES: usize = 8;
+    const SMALLEST_PAGE: usize = 4096;
+    const NO_CHANGE: usize = 0;
+    address % SMALLEST_PAGE <= SMALLEST_PAGE - MASK_BYTES
+        && !*IS_UNDER_VALGRIND
+        // SAFETY: with no new set, it only stores this thread's signal mask, and checks the address.
+        && unsafe { libc::syscall(libc::SYS_rt_sigprocmask, libc::SIG_BLOCK, NO_CHANGE, address, MASK_BYTES) } == 0
 }
 
 /// A futex that wakes and moves nobody only compares the word. Every kernel and sandbox has it.

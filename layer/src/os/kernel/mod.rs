@@ -11,7 +11,9 @@ use std::{
     ptr::NonNull,
 };
 
-pub use memory::{first_obstacle, is_known_to_be_writable, is_readable, live_stack, prepare};
+pub use memory::{
+    first_obstacle, is_known_to_be_writable, is_readable, live_stack, prepare, try_overwrite,
+};
 pub use modules::code_at;
 pub use output::Descriptor;
 

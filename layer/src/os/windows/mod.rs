@@ -129,6 +129,14 @@ pub fn first_obstacle(range: Range<usize>, access: Access) -> Option<(usize, Obs
     None
 }
 
+/// Windows has no cheaper way than [`first_obstacle`].
+///
+/// # Safety
+/// As on other systems, where it writes.
+pub unsafe fn try_overwrite(_: usize) -> bool {
+    false
+}
+
 fn module_at(address: usize, flag: u32) -> Option<HMODULE> {
     let (flags, mut module) = (GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | flag, ptr::null_mut());
     // SAFETY: with this flag it takes any address.
