@@ -47,6 +47,7 @@ plain!(
     vk::PhysicalDeviceMemoryProperties
 );
 plain!(vk::DebugUtilsMessengerEXT, vk::DebugReportCallbackEXT, vk::Semaphore);
+plain!(vk::RenderPassSubpassFeedbackInfoEXT);
 
 impl<T> Out<'_, T> {
     /// # Safety

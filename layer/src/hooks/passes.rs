@@ -71,9 +71,12 @@ hook!(
         let created = call.create(created)?;
         // SAFETY: the call has just made it.
         let known = unsafe { record(device, created, describe_pass::version2(info)) };
-        if routing.tiles == AnsweredBy::Layer && routing.enabled.contains(&Extension::MergeFeedback)
-        {
-            passes::write_merge_feedback(info, &known.plan.merging);
+        match routing.enabled.contains(&Extension::MergeFeedback).then_some(routing.tiles)? {
+            AnsweredBy::Layer => passes::write_merge_feedback(info, &known),
+            AnsweredBy::Driver if device.notes_driver_answers => {
+                passes::note_merge_feedback(device, info, &known)
+            }
+            AnsweredBy::Driver => {}
         }
     }
 );

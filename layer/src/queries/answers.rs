@@ -7,11 +7,15 @@ use tilewise_core::internal::{
     gpu::Tile,
     message::Handle,
     operations::{PerAspect, StoreOp, stores_slowly},
-    pass::{Attachment, Outputs, PerAttachment, Surface, ViewMask},
+    pass::{Attachment, Outputs, PerAttachment, ViewMask},
+    recorded,
     tiling::TilePlan,
 };
 
-use super::rendering::{Rendering, Used};
+use super::{
+    driver_answers::{self, DriverAnswer, Subject},
+    rendering::{Attachments, Rendering, Used},
+};
 use crate::{
     digest::Digest,
     ffi::handle,
@@ -32,10 +36,10 @@ pub fn framebuffer_summary(
 ) -> Option<FramebufferSummary> {
     device.objects.framebuffers.summary(handle(framebuffer), |known| {
         let pass = known.render_pass.as_ref();
-        let tiles = pass.and_then(|pass| {
-            EqualTiles::of(pass_tiles(device, pass, known.size, known.layers, None))
-        });
         let layers = pass.map_or(1, |pass| pass.surface(known.size, known.layers).layers);
+        let tiles = pass.and_then(|pass| {
+            EqualTiles::of(pass_tiles(device, pass, known.size, layers, None), &device.gpu, layers)
+        });
         FramebufferSummary { size: known.size, layers, tiles: tiles.unwrap_or_default() }
     })
 }
@@ -46,7 +50,7 @@ fn tile_grid(device: &Device, granularity: impl FnOnce() -> Extent) -> Extent {
     if device.is_filled_in_generically { granularity() } else { Extent::PIXEL }
 }
 
-/// One for each merged subpass, all by the plan `instead` if there is one.
+/// One for each merged subpass: as recorded, or else by the plan `instead`, or else by its own.
 pub fn pass_tiles(
     device: &Device,
     known: &RenderPass,
@@ -56,27 +60,34 @@ pub fn pass_tiles(
 ) -> impl ExactSizeIterator<Item = Tile> {
     let (surface, grid) =
         (known.surface(size, layers), tile_grid(device, || known.plan.granularity));
-    known
-        .plan
-        .tiles
-        .iter()
-        .map(move |&plan| device.gpu.tile(instead.unwrap_or(plan), surface, grid))
+    let recorded = known.recorded.as_ref().and_then(|answers| answers.tiles_on(surface));
+    (0..recorded.map_or(known.plan.tiles.len(), <[_]>::len)).map(move |index| match recorded {
+        Some(tiles) => device.gpu.recorded_tile(tiles[index]),
+        None => device.gpu.tile(instead.unwrap_or(known.plan.tiles[index]), surface, grid),
+    })
 }
 
 /// The tile follows the render area, not the attachments: the driver bins up to its far corner.
-pub fn rendering_tile(device: &Device, rendering: &Rendering<'_>, outputs: &Outputs) -> Tile {
+pub fn rendering_tile(
+    device: &Device,
+    rendering: &Rendering<'_>,
+    attachments: &Attachments,
+) -> Tile {
+    let (outputs, surface) = (&attachments.outputs, rendering.surface(rendering.far_corner()));
+    let recorded = device.gpu.profile.recorded.of_rendering(|| rendering.kind(attachments));
+    if let Some(&[tile, ..]) = recorded.and_then(|answers| answers.tiles_on(surface)) {
+        return device.gpu.recorded_tile(tile);
+    }
     let grid = tile_grid(device, || {
         rendering_granularity(device, outputs, rendering.bound_aspects(), rendering.views())
     });
     let reduced =
         device.gpu.profile.reduced_tile.as_ref().filter(|_| takes_slow_stores(device, rendering));
-    let surface: Surface = rendering.surface(rendering.far_corner());
     device.gpu.tile(reduced.unwrap_or(&device.gpu.profile.tile).plan(outputs), surface, grid)
 }
 
 fn takes_slow_stores(device: &Device, rendering: &Rendering<'_>) -> bool {
-    let (granularity, mut is_slow) =
-        (device.gpu.constant_granularity().unwrap_or(Extent::PIXEL), false);
+    let (granularity, mut is_slow) = (device.profile_grid, false);
     rendering.for_each_used(device, |Used { operation, summary, .. }| {
         let misses = |size| {
             rendering
@@ -121,8 +132,26 @@ fn driver_granularity(
         return Extent::new(width, height);
     }
     let answer = device.next.rendering_granularity(&colors, aspects, views);
-    if let Some(Extent { width, height }) = answer {
+    if let Some(size @ Extent { width, height }) = answer {
+        if device.notes_driver_answers {
+            note_asked(device, outputs, views, size);
+        }
         device.driver_granularities.put(key, [width, height, 0, 0, 0]);
     }
     answer.unwrap_or(Extent::PIXEL)
+}
+
+/// Under the target that the driver was really asked about.
+#[cold]
+fn note_asked(device: &Device, outputs: &Outputs, views: ViewMask, size: Extent) {
+    let used = Outputs { colors: outputs.used_colors().map(Some).collect(), ..*outputs };
+    let (kind, answer) =
+        (recorded::Rendering::of_formats(&used, views), DriverAnswer::Granularity(size));
+    match device.next.rendering_query(false) {
+        Some(_) => driver_answers::note(device, Subject::Rendering(&kind), answer),
+        None => {
+            let pass = kind.outputs.to_pass(ViewMask::default());
+            driver_answers::note(device, Subject::RenderPass(&pass), answer)
+        }
+    }
 }

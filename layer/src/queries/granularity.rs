@@ -7,12 +7,14 @@ use tilewise_core::internal::{
     message::{Id, ObjectKind},
     operations::PerAspect,
     pass::{Attachment, Outputs, ViewMask},
+    recorded::Rendering,
 };
 
 use super::{
     answers,
     call::{Call, QueryCall, TypeRule},
     diagnose::HandleRule,
+    driver_answers::{self, DriverAnswer, Subject},
     tally::Answer,
 };
 use crate::{
@@ -52,15 +54,18 @@ pub fn render_area(
         render_pass,
         answers::pass_summary(device, render_pass),
     );
-    let out = call.output(Id::AreaGranularity, "pGranularity", &answer).ok()?;
-    let Some(pass) = pass else {
-        out.write(ONE_PIXEL);
+    let own = match (pass, device.routing.granularity) {
+        (None, _) => Some(ONE_PIXEL),
+        (Some(_), GranularityFrom::Driver) => None,
+        (Some(pass), _) => Some(vk_extent(pass.granularity)),
+    };
+    let out = call.size_output(Id::AreaGranularity, "pGranularity", &answer, own).ok()?;
+    if pass.is_none() {
         let _ = call.refusal();
         return None;
-    };
-    match device.routing.granularity {
-        GranularityFrom::Driver => forward(device)?,
-        _ => out.write(vk_extent(pass.granularity)),
+    }
+    if own.is_none() {
+        forward(device)?;
     }
     note(&call, out);
     Some(())
@@ -75,24 +80,28 @@ pub fn rendering_area<'a>(
     forward: impl FnOnce(&Device, &Info<'a>) -> Option<()>,
 ) -> Option<()> {
     let call = Call::begin(asked, Id::RenderingAreaDevice, &answer, |out| out.write(ONE_PIXEL))?;
-    let checked = check_info(&call, info);
-    let out = call.output(Id::RenderingAreaGranularity, "pGranularity", &answer).ok()?;
-    let device = call.device;
+    let (device, checked) = (call.device, check_info(&call, info));
     // A constant needs no formats.
     let constant = device.constant_granularity.map(|_| &[][..]);
     let checked = checked.and_then(|(info, colors)| Some((info, colors.or(constant)?)));
-    let Some((info, colors)) = checked.filter(|_| !call.is_stopped()) else {
-        out.write(ONE_PIXEL);
+    let checked = checked.filter(|_| !call.is_stopped());
+    let own = match (checked, device.constant_granularity) {
+        (None, _) => Some(ONE_PIXEL),
+        (Some(_), Some(constant)) => Some(vk_extent(constant)),
+        _ if device.routing.granularity == GranularityFrom::Driver => None,
+        (Some((info, colors)), None) => Some(vk_extent(granularity_for(device, info, colors))),
+    };
+    let out = call.size_output(Id::RenderingAreaGranularity, "pGranularity", &answer, own).ok()?;
+    let Some((info, colors)) = checked else {
         let _ = call.refusal();
         return None;
     };
-    let is_the_drivers = device.routing.granularity == GranularityFrom::Driver;
-    if let Some(constant) = device.constant_granularity {
-        out.write(vk_extent(constant));
-    } else if !is_the_drivers
-        || forward(device, &Info { p_next: std::ptr::null(), ..*info }).is_none()
-    {
-        out.write(vk_extent(granularity_for(device, info, colors)));
+    if own.is_none() {
+        if forward(device, &Info { p_next: std::ptr::null(), ..*info }).is_none() {
+            out.write(vk_extent(granularity_for(device, info, colors)));
+        } else if device.notes_driver_answers {
+            note_drivers(device, info, colors, ffi::extent(out.read()));
+        }
     }
     note(&call, out);
     Some(())
@@ -119,16 +128,26 @@ fn check_info<'a>(
     ))
 }
 
-#[inline(never)]
-fn granularity_for(device: &Device, info: &Info<'_>, colors: &[vk::Format]) -> Extent {
+#[cold]
+fn note_drivers(device: &Device, info: &Info<'_>, colors: &[vk::Format], answer: Extent) {
+    let kind = Rendering::of_formats(&outputs_of(info, colors), ViewMask(info.view_mask));
+    driver_answers::note(device, Subject::Rendering(&kind), DriverAnswer::Granularity(answer));
+}
+
+fn outputs_of(info: &Info<'_>, colors: &[vk::Format]) -> Outputs {
     let attachment = |format: vk::Format| {
         (format != vk::Format::UNDEFINED).then(|| Attachment::new(Format(format.as_raw()), 1))
     };
-    let outputs = Outputs {
+    Outputs {
         colors: colors.iter().copied().map(attachment).collect(),
         depth_stencil: attachment(info.depth_attachment_format)
             .or(attachment(info.stencil_attachment_format)),
-    };
+    }
+}
+
+#[inline(never)]
+fn granularity_for(device: &Device, info: &Info<'_>, colors: &[vk::Format]) -> Extent {
+    let outputs = outputs_of(info, colors);
     let bound =
         PerAspect { depth: info.depth_attachment_format, stencil: info.stencil_attachment_format }
             .map(|format| format != vk::Format::UNDEFINED);

@@ -8,6 +8,7 @@
 pub mod answers;
 mod call;
 mod diagnose;
+pub mod driver_answers;
 pub mod granularity;
 pub mod rendering;
 mod rendering_chain;

@@ -6,6 +6,7 @@ use tilewise_core::internal::{
     geometry::{Extent, Rect},
     operations::{self, Aspect, Layout, Layouts, LoadOp, Operation, PerAspect, Roles, StoreOp},
     pass::{Attachment, AttachmentIndex, Outputs, PerAttachment, Samples, Surface, ViewMask},
+    recorded,
 };
 
 use crate::{
@@ -138,6 +139,15 @@ impl<'a> Rendering<'a> {
 
     pub fn views(&self) -> ViewMask {
         ViewMask(self.info.view_mask)
+    }
+
+    /// The kind of target that it is, with these attachments of its own.
+    pub fn kind(&self, Attachments { outputs, resolves, .. }: &Attachments) -> recorded::Rendering {
+        recorded::Rendering {
+            outputs: outputs.clone(),
+            resolves: resolves.clone(),
+            views: self.views(),
+        }
     }
 
     pub fn areas(&self) -> impl Iterator<Item = Rect> + use<'a> {

@@ -18,6 +18,8 @@ use crate::{
 #[derive(Hash)]
 pub enum Answer {
     Granularity(Extent),
+    /// The usual case of `Tiles`.
+    Tile(Extent),
     Tiles(PerAttachment<Extent>),
     TileCount(u32),
     Workgroup(Extent),
@@ -27,7 +29,7 @@ pub enum Answer {
 impl fmt::Display for Answer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Granularity(size) | Self::Workgroup(size) => size.fmt(f),
+            Self::Granularity(size) | Self::Tile(size) | Self::Workgroup(size) => size.fmt(f),
             Self::Tiles(sizes) if sizes.is_empty() => f.write_str("no room"),
             Self::Tiles(sizes) => f.write_str(&listed(sizes)),
             Self::TileCount(count) => f.write_str(&counted((*count).into(), "tile size")),
@@ -40,7 +42,9 @@ impl Answer {
     fn source(&self, device: &Device) -> Option<Source> {
         Some(match self {
             Self::Granularity(_) => device.granularity_source(),
-            Self::Tiles(_) | Self::TileCount(_) => device.source(device.routing.tiles),
+            Self::Tile(_) | Self::Tiles(_) | Self::TileCount(_) => {
+                device.source(device.routing.tiles)
+            }
             Self::Workgroup(_) => device.source(device.routing.workgroup),
             Self::Refused => return None,
         })

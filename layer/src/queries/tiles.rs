@@ -7,13 +7,14 @@ use tilewise_core::internal::{
     geometry::Extent,
     gpu::Tile,
     message::{Id, ObjectKind},
+    pass::PerAttachment,
 };
 
 use super::{
     NOT_ENABLED, REFUSED, answers,
     call::{Call, QueryCall, TypeRule},
     diagnose::HandleRule,
-    rendering_info, rendering_rules,
+    driver_answers, rendering_info, rendering_rules,
     tally::Answer,
 };
 use crate::{
@@ -65,20 +66,41 @@ pub fn of_framebuffer<'a>(
         return Err(call.refusal());
     };
     let result = match (device.routing.tiles, known.tiles) {
-        (AnsweredBy::Driver, _) => forward(device).ok_or(NOT_ENABLED)?,
+        (AnsweredBy::Driver, _) => {
+            let result = forward(device).ok_or(NOT_ENABLED)?;
+            if device.notes_driver_answers && result == vk::Result::SUCCESS {
+                note_drivers_tiles(device, framebuffer, array);
+            }
+            result
+        }
         (_, unequal) if unequal.count == 0 => fill_with_unequal_tiles(device, framebuffer, array),
         (_, equal) => {
             let tile = equal.tile(&device.gpu, known.layers);
             array.fill(equal.count, |slot| slot.store(tile))
         }
     };
-    if result.as_raw() >= 0 {
-        call.note(move || match array.slots {
-            Some(_) => Answer::Tiles(array.written().map(size_in).collect()),
-            None => Answer::TileCount(count.read()),
-        });
+    if device.notes_queries && result.as_raw() >= 0 {
+        match (array.slots, count.read()) {
+            (None, count) => call.note(move || Answer::TileCount(count)),
+            (Some(slots), 1) if let Some(only) = slots.each().next() => {
+                call.note(move || Answer::Tile(size_in(only)))
+            }
+            _ => call.note(move || Answer::Tiles(array.written().map(size_in).collect())),
+        }
     }
     Ok(result)
+}
+
+#[cold]
+fn note_drivers_tiles(
+    device: &Device,
+    framebuffer: vk::Framebuffer,
+    array: OutArray<'_, Properties<'_>>,
+) {
+    if array.slots.is_some() {
+        let tiles: PerAttachment<_> = array.written().map(|slot| out::tile(&slot.read())).collect();
+        driver_answers::note_framebuffer_tiles(device, framebuffer, &tiles);
+    }
 }
 
 #[inline(always)]
@@ -146,10 +168,13 @@ pub fn of_rendering<'a>(
     let device = call.device;
     if device.routing.tiles == AnsweredBy::Driver {
         sound.for_driver(|info| forward(device, info)).ok_or(NOT_ENABLED)?.result()?;
+        if device.notes_driver_answers {
+            driver_answers::note_rendering_tile(device, &sound.rendering, out::tile(&out.read()));
+        }
     } else {
-        let outputs = sound.rendering.attachments(device).ok_or(REFUSED)?.outputs;
-        out.store(answers::rendering_tile(device, &sound.rendering, &outputs));
+        let attachments = sound.rendering.attachments(device).ok_or(REFUSED)?;
+        out.store(answers::rendering_tile(device, &sound.rendering, &attachments));
     }
-    call.note(move || Answer::Tiles([size_in(out)].into_iter().collect()));
+    call.note(move || Answer::Tile(size_in(out)));
     Ok(vk::Result::SUCCESS)
 }

@@ -7,6 +7,7 @@ use super::{
     NOT_ENABLED, REFUSED, answers,
     call::{Call, QueryCall},
     diagnose::HandleRule,
+    driver_answers,
     tally::Answer,
 };
 use crate::{
@@ -35,14 +36,20 @@ pub fn max_size(
         render_pass,
         answers::pass_summary(device, render_pass),
     );
-    let out = call.output(Id::WorkgroupSize, "pMaxWorkgroupSize", &answer)?;
-    let Some(pass) = pass else {
-        out.write(ONE_PIXEL);
-        return Err(call.refusal());
+    let own = match (pass, device.routing.workgroup) {
+        (None, _) => Some(ONE_PIXEL),
+        (Some(_), AnsweredBy::Driver) => None,
+        (Some(pass), AnsweredBy::Layer) => Some(vk_extent(pass.workgroup)),
     };
-    match device.routing.workgroup {
-        AnsweredBy::Driver => forward(device).ok_or(NOT_ENABLED)?.result()?,
-        AnsweredBy::Layer => out.write(vk_extent(pass.workgroup)),
+    let out = call.size_output(Id::WorkgroupSize, "pMaxWorkgroupSize", &answer, own)?;
+    if pass.is_none() {
+        return Err(call.refusal());
+    }
+    if own.is_none() {
+        forward(device).ok_or(NOT_ENABLED)?.result()?;
+        if device.notes_driver_answers {
+            driver_answers::note_workgroup(device, render_pass, ffi::extent(out.read()));
+        }
     }
     call.note(move || Answer::Workgroup(ffi::extent(out.read())));
     Ok(vk::Result::SUCCESS)

@@ -29,6 +29,7 @@ use crate::{
     digest::Digest,
     ffi::{handle, registry::Registry},
     next::NextDevice,
+    once_map::OnceMap,
     os,
     report::Reporter,
 };
@@ -49,6 +50,8 @@ pub struct Device {
     pub answer_sources: Digest,
     /// The granularity, where it is ours and the same for all attachments.
     pub constant_granularity: Option<Extent>,
+    /// It decides the profile's layout, whatever granularity the program is given.
+    pub profile_grid: Extent,
     pub pointer_checks: PointerChecks,
     pub checks_render_area: bool,
     /// Whether aligned passes are recorded too, for the findings file or for traffic.
@@ -57,9 +60,13 @@ pub struct Device {
     pub notes_queries: bool,
     /// Whether the findings file gets the driver's own answers, each with its target.
     pub notes_driver_answers: bool,
+    /// Those that it has got.
+    pub driver_answers: OnceMap<()>,
     pub driver_name: String,
     /// The driver's dynamic rendering granularity, by a digest of the formats.
     pub driver_granularities: Cache,
+    /// A `RenderingSummary` for each way in which dynamic rendering has begun of late.
+    pub known_renderings: Cache,
     pub objects: Objects,
     pub traffic: Option<Traffic>,
 }
@@ -106,6 +113,7 @@ impl Device {
                 GranularityFrom::Profile => gpu.constant_granularity(),
                 GranularityFrom::Setting(size) => Some(gpu.within_limits(size)),
             },
+            profile_grid: gpu.constant_granularity().unwrap_or(Extent::PIXEL),
             is_filled_in_generically,
             answer_sources: Digest::of((&name, routing.tiles as u8, routing.workgroup as u8)),
             routing,
@@ -116,10 +124,16 @@ impl Device {
             checks_render_area: settings.check_render_area
                 && !reporter.is_muted(Id::RenderAreaMisaligned),
             records_passes: reporter.has_findings_file() || instance.follows_traffic,
-            notes_driver_answers: reporter.has_findings_file() && !settings.emulates(),
             notes_queries: log::log_enabled!(log::Level::Debug) || reporter.has_findings_file(),
+            notes_driver_answers: reporter.has_findings_file() && !settings.emulates(),
+            driver_answers: OnceMap::new(),
             driver_name: name.into_owned(),
             driver_granularities: Cache::new(),
+            known_renderings: if reporter.has_findings_file() {
+                Cache::new()
+            } else {
+                Cache::disabled()
+            },
             objects: Objects::new(),
             traffic: instance.follows_traffic.then(Traffic::new),
             instance,

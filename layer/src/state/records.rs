@@ -11,6 +11,7 @@ use tilewise_core::internal::{
     message::Handle,
     operations::{LoadOp, Operation},
     pass::{Attachment, Pass, Samples, Surface},
+    recorded::Answers,
     tiling::TilePlan,
     traffic::{Crossing, ImageKey, Recording, StepId},
 };
@@ -25,6 +26,8 @@ pub struct RenderPass {
     pub plan: PassPlan,
     /// The tiles of every subpass under a misaligned area, if they are others.
     pub misaligned_plan: Option<TilePlan>,
+    /// What the profile's real device answered for such a pass.
+    pub recorded: Option<Arc<Answers>>,
     pub summary: PassSummary,
     /// Only where traffic is followed.
     pub crossings: Vec<Crossing>,
@@ -122,18 +125,23 @@ pub struct FramebufferSummary {
 
 #[derive(Clone, Copy, Default)]
 pub struct EqualTiles {
-    /// 0 where the merged subpasses differ in their tiles.
+    /// 0 where the merged subpasses differ in their tiles, or a size does not tell all of one.
     pub count: u32,
     /// The width in the upper half, the height in the lower.
     size: u32,
 }
 
 impl EqualTiles {
-    pub fn of(mut tiles: impl ExactSizeIterator<Item = Tile>) -> Option<Self> {
+    pub fn of(
+        mut tiles: impl ExactSizeIterator<Item = Tile>,
+        gpu: &Gpu,
+        layers: u32,
+    ) -> Option<Self> {
         let (count, first) = (tiles.len() as u32, tiles.next()?);
         let half = |side: u32| u16::try_from(side).ok().map(u32::from);
         let size = half(first.size.width)? << 16 | half(first.size.height)?;
-        tiles.all(|tile| tile == first).then_some(Self { count, size })
+        let equal = Self { count, size };
+        (equal.tile(gpu, layers) == first && tiles.all(|tile| tile == first)).then_some(equal)
     }
 
     #[inline]

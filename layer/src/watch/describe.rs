@@ -4,7 +4,6 @@ use ash::vk;
 use tilewise_core::internal::{
     alignment::Alignment,
     findings::{AttachmentUse, Cause, Misaligned, SubpassMerge, Target, TargetShape, TileGrid},
-    geometry::Extent,
     gpu::Tile,
     message::{Object, ObjectKind},
     pass::Role,
@@ -13,7 +12,7 @@ use tilewise_core::internal::{
 use super::active_pass::{ActivePass, PassInfo};
 use crate::{
     ffi::handle,
-    queries::answers,
+    queries::{answers, driver_answers},
     state::{Device, routing::AnsweredBy},
 };
 
@@ -70,7 +69,7 @@ pub fn target(active: &ActivePass<'_>) -> Target {
     let (device, shape) = (active.device, shape(active));
     let (mut tiles, merged) = match device.routing.tiles {
         AnsweredBy::Layer => (our_tiles(active), active.render_pass()),
-        AnsweredBy::Driver => ((active.driver_tiles)().unwrap_or_default(), None),
+        AnsweredBy::Driver => (drivers_tiles(active).unwrap_or_default(), None),
     };
     tiles.retain(|tile| tile.size.pixels() > 0);
     let subpasses =
@@ -139,17 +138,30 @@ pub fn objects(active: &ActivePass<'_>) -> Vec<Object> {
     }
 }
 
-/// The profile's own grid decides its layout, whatever granularity the program is given.
+#[inline]
 pub fn is_off_the_profiles_grid(active: &ActivePass<'_>) -> bool {
-    let granularity = active.device.gpu.constant_granularity().unwrap_or(Extent::PIXEL);
+    let granularity = active.device.profile_grid;
     active.alignments().any(|alignment| !Alignment { granularity, ..alignment }.is_optimal())
+}
+
+fn drivers_tiles(active: &ActivePass<'_>) -> Option<Vec<Tile>> {
+    let (device, tiles) = (active.device, (active.driver_tiles)()?);
+    match &active.subject {
+        PassInfo::RenderPass { info, .. } => {
+            driver_answers::note_framebuffer_tiles(device, info.framebuffer, &tiles)
+        }
+        PassInfo::Rendering(rendering, _) => {
+            driver_answers::note_rendering_tile(device, rendering, *tiles.first()?)
+        }
+    }
+    Some(tiles)
 }
 
 fn our_tiles(active: &ActivePass<'_>) -> Vec<Tile> {
     let (device, surface) = (active.device, active.surface);
     match (&active.subject, active.render_pass()) {
         (PassInfo::Rendering(rendering, attachments), _) => {
-            vec![answers::rendering_tile(device, rendering, &attachments.outputs)]
+            vec![answers::rendering_tile(device, rendering, attachments)]
         }
         (_, Some(known)) => {
             let instead = known.misaligned_plan.filter(|_| is_off_the_profiles_grid(active));

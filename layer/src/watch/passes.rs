@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::internal::{
-    alignment::StoredBytes, geometry::Extent, merging::Merging, operations::stores_slowly,
-    pass::Samples, traffic::crossings,
+    alignment::StoredBytes, geometry::Extent, operations::stores_slowly, pass::Samples,
+    recorded::Feedback, traffic::crossings,
 };
 
 use super::describe_pass::PassDescription;
 use crate::{
     digest::Digest,
     ffi::{c_array, handle, valid::Valid},
+    queries::driver_answers::{self, DriverAnswer, Subject},
     state::{
         Device, Framebuffer, PassSummary, RenderPass, add_stored_bytes,
         routing::{AnsweredBy, GranularityFrom},
@@ -31,6 +32,10 @@ pub fn render_pass_created(
     } else if device.routing.granularity == GranularityFrom::Driver && is_needed {
         // Asked now, because a framebuffer outlives its render pass.
         plan.granularity = driver_granularity();
+        if device.notes_driver_answers {
+            let answer = DriverAnswer::Granularity(plan.granularity);
+            driver_answers::note(device, Subject::RenderPass(&pass), answer);
+        }
     }
     let mut misaligned_plan =
         device.gpu.profile.reduced_tile.as_ref().and_then(|rule| rule.plan_for_whole(&pass));
@@ -44,13 +49,14 @@ pub fn render_pass_created(
             pass.attachment(operation.attachment).map_or(Samples::ONE, |given| given.samples);
         add_stored_bytes(&mut stored_bytes, operation, samples);
     }
+    let recorded = device.gpu.profile.recorded.of_pass(&pass).cloned();
     let summary = PassSummary {
         granularity: plan.granularity,
         workgroup: plan.workgroup,
         attachments: pass
             .with_roles()
             .fold(Digest::default(), |digest, one| Digest::of((digest, one))),
-        plan: Digest::of(&plan).0 as u16,
+        plan: Digest::of((&plan, recorded.as_ref().map(Arc::as_ptr))).0 as u16,
         has_misaligned_plan: misaligned_plan.is_some(),
         stored_bytes,
     };
@@ -64,6 +70,7 @@ pub fn render_pass_created(
         operations,
         plan,
         misaligned_plan,
+        recorded,
         summary,
         crossings,
         has_external_shader_writes,
@@ -92,20 +99,50 @@ pub fn framebuffer_created<'a>(
 }
 
 /// Answers `VK_EXT_subpass_merge_feedback`.
-pub fn write_merge_feedback<'a>(info: Valid<'a, vk::RenderPassCreateInfo2<'a>>, merging: &Merging) {
+pub fn write_merge_feedback<'a>(
+    info: Valid<'a, vk::RenderPassCreateInfo2<'a>>,
+    known: &RenderPass,
+) {
+    let merging = &known.plan.merging;
+    let recorded = known.recorded.as_ref().map(|answers| &answers.merging);
+    let recorded = recorded.filter(|recorded| recorded.len() == merging.subpasses.len());
     let request = info.chain().find::<vk::RenderPassCreationFeedbackCreateInfoEXT<'_>>();
     if let Some(place) = request.and_then(|request| request.feedback()) {
         let post_merge_subpass_count = merging.groups.len() as u32;
         place.write(vk::RenderPassCreationFeedbackInfoEXT { post_merge_subpass_count });
     }
-    for (subpass, fate) in info.subpasses().each().zip(&merging.subpasses) {
+    for (position, (subpass, fate)) in info.subpasses().each().zip(&merging.subpasses).enumerate() {
+        let (status, description, post_merge_index) = match recorded.map(|all| &all[position]) {
+            Some(own) => (own.status, own.description.as_str(), own.post_merge_index),
+            None => (fate.status as i32, fate.reason, fate.post_merge_index),
+        };
         let request = subpass.chain().find::<vk::RenderPassSubpassFeedbackCreateInfoEXT<'_>>();
         if let Some(place) = request.and_then(|request| request.feedback()) {
             place.write(vk::RenderPassSubpassFeedbackInfoEXT {
-                subpass_merge_status: vk::SubpassMergeStatusEXT::from_raw(fate.status as i32),
-                description: c_array(fate.reason),
-                post_merge_index: fate.post_merge_index,
+                subpass_merge_status: vk::SubpassMergeStatusEXT::from_raw(status),
+                description: c_array(description),
+                post_merge_index,
             });
         }
+    }
+}
+
+/// The driver's feedback is worth keeping only if the program asked for that of every subpass.
+pub fn note_merge_feedback<'a>(
+    device: &Device,
+    info: Valid<'a, vk::RenderPassCreateInfo2<'a>>,
+    known: &RenderPass,
+) {
+    let all = info.subpasses().each().map(|subpass| {
+        let request = subpass.chain().find::<vk::RenderPassSubpassFeedbackCreateInfoEXT<'_>>()?;
+        let given = request.feedback()?.read();
+        Some(Feedback {
+            status: given.subpass_merge_status.as_raw(),
+            post_merge_index: given.post_merge_index,
+            description: given.description_as_c_str().unwrap_or_default().to_string_lossy().into(),
+        })
+    });
+    if let Some(all) = all.collect::<Option<Vec<_>>>() {
+        driver_answers::note(device, Subject::RenderPass(&known.pass), DriverAnswer::Merging(&all));
     }
 }

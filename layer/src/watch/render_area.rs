@@ -179,7 +179,7 @@ fn with_tiling(active: &ActivePass<'_>, target: Digest) -> Digest {
         (PassInfo::Rendering(rendering, attachments), AnsweredBy::Layer) if is_binned => {
             Digest::of((
                 target,
-                answers::rendering_tile(device, rendering, &attachments.outputs).size,
+                answers::rendering_tile(device, rendering, attachments).size,
             ))
         }
         (PassInfo::Rendering(rendering, _), AnsweredBy::Driver) if device.may_ask_for_tiles() => {

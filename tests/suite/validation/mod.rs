@@ -153,6 +153,67 @@ fn a_bad_pointer_is_reported_with_its_case() {
 }
 
 #[test]
+fn a_page_that_was_writable_a_moment_ago_is_not_trusted() {
+    Setup::lavapipe().set("profile", "adreno-740").run(|| {
+        let app = App::default();
+        let (device, page) = (app.device(), Page::default());
+        let (pass, place) = (device.render_pass(&PassSpec::simple()), page.put([0u32; 2]));
+        for protection in [os::Protection::Write, os::Protection::Read] {
+            page.protect(protection);
+            device.queries.granularity(device.handle, pass, place);
+            assert_eq!(fake::peek::<[u32; 2]>(place.0), [16, 4]);
+        }
+        app.inbox.expect("VUID-vkGetRenderAreaGranularity-pGranularity-parameter", &["read-only"]);
+    });
+}
+
+#[test]
+#[cfg(all(unix, target_arch = "x86_64"))]
+fn a_read_only_output_is_reported_under_valgrind_too() {
+    let valgrind = parts::program("valgrind", "valgrind");
+    let setup = Setup::new(Loader::System, Driver::Mock).set("profile", "adreno-740");
+    setup.under(&[valgrind.to_str().unwrap(), "--tool=none"]).run(|| {
+        let app = App::default();
+        let (device, page) = (app.device(), Page::default());
+        let (pass, place) = (device.render_pass(&PassSpec::simple()), page.put(UNTOUCHED));
+        page.protect(os::Protection::Read);
+        device.queries.granularity(device.handle, pass, place);
+        app.inbox.expect("VUID-vkGetRenderAreaGranularity-pGranularity-parameter", &["read-only"]);
+    });
+}
+
+#[test]
+fn checking_an_output_spoils_no_input_that_shares_its_memory() {
+    Setup::lavapipe().set("profile", "videocore-7").run(|| {
+        let app = App::default();
+        let (device, formats) = (app.device(), [vk::Format::R32G32B32A32_SFLOAT; 2]);
+        let shared = Page::default().put(formats);
+        let info = vk::RenderingAreaInfoKHR {
+            color_attachment_count: 2,
+            p_color_attachment_formats: shared.0 as _,
+            ..Default::default()
+        };
+        device.queries.rendering_granularity(device.handle, Arg::of(&info), shared);
+        let (width, height) = device.rendering_granularity(&formats, vk::Format::UNDEFINED);
+        assert_eq!(fake::peek::<[u32; 2]>(shared.0), [width, height]);
+        assert_ne!(device.rendering_granularity(&[], vk::Format::UNDEFINED), (width, height));
+    });
+}
+
+#[test]
+#[cfg(unix)]
+fn an_output_that_the_driver_leaves_alone_stays_as_it_was() {
+    // The mock does not answer this query.
+    Setup::new(Loader::Current, Driver::Mock).set("mode", "forward").run(|| {
+        let app = App::default();
+        let (device, place) = (app.device(), Page::default().put(UNTOUCHED));
+        let pass = device.render_pass(&PassSpec::simple());
+        assert_eq!(device.queries.workgroup(device.handle, pass, place), vk::Result::SUCCESS);
+        assert_eq!(fake::peek::<[u32; 2]>(place.0), UNTOUCHED);
+    });
+}
+
+#[test]
 fn the_tile_array_must_be_writable_for_its_whole_count() {
     everywhere(|device, target| {
         let two = [vk::TilePropertiesQCOM::default(); 2];
@@ -392,6 +453,13 @@ fn a_handle_that_the_driver_gives_out_twice_lives_until_it_is_destroyed_twice() 
     });
 }
 
+#[cfg(unix)]
+fn forbid_probing() {
+    for call in [libc::SYS_madvise, libc::SYS_rt_sigprocmask] {
+        os::filter_system_call(call, libc::SECCOMP_RET_KILL_PROCESS);
+    }
+}
+
 #[test]
 #[cfg(unix)]
 fn null_checks_and_stack_pointers_need_no_system_call() {
@@ -403,7 +471,7 @@ fn null_checks_and_stack_pointers_need_no_system_call() {
             let device = app.device();
             let (pass, mut local, mut boxed) =
                 (device.render_pass(&PassSpec::simple()), UNTOUCHED, Box::new(UNTOUCHED));
-            os::filter_system_call(libc::SYS_madvise, libc::SECCOMP_RET_KILL_PROCESS);
+            forbid_probing();
             let answer = if on_heap { &mut *boxed } else { &mut local };
             device.queries.granularity(device.handle, pass, Arg::out(answer));
             assert_eq!(*answer, [40, 12]);
@@ -435,7 +503,7 @@ fn the_main_heap_and_the_programs_variables_need_no_system_call_but_its_constant
             device.queries.granularity(device.handle, pass, bad);
             app.inbox.expect("VUID-vkGetRenderAreaGranularity-pGranularity-parameter", &[]);
         }
-        os::filter_system_call(libc::SYS_madvise, libc::SECCOMP_RET_KILL_PROCESS);
+        forbid_probing();
         for good in [Arg(heap), Arg::of(&VARIABLE)] {
             device.queries.granularity(device.handle, pass, good);
             assert_eq!(fake::peek::<[u32; 2]>(good.0), [40, 12]);
