@@ -49,14 +49,18 @@ pub fn print_error(text: &str) {
     print_aside(&format!("{} {text}\n", styled(BAD, "error:")));
 }
 
-/// Lines up the columns.
 pub fn table<const N: usize>(
     heading: [&str; N],
     rows: impl Iterator<Item = [String; N]>,
 ) -> String {
-    let rows: Vec<_> = [heading.map(String::from)].into_iter().chain(rows).collect();
+    let rows = [heading.map(String::from)].into_iter().chain(rows);
+    columns(&Vec::from_iter(rows.map(Vec::from)))
+}
+
+/// Lines up rows of one length, of which the first is the heading.
+pub fn columns(rows: &[Vec<String>]) -> String {
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
-    let widths: Vec<_> = (0..N).filter_map(width).collect();
+    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).filter_map(width).collect();
     let lines = rows.iter().enumerate().map(|(index, row)| {
         let cells = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  "));
         let line = cells.collect::<String>().trim_end().to_owned();

@@ -55,12 +55,11 @@ pub fn gate(judging: &Judging) -> Result<Gate> {
     Ok(Gate { denies, baseline })
 }
 
-/// The outcomes in these files, and how many of their lines were lost.
-fn read_all(paths: &[PathBuf], judging: &Judging) -> Result<(Vec<Outcome>, u64)> {
+/// Warns of what cannot be read in them.
+pub fn read_findings(paths: &[PathBuf]) -> Result<Findings> {
     let mut findings = Findings::default();
     for path in paths {
         let name = printable_path(path);
-        check_not_overwritten(path, judging)?;
         let garbled = findings.garbled_lines();
         let damaged = read(&mut findings, path).with_context(|| format!("cannot read {name}"))?;
         if findings.garbled_lines() > garbled {
@@ -76,6 +75,13 @@ fn read_all(paths: &[PathBuf], judging: &Judging) -> Result<(Vec<Outcome>, u64)>
             ));
         }
     }
+    Ok(findings)
+}
+
+/// The outcomes in these files, and how many of their lines were lost.
+fn read_all(paths: &[PathBuf], judging: &Judging) -> Result<(Vec<Outcome>, u64)> {
+    paths.iter().try_for_each(|path| check_not_overwritten(path, judging))?;
+    let findings = read_findings(paths)?;
     let (lost_lines, mut runs, mut symbols) =
         (findings.lost_lines(), findings.into_runs(), Symbols::default());
     runs.iter_mut()
