@@ -9,6 +9,7 @@ mod launch;
 mod obstacles;
 mod os;
 mod page;
+mod recording;
 mod status;
 mod symbols;
 mod terminal;

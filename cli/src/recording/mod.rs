@@ -1,0 +1,4 @@
+//! Making a profile of a real device: what it is asked, which rules fit, and the file.
+
+pub mod from_findings;
+pub mod observations;

@@ -1,0 +1,195 @@
+//! What a device was seen to answer.
+
+use std::fmt;
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use tilewise_core::internal::{
+    findings::Driver,
+    geometry::Extent,
+    pass::Surface,
+    recorded::{Answers, Entry, Feedback, Size, Surfaces, Target, Tiles},
+    text::listed,
+};
+
+/// The five queries, and merge feedback.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Query {
+    Granularity,
+    DynamicRenderingGranularity,
+    Tiles,
+    DynamicRenderingTile,
+    Merging,
+    Workgroup,
+}
+
+impl Query {
+    pub const ALL: [Self; 6] = [
+        Self::Granularity,
+        Self::DynamicRenderingGranularity,
+        Self::Tiles,
+        Self::DynamicRenderingTile,
+        Self::Merging,
+        Self::Workgroup,
+    ];
+
+    /// The field of a profile that has its rule.
+    pub fn field(self) -> &'static str {
+        match self {
+            Self::Granularity | Self::DynamicRenderingGranularity => "granularity",
+            Self::Tiles | Self::DynamicRenderingTile => "tile",
+            Self::Merging => "merging",
+            Self::Workgroup => "workgroup",
+        }
+    }
+}
+
+impl fmt::Display for Query {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Granularity => "granularity",
+            Self::DynamicRenderingGranularity => "dynamic granularity",
+            Self::Tiles => "tiles",
+            Self::DynamicRenderingTile => "dynamic tile",
+            Self::Merging => "merging",
+            Self::Workgroup => "workgroup",
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Answer {
+    Granularity(Extent),
+    Tiles(Tiles),
+    Merging(Vec<Feedback>),
+    Workgroup(Extent),
+}
+
+impl Answer {
+    pub fn sizes(&self) -> Vec<Extent> {
+        match self {
+            Self::Granularity(size) | Self::Workgroup(size) => vec![*size],
+            Self::Tiles(Tiles(tiles)) => tiles.iter().map(|tile| tile.size).collect(),
+            Self::Merging(_) => Vec::new(),
+        }
+    }
+
+    /// In the form that entries have. Only tiles depend on `surfaces`.
+    pub fn for_entry(self, surfaces: Surfaces) -> Answers {
+        let mut answers = Answers::default();
+        match self {
+            Self::Granularity(size) => answers.granularity = Some(Size(size)),
+            Self::Tiles(tiles) => answers.tiles = [(surfaces, tiles)].into(),
+            Self::Merging(feedback) => answers.merging = feedback,
+            Self::Workgroup(size) => answers.workgroup = Some(Size(size)),
+        }
+        answers
+    }
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Granularity(size) | Self::Workgroup(size) => size.fmt(f),
+            Self::Tiles(tiles) if tiles.0.is_empty() => f.write_str("no tile"),
+            Self::Tiles(tiles) => tiles.fmt(f),
+            Self::Merging(all) => {
+                write!(f, "indices {}", listed(all.iter().map(|one| one.post_merge_index)))
+            }
+        }
+    }
+}
+
+/// One thing to ask a device.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Question {
+    pub query: Query,
+    pub target: Target,
+    /// For tiles only.
+    pub surface: Option<Surface>,
+}
+
+impl Question {
+    pub fn surfaces(&self) -> Surfaces {
+        self.surface.map_or(Surfaces::Any, Into::into)
+    }
+}
+
+impl fmt::Display for Question {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} of {}", self.query, self.target)?;
+        self.surface.map_or(Ok(()), |surface| write!(f, " at {}", Surfaces::from(surface)))
+    }
+}
+
+pub type Observation<'a> = (&'a Question, &'a Answer);
+
+/// All that is known of one device.
+pub struct Recording {
+    pub driver: Driver,
+    /// How it came about, as in `tilewise record`. It names nothing of the user's.
+    pub method: String,
+    answers: IndexMap<Question, Answer>,
+    /// The questions that got a second, different answer. The first is kept.
+    pub contradicted: Vec<Question>,
+}
+
+impl Recording {
+    pub fn new(driver: Driver, method: String) -> Self {
+        Self { driver, method, answers: IndexMap::new(), contradicted: Vec::new() }
+    }
+
+    pub fn add(&mut self, Entry { target, answers }: Entry) {
+        let (granularity, tiles) = match target.any() {
+            any if any == target || target.flaw().is_some() => return,
+            Target::AnyRenderPass => (Query::Granularity, Query::Tiles),
+            _ => (Query::DynamicRenderingGranularity, Query::DynamicRenderingTile),
+        };
+        let mut add = |query, surface, answer: Answer| {
+            let question = Question { query, target: target.clone(), surface };
+            let contradicts =
+                *self.answers.entry(question.clone()).or_insert(answer.clone()) != answer;
+            if contradicts && !self.contradicted.contains(&question) {
+                self.contradicted.push(question);
+            }
+        };
+        if let Some(Size(size)) = answers.granularity {
+            add(granularity, None, Answer::Granularity(size));
+        }
+        for (surfaces, answer) in answers.tiles {
+            if let Surfaces::One { layers, width, height } = surfaces {
+                let surface = Surface { size: Extent::new(width, height), layers };
+                add(tiles, Some(surface), Answer::Tiles(answer));
+            }
+        }
+        if !answers.merging.is_empty() {
+            add(Query::Merging, None, Answer::Merging(answers.merging));
+        }
+        if let Some(Size(size)) = answers.workgroup {
+            add(Query::Workgroup, None, Answer::Workgroup(size));
+        }
+    }
+
+    /// In the order in which they were asked.
+    pub fn all(&self) -> impl Iterator<Item = Observation<'_>> + Clone {
+        self.answers.iter()
+    }
+
+    pub fn of(&self, query: Query) -> impl Iterator<Item = Observation<'_>> + Clone {
+        self.all().filter(move |(question, _)| question.query == query)
+    }
+
+    /// Those of the queries whose rule is in this field of a profile.
+    pub fn of_field<'a>(&'a self, field: &'a str) -> impl Iterator<Item = Observation<'a>> + Clone {
+        self.all().filter(move |(question, _)| question.query.field() == field)
+    }
+
+    /// The answer that `query` gave for every target, if it did.
+    pub fn only_answer(&self, query: Query) -> Option<&Answer> {
+        let mut answers = self.of(query).map(|(_, answer)| answer);
+        // Feedback has an item for each subpass, so one pass's says nothing of another's.
+        let first = answers.next().filter(|_| query != Query::Merging)?;
+        answers.all(|answer| answer == first).then_some(first)
+    }
+}
