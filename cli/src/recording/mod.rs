@@ -1,4 +1,5 @@
 //! Making a profile of a real device: what it is asked, which rules fit, and the file.
 
+pub mod agreement;
 pub mod from_findings;
 pub mod observations;
