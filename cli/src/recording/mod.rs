@@ -1,5 +1,6 @@
 //! Making a profile of a real device: what it is asked, which rules fit, and the file.
 
 pub mod agreement;
+pub mod fit;
 pub mod from_findings;
 pub mod observations;
