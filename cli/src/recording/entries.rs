@@ -1,0 +1,61 @@
+//! A recording as a profile's entries, with no more in them than tells the answers apart.
+
+use std::collections::HashMap;
+
+use indexmap::IndexMap;
+use tilewise_core::internal::{
+    recorded::{Answers, Entry, Surfaces},
+    tiling::TileRule,
+};
+
+use super::{
+    agreement::Model,
+    observations::{Answer, Query, Recording},
+};
+
+/// Whether some targets were asked at several sizes, and none gave other tiles for that.
+fn ignores_size(recording: &Recording, query: Query) -> bool {
+    let mut first = HashMap::new();
+    let is_steady = recording.of(query).all(|(question, answer)| {
+        let layers = question.surface.map(|surface| surface.layers);
+        *first.entry((&question.target, layers)).or_insert(answer) == answer
+    });
+    is_steady && first.len() < recording.of(query).count()
+}
+
+/// The answer that any target gets, because `query` gave it for every one that was asked.
+pub fn common_answer<'a>(
+    recording: &'a Recording,
+    fitted: &Model,
+    query: Query,
+) -> Option<&'a Answer> {
+    let only = recording.only_answer(query)?;
+    // A fixed tile says the same, but once for each merged subpass. And bins that a model predicts
+    // to the pixel are equal only because the targets were few.
+    let is_left_to_the_rule = query.field() == "tile"
+        && matches!(fitted.profile().tile, TileRule::Fixed(_) | TileRule::Gmem(_))
+        && recording.of(query).all(|(question, _)| fitted.answer(question) == *only);
+    (!is_left_to_the_rule).then_some(only)
+}
+
+/// Those for any target come first.
+pub fn entries(recording: &Recording, fitted: &Model) -> Vec<Entry> {
+    let only =
+        HashMap::from(Query::ALL.map(|query| (query, common_answer(recording, fitted, query))));
+    // Bins follow the size, even if the few that were seen happen to be equal.
+    let is_binned = matches!(fitted.profile().tile, TileRule::Gmem(_));
+    let sizeless = HashMap::from(Query::ALL.map(|q| (q, !is_binned && ignores_size(recording, q))));
+    let mut by_target = IndexMap::<_, Answers>::new();
+    for (question, answer) in recording.all() {
+        let (target, surfaces) = match (only[&question.query], question.surface) {
+            (Some(_), _) => (question.target.any(), Surfaces::Any),
+            (_, Some(surface)) if sizeless[&question.query] => {
+                (question.target.clone(), Surfaces::AnySize { layers: surface.layers })
+            }
+            _ => (question.target.clone(), question.surfaces()),
+        };
+        by_target.entry(target).or_default().fill_from(&answer.clone().for_entry(surfaces));
+    }
+    by_target.sort_by_cached_key(|target, _| *target != target.any());
+    by_target.into_iter().map(|(target, answers)| Entry { target, answers }).collect()
+}
