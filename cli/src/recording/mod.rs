@@ -6,3 +6,4 @@ pub mod file;
 pub mod fit;
 pub mod from_findings;
 pub mod observations;
+pub mod targets;
