@@ -17,7 +17,7 @@ mod system;
 
 pub use system::{
     Channel, ExecutionWatch, LOADER_FILE_NAME, NO_DRIVER_HINT, NO_LOADER_HINT, Supervisor,
-    UNPACKED_LISTS, cache_folder, default_prefix, explicit_search_variable, find_program,
+    UNPACKED_LISTS, Worker, cache_folder, default_prefix, explicit_search_variable, find_program,
     install_advice, loader_settings_files, make_private, manifests, mapped_loader, register,
     remove_file, search_variables, shared_folders, system_obstacles, temporary_folders, unregister,
     why_not_loadable,
@@ -25,6 +25,9 @@ pub use system::{
 
 /// How long what a program has left running may take to end.
 pub const CHILD_EXIT_TIMEOUT: Duration = Duration::from_secs(5);
+
+/// What a [`Worker`] does with its request. The hidden subcommand `worker` has to do the same.
+pub type Job = fn(&str) -> Result<()>;
 
 pub type Variable = (&'static str, OsString);
 

@@ -9,7 +9,7 @@ use std::{
         io::{AsRawHandle, FromRawHandle, OwnedHandle},
     },
     path::{Path, PathBuf},
-    process::Command,
+    process::{Child, Command},
     ptr,
     sync::atomic::{AtomicBool, Ordering},
     thread,
@@ -382,5 +382,24 @@ impl Supervisor {
         };
         let ids = members.ids.iter().take(members.listed as usize).map(|&id| id as u32);
         ids.filter(|id| !self.survivors.contains(id)).collect()
+    }
+}
+
+/// A process that may crash without taking the command along.
+pub struct Worker(Child);
+
+impl Worker {
+    /// Runs the job, and gives what it prints.
+    pub fn start(_: super::Job, request: &str) -> io::Result<(Self, io::PipeReader)> {
+        let (reader, writer) = io::pipe()?;
+        let child =
+            Command::new(env::current_exe()?).args(["worker", request]).stdout(writer).spawn()?;
+        Ok((Self(child), reader))
+    }
+
+    /// Ends it if it still runs, and says how it ended.
+    pub fn stop(&mut self) -> String {
+        let _ = self.0.kill();
+        self.0.wait().map(|status| status.to_string()).unwrap_or_default()
     }
 }

@@ -1,9 +1,17 @@
 //! Making a profile of a real device: what it is asked, which rules fit, and the file.
 
-pub mod agreement;
-pub mod entries;
-pub mod file;
-pub mod fit;
+mod agreement;
+mod entries;
+mod file;
+mod fit;
 pub mod from_findings;
-pub mod observations;
+mod observations;
+pub mod protocol;
+pub mod sweep;
 pub mod targets;
+
+pub use agreement::{Agreement, Difference};
+pub use entries::common_answer;
+pub use file::profile_text;
+pub use fit::Fit;
+pub use observations::{Answer, Query, Question, Recording};

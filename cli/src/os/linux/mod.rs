@@ -2,6 +2,7 @@
 
 mod channel;
 mod execution_watch;
+mod worker;
 
 use std::{
     env,
@@ -26,12 +27,13 @@ use signal_hook::{
 };
 use tilewise_core::internal::os::{Environment, printable_path};
 
-pub use self::{channel::Channel, execution_watch::ExecutionWatch};
+pub use self::{channel::Channel, execution_watch::ExecutionWatch, worker::Worker};
 use super::{
     CHILD_EXIT_TIMEOUT, Ending, FileMode, ManifestList, Scope, Variable, path_list, prepended,
 };
 
-pub const LOADER_FILE_NAME: &str = "libvulkan.so.1";
+pub const LOADER_FILE_NAME: &str =
+    if cfg!(target_os = "android") { "libvulkan.so" } else { "libvulkan.so.1" };
 pub const NO_LOADER_HINT: &str = "Debian and Ubuntu: libvulkan1";
 pub const NO_DRIVER_HINT: &str = "Debian and Ubuntu: mesa-vulkan-drivers, which needs no GPU";
 pub const UNPACKED_LISTS: &[ManifestList] = &[ManifestList::Implicit];

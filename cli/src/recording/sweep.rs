@@ -1,0 +1,166 @@
+//! Putting the sweep to a device, in a process of its own that is started again if the driver
+//! ends it or hangs.
+
+use std::{
+    io::{self, BufRead, BufReader, IsTerminal},
+    sync::mpsc::{self, Receiver, RecvTimeoutError},
+    thread,
+    time::Duration,
+};
+
+use anyhow::{Context, Result, bail, ensure};
+use tilewise_core::internal::text::{listed, printable};
+
+use super::{
+    observations::{Query, Question, Recording},
+    protocol::{Reply, Request},
+    targets::questions,
+};
+use crate::{
+    os::{Job, Worker},
+    terminal::{print_aside, print_warning},
+    words::{number, several},
+};
+
+/// For one question, or for opening the device.
+const DRIVER_TIMEOUT: Duration = Duration::from_secs(20);
+/// A query that has ended the driver this often, and never answered, is not asked again.
+const MOST_FIRST_DEATHS: usize = 8;
+
+/// One process, with its device open.
+struct Asker {
+    worker: Worker,
+    replies: Receiver<Reply>,
+}
+
+impl Asker {
+    fn start(job: Job, request: &Request) -> Result<Self> {
+        let (worker, output) = Worker::start(job, &serde_json::to_string(request)?)
+            .context("cannot start a process to ask the driver")?;
+        let (sender, replies) = mpsc::channel();
+        thread::spawn(move || {
+            // A driver may print lines of its own.
+            let lines = BufReader::new(output).split(b'\n').map_while(Result::ok);
+            lines
+                .filter_map(|line| serde_json::from_slice(&line).ok())
+                .try_for_each(|r| sender.send(r).ok())
+        });
+        Ok(Self { worker, replies })
+    }
+
+    /// Or else what became of the driver, which can then be asked no more.
+    fn reply(&mut self) -> Result<Reply, String> {
+        match self.replies.recv_timeout(DRIVER_TIMEOUT) {
+            Ok(Reply::Lost) => Err("lost its device".into()),
+            Ok(reply) => Ok(reply),
+            Err(why) => {
+                let ending = self.worker.stop();
+                Err(match why {
+                    RecvTimeoutError::Timeout => format!("hung for {} s", DRIVER_TIMEOUT.as_secs()),
+                    RecvTimeoutError::Disconnected => format!("crashed ({ending})"),
+                })
+            }
+        }
+    }
+
+    fn open(job: Job, request: &Request) -> Result<(Self, Recording)> {
+        let mut asker = Self::start(job, request)?;
+        match asker.reply() {
+            Ok(Reply::Opened { driver, tools }) => {
+                let method = match &tools[..] {
+                    [] => "on the device".into(),
+                    _ => format!("through {}, which may have changed the answers", listed(&tools)),
+                };
+                Ok((asker, Recording::new(driver, printable(&method))))
+            }
+            Ok(Reply::Failed(cause)) => bail!(cause),
+            Ok(_) => bail!("the driver was asked before its device was opened"),
+            Err(fate) => bail!("the driver {fate} while its device was opened"),
+        }
+    }
+}
+
+impl Drop for Asker {
+    fn drop(&mut self) {
+        self.worker.stop();
+    }
+}
+
+struct Loss<'a> {
+    question: &'a Question,
+    /// What the driver did.
+    fate: String,
+    is_fatal: bool,
+}
+
+/// `job` serves a [`Request`].
+pub fn run(job: Job, device: Option<String>) -> Result<Recording> {
+    let (all, mut request) = (questions(), Request { device, ..Request::default() });
+    let (mut asker, mut recording) = Asker::open(job, &request)?;
+    let name = printable(&recording.driver.identity.device_name);
+    print_aside(&format!("Recording {name}, {}\n", recording.method));
+    let mut losses = Vec::new();
+    for (position, question) in all.iter().enumerate() {
+        show_progress(position + 1, all.len());
+        match asker.reply() {
+            Ok(Reply::Answered(entry)) => recording.add(entry),
+            Ok(Reply::Refused(why)) => {
+                losses.push(Loss { question, fate: format!("refused ({why})"), is_fatal: false })
+            }
+            Ok(_) => {}
+            Err(fate) => {
+                losses.push(Loss { question, fate, is_fatal: true });
+                let deaths =
+                    losses.iter().filter(|l| l.is_fatal && l.question.query == question.query);
+                if deaths.count() >= MOST_FIRST_DEATHS
+                    && recording.of(question.query).next().is_none()
+                {
+                    request.abandoned.push(question.query);
+                }
+                request.first = position + 1;
+                match Asker::open(job, &request) {
+                    Ok((next, _)) => asker = next,
+                    Err(error) => {
+                        print_aside("\n");
+                        let left = several((all.len() - request.first) as u64, "question");
+                        print_warning(&format!("{left} went unasked: {error:#}"));
+                        break;
+                    }
+                }
+            }
+        }
+    }
+    // Layers may write files of their own as the device and the instance end.
+    let _ = asker.reply();
+    warn_of(&losses, &request.abandoned);
+    ensure!(recording.all().next().is_some(), "{name} gave no answer at all");
+    Ok(recording)
+}
+
+/// A terminal gets one line that counts up, and a log one for each quarter.
+fn show_progress(done: usize, all: usize) {
+    let is_terminal = io::stderr().is_terminal();
+    let parts = if is_terminal { 100 } else { 4 };
+    if done * parts / all > (done - 1) * parts / all {
+        let end = if is_terminal && done < all { '\r' } else { '\n' };
+        print_aside(&format!(
+            "  {} of {}{end}",
+            number(done as u64),
+            several(all as u64, "question")
+        ));
+    }
+}
+
+fn warn_of(losses: &[Loss<'_>], abandoned: &[Query]) {
+    const MOST_NAMED_LOSSES: usize = 5;
+    for Loss { question, fate, .. } in losses.iter().take(MOST_NAMED_LOSSES) {
+        print_warning(&format!("the driver {fate} when asked for the {question}"));
+    }
+    if losses.len() > MOST_NAMED_LOSSES {
+        let further = several((losses.len() - MOST_NAMED_LOSSES) as u64, "further question");
+        print_warning(&format!("it gave no answer to {further}"));
+    }
+    for query in abandoned {
+        print_warning(&format!("it was not asked for the {query} again, since it never answered"));
+    }
+}
