@@ -1,8 +1,9 @@
-//! The command's own Vulkan calls: the demo program, and the probe behind `doctor`.
+//! The command's own Vulkan calls: the demo program, the probe behind `doctor`, and `record`'s sweep.
 
 pub mod demo;
 mod demo_scene;
 pub mod probe;
+pub mod sweep;
 
 use std::mem;
 

@@ -1,0 +1,4 @@
+//! The process that puts the sweep's questions to a driver.
+
+pub mod images;
+pub mod render_pass;
