@@ -67,6 +67,13 @@ Examples:
   tilewise explain --size 1920x1080 --color rgba8 --depth d24s8 --samples 4
   tilewise explain --size 2064x2208 --color rgba8,rgba16f --views 2 --area 8,8,100x50")]
     Explain(Explain),
+    /// Make a profile of a real device, and show how well each built-in one agrees with it
+    #[command(after_help = "\
+Examples:
+  tilewise record --out phone.json
+  tilewise record --from findings.jsonl --out phone.json
+  tilewise run --as phone.json -- ./my-renderer")]
+    Record(Record),
     /// Install the command, the layer and its manifest
     Install(Install),
     /// Remove all that `install` and `run` have put on this machine
@@ -85,6 +92,8 @@ Examples:
     },
     #[command(hide = true)]
     Probe,
+    #[command(hide = true)]
+    Worker { request: String },
 }
 
 #[derive(Args, Default)]
@@ -195,6 +204,21 @@ pub struct Explain {
     /// GPUs to show, by name or profile path [default: all built-in ones]
     #[arg(long, value_name = "A[,B...]", value_delimiter = ',')]
     pub profile: Vec<String>,
+    #[command(flatten)]
+    pub output: Json,
+}
+
+#[derive(Args)]
+pub struct Record {
+    /// The profile to write; it replaces a file of that name only once it is complete
+    #[arg(long, value_name = "FILE.json", value_hint = ValueHint::FilePath)]
+    pub out: PathBuf,
+    /// Take the answers from findings in which the driver answered, and ask no device
+    #[arg(long, value_name = "FINDINGS", num_args = 1.., value_hint = ValueHint::FilePath)]
+    pub from: Vec<PathBuf>,
+    /// The device to ask, by its number or part of its name [default: the only GPU]
+    #[arg(long, value_name = "N|NAME", conflicts_with = "from")]
+    pub device: Option<String>,
     #[command(flatten)]
     pub output: Json,
 }

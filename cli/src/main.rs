@@ -29,12 +29,14 @@ fn main() {
         Command::Report(arguments) => commands::report::report(arguments),
         Command::Profiles(arguments) => commands::profiles::profiles(arguments),
         Command::Explain(arguments) => commands::explain::explain(arguments),
+        Command::Record(arguments) => commands::record::record(arguments),
         Command::Install(arguments) => commands::install::install(arguments),
         Command::Uninstall(arguments) => commands::install::uninstall(arguments),
         Command::Doctor(arguments) => commands::doctor::doctor(arguments),
         Command::Demo(arguments) => commands::demo::demo(arguments),
         Command::Completions { shell } => terminal::print(&arguments::completions(shell)),
         Command::DemoProgram { real_names } => vulkan::demo::run(&real_names),
+        Command::Worker { request } => vulkan::sweep::serve(&request).map(|()| Status::Success),
         Command::Probe => terminal::print_json(&vulkan::probe::probe()),
     };
     let status = result.unwrap_or_else(|error| {

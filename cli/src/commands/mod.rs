@@ -5,5 +5,6 @@ pub mod doctor;
 pub mod explain;
 pub mod install;
 pub mod profiles;
+pub mod record;
 pub mod report;
 pub mod run;
