@@ -83,6 +83,7 @@ pub fn find(name: &str) -> vk::PFN_vkVoidFunction {
         "vkCmdBeginRenderPass" | "vkCmdBeginRenderPass2" | "vkCmdBeginRendering" => {
             observer!(c"begin")
         }
+        "vkCmdEndRendering" => end_rendering as _,
         "vkCmdBindPipeline" => observer!(c"vkCmdBindPipeline"),
         "vkCreateComputePipelines" => observer!(c"vkCreateComputePipelines"),
         "vkGetRenderAreaGranularity" => granularity as _,
@@ -93,6 +94,9 @@ pub fn find(name: &str) -> vk::PFN_vkVoidFunction {
         _ => return None,
     })
 }
+
+/// The driver below has not seen it begin.
+extern "system" fn end_rendering(_: vk::CommandBuffer) {}
 
 extern "system" fn both_memory_types(_: vk::Device, _: u64, needs: &mut vk::MemoryRequirements) {
     *needs = vk::MemoryRequirements { size: 4, alignment: 4, memory_type_bits: 0b11 };

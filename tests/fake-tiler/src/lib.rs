@@ -3,12 +3,14 @@
 //!
 //! `FAKE_TILER` lists what it has: `qcom`, `feedback`, `huawei`, `maintenance5`, `vulkan14`,
 //! `coherent` for a memory type of AMD's; and `reuse` or `constant` for how it picks handles.
+//! [`varied`] has those that make it worth recording.
 //!
 //! Each function has the safety contract of the Vulkan command that it stands in for.
 
 mod commands;
 mod physical_device;
 mod sloppy;
+mod varied;
 
 use std::{
     ffi::{CStr, c_char, c_void},
@@ -155,6 +157,7 @@ unsafe extern "system" fn device_lookup(
     // SAFETY: it is a C string.
     match unsafe { CStr::from_ptr(name) }.to_str().ok()? {
         "vkGetDeviceProcAddr" => erase(device_lookup as _),
+        text if has("varied") && varied::find(text).is_some() => varied::find(text),
         // SAFETY: the caller's own arguments.
         text => commands::find(text).or_else(|| unsafe { BELOW.of_device(device, name) }),
     }
