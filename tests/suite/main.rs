@@ -33,6 +33,7 @@ mod page;
 mod profiles;
 #[cfg(unix)]
 mod programs;
+mod recording;
 mod render_area;
 mod reporting;
 mod settings;

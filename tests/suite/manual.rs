@@ -76,6 +76,8 @@ fn every_json_field_is_in_the_manual() {
         bare().file("f", &*example).tilewise(&["report", "--json", "f"]),
         bare().tilewise(&["explain", "--json", "--size", "64x64", "--color", "rgba8"]),
         Setup::lavapipe().tilewise(&["doctor", "--json"]),
+        Setup::fake("qcom feedback huawei maintenance5 varied")
+            .tilewise(&["record", "--json", "--out", "f"]),
     ];
     let mut keys = BTreeSet::new();
     outputs.iter().chain([&run]).for_each(|outcome| add_keys(&outcome.json(), &mut keys));
