@@ -77,8 +77,18 @@ impl Family {
         if self.is_emulated() { emulated } else { parts::layer_library() }
     }
 
-    /// This program on that driver, with the C library that the driver was built for.
+    /// This program on that driver.
     pub fn command(self, gpu: &str) -> Command {
+        self.command_of(gpu, "debug/fidelity", std::env::current_exe().unwrap())
+    }
+
+    /// The `tilewise` command on that driver.
+    pub fn tilewise(self, gpu: &str) -> Command {
+        self.command_of(gpu, "command/tilewise", parts::BUILT.tilewise.clone())
+    }
+
+    /// With the C library that the driver was built for.
+    fn command_of(self, gpu: &str, emulated: &str, native: PathBuf) -> Command {
         let (manifest, shim, chooser, variables) = self.names();
         let (architecture, triple, linker) = match self.is_emulated() {
             true => ("arm64", "aarch64-linux-gnu", "ld-linux-aarch64.so.1"),
@@ -103,8 +113,8 @@ impl Family {
             .arg(&libraries)
             .args(["--preload", &preloaded]);
         command.arg(match self.is_emulated() {
-            true => parts::target_folder().join("ports/aarch64-unknown-linux-gnu/debug/fidelity"),
-            false => std::env::current_exe().unwrap(),
+            true => parts::target_folder().join("ports/aarch64-unknown-linux-gnu").join(emulated),
+            false => native,
         });
         command
             .env_clear()

@@ -14,10 +14,11 @@ use std::{
 
 use drivers::{Family, GPUS};
 use rig::{
+    Driver, Loader, Setup,
     agreement::{Agreement, Score, Seen, ask_the_layer, posing_as},
     parts,
 };
-use serde_json::json;
+use serde_json::{Value, json};
 use tilewise_core::internal::manifest::{self, ManifestKind};
 
 /// The trials of one process. The first so many are repeated with the layer on top of the driver.
@@ -109,6 +110,39 @@ impl Bench {
         };
         Score { agreed: (0..alone.len()).filter(agrees).count() as u32, of: alone.len() as u32 }
     }
+
+    /// Records the driver, and has lavapipe answer as that for the trials, which are not the
+    /// sweep's. Gives the profile that the recording extends, and its granularity and tile scores.
+    fn recorded_scores(&self, alone: &[Seen]) -> (String, [Score; 2]) {
+        let folder = tempfile::tempdir().unwrap();
+        let mut command = self.family.tilewise(self.gpu);
+        let output =
+            command.current_dir(&folder).args(["record", "--out", "gpu.json"]).output().unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success(), "{command:?}: {said}");
+        said.lines()
+            .filter(|line| line.starts_with("warning"))
+            .for_each(|line| eprintln!("  {line}"));
+        let text = fs::read_to_string(folder.path().join("gpu.json")).unwrap();
+        let extends =
+            serde_json::from_str::<Value>(&text).unwrap()["extends"].as_str().unwrap().into();
+
+        let setup = Setup::new(Loader::Current, Driver::Lavapipe).file("gpu.json", text);
+        let setup = setup.set("profile", "gpu.json").set("debug_action", "ignore");
+        let replayed = ask_in(setup, "replay", self.seed, alone.iter());
+        // The tiles were not asked, so they have to be those of the GPU's built-in profile.
+        let modelled = ask(self.profile, "queries", self.seed, replayed.iter());
+        let mut scores = [Score::default(); 2];
+        for (ours, modelled) in replayed.iter().zip(modelled) {
+            let theirs = alone.iter().find(|seen| seen.0 == ours.0).and_then(|seen| seen.1);
+            let verdicts = [theirs.map(|size| Some(size) == ours.1), Some(ours.2 == modelled.2)];
+            for (score, agrees) in scores.iter_mut().zip(verdicts) {
+                score.of += u32::from(agrees.is_some());
+                score.agreed += u32::from(agrees == Some(true));
+            }
+        }
+        (extends, scores)
+    }
 }
 
 fn ask<'a>(
@@ -117,15 +151,23 @@ fn ask<'a>(
     seed: u64,
     trials: impl Iterator<Item = &'a Seen>,
 ) -> Vec<Seen> {
+    let setup = match job {
+        "queries" => posing_as(profile).set("profile", profile),
+        _ => posing_as(profile),
+    };
+    ask_in(setup, job, seed, trials)
+}
+
+fn ask_in<'a>(
+    setup: Setup,
+    job: &str,
+    seed: u64,
+    trials: impl Iterator<Item = &'a Seen>,
+) -> Vec<Seen> {
     let words: Vec<_> = [job.into(), seed.to_string()]
         .into_iter()
         .chain(trials.map(|seen| seen.0.to_string()))
         .collect();
-    let setup = if job == "queries" {
-        posing_as(profile).set("profile", profile)
-    } else {
-        posing_as(profile)
-    };
     serde_json::from_value(
         setup
             .execute(env::current_exe().unwrap(), &Vec::from_iter(words.iter().map(String::as_str)))
@@ -154,7 +196,8 @@ fn compare(seed: u64, count: u64, words: &[String]) -> ExitCode {
     let named: Vec<_> = words.iter().filter(|&word| word != "record").collect();
     println!(
         "Seed {seed}, {count} trials\n\n| Profile | Granularity | Tile | Bytes a pixel | With the \
-         layer on top |\n|---|---|---|---|---|"
+         layer on top | Its recording extends | Replayed granularity | Modelled tile |\n{}|",
+        "|---".repeat(8)
     );
     for (profile, family, gpu) in GPUS
         .into_iter()
@@ -167,7 +210,12 @@ fn compare(seed: u64, count: u64, words: &[String]) -> ExitCode {
             theirs.iter().cloned().zip(ask(profile, "layer", seed, theirs.iter())),
         );
         let layered = bench.layered_score(&theirs);
-        println!("| {profile} | {granularity} | {tile} | {bytes} | {layered} |");
+        let (extends, [replayed, modelled]) = bench.recorded_scores(&theirs);
+        println!(
+            "| {profile} | {granularity} | {tile} | {bytes} | {layered} | {extends} | {replayed} | {modelled} |"
+        );
+        is_perfect &=
+            [replayed, modelled].iter().all(|score| score.agreed == score.of && score.of > 0);
         for (theirs, ours) in differences.iter().take(2) {
             eprintln!(
                 "  the driver: {theirs:?}\n  the layer:  {ours:?}\n  {:?}",
@@ -193,14 +241,14 @@ fn main() -> ExitCode {
                 GPUS.into_iter().find(|(profile, ..)| *profile == words[1]).unwrap();
             observe::probe(number(2), (3..words.len()).map(number), family)
         }
-        job @ ("layer" | "queries") => {
+        job @ ("layer" | "queries" | "replay") => {
             let answer = if job == "layer" { ask_the_layer } else { queries };
-            println!(
-                "{}",
-                json!(Vec::from_iter(
-                    (2..words.len()).map(|index| answer(number(1), number(index)))
-                ))
-            );
+            let is_possible = |&trial: &u64| {
+                job != "replay"
+                    || rig::App::default().supports(&rig::trial::Trial::new(number(1), trial))
+            };
+            let trials = (2..words.len()).map(number).filter(is_possible);
+            println!("{}", json!(Vec::from_iter(trials.map(|trial| answer(number(1), trial)))));
         }
         _ => return compare(number(0), number(1), &words[2..]),
     }
