@@ -1,12 +1,15 @@
 //! The routes by which findings come from a process that cannot open their file.
 
+#[cfg(target_os = "android")]
+use std::os::android::net::SocketAddrExt;
+#[cfg(target_os = "linux")]
+use std::os::linux::net::SocketAddrExt;
 use std::{
     fs::File,
     io::{self, BufRead, BufReader, Read},
     net::Shutdown,
     os::{
         fd::{AsRawFd, OwnedFd},
-        linux::net::SocketAddrExt,
         unix::{
             fs::MetadataExt,
             net::{SocketAddr, UnixListener, UnixStream},
