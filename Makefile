@@ -53,7 +53,8 @@ lint:
 	$(CARGO) clippy --workspace --all-targets --features tilewise-tests/mesa --locked -- -D warnings
 	$(CARGO) clippy --manifest-path fuzz/Cargo.toml --target-dir "$(TARGET_DIR)" --no-default-features --locked -- -D warnings
 
-# BENCH_AGAINST=LIBRARY also times another build of the layer, in the same run.
+# BENCH_AGAINST=LIBRARY also times another build of the layer, in the same run. BENCH_ONLY
+# names one part: khronos, costlier, traffic, objects or vkcube.
 bench: layer
 	@scripts/set-up test
 	$(CARGO) bench --locked --package tilewise-tests

@@ -1,10 +1,15 @@
 //! Recording and submitting a whole frame.
 
+use std::time::Instant;
+
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};
 use rig::*;
 
 use crate::timing::median;
 
+pub const FIRST: &str = "the first 1,400 frames";
+pub const WARM: &str = "later frames";
+const FIRST_FRAMES: usize = 1400;
 const DRAWS_A_PASS: u32 = 20;
 const SIZE: Size = (1920, 1088);
 
@@ -59,8 +64,9 @@ fn pipeline(device: &Device<'_>, pass: vk::RenderPass) -> vk::Pipeline {
     }
 }
 
-/// In microseconds. Each pass has colour and depth images of its own.
-pub fn time(device: &Device<'_>, passes: usize) -> f64 {
+/// In microseconds: the mean of a run's first frames, and then the median. Each pass has colour
+/// and depth images of its own.
+pub fn time(device: &Device<'_>, passes: usize) -> Vec<(&'static str, f64)> {
     let spec = PassSpec {
         operations: vec![(Load::CLEAR, Store::STORE), (Load::CLEAR, Store::DONT_CARE)],
         ..PassSpec::single(&[RGBA8], Some(D32), 1)
@@ -68,7 +74,7 @@ pub fn time(device: &Device<'_>, passes: usize) -> f64 {
     let (pass, commands, raw) = (device.render_pass(&spec), device.commands(), &device.raw);
     let targets: Vec<_> = (0..passes).map(|_| device.target_for(pass, &spec, SIZE)).collect();
     let (pipeline, clears) = (pipeline(device, pass), [vk::ClearValue::default(); 2]);
-    let nanoseconds = median(|_| {
+    let frame = |_| {
         commands.restart();
         for target in &targets {
             // SAFETY: the buffer is recording, and the pipeline is for this pass.
@@ -85,6 +91,9 @@ pub fn time(device: &Device<'_>, passes: usize) -> f64 {
         }
         commands.end();
         commands.submit_frame();
-    });
-    nanoseconds / 1000.0
+    };
+    let start = Instant::now();
+    (0..FIRST_FRAMES).for_each(frame);
+    let first = start.elapsed().as_secs_f64() * 1e6 / FIRST_FRAMES as f64;
+    vec![(FIRST, first), (WARM, median(frame) / 1000.0)]
 }

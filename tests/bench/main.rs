@@ -12,23 +12,33 @@ use rig::{parts, *};
 use serde_json::Value;
 use tilewise_core::internal::manifest::{self, ManifestKind};
 
-const TURNS: usize = 5;
+const TURNS: usize = 9;
 const CUBE_FRAMES: u32 = 2000;
 
-/// The lowest value of each figure over all turns.
+/// What each figure was in each turn.
 #[derive(Default)]
-struct Figures(BTreeMap<String, f64>);
+struct Figures(BTreeMap<String, Vec<f64>>);
 
 impl Figures {
-    fn lower(&mut self, name: &str, value: f64) {
-        self.0.entry(name.into()).and_modify(|best| *best = best.min(value)).or_insert(value);
-    }
-
     fn measure(&mut self, setup: &Setup, job: &str) {
         let outcome = setup.execute(env::current_exe().unwrap(), &["--job", job]).exited(0);
         let Value::Object(figures) = outcome.json() else { unreachable!() };
-        figures.iter().for_each(|(name, value)| self.lower(name, value.as_f64().unwrap()));
+        for (name, value) in figures {
+            self.0.entry(name).or_default().push(value.as_f64().unwrap());
+        }
     }
+
+    fn lowest(&self) -> BTreeMap<String, f64> {
+        let lowest = |turns: &[f64]| turns.iter().copied().fold(f64::INFINITY, f64::min);
+        self.0.iter().map(|(name, turns)| (name.clone(), lowest(turns))).collect()
+    }
+}
+
+/// The median over the turns. A machine's speed drifts, but little within one turn.
+fn typical(ratio_in_turn: impl Fn(usize) -> f64) -> f64 {
+    let mut ratios = Vec::from_iter((0..TURNS).map(ratio_in_turn));
+    ratios.sort_by(f64::total_cmp);
+    ratios[TURNS / 2]
 }
 
 fn in_turns<const N: usize>(setups: [&Setup; N], job: &str) -> [Figures; N] {
@@ -55,30 +65,39 @@ fn main() {
         mock.clone().set("mode", "forward"),
         mock.set("profile", "adreno-740"),
     );
+    let wanted = env::var("BENCH_ONLY").unwrap_or_default();
+    let parts: [(&str, &dyn Fn()); 5] = [
+        ("khronos", &|| compare([&bare, &forward, &adreno, &bare.clone().khronos(Khronos::Below)])),
+        ("costlier", &|| costlier_paths(&adreno)),
+        ("traffic", &|| frames(&bare, &adreno)),
+        ("objects", &|| many_objects(&bare, &adreno)),
+        ("vkcube", &cube),
+    ];
     if let Some(library) = env::var_os("BENCH_AGAINST") {
         against(&library.to_string_lossy(), [&forward, &adreno]);
     }
-    compare([&bare, &forward, &adreno, &bare.clone().khronos(Khronos::Below)]);
+    parts.iter().filter(|(name, _)| name.contains(&wanted)).for_each(|(_, part)| part());
+}
 
-    heading(&[
-        "Tilewise as adreno-740, ns",
-        "Default",
-        "`pointer_checks = null`",
-        "With a findings file",
-    ]);
-    let variants = in_turns(
-        [&adreno, &adreno.clone().set("pointer_checks", "null"), &adreno.clone().with_findings()],
-        "slow",
-    );
-    for name in variants[0].0.keys() {
-        println!(
-            "| {name} | {} |",
-            variants.each_ref().map(|figures| format!("{:.1}", figures.0[name])).join(" | ")
-        );
+fn costlier_paths(adreno: &Setup) {
+    use paths::{BEGIN, QUERY_IN_HEAP, RENDER, SYSTEM_CALL};
+    let all = in_turns([adreno, &adreno.clone().with_findings()], "slow");
+    let ([Figures(plain), Figures(writing)], [default, with_file]) =
+        (&all, all.each_ref().map(Figures::lowest));
+    heading(&["As adreno-740, ns", "Default", "With a findings file", "Ratio"]);
+    for (name, time) in default.iter().filter(|(name, _)| *name != SYSTEM_CALL) {
+        let ratio = typical(|turn| writing[name][turn] / plain[name][turn]);
+        println!("| {name} | {time:.1} | {:.1} | {ratio:.1} |", with_file[name]);
     }
+    println!();
+    for (name, other) in [(RENDER, BEGIN), (QUERY_IN_HEAP, SYSTEM_CALL)] {
+        let (ratio, time) =
+            (typical(|turn| plain[name][turn] / plain[other][turn]), default[other]);
+        println!("{name}: {ratio:.2} times \"{other}\", which takes {time:.1} ns.");
+    }
+}
 
-    frames(&bare, &adreno);
-
+fn many_objects(bare: &Setup, adreno: &Setup) {
     heading(&[
         "Live render passes and framebuffers, each",
         "Query, 64 of them, ns",
@@ -87,7 +106,7 @@ fn main() {
         "Added memory, MiB",
     ]);
     for count in ["1000", "10000", "100000"] {
-        let [Figures(bare), Figures(ours)] = in_turns([&bare, &adreno], count);
+        let [bare, ours] = in_turns([bare, adreno], count).each_ref().map(Figures::lowest);
         println!(
             "| {count} | {:.1} | {:.1} | {:.0} | {:.1} |",
             ours["hot"],
@@ -96,7 +115,6 @@ fn main() {
             ours["memory"] - bare["memory"]
         );
     }
-    cube();
 }
 
 /// This build beside another `library` of the layer.
@@ -111,13 +129,14 @@ fn against(library: &str, [forward, adreno]: [&Setup; 2]) {
     for name in paths::COMPARED {
         println!(
             "| {name} | {} |",
-            all.each_ref().map(|figures| format!("{:.1}", figures.0[name])).join(" | ")
+            all.each_ref().map(|figures| format!("{:.1}", figures.lowest()[name])).join(" | ")
         );
     }
 }
 
 fn compare(setups: [&Setup; 4]) {
-    let [bare, forward, adreno, khronos] = in_turns(setups, "compared").map(|figures| figures.0);
+    let [bare, forward, adreno, khronos] =
+        in_turns(setups, "compared").each_ref().map(Figures::lowest);
     heading(&["Path, ns", "No layer", "Forwarding", "adreno-740", "Khronos", "Times cheaper"]);
     for name in paths::COMPARED {
         let times = khronos[name] / forward[name].max(adreno[name]);
@@ -155,7 +174,6 @@ fn frames(bare: &Setup, adreno: &Setup) {
         .khronos(Khronos::Below)
         .file("vk_layer_settings.txt", lines.collect::<String>());
     let following = adreno.clone().set("check_traffic", "true").with_findings();
-    let all = in_turns([bare, adreno, &following, &khronos], "frame");
     heading(&[
         "A frame, \u{b5}s",
         "No layer",
@@ -164,12 +182,18 @@ fn frames(bare: &Setup, adreno: &Setup) {
         "Khronos's best practices",
         "Times less added",
     ]);
-    for passes in ["10", "100"] {
-        let [bare, off, on, khronos] = all.each_ref().map(|figures| figures.0[passes]);
-        println!(
-            "| {passes} passes of 20 draws | {bare:.1} | {off:.1} | {on:.1} | {khronos:.0} | {:.0} |",
-            (khronos - bare) / (on - bare)
-        );
+    for passes in [10, 100] {
+        let all = in_turns([bare, adreno, &following, &khronos], &format!("frame of {passes}"));
+        for when in [frame::FIRST, frame::WARM] {
+            let [bare, off, on, khronos] = all.each_ref().map(|figures| figures.lowest()[when]);
+            let ratio = typical(|turn| {
+                let [bare, _, on, khronos] = all.each_ref().map(|figures| figures.0[when][turn]);
+                (khronos - bare) / (on - bare)
+            });
+            println!(
+                "| {passes} passes, {when} | {bare:.1} | {off:.1} | {on:.1} | {khronos:.0} | {ratio:.1} |"
+            );
+        }
     }
 }
 

@@ -11,15 +11,20 @@ use rig::*;
 
 use crate::timing::{median, median_with};
 
+pub const QUERY: &str = "Render area granularity";
+pub const QUERY_IN_HEAP: &str = "Granularity into a worker's heap";
+pub const SYSTEM_CALL: &str = "The cheapest system call, `getpid`";
+pub const BEGIN: &str = "Begin and end an aligned render pass";
+pub const RENDER: &str = "Begin and end aligned dynamic rendering";
 pub const COMPARED: [&str; 10] = [
-    "Render area granularity",
+    QUERY,
     "Tile properties",
     "Workgroup",
     "Rendering area granularity",
     "Granularity, two threads on one pass",
     "Create and destroy a framebuffer",
-    "Begin and end an aligned render pass",
-    "Begin and end aligned dynamic rendering",
+    BEGIN,
+    RENDER,
     "Begin and end a repeated misaligned area",
     "Granularity into memory from `malloc`",
 ];
@@ -61,7 +66,15 @@ impl<'a> Scene<'a> {
     /// Both the count and the array are passed.
     fn tiles(&self, framebuffer: impl Fn(usize) -> vk::Framebuffer) -> f64 {
         let (mut count, mut tile) = (1u32, vk::TilePropertiesQCOM::default());
-        let (count, tile) = (Arg::out(&mut count), Arg::out(&mut tile));
+        self.tiles_into(framebuffer, Arg::out(&mut count), Arg::out(&mut tile))
+    }
+
+    fn tiles_into(
+        &self,
+        framebuffer: impl Fn(usize) -> vk::Framebuffer,
+        count: Arg,
+        tile: Arg,
+    ) -> f64 {
         median(|n| _ = self.device.queries.tiles(self.device.handle, framebuffer(n), count, tile))
     }
 
@@ -130,7 +143,7 @@ impl<'a> Scene<'a> {
             self.begin(whole()),
             self.render(),
             self.begin(area(3, 3, 100, 100)),
-            self.granularity(Arg::out(Box::leak(Box::new([0u32; 2])))),
+            self.granularity(boxed([0u32; 2])),
         ]
     }
 }
@@ -151,11 +164,21 @@ fn beside_another_thread<F: Fn()>(other: impl FnOnce() -> F + Send, own: impl Fn
     })
 }
 
+/// What such a thread gets from `malloc` is not in the main heap.
+fn in_a_worker(time: impl FnOnce() -> f64 + Send) -> f64 {
+    thread::scope(|scope| scope.spawn(time).join().unwrap())
+}
+
+/// In a block too large for the allocator to reuse one that another thread has freed.
+fn boxed<T>(value: T) -> Arg {
+    Arg::out(&mut Box::leak(Box::new((value, [0u8; 2048]))).0)
+}
+
 fn whole() -> vk::Rect2D {
     area(0, 0, SIZE.0, SIZE.1)
 }
 
-/// `job` is `compared`, `slow`, `frame`, or a number of live objects.
+/// `job` is `compared`, `slow`, `frame of 10`, `frame of 100`, or a number of live objects.
 pub fn run(job: &str) -> Vec<(&'static str, f64)> {
     let start = Instant::now();
     let app = App::default();
@@ -172,22 +195,25 @@ pub fn run(job: &str) -> Vec<(&'static str, f64)> {
             times.chain([(START_UP, start_up), (RESIDENT, resident)]).collect()
         }
         "slow" => vec![
+            (QUERY, scene.granularity(Arg::out(&mut [0u32; 2]))),
+            ("Tile properties", scene.hot_tiles()),
+            (QUERY_IN_HEAP, in_a_worker(|| scene.granularity(boxed([0u32; 2])))),
             (
-                "Granularity into other memory",
-                scene.granularity(memory::Page::default().put([0u32; 2])),
+                "Tile properties into a worker's heap",
+                in_a_worker(|| {
+                    let tile = boxed(vk::TilePropertiesQCOM::default());
+                    scene.tiles_into(|_| scene.targets[0].framebuffer, boxed(1u32), tile)
+                }),
             ),
-            ("Granularity into the stack", scene.granularity(Arg::out(&mut [0u32; 2]))),
-            (COMPARED[6], scene.begin(whole())),
-            ("Record a known miss, one thread", scene.begin(area(3, 3, 100, 100))),
-            ("Record a known miss, two threads, each", scene.two_recorders()),
+            (SYSTEM_CALL, median(|_| _ = std::hint::black_box(std::process::id()))),
+            (BEGIN, scene.begin(whole())),
+            (RENDER, scene.render()),
+            ("A known miss, one thread", scene.begin(area(3, 3, 100, 100))),
+            ("A known miss, two threads, each", scene.two_recorders()),
         ],
         // Khronos's best practices have advice to give, and a limit on how often.
-        "frame" => {
-            return vec![
-                ("10", crate::frame::time(&device, 10)),
-                ("100", crate::frame::time(&device, 100)),
-            ];
-        }
+        "frame of 10" => return crate::frame::time(&device, 10),
+        "frame of 100" => return crate::frame::time(&device, 100),
         _ => {
             let all: Vec<_> = scene.targets.iter().map(|target| target.framebuffer).collect();
             let in_turn = scene.tiles(|n| all[n % all.len()]);
