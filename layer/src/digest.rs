@@ -1,14 +1,23 @@
-//! Standing in for a value that is only ever compared.
+//! Hashing: standing in for a value that is only ever compared, and choosing a key's slot.
 
 use std::hash::{Hash, Hasher};
+
+/// 2^64 over the golden ratio. Multiplying by it spreads evenly spaced keys evenly.
+const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// Which of `2^bits` slots is the key's.
+#[inline(always)]
+pub fn slot_index(key: u64, bits: usize) -> usize {
+    (key.wrapping_mul(SPREAD) >> (u64::BITS as usize - bits)) as usize
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Digest(pub u64);
 
 impl Digest {
-    #[inline]
+    #[inline(always)]
     pub fn of(value: impl Hash) -> Self {
-        let mut hasher = Folding(0);
+        let mut hasher = Folding::default();
         value.hash(&mut hasher);
         Self(hasher.finish())
     }
@@ -16,15 +25,47 @@ impl Digest {
 
 /// One multiplication a word, and 64 bits on every processor: digests are taken as passes begin,
 /// and two that collide would hide a finding.
-struct Folding(u64);
+#[derive(Default)]
+struct Folding {
+    state: u64,
+    /// Waits for another number of 32 bits to share a word with.
+    half: Option<u32>,
+}
+
+#[inline(always)]
+fn folded(state: u64, word: u64) -> u64 {
+    const OFFSET: u64 = 0x243f_6a88_85a3_08d3;
+    let product = u128::from(state.wrapping_add(OFFSET) ^ word) * u128::from(SPREAD);
+    product as u64 ^ (product >> 64) as u64
+}
 
 impl Hasher for Folding {
-    #[inline]
+    #[inline(always)]
     fn write_u64(&mut self, word: u64) {
-        const OFFSET: u64 = 0x243f_6a88_85a3_08d3;
-        const FACTOR: u128 = 0x9e37_79b9_7f4a_7c15;
-        let product = u128::from(self.0.wrapping_add(OFFSET) ^ word) * FACTOR;
-        self.0 = product as u64 ^ (product >> 64) as u64;
+        self.state = folded(self.state, word);
+    }
+
+    #[inline(always)]
+    fn write_u32(&mut self, number: u32) {
+        match self.half.take() {
+            Some(half) => self.write_u64(u64::from(half) << 32 | u64::from(number)),
+            None => self.half = Some(number),
+        }
+    }
+
+    #[inline(always)]
+    fn write_u16(&mut self, number: u16) {
+        self.write_u32(number.into());
+    }
+
+    #[inline(always)]
+    fn write_u8(&mut self, number: u8) {
+        self.write_u32(number.into());
+    }
+
+    #[inline(always)]
+    fn write_usize(&mut self, word: usize) {
+        self.write_u64(word as u64);
     }
 
     #[inline]
@@ -36,8 +77,9 @@ impl Hasher for Folding {
         }
     }
 
+    #[inline(always)]
     fn finish(&self) -> u64 {
-        self.0
+        self.half.map_or(self.state, |half| folded(self.state, half.into()))
     }
 }
 

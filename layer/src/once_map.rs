@@ -8,7 +8,7 @@ use once_cell::race::OnceBox;
 
 use crate::digest::Digest;
 
-const FIRST_SLOTS: usize = 64;
+const FIRST_SLOTS: usize = 256;
 /// How far from its home slot a key may be, before it goes to the next level.
 const WINDOW: usize = 4;
 
@@ -50,8 +50,15 @@ impl<T> OnceMap<T> {
         std::iter::successors(self.first.get(), |level| level.larger.get())
     }
 
-    #[inline]
+    /// Most keys are in their home slot of the first level, so only that is looked at in line.
+    #[inline(always)]
     pub fn get(&self, key: Digest) -> Option<&T> {
+        let (known, value) = self.first.get()?.slots.get(key.0 as usize % FIRST_SLOTS)?.get()?;
+        if *known == key { Some(value) } else { self.search(key) }
+    }
+
+    #[inline(never)]
+    fn search(&self, key: Digest) -> Option<&T> {
         for slot in self.levels().flat_map(|level| level.window(key)) {
             // Nothing is ever removed, so the key cannot lie past a vacant slot.
             let (known, value) = slot.get()?;

@@ -11,6 +11,8 @@ use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering, fence};
 use once_cell::sync::OnceCell;
 use tilewise_core::internal::message::Handle;
 
+use crate::digest::slot_index;
+
 pub type Words = [u32; 5];
 
 const VACANT: u64 = 0;
@@ -78,15 +80,13 @@ impl Cache {
 
     #[inline(always)]
     fn window(&self, Handle(key): Handle) -> Option<&[Slot; WINDOW]> {
-        // Multiplying by 2^64 over the golden ratio spreads evenly spaced keys evenly.
-        const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
         if key == VACANT {
             return None;
         }
         let level = self.level.load(Ordering::Acquire);
         let slots = self.levels.get(level)?.get()?;
-        let home = key.wrapping_mul(SPREAD) >> (u64::BITS as usize - FIRST_LEVEL_BITS - level);
-        slots.get(home as usize..)?.first_chunk()
+        let home = slot_index(key, FIRST_LEVEL_BITS + level);
+        slots.get(home..)?.first_chunk()
     }
 
     #[inline(always)]
