@@ -238,3 +238,49 @@ fn a_finding_that_many_threads_repeat_is_counted_exactly() {
         |outcome| assert_eq!(outcome.verdict()["queries"][0]["count"], 100_004),
     );
 }
+
+#[test]
+fn threads_that_repeat_an_answer_and_a_target_are_counted_exactly() {
+    const EACH: u64 = 30_000;
+    let repeat = || {
+        let app = App::default();
+        let device = app.device();
+        let target = device.simple_target((64, 64));
+        std::thread::scope(|scope| {
+            for commands in [(); 3].map(|()| device.commands()) {
+                let (device, target) = (&device, &target);
+                scope.spawn(move || {
+                    for _ in 0..EACH {
+                        device.granularity(target.pass);
+                        commands.draw(Begin::RenderPass, target, area(0, 0, 64, 64));
+                    }
+                });
+            }
+        });
+    };
+    adreno().run_then(repeat, |outcome| {
+        let run = &runs(outcome)[0];
+        assert_eq!((run.queries[0].count, run.targets[0].count), (3 * EACH, 3 * EACH));
+    });
+}
+
+#[test]
+fn repeated_dynamic_rendering_is_told_apart_by_its_area_and_its_views() {
+    let render = || {
+        let app = App::default();
+        let device = app.device();
+        let [large, small] = [(4096, 4096), (64, 64)].map(|size| device.simple_target(size));
+        let commands = device.commands();
+        for _ in 0..5 {
+            commands.draw(Begin::Rendering, &large, area(0, 0, 4096, 4096));
+            commands.draw(Begin::Rendering, &large, area(0, 0, 64, 64));
+            commands.draw(Begin::Rendering, &small, area(0, 0, 64, 64));
+            commands.draw(Begin::Rendering, &small, area(1, 0, 63, 64));
+        }
+    };
+    adreno().run_then(render, |outcome| {
+        let run = &runs(outcome)[0];
+        assert_eq!(Vec::from_iter(run.targets.iter().map(|target| target.count)), [5, 5, 10]);
+        assert_eq!(Vec::from_iter(run.misaligned.iter().map(|area| area.count)), [5]);
+    });
+}

@@ -3,12 +3,12 @@
 //! A count only grows. Threads add to separate stripes, each of which holds back a small part of the
 //! total, so a count that is read while they run may be a little low.
 
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use once_cell::race::OnceBox;
 use tilewise_core::internal::findings::{Check, Dropped, FindingId, Limit, Tally, is_due};
 
-use crate::once_map::OnceMap;
+use crate::{digest::slot_index, once_map::OnceMap};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FindingKind {
@@ -66,10 +66,14 @@ impl Sums {
     }
 }
 
-/// On cache lines of its own.
+/// On cache lines of its own. Only its owner writes to it, and so needs no locked instruction.
 #[derive(Default)]
 #[repr(align(128))]
-struct Stripe(Sums);
+struct Stripe {
+    /// The address of a local variable, which no two threads can have at once; 0 until it is taken.
+    owner: AtomicUsize,
+    sums: Sums,
+}
 
 #[derive(Default)]
 pub struct Counter {
@@ -80,35 +84,57 @@ pub struct Counter {
     stripes: OnceBox<[Stripe; STRIPES]>,
 }
 
-/// Threads are told apart by their stacks, which needs no thread storage.
-#[inline]
-fn own_stripe() -> usize {
-    let marker = 0u8;
-    let region = (&raw const marker).addr() as u64 >> 16;
-    (region.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - STRIPES.ilog2())) as usize
+#[inline(always)]
+fn stripe_of(stack_address: usize) -> usize {
+    slot_index(stack_address as u64, STRIPES.ilog2() as usize)
 }
 
 impl Counter {
     /// Says whether the file is due a line.
-    #[inline]
-    pub fn add(&self, occurrence: Occurrence, mut bytes: u64) -> bool {
+    #[inline(always)]
+    pub fn add(&self, occurrence: Occurrence, bytes: u64) -> bool {
         if occurrence == Occurrence::Continued {
             return false;
         }
-        let (mut count, allowance) = (1, self.total.count.load(Relaxed) / HELD_BACK);
-        if allowance > 1 {
-            let Stripe(own) = &self.stripes.get_or_init(Box::default)[own_stripe()];
-            if own.add(1, bytes) < allowance {
-                return false;
+        // Threads are told apart by their stacks, which needs no thread storage.
+        let marker = 0u8;
+        let stack_address = (&raw const marker).addr();
+        let allowance = self.total.count.load(Relaxed) / HELD_BACK;
+        let stripe = self.stripes.get().map(|stripes| &stripes[stripe_of(stack_address)]);
+        match stripe.filter(|stripe| stripe.owner.load(Relaxed) == stack_address) {
+            Some(Stripe { sums, .. }) if sums.count.load(Relaxed) + 1 < allowance => {
+                sums.count.store(sums.count.load(Relaxed) + 1, Relaxed);
+                if bytes > 0 {
+                    sums.bytes.store(sums.bytes.load(Relaxed).wrapping_add(bytes), Relaxed);
+                }
+                false
             }
-            (count, bytes) = (own.count.swap(0, Relaxed), own.bytes.swap(0, Relaxed));
+            _ => self.add_to_total(stack_address, bytes),
+        }
+    }
+
+    /// With what the caller's stripe holds back, if it has one or can take one.
+    #[inline(never)]
+    fn add_to_total(&self, stack_address: usize, mut bytes: u64) -> bool {
+        let mut count = 1;
+        if self.total.count.load(Relaxed) / HELD_BACK > 1 {
+            let Stripe { owner, sums } =
+                &self.stripes.get_or_init(Box::default)[stripe_of(stack_address)];
+            match owner.load(Relaxed) {
+                0 => _ = owner.compare_exchange(0, stack_address, Relaxed, Relaxed),
+                same if same == stack_address => {
+                    count += sums.count.swap(0, Relaxed);
+                    bytes = bytes.wrapping_add(sums.bytes.swap(0, Relaxed));
+                }
+                _ => {}
+            }
         }
         is_due(self.written.load(Relaxed), self.total.add(count, bytes))
     }
 
     fn sum(&self, part: fn(&Sums) -> &AtomicU64) -> u64 {
         // The total first: what moves to it meanwhile is then missed, and never counted twice.
-        let held_back = self.stripes.get().into_iter().flatten().map(|Stripe(sums)| sums);
+        let held_back = self.stripes.get().into_iter().flatten().map(|stripe| &stripe.sums);
         [&self.total]
             .into_iter()
             .chain(held_back)
@@ -155,7 +181,7 @@ impl Counters {
         Counter { id: self.new_id(), written, ..Counter::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn of_kind(&self, kind: FindingKind) -> &OnceMap<Counter> {
         &self.of_kind[kind as usize]
     }
