@@ -11,6 +11,9 @@ use std::{
     os::windows::{ffi::OsStringExt, io::AsRawHandle},
     path::Path,
     ptr::{self, NonNull},
+    sync::atomic::{AtomicBool, Ordering},
+    thread,
+    time::{Duration, Instant},
 };
 
 use tilewise_core::internal::{channel::Routes, os::Environment};
@@ -202,7 +205,7 @@ impl Output {
             Self::Stdout => {
                 io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush())
             }
-            Self::File(file) => (&*file).write_all(text.as_bytes()),
+            Self::File(file) => append_in_turn(file, text),
             Self::Debugger => {
                 let wide: Vec<_> = text.encode_utf16().chain([0]).collect();
                 // SAFETY: the string ends with a zero.
@@ -211,6 +214,20 @@ impl Output {
             }
         }
     }
+}
+
+/// Under Wine, threads that append at once overwrite each other's lines.
+fn append_in_turn(mut file: &File, text: &str) -> io::Result<()> {
+    /// At exit, the thread whose turn it is may have been killed.
+    const TURN_TIMEOUT: Duration = Duration::from_secs(1);
+    static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+    let start = Instant::now();
+    while IS_TAKEN.swap(true, Ordering::Acquire) && start.elapsed() < TURN_TIMEOUT {
+        thread::yield_now();
+    }
+    let result = file.write_all(text.as_bytes());
+    IS_TAKEN.store(false, Ordering::Release);
+    result
 }
 
 /// Here a findings file is reached only by its path.
