@@ -109,7 +109,13 @@ impl Reporter {
     }
 
     pub fn record(&self, record: Record) {
-        if let Some(Err(failure)) = self.file.as_ref().map(|file| file.write(record)) {
+        self.record_all([record]);
+    }
+
+    /// As [`Self::record`], with few writes.
+    pub fn record_all(&self, records: impl IntoIterator<Item = Record>) {
+        let records = &mut records.into_iter();
+        if let Some(Err(failure)) = self.file.as_ref().map(|file| file.write(records)) {
             self.warn_of_output(failure + " Later findings are not written.");
         }
     }

@@ -42,11 +42,11 @@ pub fn after(device: &Device, traffic: &Traffic, change: impl FnOnce(&mut Analys
         change(&mut analysis);
         analysis.take_updates(|| reporter.new_finding())
     };
+    // On disk first, in case the callback or the debug action ends the program.
+    if reporter.has_findings_file() && !updates.is_empty() {
+        reporter.record_all(updates.iter().flat_map(|item| lines(device, traffic, item)));
+    }
     for item in updates {
-        // On disk first, in case the callback or the debug action ends the program.
-        if reporter.has_findings_file() {
-            lines(device, traffic, &item).into_iter().for_each(|line| reporter.record(line));
-        }
         if let Update::Waste(found) = &item
             && found.is_first
             && !found.tally.withdrawn
