@@ -93,21 +93,22 @@ impl Frame {
         Self { address, stack_pointer, frame_pointer: FramePointer::Value(frame_pointer) }
     }
 
-    #[inline]
-    fn caller(&self, rule: UnwindRule, stack: &mut Stack) -> Option<Self> {
+    #[inline(always)]
+    fn caller(&self, rule: &UnwindRule, stack: &mut Stack) -> Option<Self> {
         let base = match (rule.cfa_base, self.frame_pointer) {
             (Base::StackPointer, _) => self.stack_pointer,
             (Base::FramePointer, FramePointer::Value(value)) => value,
             (Base::FramePointer, FramePointer::SavedAt(slot)) => stack.word(slot)?,
             (Base::FramePointer, FramePointer::Lost) => return None,
         };
-        // Each frame lies above the last, so every walk ends.
-        let cfa =
-            base.checked_add_signed(rule.cfa_offset).filter(|&cfa| cfa > self.stack_pointer)?;
-        let address = stack.word(cfa.checked_add_signed(rule.return_address)?)?;
+        // Each frame lies above the last, so every walk ends. No word is read unchecked, so a sum
+        // that wraps does no harm.
+        let cfa = Some(base.wrapping_add_signed(rule.cfa_offset))
+            .filter(|&cfa| cfa > self.stack_pointer)?;
+        let address = stack.word(cfa.wrapping_add_signed(rule.return_address))?;
         let frame_pointer = match rule.frame_pointer {
             Saved::InRegister => self.frame_pointer,
-            Saved::At(offset) => FramePointer::SavedAt(cfa.checked_add_signed(offset)?),
+            Saved::At(offset) => FramePointer::SavedAt(cfa.wrapping_add_signed(offset)),
             Saved::Elsewhere => FramePointer::Lost,
         };
         Some(Self { address: without_signature(address), stack_pointer: cfa, frame_pointer })
@@ -147,7 +148,7 @@ struct Stack {
 }
 
 impl Stack {
-    #[inline]
+    #[inline(always)]
     fn word(&mut self, slot: usize) -> Option<usize> {
         let page = slot / SMALLEST_PAGE;
         if slot < self.start_of_walk
@@ -162,6 +163,7 @@ impl Stack {
         Some(unsafe { ptr::with_exposed_provenance::<usize>(slot).read_volatile() })
     }
 
+    #[inline(never)]
     fn may_read(&self, slot: usize) -> bool {
         let read = Some(Read { start_of_walk: self.start_of_walk, slot });
         ALLOWED.with(|allowed| {
@@ -178,15 +180,22 @@ impl Stack {
     }
 }
 
-/// Gives `visit` each return address, innermost first, for as long as it gives a rule back.
+/// Gives `visit` the `state` and each return address, innermost first, for as long as it gives a
+/// rule back.
 #[inline(never)]
-pub fn walk_stack(mut visit: impl FnMut(usize) -> Option<UnwindRule>) {
+pub fn walk_stack<'a, T>(
+    mut state: T,
+    mut visit: impl FnMut(&mut T, usize) -> Option<&'a UnwindRule>,
+) -> T {
     let mut frame = Frame::here();
     let start_of_walk = frame.stack_pointer;
     // This function runs on that page.
     let checked_page = start_of_walk / SMALLEST_PAGE;
     let mut stack = Stack { start_of_walk, of_thread: live_stack(), checked_page };
-    while let Some(caller) = visit(frame.address).and_then(|rule| frame.caller(rule, &mut stack)) {
+    while let Some(caller) =
+        visit(&mut state, frame.address).and_then(|rule| frame.caller(rule, &mut stack))
+    {
         frame = caller;
     }
+    state
 }

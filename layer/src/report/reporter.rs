@@ -21,7 +21,7 @@ use super::{
     counters::{Counter, Counters, FindingKind, Occurrence},
     findings_file::{self, FindingsFile},
     messenger::{CallAction, Messenger},
-    sites::{Site, Sites},
+    sites::Sites,
 };
 use crate::{
     digest::Digest,
@@ -35,7 +35,7 @@ pub struct Reporter {
     settings: Arc<Settings>,
     file: Option<FindingsFile>,
     counters: Counters,
-    sites: Sites,
+    pub sites: Sites,
     given_up: OnceMap<()>,
 }
 
@@ -177,15 +177,27 @@ impl Reporter {
         self.counters.new_id()
     }
 
-    /// Where the program is calling from.
-    #[inline]
-    pub fn site(&self) -> Site<'_> {
-        self.sites.here()
+    /// Counts a finding that has been recorded before, and says whether it is one.
+    #[inline(always)]
+    pub fn count_again(&self, kind: FindingKind, digest: Digest) -> bool {
+        let counter = self.counters.of_kind(kind).get(digest);
+        counter.inspect(|counter| self.count(kind, counter, Occurrence::New, 0)).is_some()
     }
 
     /// Counts a finding. If it is the first of its kind, gives the id to record it under.
-    #[inline]
+    #[inline(always)]
     pub fn count_finding(
+        &self,
+        kind: FindingKind,
+        digest: Digest,
+        occurrence: Occurrence,
+    ) -> Option<FindingId> {
+        let is_counted = occurrence == Occurrence::New && self.count_again(kind, digest);
+        if is_counted { None } else { self.count_or_admit(kind, digest, occurrence) }
+    }
+
+    #[inline(never)]
+    fn count_or_admit(
         &self,
         kind: FindingKind,
         digest: Digest,
@@ -210,19 +222,18 @@ impl Reporter {
         (occurrence, bytes): (Occurrence, u64),
         describe: impl FnOnce() -> Cause,
     ) -> Option<FindingId> {
-        let site = self.site();
         let (counter, is_first) =
-            self.counter(FindingKind::Cause, Digest::of((action, site.digest)))?;
+            self.counter(FindingKind::Cause, Digest::of((action, self.sites.here())))?;
         if is_first {
             let mut cause = describe();
-            (cause.finding, cause.stack) = (counter.id, site.stack());
+            (cause.finding, cause.stack) = (counter.id, self.sites.stack());
             self.record(Record::Cause(cause.into()));
         }
         self.count(FindingKind::Cause, counter, occurrence, bytes);
         Some(counter.id)
     }
 
-    #[inline]
+    #[inline(always)]
     fn count(&self, kind: FindingKind, counter: &Counter, occurrence: Occurrence, bytes: u64) {
         if counter.add(occurrence, bytes) && self.has_findings_file() {
             self.write_count(kind, counter);

@@ -28,33 +28,6 @@ struct Call {
     rule: Option<UnwindRule>,
 }
 
-/// The program's frames, innermost first. With none, the place is unknown.
-#[derive(Default)]
-pub struct Site<'a> {
-    /// Equal for equal stacks.
-    pub digest: Digest,
-    calls: [Option<&'a Call>; DEPTH],
-    depth: usize,
-}
-
-impl<'a> Site<'a> {
-    /// Says whether there is room for another.
-    #[inline]
-    fn push(&mut self, call: &'a Call) -> bool {
-        if call.is_in_layer_chain {
-            (self.digest, self.depth) = Default::default();
-        } else {
-            self.calls[self.depth] = Some(call);
-            (self.digest, self.depth) = (Digest::of((self.digest, call.digest)), self.depth + 1);
-        }
-        self.depth < DEPTH
-    }
-
-    pub fn stack(&self) -> Vec<StackFrame> {
-        self.calls[..self.depth].iter().flatten().map(|call| call.frame.clone()).collect()
-    }
-}
-
 pub struct Sites {
     /// Only addresses in a module are kept, so the program's code bounds it.
     calls: OnceMap<Call>,
@@ -67,26 +40,41 @@ impl Sites {
         Self { calls: OnceMap::new(), unloads: AtomicUsize::new(0) }
     }
 
-    /// Where the program is calling from.
-    #[inline(never)]
-    pub fn here(&self) -> Site<'_> {
-        let unloads = self.unloads.load(Relaxed);
-        let site = self.walk(unloads);
-        match self.unloads.load(Relaxed) {
-            now if now == unloads => site,
-            now => self.walk(now),
-        }
+    /// Equal for calls that come from the same frames of the program.
+    #[inline(always)]
+    pub fn here(&self) -> Digest {
+        self.fold(|digest: &mut Digest, call| {
+            *digest = Digest::of(digest.0.rotate_left(7) ^ call.digest.0)
+        })
     }
 
-    #[inline]
-    fn walk(&self, unloads: usize) -> Site<'_> {
-        let (mut site, era) = (Site::default(), Digest::of(unloads));
-        os::walk_stack(|address| {
-            let key = Digest::of(era.0 ^ address as u64);
-            let call = self.calls.get(key).or_else(|| self.learn(key, address))?;
-            if site.push(call) { call.rule } else { None }
-        });
-        site
+    /// Those frames, innermost first. With none, the place is unknown.
+    #[cold]
+    pub fn stack(&self) -> Vec<StackFrame> {
+        self.fold(|frames: &mut Vec<_>, call| frames.push(call.frame.clone()))
+    }
+
+    #[inline(always)]
+    fn fold<T: Default>(&self, add: impl Fn(&mut T, &Call)) -> T {
+        loop {
+            let unloads = self.unloads.load(Relaxed);
+            let (era, add, mut depth) = (Digest::of(unloads), &add, 0);
+            let all = os::walk_stack(T::default(), move |all, address| {
+                // Return addresses are spread well enough, and each frame waits for this lookup.
+                let key = Digest(era.0 ^ address as u64);
+                let call = self.calls.get(key).or_else(|| self.learn(key, address))?;
+                if call.is_in_layer_chain {
+                    (*all, depth) = Default::default();
+                } else {
+                    add(all, call);
+                    depth += 1;
+                }
+                call.rule.as_ref().filter(|_| depth < DEPTH)
+            });
+            if self.unloads.load(Relaxed) == unloads {
+                return all;
+            }
+        }
     }
 
     #[cold]

@@ -88,10 +88,21 @@ impl Traffic {
         action: Digest,
         describe: impl FnOnce() -> Step,
     ) -> Option<StepId> {
-        let site = reporter.site();
-        self.step_of(reporter, Digest::of((action, site.digest)), || {
+        self.step_at(reporter, reporter.sites.here(), action, describe)
+    }
+
+    /// As [`Self::step_here`], if that `site` is known already.
+    #[inline]
+    pub fn step_at(
+        &self,
+        reporter: &Reporter,
+        site: Digest,
+        action: Digest,
+        describe: impl FnOnce() -> Step,
+    ) -> Option<StepId> {
+        self.step_of(reporter, Digest::of((action, site)), || {
             let mut step = describe();
-            step.cause.stack = site.stack();
+            step.cause.stack = reporter.sites.stack();
             step
         })
     }
