@@ -58,7 +58,7 @@ impl<'a> Call<'a> {
 
     /// Tells whoever wants to know what was answered.
     #[inline(always)]
-    pub fn note(&self, answer: impl FnOnce() -> Answer) {
+    pub fn note(&self, answer: impl Fn() -> Answer) {
         if self.device.notes_queries {
             tally::note(self.device, self.command, answer);
         }

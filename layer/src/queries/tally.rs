@@ -51,10 +51,33 @@ impl Answer {
     }
 }
 
+#[inline(always)]
+fn digest(device: &Device, command: &'static str, answer: &Answer) -> Digest {
+    // Each hook has its name at one address.
+    let asked = device.answer_sources.0 ^ command.as_ptr().addr() as u64;
+    match *answer {
+        Answer::Granularity(size) | Answer::Tile(size) | Answer::Workgroup(size) => {
+            Digest::of((asked, size))
+        }
+        Answer::TileCount(count) => Digest::of((!asked, count)),
+        _ => Digest::of((asked, answer)),
+    }
+}
+
+/// Out of line, so that a query that notes nothing stays small.
+#[inline(never)]
+pub fn note(device: &Device, command: &'static str, answer: impl Fn() -> Answer) {
+    let is_counted = !log::log_enabled!(log::Level::Debug)
+        && device.reporter().count_again(FindingKind::Query, digest(device, command, &answer()));
+    if !is_counted {
+        tell(device, command, answer());
+    }
+}
+
 #[cold]
 #[inline(never)]
-pub fn note(device: &Device, command: &'static str, answer: impl FnOnce() -> Answer) {
-    let (answer, reporter) = (answer(), &device.instance.reporter);
+fn tell(device: &Device, command: &'static str, answer: Answer) {
+    let reporter = device.reporter();
     log::debug!(
         "{command}: {answer}{}",
         answer.source(device).map(|source| format!(", from {source}")).unwrap_or_default()
@@ -62,7 +85,7 @@ pub fn note(device: &Device, command: &'static str, answer: impl FnOnce() -> Ans
     if reporter.has_findings_file()
         && let Some(finding) = reporter.count_finding(
             FindingKind::Query,
-            Digest::of((command, &answer, device.answer_sources)),
+            digest(device, command, &answer),
             Occurrence::New,
         )
     {
