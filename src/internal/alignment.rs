@@ -75,7 +75,7 @@ impl Span {
         self.smallest == self.largest && self.end() == i64::from(self.smallest)
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_optimal(self) -> bool {
         self.starts_on_grid() && (self.ends_at_edge() || self.length.is_multiple_of(self.step))
     }
@@ -168,7 +168,7 @@ impl Alignment {
     }
 
     /// Whether all four conditions hold.
-    #[inline]
+    #[inline(always)]
     pub fn is_optimal(&self) -> bool {
         let [horizontal, vertical] = self.spans();
         horizontal.is_optimal() && vertical.is_optimal()

@@ -6,7 +6,6 @@ use tilewise_core::internal::findings::Check;
 use super::call::hook;
 use crate::{
     ffi::valid::Valid,
-    queries::rendering::Rendering,
     state::Device,
     watch::render_area::{self, BeginCommand},
 };
@@ -61,7 +60,7 @@ hook!(
         let driver_tiles = || device.may_ask_for_tiles().then(ask)?;
         let beginning =
             BeginCommand { device, command: call.command, commands: call.handle, driver_tiles };
-        if render_area::begin_rendering(beginning, &Rendering::of(info)).is_none() {
+        if render_area::begin_rendering(beginning, info).is_none() {
             device.give_up_on_object(Check::All, call.command);
         }
     }

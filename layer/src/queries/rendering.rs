@@ -10,6 +10,7 @@ use tilewise_core::internal::{
 };
 
 use crate::{
+    digest::Digest,
     ffi::{
         self,
         valid::{Chain, Valid},
@@ -94,6 +95,7 @@ impl<'a> ChainedInfo<'a> {
 }
 
 /// The resolve view, or null where it is ignored.
+#[inline(always)]
 pub fn resolve_view(attachment: &AttachmentInfo<'_>) -> vk::ImageView {
     let is_ignored = match attachment.resolve_mode {
         vk::ResolveModeFlags::EXTERNAL_FORMAT_DOWNSAMPLE_ANDROID => false,
@@ -126,7 +128,7 @@ pub struct Used {
 }
 
 impl<'a> Rendering<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn of(info: Valid<'a, vk::RenderingInfo<'a>>) -> Self {
         Self {
             info: *info,
@@ -171,6 +173,57 @@ impl<'a> Rendering<'a> {
         let others = [(Aspect::Depth, self.depth), (Aspect::Stencil, self.stencil)].into_iter();
         let after_colors = self.colors.len();
         colors.chain(others.filter_map(move |(aspect, given)| Some((aspect, after_colors, given?))))
+    }
+
+    /// Visits each view that is drawn or resolved to, with its structure. `None` if one is unknown.
+    #[inline(always)]
+    fn try_each_view(
+        &self,
+        device: &Device,
+        mut visit: impl FnMut(&AttachmentInfo<'_>, Option<ViewSummary>),
+    ) -> Option<()> {
+        let after_colors = [self.depth, self.stencil];
+        for position in 0..self.colors.len() + after_colors.len() {
+            let other = || after_colors[position - self.colors.len()];
+            let Some(given) = self.colors.get(position).or_else(other) else { continue };
+            match given.image_view.is_null() {
+                true => visit(given, None),
+                false => visit(given, Some(device.objects.view_summary(given.image_view)?)),
+            }
+            let resolve = resolve_view(given);
+            if !resolve.is_null() {
+                visit(given, Some(device.objects.view_summary(resolve)?));
+            }
+        }
+        Some(())
+    }
+
+    /// As [`Attachments::bounds`]. `None` also if a view is unknown.
+    #[inline(always)]
+    pub fn bounds(&self, device: &Device) -> Option<Bounds> {
+        let mut bounds =
+            Bounds { smallest: Extent::new(u32::MAX, u32::MAX), largest: Extent::default() };
+        self.try_each_view(device, |_, view| {
+            bounds = view.and_then(|view| view.size).map_or(bounds, |size| bounds.with(size));
+        })?;
+        (bounds.largest.width > 0).then_some(bounds)
+    }
+
+    /// Equal for passes that have the same tiles and are the same kind of target. It holds no handle.
+    /// `None` for a pass with a chain, or an unknown view.
+    #[inline(always)]
+    pub fn tiling_digest(&self, device: &Device) -> Option<Digest> {
+        let vk::RenderingInfo { p_next, render_area, layer_count, view_mask, .. } = self.info;
+        let slots = (self.colors.len() as u16, self.depth.is_some());
+        let mut digest = Digest::of((ffi::rect(render_area), layer_count, view_mask, slots));
+        self.try_each_view(device, |given, view| {
+            let usage = (given.store_op, resolve_view(given).is_null());
+            let own = view.map_or(Digest::default(), |view| {
+                Digest::of((view.attachment, view.size.unwrap_or_default(), usage))
+            });
+            digest = Digest::of(digest.0.rotate_left(7) ^ own.0);
+        })?;
+        p_next.is_null().then_some(digest)
     }
 
     /// Whether a view is bound as depth, and as stencil.

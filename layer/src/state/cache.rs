@@ -118,6 +118,16 @@ impl Cache {
         }
     }
 
+    /// As [`Self::put`], but a full window gives up a key. For words that a key can never outlive.
+    pub fn put_evicting(&self, key: Handle, words: Words) {
+        if let Some(window) = self.window(key)
+            && !window.iter().any(|slot| slot.holds(Handle(VACANT)))
+        {
+            window[0].key.store(VACANT, Ordering::Release);
+        }
+        self.put(key, words);
+    }
+
     pub fn forget(&self, key: Handle) {
         // Two readers that missed together may each have put it.
         for slot in self.window(key).into_iter().flatten() {
@@ -142,6 +152,15 @@ mod tests {
         assert!(hits > 9_900, "{hits}");
         keys().for_each(|key| cache.forget(key));
         assert_eq!(keys().find_map(|key| cache.get(key)), None);
+    }
+
+    #[test]
+    fn a_full_cache_can_make_room_for_each_new_key() {
+        let cache = Cache::new();
+        for number in 1..=10_000 {
+            cache.put_evicting(Handle(number.into()), [number; 5]);
+            assert_eq!(cache.get(Handle(number.into())), Some([number; 5]));
+        }
     }
 
     #[test]

@@ -105,6 +105,25 @@ impl Summary for PassSummary {
     }
 }
 
+/// What was worked out when dynamic rendering first began in some way.
+#[derive(Clone, Copy)]
+pub struct RenderingSummary {
+    /// What the findings know its target by.
+    pub target: Digest,
+    pub is_on_grid: bool,
+}
+
+impl Summary for RenderingSummary {
+    fn pack(self) -> Words {
+        [self.target.0 as u32, (self.target.0 >> 32) as u32, self.is_on_grid.into(), 0, 0]
+    }
+
+    #[inline]
+    fn unpack([low, high, is_on_grid, ..]: Words) -> Self {
+        Self { target: Digest(u64::from(high) << 32 | u64::from(low)), is_on_grid: is_on_grid == 1 }
+    }
+}
+
 #[derive(Clone)]
 pub struct Framebuffer {
     pub size: Extent,
@@ -147,6 +166,13 @@ impl EqualTiles {
     #[inline]
     pub fn tile(self, gpu: &Gpu, layers: u32) -> Tile {
         gpu.tile_of_size(halves(self.size), layers)
+    }
+}
+
+impl FramebufferSummary {
+    #[inline]
+    pub fn surface(&self) -> Surface {
+        Surface { size: self.size.max(Extent::PIXEL), layers: self.layers }
     }
 }
 

@@ -13,7 +13,7 @@ use tilewise_core::internal::{
 
 use crate::{
     digest::Digest,
-    ffi::handle,
+    ffi::{self, handle},
     queries::rendering::{Attachments, ChainedInfo, Rendering},
     report::Occurrence,
     state::{Device, PassSummary, RenderPass},
@@ -35,7 +35,9 @@ pub struct ActivePass<'a> {
     pub bounds: Option<Bounds>,
     pub surface: Surface,
     pub render_area: vk::Rect2D,
-    pub chained: ChainedInfo<'a>,
+    pub chained: &'a ChainedInfo<'a>,
+    /// It is known to have no area to warn of.
+    pub is_on_grid: bool,
     pub occurrence: Occurrence,
     /// Asks the driver for the tiles of this very pass.
     pub driver_tiles: &'a dyn Fn() -> Option<Vec<Tile>>,
@@ -47,6 +49,13 @@ pub fn is_aligned(alignment: &Alignment) -> bool {
     !alignment.area.is_empty()
         && alignment.area.is_within(alignment.bounds.smallest)
         && alignment.is_optimal()
+}
+
+/// [`ActivePass::digest`], for a render pass.
+#[inline(always)]
+pub fn pass_digest(summary: &PassSummary, surface: Surface) -> Digest {
+    let Extent { width, height } = summary.granularity;
+    Digest::of((summary.attachments, surface, width << 16 | height))
 }
 
 impl ActivePass<'_> {
@@ -85,11 +94,38 @@ impl ActivePass<'_> {
     }
 
     /// Equal for targets of the same kind. It holds no handle, since those change every frame.
+    #[inline(always)]
     pub fn digest(&self) -> Digest {
-        let shape = (self.surface, self.granularity);
         match &self.subject {
-            PassInfo::RenderPass { summary, .. } => Digest::of((summary.attachments, shape)),
-            PassInfo::Rendering(_, attachments) => Digest::of((attachments, shape)),
+            PassInfo::RenderPass { summary, .. } => pass_digest(summary, self.surface),
+            PassInfo::Rendering(_, attachments) => {
+                Digest::of((attachments, self.surface, self.granularity))
+            }
+        }
+    }
+
+    /// Equal for commands with the same arguments, handles included. `None` if there is a chain.
+    #[inline(always)]
+    pub fn arguments(&self) -> Option<Digest> {
+        let command = (self.command.as_ptr(), ffi::rect(self.render_area));
+        match &self.subject {
+            PassInfo::RenderPass { info, .. } => info
+                .p_next
+                .is_null()
+                .then(|| Digest::of((command, info.render_pass, info.framebuffer))),
+            PassInfo::Rendering(rendering, _) => {
+                let vk::RenderingInfo { p_next, flags, layer_count, view_mask, .. } =
+                    rendering.info;
+                let start = Digest::of((command, flags, layer_count, view_mask));
+                let all = rendering.slots().fold(start, |digest, (aspect, _, given)| {
+                    let drawn =
+                        (given.image_view, given.image_layout, given.load_op, given.store_op);
+                    let resolved =
+                        (given.resolve_image_view, given.resolve_image_layout, given.resolve_mode);
+                    Digest::of((digest, aspect as u8, drawn, resolved))
+                });
+                p_next.is_null().then_some(all)
+            }
         }
     }
 

@@ -141,7 +141,8 @@ pub fn objects(active: &ActivePass<'_>) -> Vec<Object> {
 #[inline]
 pub fn is_off_the_profiles_grid(active: &ActivePass<'_>) -> bool {
     let granularity = active.device.profile_grid;
-    active.alignments().any(|alignment| !Alignment { granularity, ..alignment }.is_optimal())
+    !(active.is_on_grid && active.granularity == granularity)
+        && active.alignments().any(|alignment| !Alignment { granularity, ..alignment }.is_optimal())
 }
 
 fn drivers_tiles(active: &ActivePass<'_>) -> Option<Vec<Tile>> {

@@ -4,27 +4,25 @@ use ash::vk;
 use tilewise_core::internal::{
     alignment::{Alignment, Bounds},
     findings::{Cause, Check, Counted, FindingId, FirstArea, MisalignedRecord, Record},
-    geometry::Extent,
     gpu::Tile,
-    message::{Id, Message},
+    message::{Handle, Id, Message},
     operations,
-    pass::Surface,
     tiling::TileRule,
 };
 
 use super::{
-    active_pass::{ActivePass, PassInfo, is_aligned},
+    active_pass::{ActivePass, PassInfo, is_aligned, pass_digest},
     describe, place, traffic,
 };
 use crate::{
     digest::Digest,
-    ffi::valid::Valid,
+    ffi::{self, valid::Valid},
     queries::{
         answers,
         rendering::{ChainedInfo, Rendering},
     },
     report::{FindingKind, Occurrence},
-    state::{Device, routing::AnsweredBy},
+    state::{Device, PassSummary, RenderingSummary, routing::AnsweredBy, table::Summary},
 };
 
 /// The command that begins a pass, and its way to ask the driver for that pass's tiles.
@@ -33,20 +31,6 @@ pub struct BeginCommand<'a, T> {
     pub command: &'static str,
     pub commands: vk::CommandBuffer,
     pub driver_tiles: T,
-}
-
-#[inline(always)]
-fn needs_no_record(
-    device: &Device,
-    chained: &ChainedInfo<'_>,
-    render_area: vk::Rect2D,
-    granularity: Extent,
-    bounds: Bounds,
-) -> bool {
-    !device.records_passes
-        && chained
-            .areas(render_area)
-            .all(|area| is_aligned(&Alignment { area, granularity, bounds }))
 }
 
 /// `None` if an object of the pass is unknown.
@@ -59,24 +43,40 @@ pub fn begin_render_pass<'a>(
     >,
     info: Valid<'a, vk::RenderPassBeginInfo<'a>>,
 ) -> Option<()> {
-    let granularity = answers::pass_summary(device, info.render_pass)?.granularity;
-    let bounds = Bounds::of(answers::framebuffer_summary(device, info.framebuffer)?.size);
+    let summary = answers::pass_summary(device, info.render_pass)?;
+    let framebuffer = answers::framebuffer_summary(device, info.framebuffer)?;
+    let (area, granularity) = (ffi::rect(info.render_area), summary.granularity);
     // The usual case is kept clear of all that a chain can do.
-    if info.p_next.is_null()
-        && needs_no_record(device, &ChainedInfo::default(), info.render_area, granularity, bounds)
-    {
+    let is_on_grid = info.p_next.is_null()
+        && is_aligned(&Alignment { area, granularity, bounds: Bounds::of(framebuffer.size) });
+    let target = || {
+        // If the profile has another grid, the area may miss that one, which changes the tiles.
+        (!summary.has_misaligned_plan || granularity == device.profile_grid)
+            .then(|| with_plan(pass_digest(&summary, framebuffer.surface()), &summary, false))
+    };
+    let is_done = is_on_grid
+        && (!device.records_passes
+            || device.traffic.is_none() && target().is_some_and(|own| count_again(device, own)));
+    if is_done {
         return Some(());
     }
-    record_render_pass(BeginCommand { device, command, commands, driver_tiles }, info)
+    record_render_pass(&BeginCommand { device, command, commands, driver_tiles }, info, is_on_grid)
+}
+
+/// Counts a target that the findings have already, and says whether it is one.
+#[inline(always)]
+fn count_again(device: &Device, target: Digest) -> bool {
+    device.reporter().count_again(FindingKind::Target, target)
 }
 
 #[inline(never)]
 fn record_render_pass<'a>(
-    BeginCommand { device, command, commands, driver_tiles }: BeginCommand<
+    &BeginCommand { device, command, commands, ref driver_tiles }: &BeginCommand<
         '_,
         impl Fn() -> Option<Vec<Tile>>,
     >,
     info: Valid<'a, vk::RenderPassBeginInfo<'a>>,
+    is_on_grid: bool,
 ) -> Option<()> {
     let summary = answers::pass_summary(device, info.render_pass)?;
     let framebuffer = answers::framebuffer_summary(device, info.framebuffer)?;
@@ -87,18 +87,46 @@ fn record_render_pass<'a>(
         subject: PassInfo::RenderPass { info: info.get(), summary },
         granularity: summary.granularity,
         bounds: Some(Bounds::of(framebuffer.size)),
-        surface: Surface { size: framebuffer.size.max(Extent::PIXEL), layers: framebuffer.layers },
+        surface: framebuffer.surface(),
         render_area: info.render_area,
-        chained: ChainedInfo::of(info.chain()),
+        chained: &ChainedInfo::of(info.chain()),
+        is_on_grid,
         occurrence: Occurrence::New,
-        driver_tiles: &driver_tiles,
+        driver_tiles,
     });
     Some(())
 }
 
 /// `None` if a view is unknown.
 #[must_use]
-pub fn begin_rendering(
+#[inline(always)]
+pub fn begin_rendering<'a>(
+    beginning: BeginCommand<'_, impl Fn() -> Option<Vec<Tile>>>,
+    info: Valid<'a, vk::RenderingInfo<'a>>,
+) -> Option<()> {
+    let (device, area) = (beginning.device, ffi::rect(info.render_area));
+    let is_done = info.p_next.is_null()
+        && match device.records_passes {
+            false => device.constant_granularity.is_some_and(|granularity| {
+                let bounds = Rendering::of(info).bounds(device);
+                bounds.is_some_and(|bounds| is_aligned(&Alignment { area, granularity, bounds }))
+            }),
+            true => device.traffic.is_none() && count_rendering_again(device, info),
+        };
+    if is_done { Some(()) } else { record_rendering(beginning, &Rendering::of(info)) }
+}
+
+/// Counts a pass that is aligned and of a known target, and says whether it is one.
+#[inline(never)]
+fn count_rendering_again<'a>(device: &Device, info: Valid<'a, vk::RenderingInfo<'a>>) -> bool {
+    let known =
+        Rendering::of(info).tiling_digest(device).and_then(|own| known_rendering(device, own));
+    !info.flags.contains(vk::RenderingFlags::RESUMING)
+        && known.is_some_and(|known| known.is_on_grid && count_again(device, known.target))
+}
+
+#[inline(never)]
+fn record_rendering(
     BeginCommand { device, command, commands, driver_tiles }: BeginCommand<
         '_,
         impl Fn() -> Option<Vec<Tile>>,
@@ -113,10 +141,11 @@ pub fn begin_rendering(
         rendering.views(),
     );
     let (render_area, chained, bounds) =
-        (rendering.info.render_area, rendering.chained, attachments.bounds);
-    if bounds
-        .is_some_and(|bounds| needs_no_record(device, &chained, render_area, granularity, bounds))
-    {
+        (rendering.info.render_area, &rendering.chained, attachments.bounds);
+    let is_on_grid = bounds.is_some_and(|bounds| {
+        chained.areas(render_area).all(|area| is_aligned(&Alignment { area, granularity, bounds }))
+    });
+    if !device.records_passes && is_on_grid {
         return Some(());
     }
     let resumes = rendering.info.flags.contains(vk::RenderingFlags::RESUMING);
@@ -131,13 +160,14 @@ pub fn begin_rendering(
             .surface(bounds.map_or_else(|| rendering.far_corner(), |bounds| bounds.smallest)),
         render_area,
         chained,
+        is_on_grid,
         occurrence: if resumes { Occurrence::Continued } else { Occurrence::New },
         driver_tiles: &driver_tiles,
     });
     Some(())
 }
 
-#[inline(never)]
+#[inline(always)]
 fn record(active: &ActivePass<'_>) {
     let (target, reporter) = (active.digest(), &active.device.instance.reporter);
     if reporter.has_findings_file()
@@ -147,17 +177,10 @@ fn record(active: &ActivePass<'_>) {
             active.occurrence,
         )
     {
-        reporter.record(Record::Target(Counted {
-            finding,
-            count: 1,
-            what: describe::target(active),
-        }));
+        record_target(active, finding);
     }
-    let mut cause = None;
-    for (index, alignment) in active.misses() {
-        // A pass counts once, however many areas it has.
-        let cause = *cause.get_or_insert_with(|| count_cause(active, target, &alignment));
-        report(active, target, &alignment, index, cause);
+    if !active.is_on_grid {
+        record_misses(active, target);
     }
     if let Some(tracked) = &active.device.traffic
         && traffic::passes::begin(active, tracked, target).is_none()
@@ -166,27 +189,67 @@ fn record(active: &ActivePass<'_>) {
     }
 }
 
-/// The findings file also tells apart targets that make other tiles.
+#[cold]
+#[inline(never)]
+fn record_target(active: &ActivePass<'_>, finding: FindingId) {
+    let what = describe::target(active);
+    active.device.reporter().record(Record::Target(Counted { finding, count: 1, what }));
+}
+
+#[inline(never)]
+fn record_misses(active: &ActivePass<'_>, target: Digest) {
+    let mut cause = None;
+    for (index, alignment) in active.misses() {
+        // A pass counts once, however many areas it has.
+        let cause = *cause.get_or_insert_with(|| count_cause(active, target, &alignment));
+        report(active, target, &alignment, index, cause);
+    }
+}
+
+#[inline(always)]
+fn with_plan(target: Digest, summary: &PassSummary, is_reduced: bool) -> Digest {
+    Digest::of(target.0 ^ (u64::from(summary.plan) << 1 | u64::from(is_reduced)))
+}
+
+#[inline(always)]
+fn known_rendering(device: &Device, tiling: Digest) -> Option<RenderingSummary> {
+    device.known_renderings.get(Handle(tiling.0)).map(RenderingSummary::unpack)
+}
+
+/// The findings file also tells apart targets that make other tiles. The result is kept for
+/// [`count_rendering_again`].
+#[inline(always)]
 fn with_tiling(active: &ActivePass<'_>, target: Digest) -> Digest {
-    let device = active.device;
-    let is_binned = matches!(device.gpu.profile.tile, TileRule::Gmem(_));
-    match (&active.subject, device.routing.tiles) {
-        (PassInfo::RenderPass { summary, .. }, _) => Digest::of((
-            target,
-            summary.plan,
-            summary.has_misaligned_plan && describe::is_off_the_profiles_grid(active),
-        )),
-        (PassInfo::Rendering(rendering, attachments), AnsweredBy::Layer) if is_binned => {
-            Digest::of((
-                target,
-                answers::rendering_tile(device, rendering, attachments).size,
-            ))
+    let (device, profile) = (active.device, &active.device.gpu.profile);
+    let (rendering, attachments) = match &active.subject {
+        PassInfo::RenderPass { summary, .. } => {
+            let is_reduced =
+                summary.has_misaligned_plan && describe::is_off_the_profiles_grid(active);
+            return with_plan(target, summary, is_reduced);
         }
-        (PassInfo::Rendering(rendering, _), AnsweredBy::Driver) if device.may_ask_for_tiles() => {
+        PassInfo::Rendering(rendering, attachments) => (rendering, attachments),
+    };
+    // Choosing a bin takes a microsecond.
+    let tiling = rendering.tiling_digest(device);
+    if let Some(known) = tiling.and_then(|tiling| known_rendering(device, tiling)) {
+        return known.target;
+    }
+    let follows_the_area =
+        matches!(profile.tile, TileRule::Gmem(_)) || profile.recorded.tells_renderings_apart();
+    let target = match device.routing.tiles {
+        AnsweredBy::Layer if follows_the_area => {
+            Digest::of((target, answers::rendering_tile(device, rendering, attachments).size))
+        }
+        AnsweredBy::Driver if device.may_ask_for_tiles() => {
             Digest::of((target, rendering.far_corner()))
         }
-        (PassInfo::Rendering(..), _) => target,
+        _ => target,
+    };
+    if let Some(Digest(tiling)) = tiling {
+        let summary = RenderingSummary { target, is_on_grid: active.is_on_grid };
+        device.known_renderings.put_evicting(Handle(tiling), summary.pack());
     }
+    target
 }
 
 fn count_cause(
