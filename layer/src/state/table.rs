@@ -6,6 +6,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 
 use dashmap::{DashMap, Entry as MapEntry};
+use once_cell::race::OnceBox;
 use rustc_hash::FxBuildHasher;
 use tilewise_core::internal::message::Handle;
 
@@ -26,16 +27,10 @@ pub trait Summary: Copy {
 }
 
 /// The handles that were destroyed last, to tell a stale handle from a wild one.
+#[derive(Default)]
 pub struct DestroyedHandles {
-    handles: Box<[AtomicU64]>,
+    handles: OnceBox<[AtomicU64; Self::REMEMBERED]>,
     buried: AtomicUsize,
-}
-
-impl Default for DestroyedHandles {
-    fn default() -> Self {
-        let handles = (0..Self::REMEMBERED).map(|_| AtomicU64::new(0)).collect();
-        Self { handles, buried: AtomicUsize::new(0) }
-    }
 }
 
 impl DestroyedHandles {
@@ -43,11 +38,13 @@ impl DestroyedHandles {
 
     pub fn remember(&self, handle: Handle) {
         let position = self.buried.fetch_add(1, Ordering::Relaxed) % Self::REMEMBERED;
-        self.handles[position].store(handle.0, Ordering::Relaxed);
+        let handles = self.handles.get_or_init(|| Box::new([const { AtomicU64::new(0) }; _]));
+        handles[position].store(handle.0, Ordering::Relaxed);
     }
 
     pub fn holds(&self, handle: Handle) -> bool {
-        handle.0 != 0 && self.handles.iter().any(|dead| dead.load(Ordering::Relaxed) == handle.0)
+        let mut handles = self.handles.get().into_iter().flatten();
+        handle.0 != 0 && handles.any(|dead| dead.load(Ordering::Relaxed) == handle.0)
     }
 
     pub fn has_forgotten_some(&self) -> bool {
@@ -68,6 +65,8 @@ struct Entry<T> {
 #[repr(align(128))]
 struct Turnover {
     created: AtomicUsize,
+    /// How often an object was revised, or replaced by another of its handle.
+    edits: AtomicUsize,
     graveyard: DestroyedHandles,
 }
 
@@ -88,6 +87,7 @@ impl<T> Table<T> {
             MapEntry::Occupied(mut occupied) => {
                 let entry = occupied.get_mut();
                 self.uncache(handle, entry);
+                self.turnover.edits.fetch_add(1, Ordering::Relaxed);
                 entry.value = value;
                 entry.copies = entry.copies.saturating_add(1);
                 return;
@@ -130,7 +130,21 @@ impl<T> Table<T> {
         self.entries.get(&handle).map(|entry| read(&entry.value))
     }
 
-    /// As [`Self::read`], for a change.
+    /// As [`Self::update`], for a change that [`Self::revision`] has to show.
+    pub fn revise(&self, handle: Handle, update: impl FnOnce(&mut T)) {
+        self.update(handle, update);
+        self.turnover.edits.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// While this stays the same, so does what each handle stands for.
+    #[inline]
+    pub fn revision(&self) -> usize {
+        let Turnover { edits, graveyard, .. } = &self.turnover;
+        edits.load(Ordering::Relaxed).wrapping_add(graveyard.buried.load(Ordering::Relaxed))
+    }
+
+    /// As [`Self::read`], for a change. One that alters how a pass is described needs [`Self::revise`].
+    #[inline]
     pub fn update<R>(&self, handle: Handle, update: impl FnOnce(&mut T) -> R) -> Option<R> {
         let mut entry = self.entries.get_mut(&handle)?;
         self.uncache(handle, &mut entry);

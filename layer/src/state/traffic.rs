@@ -13,8 +13,12 @@ use tilewise_core::internal::{
     traffic::{Analysis, StepId},
 };
 
-use super::bindings::Bindings;
-use crate::{digest::Digest, once_map::OnceMap, report::Reporter};
+use super::{begun_passes::BegunPasses, bindings::Bindings};
+use crate::{
+    digest::{Digest, slot_index},
+    once_map::OnceMap,
+    report::Reporter,
+};
 
 const STEPS: Limit =
     Limit { most: 1 << 16, of: "kinds of pass, clear, resolve and image", check: Check::Traffic };
@@ -38,12 +42,12 @@ pub struct Step {
 pub struct Drawing([AtomicU64; 64]);
 
 impl Drawing {
-    #[inline]
+    #[inline(always)]
     fn slot(&self, commands: Handle) -> &AtomicU64 {
-        &self.0[Digest::of(commands).0 as usize % self.0.len()]
+        &self.0[slot_index(commands.0, self.0.len().ilog2() as usize)]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn has(&self, commands: Handle) -> bool {
         self.slot(commands).load(Ordering::Relaxed) == commands.0
     }
@@ -63,6 +67,7 @@ pub struct Traffic {
     pub analysis: Mutex<Analysis>,
     pub bindings: Mutex<Bindings>,
     pub drawing: Drawing,
+    pub begun_passes: BegunPasses,
     ids: OnceMap<StepId>,
     steps: OnceMap<Step>,
     next_id: AtomicU32,
@@ -74,6 +79,7 @@ impl Traffic {
             analysis: Mutex::default(),
             bindings: Mutex::default(),
             drawing: Drawing([const { AtomicU64::new(0) }; _]),
+            begun_passes: BegunPasses::default(),
             ids: OnceMap::new(),
             steps: OnceMap::new(),
             next_id: AtomicU32::new(0),

@@ -14,10 +14,10 @@ pub fn named(device: &Device, kind: vk::ObjectType, object: Handle, name: Option
     let (objects, digest) = (&device.objects, name.map(digest_of));
     match kind {
         vk::ObjectType::IMAGE_VIEW => {
-            objects.views.update(object, |known| known.name = digest);
+            objects.views.revise(object, |known| known.name = digest);
         }
         vk::ObjectType::IMAGE => {
-            objects.images.update(object, |known| known.name = digest);
+            objects.images.revise(object, |known| known.name = digest);
             traffic::images::named(device, object, name.zip(digest));
         }
         _ => {}

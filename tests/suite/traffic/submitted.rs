@@ -121,3 +121,45 @@ fn with_traffic_off_no_further_command_is_hooked() {
         });
     }
 }
+
+#[test]
+fn a_pass_that_is_begun_again_is_judged_by_what_its_handles_and_labels_are_now() {
+    let frames = || {
+        let app = App::default();
+        let device = app.device();
+        let (commands, mut handles) = (device.commands(), Vec::new());
+        for format in [RGBA8, vk::Format::R8_UNORM] {
+            let view = device.view(ImageSpec::new(format, SIZE));
+            handles.push(view);
+            for (label, name) in
+                [("Day", None), ("Day", None), ("Night", None), ("Night", Some("Moon"))]
+            {
+                name.into_iter().for_each(|name| device.name(view, name));
+                commands.restart();
+                commands.open_label(label);
+                commands.render(&Rendering::new(&[view], None).info(area(0, 0, SIZE.0, SIZE.1)));
+                commands.close_label();
+                commands.end();
+                commands.submit_frame();
+            }
+            device.destroy(view);
+        }
+        assert_eq!(handles[0], handles[1], "the driver has to reuse the handle");
+    };
+    following(Setup::fake("reuse")).run_then(frames, |outcome| {
+        let steps = outcome.findings("frame").into_iter().map(|frame| {
+            let (step, attachment) = (&frame["steps"][0], &frame["steps"][0]["attachments"][0]);
+            format!("{} {} {}", step["label"], attachment["name"], attachment["stored_bytes"])
+                .replace('"', "")
+        });
+        let right = [
+            "Day null 32768",
+            "Night null 32768",
+            "Night Moon 32768",
+            "Day null 8192",
+            "Night null 8192",
+            "Night Moon 8192",
+        ];
+        assert_eq!(Vec::from_iter(steps), right);
+    });
+}

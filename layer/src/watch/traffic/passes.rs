@@ -16,7 +16,8 @@ use crate::{
     digest::Digest,
     ffi::{self, handle},
     state::{
-        Device, RenderPass,
+        CommandBuffer, Device, RenderPass,
+        begun_passes::BegunPass,
         traffic::{Step, Traffic},
     },
     watch::{
@@ -188,7 +189,35 @@ fn describe_step(
 
 /// `target` is the digest of the pass's kind of target. `None` if an object is unknown.
 #[must_use]
+#[inline(always)]
 pub fn begin(active: &ActivePass<'_>, traffic: &Traffic, target: Digest) -> Option<()> {
+    let (objects, commands) = (&active.device.objects, handle(active.commands));
+    let (site, revision) = (active.device.reporter().sites.here(), objects.revision());
+    let call = active.arguments().map(|arguments| (arguments, site));
+    let key = |buffer: &CommandBuffer| Some(Digest::of((call?, buffer.label_digests.last())));
+    traffic.drawing.remove(commands);
+    let repeated = objects.command_buffers.update(commands, |buffer| {
+        traffic.begun_passes.repeat(revision, key(buffer)?, &mut buffer.recording)
+    });
+    if repeated.flatten().is_none() {
+        let begun = describe_begin(active, traffic, target, site)?;
+        objects.command_buffers.update(commands, |buffer| {
+            begun.add_to(&mut buffer.recording);
+            if let Some(key) = key(buffer) {
+                traffic.begun_passes.remember(revision, key, begun);
+            }
+        });
+    }
+    Some(())
+}
+
+#[inline(never)]
+fn describe_begin(
+    active: &ActivePass<'_>,
+    traffic: &Traffic,
+    target: Digest,
+    site: Digest,
+) -> Option<BegunPass> {
     let (device, known) = (active.device, active.render_pass());
     let all = attached(active, known.as_deref())?;
     let crossings = known.as_ref().map_or(&[][..], |known| &known.crossings);
@@ -207,7 +236,7 @@ pub fn begin(active: &ActivePass<'_>, traffic: &Traffic, target: Digest) -> Opti
             region.views,
         ))
     });
-    let step = traffic.step_here(&device.instance.reporter, action, || {
+    let step = traffic.step_at(device.reporter(), site, action, || {
         describe_step(active, &all, crossings, layers)
     });
 
@@ -254,39 +283,41 @@ pub fn begin(active: &ActivePass<'_>, traffic: &Traffic, target: Digest) -> Opti
     };
     // An empty area is an error, and moves nothing.
     let all = if area.is_empty() { &[][..] } else { &all };
-    traffic.drawing.remove(handle(active.commands));
-    command_buffers::edit(&device.objects, active.commands, |buffer| {
-        let recording = &mut buffer.recording;
-        for (index, one) in all.iter().enumerate() {
-            // Of several areas, only the box around them is followed.
-            if has_several_areas || all[..index].iter().any(|earlier| earlier.aliases(one)) {
-                one.region.image.into_iter().for_each(|image| recording.push(Event::Expose(image)));
-            }
-        }
-        recording.pass(pass, all.iter().map(Attached::as_use));
-        for (slot, crossing) in (all.len() as u32..).zip(crossings) {
-            let bytes = (crossing.pixel_bytes * layers).saturating_mul(area.pixels());
-            recording.push(Event::Crossing {
-                step,
-                slot,
-                bytes,
-                is_avoidable: crossing.reason.is_some()
-                    && !(crossing.needs_local_shaders && device.capabilities.has_side_effects),
-            });
-        }
+    let is_exposed = |&(index, one): &(usize, &Attached)| {
+        // Of several areas, only the box around them is followed.
+        has_several_areas || all[..index].iter().any(|earlier| earlier.aliases(one))
+    };
+    let exposed = all.iter().enumerate().filter(is_exposed).filter_map(|(_, one)| one.region.image);
+    let crossed = (all.len() as u32..).zip(crossings).map(|(slot, crossing)| Event::Crossing {
+        step,
+        slot,
+        bytes: (crossing.pixel_bytes * layers).saturating_mul(area.pixels()),
+        is_avoidable: crossing.reason.is_some()
+            && !(crossing.needs_local_shaders && capabilities.has_side_effects),
     });
-    Some(())
+    Some(BegunPass {
+        before: exposed.map(Event::Expose).collect(),
+        pass,
+        uses: all.iter().map(Attached::as_use).collect(),
+        after: crossed.collect(),
+    })
 }
 
 /// A draw, or a command that may be one.
-#[inline]
+#[inline(always)]
 pub fn draw(device: &Device, commands: vk::CommandBuffer) {
     if let Some(traffic) =
         device.traffic.as_ref().filter(|traffic| !traffic.drawing.has(handle(commands)))
     {
-        inside(device, commands, Recording::draw);
-        traffic.drawing.add(handle(commands));
+        first_draw(device, traffic, commands);
     }
+}
+
+#[cold]
+#[inline(never)]
+fn first_draw(device: &Device, traffic: &Traffic, commands: vk::CommandBuffer) {
+    inside(device, commands, Recording::draw);
+    traffic.drawing.add(handle(commands));
 }
 
 pub fn inside(device: &Device, commands: vk::CommandBuffer, note: impl FnOnce(&mut Recording)) {
