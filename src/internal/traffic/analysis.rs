@@ -60,7 +60,7 @@ impl Analysis {
 
     /// Changes what is known of an image that is still followed.
     pub fn edit_image(&mut self, key: ImageKey, edit: impl FnOnce(&mut Image)) {
-        if let Some(tracked) = self.replay.images.known.get_mut(&key) {
+        if let Some(tracked) = self.replay.images.tracked(key) {
             self.memory.remove(&tracked.image);
             edit(&mut tracked.image);
             self.memory.add(&tracked.image);
@@ -211,9 +211,7 @@ impl Analysis {
     pub fn finish(&mut self) {
         self.schedule.finish();
         self.run_held();
-        let mut keys = Vec::from_iter(self.replay.images.known.keys().copied());
-        keys.sort_by_key(|key| key.0);
-        keys.into_iter().for_each(|key| self.end_image(key));
+        self.replay.images.keys().into_iter().for_each(|key| self.end_image(key));
         if self.replay.totals.frames == 0 {
             self.close_frame();
         }

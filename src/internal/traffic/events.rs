@@ -10,7 +10,11 @@ use crate::internal::{
 
 /// Names an image for its whole life, and no other after it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct ImageKey(pub(super) u64);
+pub struct ImageKey {
+    /// Tells apart the images of one slot. It comes round only after 2^32 images.
+    pub(super) number: u32,
+    pub(super) slot: u32,
+}
 
 /// One thing that one place in the program does, however often. They count up from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -1,37 +1,56 @@
 //! The images of a device that the analysis tracks.
 
-use rustc_hash::FxHashMap;
-
 use super::{
     contents::{TrackedImage, UnseenAccess},
     events::{Image, ImageKey, Region},
 };
 
+/// A pass looks each of its images up several times, so a key says where its image lies.
 #[derive(Default)]
 pub(super) struct Images {
-    pub known: FxHashMap<ImageKey, TrackedImage>,
-    made: u64,
+    slots: Vec<Option<(ImageKey, TrackedImage)>>,
+    vacant: Vec<u32>,
+    made: u32,
     pub are_all_exposed: bool,
 }
 
 impl Images {
     pub fn add(&mut self, image: Image) -> ImageKey {
-        self.made += 1;
-        self.known.insert(ImageKey(self.made), TrackedImage::new(image));
-        ImageKey(self.made)
+        let slot = self.vacant.pop().unwrap_or_else(|| {
+            self.slots.push(None);
+            self.slots.len() as u32 - 1
+        });
+        self.made = self.made.wrapping_add(1);
+        let key = ImageKey { number: self.made, slot };
+        self.slots[slot as usize] = Some((key, TrackedImage::new(image)));
+        key
     }
 
-    #[inline]
-    pub fn get(&mut self, region: &Region) -> Option<(&mut TrackedImage, UnseenAccess)> {
-        let tracked = self.known.get_mut(&region.image?)?;
+    /// `None` once it is removed. It learns here that all images are exposed.
+    #[inline(always)]
+    pub fn tracked(&mut self, key: ImageKey) -> Option<&mut TrackedImage> {
+        let (known, tracked) = self.slots.get_mut(key.slot as usize)?.as_mut()?;
         tracked.image.is_exposed |= self.are_all_exposed;
+        (*known == key).then_some(tracked)
+    }
+
+    #[inline(always)]
+    pub fn get(&mut self, region: &Region) -> Option<(&mut TrackedImage, UnseenAccess)> {
+        let tracked = self.tracked(region.image?)?;
         let access = tracked.access();
         Some((tracked, access))
     }
 
+    /// The oldest first.
+    pub fn keys(&self) -> Vec<ImageKey> {
+        let mut keys = Vec::from_iter(self.slots.iter().flatten().map(|&(key, _)| key));
+        keys.sort_unstable_by_key(|key| key.number);
+        keys
+    }
+
     pub fn remove(&mut self, key: ImageKey) -> Option<TrackedImage> {
-        let mut tracked = self.known.remove(&key)?;
-        tracked.image.is_exposed |= self.are_all_exposed;
-        Some(tracked)
+        self.tracked(key)?;
+        self.vacant.push(key.slot);
+        self.slots[key.slot as usize].take().map(|(_, tracked)| tracked)
     }
 }

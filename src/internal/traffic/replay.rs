@@ -144,12 +144,11 @@ impl Replay {
                 }
                 self.write_by_command(&destination.region, write);
             }
-            Event::Expose(image) => {
-                self.images
-                    .known
-                    .entry(image)
-                    .and_modify(|tracked| tracked.image.is_exposed = true);
-            }
+            Event::Expose(image) => self
+                .images
+                .tracked(image)
+                .into_iter()
+                .for_each(|tracked| tracked.image.is_exposed = true),
             Event::Work | Event::Pass(..) => {}
         }
     }
@@ -162,6 +161,7 @@ impl Replay {
         self.change_layout(region, from, to, place);
     }
 
+    #[inline(always)]
     fn change_layout(
         &mut self,
         region: &Region,
