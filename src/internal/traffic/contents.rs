@@ -271,8 +271,19 @@ impl TrackedImage {
     }
 
     /// Each part of the region, and whether it is the first.
-    #[inline]
+    #[inline(always)]
     pub fn each(&mut self, region: &Region, mut visit: impl FnMut(&mut Contents, bool)) {
+        let is_first_part = (region.level | region.layer | region.views) == 0
+            && region.levels.min(region.layers) > 0;
+        match &mut self.planes[usize::from(region.aspect == Aspect::Stencil)][..] {
+            // Most attachments have one level and one layer.
+            [only] if is_first_part => visit(only, true),
+            _ => self.each_of_several(region, &mut visit),
+        }
+    }
+
+    #[inline(never)]
+    fn each_of_several(&mut self, region: &Region, visit: &mut dyn FnMut(&mut Contents, bool)) {
         let Image { levels, layers, .. } = self.image;
         let plane = &mut self.planes[usize::from(region.aspect == Aspect::Stencil)];
         if plane.is_empty() {

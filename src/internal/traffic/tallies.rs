@@ -30,10 +30,32 @@ struct Entry {
     is_due: bool,
 }
 
+/// A bit for each kind of edit: for the whole step, and then for each of its slots.
+#[derive(Default)]
+struct Objections(SmallVec<[u32; 8]>);
+
+impl Objections {
+    #[inline(always)]
+    fn position(edit: &StepEdit) -> usize {
+        edit.slot.map_or(0, |slot| slot as usize + 1)
+    }
+
+    #[inline(always)]
+    fn contains(&self, edit: &StepEdit) -> bool {
+        self.0.get(Self::position(edit)).is_some_and(|bits| bits >> edit.edit as u32 & 1 == 1)
+    }
+
+    fn push(&mut self, edit: StepEdit) {
+        let position = Self::position(&edit);
+        self.0.resize(self.0.len().max(position + 1), 0);
+        self.0[position] |= 1 << edit.edit as u32;
+    }
+}
+
 #[derive(Default)]
 struct OfStep {
     entries: Vec<Entry>,
-    objections: SmallVec<[StepEdit; 8]>,
+    objections: Objections,
     /// The other steps whose findings edit this one.
     dependents: Vec<StepId>,
 }
@@ -105,15 +127,17 @@ impl WasteTallies {
     }
 
     /// This execution of the step would go wrong under the edit.
-    #[inline]
+    #[inline(always)]
     pub fn object(&mut self, origin: Option<StepSlot>, edit: Edit) {
         let Some(edit) = origin.map(|origin| StepEdit::new(origin, edit)) else { return };
-        if !self.of(edit.step).objections.contains(&edit) {
+        let known = self.by_step.get(edit.step.0 as usize);
+        if !known.is_some_and(|step| step.objections.contains(&edit)) {
             self.add_objection(edit);
         }
     }
 
     #[cold]
+    #[inline(never)]
     fn add_objection(&mut self, edit: StepEdit) {
         self.new_objections.push(edit);
         self.of(edit.step).objections.push(edit);
