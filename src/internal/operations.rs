@@ -299,7 +299,7 @@ pub fn overwriting(operations: &[Operation]) -> Vec<String> {
         };
         names.extend(found.into_iter().flatten());
     }
-    names.sort();
+    names.sort_unstable();
     names.dedup();
     names
 }

@@ -90,7 +90,7 @@ impl OutChain<'_> {
         for node in self.nodes().iter().filter(|node| node.s_type == T::STRUCTURE_TYPE) {
             let place = node.address.cast::<T>().cast_mut();
             // SAFETY: the tag tells the type, of which any bits are a value.
-            let mut value = unsafe { place.read_volatile() };
+            let mut value = unsafe { place.read() };
             edit(&mut value);
             // SAFETY: the node is writable, and its header is put back as it was.
             unsafe {

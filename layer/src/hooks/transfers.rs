@@ -3,6 +3,7 @@
 use std::ffi::c_void;
 
 use ash::vk::{self, Buffer, DeviceSize, Image, ImageLayout as Layout};
+use tilewise_core::internal::pass::PerAttachment;
 
 use super::call::hook;
 use crate::{
@@ -21,8 +22,15 @@ macro_rules! recorder {
 }
 pub(super) use recorder;
 
-/// The two parts of each region, whose members have the same names in both versions.
+/// The two parts of each region, as a slice, so that all these hooks share the code that reads it.
 macro_rules! parts {
+    ($form:ident $regions:expr) => {
+        &PerAttachment::from_iter(each_part!($form $regions))
+    };
+}
+
+/// A region's members have the same names in both versions.
+macro_rules! each_part {
     (copied $regions:expr) => {
         $regions.iter().map(|r| {
             [
@@ -52,6 +60,9 @@ macro_rules! parts {
         $regions.map(|r| {
             [(r.layers, area(r.offset, r.extent).filter(|_| r.chain().head().is_null())); 2]
         })
+    };
+    (unplaced $regions:expr) => {
+        $regions.iter().map(|&layers| [(layers, None); 2])
     };
     (buffered $regions:expr) => {
         $regions.iter().map(|r| [(r.image_subresource, area(r.image_offset, r.image_extent)); 2])
@@ -238,7 +249,7 @@ hook!(
         recorder!(device, call).copy(
             Image::null(),
             info.image,
-            info.copied().get().iter().map(|&layers| [(layers, None); 2]),
+            parts!(unplaced info.copied().get()),
         );
     }
 );
@@ -253,11 +264,7 @@ hook!(
         layout: Layout,
         #[inputs(count)] parts: *const vk::ImageSubresourceLayers,
     ) {
-        recorder!(device, call).copy(
-            Image::null(),
-            to,
-            parts.iter().map(|&layers| [(layers, None); 2]),
-        );
+        recorder!(device, call).copy(Image::null(), to, parts!(unplaced parts));
     }
 );
 

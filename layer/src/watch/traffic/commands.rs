@@ -253,24 +253,20 @@ impl Recorder<'_> {
         })
     }
 
+    fn record_sources(self, source: vk::Image, parts: &[[Part; 2]]) {
+        let read = parts.iter().map(|&[read, _]| read);
+        record(self.device, self.commands, self.sources(source, read));
+    }
+
     /// A null image stands for a buffer.
-    pub fn copy(
-        self,
-        source: vk::Image,
-        destination: vk::Image,
-        parts: impl Iterator<Item = [Part; 2]> + Clone,
-    ) {
-        record(
-            self.device,
-            self.commands,
-            self.sources(source, parts.clone().map(|[read, _]| read)),
-        );
+    pub fn copy(self, source: vk::Image, destination: vk::Image, parts: &[[Part; 2]]) {
+        self.record_sources(source, parts);
         let (from, to) = (known(self.device, source), known(self.device, destination));
         // An extent is in the source's texels, which may be smaller than the destination's.
         let is_to_scale = source == vk::Image::null()
             || from.is_some_and(|from| from.format.is_color() || from.format.is_depth_stencil());
         let [from, to] = [from, to].map(|image| image.filter(|image| image.tracked.is_some()));
-        let events = parts.flat_map(|[(read, _), (written, area)]| {
+        let events = parts.iter().flat_map(|&[(read, _), (written, area)]| {
             let reads = from
                 .into_iter()
                 .flat_map(move |image| regions_of_level(image, read))
@@ -377,22 +373,13 @@ impl Recorder<'_> {
         record(self.device, self.commands, events);
     }
 
-    pub fn resolve(
-        self,
-        source: vk::Image,
-        destination: vk::Image,
-        parts: impl Iterator<Item = [Part; 2]> + Clone,
-    ) {
+    pub fn resolve(self, source: vk::Image, destination: vk::Image, parts: &[[Part; 2]]) {
         let (Some(many), Some(one)) = (known(self.device, source), known(self.device, destination))
         else {
             return self.device.give_up_on_object(Check::Traffic, self.command);
         };
-        record(
-            self.device,
-            self.commands,
-            self.sources(source, parts.clone().map(|[read, _]| read)),
-        );
-        let events = parts.flat_map(|[(read, from_area), (written, to_area)]| {
+        self.record_sources(source, parts);
+        let events = parts.iter().flat_map(|&[(read, from_area), (written, to_area)]| {
             regions_of_level(many, read).zip(regions_of_level(one, written)).map(
                 move |(from, to)| Event::Resolve {
                     step: self.step([(source, &many, from, false), (destination, &one, to, true)]),
