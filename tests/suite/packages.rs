@@ -6,6 +6,7 @@ use rig::{
     parts::{output_of, program, workspace},
     *,
 };
+use serde_json::Value;
 use tilewise_core::internal::LAYER_NAME;
 
 fn expect_working(tilewise: &Path) {
@@ -81,6 +82,16 @@ fn make_install_the_tarball_and_the_deb_all_work() {
     }
 }
 
+/// Cargo takes a git checkout never to change, and would use this build for the next snapshot.
+fn remove_built_core(cargo_messages: &[u8]) {
+    let messages = serde_json::Deserializer::from_slice(cargo_messages).into_iter::<Value>();
+    for core in messages.flatten().filter(|message| message["target"]["name"] == "tilewise_core") {
+        for file in core["filenames"].as_array().unwrap() {
+            fs::remove_file(file.as_str().unwrap()).unwrap();
+        }
+    }
+}
+
 #[test]
 fn cargo_install_from_git_carries_the_layer() {
     let scratch = tempfile::tempdir().unwrap();
@@ -102,7 +113,7 @@ fn cargo_install_from_git_carries_the_layer() {
     cargo
         .current_dir(scratch.path())
         .env_remove("TILEWISE_LAYER_LIBRARY")
-        // Only the crates of the registry, which are the same, are taken from there.
+        // The crates of the registry, which are the same, are taken from there.
         .env("CARGO_TARGET_DIR", parts::target_folder())
         // The test is of how the layer gets into the command. All others run both optimized.
         .env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0")
@@ -112,6 +123,7 @@ fn cargo_install_from_git_carries_the_layer() {
         "install",
         "--locked",
         "--profile=command",
+        "--message-format=json-render-diagnostics",
         "--config=profile.command.package.tilewise.opt-level=0",
         "--config=profile.command.package.tilewise-core.opt-level=0",
         "--git",
@@ -119,7 +131,9 @@ fn cargo_install_from_git_carries_the_layer() {
         "tilewise",
         "--root",
     ]);
-    output_of(cargo.arg(&prefix));
+    let built = cargo.arg(&prefix).output().unwrap();
+    remove_built_core(&built.stdout);
+    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
     fs::remove_dir_all(&source).unwrap();
     expect_working(&prefix.join("bin/tilewise"));
 }
