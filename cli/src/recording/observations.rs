@@ -140,9 +140,10 @@ impl Recording {
         Self { driver, method, answers: IndexMap::new(), contradicted: Vec::new() }
     }
 
-    pub fn add(&mut self, Entry { target, answers }: Entry) {
+    pub fn add(&mut self, entry: Entry) {
+        let (is_flawed, Entry { target, answers }) = (entry.flaw().is_some(), entry);
         let (granularity, tiles) = match target.any() {
-            any if any == target || target.flaw().is_some() => return,
+            any if any == target || is_flawed => return,
             Target::AnyRenderPass => (Query::Granularity, Query::Tiles),
             _ => (Query::DynamicRenderingGranularity, Query::DynamicRenderingTile),
         };

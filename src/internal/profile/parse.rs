@@ -10,7 +10,7 @@ use super::{
 use crate::internal::{
     geometry::{Extent, MAX_SIDE, Offset},
     merging::{Condition, MergeRule},
-    recorded::{Answers, Entry, Feedback, Recorded, Target},
+    recorded::{Answers, Entry, Feedback, Recorded},
     text::printable,
     tiling::{Apple, Budget, Gmem, Mali, TileRule, VideoCore},
     workgroup::{SMALLEST_SIDE, WorkgroupRule},
@@ -85,8 +85,8 @@ fn entry(field: Field<'_>) -> Result<Entry> {
         workgroup: size("workgroup")?,
     };
     let field = entry.required("target")?;
-    let target: Target = field.parsed()?;
-    target.flaw().map_or(Ok(Entry { target, answers }), |flaw| field.fail(flaw))
+    let entry = Entry { target: field.parsed()?, answers };
+    entry.flaw().map_or(Ok(entry), |flaw| field.fail(flaw))
 }
 
 fn feedback(field: Field<'_>) -> Result<Feedback> {

@@ -78,6 +78,13 @@ fn sizes_that_contradict_each_other_are_refused() {
         (r#""recorded": [{"target": "pass: rgba8 x3"}]"#, "power of two"),
         (r#""recorded": [{"target": "pass: rgba8 x0"}]"#, "0 samples"),
         (r#""recorded": [{"target": "pass: rgba8; color 0, after 5"}]"#, "not before it"),
+        (r#""recorded": [{"target": "pass: rgba8; depth 0"}]"#, "colour format"),
+        (r#""recorded": [{"target": "rendering: rgba8 x4", "granularity": "8x8"}]"#, "no samples"),
+        (r#""recorded": [{"target": "rendering: any", "workgroup": "8x8"}]"#, "no workgroup"),
+        (
+            r#""recorded": [{"target": "pass: none; none; none", "merging": [{"status": 0, "post_merge_index": 0}]}]"#,
+            "each subpass",
+        ),
         (r#""tile": "#, "not valid JSON"),
     ] {
         let error = Profile::from_text("mine", &extending_generic(fields)).unwrap_err();

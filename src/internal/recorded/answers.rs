@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
-use super::target::{Target, number};
+use super::target::{Rendering, Target, number};
 use crate::internal::{
     geometry::{Extent, Offset},
     merging::{MergeStatus, Merging, SubpassFate},
@@ -21,6 +21,30 @@ pub struct Entry {
     /// What the device said.
     #[serde(flatten)]
     pub answers: Answers,
+}
+
+impl Entry {
+    /// Why no valid program can get one of its answers.
+    pub fn flaw(&self) -> Option<&'static str> {
+        let Answers { granularity, merging, workgroup, .. } = &self.answers;
+        self.target.flaw().or(match &self.target {
+            Target::RenderPass(pass) if ![0, pass.subpasses.len()].contains(&merging.len()) => {
+                Some("its merging does not have one item for each subpass")
+            }
+            Target::Rendering(_) | Target::AnyRendering
+                if workgroup.is_some() || !merging.is_empty() =>
+            {
+                Some("dynamic rendering has no workgroup and no merging")
+            }
+            Target::Rendering(own)
+                if granularity.is_some()
+                    && **own != Rendering::of_formats(&own.outputs, own.views) =>
+            {
+                Some("the dynamic granularity query has no samples and no resolves")
+            }
+            _ => None,
+        })
+    }
 }
 
 /// A query that was not asked has none.

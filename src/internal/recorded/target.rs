@@ -86,12 +86,16 @@ impl Target {
     }
 
     /// Why no valid program can have it.
-    pub fn flaw(&self) -> Option<&'static str> {
+    pub(super) fn flaw(&self) -> Option<&'static str> {
         let pass = self.to_pass();
+        let mut depths =
+            pass.subpasses.iter().filter_map(|own| pass.attachment(own.depth_stencil?));
         if lacks_an_attachment(&pass) {
             Some(LACKING)
         } else if pass.attachments.iter().any(|one| !one.samples.count().is_power_of_two()) {
             Some("a sample count is not a power of two")
+        } else if depths.any(|depth| depth.format.is_color()) {
+            Some("a depth attachment has a colour format")
         } else if pass.dependencies.iter().any(|dependency| dependency.from >= dependency.to) {
             Some("a subpass comes after one that is not before it")
         } else {
