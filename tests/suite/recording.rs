@@ -119,6 +119,7 @@ fn a_query_with_one_answer_gives_it_for_targets_outside_the_sweep() {
     if let Some(outcome) = recorded {
         expect_in(&outcome.stdout, &["For any target, granularity: 40x12", "merging: Modelled"]);
         expect_in(&outcome.stderr, &["Recording Fake tiler", "questions", "refused"]);
+        assert!(!outcome.stderr.contains("answers of"), "{}", outcome.stderr);
         assert!(outcome.read("gpu.json").lines().count() < 60);
     }
 }
@@ -245,7 +246,9 @@ fn the_sweep_is_valid_vulkan() {
             (outcome.read("validation.txt").trim(), outcome.findings("violation")),
             ("", vec![])
         );
-        assert!(!outcome.stderr.contains("warning"), "{}", outcome.stderr);
+        let warnings = outcome.stderr.lines().filter(|line| line.contains("warning"));
+        let [only] = Vec::from_iter(warnings)[..] else { panic!("{}", outcome.stderr) };
+        expect_in(only, &["Tilewise are recorded as the device's own"]);
     }
 }
 

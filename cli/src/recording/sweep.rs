@@ -9,7 +9,10 @@ use std::{
 };
 
 use anyhow::{Context, Result, bail, ensure};
-use tilewise_core::internal::text::{listed, printable};
+use tilewise_core::internal::{
+    findings::Driver,
+    text::{listed, printable},
+};
 
 use super::{
     observations::{Query, Question, Recording},
@@ -63,16 +66,11 @@ impl Asker {
         }
     }
 
-    fn open(job: Job, request: &Request) -> Result<(Self, Recording)> {
+    /// Also gives who the driver is, and the layers that say that they change features.
+    fn open(job: Job, request: &Request) -> Result<(Self, Driver, Vec<String>)> {
         let mut asker = Self::start(job, request)?;
         match asker.reply() {
-            Ok(Reply::Opened { driver, tools }) => {
-                let method = match &tools[..] {
-                    [] => "on the device".into(),
-                    _ => format!("through {}, which may have changed the answers", listed(&tools)),
-                };
-                Ok((asker, Recording::new(driver, printable(&method))))
-            }
+            Ok(Reply::Opened { driver, tools }) => Ok((asker, driver, tools)),
             Ok(Reply::Failed(cause)) => bail!(cause),
             Ok(_) => bail!("the driver was asked before its device was opened"),
             Err(fate) => bail!("the driver {fate} while its device was opened"),
@@ -96,7 +94,11 @@ struct Loss<'a> {
 /// `job` serves a [`Request`].
 pub fn run(job: Job, device: Option<String>) -> Result<Recording> {
     let (all, mut request) = (questions(), Request { device, ..Request::default() });
-    let (mut asker, mut recording) = Asker::open(job, &request)?;
+    let (mut asker, driver, tools) = Asker::open(job, &request)?;
+    let tools = (!tools.is_empty()).then(|| printable(&listed(&tools)));
+    let method =
+        tools.as_ref().map(|tools| format!("through {tools}, which may have changed the answers"));
+    let mut recording = Recording::new(driver, method.unwrap_or("on the device".into()));
     let name = printable(&recording.driver.identity.device_name);
     print_aside(&format!("Recording {name}, {}\n", recording.method));
     let mut losses = Vec::new();
@@ -119,7 +121,7 @@ pub fn run(job: Job, device: Option<String>) -> Result<Recording> {
                 }
                 request.first = position + 1;
                 match Asker::open(job, &request) {
-                    Ok((next, _)) => asker = next,
+                    Ok((next, ..)) => asker = next,
                     Err(error) => {
                         print_aside("\n");
                         let left = several((all.len() - request.first) as u64, "question");
@@ -133,6 +135,12 @@ pub fn run(job: Job, device: Option<String>) -> Result<Recording> {
     // Layers may write files of their own as the device and the instance end.
     let _ = asker.reply();
     warn_of(&losses, &request.abandoned);
+    if let Some(tools) = tools {
+        print_warning(&format!(
+            "any answers of {tools} are recorded as the device's own; to record the device itself, \
+             run this with no layer enabled"
+        ));
+    }
     ensure!(recording.all().next().is_some(), "{name} gave no answer at all");
     Ok(recording)
 }
