@@ -216,6 +216,16 @@ fn one_bin_that_a_profile_predicts_is_not_given_to_every_target() {
 }
 
 #[test]
+fn a_reduced_layout_that_few_targets_show_is_fitted_too() {
+    let tile = json!({ "gmem_kib": 700, "alignment": "64x32" });
+    let truth = json!({ "format_version": 1, "extends": "adreno-650", "tile": tile });
+    let posing = Setup::new(Loader::Current, Driver::Mock).file("truth.json", truth.to_string());
+    let outcome = record(posing.set("profile", "truth.json"), &["--json"]).unwrap().exited(0);
+    let tiles = &outcome.json()["fitted"]["tiles"];
+    assert!(tiles["of"].as_u64() > Some(500) && tiles["agreed"] == tiles["of"], "{tiles}");
+}
+
+#[test]
 fn a_device_that_is_a_built_in_profile_extends_it_and_changes_no_rule() {
     let setup = Setup::lavapipe().set("profile", "adreno-650");
     let has_small_workgroups = setup.driver == Driver::SwiftShader;

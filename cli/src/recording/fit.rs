@@ -59,6 +59,7 @@ impl Fit {
         // Tiles are those of merged subpasses, so merging comes first.
         let rules = fit_merging(Search::new(rules, recording, &["merging"]), &builtins);
         let rules = fit_tile(Search::new(rules, recording, &["granularity", "tile"]), &builtins);
+        let rules = fit_reduced_layout(rules, recording);
         let rules = fit_borders(rules, recording);
         let rules = fit_workgroup(Search::new(rules, recording, &["workgroup"]), recording);
         let fitted = Model::new(Profile::from_text("fitted", &rules.to_string())?);
@@ -114,13 +115,17 @@ impl<'a> Search<'a> {
             // An odd stride does not fall in step with pairs of targets or sizes.
             all.clone().step_by((all.count() / SAMPLE) | 1)
         });
-        Self { sample: sample.collect(), best: Value::Null, share: -1.0 }.starting_from(rules)
+        Self::among(sample.collect(), rules)
+    }
+
+    fn among(sample: Vec<Observation<'a>>, rules: Value) -> Self {
+        let mut search = Self { sample, best: rules.clone(), share: -1.0 };
+        search.consider(rules);
+        search
     }
 
     fn starting_from(&self, rules: Value) -> Self {
-        let mut search = Self { sample: self.sample.clone(), best: rules.clone(), share: -1.0 };
-        search.consider(rules);
-        search
+        Self::among(self.sample.clone(), rules)
     }
 
     fn consider(&mut self, rules: Value) {
@@ -289,6 +294,16 @@ fn fit_gmem(search: &mut Search<'_>) {
     near.sort_by_key(|kib| Reverse(kib.trailing_zeros()));
     search.vary(PATH, near);
     search.vary(&["tile", "reduced_reserved_kib"], [Value::Null]);
+}
+
+/// It shows in so few targets that a sample may have none of them.
+fn fit_reduced_layout(rules: Value, recording: &Recording) -> Value {
+    if rules["tile"]["gmem_kib"].is_null() {
+        return rules;
+    }
+    let mut search = Search::among(recording.of_field("tile").collect(), rules);
+    search.vary(&["tile", "reduced_reserved_kib"], (1..=32).map(|steps| steps * 8));
+    search.best
 }
 
 fn fit_borders(rules: Value, recording: &Recording) -> Value {
