@@ -151,6 +151,29 @@ fn every_answer_of_the_sweep_is_given_again_whatever_the_driver_does_to_other_ta
 }
 
 #[test]
+fn explain_tells_a_targets_own_answer_from_one_that_is_carried_over() {
+    let profile = json!({"format_version": 1, "extends": "generic", "recorded": [
+        {"target": "pass: any", "granularity": "24x8", "tiles": {"any": ""}},
+        {"target": "pass: rgba8", "workgroup": "8x4", "tiles": {"64x64": "48x48", "any_size": "72x72"}},
+    ]});
+    let explain = |flags: &str| {
+        let flags = format!("explain --profile gpu.json {flags}");
+        let setup = Setup::lavapipe().file("gpu.json", profile.to_string());
+        setup.tilewise(&Vec::from_iter(flags.split(' '))).exited(0)
+    };
+    let own = explain("--color rgba8 --size 64x64").stdout;
+    expect_in(&own, &["24x8~", "48x48*", "8x4*", "\n* Recorded", "\n~ Recorded"]);
+    expect_in(&explain("--color rgba8 --size 65x64").stdout, &["72x72~"]);
+    let other = explain("--color r8 --size 64x64").stdout;
+    assert!(other.contains("none~") && !other.contains('*'), "{other}");
+    let other = explain("--color r8 --size 64x64 --json").json()[0].take();
+    assert_eq!(
+        (&other["tile"], &other["carried_over"]),
+        (&Value::Null, &json!(["granularity", "tile"]))
+    );
+}
+
+#[test]
 fn a_driver_that_hangs_loses_only_that_answer() {
     let outcome = record(Setup::fake("varied stalling").not_enabled(), &[]).unwrap().exited(0);
     expect_in(&outcome.stderr, &["the driver hung for 20 s", "R4G4B4A4_UNORM_PACK16"]);
@@ -196,6 +219,16 @@ fn the_numbers_of_a_rule_are_found_and_hold_for_other_targets() {
 }
 
 #[test]
+fn a_reduced_layout_that_few_targets_show_is_fitted_too() {
+    let tile = json!({ "gmem_kib": 700, "alignment": "64x32" });
+    let truth = json!({ "format_version": 1, "extends": "adreno-650", "tile": tile });
+    let posing = Setup::new(Loader::Current, Driver::Mock).file("truth.json", truth.to_string());
+    let outcome = record(posing.set("profile", "truth.json"), &["--json"]).unwrap().exited(0);
+    let tiles = &outcome.json()["fitted"]["tiles"];
+    assert!(tiles["of"].as_u64() > Some(500) && tiles["agreed"] == tiles["of"], "{tiles}");
+}
+
+#[test]
 fn one_bin_that_a_profile_predicts_is_not_given_to_every_target() {
     let lines = [
         json!({"kind": "driver", "vendor_id": 0x5143, "device_id": 0x4305_0a01, "device_name": "740",
@@ -213,16 +246,6 @@ fn one_bin_that_a_profile_predicts_is_not_given_to_every_target() {
     let setup = Setup::lavapipe().file("gpu.json", outcome.read("gpu.json"));
     let both = setup.tilewise(&Vec::from_iter(flags.split(' '))).exited(0).json();
     assert_eq!((&both[0]["tile"], &both[0]["recorded"]), (&both[1]["tile"], &json!([])));
-}
-
-#[test]
-fn a_reduced_layout_that_few_targets_show_is_fitted_too() {
-    let tile = json!({ "gmem_kib": 700, "alignment": "64x32" });
-    let truth = json!({ "format_version": 1, "extends": "adreno-650", "tile": tile });
-    let posing = Setup::new(Loader::Current, Driver::Mock).file("truth.json", truth.to_string());
-    let outcome = record(posing.set("profile", "truth.json"), &["--json"]).unwrap().exited(0);
-    let tiles = &outcome.json()["fitted"]["tiles"];
-    assert!(tiles["of"].as_u64() > Some(500) && tiles["agreed"] == tiles["of"], "{tiles}");
 }
 
 #[test]

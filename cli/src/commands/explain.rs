@@ -1,5 +1,7 @@
 //! `tilewise explain`.
 
+use std::sync::Arc;
+
 use anyhow::{Result, bail, ensure};
 use serde::Serialize;
 use tilewise_core::internal::{
@@ -9,7 +11,7 @@ use tilewise_core::internal::{
     gpu::{Gpu, Limits},
     pass::{Attachment, Outputs, Surface, ViewMask},
     profile::builtin_names,
-    recorded::Rendering,
+    recorded::{Answers, Rendering, Size},
     text::listed,
 };
 
@@ -21,7 +23,8 @@ struct Answer {
     profile: String,
     granularity: Extent,
     dynamic_rendering_granularity: Extent,
-    tile: TileGrid,
+    /// `None` where a recorded device gave no tile.
+    tile: Option<TileGrid>,
     workgroup: Extent,
     area: Rect,
     aligned: bool,
@@ -29,7 +32,13 @@ struct Answer {
     suggested: Rect,
     /// The fields above that a real device gave.
     recorded: Vec<&'static str>,
+    /// Those of them that it gave wherever it was asked, which may not have been here.
+    carried_over: Vec<&'static str>,
 }
+
+const RECORDED: &str = "* Recorded from the device, for this target.\n";
+const CARRIED_OVER: &str = "~ Recorded as the device's one answer for the targets or sizes that it \
+                            was asked about, which may not include this one.\n";
 
 pub fn explain(arguments: Explain) -> Result<Status> {
     check(&arguments)?;
@@ -42,10 +51,17 @@ pub fn explain(arguments: Explain) -> Result<Status> {
         return terminal::print_json(&answers);
     }
     let heading = ["Profile", "Granularity", "Tile", "Tiles", "Workgroup", "Area"];
-    let has_recorded = answers.iter().any(|answer| !answer.recorded.is_empty());
-    let key =
-        if has_recorded { "\n* Recorded from the device. The rest is modelled.\n" } else { "" };
-    terminal::print(&(terminal::table(heading, answers.iter().map(row)) + key))
+    terminal::print(&(terminal::table(heading, answers.iter().map(row)) + &legend(&answers)))
+}
+
+fn legend(answers: &[Answer]) -> String {
+    let has_own = answers.iter().any(|answer| answer.recorded.len() > answer.carried_over.len());
+    let has_carried_over = answers.iter().any(|answer| !answer.carried_over.is_empty());
+    let lines = [has_own.then_some(RECORDED), has_carried_over.then_some(CARRIED_OVER)];
+    match String::from_iter(lines.into_iter().flatten()) {
+        lines if lines.is_empty() => lines,
+        lines => format!("\n{lines}The rest is modelled.\n"),
+    }
 }
 
 fn check(Explain { color, depth, area, size, .. }: &Explain) -> Result<()> {
@@ -59,6 +75,35 @@ fn check(Explain { color, depth, area, size, .. }: &Explain) -> Result<()> {
         ensure!(area.far_corner().max(*size) == *size, "--area: {area} reaches outside {size}");
     }
     Ok(())
+}
+
+#[derive(PartialEq)]
+enum Source {
+    Rule,
+    ThisTarget,
+    CarriedOver,
+}
+
+impl Source {
+    fn of_size(
+        own: Option<&Answers>,
+        common: Option<&Answers>,
+        size: fn(&Answers) -> Option<Size>,
+    ) -> Self {
+        match own.and_then(size) {
+            None => Self::Rule,
+            same if same == common.and_then(size) => Self::CarriedOver,
+            Some(_) => Self::ThisTarget,
+        }
+    }
+
+    fn of_tile(own: Option<&Answers>, surface: Surface) -> Self {
+        match own.filter(|answers| answers.tiles_on(surface).is_some()) {
+            None => Self::Rule,
+            Some(answers) if answers.tiles.contains_key(&surface.into()) => Self::ThisTarget,
+            Some(_) => Self::CarriedOver,
+        }
+    }
 }
 
 fn answer(name: &str, arguments: &Explain) -> Result<Answer> {
@@ -78,36 +123,50 @@ fn answer(name: &str, arguments: &Explain) -> Result<Answer> {
     let alignment = Alignment { area, granularity: plan.granularity, bounds: Bounds::of(size) };
     let reduced = gpu.profile.reduced_tile.clone().filter(|_| !alignment.is_optimal());
     let tile = reduced.map_or(plan.tiles[0], |rule| rule.plan(&outputs));
-    let recorded_tile = own.and_then(|answers| answers.tiles_on(surface)?.first());
-    let tile = match recorded_tile {
-        Some(&recorded) => gpu.recorded_tile(recorded),
-        None => gpu.tile(tile, surface, Extent::PIXEL),
+    let tile = match own.and_then(|answers| answers.tiles_on(surface)) {
+        Some(recorded) => recorded.first().map(|&first| gpu.recorded_tile(first)),
+        None => Some(gpu.tile(tile, surface, Extent::PIXEL)),
     };
     let dynamic = gpu.profile.recorded.of_rendering(|| Rendering::of_formats(&outputs, views));
-    let recorded = [
-        own.and_then(|answers| answers.granularity).map(|_| "granularity"),
-        dynamic.and_then(|answers| answers.granularity).map(|_| "dynamic_rendering_granularity"),
-        recorded_tile.map(|_| "tile"),
-        own.and_then(|answers| answers.workgroup).map(|_| "workgroup"),
+    let (own, [any_pass, any_rendering]) = (own.map(Arc::as_ref), gpu.profile.recorded.common());
+    let sources = [
+        ("granularity", Source::of_size(own, any_pass, |answers| answers.granularity)),
+        (
+            "dynamic_rendering_granularity",
+            Source::of_size(dynamic, any_rendering, |answers| answers.granularity),
+        ),
+        ("tile", Source::of_tile(own, surface)),
+        ("workgroup", Source::of_size(own, any_pass, |answers| answers.workgroup)),
     ];
+    let fields_from = |wanted: &[Source]| {
+        sources
+            .iter()
+            .filter(|(_, source)| wanted.contains(source))
+            .map(|&(field, _)| field)
+            .collect()
+    };
     Ok(Answer {
         profile: gpu.profile.name.clone(),
         granularity: plan.granularity,
         dynamic_rendering_granularity: gpu.rendering_granularity(&outputs, views),
-        tile: TileGrid::new(tile, size),
+        tile: tile.map(|tile| TileGrid::new(tile, size)),
         workgroup: plan.workgroup,
         area,
         aligned: alignment.is_optimal(),
         edges_off: alignment.edges_off(),
         suggested: alignment.suggestion(),
-        recorded: recorded.into_iter().flatten().collect(),
+        recorded: fields_from(&[Source::ThisTarget, Source::CarriedOver]),
+        carried_over: fields_from(&[Source::CarriedOver]),
     })
 }
 
 fn row(answer: &Answer) -> [String; 6] {
-    let marked = |field, size: Extent| {
-        format!("{size}{}", if answer.recorded.contains(&field) { "*" } else { "" })
+    let mark = |field| match field {
+        _ if answer.carried_over.contains(&field) => "~",
+        _ if answer.recorded.contains(&field) => "*",
+        _ => "",
     };
+    let marked = |field, size: Extent| format!("{size}{}", mark(field));
     let mut granularity = marked("granularity", answer.granularity);
     let dynamic = marked("dynamic_rendering_granularity", answer.dynamic_rendering_granularity);
     if dynamic != granularity {
@@ -117,13 +176,9 @@ fn row(answer: &Answer) -> [String; 6] {
         true => "aligned".into(),
         false => format!("misaligned: {} off; use {}", listed(&answer.edges_off), answer.suggested),
     };
-    let TileGrid { tile, grid, .. } = answer.tile;
-    [
-        answer.profile.clone(),
-        granularity,
-        marked("tile", tile.size),
-        grid.to_string(),
-        marked("workgroup", answer.workgroup),
-        area,
-    ]
+    let (tile, grid) = match answer.tile {
+        Some(TileGrid { tile, grid, .. }) => (marked("tile", tile.size), grid.to_string()),
+        None => (format!("none{}", mark("tile")), "0".into()),
+    };
+    [answer.profile.clone(), granularity, tile, grid, marked("workgroup", answer.workgroup), area]
 }

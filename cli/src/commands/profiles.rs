@@ -102,7 +102,7 @@ fn show(profile: &Profile) -> String {
         let Some(value) = profile.json.get(field) else { continue };
         let is_synthetic = profile.synthetic.iter().any(|name| name == field);
         let mark = match (is_recorded(profile, field), is_synthetic) {
-            (Some(true), _) => " (recorded; the rule for other targets)",
+            (Some(true), _) => " (recorded; the rule where no entry answers)",
             (Some(false), true) => " (modelled, synthetic)",
             (Some(false), false) => " (modelled)",
             (None, true) => " (synthetic)",

@@ -79,10 +79,14 @@ impl Recorded {
         own.flatten().or(self.any_rendering.as_ref()).map(Arc::as_ref)
     }
 
+    /// What holds for any render pass, and for any rendering.
+    pub fn common(&self) -> [Option<&Answers>; 2] {
+        [self.any_render_pass.as_deref(), self.any_rendering.as_deref()]
+    }
+
     /// The granularity of any render pass, and of any rendering. `None` if a target has its own.
     pub fn common_granularities(&self) -> Option<[Option<Size>; 2]> {
-        let common = [&self.any_render_pass, &self.any_rendering];
-        (!self.has_varying_granularity).then(|| common.map(|any| any.as_ref()?.granularity))
+        (!self.has_varying_granularity).then(|| self.common().map(|any| any?.granularity))
     }
 
     /// Whether some kind of dynamic rendering has answers of its own.
