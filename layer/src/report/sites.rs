@@ -60,8 +60,7 @@ impl Sites {
             let unloads = self.unloads.load(Relaxed);
             let (era, add, mut depth) = (Digest::of(unloads), &add, 0);
             let all = os::walk_stack(T::default(), move |all, address| {
-                // Return addresses are spread well enough, and each frame waits for this lookup.
-                let key = Digest(era.0 ^ address as u64);
+                let key = Digest::of(era.0 ^ address as u64);
                 let call = self.calls.get(key).or_else(|| self.learn(key, address))?;
                 if call.is_in_layer_chain {
                     (*all, depth) = Default::default();
