@@ -56,7 +56,8 @@ pub fn begin_render_pass<'a>(
     };
     let is_done = is_on_grid
         && (!device.records_passes
-            || device.traffic.is_none() && target().is_some_and(|own| count_again(device, own)));
+            || device.traffic.is_none()
+                && target().is_some_and(|own| count_known_target(device, own)));
     if is_done {
         return Some(());
     }
@@ -65,7 +66,7 @@ pub fn begin_render_pass<'a>(
 
 /// Counts a target that the findings have already, and says whether it is one.
 #[inline(always)]
-fn count_again(device: &Device, target: Digest) -> bool {
+fn count_known_target(device: &Device, target: Digest) -> bool {
     device.reporter().count_again(FindingKind::Target, target)
 }
 
@@ -122,7 +123,7 @@ fn count_rendering_again<'a>(device: &Device, info: Valid<'a, vk::RenderingInfo<
     let known =
         Rendering::of(info).tiling_digest(device).and_then(|own| known_rendering(device, own));
     !info.flags.contains(vk::RenderingFlags::RESUMING)
-        && known.is_some_and(|known| known.is_on_grid && count_again(device, known.target))
+        && known.is_some_and(|known| known.is_on_grid && count_known_target(device, known.target))
 }
 
 #[inline(never)]
