@@ -3,7 +3,7 @@
 mod debug_file;
 mod pdb;
 
-use std::{collections::HashMap, io::Read, path::Path};
+use std::{borrow::Cow, collections::HashMap, io::Read, path::Path};
 
 use object::{Object, ObjectSymbol, SymbolKind};
 use serde_json::Value;
@@ -93,7 +93,7 @@ impl Module {
             .last()?;
         // A stripped file keeps only its exports, and the nearest of those is another function.
         let holds_it = address - symbol.start < symbol.size || (symbol.size == 0 && self.base != 0);
-        let name = addr2line::demangle_auto(symbol.name.as_str().into(), None);
+        let name = demangled(&symbol.name);
         // The compiler's copies, such as `draw.constprop.0`, come and go between builds.
         let name = name.split(" [clone").next()?;
         holds_it.then(|| {
@@ -176,5 +176,24 @@ impl Symbols {
         };
         let lines = findings.split_inclusive(|&byte| byte == b'\n');
         lines.flat_map(|line| resolved(line).unwrap_or_else(|| line.into())).collect()
+    }
+}
+
+/// Mangled names start with an underscore. A short C name such as `w` would be read as a C++ type.
+fn demangled(symbol: &str) -> Cow<'_, str> {
+    if symbol.starts_with('_') {
+        addr2line::demangle_auto(symbol.into(), None)
+    } else {
+        symbol.into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::demangled;
+
+    #[test]
+    fn only_a_mangled_name_is_demangled() {
+        assert_eq!(["w", "Pi", "_Z4drawi"].map(demangled), ["w", "Pi", "draw(int)"]);
     }
 }
