@@ -91,7 +91,8 @@ fn prepended(
 /// Replaces the file in one step: nobody sees half of it, and whoever has the old one keeps it.
 pub fn write_atomically(path: &Path, contents: &[u8], mode: FileMode) -> io::Result<()> {
     let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
-    file.write_all(contents)?;
+    // The plain file's errors do not name the temporary path.
+    file.as_file_mut().write_all(contents)?;
     system::set_mode(file.path(), mode)?;
     file.persist(path).map(drop).map_err(|failure| failure.error)
 }
