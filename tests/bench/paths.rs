@@ -124,6 +124,15 @@ impl<'a> Scene<'a> {
         median_with(|_| commands.render(&info), || commands.restart())
     }
 
+    fn rendering_tile(&self) -> f64 {
+        let (Device { queries, handle, .. }, views) = (self.device, &self.targets[0].views);
+        let rendering = Rendering::new(&views[..1], Some(views[1]));
+        let (info, mut tile) = (rendering.info(whole()), vk::TilePropertiesQCOM::default());
+        median(|_| {
+            queries.rendering_tile(*handle, Arg::of(&info), Arg::out(&mut tile)).result().unwrap()
+        })
+    }
+
     /// In the order of [`COMPARED`].
     fn compared(&self) -> [f64; 10] {
         let Device { queries, handle, .. } = *self.device;
@@ -197,6 +206,7 @@ pub fn run(job: &str) -> Vec<(&'static str, f64)> {
         "slow" => vec![
             (QUERY, scene.granularity(Arg::out(&mut [0u32; 2]))),
             ("Tile properties", scene.hot_tiles()),
+            ("Dynamic rendering's tile properties", scene.rendering_tile()),
             (QUERY_IN_HEAP, in_a_worker(|| scene.granularity(boxed([0u32; 2])))),
             (
                 "Tile properties into a worker's heap",
