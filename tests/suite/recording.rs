@@ -219,13 +219,21 @@ fn the_numbers_of_a_rule_are_found_and_hold_for_other_targets() {
 }
 
 #[test]
-fn a_reduced_layout_that_few_targets_show_is_fitted_too() {
-    let tile = json!({ "gmem_kib": 700, "alignment": "64x32" });
-    let truth = json!({ "format_version": 1, "extends": "adreno-650", "tile": tile });
-    let posing = Setup::new(Loader::Current, Driver::Mock).file("truth.json", truth.to_string());
-    let outcome = record(posing.set("profile", "truth.json"), &["--json"]).unwrap().exited(0);
-    let tiles = &outcome.json()["fitted"]["tiles"];
-    assert!(tiles["of"].as_u64() > Some(500) && tiles["agreed"] == tiles["of"], "{tiles}");
+fn numbers_that_few_targets_show_are_fitted_too() {
+    // The drivers differ in their formats, and so in the sample that the search starts with.
+    for (number, driver, base, gmem_kib, alignment) in [
+        ("the reduced layout", Driver::Mock, "adreno-650", 700, "64x32"),
+        ("the largest bin", Driver::SwiftShader, "adreno-650", 700, "64x32"),
+        ("the size of GMEM", Driver::Mock, "adreno-730", 388, "32x16"),
+    ] {
+        let tile = json!({ "gmem_kib": gmem_kib, "alignment": alignment });
+        let truth = json!({ "format_version": 1, "extends": base, "tile": tile });
+        let posing = Setup::new(Loader::Current, driver).file("truth.json", truth.to_string());
+        let outcome = record(posing.set("profile", "truth.json"), &["--json"]).unwrap().exited(0);
+        let tiles = &outcome.json()["fitted"]["tiles"];
+        let is_exact = tiles["agreed"] == tiles["of"];
+        assert!(tiles["of"].as_u64() > Some(500) && is_exact, "{number}: {tiles}");
+    }
 }
 
 #[test]

@@ -58,8 +58,7 @@ impl Fit {
         }
         // Tiles are those of merged subpasses, so merging comes first.
         let rules = fit_merging(Search::new(rules, recording, &["merging"]), &builtins);
-        let rules = fit_tile(Search::new(rules, recording, &["granularity", "tile"]), &builtins);
-        let rules = fit_reduced_layout(rules, recording);
+        let rules = fit_tile(rules, recording, &builtins);
         let rules = fit_borders(rules, recording);
         let rules = fit_workgroup(Search::new(rules, recording, &["workgroup"]), recording);
         let fitted = Model::new(Profile::from_text("fitted", &rules.to_string())?);
@@ -201,8 +200,12 @@ fn fit_merging(mut search: Search<'_>, builtins: &[&Value]) -> Value {
 }
 
 /// With the granularity, which may be the tile.
-fn fit_tile(mut search: Search<'_>, builtins: &[&Value]) -> Value {
-    let (granularities, tiles) = (search.sizes("granularity"), search.sizes("tile"));
+fn fit_tile(rules: Value, recording: &Recording, builtins: &[&Value]) -> Value {
+    const FIELDS: &[&str] = &["granularity", "tile"];
+    let all = FIELDS.iter().flat_map(|field| recording.of_field(field));
+    let whole = Search::among(all.collect(), rules.clone());
+    let mut search = Search::new(rules, recording, FIELDS);
+    let (granularities, tiles) = (whole.sizes("granularity"), whole.sizes("tile"));
     search.vary(&["granularity"], text(most_frequent(granularities.iter().copied())));
     let sizes = if tiles.is_empty() { granularities } else { tiles };
     let fixed = json!({ "rule": "fixed", "size": text(most_frequent(sizes.iter().copied())) });
@@ -228,7 +231,12 @@ fn fit_tile(mut search: Search<'_>, builtins: &[&Value]) -> Value {
             search.consider(family.best);
         }
     }
-    search.best
+    // Some numbers show in so few targets that the sample may have none of them.
+    let mut whole = whole.starting_from(search.best);
+    if whole.share < 1.0 {
+        fit_numbers(&mut whole, &sizes, &rules);
+    }
+    whole.best
 }
 
 fn fit_numbers(search: &mut Search<'_>, sizes: &[Extent], known_rules: &[Value]) {
@@ -293,17 +301,8 @@ fn fit_gmem(search: &mut Search<'_>) {
     // Of sizes that agree equally, the roundest is the likeliest.
     near.sort_by_key(|kib| Reverse(kib.trailing_zeros()));
     search.vary(PATH, near);
-    search.vary(&["tile", "reduced_reserved_kib"], [Value::Null]);
-}
-
-/// It shows in so few targets that a sample may have none of them.
-fn fit_reduced_layout(rules: Value, recording: &Recording) -> Value {
-    if rules["tile"]["gmem_kib"].is_null() {
-        return rules;
-    }
-    let mut search = Search::among(recording.of_field("tile").collect(), rules);
-    search.vary(&["tile", "reduced_reserved_kib"], (1..=32).map(|steps| steps * 8));
-    search.best
+    let reduced = (1..=32).map(|steps| Some(steps * 8));
+    search.vary(&["tile", "reduced_reserved_kib"], [None].into_iter().chain(reduced));
 }
 
 fn fit_borders(rules: Value, recording: &Recording) -> Value {
