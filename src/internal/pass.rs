@@ -229,6 +229,11 @@ impl Outputs {
         self.with_roles().map(|(_, attachment)| attachment.samples).max().unwrap_or(Samples::ONE)
     }
 
+    /// The same attachments, in slots with no gaps.
+    pub fn without_unused_slots(&self) -> Self {
+        Self { colors: self.used_colors().map(Some).collect(), ..*self }
+    }
+
     /// The same formats, as the dynamic granularity query sees them: it carries no sample count.
     pub fn single_sampled(&self) -> Self {
         let single = |attachment| Attachment { samples: Samples::ONE, ..attachment };

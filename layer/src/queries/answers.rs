@@ -144,9 +144,8 @@ fn driver_granularity(
 /// Under the target that the driver was really asked about.
 #[cold]
 fn note_asked(device: &Device, outputs: &Outputs, views: ViewMask, size: Extent) {
-    let used = Outputs { colors: outputs.used_colors().map(Some).collect(), ..*outputs };
-    let (kind, answer) =
-        (recorded::Rendering::of_formats(&used, views), DriverAnswer::Granularity(size));
+    let kind = recorded::Rendering::of_formats(&outputs.without_unused_slots(), views);
+    let answer = DriverAnswer::Granularity(size);
     match device.next.rendering_query(false) {
         Some(_) => driver_answers::note(device, Subject::Rendering(&kind), answer),
         None => {

@@ -56,9 +56,8 @@ impl Recorded {
 
     /// What the layer gives on a device without the dynamic query, if that was recorded.
     pub fn equivalent_granularity(&self, outputs: &Outputs) -> Option<Size> {
-        let used = || Outputs { colors: outputs.used_colors().map(Some).collect(), ..*outputs };
         (!self.equivalents.is_empty())
-            .then(|| self.equivalents.get(&used().single_sampled()))?
+            .then(|| self.equivalents.get(&outputs.without_unused_slots().single_sampled()))?
             .copied()
     }
 

@@ -37,10 +37,7 @@ fn internal_bytes(layout: ColorLayout) -> u64 {
 impl VideoCore {
     /// v3dv's query looks only at the used colour attachments, so it can differ from the tile.
     pub(crate) fn granularity(self, outputs: &Outputs) -> Extent {
-        self.tile(&Outputs {
-            colors: outputs.used_colors().map(Some).collect(),
-            depth_stencil: None,
-        })
+        self.tile(&Outputs { depth_stencil: None, ..outputs.without_unused_slots() })
     }
 
     pub(super) fn tile(self, outputs: &Outputs) -> Extent {
