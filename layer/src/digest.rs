@@ -21,6 +21,12 @@ impl Digest {
         value.hash(&mut hasher);
         Self(hasher.finish())
     }
+
+    /// Of a sequence, with one more item. It costs one multiplication, and the order counts.
+    #[inline(always)]
+    pub fn then(self, next: Self) -> Self {
+        Self::of(self.0.rotate_left(7) ^ next.0)
+    }
 }
 
 /// One multiplication a word, and 64 bits on every processor: digests are taken as passes begin,

@@ -221,7 +221,7 @@ impl<'a> Rendering<'a> {
             let own = view.map_or(Digest::default(), |view| {
                 Digest::of((view.attachment, view.size.unwrap_or_default(), usage))
             });
-            digest = Digest::of(digest.0.rotate_left(7) ^ own.0);
+            digest = digest.then(own);
         })?;
         p_next.is_null().then_some(digest)
     }

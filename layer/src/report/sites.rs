@@ -43,9 +43,7 @@ impl Sites {
     /// Equal for calls that come from the same frames of the program.
     #[inline(always)]
     pub fn here(&self) -> Digest {
-        self.fold(|digest: &mut Digest, call| {
-            *digest = Digest::of(digest.0.rotate_left(7) ^ call.digest.0)
-        })
+        self.fold(|digest: &mut Digest, call| *digest = digest.then(call.digest))
     }
 
     /// Those frames, innermost first. With none, the place is unknown.
