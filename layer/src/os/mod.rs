@@ -15,6 +15,9 @@ pub use system::{
     try_overwrite, uninterrupted,
 };
 
+/// Every system's pages are multiples of this.
+const SMALLEST_PAGE: usize = 4096;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
     Read,

@@ -5,10 +5,11 @@
 
 use std::{arch::asm, cell::Cell, ops::Range, path::PathBuf, ptr};
 
-use super::system::{is_readable, live_stack};
+use super::{
+    SMALLEST_PAGE,
+    system::{is_readable, live_stack},
+};
 
-/// Every system's pages are multiples of this.
-const SMALLEST_PAGE: usize = 4096;
 const REMEMBERED_READS: usize = 64;
 
 /// What lies at a return address.

@@ -11,7 +11,7 @@ use std::{
 
 use once_cell::sync::Lazy;
 
-use crate::os::{Access, Obstacle, uninterrupted};
+use crate::os::{Access, Obstacle, SMALLEST_PAGE, uninterrupted};
 
 /// A stack with no size limit is reported as reaching down to the heap, where fibers live.
 const LARGEST_BELIEVED_STACK: usize = 128 << 20;
@@ -139,7 +139,6 @@ fn populate(range: Range<usize>, access: Access) -> io::Result<()> {
 #[inline]
 pub unsafe fn try_overwrite(address: usize) -> bool {
     const MASK_BYTES: usize = 8;
-    const SMALLEST_PAGE: usize = 4096;
     const NO_CHANGE: usize = 0;
     address % SMALLEST_PAGE <= SMALLEST_PAGE - MASK_BYTES
         && !*IS_UNDER_VALGRIND
