@@ -7,7 +7,7 @@ use crate::internal::{
     merging::Merging,
     pass::{Outputs, Pass, Surface, ViewMask},
     profile::{Granularity, Profile},
-    recorded::{Rendering, Size},
+    recorded::{Answers, Rendering, Size},
     tiling::{TilePlan, TileRule},
 };
 pub use crate::internal::{
@@ -41,7 +41,8 @@ impl Gpu {
     /// Works out all the answers for a render pass.
     pub fn plan(&self, pass: &Pass) -> PassPlan {
         let rule = &self.profile.tile;
-        let (merging, recorded) = (self.merging(pass), self.profile.recorded.of_pass(pass));
+        let recorded = self.profile.recorded.of_pass(pass);
+        let merging = self.merging_given(recorded, pass);
         let shared = rule.plan_for_whole(pass);
         let groups = merging.groups.iter().map(|group| &pass.subpasses[group.clone()]);
         let tiles: Vec<_> = groups
@@ -64,7 +65,10 @@ impl Gpu {
 
     /// Which of its subpasses run as one.
     pub fn merging(&self, pass: &Pass) -> Merging {
-        let recorded = self.profile.recorded.of_pass(pass);
+        self.merging_given(self.profile.recorded.of_pass(pass), pass)
+    }
+
+    fn merging_given(&self, recorded: Option<&Arc<Answers>>, pass: &Pass) -> Merging {
         let recorded = recorded.and_then(|answers| answers.merging_of(pass.subpasses.len()));
         recorded.unwrap_or_else(|| self.profile.merging.merge(pass))
     }

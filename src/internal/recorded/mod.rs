@@ -63,12 +63,9 @@ impl Recorded {
 
     /// The answers for a render pass.
     pub fn of_pass(&self, pass: &Pass) -> Option<&Arc<Answers>> {
-        let own = (!self.render_passes.is_empty()).then(|| Target::render_pass(pass.clone()));
-        match own {
-            Some(Target::RenderPass(pass)) => self.render_passes.get(&pass),
-            _ => None,
-        }
-        .or(self.any_render_pass.as_ref())
+        let own = (!self.render_passes.is_empty())
+            .then(|| self.render_passes.get(&target::canonical(pass.clone())));
+        own.flatten().or(self.any_render_pass.as_ref())
     }
 
     /// The answers for dynamic rendering, which is described only if some kind has its own.

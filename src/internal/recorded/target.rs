@@ -66,14 +66,9 @@ pub enum Target {
 }
 
 impl Target {
-    /// It ignores the order of the dependencies, and where merging was disallowed from.
-    pub fn render_pass(mut pass: Pass) -> Self {
-        let is_disallowed = std::mem::take(&mut pass.merging_disallowed);
-        pass.subpasses.iter_mut().for_each(|subpass| subpass.merging_disallowed |= is_disallowed);
-        pass.dependencies
-            .sort_unstable_by_key(|d| (d.to, d.from, d.by_region, d.attachment_access_only));
-        pass.dependencies.dedup();
-        Self::RenderPass(pass)
+    /// The kind of target that this pass is.
+    pub fn render_pass(pass: Pass) -> Self {
+        Self::RenderPass(canonical(pass))
     }
 
     /// The render pass that it is, or that does the same. It is empty for any target.
@@ -110,6 +105,16 @@ impl Target {
             Self::Rendering(_) | Self::AnyRendering => Self::AnyRendering,
         }
     }
+}
+
+/// It forgets the order of the dependencies, and where merging was disallowed from.
+pub(super) fn canonical(mut pass: Pass) -> Pass {
+    let is_disallowed = std::mem::take(&mut pass.merging_disallowed);
+    pass.subpasses.iter_mut().for_each(|subpass| subpass.merging_disallowed |= is_disallowed);
+    pass.dependencies
+        .sort_unstable_by_key(|d| (d.to, d.from, d.by_region, d.attachment_access_only));
+    pass.dependencies.dedup();
+    pass
 }
 
 const LACKING: &str = "a subpass names an attachment that is not there; they count from 0";
