@@ -34,6 +34,8 @@ pub fn record(Record { out, from, device, output }: Record) -> Result<Status> {
     warn_of_gaps(&recording);
     let fit = Fit::of(&recording)?;
     let text = recording::profile_text(&recording, &fit)?;
+    let written = Profile::from_text("of this device", &text)
+        .context("the device's answers make no profile")?;
     replace(&destination, &text).with_context(cannot_write)?;
 
     let differences = Vec::from_iter(
@@ -54,7 +56,6 @@ pub fn record(Record { out, from, device, output }: Record) -> Result<Status> {
             "differences": differences,
         }));
     }
-    let written = Profile::from_text("", &text)?;
     terminal::print(&format!(
         "{}{}\n{}{}\nThe profile is in {}. It extends {}.\n",
         agreements(&fit, &fitted),

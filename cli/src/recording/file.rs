@@ -1,6 +1,6 @@
 //! The text of a recorded profile.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use serde_json::{Map, Value, json};
 use tilewise_core::internal::{
     os::MAX_FILE_BYTES,
@@ -49,7 +49,6 @@ pub fn profile_text(recording: &Recording, fit: &Fit) -> Result<String> {
     let text = laid_out(&root, 0) + "\n";
     let limit = MAX_FILE_BYTES >> 20;
     ensure!(text.len() as u64 <= MAX_FILE_BYTES, "the answers exceed a profile's {limit} MiB");
-    Profile::from_text("of this device", &text).context("the device's answers make no profile")?;
     Ok(text)
 }
 
