@@ -100,7 +100,6 @@ fn most_frequent<T: Hash + Eq>(values: impl IntoIterator<Item = T>) -> Option<T>
     counts.into_iter().min_by_key(|&(_, count)| Reverse(count)).map(|(value, _)| value)
 }
 
-#[derive(Clone)]
 struct Search<'a> {
     sample: Vec<Observation<'a>>,
     best: Value,
@@ -142,11 +141,6 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn sizes(&self, field: &str) -> Vec<Extent> {
-        let own = self.sample.iter().filter(|(question, _)| question.query.field() == field);
-        own.flat_map(|(_, answer)| answer.sizes()).filter(|size| size.pixels() > 0).collect()
-    }
-
     /// Whether the rules give too large a tile at least as often as too small a one.
     fn has_enough_memory(&self, rules: &Value) -> bool {
         let pixels = |answer: &Answer| answer.sizes().first().map(|size| size.pixels());
@@ -156,6 +150,10 @@ impl<'a> Search<'a> {
             leans.map(|lean| lean as i32).sum::<i32>() >= 0
         })
     }
+}
+
+fn sizes_in<'a>(seen: impl Iterator<Item = Observation<'a>>) -> Vec<Extent> {
+    seen.flat_map(|(_, answer)| answer.sizes()).filter(|size| size.pixels() > 0).collect()
 }
 
 fn distinct(values: impl Iterator<Item = Value>) -> Vec<Value> {
@@ -201,11 +199,9 @@ fn fit_merging(mut search: Search<'_>, builtins: &[&Value]) -> Value {
 
 /// With the granularity, which may be the tile.
 fn fit_tile(rules: Value, recording: &Recording, builtins: &[&Value]) -> Value {
-    const FIELDS: &[&str] = &["granularity", "tile"];
-    let all = FIELDS.iter().flat_map(|field| recording.of_field(field));
-    let whole = Search::among(all.collect(), rules.clone());
-    let mut search = Search::new(rules, recording, FIELDS);
-    let (granularities, tiles) = (whole.sizes("granularity"), whole.sizes("tile"));
+    const FIELDS: [&str; 2] = ["granularity", "tile"];
+    let mut search = Search::new(rules, recording, &FIELDS);
+    let [granularities, tiles] = FIELDS.map(|field| sizes_in(recording.of_field(field)));
     search.vary(&["granularity"], text(most_frequent(granularities.iter().copied())));
     let sizes = if tiles.is_empty() { granularities } else { tiles };
     let fixed = json!({ "rule": "fixed", "size": text(most_frequent(sizes.iter().copied())) });
@@ -232,7 +228,8 @@ fn fit_tile(rules: Value, recording: &Recording, builtins: &[&Value]) -> Value {
         }
     }
     // Some numbers show in so few targets that the sample may have none of them.
-    let mut whole = whole.starting_from(search.best);
+    let all = FIELDS.into_iter().flat_map(|field| recording.of_field(field));
+    let mut whole = Search::among(all.collect(), search.best);
     if whole.share < 1.0 {
         fit_numbers(&mut whole, &sizes, &rules);
     }
@@ -324,7 +321,7 @@ fn fit_borders(rules: Value, recording: &Recording) -> Value {
 
 fn fit_workgroup(search: Search<'_>, recording: &Recording) -> Value {
     const RATIO: &[&str] = &["workgroup", "aspect_ratio"];
-    let sizes = search.sizes("workgroup");
+    let sizes = sizes_in(search.sample.iter().copied());
     let ratios = sizes.iter().map(|size| size.width.max(size.height) / size.width.min(size.height));
     // The program is told this ratio, so it has to allow the recorded answers.
     let ratio = recording.driver.workgroup_aspect_ratio.or(ratios.max().filter(|&longest| {
