@@ -29,12 +29,13 @@ pub fn choose(instance: &ash::Instance, wanted: Option<&str>) -> Result<vk::Phys
         None if all.clone().any(|index| is_gpu(&index)) => all.filter(is_gpu).collect(),
         None => all.collect(),
     };
-    let list = names.iter().enumerate().map(|(n, name)| format!("\n  {n}  {}", printable(name)));
-    let (cause, list) = match (&fitting[..], wanted.map(quoted)) {
+    let cause = match (&fitting[..], wanted.map(quoted)) {
         (&[only], _) => return Ok(devices[only]),
-        ([], Some(wanted)) => (format!("no device is {wanted}"), String::from_iter(list)),
-        (_, Some(wanted)) => (format!("several devices are {wanted}"), String::from_iter(list)),
-        (_, None) => ("there are several devices".into(), String::from_iter(list)),
+        ([], Some(wanted)) => format!("no device is {wanted}"),
+        (_, Some(wanted)) => format!("several devices are {wanted}"),
+        (_, None) => "there are several devices".into(),
     };
+    let lines = names.iter().enumerate().map(|(n, name)| format!("\n  {n}  {}", printable(name)));
+    let list = String::from_iter(lines);
     bail!("{cause}; choose one with --device, by its number or part of its name:{list}")
 }
