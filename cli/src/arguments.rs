@@ -8,9 +8,9 @@ use clap::{
 };
 use clap_complete::Shell;
 use tilewise_core::internal::{
-    format::Format,
     geometry::{Extent, Rect},
-    profile::builtin_names,
+    gpu::profile::builtin_names,
+    pass::format::Format,
     settings::{Keyword, Mode},
 };
 

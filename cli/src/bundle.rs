@@ -10,7 +10,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 use tilewise_core::internal::{
     LAYER_NAME,
-    manifest::{self, LIBRARY_FILE_NAME, MANIFEST_FILE_NAME, ManifestKind, SWITCH_NAME},
+    launch::manifest::{self, LIBRARY_FILE_NAME, MANIFEST_FILE_NAME, ManifestKind, SWITCH_NAME},
     os::{Environment, printable_path, read_text},
 };
 use xxhash_rust::xxh64::xxh64;

@@ -9,7 +9,11 @@ use std::{
 
 use anyhow::{Context, Result};
 use tempfile::TempDir;
-use tilewise_core::internal::{LAYER_NAME, channel, manifest::ENABLE_VARIABLE, os::Environment};
+use tilewise_core::internal::{
+    LAYER_NAME,
+    launch::{channel, manifest::ENABLE_VARIABLE},
+    os::Environment,
+};
 
 use crate::{
     bundle::{self, Unpacked},

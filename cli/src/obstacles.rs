@@ -6,7 +6,7 @@ use serde_json::Value;
 use tilewise_core::internal::{
     LAYER_NAME,
     findings::{Check, Reason, Run, Unjudged},
-    manifest::DISABLE_VARIABLE,
+    launch::manifest::DISABLE_VARIABLE,
     os::{Environment, printable_path},
 };
 

@@ -2,11 +2,9 @@
 #![no_main]
 
 use tilewise_core::internal::{
-    format::Format,
     geometry::Extent,
-    gpu::{Gpu, Limits},
-    pass::{Attachment, Outputs, Surface, ViewMask},
-    profile::Profile,
+    gpu::{Gpu, Limits, profile::Profile},
+    pass::{Attachment, Outputs, Surface, ViewMask, format::Format},
     text,
 };
 

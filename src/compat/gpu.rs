@@ -5,8 +5,8 @@ pub use crate::internal::gpu::{Grid, Limits, PassPlan, Tile};
 use crate::internal::{
     geometry::Extent,
     gpu as live,
+    gpu::tiling::TilePlan,
     pass::{Outputs, Pass, Surface, ViewMask},
-    tiling::TilePlan,
 };
 
 #[deprecated]

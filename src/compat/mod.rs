@@ -16,8 +16,8 @@ pub mod traffic;
 pub use crate::internal::{LAYER_DESCRIPTION, LAYER_NAME, VERSION};
 
 pub mod alignment {
-    use crate::internal::alignment::StoredBytes;
-    pub use crate::internal::alignment::{Alignment, Bounds, Edge};
+    use crate::internal::pass::alignment::StoredBytes;
+    pub use crate::internal::pass::alignment::{Alignment, Bounds, Edge};
 
     impl Alignment {
         #[deprecated]
@@ -28,7 +28,7 @@ pub mod alignment {
 }
 
 pub mod format {
-    pub use crate::internal::format::{ColorLayout, Format, Numeric, UnknownFormat};
+    pub use crate::internal::pass::format::{ColorLayout, Format, Numeric, UnknownFormat};
 }
 
 pub mod geometry {
@@ -36,7 +36,7 @@ pub mod geometry {
 }
 
 pub mod manifest {
-    pub use crate::internal::manifest::{
+    pub use crate::internal::launch::manifest::{
         API_VERSION, DISABLE_VARIABLE, ENABLE_VARIABLE, IMPLEMENTATION_VERSION,
         LAYER_SETTINGS_EXTENSION, LIBRARY_FILE_NAME, MANIFEST_FILE_NAME, ManifestKind,
         RECORD_TRAFFIC_VARIABLE, SWITCH_NAME, for_32_bit_programs, manifest, old_loader_manifests,
@@ -44,7 +44,9 @@ pub mod manifest {
 }
 
 pub mod merging {
-    pub use crate::internal::merging::{Condition, MergeRule, MergeStatus, Merging, SubpassFate};
+    pub use crate::internal::gpu::merging::{
+        Condition, MergeRule, MergeStatus, Merging, SubpassFate,
+    };
 }
 
 pub mod os {
@@ -71,13 +73,13 @@ pub mod text {
 }
 
 pub mod tiling {
-    pub use crate::internal::tiling::{
+    pub use crate::internal::gpu::tiling::{
         Apple, Budget, Gmem, Mali, PixelBudget, TilePlan, TileRule, VideoCore,
     };
 }
 
 pub mod workgroup {
-    pub use crate::internal::workgroup::{SMALLEST_SIDE, WorkgroupRule};
+    pub use crate::internal::gpu::workgroup::{SMALLEST_SIDE, WorkgroupRule};
 }
 
 /// Makes a structure from its default, with these fields set.

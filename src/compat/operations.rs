@@ -1,8 +1,8 @@
-pub use crate::internal::operations::{Aspect, Layout, LoadOp, StoreOp};
-use crate::internal::{
+pub use crate::internal::pass::operations::{Aspect, Layout, LoadOp, StoreOp};
+use crate::internal::pass::{
+    AttachmentIndex,
     format::Format,
     operations::{self as live, Layouts},
-    pass::AttachmentIndex,
 };
 
 #[deprecated]

@@ -3,16 +3,14 @@ use std::{path::Path, sync::Arc};
 use serde_json::Value;
 
 use super::operations::Operation;
-pub use crate::internal::profile::{
+pub use crate::internal::gpu::profile::{
     FORMAT_VERSION, GENERIC, Granularity, Identity, MAX_EXTENDS_DEPTH, MODEL_FIELDS, ProfileError,
     builtin_names,
 };
 use crate::internal::{
     geometry::{Extent, Offset},
-    merging::MergeRule,
-    operations, profile as live,
-    tiling::TileRule,
-    workgroup::WorkgroupRule,
+    gpu::{merging::MergeRule, profile as live, tiling::TileRule, workgroup::WorkgroupRule},
+    pass::operations,
 };
 
 #[deprecated]

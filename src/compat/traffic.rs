@@ -6,8 +6,8 @@ pub use crate::internal::traffic::{
 use crate::internal::{
     findings::{FindingId, Tally, Totals},
     geometry::Rect,
-    merging::MergeRule,
-    operations::{Layout, Layouts, LoadOp, Roles, StoreOp},
+    gpu::merging::MergeRule,
+    pass::operations::{Layout, Layouts, LoadOp, Roles, StoreOp},
     traffic::{self as live, Part, Update},
 };
 

@@ -2,27 +2,23 @@
 //!
 //! Both turn their input into the plain values of [`pass`] and ask a [`gpu::Gpu`] for answers, so
 //! the two cannot disagree.
+//!
+//! - [`pass`] describes a pass: its formats, attachments, operations and render area.
+//! - [`gpu`] answers the queries for such a pass, from a profile.
+//! - [`traffic`] replays submitted passes, and finds the waste in them.
+//! - [`message`] has the ids that the layer reports, and [`findings`] the file that it writes.
+//! - [`settings`] and [`launch`] say how the layer is configured, and how it gets into a program.
 
-pub mod alignment;
-pub mod channel;
 pub mod findings;
-pub mod format;
 pub mod geometry;
 pub mod gpu;
-mod limits;
-pub mod manifest;
-pub mod merging;
+pub mod launch;
 pub mod message;
-pub mod operations;
 pub mod os;
 pub mod pass;
-pub mod profile;
-pub mod recorded;
 pub mod settings;
 pub mod text;
-pub mod tiling;
 pub mod traffic;
-pub mod workgroup;
 
 #[cfg(test)]
 mod testing;

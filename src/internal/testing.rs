@@ -5,10 +5,8 @@ use std::sync::Arc;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::internal::{
-    format::Format,
-    gpu::{Gpu, Limits},
-    pass::{Attachment, AttachmentIndex, Outputs, Subpass},
-    profile::Profile,
+    gpu::{Gpu, Limits, profile::Profile},
+    pass::{Attachment, AttachmentIndex, Outputs, Subpass, format::Format},
 };
 
 pub fn seeded(cases: u32) -> Config {

@@ -10,7 +10,7 @@ use std::{collections::BTreeMap, env, time::Instant};
 
 use rig::{parts, *};
 use serde_json::Value;
-use tilewise_core::internal::manifest::{self, ManifestKind};
+use tilewise_core::internal::launch::manifest::{self, ManifestKind};
 
 const TURNS: usize = 9;
 const CUBE_FRAMES: u32 = 2000;

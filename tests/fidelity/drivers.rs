@@ -73,7 +73,7 @@ impl Family {
     pub fn layer_library(self) -> PathBuf {
         let emulated = parts::target_folder()
             .join("ports/aarch64-unknown-linux-gnu/release")
-            .join(tilewise_core::internal::manifest::LIBRARY_FILE_NAME);
+            .join(tilewise_core::internal::launch::manifest::LIBRARY_FILE_NAME);
         if self.is_emulated() { emulated } else { parts::layer_library() }
     }
 

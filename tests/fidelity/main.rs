@@ -19,7 +19,7 @@ use rig::{
     parts,
 };
 use serde_json::{Value, json};
-use tilewise_core::internal::manifest::{self, ManifestKind};
+use tilewise_core::internal::launch::manifest::{self, ManifestKind};
 
 /// The trials of one process. The first so many are repeated with the layer on top of the driver.
 const BATCH: u64 = 40;

@@ -4,7 +4,7 @@ use std::{fmt, fs};
 
 use ash::vk::{AttachmentLoadOp as Load, AttachmentStoreOp as Store};
 use serde::{Deserialize, Serialize};
-use tilewise_core::internal::{findings::Findings, format::Format};
+use tilewise_core::internal::{findings::Findings, pass::format::Format};
 
 use crate::{App, Driver, Loader, Setup, Size, trial::Trial};
 

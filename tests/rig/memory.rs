@@ -51,5 +51,5 @@ pub fn forbidden() -> Arg {
 }
 
 pub fn is_in_the_layer(address: usize) -> bool {
-    os::is_in_library(tilewise_core::internal::manifest::LIBRARY_FILE_NAME, address)
+    os::is_in_library(tilewise_core::internal::launch::manifest::LIBRARY_FILE_NAME, address)
 }

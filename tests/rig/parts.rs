@@ -12,7 +12,7 @@ use std::{
 };
 
 use serde_json::{Value, json};
-use tilewise_core::internal::manifest::LIBRARY_FILE_NAME;
+use tilewise_core::internal::launch::manifest::LIBRARY_FILE_NAME;
 
 use crate::os;
 

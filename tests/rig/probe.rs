@@ -4,7 +4,7 @@ use ash::{
     khr,
     vk::{self, ImageAspectFlags as Aspects, ImageLayout as Layout},
 };
-use tilewise_core::internal::{format::Format, operations::Aspect};
+use tilewise_core::internal::pass::{format::Format, operations::Aspect};
 
 use crate::{
     App, Arg, Commands, Device, ImageSpec, PassSpec, Size, Target,

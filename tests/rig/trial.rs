@@ -5,7 +5,7 @@ use proptest::{
     prelude::Rng,
     test_runner::{RngAlgorithm, TestRng},
 };
-use tilewise_core::internal::format::{Format, Numeric};
+use tilewise_core::internal::pass::format::{Format, Numeric};
 
 use crate::{Size, SubpassSpec, area};
 

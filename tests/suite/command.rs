@@ -308,9 +308,9 @@ fn doctor_says_what_there_is_and_whether_the_layer_really_loads() {
             );
         }
     }
-    let broken = tilewise_core::internal::manifest::manifest(
+    let broken = tilewise_core::internal::launch::manifest::manifest(
         "/gone.so",
-        tilewise_core::internal::manifest::ManifestKind::Explicit,
+        tilewise_core::internal::launch::manifest::ManifestKind::Explicit,
     );
     let setup = bare()
         .env("VK_ICD_FILENAMES", "/none")

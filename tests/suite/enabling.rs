@@ -5,7 +5,7 @@ use std::ffi::{CStr, c_char};
 use ash::vk;
 use rig::*;
 use serde_json::json;
-use tilewise_core::internal::{LAYER_NAME, manifest};
+use tilewise_core::internal::{LAYER_NAME, launch::manifest};
 
 const NAME: &CStr = c"VK_LAYER_TILEWISE_tiling";
 

@@ -4,7 +4,7 @@ use std::fs;
 
 use rig::parts::workspace;
 use tilewise_core::internal::{
-    manifest::{self, ManifestKind},
+    launch::manifest::{self, ManifestKind},
     message::{Class, Id},
     settings::{self, TABLE},
 };

@@ -104,8 +104,8 @@ fn of_a_cpu_and_a_gpu_only_the_gpu_has_it() {
 
 #[test]
 fn every_real_gpu_has_an_identity_and_a_profile_without_one_says_so() {
-    for name in tilewise_core::internal::profile::builtin_names() {
-        let profile = tilewise_core::internal::profile::Profile::load(name, &[]).unwrap();
+    for name in tilewise_core::internal::gpu::profile::builtin_names() {
+        let profile = tilewise_core::internal::gpu::profile::Profile::load(name, &[]).unwrap();
         assert_eq!(
             profile.identity.is_some(),
             name.contains('-') && !name.starts_with("huawei"),

@@ -4,7 +4,7 @@ use std::{fs, os::windows::process::CommandExt, process::Command, sync::Mutex};
 
 use rig::{parts::renderer, *};
 use serde_json::json;
-use tilewise_core::internal::{LAYER_NAME, manifest::LIBRARY_FILE_NAME};
+use tilewise_core::internal::{LAYER_NAME, launch::manifest::LIBRARY_FILE_NAME};
 use windows_registry::{CURRENT_USER, LOCAL_MACHINE};
 use windows_sys::Win32::{
     Foundation::{DBG_PRINTEXCEPTION_C, DBG_PRINTEXCEPTION_WIDE_C, STATUS_CONTROL_C_EXIT},

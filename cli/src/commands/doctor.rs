@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde::Serialize;
 use tilewise_core::internal::{
     LAYER_NAME,
-    manifest::ENABLE_VARIABLE,
+    launch::manifest::ENABLE_VARIABLE,
     os::{Environment, printable_path},
     settings,
     text::printable,

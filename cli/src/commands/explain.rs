@@ -5,13 +5,17 @@ use std::sync::Arc;
 use anyhow::{Result, bail, ensure};
 use serde::Serialize;
 use tilewise_core::internal::{
-    alignment::{Alignment, Bounds, Edge},
     findings::TileGrid,
     geometry::{Extent, Rect},
-    gpu::{Gpu, Limits},
-    pass::{Attachment, Outputs, Surface, ViewMask},
-    profile::builtin_names,
-    recorded::{Answers, Rendering, Size},
+    gpu::{
+        Gpu, Limits,
+        profile::builtin_names,
+        recorded::{Answers, Rendering, Size},
+    },
+    pass::{
+        Attachment, Outputs, Surface, ViewMask,
+        alignment::{Alignment, Bounds, Edge},
+    },
     text::listed,
 };
 

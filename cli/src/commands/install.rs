@@ -11,7 +11,7 @@ use std::{
 use anyhow::{Context, Result};
 use tilewise_core::internal::{
     LAYER_NAME,
-    manifest::{ManifestKind, manifest, old_loader_manifests},
+    launch::manifest::{ManifestKind, manifest, old_loader_manifests},
     os::{Environment, printable_path},
     settings,
     text::counted,

@@ -5,8 +5,10 @@ use std::{fmt::Write, path::Path};
 use anyhow::Result;
 use serde_json::{Value, json};
 use tilewise_core::internal::{
-    profile::{Granularity, MODEL_FIELDS, Profile, builtin_names},
-    recorded::Answers,
+    gpu::{
+        profile::{Granularity, MODEL_FIELDS, Profile, builtin_names},
+        recorded::Answers,
+    },
     text::printable,
 };
 

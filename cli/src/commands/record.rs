@@ -8,7 +8,7 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
-use tilewise_core::internal::{os::printable_path, profile::Profile, text::printable};
+use tilewise_core::internal::{gpu::profile::Profile, os::printable_path, text::printable};
 
 use super::{profiles, report};
 use crate::{

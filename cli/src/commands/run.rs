@@ -11,9 +11,9 @@ use anyhow::{Context, Result, ensure};
 use indexmap::IndexSet;
 use tilewise_core::internal::{
     findings::{self, Check, Findings, Line, Reason, Record, Unjudged},
-    manifest::RECORD_TRAFFIC_VARIABLE,
+    gpu::profile::Profile,
+    launch::manifest::RECORD_TRAFFIC_VARIABLE,
     os::{Environment, printable_path},
-    profile::Profile,
     settings::{self, Keyword, Mode},
     text::{listed, printable},
 };

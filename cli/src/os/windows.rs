@@ -20,7 +20,7 @@ use anyhow::{Context, Result};
 use indexmap::IndexSet;
 use tilewise_core::internal::{
     LAYER_NAME,
-    manifest::MANIFEST_FILE_NAME,
+    launch::manifest::MANIFEST_FILE_NAME,
     os::{Environment, VULKAN_KEY, is_elevated, registered_files},
 };
 use windows_registry::{CURRENT_USER, Key, LOCAL_MACHINE};

@@ -2,7 +2,7 @@
 
 use tilewise_core::internal::{
     findings::{FrameStep, Movement},
-    operations::Aspect,
+    pass::operations::Aspect,
     text::{printable, quoted},
     traffic::Waste,
 };

@@ -1,9 +1,9 @@
 //! The geometry of the drawings: a window on a render target, in screen pixels.
 
 use tilewise_core::internal::{
-    alignment::Edge,
     findings::{Counted, Misaligned},
     geometry::{Extent, Rect},
+    pass::alignment::Edge,
 };
 
 const OVERVIEW: (f64, f64) = (380.0, 214.0);

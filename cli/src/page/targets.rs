@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use tilewise_core::internal::{
     findings::{Counted, Target, TargetShape},
-    merging::MergeStatus,
+    gpu::merging::MergeStatus,
 };
 
 use crate::verdict::Verdict;

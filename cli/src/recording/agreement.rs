@@ -5,11 +5,15 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use tilewise_core::internal::{
     geometry::Extent,
-    gpu::{Gpu, Limits},
-    operations::{Aspect, Operation, StoreOp, stores_slowly},
-    pass::{Pass, Role},
-    profile::Profile,
-    recorded::{Feedback, Target, Tiles},
+    gpu::{
+        Gpu, Limits,
+        profile::Profile,
+        recorded::{Feedback, Target, Tiles},
+    },
+    pass::{
+        Pass, Role,
+        operations::{Aspect, Operation, StoreOp, stores_slowly},
+    },
 };
 
 use super::observations::{Answer, Observation, Query, Question};

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use indexmap::IndexMap;
-use tilewise_core::internal::{
+use tilewise_core::internal::gpu::{
     recorded::{Answers, Entry, Surfaces},
     tiling::TileRule,
 };

@@ -3,8 +3,8 @@
 use anyhow::{Result, ensure};
 use serde_json::{Map, Value, json};
 use tilewise_core::internal::{
+    gpu::profile::{DEVICE_TYPES, FORMAT_VERSION, Identity, MODEL_FIELDS, Profile},
     os::MAX_FILE_BYTES,
-    profile::{DEVICE_TYPES, FORMAT_VERSION, Identity, MODEL_FIELDS, Profile},
     text::printable,
 };
 

@@ -9,9 +9,11 @@ use indexmap::IndexMap;
 use serde_json::{Value, json};
 use tilewise_core::internal::{
     geometry::Extent,
-    merging::Condition,
-    profile::{GENERIC, Profile, builtin_names},
-    recorded::Tiles,
+    gpu::{
+        merging::Condition,
+        profile::{GENERIC, Profile, builtin_names},
+        recorded::Tiles,
+    },
 };
 
 use super::{

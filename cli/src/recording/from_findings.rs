@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail};
 use tilewise_core::internal::{
     findings::Run,
-    profile::Identity,
+    gpu::profile::Identity,
     text::{listed, printable, quoted},
 };
 

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use tilewise_core::internal::{
     findings::Driver,
     geometry::Extent,
+    gpu::recorded::{Answers, Entry, Feedback, Size, Surfaces, Target, Tiles},
     pass::Surface,
-    recorded::{Answers, Entry, Feedback, Size, Surfaces, Target, Tiles},
     text::listed,
 };
 

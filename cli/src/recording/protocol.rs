@@ -1,7 +1,7 @@
 //! What the command and the process that asks the driver say to each other, as JSON lines.
 
 use serde::{Deserialize, Serialize};
-use tilewise_core::internal::{findings::Driver, recorded::Entry};
+use tilewise_core::internal::{findings::Driver, gpu::recorded::Entry};
 
 use super::observations::Query;
 

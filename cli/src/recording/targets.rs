@@ -3,8 +3,8 @@
 use indexmap::IndexSet;
 use tilewise_core::internal::{
     geometry::Extent,
+    gpu::recorded::{Rendering, Target},
     pass::{Pass, Surface},
-    recorded::{Rendering, Target},
 };
 
 use super::observations::{Query, Question};

@@ -4,12 +4,12 @@ use std::{cmp::Reverse, collections::HashMap};
 
 use indexmap::{IndexMap, IndexSet};
 use tilewise_core::internal::{
-    alignment::{Alignment, Bounds},
     findings::{
         self, Counted, FirstArea, Misaligned, Run, StackFrame, StepAttachment, Tally, TargetShape,
     },
     geometry::Rect,
     message::Object,
+    pass::alignment::{Alignment, Bounds},
     traffic::Waste,
 };
 

@@ -7,7 +7,7 @@ use std::{
 
 use ash::vk;
 use once_cell::sync::OnceCell;
-use tilewise_core::internal::{LAYER_DESCRIPTION, LAYER_NAME, manifest};
+use tilewise_core::internal::{LAYER_DESCRIPTION, LAYER_NAME, launch::manifest};
 
 use super::call::{Allocator, Command};
 use crate::{

@@ -4,10 +4,10 @@
 use ash::vk;
 
 use super::call::{Allocator, hook};
-use crate::watch::subpass_shading::{
-    STAGE, other_stages, push_ranges, refuses, refuses_bind_point,
+use crate::watch::{
+    subpass_shading::{STAGE, other_stages, push_ranges, refuses, refuses_bind_point},
+    traffic::passes,
 };
-use crate::watch::traffic::passes;
 
 hook!(
     pub fn create_compute_pipelines(

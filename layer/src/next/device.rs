@@ -6,8 +6,7 @@ use ash::vk;
 use tilewise_core::internal::{
     geometry::Extent,
     gpu::Tile,
-    operations::PerAspect,
-    pass::{PerAttachment, ViewMask},
+    pass::{PerAttachment, ViewMask, operations::PerAspect},
 };
 
 use super::{Hooked, allocator, instance::PhysicalDevice, own_calls};

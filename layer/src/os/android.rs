@@ -8,7 +8,7 @@ use std::{
 };
 
 use tilewise_core::internal::{
-    channel::Routes,
+    launch::channel::Routes,
     os::Environment,
     settings::{PROPERTY_PREFIXES, TABLE},
 };

@@ -13,7 +13,7 @@ use std::{
     time::Duration,
 };
 
-use tilewise_core::internal::{channel::Routes, os::Environment};
+use tilewise_core::internal::{launch::channel::Routes, os::Environment};
 
 pub use super::kernel::{Descriptor as Output, *};
 

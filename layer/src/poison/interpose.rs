@@ -7,7 +7,7 @@ use std::{
 };
 
 use ash::vk::{self, AttachmentLoadOp as Load};
-use tilewise_core::internal::operations::Aspect;
+use tilewise_core::internal::pass::operations::Aspect;
 
 use super::{
     Poison,

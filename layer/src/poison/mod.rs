@@ -22,8 +22,10 @@ use ash::vk;
 pub use interpose::{interpose, withdraw};
 use tilewise_core::internal::{
     findings::{FindingId, PoisonCounts, Record, is_due},
-    format::{Format, Numeric},
-    pass::ViewMask,
+    pass::{
+        ViewMask,
+        format::{Format, Numeric},
+    },
 };
 
 use crate::{

@@ -6,10 +6,10 @@
 use std::{ptr, sync::Arc};
 
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};
-use tilewise_core::internal::{
+use tilewise_core::internal::pass::{
+    Pass, ViewMask,
     format::Format,
     operations::{Aspect, Layout, LoadOp, Operation, StoreOp},
-    pass::{Pass, ViewMask},
 };
 
 use super::{DEPTH_STENCIL, Poison, Sequel, color, layers_of, view_facts};

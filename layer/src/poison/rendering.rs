@@ -1,9 +1,9 @@
 //! Poison for dynamic rendering.
 
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};
-use tilewise_core::internal::{
+use tilewise_core::internal::pass::{
+    ViewMask,
     operations::{Aspect, is_read_only},
-    pass::ViewMask,
 };
 
 use super::{DEPTH_STENCIL, Poison, Sequel, color, layers_of, view_facts};

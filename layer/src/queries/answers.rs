@@ -2,14 +2,14 @@
 
 use ash::vk;
 use tilewise_core::internal::{
-    alignment::{Alignment, Bounds},
     geometry::Extent,
-    gpu::Tile,
+    gpu::{Tile, recorded, tiling::TilePlan},
     message::Handle,
-    operations::{PerAspect, StoreOp, stores_slowly},
-    pass::{Attachment, Outputs, PerAttachment, ViewMask},
-    recorded,
-    tiling::TilePlan,
+    pass::{
+        Attachment, Outputs, PerAttachment, ViewMask,
+        alignment::{Alignment, Bounds},
+        operations::{PerAspect, StoreOp, stores_slowly},
+    },
 };
 
 use super::{

@@ -6,9 +6,11 @@ use ash::vk;
 use tilewise_core::internal::{
     findings::{Check, Limit, Record},
     geometry::Extent,
-    gpu::Tile,
+    gpu::{
+        Tile,
+        recorded::{Answers, Entry, Feedback, Rendering, Size, Target, Tiles},
+    },
     pass::{Pass, Surface},
-    recorded::{Answers, Entry, Feedback, Rendering, Size, Target, Tiles},
 };
 
 use crate::{digest::Digest, ffi::handle, state::Device};

@@ -2,12 +2,10 @@
 
 use ash::vk;
 use tilewise_core::internal::{
-    format::Format,
     geometry::Extent,
+    gpu::recorded::Rendering,
     message::{Id, ObjectKind},
-    operations::PerAspect,
-    pass::{Attachment, Outputs, ViewMask},
-    recorded::Rendering,
+    pass::{Attachment, Outputs, ViewMask, format::Format, operations::PerAspect},
 };
 
 use super::{

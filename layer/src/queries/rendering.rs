@@ -2,11 +2,13 @@
 
 use ash::vk::{self, Handle};
 use tilewise_core::internal::{
-    alignment::Bounds,
     geometry::{Extent, Rect},
-    operations::{self, Aspect, Layout, Layouts, LoadOp, Operation, PerAspect, Roles, StoreOp},
-    pass::{Attachment, AttachmentIndex, Outputs, PerAttachment, Samples, Surface, ViewMask},
-    recorded,
+    gpu::recorded,
+    pass::{
+        Attachment, AttachmentIndex, Outputs, PerAttachment, Samples, Surface, ViewMask,
+        alignment::Bounds,
+        operations::{self, Aspect, Layout, Layouts, LoadOp, Operation, PerAspect, Roles, StoreOp},
+    },
 };
 
 use crate::{

@@ -6,8 +6,7 @@ use ash::vk::{self, Handle};
 use tilewise_core::internal::{
     geometry::{Extent, Rect},
     message::Id,
-    operations::Aspect,
-    pass::Samples,
+    pass::{Samples, operations::Aspect},
     text::counted,
 };
 

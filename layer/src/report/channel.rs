@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use once_cell::sync::OnceCell;
 use tilewise_core::internal::{
-    channel::{FILE_VARIABLE, ROUTES_VARIABLE, Routes},
+    launch::channel::{FILE_VARIABLE, ROUTES_VARIABLE, Routes},
     os::Environment,
 };
 

@@ -95,7 +95,7 @@ pub fn program(settings: &Settings, application: Option<String>) -> Program {
         mode: settings.mode.name().into(),
         profile: settings
             .emulates()
-            .then(|| profile.unwrap_or(tilewise_core::internal::profile::GENERIC).into()),
+            .then(|| profile.unwrap_or(tilewise_core::internal::gpu::profile::GENERIC).into()),
         granularity: settings.granularity_override(),
         check_render_area: settings.check_render_area,
         muted: settings.muted.iter().map(|id| id.name().into()).collect(),

@@ -10,9 +10,8 @@ use ash::vk;
 use tilewise_core::internal::{
     findings::{self, Check, Reason, Record, Source, Unjudged},
     geometry::Extent,
-    gpu::{Gpu, Limits},
+    gpu::{Gpu, Limits, profile::Profile},
     message::{Id, Object, ObjectKind},
-    profile::Profile,
     settings::{Extension, PointerChecks},
 };
 

@@ -6,7 +6,7 @@ use std::{
 };
 
 use ash::vk;
-use tilewise_core::internal::profile::Identity;
+use tilewise_core::internal::gpu::profile::Identity;
 
 use super::table::{Map, new_map};
 use crate::{ffi::c_array, next::NextInstance};

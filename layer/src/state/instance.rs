@@ -9,9 +9,9 @@ use ash::vk;
 use tilewise_core::internal::{
     LAYER_NAME,
     findings::Driver,
-    manifest,
+    gpu::profile::{Identity, Profile},
+    launch::manifest,
     os::Environment,
-    profile::{Identity, Profile},
     settings::{self, Extension, Resolution, Settings},
     text::printable,
 };

@@ -4,15 +4,15 @@ use std::sync::{Arc, atomic::AtomicBool};
 
 use ash::vk;
 use tilewise_core::internal::{
-    alignment::StoredBytes,
-    format::Format,
     geometry::Extent,
-    gpu::{Gpu, PassPlan, Tile},
+    gpu::{Gpu, PassPlan, Tile, recorded::Answers, tiling::TilePlan},
     message::Handle,
-    operations::{LoadOp, Operation},
-    pass::{Attachment, Pass, Samples, Surface},
-    recorded::Answers,
-    tiling::TilePlan,
+    pass::{
+        Attachment, Pass, Samples, Surface,
+        alignment::StoredBytes,
+        format::Format,
+        operations::{LoadOp, Operation},
+    },
     traffic::{Crossing, ImageKey, Recording, StepId},
 };
 

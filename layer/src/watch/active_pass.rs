@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::internal::{
-    alignment::{Alignment, Bounds, StoredBytes},
     geometry::{Extent, Rect},
     gpu::Tile,
-    operations::Operation,
-    pass::{PerAttachment, Surface},
+    pass::{
+        PerAttachment, Surface,
+        alignment::{Alignment, Bounds, StoredBytes},
+        operations::Operation,
+    },
 };
 
 use crate::{

@@ -2,11 +2,10 @@
 
 use ash::vk;
 use tilewise_core::internal::{
-    alignment::Alignment,
     findings::{AttachmentUse, Cause, Misaligned, SubpassMerge, Target, TargetShape, TileGrid},
     gpu::Tile,
     message::{Object, ObjectKind},
-    pass::Role,
+    pass::{Role, alignment::Alignment},
 };
 
 use super::active_pass::{ActivePass, PassInfo};

@@ -1,10 +1,10 @@
 //! Turning either version of a render pass's create info into one description.
 
 use ash::vk;
-use tilewise_core::internal::{
+use tilewise_core::internal::pass::{
+    Attachment, AttachmentIndex, Dependency, Pass, Subpass, ViewMask,
     format::Format,
     operations::{self, Aspect, Layout, Layouts, LoadOp, Operation, StoreOp},
-    pass::{Attachment, AttachmentIndex, Dependency, Pass, Subpass, ViewMask},
 };
 
 use crate::{

@@ -3,9 +3,8 @@
 use ash::vk;
 use tilewise_core::internal::{
     findings::Check,
-    format::Format,
     geometry::Extent,
-    pass::{Attachment, Samples},
+    pass::{Attachment, Samples, format::Format},
 };
 
 use super::traffic;

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::internal::{
-    alignment::StoredBytes, geometry::Extent, operations::stores_slowly, pass::Samples,
-    recorded::Feedback, traffic::crossings,
+    geometry::Extent,
+    gpu::recorded::Feedback,
+    pass::{Samples, alignment::StoredBytes, operations::stores_slowly},
+    traffic::crossings,
 };
 
 use super::describe_pass::PassDescription;

@@ -2,12 +2,13 @@
 
 use ash::vk;
 use tilewise_core::internal::{
-    alignment::{Alignment, Bounds},
     findings::{Cause, Check, Counted, FindingId, FirstArea, MisalignedRecord, Record},
-    gpu::Tile,
+    gpu::{Tile, tiling::TileRule},
     message::{Handle, Id, Message},
-    operations,
-    tiling::TileRule,
+    pass::{
+        alignment::{Alignment, Bounds},
+        operations,
+    },
 };
 
 use super::{

@@ -8,7 +8,7 @@ use super::{EditAt, FindingId, Source, TargetShape};
 use crate::internal::{
     geometry::{Extent, Rect},
     message::Object,
-    operations::{Aspect, LoadOp, StoreOp},
+    pass::operations::{Aspect, LoadOp, StoreOp},
     text::printable,
 };
 

@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Counted, FindingId, Source, TargetShape};
 use crate::internal::{
-    alignment::{Alignment, Edge},
     geometry::{Extent, Rect},
     message::{Id, Object},
+    pass::alignment::{Alignment, Edge},
     text::{listed, printable, quoted},
 };
 

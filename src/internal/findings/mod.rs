@@ -21,12 +21,9 @@ pub use unjudged::{Check, Limit, Reason, Unjudged};
 
 use crate::internal::{
     geometry::Extent,
-    gpu::{Grid, Tile},
-    merging::MergeStatus,
+    gpu::{Grid, Tile, merging::MergeStatus, profile::Identity, recorded::Entry},
     message::Object,
     pass::{Attachment, Role},
-    profile::Identity,
-    recorded::Entry,
     text::printable,
 };
 

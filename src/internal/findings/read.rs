@@ -14,7 +14,7 @@ use super::{
     Violation, older_files,
 };
 use crate::internal::{
-    recorded::Entry,
+    gpu::recorded::Entry,
     text::{is_invisible, wide_encoding},
 };
 

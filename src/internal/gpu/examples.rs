@@ -1,9 +1,8 @@
 //! Tile sizes worked out, apart from this crate, from the rules in the open drivers' source.
 
 use crate::internal::{
-    format::Format,
     geometry::Extent,
-    pass::{Attachment, AttachmentIndex, Outputs, Pass, Surface, ViewMask},
+    pass::{Attachment, AttachmentIndex, Outputs, Pass, Surface, ViewMask, format::Format},
     testing::{gpu, outputs, subpass},
 };
 

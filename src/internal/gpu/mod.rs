@@ -1,18 +1,27 @@
 //! A profile fitted to a device: the source of every emulated answer.
 
+mod limits;
+pub mod merging;
+pub mod profile;
+pub mod recorded;
+pub mod tiling;
+pub mod workgroup;
+
 use std::sync::Arc;
 
-use crate::internal::{
-    geometry::Extent,
-    merging::Merging,
-    pass::{Outputs, Pass, Surface, ViewMask},
-    profile::{Granularity, Profile},
-    recorded::{Answers, Rendering, Size},
-    tiling::{TilePlan, TileRule},
-};
-pub use crate::internal::{
+pub use crate::internal::gpu::{
     limits::Limits,
     tiling::{Grid, Tile},
+};
+use crate::internal::{
+    geometry::Extent,
+    gpu::{
+        merging::Merging,
+        profile::{Granularity, Profile},
+        recorded::{Answers, Rendering, Size},
+        tiling::{TilePlan, TileRule},
+    },
+    pass::{Outputs, Pass, Surface, ViewMask},
 };
 
 /// All that a render pass decides, worked out once when it is created.

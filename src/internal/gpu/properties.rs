@@ -6,10 +6,9 @@ use proptest::{collection::vec, option, prelude::*, sample::select};
 
 use super::{Gpu, Limits};
 use crate::internal::{
-    format::Format,
     geometry::Extent,
-    pass::{Attachment, Outputs, Pass, Surface, ViewMask},
-    profile::builtin_names,
+    gpu::profile::builtin_names,
+    pass::{Attachment, Outputs, Pass, Surface, ViewMask, format::Format},
     testing::{gpu, seeded, subpass},
 };
 

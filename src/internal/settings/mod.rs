@@ -12,7 +12,7 @@ pub use resolve::{Effective, Origin, PROPERTY_PREFIXES, Resolution, resolve, res
 pub use table::{Key, TABLE, ValueType};
 pub use values::{Action, Extension, Keyword, LogTarget, Mode, PointerChecks, ReportFlag};
 
-use crate::internal::{geometry::Extent, message::Id, profile::Profile};
+use crate::internal::{geometry::Extent, gpu::profile::Profile, message::Id};
 
 /// The default of each field is in [`TABLE`]; [`resolve`] applies it.
 #[derive(Clone, Debug, Default, PartialEq)]

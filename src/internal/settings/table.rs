@@ -7,7 +7,7 @@ use super::{
     resolve::Input,
     values::{self, Action, Extension, Keyword, LogTarget, Mode, PointerChecks, ReportFlag},
 };
-use crate::internal::profile::Profile;
+use crate::internal::gpu::profile::Profile;
 
 /// How Vulkan Configurator should present a setting.
 #[derive(Clone, Copy, Debug)]
@@ -233,7 +233,7 @@ fn apply_profile(settings: &mut Settings, input: &mut Input<'_>) -> Result<(), S
     let folders: Vec<_> = folders.into_iter().flatten().collect();
     // Whoever names a profile wants emulation, so a bad one does not fall back to the driver.
     let loaded = Profile::load(&reference.to_string_lossy(), &folders).unwrap_or_else(|error| {
-        input.replaced = Some((error.to_string(), crate::internal::profile::GENERIC));
+        input.replaced = Some((error.to_string(), crate::internal::gpu::profile::GENERIC));
         Profile::generic()
     });
     input.warnings.extend(loaded.warnings.iter().map(|warning| format!("{warning}.")));

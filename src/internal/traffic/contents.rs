@@ -7,9 +7,11 @@ use smallvec::SmallVec;
 use super::events::{Image, Region, StepId, StepSlot};
 use crate::internal::{
     findings::{Check, Limit},
-    format::Format,
     geometry::Rect,
-    operations::{Aspect, Layout},
+    pass::{
+        format::Format,
+        operations::{Aspect, Layout},
+    },
 };
 
 const EVERYWHERE: Rect = Rect::new(0, 0, u32::MAX, u32::MAX);

@@ -5,7 +5,7 @@
 //!   pixels than its own. Any other reason, such as sample counts that differ, is traffic and not waste.
 
 use crate::internal::{
-    merging::{MergeStatus, Merging},
+    gpu::merging::{MergeStatus, Merging},
     pass::{Dependency, Pass, Role, Subpass},
 };
 

@@ -3,9 +3,11 @@
 use std::ops::Range;
 
 use crate::internal::{
-    format::Format,
     geometry::{Extent, Rect},
-    operations::{Aspect, Layout, Layouts, LoadOp, Roles, StoreOp},
+    pass::{
+        format::Format,
+        operations::{Aspect, Layout, Layouts, LoadOp, Roles, StoreOp},
+    },
 };
 
 /// Names an image for its whole life, and no other after it.

@@ -4,7 +4,7 @@
 //! one says.
 
 use super::events::{Event, Pass, StepId, Use};
-use crate::internal::{geometry::Rect, operations::Aspect};
+use crate::internal::{geometry::Rect, pass::operations::Aspect};
 
 /// What a command buffer will do to images each time that it is submitted.
 #[derive(Clone, Debug, Default)]

@@ -24,7 +24,7 @@ use super::{
 use crate::internal::{
     findings::{Edit, Totals},
     geometry::Rect,
-    operations::{Layout, LoadOp, StoreOp},
+    pass::operations::{Layout, LoadOp, StoreOp},
 };
 
 #[derive(Default)]

@@ -6,7 +6,7 @@ use super::*;
 use crate::internal::{
     findings::{FindingId, Totals},
     geometry::{Extent, Rect},
-    operations::{Layout, Layouts, LoadOp, Roles, StoreOp},
+    pass::operations::{Layout, Layouts, LoadOp, Roles, StoreOp},
     testing::seeded,
 };
 

@@ -23,7 +23,7 @@ use rustix::{
     io::{FdFlags, fcntl_dupfd_cloexec, fcntl_setfd},
     rand::{GetRandomFlags, getrandom},
 };
-use tilewise_core::internal::channel::{ROUTES_VARIABLE, Routes};
+use tilewise_core::internal::launch::channel::{ROUTES_VARIABLE, Routes};
 
 use crate::os::Variable;
 

@@ -4,7 +4,7 @@ use std::{ffi::CStr, mem};
 
 use anyhow::{Context, Result};
 use ash::{khr, prelude::VkResult, vk};
-use tilewise_core::internal::{findings::Driver, profile::Identity};
+use tilewise_core::internal::{findings::Driver, gpu::profile::Identity};
 
 use super::{choice::choose, images::Arenas};
 use crate::vulkan::{no_driver, open_loader};

@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 
 use ash::{prelude::VkResult, vk};
-use tilewise_core::internal::{
-    operations::Aspect,
-    pass::{Attachment, AttachmentIndex, Pass, Surface},
+use tilewise_core::internal::pass::{
+    Attachment, AttachmentIndex, Pass, Surface, operations::Aspect,
 };
 
 pub fn format(attachment: Attachment) -> vk::Format {

@@ -5,9 +5,11 @@ use std::ptr;
 use ash::{prelude::VkResult, vk};
 use tilewise_core::internal::{
     geometry::{Extent, Offset},
-    gpu::Tile,
+    gpu::{
+        Tile,
+        recorded::{Entry, Feedback, Tiles},
+    },
     pass::{Attachment, AttachmentIndex, Pass, Surface},
-    recorded::{Entry, Feedback, Tiles},
 };
 
 use super::{

@@ -16,7 +16,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use tilewise_core::internal::{channel::Routes, os::Environment};
+use tilewise_core::internal::{launch::channel::Routes, os::Environment};
 use windows_sys::Win32::{
     Foundation::{FreeLibrary, HMODULE},
     System::{

@@ -5,8 +5,10 @@ use tilewise_core::internal::{
     findings::{AttachmentUse, Cause, Check, FrameStep, Movement, TargetShape},
     geometry::{Extent, Rect},
     message::ObjectKind,
-    operations::{Aspect, Layout, LoadOp, StoreOp},
-    pass::{Attachment, PerAttachment, Role},
+    pass::{
+        Attachment, PerAttachment, Role,
+        operations::{Aspect, Layout, LoadOp, StoreOp},
+    },
     text::quoted,
     traffic::{self, Event, Region, StepId},
 };

@@ -6,8 +6,7 @@ use ash::vk::{self, Handle as _, ImageUsageFlags as Usage, TaggedStructure};
 use tilewise_core::internal::{
     findings::{AttachmentUse, Cause, TargetShape},
     message::Handle,
-    operations::Aspect,
-    pass::{Attachment, Role},
+    pass::{Attachment, Role, operations::Aspect},
     text::quoted,
     traffic::{self, StepId},
 };

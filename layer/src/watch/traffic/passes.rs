@@ -4,10 +4,12 @@ use ash::vk;
 use tilewise_core::internal::{
     findings::{FrameStep, Movement},
     geometry::Rect,
-    operations::{Aspect, LoadOp, Operation, StoreOp},
-    pass::{PerAttachment, Samples},
+    gpu::tiling::TileRule,
+    pass::{
+        PerAttachment, Samples,
+        operations::{Aspect, LoadOp, Operation, StoreOp},
+    },
     text::quoted,
-    tiling::TileRule,
     traffic::{AttachmentClear, Crossing, Event, Pass, Recording, Region, Use},
 };
 

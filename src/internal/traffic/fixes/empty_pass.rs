@@ -7,7 +7,7 @@
 use super::Load;
 use crate::internal::{
     findings::Edit,
-    operations::LoadOp,
+    pass::operations::LoadOp,
     traffic::{
         contents::{PassStore, PendingWrite, Writer},
         events::{Pass, StepSlot, Use},

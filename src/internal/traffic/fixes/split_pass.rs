@@ -10,7 +10,7 @@
 use super::Load;
 use crate::internal::{
     findings::Edit,
-    operations::{LoadOp, StoreOp},
+    pass::operations::{LoadOp, StoreOp},
     traffic::{
         contents::{Contents, Time},
         events::{ImageKey, Pass, StepSlot, Use},

@@ -6,7 +6,7 @@
 
 use crate::internal::{
     findings::Edit,
-    operations::{LoadOp, StoreOp},
+    pass::operations::{LoadOp, StoreOp},
     traffic::{
         contents::{PassStore, PendingWrite, Writer},
         events::{StepSlot, Use},

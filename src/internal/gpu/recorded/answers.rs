@@ -7,10 +7,12 @@ use serde::{Deserialize, Serialize};
 use super::target::{Rendering, Target, number};
 use crate::internal::{
     geometry::{Extent, Offset},
-    merging::{MergeStatus, Merging, SubpassFate},
+    gpu::{
+        merging::{MergeStatus, Merging, SubpassFate},
+        tiling::Tile,
+    },
     pass::Surface,
     text::{keyword, quoted},
-    tiling::Tile,
 };
 
 /// One line of a profile's `recorded`, and of the findings.

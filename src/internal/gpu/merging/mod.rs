@@ -5,9 +5,8 @@ use std::{collections::BTreeSet, ops::Range};
 use serde::{Deserialize, Serialize};
 
 use crate::internal::{
-    format::Numeric,
-    pass::{AttachmentIndex, Pass, Samples, Subpass},
-    tiling::mali_color_bytes,
+    gpu::tiling::mali_color_bytes,
+    pass::{AttachmentIndex, Pass, Samples, Subpass, format::Numeric},
 };
 
 /// The values of `VkSubpassMergeStatusEXT` that a profile can give.

@@ -3,9 +3,11 @@
 use std::cmp::Reverse;
 
 use crate::internal::{
-    format::{ColorLayout, Numeric},
     geometry::Extent,
-    pass::{Outputs, PerAttachment},
+    pass::{
+        Outputs, PerAttachment,
+        format::{ColorLayout, Numeric},
+    },
 };
 
 const SIZES: [Extent; 3] = [Extent::new(32, 32), Extent::new(32, 16), Extent::new(16, 16)];

@@ -2,11 +2,9 @@ use proptest::{collection::vec, option, prelude::*, sample::select};
 
 use super::*;
 use crate::internal::{
-    format::Format,
     geometry::{Extent, Offset},
-    gpu::{Gpu, Limits, Tile},
-    pass::{Attachment, AttachmentIndex, Dependency, Subpass, Surface, ViewMask},
-    profile::Profile,
+    gpu::{Gpu, Limits, Tile, profile::Profile},
+    pass::{Attachment, AttachmentIndex, Dependency, Subpass, Surface, ViewMask, format::Format},
     testing::{outputs, seeded},
 };
 

@@ -1,8 +1,12 @@
 //! One description for both render pass versions, and for dynamic rendering.
 
+pub mod alignment;
+pub mod format;
+pub mod operations;
+
 use smallvec::SmallVec;
 
-use crate::internal::{format::Format, geometry::Extent};
+use crate::internal::{geometry::Extent, pass::format::Format};
 
 /// A list as long as a subpass's attachments. Real ones stay off the heap.
 pub type PerAttachment<T> = SmallVec<[T; 16]>;

@@ -2,7 +2,7 @@
 
 use crate::internal::{
     geometry::Extent,
-    limits::Limits,
+    gpu::limits::Limits,
     pass::{Pass, Role},
 };
 

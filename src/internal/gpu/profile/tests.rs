@@ -3,7 +3,7 @@ use std::{fs, path::Path};
 use serde_json::Value;
 
 use super::*;
-use crate::internal::merging::Condition;
+use crate::internal::gpu::merging::Condition;
 
 const JSON: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/json");
 

@@ -1,4 +1,4 @@
-//! GPU profiles: JSON documents over the rules in [`crate::internal::tiling`].
+//! GPU profiles: JSON documents over the rules in [`crate::internal::gpu::tiling`].
 
 mod builtin;
 mod document;
@@ -16,10 +16,7 @@ pub use parse::MODEL_FIELDS;
 
 use crate::internal::{
     geometry::{Extent, Offset},
-    merging::MergeRule,
-    recorded::Recorded,
-    tiling::TileRule,
-    workgroup::WorkgroupRule,
+    gpu::{merging::MergeRule, recorded::Recorded, tiling::TileRule, workgroup::WorkgroupRule},
 };
 
 /// The newest profile format that this release reads.

@@ -1,7 +1,6 @@
 use super::MergeStatus::{self, *};
 use crate::internal::{
-    format::Format,
-    pass::{Attachment, AttachmentIndex, Dependency, Pass, ViewMask},
+    pass::{Attachment, AttachmentIndex, Dependency, Pass, ViewMask, format::Format},
     testing::{gpu, subpass},
 };
 

@@ -9,11 +9,13 @@ use super::{
 };
 use crate::internal::{
     geometry::{Extent, MAX_SIDE, Offset},
-    merging::{Condition, MergeRule},
-    recorded::{Answers, Entry, Feedback, Recorded},
+    gpu::{
+        merging::{Condition, MergeRule},
+        recorded::{Answers, Entry, Feedback, Recorded},
+        tiling::{Apple, Budget, Gmem, Mali, TileRule, VideoCore},
+        workgroup::{SMALLEST_SIDE, WorkgroupRule},
+    },
     text::printable,
-    tiling::{Apple, Budget, Gmem, Mali, TileRule, VideoCore},
-    workgroup::{SMALLEST_SIDE, WorkgroupRule},
 };
 
 /// The fields that describe the GPU, and so can have a source or be synthetic.

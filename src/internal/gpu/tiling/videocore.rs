@@ -1,9 +1,11 @@
 //! Broadcom V3D tiles, as v3dv chooses them.
 
 use crate::internal::{
-    format::{ColorLayout, Numeric},
     geometry::Extent,
-    pass::{Outputs, Samples},
+    pass::{
+        Outputs, Samples,
+        format::{ColorLayout, Numeric},
+    },
 };
 
 const SIZES: [Extent; 7] = [

@@ -4,9 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::internal::{
+use crate::internal::pass::{
+    AttachmentIndex, ViewMask,
     format::{Format, Numeric},
-    pass::{AttachmentIndex, ViewMask},
 };
 
 /// A part of an image that has its own load and store operations.

@@ -1,9 +1,11 @@
 //! Mali tiles, as panvk chooses them.
 
 use crate::internal::{
-    format::{ColorLayout, Numeric},
     geometry::Extent,
-    pass::Outputs,
+    pass::{
+        Outputs,
+        format::{ColorLayout, Numeric},
+    },
 };
 
 const DEPTH_BYTES: u64 = 4;

@@ -2,7 +2,7 @@
 
 macro_rules! embed {
     ($($name:literal)*) => {
-        &[$(($name, include_str!(concat!("../../../json/profiles/", $name, ".json")))),*]
+        &[$(($name, include_str!(concat!("../../../../json/profiles/", $name, ".json")))),*]
     };
 }
 
