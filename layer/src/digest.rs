@@ -6,7 +6,6 @@ use std::hash::{Hash, Hasher};
 const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// Which of `2^bits` slots is the key's.
-#[inline(always)]
 pub fn slot_index(key: u64, bits: usize) -> usize {
     (key.wrapping_mul(SPREAD) >> (u64::BITS as usize - bits)) as usize
 }
@@ -15,7 +14,6 @@ pub fn slot_index(key: u64, bits: usize) -> usize {
 pub struct Digest(pub u64);
 
 impl Digest {
-    #[inline(always)]
     pub fn of(value: impl Hash) -> Self {
         let mut hasher = Folding::default();
         value.hash(&mut hasher);
@@ -23,7 +21,6 @@ impl Digest {
     }
 
     /// Of a sequence, with one more item. It costs one multiplication, and the order counts.
-    #[inline(always)]
     pub fn then(self, next: Self) -> Self {
         Self::of(self.0.rotate_left(7) ^ next.0)
     }
@@ -38,7 +35,6 @@ struct Folding {
     half: Option<u32>,
 }
 
-#[inline(always)]
 fn folded(state: u64, word: u64) -> u64 {
     const OFFSET: u64 = 0x243f_6a88_85a3_08d3;
     let product = u128::from(state.wrapping_add(OFFSET) ^ word) * u128::from(SPREAD);
@@ -46,12 +42,10 @@ fn folded(state: u64, word: u64) -> u64 {
 }
 
 impl Hasher for Folding {
-    #[inline(always)]
     fn write_u64(&mut self, word: u64) {
         self.state = folded(self.state, word);
     }
 
-    #[inline(always)]
     fn write_u32(&mut self, number: u32) {
         match self.half.take() {
             Some(half) => self.write_u64(u64::from(half) << 32 | u64::from(number)),
@@ -59,22 +53,18 @@ impl Hasher for Folding {
         }
     }
 
-    #[inline(always)]
     fn write_u16(&mut self, number: u16) {
         self.write_u32(number.into());
     }
 
-    #[inline(always)]
     fn write_u8(&mut self, number: u8) {
         self.write_u32(number.into());
     }
 
-    #[inline(always)]
     fn write_usize(&mut self, word: usize) {
         self.write_u64(word as u64);
     }
 
-    #[inline]
     fn write(&mut self, bytes: &[u8]) {
         for chunk in bytes.chunks(8) {
             let mut word = [0; 8];
@@ -83,7 +73,6 @@ impl Hasher for Folding {
         }
     }
 
-    #[inline(always)]
     fn finish(&self) -> u64 {
         self.half.map_or(self.state, |half| folded(self.state, half.into()))
     }

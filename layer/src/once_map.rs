@@ -25,7 +25,6 @@ impl<T> Level<T> {
         })
     }
 
-    #[inline]
     fn window(&self, key: Digest) -> impl Iterator<Item = &OnceBox<(Digest, T)>> {
         let (home, last) = (key.0 as usize, self.slots.len() - 1);
         (0..WINDOW).map(move |step| &self.slots[home.wrapping_add(step) & last])
@@ -50,14 +49,11 @@ impl<T> OnceMap<T> {
         std::iter::successors(self.first.get(), |level| level.larger.get())
     }
 
-    /// Most keys are in their home slot of the first level, so only that is looked at in line.
-    #[inline(always)]
     pub fn get(&self, key: Digest) -> Option<&T> {
         let (known, value) = self.first.get()?.slots.get(key.0 as usize % FIRST_SLOTS)?.get()?;
         if *known == key { Some(value) } else { self.search(key) }
     }
 
-    #[inline(never)]
     fn search(&self, key: Digest) -> Option<&T> {
         for slot in self.levels().flat_map(|level| level.window(key)) {
             // Nothing is ever removed, so the key cannot lie past a vacant slot.
@@ -70,7 +66,6 @@ impl<T> OnceMap<T> {
     }
 
     /// The value, and whether this call put it there.
-    #[inline]
     pub fn get_or_insert(&self, key: Digest, make: impl FnOnce() -> T) -> (&T, bool) {
         match self.get(key) {
             Some(value) => (value, false),

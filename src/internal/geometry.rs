@@ -153,7 +153,6 @@ impl Rect {
     }
 
     /// Whether it lies on a target of this size.
-    #[inline]
     pub fn is_within(self, target: Extent) -> bool {
         self.x >= 0
             && self.y >= 0

@@ -85,7 +85,6 @@ pub struct DispatchKey(pub usize);
 impl DispatchKey {
     /// # Safety
     /// `handle` is null or a live dispatchable handle.
-    #[inline]
     pub unsafe fn of(handle: impl vk::Handle) -> Option<Self> {
         let object = ptr::with_exposed_provenance::<usize>(handle.as_raw() as usize);
         // SAFETY: the loader puts the table's address first in every dispatchable object.

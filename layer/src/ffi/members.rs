@@ -21,7 +21,6 @@ use super::{
 macro_rules! arrays {
     ($($owner:ident { $($name:ident: $item:ty = $pointer:ident[$count:ident];)* })*) => {$(
         impl<'a> Valid<'a, $owner<'a>> {$(
-            #[inline]
             pub fn $name(self) -> Array<'a, $item> {
                 // SAFETY: in a valid structure this member is null or has this many elements.
                 unsafe { Array::new(self.$pointer, self.$count) }
@@ -108,7 +107,6 @@ arrays! {
 macro_rules! structures {
     ($($owner:ident { $($name:ident: $item:ty = $pointer:ident;)* })*) => {$(
         impl<'a> Valid<'a, $owner<'a>> {$(
-            #[inline]
             pub fn $name(self) -> Option<Valid<'a, $item>> {
                 // SAFETY: in a valid structure this member is null or valid too.
                 unsafe { Valid::new(self.$pointer) }
@@ -168,7 +166,6 @@ outputs! {
 macro_rules! untrusted {
     ($($owner:ident { $($name:ident: $item:ty = $pointer:ident $([$count:ident])?;)* })*) => {$(
         impl<'a> Checked<'a, $owner<'a>> {$(
-            #[inline]
             pub fn $name(self) -> Untrusted<'a, $item> {
                 // SAFETY: what was promised for the structure's own pointer covers those in it.
                 unsafe { Untrusted::new(self.$pointer, 1 $(* self.$count)?) }

@@ -28,19 +28,16 @@ pub const ONE_PIXEL: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
 pub const BROKEN_CHAIN: vk::Result = vk::Result::ERROR_INITIALIZATION_FAILED;
 
 /// Runs `body`, and keeps a panic in it from reaching the caller.
-#[inline(always)]
 pub fn contain<R>(body: impl FnOnce() -> R) -> Option<R> {
     catch_unwind(AssertUnwindSafe(body)).ok()
 }
 
 /// [`contain`] for a command that returns a result code.
-#[inline(always)]
 pub fn contain_result(body: impl FnOnce() -> Result<vk::Result, vk::Result>) -> vk::Result {
     result_code(contain(body))
 }
 
 /// The code that a contained body comes to.
-#[inline(always)]
 pub fn result_code(contained: Option<Result<vk::Result, vk::Result>>) -> vk::Result {
     contained.map_or(vk::Result::ERROR_UNKNOWN, |result| result.unwrap_or_else(|error| error))
 }
@@ -68,7 +65,6 @@ pub fn c_array<const N: usize>(text: &str) -> [c_char; N] {
     array
 }
 
-#[inline]
 pub fn handle(handle: impl vk::Handle) -> Handle {
     Handle(handle.as_raw())
 }

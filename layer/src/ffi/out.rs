@@ -52,17 +52,14 @@ plain!(vk::RenderPassSubpassFeedbackInfoEXT);
 impl<T> Out<'_, T> {
     /// # Safety
     /// `place` is null, or aligned and writable for as long as the result lives.
-    #[inline]
     pub unsafe fn new(place: *mut T) -> Option<Self> {
         Some(Self(NonNull::new(place)?, PhantomData))
     }
 
-    #[inline]
     pub fn as_ptr(self) -> *mut T {
         self.0.as_ptr()
     }
 
-    #[inline]
     pub fn write(self, value: T) {
         // SAFETY: an `Out` is made only of a writable place.
         unsafe { self.0.write(value) }
@@ -71,7 +68,6 @@ impl<T> Out<'_, T> {
 
 impl<T: Plain> Out<'_, T> {
     /// What the caller or the driver has put there.
-    #[inline]
     pub fn read(self) -> T {
         // SAFETY: what is writable is readable, and a volatile read takes the bits as they are.
         unsafe { self.0.read_volatile() }
@@ -86,7 +82,6 @@ impl<T: Plain> Out<'_, T> {
 
 impl Out<'_, vk::TilePropertiesQCOM<'_>> {
     /// The two members that the application fills in.
-    #[inline]
     pub fn header(self) -> (vk::StructureType, *const c_void) {
         let place = self.0.as_ptr();
         // SAFETY: what is writable is readable, and only the header is read.
@@ -94,7 +89,6 @@ impl Out<'_, vk::TilePropertiesQCOM<'_>> {
     }
 
     /// Leaves the header alone.
-    #[inline]
     pub fn store(self, Tile { size, depth, apron, origin }: Tile) {
         let place = self.0.as_ptr();
         // SAFETY: an `Out` is made only of a writable place.
@@ -138,12 +132,10 @@ pub struct Slots<'a, T> {
 impl<'a, T> Slots<'a, T> {
     /// # Safety
     /// `first` is null, or aligned and writable for `capacity` values during `'a`.
-    #[inline]
     pub unsafe fn new(first: *mut T, capacity: u32) -> Option<Self> {
         Some(Self { first: Out(NonNull::new(first)?, PhantomData), capacity })
     }
 
-    #[inline]
     pub fn each(&self) -> impl Iterator<Item = Out<'a, T>> + use<'a, T> {
         let first = self.first.0;
         // SAFETY: each index is inside the array.
@@ -170,7 +162,6 @@ impl<'a, T> OutArray<'a, T> {
     }
 
     /// Gives the number of items that are `available`, or has `store` write as many as fit.
-    #[inline(always)]
     pub fn fill(&self, available: u32, store: impl FnMut(Out<'a, T>)) -> vk::Result {
         let Some(slots) = &self.slots else {
             self.count.write(available);

@@ -69,7 +69,6 @@ pub struct Checker {
 }
 
 impl Checker {
-    #[inline(always)]
     pub fn new(checks: PointerChecks) -> Self {
         let trusted = match checks {
             PointerChecks::Full => os::live_stack(),
@@ -79,14 +78,12 @@ impl Checker {
     }
 
     /// Whether the pointer is sound on the face of it. If not, [`diagnose`] decides.
-    #[inline(always)]
     fn trusts<T>(self, pointer: *const T, count: u32) -> bool {
         let range = range_of(pointer, count);
         pointer.is_aligned() && self.trusted_start <= range.start && range.end <= self.trusted_end
     }
 
     /// An empty array's pointer is ignored.
-    #[inline(always)]
     fn check<T>(self, pointer: *const T, count: u32, access: Access) -> Result<(), Fault> {
         if count == 0 || self.trusts(pointer, count) {
             return Ok(());
@@ -95,13 +92,11 @@ impl Checker {
     }
 }
 
-#[inline(always)]
 fn range_of<T>(pointer: *const T, count: u32) -> Range<usize> {
     pointer.addr()..pointer.addr().saturating_add(size_of::<T>().saturating_mul(count as usize))
 }
 
 #[cold]
-#[inline(never)]
 fn diagnose<T>(pointer: *const T, count: u32, access: Access) -> Result<(), Fault> {
     if pointer.is_null() {
         return Err(Fault::Null);
@@ -136,17 +131,14 @@ impl<'a, T> Untrusted<'a, T> {
     /// # Safety
     /// What the checks cannot see holds, for this pointer and all that it leads to: memory that
     /// passes them exists, and stays as it is during `'a`. Any bits are a value of `T`.
-    #[inline(always)]
     pub unsafe fn new(first: *const T, count: u32) -> Self {
         Self { first, count, call: PhantomData }
     }
 
-    #[inline(always)]
     pub fn address(&self) -> *const c_void {
         self.first.cast()
     }
 
-    #[inline(always)]
     pub fn check(&self, checker: Checker) -> Result<CheckedArray<'a, T>, Fault> {
         checker.check(self.first, self.count, Access::Read)?;
         Ok(CheckedArray(match self.count {
@@ -167,12 +159,10 @@ impl<'a> Untrusted<'a, Header<'a>> {
 pub struct CheckedArray<'a, T>(&'a [T]);
 
 impl<'a, T> CheckedArray<'a, T> {
-    #[inline(always)]
     pub fn get(&self) -> &'a [T] {
         self.0
     }
 
-    #[inline(always)]
     pub fn each(&self) -> impl Iterator<Item = Checked<'a, T>> + use<'a, T> {
         self.0.iter().map(Checked)
     }
@@ -185,14 +175,12 @@ pub struct Checked<'a, T>(&'a T);
 impl<T> Deref for Checked<'_, T> {
     type Target = T;
 
-    #[inline(always)]
     fn deref(&self) -> &T {
         self.0
     }
 }
 
 impl<'a, T> Checked<'a, T> {
-    #[inline(always)]
     pub fn get(self) -> &'a T {
         self.0
     }
@@ -218,17 +206,14 @@ impl<'a, T> UntrustedOut<'a, T> {
     /// # Safety
     /// What the checks cannot see holds: as much memory as passes them exists, and is the
     /// query's to write during `'a`.
-    #[inline(always)]
     pub unsafe fn new(place: *mut T) -> Self {
         Self(place, PhantomData)
     }
 
-    #[inline(always)]
     pub fn address(&self) -> *const c_void {
         self.0.cast_const().cast()
     }
 
-    #[inline(always)]
     pub fn check(&self, checker: Checker) -> Result<Out<'a, T>, Fault> {
         checker.check(self.0, 1, Access::Write)?;
         // SAFETY: it is aligned and writable.
@@ -236,7 +221,6 @@ impl<'a, T> UntrustedOut<'a, T> {
     }
 
     /// As an enumeration's array, which is optional, and has room for `count` values.
-    #[inline(always)]
     pub fn check_array(
         &self,
         checker: Checker,
@@ -251,7 +235,6 @@ impl<'a, T> UntrustedOut<'a, T> {
 
 impl<'a> UntrustedOut<'a, vk::Extent2D> {
     /// As [`Self::check`], and then writes `size`. Its check is cheaper, since it may write too.
-    #[inline(always)]
     pub fn check_and_write(
         &self,
         checker: Checker,
@@ -270,7 +253,6 @@ impl<'a> UntrustedOut<'a, vk::Extent2D> {
 
 /// # Safety
 /// If the size can be written, it is the caller's to overwrite.
-#[inline(never)]
 unsafe fn diagnose_size(size: *const vk::Extent2D) -> Result<(), Fault> {
     let is_writable = !size.is_null()
         && size.is_aligned()

@@ -105,7 +105,6 @@ impl<T> Registry<T> {
     ///
     /// # Safety
     /// No other thread destroys the device during `'a`.
-    #[inline(always)]
     pub unsafe fn by_handle<'a>(&self, handle: vk::Device) -> Option<&'a T> {
         if handle.is_null() {
             return None;
@@ -120,7 +119,6 @@ impl<T> Registry<T> {
 
     /// # Safety
     /// No other thread destroys the device of this key during `'a`.
-    #[inline(always)]
     pub unsafe fn by_key<'a>(&self, key: DispatchKey) -> Option<&'a T> {
         let state = self.find(
             move |slot| slot.key.load(Ordering::Acquire) == key.0,
@@ -130,8 +128,6 @@ impl<T> Registry<T> {
         unsafe { state.as_ref() }
     }
 
-    /// Most programs have one device, so only the first slot is looked at in line.
-    #[inline(always)]
     fn find(
         &self,
         is_its_slot: impl Fn(&Slot<T>) -> bool,
@@ -145,7 +141,6 @@ impl<T> Registry<T> {
     }
 
     #[cold]
-    #[inline(never)]
     fn search(
         &self,
         is_its_slot: impl Fn(&Slot<T>) -> bool,

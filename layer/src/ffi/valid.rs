@@ -25,7 +25,6 @@ impl<T> Copy for Valid<'_, T> {}
 impl<T> Deref for Valid<'_, T> {
     type Target = T;
 
-    #[inline]
     fn deref(&self) -> &T {
         self.0
     }
@@ -34,20 +33,17 @@ impl<T> Deref for Valid<'_, T> {
 impl<'a, T> Valid<'a, T> {
     /// # Safety
     /// `structure` is null, or valid in Vulkan's sense during `'a`.
-    #[inline]
     pub unsafe fn new(structure: *const T) -> Option<Self> {
         // SAFETY: a valid structure is aligned, initialized, and not written during the call.
         unsafe { structure.as_ref() }.map(Self)
     }
 
-    #[inline]
     pub fn get(self) -> &'a T {
         self.0
     }
 }
 
 impl<'a, T: vk::TaggedStructure> Valid<'a, T> {
-    #[inline]
     pub fn chain(self) -> Chain<'a> {
         // SAFETY: a tagged structure starts with `sType` and `pNext`, and its chain is valid too.
         unsafe { Chain::new((*ptr::from_ref(self.0).cast::<Header<'_>>()).p_next.cast()) }
@@ -63,7 +59,6 @@ impl<'a, T> Array<'a, T> {
     /// # Safety
     /// Unless it is null or `count` is 0, `items` points to `count` values that are valid in
     /// Vulkan's sense during `'a`.
-    #[inline]
     pub unsafe fn new(items: *const T, count: u32) -> Self {
         if items.is_null() || count == 0 {
             return Self(&[]);
@@ -72,12 +67,10 @@ impl<'a, T> Array<'a, T> {
         Self(unsafe { std::slice::from_raw_parts(items, count as usize) })
     }
 
-    #[inline]
     pub fn get(&self) -> &'a [T] {
         self.0
     }
 
-    #[inline]
     pub fn each(&self) -> impl ExactSizeIterator<Item = Valid<'a, T>> + Clone + use<'a, T> {
         self.0.iter().map(Valid)
     }
@@ -86,7 +79,6 @@ impl<'a, T> Array<'a, T> {
 impl<T> Deref for Array<'_, T> {
     type Target = [T];
 
-    #[inline]
     fn deref(&self) -> &[T] {
         self.0
     }
@@ -109,7 +101,6 @@ pub struct Chain<'a>(*const c_void, PhantomData<&'a ()>);
 impl<'a> Chain<'a> {
     /// # Safety
     /// `head` is null, or starts a chain that is valid during `'a`.
-    #[inline]
     pub unsafe fn new(head: *const c_void) -> Self {
         Self(head, PhantomData)
     }
@@ -118,7 +109,6 @@ impl<'a> Chain<'a> {
         self.0
     }
 
-    #[inline]
     pub fn nodes(self) -> impl Iterator<Item = Node> + use<'a> {
         let track = |address: *const c_void| {
             // SAFETY: only this chain's own links are followed, and each leads to a header.
@@ -128,14 +118,12 @@ impl<'a> Chain<'a> {
         iter::successors(track(self.0), move |node| track(node.next)).take(LONGEST_CHAIN)
     }
 
-    #[inline]
     pub fn all<T: vk::TaggedStructure + 'a>(self) -> impl Iterator<Item = Valid<'a, T>> {
         let nodes = self.nodes().filter(|node| node.s_type == T::STRUCTURE_TYPE);
         // SAFETY: in a valid chain the tag tells the type.
         nodes.filter_map(|node| unsafe { Valid::new(node.address.cast()) })
     }
 
-    #[inline]
     pub fn find<T: vk::TaggedStructure + 'a>(self) -> Option<Valid<'a, T>> {
         self.all().next()
     }

@@ -12,7 +12,6 @@ use crate::{
 
 /// # Safety
 /// The program is beginning this pass on `device`.
-#[inline(always)]
 unsafe fn watch<'a>(
     device: &Device,
     command: &'static str,

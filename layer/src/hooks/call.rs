@@ -37,7 +37,6 @@ pub trait Dispatchable: vk::Handle {
 impl Dispatchable for vk::Device {
     type State<'a> = &'a Device;
 
-    #[inline(always)]
     unsafe fn state<'a>(self) -> Option<&'a Device> {
         // SAFETY: a device that stays live is not being destroyed.
         unsafe { DEVICES.by_handle(self) }
@@ -49,7 +48,6 @@ macro_rules! dispatched_by_key {
         impl Dispatchable for $handle {
             type State<'a> = $state;
 
-            #[inline(always)]
             unsafe fn state<'a>(self) -> Option<Self::State<'a>> {
                 // SAFETY: the handle is live, and so is its parent, whose key it shares.
                 unsafe { $find(DispatchKey::of(self)?) }
@@ -95,19 +93,16 @@ pub struct Call<H, F, D, R> {
 impl<H, F: Copy, D: Fn(F) -> R, R: Outcome> Call<H, F, D, R> {
     /// # Safety
     /// `handle` stays live for as long as the result.
-    #[inline(always)]
     pub unsafe fn new(command: &'static str, handle: H, next: Option<F>, unchanged: D) -> Self {
         Self { command, handle, next, unchanged, outcome: Cell::new(None) }
     }
 
     /// Passes the program's own arguments on, unless the call has gone down or been answered.
-    #[inline(always)]
     pub fn down(&self) -> R {
         self.down_as(&self.unchanged)
     }
 
     /// As [`Self::down`], for a hook that changes the arguments.
-    #[inline(always)]
     pub fn down_as(&self, changed: impl FnOnce(F) -> R) -> R {
         let outcome = self.outcome.get().unwrap_or_else(|| self.next.map_or(R::BROKEN, changed));
         self.answer(outcome);
@@ -115,7 +110,6 @@ impl<H, F: Copy, D: Fn(F) -> R, R: Outcome> Call<H, F, D, R> {
     }
 
     /// Sets what the program gets. A call that has not gone down by now never does.
-    #[inline(always)]
     pub fn answer(&self, outcome: R) {
         self.outcome.set(Some(outcome));
     }
@@ -123,7 +117,6 @@ impl<H, F: Copy, D: Fn(F) -> R, R: Outcome> Call<H, F, D, R> {
 
 impl<H, F: Copy, D: Fn(F) -> vk::Result> Call<H, F, D, vk::Result> {
     /// Goes down, and gives the new object if there is one.
-    #[inline(always)]
     pub fn create<T: Plain>(&self, created: Out<'_, T>) -> Option<T> {
         (self.down() == vk::Result::SUCCESS).then(|| created.read())
     }
@@ -150,7 +143,6 @@ pub mod read {
 
     macro_rules! readers {
         ($($name:ident$(<$item:ident>)?($($argument:ident: $type:ty),*) -> $read:ty = $make:expr;)*) => {$(
-            #[inline(always)]
             pub unsafe fn $name<'a $(, $item)?>(_frame: &'a (), $($argument: $type),*) -> Option<$read> {
                 // SAFETY: the hook's attribute says that valid usage gives the pointer this form.
                 unsafe { $make }

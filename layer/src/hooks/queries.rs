@@ -17,14 +17,12 @@ use crate::{
 
 /// # Safety
 /// If `owner` is a device, no other thread destroys it during `'a`.
-#[inline(always)]
 unsafe fn asked<'a, C: Command>(owner: vk::Device) -> QueryCall<'a> {
     // SAFETY: the handle is only compared, so it need be nothing more than that.
     QueryCall { command: C::NAME, owner, device: unsafe { DEVICES.by_handle(owner) } }
 }
 
 /// Keeps a panic from the caller. The call may then be unchecked, which the findings say.
-#[inline(always)]
 fn contained<R>(asked: QueryCall<'_>, body: impl FnOnce() -> R) -> Option<R> {
     let outcome = contain(body);
     if let (None, Some(device)) = (&outcome, asked.device) {
@@ -33,7 +31,6 @@ fn contained<R>(asked: QueryCall<'_>, body: impl FnOnce() -> R) -> Option<R> {
     outcome
 }
 
-#[inline(always)]
 fn contained_result(
     asked: QueryCall<'_>,
     body: impl FnOnce() -> Result<vk::Result, vk::Result>,

@@ -67,7 +67,6 @@ impl NextDevice {
     }
 
     /// The driver's own `vkGetRenderingAreaGranularity`, by the preferred name if it is enabled.
-    #[inline(always)]
     pub fn rendering_query(&self, khr: bool) -> Option<vk::PFN_vkGetRenderingAreaGranularityKHR> {
         let (core, alias) = (self.own.rendering_granularity, self.own.rendering_granularity_khr);
         if khr { alias.or(core) } else { core.or(alias) }

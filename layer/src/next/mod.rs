@@ -22,7 +22,6 @@ impl Hooked {
 
     /// # Safety
     /// `F` is the type of the command in `slot`.
-    #[inline(always)]
     pub unsafe fn get<F: Copy>(&self, slot: usize) -> Option<F> {
         // SAFETY: the function was looked up by the name of the command whose type this is.
         unsafe { typed(self.0[slot]) }
@@ -31,7 +30,6 @@ impl Hooked {
 
 /// # Safety
 /// `F` is the type of `function`.
-#[inline(always)]
 pub unsafe fn typed<F: Copy>(function: vk::PFN_vkVoidFunction) -> Option<F> {
     const { assert!(size_of::<F>() == size_of::<vk::PFN_vkVoidFunction>()) };
     // SAFETY: one function pointer is read as another, which the contract says is its type.

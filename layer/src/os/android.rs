@@ -69,7 +69,6 @@ fn own_folder() -> PathBuf {
 }
 
 /// Bionic cannot cancel a thread.
-#[inline]
 pub fn uninterrupted<R>(body: impl FnOnce() -> R) -> R {
     body()
 }

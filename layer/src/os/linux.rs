@@ -32,7 +32,6 @@ pub fn program_name() -> String {
 
 /// Runs `body` where the thread cannot be cancelled: that unwinds, which our frames cannot allow.
 /// A pending cancellation then happens at the program's own next chance.
-#[inline]
 pub fn uninterrupted<R>(body: impl FnOnce() -> R) -> R {
     const DISABLED: c_int = 1;
     unsafe extern "C" {

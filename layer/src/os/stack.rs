@@ -65,6 +65,7 @@ struct Frame {
 }
 
 impl Frame {
+    /// Always inlined, because the registers have to be those of the function that walks.
     #[inline(always)]
     fn here() -> Self {
         let (address, stack_pointer, frame_pointer);
@@ -94,7 +95,6 @@ impl Frame {
         Self { address, stack_pointer, frame_pointer: FramePointer::Value(frame_pointer) }
     }
 
-    #[inline(always)]
     fn caller(&self, rule: &UnwindRule, stack: &mut Stack) -> Option<Self> {
         let base = match (rule.cfa_base, self.frame_pointer) {
             (Base::StackPointer, _) => self.stack_pointer,
@@ -117,7 +117,6 @@ impl Frame {
 }
 
 /// Arm may sign a return address in its upper bits.
-#[inline]
 fn without_signature(address: usize) -> usize {
     #[cfg(target_arch = "aarch64")]
     let address = {
@@ -149,7 +148,6 @@ struct Stack {
 }
 
 impl Stack {
-    #[inline(always)]
     fn word(&mut self, slot: usize) -> Option<usize> {
         let page = slot / SMALLEST_PAGE;
         if slot < self.start_of_walk
@@ -164,7 +162,6 @@ impl Stack {
         Some(unsafe { ptr::with_exposed_provenance::<usize>(slot).read_volatile() })
     }
 
-    #[inline(never)]
     fn may_read(&self, slot: usize) -> bool {
         let read = Some(Read { start_of_walk: self.start_of_walk, slot });
         ALLOWED.with(|allowed| {

@@ -24,12 +24,10 @@ use crate::{
     },
 };
 
-#[inline(always)]
 pub fn pass_summary(device: &Device, render_pass: vk::RenderPass) -> Option<PassSummary> {
     device.objects.render_passes.summary(handle(render_pass), |known| known.summary)
 }
 
-#[inline(always)]
 pub fn framebuffer_summary(
     device: &Device,
     framebuffer: vk::Framebuffer,
@@ -102,7 +100,6 @@ fn takes_slow_stores(device: &Device, rendering: &Rendering<'_>) -> bool {
 
 /// What `vkGetRenderingAreaGranularity` answers for these attachments. `bound` says whether their
 /// depth and their stencil are in use.
-#[inline]
 pub fn rendering_granularity(
     device: &Device,
     outputs: &Outputs,

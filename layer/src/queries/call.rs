@@ -36,7 +36,6 @@ pub struct Call<'a> {
 
 impl<'a> Call<'a> {
     /// If the device is bad, reports `id` and hands `output` to `make_harmless`.
-    #[inline(always)]
     pub fn begin<T>(
         QueryCall { command, owner, device }: QueryCall<'a>,
         id: Id,
@@ -57,7 +56,6 @@ impl<'a> Call<'a> {
     }
 
     /// Tells whoever wants to know what was answered.
-    #[inline(always)]
     pub fn note(&self, answer: impl Fn() -> Answer) {
         if self.device.notes_queries {
             tally::note(self.device, self.command, answer);
@@ -65,14 +63,12 @@ impl<'a> Call<'a> {
     }
 
     /// Ends a call that gets no answer.
-    #[inline(always)]
     pub fn refusal(&self) -> vk::Result {
         self.note(|| Answer::Refused);
         super::REFUSED
     }
 
     /// Whether a callback or the debug action asked for the call to stop.
-    #[inline(always)]
     pub fn is_stopped(&self) -> bool {
         self.is_stopped.get()
     }
@@ -89,7 +85,6 @@ impl<'a> Call<'a> {
     }
 
     /// Passes on `found`, and reports the handle if it was not found.
-    #[inline(always)]
     pub fn child<S>(
         &self,
         rule: HandleRule,
@@ -104,13 +99,11 @@ impl<'a> Call<'a> {
     }
 
     #[cold]
-    #[inline(never)]
     fn report_child(&self, rule: HandleRule, path: impl Display, child: Handle) {
         self.send(diagnose::bad_child(self.device, self.command, rule, &path.to_string(), child));
     }
 
     /// Passes on what a pointer check found, and reports it if it is a fault.
-    #[inline(always)]
     pub fn sound<T>(
         &self,
         id: Id,
@@ -122,7 +115,6 @@ impl<'a> Call<'a> {
     }
 
     #[cold]
-    #[inline(never)]
     pub fn report_pointer(&self, id: Id, path: &dyn Display, address: *const c_void, fault: Fault) {
         match fault {
             Fault::Null => self.report(id, format!("{path} {fault}.")),
@@ -130,7 +122,6 @@ impl<'a> Call<'a> {
         }
     }
 
-    #[inline(always)]
     pub fn inputs<'b, T>(
         &self,
         id: Id,
@@ -140,7 +131,6 @@ impl<'a> Call<'a> {
         self.sound(id, path, items.address(), items.check(self.pointers))
     }
 
-    #[inline(always)]
     pub fn input<'b, T>(
         &self,
         id: Id,
@@ -150,7 +140,6 @@ impl<'a> Call<'a> {
         self.inputs(id, path, item)?.each().next()
     }
 
-    #[inline(always)]
     pub fn output<'b, T>(
         &self,
         id: Id,
@@ -162,7 +151,6 @@ impl<'a> Call<'a> {
     }
 
     /// As [`Self::output`], and writes the layer's `own` answer. With none, it is left to the driver.
-    #[inline(always)]
     pub fn size_output<'b>(
         &self,
         id: Id,
@@ -178,7 +166,6 @@ impl<'a> Call<'a> {
     }
 
     /// `path` leads up to the member, as in `pInfo->`. Says whether the type is right.
-    #[inline(always)]
     pub fn structure_type(
         &self,
         rule: &TypeRule,
@@ -192,14 +179,12 @@ impl<'a> Call<'a> {
     }
 
     #[cold]
-    #[inline(never)]
     fn report_type(&self, rule: &TypeRule, path: impl Display, actual: vk::StructureType) {
         let (actual, expected) = (actual.as_raw(), rule.expected.as_raw());
         self.report(rule.id, format!("{path}sType is {actual}, not {} ({expected}).", rule.name));
     }
 
     /// For a structure that nothing extends. The pointer is not followed. Says whether it is null.
-    #[inline(always)]
     pub fn no_chain(&self, id: Id, path: impl Display, next: *const c_void) -> bool {
         if !next.is_null() {
             self.report_chain(id, path, next);
@@ -208,7 +193,6 @@ impl<'a> Call<'a> {
     }
 
     #[cold]
-    #[inline(never)]
     fn report_chain(&self, id: Id, path: impl Display, next: *const c_void) {
         self.report(
             id,

@@ -27,12 +27,10 @@ use crate::{
 
 type Info<'a> = vk::RenderingAreaInfoKHR<'a>;
 
-#[inline(always)]
 fn note(call: &Call<'_>, out: Out<'_, vk::Extent2D>) {
     call.note(move || Answer::Granularity(ffi::extent(out.read())));
 }
 
-#[inline(always)]
 pub fn render_area(
     asked: QueryCall<'_>,
     render_pass: vk::RenderPass,
@@ -70,7 +68,6 @@ pub fn render_area(
 }
 
 /// `forward` gives `None` if the driver lacks the query.
-#[inline(always)]
 pub fn rendering_area<'a>(
     asked: QueryCall<'_>,
     info: Untrusted<'a, Info<'a>>,
@@ -106,7 +103,6 @@ pub fn rendering_area<'a>(
 }
 
 /// The structure, and its colour formats if they can be read too.
-#[inline(always)]
 fn check_info<'a>(
     call: &Call<'_>,
     info: Untrusted<'a, Info<'a>>,
@@ -143,7 +139,6 @@ fn outputs_of(info: &Info<'_>, colors: &[vk::Format]) -> Outputs {
     }
 }
 
-#[inline(never)]
 fn granularity_for(device: &Device, info: &Info<'_>, colors: &[vk::Format]) -> Extent {
     let outputs = outputs_of(info, colors);
     let bound =

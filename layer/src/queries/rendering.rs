@@ -45,12 +45,10 @@ pub fn rasterization_samples(
 }
 
 impl<'a> ChainedInfo<'a> {
-    #[inline(always)]
     pub fn of(chain: Chain<'a>) -> Self {
         if chain.head().is_null() { Self::default() } else { Self::found_in(chain) }
     }
 
-    #[inline(never)]
     fn found_in(chain: Chain<'a>) -> Self {
         use vk::SurfaceTransformFlagsKHR as Transform;
         let views = chain.find::<vk::MultiviewPerViewRenderAreasRenderPassBeginInfoQCOM<'_>>();
@@ -73,7 +71,6 @@ impl<'a> ChainedInfo<'a> {
     }
 
     /// The member whose areas replace `renderArea`, and those areas; usually none.
-    #[inline(always)]
     pub fn replacement(&self) -> (&'static str, &'a [vk::Rect2D]) {
         match self.view_areas {
             [] => ("<VkDeviceGroupRenderPassBeginInfo>.pDeviceRenderAreas", self.device_areas),
@@ -85,7 +82,6 @@ impl<'a> ChainedInfo<'a> {
     }
 
     /// The areas that are loaded and stored, as they lie on the target.
-    #[inline(always)]
     pub fn areas(&self, render_area: vk::Rect2D) -> impl Iterator<Item = Rect> + use<'a> {
         let ((_, replaced), is_rotated) = (self.replacement(), self.is_rotated);
         let given = replaced.iter().copied().chain(replaced.is_empty().then_some(render_area));
@@ -97,7 +93,6 @@ impl<'a> ChainedInfo<'a> {
 }
 
 /// The resolve view, or null where it is ignored.
-#[inline(always)]
 pub fn resolve_view(attachment: &AttachmentInfo<'_>) -> vk::ImageView {
     let is_ignored = match attachment.resolve_mode {
         vk::ResolveModeFlags::EXTERNAL_FORMAT_DOWNSAMPLE_ANDROID => false,
@@ -130,7 +125,6 @@ pub struct Used {
 }
 
 impl<'a> Rendering<'a> {
-    #[inline(always)]
     pub fn of(info: Valid<'a, vk::RenderingInfo<'a>>) -> Self {
         Self {
             info: *info,
@@ -178,7 +172,6 @@ impl<'a> Rendering<'a> {
     }
 
     /// Visits each view that is drawn or resolved to, with its structure. `None` if one is unknown.
-    #[inline(always)]
     fn try_each_view(
         &self,
         device: &Device,
@@ -201,7 +194,6 @@ impl<'a> Rendering<'a> {
     }
 
     /// As [`Attachments::bounds`]. `None` also if a view is unknown.
-    #[inline(always)]
     pub fn bounds(&self, device: &Device) -> Option<Bounds> {
         let mut bounds =
             Bounds { smallest: Extent::new(u32::MAX, u32::MAX), largest: Extent::default() };
@@ -213,7 +205,6 @@ impl<'a> Rendering<'a> {
 
     /// Equal for passes that have the same tiles and are the same kind of target. It holds no handle.
     /// `None` for a pass with a chain, or an unknown view.
-    #[inline(always)]
     pub fn tiling_digest(&self, device: &Device) -> Option<Digest> {
         let vk::RenderingInfo { p_next, render_area, layer_count, view_mask, .. } = self.info;
         let slots = (self.colors.len() as u16, self.depth.is_some());
@@ -235,7 +226,6 @@ impl<'a> Rendering<'a> {
     }
 
     /// Visits each view that is used, resolve views included.
-    #[inline]
     pub fn for_each_used(&self, device: &Device, mut visit: impl FnMut(Used)) {
         for (aspect, slot, given) in self.slots() {
             let (load, store) = (
@@ -290,7 +280,6 @@ impl<'a> Rendering<'a> {
     }
 
     /// `None` if a view is not a live one of this device.
-    #[inline]
     pub fn attachments(&self, device: &Device) -> Option<Attachments> {
         let mut found = Attachments::default();
         for color in self.colors {
@@ -321,7 +310,6 @@ impl<'a> Rendering<'a> {
 
 impl Attachments {
     /// Takes in a view's size. The outer `None` is an unknown view, the inner a null one.
-    #[inline]
     fn add(&mut self, device: &Device, view: vk::ImageView) -> Option<Option<Attachment>> {
         if view.is_null() {
             return Some(None);

@@ -51,7 +51,6 @@ impl Answer {
     }
 }
 
-#[inline(always)]
 fn digest(device: &Device, command: &'static str, answer: &Answer) -> Digest {
     // Each hook has its name at one address.
     let asked = device.answer_sources.0 ^ command.as_ptr().addr() as u64;
@@ -64,8 +63,6 @@ fn digest(device: &Device, command: &'static str, answer: &Answer) -> Digest {
     }
 }
 
-/// Out of line, so that a query that notes nothing stays small.
-#[inline(never)]
 pub fn note(device: &Device, command: &'static str, answer: impl Fn() -> Answer) {
     let is_counted = !log::log_enabled!(log::Level::Debug)
         && device.reporter().count_again(FindingKind::Query, digest(device, command, &answer()));
@@ -75,7 +72,6 @@ pub fn note(device: &Device, command: &'static str, answer: impl Fn() -> Answer)
 }
 
 #[cold]
-#[inline(never)]
 fn tell(device: &Device, command: &'static str, answer: Answer) {
     let reporter = device.reporter();
     log::debug!(

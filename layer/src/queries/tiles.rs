@@ -42,7 +42,6 @@ fn size_in(out: Out<'_, Properties<'_>>) -> Extent {
     out::tile(&out.read()).size
 }
 
-#[inline(always)]
 pub fn of_framebuffer<'a>(
     asked: QueryCall<'_>,
     framebuffer: vk::Framebuffer,
@@ -103,7 +102,6 @@ fn note_drivers_tiles(
     }
 }
 
-#[inline(always)]
 fn check_array<'a>(
     call: &Call<'_>,
     count: Out<'a, u32>,
@@ -121,7 +119,6 @@ fn check_array<'a>(
 
 /// An array that nobody initialized is one mistake, so each rule is reported once.
 #[cold]
-#[inline(never)]
 fn report_headers<'a>(call: &Call<'_>, slots: impl Iterator<Item = Out<'a, Properties<'a>>>) {
     let (mut types_are_right, mut chains_are_null) = (true, true);
     for (index, (s_type, next)) in slots.map(Out::header).enumerate() {
@@ -131,7 +128,6 @@ fn report_headers<'a>(call: &Call<'_>, slots: impl Iterator<Item = Out<'a, Prope
     }
 }
 
-#[inline(never)]
 fn fill_with_unequal_tiles(
     device: &Device,
     framebuffer: vk::Framebuffer,

@@ -39,7 +39,6 @@ pub fn could_be_a_structure(s_type: vk::StructureType) -> bool {
 }
 
 /// Says whether the value is known.
-#[inline]
 fn expect(call: &Call<'_>, id: Id, is_known: bool, fault: impl FnOnce() -> String) -> bool {
     if !is_known && call.device.capabilities.unknown_extension.is_none() {
         call.report(id, fault());

@@ -15,7 +15,6 @@ use crate::{
     state::{Device, routing::AnsweredBy},
 };
 
-#[inline(always)]
 pub fn max_size(
     asked: QueryCall<'_>,
     render_pass: vk::RenderPass,

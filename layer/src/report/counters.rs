@@ -57,7 +57,6 @@ struct Sums {
 
 impl Sums {
     /// Gives the new count.
-    #[inline]
     fn add(&self, count: u64, bytes: u64) -> u64 {
         if bytes > 0 {
             self.bytes.fetch_add(bytes, Relaxed);
@@ -84,14 +83,12 @@ pub struct Counter {
     stripes: OnceBox<[Stripe; STRIPES]>,
 }
 
-#[inline(always)]
 fn stripe_of(stack_address: usize) -> usize {
     slot_index(stack_address as u64, STRIPES.ilog2() as usize)
 }
 
 impl Counter {
     /// Says whether the file is due a line.
-    #[inline(always)]
     pub fn add(&self, occurrence: Occurrence, bytes: u64) -> bool {
         if occurrence == Occurrence::Continued {
             return false;
@@ -114,7 +111,6 @@ impl Counter {
     }
 
     /// With what the caller's stripe holds back, if it has one or can take one.
-    #[inline(never)]
     fn add_to_total(&self, stack_address: usize, mut bytes: u64) -> bool {
         let mut count = 1;
         if self.total.count.load(Relaxed) / HELD_BACK > 1 {
@@ -181,7 +177,6 @@ impl Counters {
         Counter { id: self.new_id(), written, ..Counter::default() }
     }
 
-    #[inline(always)]
     pub fn of_kind(&self, kind: FindingKind) -> &OnceMap<Counter> {
         &self.of_kind[kind as usize]
     }

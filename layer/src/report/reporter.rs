@@ -131,7 +131,6 @@ impl Reporter {
     }
 
     /// Runs the layer's part of `command`. A panic in it stays here, and gives up.
-    #[inline(always)]
     pub fn contain<R>(&self, command: &str, body: impl FnOnce() -> R) {
         if contain(body).is_none() {
             self.give_up_after_panic(command);
@@ -147,7 +146,6 @@ impl Reporter {
     }
 
     /// The entry for `key`, and whether it is new. With no room for it, the check gives up.
-    #[inline]
     pub fn admit<'a, T>(
         &self,
         table: &'a OnceMap<T>,
@@ -165,7 +163,6 @@ impl Reporter {
         }
     }
 
-    #[inline]
     fn counter(&self, kind: FindingKind, digest: Digest) -> Option<(&Counter, bool)> {
         self.admit(self.counters.of_kind(kind), kind.limit(), digest, || {
             self.counters.new_counter(kind)
@@ -178,14 +175,12 @@ impl Reporter {
     }
 
     /// Counts a finding that has been recorded before, and says whether it is one.
-    #[inline(always)]
     pub fn count_again(&self, kind: FindingKind, digest: Digest) -> bool {
         let counter = self.counters.of_kind(kind).get(digest);
         counter.inspect(|counter| self.count(kind, counter, Occurrence::New, 0)).is_some()
     }
 
     /// Counts a finding. If it is the first of its kind, gives the id to record it under.
-    #[inline(always)]
     pub fn count_finding(
         &self,
         kind: FindingKind,
@@ -196,7 +191,6 @@ impl Reporter {
         if is_counted { None } else { self.count_or_admit(kind, digest, occurrence) }
     }
 
-    #[inline(never)]
     fn count_or_admit(
         &self,
         kind: FindingKind,
@@ -215,7 +209,6 @@ impl Reporter {
     }
 
     /// Counts `action` against the place that the program is calling from, and gives that cause.
-    #[inline]
     pub fn count_cause(
         &self,
         action: Digest,
@@ -233,7 +226,6 @@ impl Reporter {
         Some(counter.id)
     }
 
-    #[inline(always)]
     fn count(&self, kind: FindingKind, counter: &Counter, occurrence: Occurrence, bytes: u64) {
         if counter.add(occurrence, bytes) && self.has_findings_file() {
             self.write_count(kind, counter);

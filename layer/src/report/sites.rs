@@ -41,7 +41,6 @@ impl Sites {
     }
 
     /// Equal for calls that come from the same frames of the program.
-    #[inline(always)]
     pub fn here(&self) -> Digest {
         self.fold(|digest: &mut Digest, call| *digest = digest.then(call.digest))
     }
@@ -52,7 +51,6 @@ impl Sites {
         self.fold(|frames: &mut Vec<_>, call| frames.push(call.frame.clone()))
     }
 
-    #[inline(always)]
     fn fold<T: Default>(&self, add: impl Fn(&mut T, &Call)) -> T {
         loop {
             let unloads = self.unloads.load(Relaxed);
@@ -75,7 +73,6 @@ impl Sites {
     }
 
     #[cold]
-    #[inline(never)]
     fn learn(&self, key: Digest, address: usize) -> Option<&Call> {
         os::uninterrupted(|| {
             let code = os::code_at(address)?;

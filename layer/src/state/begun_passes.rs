@@ -20,7 +20,6 @@ pub struct BegunPass {
 }
 
 impl BegunPass {
-    #[inline(always)]
     pub fn add_to(&self, recording: &mut Recording) {
         self.before.iter().for_each(|event| recording.push(event.clone()));
         recording.pass(self.pass, self.uses.iter().copied());
@@ -40,13 +39,11 @@ struct Shard {
 pub struct BegunPasses([Mutex<Shard>; SHARDS]);
 
 impl BegunPasses {
-    #[inline(always)]
     fn shard(&self, key: Digest) -> &Mutex<Shard> {
         &self.0[key.0 as usize % SHARDS]
     }
 
     /// Adds that pass to the recording. `None` if it is not remembered.
-    #[inline(always)]
     pub fn repeat(&self, revision: usize, key: Digest, recording: &mut Recording) -> Option<()> {
         let shard = lock(self.shard(key));
         shard.passes.get(&key).filter(|_| shard.revision == revision)?.add_to(recording);

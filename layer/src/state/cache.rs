@@ -31,15 +31,12 @@ struct Slot {
 }
 
 impl Slot {
-    #[inline(always)]
     fn holds(&self, key: Handle) -> bool {
         self.key.load(Ordering::Relaxed) == key.0
     }
 }
 
-/// Out of line, because most keys are in their home slot and the loop unrolls.
 #[cold]
-#[inline(never)]
 fn search(window: &[Slot; WINDOW], key: Handle) -> Option<&Slot> {
     window.iter().find(|slot| slot.holds(key))
 }
@@ -69,7 +66,6 @@ impl Cache {
     }
 
     /// Keeps at least half of the slots vacant. It runs at creation, so no query allocates.
-    #[inline]
     pub fn reserve(&self, keys: usize) {
         let level = self.level.load(Ordering::Relaxed);
         let is_crowded = keys > 1 << (FIRST_LEVEL_BITS + level - 1);
@@ -78,7 +74,6 @@ impl Cache {
         }
     }
 
-    #[inline(always)]
     fn window(&self, Handle(key): Handle) -> Option<&[Slot; WINDOW]> {
         if key == VACANT {
             return None;
@@ -89,7 +84,6 @@ impl Cache {
         slots.get(home..)?.first_chunk()
     }
 
-    #[inline(always)]
     pub fn get(&self, key: Handle) -> Option<Words> {
         let window = self.window(key)?;
         let slot = if window[0].holds(key) { &window[0] } else { search(window, key)? };

@@ -168,7 +168,6 @@ impl Device {
         }
     }
 
-    #[inline]
     pub fn reporter(&self) -> &Reporter {
         &self.instance.reporter
     }

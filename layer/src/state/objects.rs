@@ -70,13 +70,11 @@ impl Objects {
         lock(&self.device_name).clone()
     }
 
-    #[inline(always)]
     pub fn view_summary(&self, view: vk::ImageView) -> Option<ViewSummary> {
         self.views.summary(handle(view), |known| known.summary)
     }
 
     /// It changes when an object that a pass can name is destroyed, or an image or a view is renamed.
-    #[inline]
     pub fn revision(&self) -> usize {
         let Self { render_passes, framebuffers, views, images, .. } = self;
         let all = [

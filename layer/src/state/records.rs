@@ -43,7 +43,6 @@ impl RenderPass {
 }
 
 /// Adds a pixel's stored bytes to those of aspects that are not loaded, or of those that are.
-#[inline]
 pub fn add_stored_bytes(sums: &mut StoredBytes, operation: &Operation, samples: Samples) {
     if operation.stores() {
         let bytes = operation.aspect.bytes_in(operation.format) * samples.count();
@@ -57,7 +56,6 @@ fn joined(high: u32, low: u32) -> u32 {
     high.min(0xffff) << 16 | low.min(0xffff)
 }
 
-#[inline]
 fn halves(word: u32) -> Extent {
     Extent::new(word >> 16, word & 0xffff)
 }
@@ -89,7 +87,6 @@ impl Summary for PassSummary {
         ]
     }
 
-    #[inline]
     fn unpack([granularity, workgroup, attachments, rest, stored]: Words) -> Self {
         Self {
             granularity: halves(granularity),
@@ -118,7 +115,6 @@ impl Summary for RenderingSummary {
         [self.target.0 as u32, (self.target.0 >> 32) as u32, self.is_on_grid.into(), 0, 0]
     }
 
-    #[inline]
     fn unpack([low, high, is_on_grid, ..]: Words) -> Self {
         Self { target: Digest(u64::from(high) << 32 | u64::from(low)), is_on_grid: is_on_grid == 1 }
     }
@@ -163,14 +159,12 @@ impl EqualTiles {
         (equal.tile(gpu, layers) == first && tiles.all(|tile| tile == first)).then_some(equal)
     }
 
-    #[inline]
     pub fn tile(self, gpu: &Gpu, layers: u32) -> Tile {
         gpu.tile_of_size(halves(self.size), layers)
     }
 }
 
 impl FramebufferSummary {
-    #[inline]
     pub fn surface(&self) -> Surface {
         Surface { size: self.size.max(Extent::PIXEL), layers: self.layers }
     }
@@ -181,7 +175,6 @@ impl Summary for FramebufferSummary {
         [self.size.width, self.size.height, self.tiles.count, self.tiles.size, self.layers]
     }
 
-    #[inline]
     fn unpack([width, height, count, size, layers]: Words) -> Self {
         Self { size: Extent::new(width, height), layers, tiles: EqualTiles { count, size } }
     }
@@ -246,7 +239,6 @@ impl Summary for ViewSummary {
         ]
     }
 
-    #[inline]
     fn unpack([format, rest, width, height, layers]: Words) -> Self {
         let attachment = Attachment::new(Format(format.cast_signed()), rest & 0xffff);
         Self {

@@ -137,14 +137,12 @@ impl<T> Table<T> {
     }
 
     /// While this stays the same, so does what each handle stands for.
-    #[inline]
     pub fn revision(&self) -> usize {
         let Turnover { edits, graveyard, .. } = &self.turnover;
         edits.load(Ordering::Relaxed).wrapping_add(graveyard.buried.load(Ordering::Relaxed))
     }
 
     /// As [`Self::read`], for a change. One that alters how a pass is described needs [`Self::revise`].
-    #[inline]
     pub fn update<R>(&self, handle: Handle, update: impl FnOnce(&mut T) -> R) -> Option<R> {
         let mut entry = self.entries.get_mut(&handle)?;
         self.uncache(handle, &mut entry);
@@ -152,7 +150,6 @@ impl<T> Table<T> {
     }
 
     /// All callers of one table must summarize in the same way.
-    #[inline(always)]
     pub fn summary<S: Summary>(
         &self,
         handle: Handle,
@@ -165,7 +162,6 @@ impl<T> Table<T> {
     }
 
     #[cold]
-    #[inline(never)]
     fn summarize_and_cache<S: Summary>(
         &self,
         handle: Handle,

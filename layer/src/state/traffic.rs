@@ -42,12 +42,10 @@ pub struct Step {
 pub struct Drawing([AtomicU64; 64]);
 
 impl Drawing {
-    #[inline(always)]
     fn slot(&self, commands: Handle) -> &AtomicU64 {
         &self.0[slot_index(commands.0, self.0.len().ilog2() as usize)]
     }
 
-    #[inline(always)]
     pub fn has(&self, commands: Handle) -> bool {
         self.slot(commands).load(Ordering::Relaxed) == commands.0
     }
@@ -87,7 +85,6 @@ impl Traffic {
     }
 
     /// The step of doing `action` at the place that the program is calling from.
-    #[inline]
     pub fn step_here(
         &self,
         reporter: &Reporter,
@@ -98,7 +95,6 @@ impl Traffic {
     }
 
     /// As [`Self::step_here`], if that `site` is known already.
-    #[inline]
     pub fn step_at(
         &self,
         reporter: &Reporter,
@@ -114,7 +110,6 @@ impl Traffic {
     }
 
     /// The step that `key` stands for.
-    #[inline]
     pub fn step_of(
         &self,
         reporter: &Reporter,

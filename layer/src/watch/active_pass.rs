@@ -46,7 +46,6 @@ pub struct ActivePass<'a> {
 }
 
 /// Whether the area has pixels, and lies within its target and on the grid.
-#[inline(always)]
 pub fn is_aligned(alignment: &Alignment) -> bool {
     !alignment.area.is_empty()
         && alignment.area.is_within(alignment.bounds.smallest)
@@ -54,7 +53,6 @@ pub fn is_aligned(alignment: &Alignment) -> bool {
 }
 
 /// [`ActivePass::digest`], for a render pass.
-#[inline(always)]
 pub fn pass_digest(summary: &PassSummary, surface: Surface) -> Digest {
     let Extent { width, height } = summary.granularity;
     Digest::of((summary.attachments, surface, width << 16 | height))
@@ -96,7 +94,6 @@ impl ActivePass<'_> {
     }
 
     /// Equal for targets of the same kind. It holds no handle, since those change every frame.
-    #[inline(always)]
     pub fn digest(&self) -> Digest {
         match &self.subject {
             PassInfo::RenderPass { summary, .. } => pass_digest(summary, self.surface),
@@ -107,7 +104,6 @@ impl ActivePass<'_> {
     }
 
     /// Equal for commands with the same arguments, handles included. `None` if there is a chain.
-    #[inline(always)]
     pub fn arguments(&self) -> Option<Digest> {
         let command = (self.command.as_ptr(), ffi::rect(self.render_area));
         match &self.subject {

@@ -137,7 +137,6 @@ pub fn objects(active: &ActivePass<'_>) -> Vec<Object> {
     }
 }
 
-#[inline]
 pub fn is_off_the_profiles_grid(active: &ActivePass<'_>) -> bool {
     let granularity = active.device.profile_grid;
     !(active.is_on_grid && active.granularity == granularity)

@@ -82,7 +82,6 @@ pub fn render_pass_created(
     known
 }
 
-#[inline]
 pub fn framebuffer_created<'a>(
     device: &Device,
     info: Valid<'a, vk::FramebufferCreateInfo<'a>>,

@@ -36,7 +36,6 @@ pub struct BeginCommand<'a, T> {
 
 /// `None` if an object of the pass is unknown.
 #[must_use]
-#[inline(always)]
 pub fn begin_render_pass<'a>(
     BeginCommand { device, command, commands, driver_tiles }: BeginCommand<
         '_,
@@ -66,12 +65,10 @@ pub fn begin_render_pass<'a>(
 }
 
 /// Counts a target that the findings have already, and says whether it is one.
-#[inline(always)]
 fn count_known_target(device: &Device, target: Digest) -> bool {
     device.reporter().count_again(FindingKind::Target, target)
 }
 
-#[inline(never)]
 fn record_render_pass<'a>(
     &BeginCommand { device, command, commands, ref driver_tiles }: &BeginCommand<
         '_,
@@ -101,7 +98,6 @@ fn record_render_pass<'a>(
 
 /// `None` if a view is unknown.
 #[must_use]
-#[inline(always)]
 pub fn begin_rendering<'a>(
     beginning: BeginCommand<'_, impl Fn() -> Option<Vec<Tile>>>,
     info: Valid<'a, vk::RenderingInfo<'a>>,
@@ -119,7 +115,6 @@ pub fn begin_rendering<'a>(
 }
 
 /// Counts a pass that is aligned and of a known target, and says whether it is one.
-#[inline(never)]
 fn count_rendering_again<'a>(device: &Device, info: Valid<'a, vk::RenderingInfo<'a>>) -> bool {
     let known =
         Rendering::of(info).tiling_digest(device).and_then(|own| known_rendering(device, own));
@@ -127,7 +122,6 @@ fn count_rendering_again<'a>(device: &Device, info: Valid<'a, vk::RenderingInfo<
         && known.is_some_and(|known| known.is_on_grid && count_known_target(device, known.target))
 }
 
-#[inline(never)]
 fn record_rendering(
     BeginCommand { device, command, commands, driver_tiles }: BeginCommand<
         '_,
@@ -169,7 +163,6 @@ fn record_rendering(
     Some(())
 }
 
-#[inline(always)]
 fn record(active: &ActivePass<'_>) {
     let (target, reporter) = (active.digest(), &active.device.instance.reporter);
     if reporter.has_findings_file()
@@ -192,13 +185,11 @@ fn record(active: &ActivePass<'_>) {
 }
 
 #[cold]
-#[inline(never)]
 fn record_target(active: &ActivePass<'_>, finding: FindingId) {
     let what = describe::target(active);
     active.device.reporter().record(Record::Target(Counted { finding, count: 1, what }));
 }
 
-#[inline(never)]
 fn record_misses(active: &ActivePass<'_>, target: Digest) {
     let mut cause = None;
     for (index, alignment) in active.misses() {
@@ -208,19 +199,16 @@ fn record_misses(active: &ActivePass<'_>, target: Digest) {
     }
 }
 
-#[inline(always)]
 fn with_plan(target: Digest, summary: &PassSummary, is_reduced: bool) -> Digest {
     Digest::of(target.0 ^ (u64::from(summary.plan) << 1 | u64::from(is_reduced)))
 }
 
-#[inline(always)]
 fn known_rendering(device: &Device, tiling: Digest) -> Option<RenderingSummary> {
     device.known_renderings.get(Handle(tiling.0)).map(RenderingSummary::unpack)
 }
 
 /// The findings file also tells apart targets that make other tiles. The result is kept for
 /// [`count_rendering_again`].
-#[inline(always)]
 fn with_tiling(active: &ActivePass<'_>, target: Digest) -> Digest {
     let (device, profile) = (active.device, &active.device.gpu.profile);
     let (rendering, attachments) = match &active.subject {

@@ -31,7 +31,6 @@ use crate::internal::{
 pub const FORMAT_VERSION: u32 = 1;
 
 /// Whether a total has outgrown the one that is in the file, so that a kill loses less than 1%.
-#[inline]
 pub fn is_due(written: u64, total: u64) -> bool {
     total > written + written / 128
 }

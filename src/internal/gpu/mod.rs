@@ -147,7 +147,6 @@ impl Gpu {
     }
 
     /// A tile of this size, with the profile's apron and origin.
-    #[inline]
     pub fn tile_of_size(&self, size: Extent, depth: u32) -> Tile {
         Tile { size, depth, apron: self.profile.apron, origin: self.profile.origin }
     }

@@ -75,7 +75,6 @@ impl Span {
         self.smallest == self.largest && self.end() == i64::from(self.smallest)
     }
 
-    #[inline(always)]
     fn is_optimal(self) -> bool {
         self.starts_on_grid() && (self.ends_at_edge() || self.length.is_multiple_of(self.step))
     }
@@ -138,7 +137,6 @@ pub struct Alignment {
 }
 
 impl Alignment {
-    #[inline]
     fn spans(&self) -> [Span; 2] {
         let Self { area, granularity, bounds } = *self;
         // A driver may answer 0, which engines read as 1.
@@ -168,7 +166,6 @@ impl Alignment {
     }
 
     /// Whether all four conditions hold.
-    #[inline(always)]
     pub fn is_optimal(&self) -> bool {
         let [horizontal, vertical] = self.spans();
         horizontal.is_optimal() && vertical.is_optimal()

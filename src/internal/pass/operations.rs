@@ -33,7 +33,6 @@ pub struct PerAspect<T> {
 
 impl<T> PerAspect<T> {
     /// Converts both.
-    #[inline(always)]
     pub fn map<U>(self, convert: impl Fn(T) -> U) -> PerAspect<U> {
         PerAspect { depth: convert(self.depth), stencil: convert(self.stencil) }
     }

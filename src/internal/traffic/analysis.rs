@@ -110,7 +110,6 @@ impl Analysis {
     }
 
     /// Replays the operation once all that it waits for has been replayed.
-    #[inline]
     pub fn enqueue(&mut self, queue: Queue, operation: Operation<'_>) {
         match operation {
             Operation::BeginBatch => {

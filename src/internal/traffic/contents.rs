@@ -273,7 +273,6 @@ impl TrackedImage {
     }
 
     /// Each part of the region, and whether it is the first.
-    #[inline(always)]
     pub fn each(&mut self, region: &Region, mut visit: impl FnMut(&mut Contents, bool)) {
         let is_first_part = (region.level | region.layer | region.views) == 0
             && region.levels.min(region.layers) > 0;
@@ -284,7 +283,6 @@ impl TrackedImage {
         }
     }
 
-    #[inline(never)]
     fn each_of_several(&mut self, region: &Region, visit: &mut dyn FnMut(&mut Contents, bool)) {
         let Image { levels, layers, .. } = self.image;
         let plane = &mut self.planes[usize::from(region.aspect == Aspect::Stencil)];

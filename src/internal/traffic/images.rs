@@ -27,14 +27,12 @@ impl Images {
     }
 
     /// `None` once it is removed. It learns here that all images are exposed.
-    #[inline(always)]
     pub fn tracked(&mut self, key: ImageKey) -> Option<&mut TrackedImage> {
         let (known, tracked) = self.slots.get_mut(key.slot as usize)?.as_mut()?;
         tracked.image.is_exposed |= self.are_all_exposed;
         (*known == key).then_some(tracked)
     }
 
-    #[inline(always)]
     pub fn get(&mut self, region: &Region) -> Option<(&mut TrackedImage, UnseenAccess)> {
         let tracked = self.tracked(region.image?)?;
         let access = tracked.access();

@@ -46,7 +46,6 @@ impl Recording {
     }
 
     /// Begins a pass, with what it does to each attachment.
-    #[inline]
     pub fn pass(&mut self, mut pass: Pass, uses: impl IntoIterator<Item = Use>) {
         let first = self.uses.len();
         self.uses.extend(uses);

@@ -161,7 +161,6 @@ impl Replay {
         self.change_layout(region, from, to, place);
     }
 
-    #[inline(always)]
     fn change_layout(
         &mut self,
         region: &Region,

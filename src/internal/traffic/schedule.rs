@@ -183,7 +183,6 @@ impl Schedule {
     }
 
     /// Gives the operation back if it can run now.
-    #[inline]
     pub fn admit<'a>(
         &mut self,
         queue: Queue,
@@ -223,7 +222,6 @@ impl Schedule {
     }
 
     /// The oldest held operation that can run now.
-    #[inline]
     pub fn next(&mut self) -> Option<(Queue, Operation<'static>)> {
         let heads = self.backlogs.iter().map(|backlog| &backlog.operations[0]).enumerate();
         let ready = heads.filter(|(_, (_, operation))| self.can_run(operation));

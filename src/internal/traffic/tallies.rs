@@ -35,12 +35,10 @@ struct Entry {
 struct Objections(SmallVec<[u32; 8]>);
 
 impl Objections {
-    #[inline(always)]
     fn position(edit: &StepEdit) -> usize {
         edit.slot.map_or(0, |slot| slot as usize + 1)
     }
 
-    #[inline(always)]
     fn contains(&self, edit: &StepEdit) -> bool {
         self.0.get(Self::position(edit)).is_some_and(|bits| bits >> edit.edit as u32 & 1 == 1)
     }
@@ -75,7 +73,6 @@ pub(super) struct WasteTallies {
 }
 
 impl WasteTallies {
-    #[inline]
     fn of(&mut self, StepId(step): StepId) -> &mut OfStep {
         if self.by_step.len() <= step as usize {
             self.by_step.resize_with(step as usize + 1, OfStep::default);
@@ -127,7 +124,6 @@ impl WasteTallies {
     }
 
     /// This execution of the step would go wrong under the edit.
-    #[inline(always)]
     pub fn object(&mut self, origin: Option<StepSlot>, edit: Edit) {
         let Some(edit) = origin.map(|origin| StepEdit::new(origin, edit)) else { return };
         let known = self.by_step.get(edit.step.0 as usize);
@@ -137,7 +133,6 @@ impl WasteTallies {
     }
 
     #[cold]
-    #[inline(never)]
     fn add_objection(&mut self, edit: StepEdit) {
         self.new_objections.push(edit);
         self.of(edit.step).objections.push(edit);

@@ -78,7 +78,6 @@ pub fn prepare() {
 }
 
 /// The frames of this call's callers. It is empty on a stack that the thread switched to.
-#[inline(always)]
 pub fn live_stack() -> Range<usize> {
     let marker = MaybeUninit::<u8>::uninit();
     let here = marker.as_ptr().addr();
@@ -88,7 +87,6 @@ pub fn live_stack() -> Range<usize> {
 }
 
 #[cold]
-#[inline(never)]
 fn top_of_thread_stack(here: usize) -> usize {
     let (bottom, top) = STACK.get().unwrap_or_else(find_stack);
     if bottom <= here { top } else { 0 }
@@ -136,7 +134,6 @@ fn populate(range: Range<usize>, access: Access) -> io::Result<()> {
 ///
 /// # Safety
 /// If they can be written, they are the caller's to overwrite.
-#[inline]
 pub unsafe fn try_overwrite(address: usize) -> bool {
     const MASK_BYTES: usize = 8;
     const NO_CHANGE: usize = 0;

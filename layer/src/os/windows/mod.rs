@@ -47,7 +47,6 @@ pub fn program_name() -> String {
 }
 
 /// Windows cannot cancel a thread.
-#[inline]
 pub fn uninterrupted<R>(body: impl FnOnce() -> R) -> R {
     body()
 }
@@ -82,7 +81,6 @@ pub fn prepare() {
 }
 
 /// The frames of this call's callers. It is empty on a stack that Windows does not know of.
-#[inline(always)]
 pub fn live_stack() -> Range<usize> {
     let (marker, mut bottom, mut top) = (MaybeUninit::<u8>::uninit(), 0, 0);
     let here = marker.as_ptr().addr();

@@ -191,7 +191,6 @@ fn describe_step(
 
 /// `target` is the digest of the pass's kind of target. `None` if an object is unknown.
 #[must_use]
-#[inline(always)]
 pub fn begin(active: &ActivePass<'_>, traffic: &Traffic, target: Digest) -> Option<()> {
     let (objects, commands) = (&active.device.objects, handle(active.commands));
     let (site, revision) = (active.device.reporter().sites.here(), objects.revision());
@@ -213,7 +212,6 @@ pub fn begin(active: &ActivePass<'_>, traffic: &Traffic, target: Digest) -> Opti
     Some(())
 }
 
-#[inline(never)]
 fn describe_begin(
     active: &ActivePass<'_>,
     traffic: &Traffic,
@@ -306,7 +304,6 @@ fn describe_begin(
 }
 
 /// A draw, or a command that may be one.
-#[inline(always)]
 pub fn draw(device: &Device, commands: vk::CommandBuffer) {
     if let Some(traffic) =
         device.traffic.as_ref().filter(|traffic| !traffic.drawing.has(handle(commands)))
@@ -316,7 +313,6 @@ pub fn draw(device: &Device, commands: vk::CommandBuffer) {
 }
 
 #[cold]
-#[inline(never)]
 fn first_draw(device: &Device, traffic: &Traffic, commands: vk::CommandBuffer) {
     inside(device, commands, Recording::draw);
     traffic.drawing.add(handle(commands));

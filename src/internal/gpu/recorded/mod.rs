@@ -69,7 +69,6 @@ impl Recorded {
     }
 
     /// The answers for dynamic rendering, which is described only if some kind has its own.
-    #[inline]
     pub fn of_rendering(&self, rendering: impl FnOnce() -> Rendering) -> Option<&Answers> {
         let own = (!self.renderings.is_empty()).then(|| self.renderings.get(&rendering()));
         own.flatten().or(self.any_rendering.as_ref()).map(Arc::as_ref)
