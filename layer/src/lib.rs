@@ -32,4 +32,3 @@ mod os;
 
 mod digest;
 mod once_map;
-mod sync;

@@ -7,15 +7,15 @@
 use std::{
     ptr,
     sync::{
-        Arc, RwLock,
+        Arc,
         atomic::{AtomicPtr, AtomicU64, AtomicUsize, Ordering},
     },
 };
 
 use ash::vk::{self, Handle};
+use parking_lot::RwLock;
 
 use super::loader::DispatchKey;
-use crate::sync;
 
 /// Safe code gets to a state only while its device lives: in a call on it, or under the lock.
 pub struct Registry<T> {
@@ -65,7 +65,7 @@ impl<T> Registry<T> {
 
     pub fn add(&self, handle: vk::Device, key: DispatchKey, state: T) {
         let state = Arc::new(state);
-        let mut entries = sync::write(&self.entries);
+        let mut entries = self.entries.write();
         if let Some(slot) = self.slot_of(ptr::null()) {
             slot.set(handle, key, Arc::as_ptr(&state));
         }
@@ -77,7 +77,7 @@ impl<T> Registry<T> {
     /// # Safety
     /// No other call on that device is under way.
     pub unsafe fn remove(&self, is_wanted: impl Fn(&T) -> bool) -> Option<Arc<T>> {
-        let mut entries = sync::write(&self.entries);
+        let mut entries = self.entries.write();
         let position = entries.iter().position(|entry| is_wanted(&entry.state))?;
         let Entry { state, .. } = entries.remove(position);
         entries.shrink_to_fit();
@@ -89,7 +89,7 @@ impl<T> Registry<T> {
 
     /// `look` runs under the lock, and must not call the driver or the application.
     pub fn with_all<R>(&self, look: impl FnOnce(&[&T]) -> R) -> R {
-        let entries = sync::read(&self.entries);
+        let entries = self.entries.read();
         look(&entries.iter().map(|entry| &*entry.state).collect::<Vec<_>>())
     }
 
@@ -148,7 +148,9 @@ impl<T> Registry<T> {
     ) -> *const T {
         match self.slots.iter().find(|slot| is_its_slot(slot)) {
             Some(slot) => slot.state.load(Ordering::Acquire),
-            None => sync::read(&self.entries)
+            None => self
+                .entries
+                .read()
                 .iter()
                 .find(|entry| is_it(entry))
                 .map_or(ptr::null(), |entry| Arc::as_ptr(&entry.state)),

@@ -3,10 +3,11 @@
 use std::{
     ffi::{CStr, c_char},
     mem, ptr,
-    sync::{Arc, RwLock},
+    sync::Arc,
 };
 
 use ash::vk::{self, AttachmentLoadOp as Load};
+use parking_lot::RwLock;
 use tilewise_core::internal::pass::operations::Aspect;
 
 use super::{
@@ -22,7 +23,6 @@ use crate::{
     },
     next::typed,
     state::{DEVICES, Device, Instance, table::new_map},
-    sync,
     watch::describe_pass,
 };
 
@@ -115,13 +115,15 @@ pub unsafe fn interpose(
         written,
     };
     poison.write_counts();
-    sync::write(&POISONS).push((key, Arc::new(poison)));
+    POISONS.write().push((key, Arc::new(poison)));
     proc_addr
 }
 
 /// The device is about to be destroyed.
 pub fn withdraw(device: vk::Device) {
-    if let Some((_, poison)) = sync::take(&POISONS, |(_, poison)| poison.device == device) {
+    let taken = POISONS.write().extract_if(.., |(_, poison)| poison.device == device).next();
+    POISONS.write().shrink_to_fit();
+    if let Some((_, poison)) = taken {
         poison.write_counts();
     }
 }
@@ -131,7 +133,7 @@ pub fn withdraw(device: vk::Device) {
 unsafe fn poison_of(object: impl vk::Handle) -> Option<Arc<Poison>> {
     // SAFETY: the handle is live.
     let key = unsafe { DispatchKey::of(object) }?;
-    sync::read(&POISONS).iter().find(|(own, _)| *own == key).map(|(_, poison)| poison.clone())
+    POISONS.read().iter().find(|(own, _)| *own == key).map(|(_, poison)| poison.clone())
 }
 
 unsafe extern "system" fn proc_addr(

@@ -1,11 +1,12 @@
 //! Getting a message to the program's callbacks, and to the log.
 
 use std::sync::{
-    Arc, RwLock,
+    Arc,
     atomic::{AtomicBool, AtomicU32, Ordering},
 };
 
 use ash::vk;
+use parking_lot::RwLock;
 use tilewise_core::internal::{
     message::{Class, Handle, Id, Message},
     settings::{Action, LogTarget, Settings},
@@ -15,7 +16,6 @@ use super::sink::Sink;
 use crate::{
     ffi::callback::Callback,
     os::{self, Output},
-    sync,
 };
 
 /// Whether a call that could go on should.
@@ -73,11 +73,13 @@ impl Messenger {
     }
 
     pub fn add_callback(&self, id: CallbackId, callback: Callback) {
-        sync::write(&self.callbacks).push((id, callback));
+        self.callbacks.write().push((id, callback));
     }
 
     pub fn remove_callback(&self, id: CallbackId) {
-        sync::take(&self.callbacks, |(known, _)| *known == id);
+        let mut callbacks = self.callbacks.write();
+        // A driver may give two callbacks one handle, so only one is taken out.
+        callbacks.extract_if(.., |(known, _)| *known == id).next();
     }
 
     /// Also gives the warning that is due if the log file has just failed.
@@ -94,7 +96,7 @@ impl Messenger {
     /// Says whether a callback asked to stop the call.
     fn deliver(&self, mut message: Message, failure: &mut Option<String>) -> bool {
         let class = message.id.class();
-        let mut callbacks: Vec<_> = sync::read(&self.callbacks).iter().map(|&(_, c)| c).collect();
+        let mut callbacks: Vec<_> = self.callbacks.read().iter().map(|&(_, c)| c).collect();
         if self.chained_listen.load(Ordering::Relaxed) {
             callbacks.extend(&self.chained);
         }

@@ -1,11 +1,10 @@
 //! The passes that a device has begun, since programs record the same ones every frame.
 
-use std::sync::Mutex;
-
+use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use tilewise_core::internal::traffic::{Event, Pass, Recording, Use};
 
-use crate::{digest::Digest, sync::lock};
+use crate::digest::Digest;
 
 const MOST_REMEMBERED_PASSES: usize = 2048;
 /// So that threads which record at once seldom meet.
@@ -45,13 +44,13 @@ impl BegunPasses {
 
     /// Adds that pass to the recording. `None` if it is not remembered.
     pub fn repeat(&self, revision: usize, key: Digest, recording: &mut Recording) -> Option<()> {
-        let shard = lock(self.shard(key));
+        let shard = self.shard(key).lock();
         shard.passes.get(&key).filter(|_| shard.revision == revision)?.add_to(recording);
         Some(())
     }
 
     pub fn remember(&self, revision: usize, key: Digest, begun: BegunPass) {
-        let mut shard = lock(self.shard(key));
+        let mut shard = self.shard(key).lock();
         if shard.revision != revision || shard.passes.len() >= MOST_REMEMBERED_PASSES / SHARDS {
             shard.passes.clear();
         }

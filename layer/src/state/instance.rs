@@ -3,9 +3,10 @@
 //! Settings are fixed when the instance is created. It is in `INSTANCES` from then until its
 //! destruction, and each of its devices keeps it alive.
 
-use std::sync::{Arc, RwLock};
+use std::sync::Arc;
 
 use ash::vk;
+use parking_lot::RwLock;
 use tilewise_core::internal::{
     LAYER_NAME,
     findings::Driver,
@@ -31,7 +32,6 @@ use crate::{
     next::{BothNames, NextInstance, PhysicalDevice},
     os,
     report::{Reporter, trace},
-    sync,
 };
 
 pub struct Instance {
@@ -109,19 +109,23 @@ impl Instance {
     }
 
     pub fn register(self) {
-        sync::write(&INSTANCES).push(Arc::new(self));
+        INSTANCES.write().push(Arc::new(self));
     }
 
     pub fn unregister(key: DispatchKey) -> Option<Arc<Self>> {
-        sync::take(&INSTANCES, |instance| instance.key == key)
+        let mut instances = INSTANCES.write();
+        let taken = instances.extract_if(.., |instance| instance.key == key).next();
+        // After the last instance the library may be unloaded, so the list must own no memory.
+        instances.shrink_to_fit();
+        taken
     }
 
     pub fn of(key: DispatchKey) -> Option<Arc<Self>> {
-        sync::read(&INSTANCES).iter().find(|instance| instance.key == key).cloned()
+        INSTANCES.read().iter().find(|instance| instance.key == key).cloned()
     }
 
     pub fn all() -> Vec<Arc<Self>> {
-        sync::read(&INSTANCES).clone()
+        INSTANCES.read().clone()
     }
 
     /// For the process's exit, which must not wait for another thread.

@@ -3,9 +3,10 @@
 //! An object is added after its create succeeds, and removed before its destroy goes down. So a
 //! handle that the driver reuses is never in a table under its old description.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use ash::vk;
+use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
 use tilewise_core::internal::message::{Handle, Object, ObjectKind};
 
@@ -16,10 +17,7 @@ use super::{
     },
     table::{self, Directory, Table},
 };
-use crate::{
-    ffi::{callback::object_type, handle},
-    sync::lock,
-};
+use crate::ffi::{callback::object_type, handle};
 
 pub struct Objects {
     pub render_passes: Table<Arc<RenderPass>>,
@@ -67,7 +65,7 @@ impl Objects {
     }
 
     pub fn device_name(&self) -> Option<String> {
-        lock(&self.device_name).clone()
+        self.device_name.lock().clone()
     }
 
     pub fn view_summary(&self, view: vk::ImageView) -> Option<ViewSummary> {
@@ -94,7 +92,7 @@ impl Objects {
         let mut tables = self.directories().into_iter();
         match tables.find(|(kind, _)| object_type(*kind) == wanted) {
             Some((_, table)) => table.set_name(handle, name),
-            None if wanted == vk::ObjectType::DEVICE => *lock(&self.device_name) = name,
+            None if wanted == vk::ObjectType::DEVICE => *self.device_name.lock() = name,
             None => {}
         }
     }

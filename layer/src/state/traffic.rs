@@ -2,11 +2,9 @@
 //!
 //! Steps are only ever added. A step is in `steps` before its id is handed out.
 
-use std::sync::{
-    Mutex,
-    atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering},
-};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
 
+use parking_lot::Mutex;
 use tilewise_core::internal::{
     findings::{Cause, Check, FrameStep, Limit},
     message::Handle,

@@ -22,7 +22,6 @@ use crate::{
         Device, Image, TrackedImage,
         traffic::{Step, Traffic},
     },
-    sync::lock,
 };
 
 /// The structures that can be chained to an image without opening it to anything unseen.
@@ -88,7 +87,7 @@ fn track(
             .filter(|_| !has(image, Usage::TRANSIENT_ATTACHMENT))
             .map(|step| (step, bytes_in_memory(image))),
     };
-    TrackedImage { key: lock(&traffic.analysis).add_image(description), made_at }
+    TrackedImage { key: traffic.analysis.lock().add_image(description), made_at }
 }
 
 /// `None` for an image that can be no attachment, or whose parts are not levels and layers.
@@ -150,7 +149,7 @@ pub fn named(device: &Device, image: Handle, name: Option<(&str, Digest)>) -> Op
             .collect(),
         ..Step::default()
     })?;
-    lock(&traffic.analysis).edit_image(key, |image| {
+    traffic.analysis.lock().edit_image(key, |image| {
         image.saving_if_transient.iter_mut().for_each(|(made_at, _)| *made_at = step)
     });
     Some(())
@@ -162,7 +161,7 @@ pub fn track_presentable(device: &Device, image: &Image) -> Option<TrackedImage>
 
 pub fn forget(device: &Device, image: Handle, tracked: Option<TrackedImage>) {
     let Some(traffic) = &device.traffic else { return };
-    lock(&traffic.bindings).unbind(image);
+    traffic.bindings.lock().unbind(image);
     if let Some(TrackedImage { key, .. }) = tracked {
         updates::after(device, traffic, |analysis| analysis.remove_image(key));
     }
@@ -176,7 +175,7 @@ pub fn put_in_descriptor(device: &Device, view: vk::ImageView) {
         if let Some(tracked) =
             known.tracked.filter(|_| known.awaits_descriptor.load(Ordering::Acquire))
         {
-            lock(&traffic.analysis).edit_image(tracked.key, |image| image.is_in_descriptor = true);
+            traffic.analysis.lock().edit_image(tracked.key, |image| image.is_in_descriptor = true);
             known.awaits_descriptor.store(false, Ordering::Release);
         }
     });
@@ -188,7 +187,7 @@ pub fn put_in_heap(device: &Device, image: vk::Image) -> Option<()> {
         device.traffic.as_ref()?,
         device.objects.images.read(handle(image), |known| known.tracked)??,
     );
-    lock(&traffic.analysis).edit_image(tracked.key, |image| image.is_in_descriptor = true);
+    traffic.analysis.lock().edit_image(tracked.key, |image| image.is_in_descriptor = true);
     Some(())
 }
 
@@ -213,9 +212,9 @@ pub fn image_bound(
     // Without a size, it may reach to the end.
     let range = offset..offset.saturating_add(bytes.unwrap_or(u64::MAX));
     let key = known.tracked.map(|tracked| tracked.key);
-    let aliased = lock(&traffic.bindings).bind(handle(image), key, handle(memory), range);
+    let aliased = traffic.bindings.lock().bind(handle(image), key, handle(memory), range);
     for key in aliased {
-        lock(&traffic.analysis).edit_image(key, |image| image.is_exposed = true);
+        traffic.analysis.lock().edit_image(key, |image| image.is_exposed = true);
     }
     Some(())
 }

@@ -21,7 +21,6 @@ use crate::{
         valid::{Chain, Valid},
     },
     state::Device,
-    sync::lock,
 };
 
 fn key_of(device: &Device, image: vk::Image) -> Option<ImageKey> {
@@ -162,7 +161,7 @@ pub fn present<'a>(device: &Device, queue: vk::Queue, info: Valid<'a, vk::Presen
 
 fn edit(device: &Device, change: impl FnOnce(&mut Analysis)) {
     if let Some(traffic) = &device.traffic {
-        change(&mut lock(&traffic.analysis));
+        change(&mut traffic.analysis.lock());
     }
 }
 

@@ -14,12 +14,9 @@ use tilewise_core::internal::{
     },
 };
 
-use crate::{
-    state::{
-        Device,
-        traffic::{Step, Traffic},
-    },
-    sync::lock,
+use crate::state::{
+    Device,
+    traffic::{Step, Traffic},
 };
 
 pub fn begin(device: &Device) {
@@ -38,7 +35,7 @@ pub fn begin(device: &Device) {
 pub fn after(device: &Device, traffic: &Traffic, change: impl FnOnce(&mut Analysis)) {
     let reporter = &device.instance.reporter;
     let updates = {
-        let mut analysis = lock(&traffic.analysis);
+        let mut analysis = traffic.analysis.lock();
         change(&mut analysis);
         analysis.take_updates(|| reporter.new_finding())
     };
@@ -70,7 +67,7 @@ pub fn last_lines(device: &Device) -> Vec<Record> {
     let Some(traffic) = device.traffic.as_ref().filter(|_| reporter.may_settle()) else {
         return Vec::new();
     };
-    let Ok(mut analysis) = traffic.analysis.try_lock() else { return Vec::new() };
+    let Some(mut analysis) = traffic.analysis.try_lock() else { return Vec::new() };
     analysis.finish();
     analysis
         .take_updates(|| reporter.new_finding())
