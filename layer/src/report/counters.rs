@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use once_cell::race::OnceBox;
 use tilewise_core::internal::findings::{Check, Dropped, FindingId, Limit, Tally, is_due};
 
-use crate::{digest::slot_index, once_map::OnceMap};
+use crate::{digest::Digest, once_map::OnceMap};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FindingKind {
@@ -84,7 +84,7 @@ pub struct Counter {
 }
 
 fn stripe_of(stack_address: usize) -> usize {
-    slot_index(stack_address as u64, STRIPES.ilog2() as usize)
+    Digest::of(stack_address).0 as usize % STRIPES
 }
 
 impl Counter {

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering, fence};
 use once_cell::sync::OnceCell;
 use tilewise_core::internal::message::Handle;
 
-use crate::digest::slot_index;
+use crate::digest::Digest;
 
 pub type Words = [u32; 5];
 
@@ -80,7 +80,7 @@ impl Cache {
         }
         let level = self.level.load(Ordering::Acquire);
         let slots = self.levels.get(level)?.get()?;
-        let home = slot_index(key, FIRST_LEVEL_BITS + level);
+        let home = Digest::of(key).0 as usize % (1 << (FIRST_LEVEL_BITS + level));
         slots.get(home..)?.first_chunk()
     }
 

@@ -12,11 +12,7 @@ use tilewise_core::internal::{
 };
 
 use super::{begun_passes::BegunPasses, bindings::Bindings};
-use crate::{
-    digest::{Digest, slot_index},
-    once_map::OnceMap,
-    report::Reporter,
-};
+use crate::{digest::Digest, once_map::OnceMap, report::Reporter};
 
 const STEPS: Limit =
     Limit { most: 1 << 16, of: "kinds of pass, clear, resolve and image", check: Check::Traffic };
@@ -41,7 +37,7 @@ pub struct Drawing([AtomicU64; 64]);
 
 impl Drawing {
     fn slot(&self, commands: Handle) -> &AtomicU64 {
-        &self.0[slot_index(commands.0, self.0.len().ilog2() as usize)]
+        &self.0[Digest::of(commands).0 as usize % self.0.len()]
     }
 
     pub fn has(&self, commands: Handle) -> bool {
