@@ -3,6 +3,7 @@
 //! A command buffer is a [`Recording`] of plain events. An [`Analysis`] replays each one that is
 //! submitted against what it knows of the images, and gives [`Update`] of what it has proved.
 
+mod advice;
 mod analysis;
 mod contents;
 mod crossings;
