@@ -82,12 +82,20 @@ fn make_install_the_tarball_and_the_deb_all_work() {
     }
 }
 
-/// Cargo takes a git checkout never to change, and would use this build for the next snapshot.
-fn remove_built_core(cargo_messages: &[u8]) {
+/// Cargo assumes that a git checkout never changes. The next run of the test would therefore reuse
+/// this build of the core, and the layer that the command's build script made.
+fn remove_what_would_go_stale(cargo_messages: &[u8]) {
     let messages = serde_json::Deserializer::from_slice(cargo_messages).into_iter::<Value>();
-    for core in messages.flatten().filter(|message| message["target"]["name"] == "tilewise_core") {
-        for file in core["filenames"].as_array().unwrap() {
-            fs::remove_file(file.as_str().unwrap()).unwrap();
+    for message in messages.flatten() {
+        if message["target"]["name"] == "tilewise_core" {
+            for file in message["filenames"].as_array().unwrap() {
+                fs::remove_file(file.as_str().unwrap()).unwrap();
+            }
+        }
+        // The parent folder also holds Cargo's record that the build script has run.
+        let out_dir = message["out_dir"].as_str().map(Path::new);
+        if let Some(out_dir) = out_dir.filter(|folder| folder.join("layer").is_dir()) {
+            fs::remove_dir_all(out_dir.parent().unwrap()).unwrap();
         }
     }
 }
@@ -113,9 +121,9 @@ fn cargo_install_from_git_carries_the_layer() {
     cargo
         .current_dir(scratch.path())
         .env_remove("TILEWISE_LAYER_LIBRARY")
-        // The crates of the registry, which are the same, are taken from there.
+        // The command's dependencies are built there already.
         .env("CARGO_TARGET_DIR", parts::target_folder())
-        // The test is of how the layer gets into the command. All others run both optimized.
+        // This only tests how the layer gets into the command, so neither needs optimizing.
         .env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0")
         .env("CARGO_PROFILE_RELEASE_CODEGEN_UNITS", "16")
         .env("CARGO_PROFILE_RELEASE_LTO", "off");
@@ -132,7 +140,7 @@ fn cargo_install_from_git_carries_the_layer() {
         "--root",
     ]);
     let built = cargo.arg(&prefix).output().unwrap();
-    remove_built_core(&built.stdout);
+    remove_what_would_go_stale(&built.stdout);
     assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
     fs::remove_dir_all(&source).unwrap();
     expect_working(&prefix.join("bin/tilewise"));
