@@ -7,7 +7,7 @@ TILEWISE := $(TARGET_DIR)/release/tilewise
 export TILEWISE_LAYER_LIBRARY := $(TARGET_DIR)/release/libVkLayer_tilewise_tiling.so
 
 .PHONY: build layer demo test quick lint bench oracle fidelity fuzz generate install uninstall dist
-.PHONY: dist-all test-ports android test-android
+.PHONY: dist-all test-ports port-packages port-downloads port-lints android test-android
 
 build: layer
 	$(CARGO) build --profile command --locked --package tilewise
@@ -26,8 +26,8 @@ demo:
 	$(CARGO) build --profile command --locked --package tilewise
 	"$(TARGET_DIR)/command/tilewise" demo
 
-# The layer's link-time optimization takes one core, so the lints run beside it. Cargo counts its
-# own jobs, and is not to be offered make's.
+# The layer's link-time optimization uses only one core, so the lints run beside it. Cargo counts
+# its own jobs, so make's job server is hidden from it.
 layer lint: MAKEFLAGS :=
 layer lint: MFLAGS :=
 test:
@@ -95,14 +95,29 @@ dist-all: layer
 
 PORTS := x86_64-pc-windows-gnu,aarch64-unknown-linux-gnu,i686-unknown-linux-gnu
 PORT_PACKAGES := $(TARGET_DIR)/ports/packages
-test-ports: test-android
+# Building the packages often leaves a core idle, so the downloads and the lints run beside it.
+test-ports:
+	@scripts/set-up build
 	@scripts/set-up ports
-	rm -rf "$(PORT_PACKAGES)"
-	$(MAKE) dist-all DIST_DIR="$(PORT_PACKAGES)"
-	scripts/cross $(PORTS) clippy --workspace --all-targets -- -D warnings
+	$(MAKE) --jobs=2 port-packages port-lints
+	$(MAKE) test-android
 	tests/ports/windows "$(PORT_PACKAGES)"
 	tests/ports/i686 "$(PORT_PACKAGES)"
 	tests/ports/arm64 "$(PORT_PACKAGES)"
+
+port-packages port-lints: MAKEFLAGS :=
+port-packages port-lints: MFLAGS :=
+port-packages: layer
+	rm -rf "$(PORT_PACKAGES)"
+	scripts/build-ports "$(PORT_PACKAGES)"
+
+port-downloads:
+	tests/ports/download windows i686 arm64
+
+# The core is still linted, as a dependency. Only its unit tests are left out: they are the same on
+# every platform, `make lint` covers them, and they need some dozens of crates more.
+port-lints: port-downloads
+	scripts/cross $(PORTS) clippy --workspace --exclude tilewise-core --all-targets -- -D warnings
 
 android:
 	@scripts/android
