@@ -21,6 +21,7 @@ mod gate;
 mod generated;
 mod harm;
 mod identity;
+mod imports;
 #[cfg(unix)]
 mod manual;
 mod model;
@@ -37,7 +38,6 @@ mod recording;
 mod render_area;
 mod reporting;
 mod settings;
-mod shape;
 mod stacks;
 mod subpasses;
 mod trace;

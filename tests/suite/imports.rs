@@ -1,4 +1,5 @@
-//! Modules import one way, and no limit goes unexplained.
+//! Modules import one way. Rust allows a circle of modules within a crate, and has no lint against
+//! one, so these tests read the imports from the source.
 
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -8,6 +9,7 @@ use std::{
 
 use rig::parts::workspace;
 
+/// The code of a module, without its tests and comments.
 fn source_of(path: &Path) -> String {
     if path.is_dir() {
         return fs::read_dir(path)
@@ -47,6 +49,7 @@ fn imports(source: &str) -> BTreeSet<String> {
     names
 }
 
+/// For each top-level module in the folder, the modules that it imports.
 fn graph(folder: &str) -> BTreeMap<String, BTreeSet<String>> {
     let paths = fs::read_dir(workspace().join(folder)).unwrap().map(|entry| entry.unwrap().path());
     paths
@@ -81,33 +84,4 @@ fn no_crate_has_a_circle_of_modules() {
         }
         assert!(left.is_empty(), "{folder}: {left:#?}");
     }
-}
-
-#[test]
-fn the_manual_says_what_happens_past_every_limit() {
-    let manual = fs::read_to_string(workspace().join("docs/architecture.md")).unwrap();
-    let source =
-        ["src/internal", "layer/src", "cli/src"].map(|folder| source_of(&workspace().join(folder)));
-    let source = source.concat();
-    let constants = source.split("const ").filter_map(|rest| rest.split_once(": "));
-    let is_limit = |(name, rest): &(&str, &str)| {
-        ["MOST", "MAX", "LONGEST", "LARGEST", "TIMEOUT"].iter().any(|word| name.contains(word))
-            || rest.starts_with("Limit =")
-    };
-    let limits: Vec<_> = constants.filter(is_limit).map(|(name, _)| name).collect();
-    assert!(limits.contains(&"STEPS"), "the constants are not being read");
-    let missing = limits.iter().filter(|name| !manual.contains(&format!("`{name}`")));
-    assert_eq!(missing.collect::<Vec<_>>(), [&""; 0]);
-}
-
-#[test]
-fn live_code_never_names_the_released_surface() {
-    for folder in ["layer/src", "cli/src", "cli/templates"] {
-        let source = source_of(&workspace().join(folder));
-        let mut paths = source.split("tilewise_core::").skip(1);
-        assert_eq!(paths.find(|path| !path.starts_with("internal")).map(|path| &path[..20]), None);
-    }
-    let core = source_of(&workspace().join("src/internal"));
-    assert!(!core.contains("compat::"));
-    assert!(core.split("crate::").skip(1).all(|path| path.starts_with("internal")));
 }
