@@ -3,7 +3,7 @@
 use std::{ffi::OsString, path::PathBuf};
 
 use clap::{
-    Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint,
+    Args, CommandFactory, Parser, ValueEnum, ValueHint,
     builder::{PossibleValuesParser, TypedValueParser},
 };
 use clap_complete::Shell;
@@ -28,11 +28,11 @@ Examples:
 )]
 pub struct Arguments {
     #[command(subcommand)]
-    pub command: Command,
+    pub command: Subcommand,
 }
 
-#[derive(Subcommand)]
-pub enum Command {
+#[derive(clap::Subcommand)]
+pub enum Subcommand {
     /// Run a program under the layer, installed or not, and sum up what it finds
     #[command(after_help = "\
 Exit status:
@@ -45,7 +45,7 @@ Examples:
   tilewise run --as adreno-740 -- vkcube --c 100
   tilewise run --as adreno-740,mali-g720 --findings known.jsonl -- ctest
   tilewise run --as adreno-740,mali-g720 --deny warnings,waste --baseline known.jsonl -- ctest")]
-    Run(Run),
+    Run(RunOptions),
     /// Make the summary and the page from findings files
     #[command(after_help = "\
 The exit status is 1 for a violation or what --deny names, and 3 if the files hold no run,
@@ -54,34 +54,34 @@ have lines that cannot be read, or say that what --deny names was not all judged
 Example:
   VK_TILEWISE_REPORT_FILENAME=findings-%p.jsonl TILEWISE_ENABLE=1 ./my-renderer
   tilewise report findings-*.jsonl --report report.html")]
-    Report(Report),
+    Report(ReportOptions),
     /// List the GPU profiles, or show one with its sources
     #[command(after_help = "\
 Examples:
   tilewise profiles mali-g610
   tilewise profiles adreno-740 --json > my-gpu.json")]
-    Profiles(Profiles),
+    Profiles(ProfilesOptions),
     /// Show what each GPU answers for a render target; no driver is needed
     #[command(after_help = "\
 Examples:
   tilewise explain --size 1920x1080 --color rgba8 --depth d24s8 --samples 4
   tilewise explain --size 2064x2208 --color rgba8,rgba16f --views 2 --area 8,8,100x50")]
-    Explain(Explain),
+    Explain(ExplainOptions),
     /// Make a profile of a real device, and show how well each built-in one agrees with it
     #[command(after_help = "\
 Examples:
   tilewise record --out phone.json
   tilewise record --from findings.jsonl --out phone.json
   tilewise run --as phone.json -- ./my-renderer")]
-    Record(Record),
+    Record(RecordOptions),
     /// Install the command, the layer and its manifest
-    Install(Install),
+    Install(InstallOptions),
     /// Remove all that `install` and `run` have put on this machine
-    Uninstall(Prefix),
+    Uninstall(PrefixOptions),
     /// Show the loader, drivers, manifests and settings, and test that the layer loads
-    Doctor(Json),
+    Doctor(JsonOptions),
     /// Run a small Vulkan program that asks the queries and makes three mistakes
-    Demo(Demo),
+    Demo(DemoOptions),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(tilewise completions bash)")]
     Completions { shell: Shell },
@@ -97,7 +97,7 @@ Examples:
 }
 
 #[derive(Args, Default)]
-pub struct Json {
+pub struct JsonOptions {
     /// Print one line of JSON on standard output instead of text
     #[arg(long)]
     pub json: bool,
@@ -128,11 +128,11 @@ pub struct Judging {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub sarif: Option<PathBuf>,
     #[command(flatten)]
-    pub output: Json,
+    pub output: JsonOptions,
 }
 
 #[derive(Args, Default)]
-pub struct Run {
+pub struct RunOptions {
     /// GPUs to answer as, by name or profile path; the program runs once for each
     #[arg(long, value_name = "A[,B...]", value_delimiter = ',')]
     pub profile: Vec<String>,
@@ -160,7 +160,7 @@ pub struct Run {
 }
 
 #[derive(Args)]
-pub struct Report {
+pub struct ReportOptions {
     /// Files that the layer wrote; one that was cut short is read as far as it goes
     #[arg(required = true, value_hint = ValueHint::FilePath)]
     pub findings: Vec<PathBuf>,
@@ -169,15 +169,15 @@ pub struct Report {
 }
 
 #[derive(Args)]
-pub struct Profiles {
+pub struct ProfilesOptions {
     /// A built-in name, or the path of a profile to check and show
     pub name: Option<String>,
     #[command(flatten)]
-    pub output: Json,
+    pub output: JsonOptions,
 }
 
 #[derive(Args)]
-pub struct Explain {
+pub struct ExplainOptions {
     /// The size of the framebuffer
     #[arg(long, value_name = "WxH")]
     pub size: Extent,
@@ -205,11 +205,11 @@ pub struct Explain {
     #[arg(long, value_name = "A[,B...]", value_delimiter = ',')]
     pub profile: Vec<String>,
     #[command(flatten)]
-    pub output: Json,
+    pub output: JsonOptions,
 }
 
 #[derive(Args)]
-pub struct Record {
+pub struct RecordOptions {
     /// The profile to write; it replaces a file of that name only once it is complete
     #[arg(long, value_name = "FILE.json", value_hint = ValueHint::FilePath)]
     pub out: PathBuf,
@@ -220,11 +220,11 @@ pub struct Record {
     #[arg(long, value_name = "N|NAME", conflicts_with = "from")]
     pub device: Option<String>,
     #[command(flatten)]
-    pub output: Json,
+    pub output: JsonOptions,
 }
 
 #[derive(Args)]
-pub struct Prefix {
+pub struct PrefixOptions {
     /// The folder that holds bin, lib and share [default: ~/.local, or %LOCALAPPDATA%\Tilewise]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub prefix: Option<PathBuf>,
@@ -242,16 +242,16 @@ pub enum ExplicitManifest {
 }
 
 #[derive(Args)]
-pub struct Install {
+pub struct InstallOptions {
     #[command(flatten)]
-    pub place: Prefix,
+    pub place: PrefixOptions,
     /// Write the pair of manifests without which loaders before 1.3.247 ignore VK_INSTANCE_LAYERS
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub explicit_manifest: ExplicitManifest,
 }
 
 #[derive(Args)]
-pub struct Demo {
+pub struct DemoOptions {
     /// The GPU to answer as
     #[arg(long, default_value = "adreno-740")]
     pub profile: String,

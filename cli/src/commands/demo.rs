@@ -4,24 +4,24 @@ use anyhow::Result;
 
 use super::{profiles, report, run};
 use crate::{
-    arguments::{Demo, Judging, Run},
+    arguments::{DemoOptions, Judging, RunOptions},
     status::Status,
     terminal,
     vulkan::probe,
 };
 
-pub fn demo(Demo { profile, report }: Demo) -> Result<Status> {
+pub fn demo(DemoOptions { profile, report }: DemoOptions) -> Result<Status> {
     let has_identity = profiles::load(&profile)?.identity.is_some();
     let (identity, profile) =
         if has_identity { (vec![profile], vec![]) } else { (vec![], vec![profile]) };
     let mut program = vec![std::env::current_exe()?.into(), "demo-program".into(), "--".into()];
     program.extend(probe::probe().devices.into_iter().map(Into::into));
-    let arguments = Run {
+    let arguments = RunOptions {
         profile,
         identity,
         judging: Judging { report, ..Judging::default() },
         program,
-        ..Run::default()
+        ..RunOptions::default()
     };
     let verdict = run::judge(&arguments)?;
     terminal::print(&format!("\n`tilewise run` sums that up as:\n{}", verdict.text()))?;

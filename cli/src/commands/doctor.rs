@@ -13,7 +13,7 @@ use tilewise_core::internal::{
 };
 
 use crate::{
-    arguments::Json,
+    arguments::JsonOptions,
     bundle::{self, Installed},
     launch::Launcher,
     os::{self, ManifestList, Scope},
@@ -36,7 +36,7 @@ struct Diagnosis {
     obstacles: Vec<String>,
     #[serde(skip)]
     has_unsearched_prefix: bool,
-    settings: Vec<Setting>,
+    settings: Vec<SettingRow>,
     settings_warnings: Vec<String>,
 }
 
@@ -49,7 +49,7 @@ struct LayerManifest {
 }
 
 #[derive(Serialize)]
-struct Setting {
+struct SettingRow {
     key: &'static str,
     value: String,
     origin: String,
@@ -140,13 +140,13 @@ fn diagnose(environment: &Environment) -> Result<Diagnosis> {
         obstacles,
         has_unsearched_prefix: unsearched.is_some(),
         settings: values
-            .map(|v| Setting { key: v.key, value: v.value, origin: v.origin.to_string() })
+            .map(|v| SettingRow { key: v.key, value: v.value, origin: v.origin.to_string() })
             .collect(),
         settings_warnings: resolution.warnings,
     })
 }
 
-pub fn doctor(Json { json }: Json) -> Result<Status> {
+pub fn doctor(JsonOptions { json }: JsonOptions) -> Result<Status> {
     let environment = Environment::of_process();
     let diagnosis = diagnose(&environment)?;
     if json { terminal::print_json(&diagnosis) } else { terminal::print(&diagnosis.text()) }?;

@@ -20,10 +20,10 @@ use tilewise_core::internal::{
 };
 
 use super::profiles;
-use crate::{arguments::Explain, status::Status, terminal};
+use crate::{arguments::ExplainOptions, status::Status, terminal};
 
 #[derive(Serialize)]
-struct Answer {
+struct Explanation {
     profile: String,
     granularity: Extent,
     dynamic_rendering_granularity: Extent,
@@ -44,7 +44,7 @@ const RECORDED: &str = "* Recorded from the device, for this target.\n";
 const CARRIED_OVER: &str = "~ Recorded as the device's one answer for the targets or sizes that it \
                             was asked about, which may not include this one.\n";
 
-pub fn explain(arguments: Explain) -> Result<Status> {
+pub fn explain(arguments: ExplainOptions) -> Result<Status> {
     check(&arguments)?;
     let mut names = arguments.profile.clone();
     if names.is_empty() {
@@ -58,7 +58,7 @@ pub fn explain(arguments: Explain) -> Result<Status> {
     terminal::print(&(terminal::table(heading, answers.iter().map(row)) + &legend(&answers)))
 }
 
-fn legend(answers: &[Answer]) -> String {
+fn legend(answers: &[Explanation]) -> String {
     let has_own = answers.iter().any(|answer| answer.recorded.len() > answer.carried_over.len());
     let has_carried_over = answers.iter().any(|answer| !answer.carried_over.is_empty());
     let lines = [has_own.then_some(RECORDED), has_carried_over.then_some(CARRIED_OVER)];
@@ -68,7 +68,7 @@ fn legend(answers: &[Answer]) -> String {
     }
 }
 
-fn check(Explain { color, depth, area, size, .. }: &Explain) -> Result<()> {
+fn check(ExplainOptions { color, depth, area, size, .. }: &ExplainOptions) -> Result<()> {
     if let Some(format) = color.iter().find(|format| !format.is_color()) {
         bail!("--color: {format} is a depth/stencil format; give it to --depth");
     }
@@ -82,13 +82,13 @@ fn check(Explain { color, depth, area, size, .. }: &Explain) -> Result<()> {
 }
 
 #[derive(PartialEq)]
-enum Source {
+enum Provenance {
     Rule,
     ThisTarget,
     CarriedOver,
 }
 
-impl Source {
+impl Provenance {
     fn of_size(
         own: Option<&Answers>,
         common: Option<&Answers>,
@@ -110,8 +110,8 @@ impl Source {
     }
 }
 
-fn answer(name: &str, arguments: &Explain) -> Result<Answer> {
-    let &Explain { size, samples, layers, views, .. } = arguments;
+fn answer(name: &str, arguments: &ExplainOptions) -> Result<Explanation> {
+    let &ExplainOptions { size, samples, layers, views, .. } = arguments;
     let attach = |format| Attachment::new(format, samples);
     let outputs = Outputs {
         colors: arguments.color.iter().copied().map(attach).map(Some).collect(),
@@ -134,22 +134,22 @@ fn answer(name: &str, arguments: &Explain) -> Result<Answer> {
     let dynamic = gpu.profile.recorded.of_rendering(|| Rendering::of_formats(&outputs, views));
     let (own, [any_pass, any_rendering]) = (own.map(Arc::as_ref), gpu.profile.recorded.common());
     let sources = [
-        ("granularity", Source::of_size(own, any_pass, |answers| answers.granularity)),
+        ("granularity", Provenance::of_size(own, any_pass, |answers| answers.granularity)),
         (
             "dynamic_rendering_granularity",
-            Source::of_size(dynamic, any_rendering, |answers| answers.granularity),
+            Provenance::of_size(dynamic, any_rendering, |answers| answers.granularity),
         ),
-        ("tile", Source::of_tile(own, surface)),
-        ("workgroup", Source::of_size(own, any_pass, |answers| answers.workgroup)),
+        ("tile", Provenance::of_tile(own, surface)),
+        ("workgroup", Provenance::of_size(own, any_pass, |answers| answers.workgroup)),
     ];
-    let fields_from = |wanted: &[Source]| {
+    let fields_from = |wanted: &[Provenance]| {
         sources
             .iter()
             .filter(|(_, source)| wanted.contains(source))
             .map(|&(field, _)| field)
             .collect()
     };
-    Ok(Answer {
+    Ok(Explanation {
         profile: gpu.profile.name.clone(),
         granularity: plan.granularity,
         dynamic_rendering_granularity: gpu.rendering_granularity(&outputs, views),
@@ -159,12 +159,12 @@ fn answer(name: &str, arguments: &Explain) -> Result<Answer> {
         aligned: alignment.is_optimal(),
         edges_off: alignment.edges_off(),
         suggested: alignment.suggestion(),
-        recorded: fields_from(&[Source::ThisTarget, Source::CarriedOver]),
-        carried_over: fields_from(&[Source::CarriedOver]),
+        recorded: fields_from(&[Provenance::ThisTarget, Provenance::CarriedOver]),
+        carried_over: fields_from(&[Provenance::CarriedOver]),
     })
 }
 
-fn row(answer: &Answer) -> [String; 6] {
+fn row(answer: &Explanation) -> [String; 6] {
     let mark = |field| match field {
         _ if answer.carried_over.contains(&field) => "~",
         _ if answer.recorded.contains(&field) => "*",

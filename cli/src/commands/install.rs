@@ -18,7 +18,7 @@ use tilewise_core::internal::{
 };
 
 use crate::{
-    arguments::{self, ExplicitManifest, Install, Prefix},
+    arguments::{self, ExplicitManifest, InstallOptions, PrefixOptions},
     bundle::{self, Build},
     os::{self, FileMode, ManifestList, Scope},
     status::Status,
@@ -31,7 +31,7 @@ use crate::{
 const FIRST_LOADER_TO_ENABLE_IMPLICIT_BY_NAME: [u32; 3] = [1, 3, 247];
 
 /// Where each file goes.
-struct Layout {
+struct InstallPaths {
     prefix: PathBuf,
     command: PathBuf,
     share: PathBuf,
@@ -43,8 +43,11 @@ struct Layout {
     receipt: PathBuf,
 }
 
-impl Layout {
-    fn new(Prefix { prefix, system }: Prefix, environment: &Environment) -> Result<Self> {
+impl InstallPaths {
+    fn new(
+        PrefixOptions { prefix, system }: PrefixOptions,
+        environment: &Environment,
+    ) -> Result<Self> {
         let scope = if system { Scope::System } else { Scope::User };
         // Neither make nor the shell expands the tilde in `--prefix=~/x`.
         let prefix = prefix
@@ -113,9 +116,9 @@ impl Layout {
 }
 
 /// Writes files, and remembers the folders that it had to make for them.
-struct Writer(BTreeSet<PathBuf>);
+struct Installer(BTreeSet<PathBuf>);
 
-impl Writer {
+impl Installer {
     fn make_room(&mut self, file: &Path) -> Result<()> {
         let folder = file.parent().unwrap_or(file);
         self.0.extend(folder.ancestors().take_while(|folder| !folder.exists()).map(PathBuf::from));
@@ -144,9 +147,9 @@ fn remove(path: &Path) -> Result<bool> {
     }
 }
 
-pub fn install(Install { place, explicit_manifest }: Install) -> Result<Status> {
+pub fn install(InstallOptions { place, explicit_manifest }: InstallOptions) -> Result<Status> {
     let environment = Environment::of_process();
-    let layout = Layout::new(place, &environment)?;
+    let paths = InstallPaths::new(place, &environment)?;
     let needs_explicit = || {
         probe::loader_version()
             .is_some_and(|version| version < FIRST_LOADER_TO_ENABLE_IMPLICIT_BY_NAME)
@@ -154,34 +157,34 @@ pub fn install(Install { place, explicit_manifest }: Install) -> Result<Status> 
     let has_explicit = explicit_manifest == ExplicitManifest::Always
         || (explicit_manifest == ExplicitManifest::Auto && needs_explicit());
 
-    let mut writer = Writer(layout.created_folders());
-    writer.make_room(&layout.receipt)?;
-    let written = write_files(&mut writer, &layout, has_explicit);
+    let mut installer = Installer(paths.created_folders());
+    installer.make_room(&paths.receipt)?;
+    let written = write_files(&mut installer, &paths, has_explicit);
     // After a failure too, so that `uninstall` can clear up.
     let receipt: String =
-        writer.0.iter().filter_map(|folder| Some(layout.receipt_line(folder)? + "\n")).collect();
-    written.and(writer.write(&layout.receipt, receipt, FileMode::Readable))?;
-    terminal::print(&advice(&layout, &environment))
+        installer.0.iter().filter_map(|folder| Some(paths.receipt_line(folder)? + "\n")).collect();
+    written.and(installer.write(&paths.receipt, receipt, FileMode::Readable))?;
+    terminal::print(&advice(&paths, &environment))
 }
 
-fn write_files(writer: &mut Writer, layout: &Layout, has_explicit: bool) -> Result<()> {
-    writer.write(&layout.command, fs::read(std::env::current_exe()?)?, FileMode::Executable)?;
-    writer.write(&layout.sample_settings, settings::sample_file(), FileMode::Readable)?;
-    writer.write(
-        &layout.schema,
+fn write_files(installer: &mut Installer, paths: &InstallPaths, has_explicit: bool) -> Result<()> {
+    installer.write(&paths.command, fs::read(std::env::current_exe()?)?, FileMode::Executable)?;
+    installer.write(&paths.sample_settings, settings::sample_file(), FileMode::Readable)?;
+    installer.write(
+        &paths.schema,
         include_str!("../../../json/profile.schema.json"),
         FileMode::Readable,
     )?;
-    writer.write(
-        &layout.completions,
+    installer.write(
+        &paths.completions,
         arguments::completions(clap_complete::Shell::Bash),
         FileMode::Readable,
     )?;
     for build in bundle::embedded() {
-        writer.write(&build.library_in(&layout.prefix), build.library, FileMode::Readable)?;
-        let places = layout.manifests(build);
-        writer.make_room(&places[0].0)?;
-        let library = layout.library_path_for(build, &places[0].0)?;
+        installer.write(&build.library_in(&paths.prefix), build.library, FileMode::Readable)?;
+        let places = paths.manifests(build);
+        installer.make_room(&places[0].0)?;
+        let library = paths.library_path_for(build, &places[0].0)?;
         let [switch, explicit] = old_loader_manifests(&library);
         let texts = match has_explicit {
             true => [Some(switch), Some(explicit)],
@@ -189,10 +192,10 @@ fn write_files(writer: &mut Writer, layout: &Layout, has_explicit: bool) -> Resu
         };
         for ((path, list), text) in places.into_iter().zip(texts) {
             if let Some(text) = text {
-                writer.write(&path, build.adapted(text), FileMode::Readable)?;
-                os::register(&path, list, layout.scope)?;
+                installer.write(&path, build.adapted(text), FileMode::Readable)?;
+                os::register(&path, list, paths.scope)?;
             } else {
-                os::unregister(&path, list, layout.scope)?;
+                os::unregister(&path, list, paths.scope)?;
                 remove(&path)?;
             }
         }
@@ -200,16 +203,16 @@ fn write_files(writer: &mut Writer, layout: &Layout, has_explicit: bool) -> Resu
     Ok(())
 }
 
-fn advice(layout: &Layout, environment: &Environment) -> String {
-    let bin = layout.prefix.join("bin");
+fn advice(paths: &InstallPaths, environment: &Environment) -> String {
+    let bin = paths.prefix.join("bin");
     let mut out = format!(
         "Installed in {}. Enable the layer with VK_INSTANCE_LAYERS={LAYER_NAME}\n",
-        printable_path(&layout.prefix)
+        printable_path(&paths.prefix)
     );
     out.extend(
-        os::install_advice(environment, &layout.share, layout.scope).map(|advice| advice + "\n"),
+        os::install_advice(environment, &paths.share, paths.scope).map(|advice| advice + "\n"),
     );
-    let own = layout.files();
+    let own = paths.files();
     let is_own =
         |path: &Path| own.iter().any(|file| file.canonicalize().ok() == path.canonicalize().ok());
     for other in bundle::all_installed(environment).filter(|other| !is_own(&other.manifest)) {
@@ -226,15 +229,15 @@ fn advice(layout: &Layout, environment: &Environment) -> String {
     out
 }
 
-pub fn uninstall(place: Prefix) -> Result<Status> {
+pub fn uninstall(place: PrefixOptions) -> Result<Status> {
     let environment = Environment::of_process();
-    let layout = Layout::new(place, &environment)?;
-    let created = layout.created_folders();
+    let paths = InstallPaths::new(place, &environment)?;
+    let created = paths.created_folders();
     let mut removed = 0;
-    for (manifest, list) in bundle::BUILDS.into_iter().flat_map(|build| layout.manifests(build)) {
-        os::unregister(&manifest, list, layout.scope)?;
+    for (manifest, list) in bundle::BUILDS.into_iter().flat_map(|build| paths.manifests(build)) {
+        os::unregister(&manifest, list, paths.scope)?;
     }
-    for file in layout.files() {
+    for file in paths.files() {
         removed += u64::from(remove(&file)?);
     }
     for folder in created.iter().rev() {
@@ -248,6 +251,6 @@ pub fn uninstall(place: Prefix) -> Result<Status> {
     terminal::print(&format!(
         "Removed {} from {}\n",
         counted(removed, "file"),
-        printable_path(&layout.prefix)
+        printable_path(&paths.prefix)
     ))
 }

@@ -13,7 +13,7 @@ use tilewise_core::internal::{
 };
 
 use crate::{
-    arguments::Profiles,
+    arguments::ProfilesOptions,
     status::Status,
     terminal::{self, BOLD, styled},
     words::{several, shortened},
@@ -31,7 +31,7 @@ pub fn print_warnings(profile: &Profile) {
     profile.warnings.iter().for_each(|warning| terminal::print_warning(warning));
 }
 
-pub fn profiles(Profiles { name, output }: Profiles) -> Result<Status> {
+pub fn profiles(ProfilesOptions { name, output }: ProfilesOptions) -> Result<Status> {
     match name.as_deref().map(load).transpose()?.inspect(print_warnings) {
         Some(one) if output.json => terminal::print_json(&one.json),
         Some(one) => terminal::print(&show(&one)),

@@ -12,7 +12,7 @@ use tilewise_core::internal::{gpu::profile::Profile, os::printable_path, text::p
 
 use super::{profiles, report};
 use crate::{
-    arguments::Record,
+    arguments::RecordOptions,
     os::{self, FileMode},
     recording::{self, Agreement, Difference, Fit, Query, Recording, from_findings, sweep},
     status::Status,
@@ -24,7 +24,7 @@ use crate::{
 /// For each query.
 const MOST_DIFFERENCES: usize = 3;
 
-pub fn record(Record { out, from, device, output }: Record) -> Result<Status> {
+pub fn record(RecordOptions { out, from, device, output }: RecordOptions) -> Result<Status> {
     let cannot_write = || format!("cannot write the profile to {}", printable_path(&out));
     let destination = destination(&out, &from).with_context(cannot_write)?;
     let recording = match &from[..] {

@@ -14,7 +14,7 @@ use tilewise_core::internal::{
 };
 
 use crate::{
-    arguments::{Deny, Judging, Report},
+    arguments::{Deny, Judging, ReportOptions},
     page,
     status::Status,
     symbols::Symbols,
@@ -25,7 +25,7 @@ use crate::{
 const PAGE: &str = "the page";
 const SARIF: &str = "the SARIF file";
 
-pub fn report(arguments: Report) -> Result<Status> {
+pub fn report(arguments: ReportOptions) -> Result<Status> {
     let gate = gate(&arguments.judging)?;
     let (outcomes, lost_lines) = read_all(&arguments.findings, &arguments.judging)?;
     let likely_causes = vec!["the files are empty, or are not Tilewise findings".into()];

@@ -20,7 +20,7 @@ use tilewise_core::internal::{
 
 use super::{profiles, report};
 use crate::{
-    arguments::{Deny, Run},
+    arguments::{Deny, RunOptions},
     launch::Launcher,
     obstacles::{self, Excluded},
     os::{self, Ending, Supervisor, Variable},
@@ -30,7 +30,7 @@ use crate::{
     verdict::{self, Outcome, Verdict},
 };
 
-pub fn run(arguments: Run) -> Result<Status> {
+pub fn run(arguments: RunOptions) -> Result<Status> {
     let verdict = judge(&arguments)?;
     // Standard output is the program's.
     if arguments.judging.output.json {
@@ -43,7 +43,7 @@ pub fn run(arguments: Run) -> Result<Status> {
 }
 
 /// Runs the program once for each profile.
-pub fn judge(arguments: &Run) -> Result<Verdict> {
+pub fn judge(arguments: &RunOptions) -> Result<Verdict> {
     ensure!(
         arguments.mode != Some(Mode::Forward)
             || (arguments.profile.is_empty()
@@ -133,7 +133,7 @@ fn read(bytes: &[u8]) -> Result<Findings> {
 /// What only the command can know to be amiss with an instance's work.
 fn unjudged(
     run: &findings::Run,
-    arguments: &Run,
+    arguments: &RunOptions,
     named: Option<&NamedProfile>,
     ending: &Ending,
 ) -> Option<Unjudged> {
@@ -216,7 +216,7 @@ fn open_for_findings(path: &Path) -> Result<File> {
 }
 
 /// The flags as variables, which beat every settings file.
-fn variables(arguments: &Run, profile: Option<&NamedProfile>) -> Vec<Variable> {
+fn variables(arguments: &RunOptions, profile: Option<&NamedProfile>) -> Vec<Variable> {
     // A file that says `forward`, sets a grid or turns the check off must not undo the flags.
     let granularity = arguments.granularity.map(|size| size.to_string());
     let granularity = granularity.or(profile.map(|_| "none".into()));

@@ -27,21 +27,22 @@ pub struct Card<'a> {
     /// The profile under which it costs most. The card shows its figures.
     pub worst: ProfileCause<'a>,
     /// In the order of the profiles.
-    pub sides: Vec<ProfileCause<'a>>,
+    pub profiles: Vec<ProfileCause<'a>>,
 }
 
 impl<'a> Card<'a> {
     pub(super) fn ranked(outcomes: &'a [Outcome]) -> Vec<Self> {
         let mut cards = IndexMap::<_, Self>::new();
-        let cost = |side: ProfileCause<'_>| (side.cause.bytes, side.cause.count);
-        for side in outcomes.iter().flat_map(|outcome| {
+        let cost = |found: ProfileCause<'_>| (found.cause.bytes, found.cause.count);
+        for found in outcomes.iter().flat_map(|outcome| {
             outcome.causes.iter().map(move |cause| ProfileCause { outcome, cause })
         }) {
-            let card =
-                cards.entry(&side.cause.key).or_insert(Self { worst: side, sides: Vec::new() });
-            card.sides.push(side);
-            if cost(side) > cost(card.worst) {
-                card.worst = side;
+            let card = cards
+                .entry(&found.cause.key)
+                .or_insert(Self { worst: found, profiles: Vec::new() });
+            card.profiles.push(found);
+            if cost(found) > cost(card.worst) {
+                card.worst = found;
             }
         }
         let mut cards: Vec<_> = cards.into_values().collect();
@@ -108,7 +109,7 @@ impl Cause {
 
 impl ProfileCause<'_> {
     /// What is wrong.
-    pub fn finding(&self) -> String {
+    pub fn problem(&self) -> String {
         let Cause { key, count, messages, .. } = self.cause;
         match (&key.target, self.cause.example()) {
             (Some(target), Some(example)) => {
@@ -133,7 +134,7 @@ impl ProfileCause<'_> {
     }
 
     /// What tells it from other causes of one line, as `; 256x128, step 2`.
-    pub fn whereabouts(&self) -> String {
+    pub fn context(&self) -> String {
         let Cause { key, images, is_only_at_start, kind, .. } = self.cause;
         // A message about waste names its own image.
         let image =
@@ -154,7 +155,7 @@ impl ProfileCause<'_> {
     }
 
     /// Whether the program asked for the grid that it misses, if that is known.
-    pub fn asking(&self) -> Option<String> {
+    pub fn granularity_query_note(&self) -> Option<String> {
         (self.cause.kind == CauseKind::Misaligned && self.outcome.knows_queries).then(|| match self
             .outcome
             .granularity_queries()
@@ -167,7 +168,7 @@ impl ProfileCause<'_> {
     }
 
     /// How often, and at what cost.
-    pub fn weight(&self) -> String {
+    pub fn count_and_cost(&self) -> String {
         let Cause { kind, count, bytes, submissions, areas, .. } = self.cause;
         let totals =
             self.outcome.traffic.as_ref().map(|traffic| traffic.totals).unwrap_or_default();

@@ -104,7 +104,7 @@ fn fingerprints(cards: &[Card<'_>]) -> Vec<String> {
 
 impl Verdict {
     fn result(&self, card: &Card<'_>, fingerprint: String, folder: &Path) -> Value {
-        let (side, cause) = (card.worst, card.worst.cause);
+        let (found, cause) = (card.worst, card.worst.cause);
         let level = match cause.kind {
             _ if cause.is_known => "note",
             kind if self.denies.covers(kind) => "error",
@@ -118,10 +118,10 @@ impl Verdict {
         };
         let text = format!(
             "{} ({} on {}{labels}{}) {}",
-            side.finding(),
-            side.weight(),
-            side.outcome.label,
-            side.whereabouts(),
+            found.problem(),
+            found.count_and_cost(),
+            found.outcome.label,
+            found.context(),
             cause.fix()
         );
         let mut result = json!({

@@ -82,7 +82,7 @@ impl Outcome {
 
 impl Card<'_> {
     fn lines(&self, names_profiles: bool) -> Vec<String> {
-        let (side, cause) = (self.worst, self.worst.cause);
+        let (found, cause) = (self.worst, self.worst.cause);
         let heading = match cause.kind {
             CauseKind::Violation => {
                 styled(BAD, "violation:") + " " + &printable(&cause.key.id) + ":"
@@ -98,12 +98,12 @@ impl Card<'_> {
         } else {
             String::new()
         };
-        let profiles = match self.sides.len() - 1 {
+        let profiles = match self.profiles.len() - 1 {
             _ if !names_profiles => String::new(),
-            0 => format!(" on {}", side.outcome.label),
+            0 => format!(" on {}", found.outcome.label),
             more => format!(
                 " on {}; also on {}",
-                side.outcome.label,
+                found.outcome.label,
                 several(more as u64, "other profile")
             ),
         };
@@ -112,15 +112,19 @@ impl Card<'_> {
         } else {
             format!(", in {}", shortened(&cause.label_path(), 60))
         };
-        let advice = side
-            .asking()
+        let advice = found
+            .granularity_query_note()
             .into_iter()
             .chain(Some(cause.fix()).filter(|fix| !fix.is_empty()))
             .collect::<Vec<_>>()
             .join(" ");
         let lines = [
-            format!("{known}{heading} {}{others} ({}{profiles})", side.finding(), side.weight()),
-            format!("    at {}{labels}{}", shortened(&cause.place(), 200), side.whereabouts()),
+            format!(
+                "{known}{heading} {}{others} ({}{profiles})",
+                found.problem(),
+                found.count_and_cost()
+            ),
+            format!("    at {}{labels}{}", shortened(&cause.place(), 200), found.context()),
         ];
         lines.into_iter().chain((!advice.is_empty()).then(|| format!("    {advice}"))).collect()
     }

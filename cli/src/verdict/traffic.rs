@@ -12,7 +12,7 @@ use super::causes::{Cause, Key};
 use crate::words::{self, total};
 
 #[derive(Clone, Copy, Default, Serialize)]
-pub struct Totals {
+pub struct RunTotals {
     pub frames: u64,
     pub passes: u64,
     pub loaded_bytes: u64,
@@ -25,7 +25,7 @@ pub struct Totals {
 }
 
 /// A cause that most frames have at one attachment of one step.
-pub struct Mark {
+pub struct WasteMark {
     pub step: u32,
     pub slot: u32,
     pub waste: Waste,
@@ -41,7 +41,7 @@ pub struct TypicalFrame {
     pub count: u64,
     pub bytes: u64,
     pub avoidable_bytes: u64,
-    pub marks: Vec<Mark>,
+    pub marks: Vec<WasteMark>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -51,7 +51,7 @@ pub struct Figures {
 }
 
 pub struct Traffic {
-    pub totals: Totals,
+    pub totals: RunTotals,
     pub typical: Option<TypicalFrame>,
     /// The part of `unjudged_bytes` that a shader could have read.
     sampled_bytes: u64,
@@ -68,7 +68,7 @@ impl Traffic {
             .iter()
             .flat_map(|run| &run.causes)
             .filter(|(cause, tally)| tally.withdrawn && is_traffic(cause));
-        let totals = Totals {
+        let totals = RunTotals {
             unjudged_bytes: total(
                 devices().flat_map(|device| [device.sampled_bytes, device.exposed_bytes]),
             ),
@@ -88,7 +88,7 @@ impl Traffic {
             .iter()
             .filter_map(|run| {
                 if totals.frames == 0 {
-                    folded(run).or_else(|| typical_frame(run))
+                    whole_run(run).or_else(|| typical_frame(run))
                 } else {
                     typical_frame(run)
                 }
@@ -131,7 +131,7 @@ impl Traffic {
 
     /// What the figures leave out, in the whole run.
     pub fn caveats(&self) -> Vec<String> {
-        let Totals { unjudged_bytes, withdrawn_bytes, stored_bytes, .. } = self.totals;
+        let RunTotals { unjudged_bytes, withdrawn_bytes, stored_bytes, .. } = self.totals;
         let reasons = Vec::from_iter(self.unjudged().map(|(_, reason)| reason)).join(", or ");
         let (size, share) =
             (words::size(unjudged_bytes), words::share(unjudged_bytes, stored_bytes.max(1)));
@@ -172,7 +172,7 @@ impl Traffic {
 }
 
 /// A whole run, with each step once. Of very many, the costliest are kept.
-fn folded(run: &Run) -> Option<TypicalFrame> {
+fn whole_run(run: &Run) -> Option<TypicalFrame> {
     const MOST_STEPS: usize = 100;
     let mut all: Vec<_> = run
         .steps
@@ -188,7 +188,7 @@ fn folded(run: &Run) -> Option<TypicalFrame> {
     all.sort_by_key(|(_, tally)| tally.finding.0);
     let marks = run.causes.iter().filter(|(_, tally)| !tally.withdrawn).filter_map(|(cause, _)| {
         let StepAttachment { step, slot } = cause.step?;
-        Some(Mark { step, slot, waste: Waste::named(&cause.id)?, key: Key::of(cause) })
+        Some(WasteMark { step, slot, waste: Waste::named(&cause.id)?, key: Key::of(cause) })
     });
     let (steps, repeats): (Vec<_>, _) = all.into_iter().unzip();
     (!steps.is_empty()).then(|| TypicalFrame {
@@ -220,7 +220,7 @@ fn typical_frame(run: &Run) -> Option<TypicalFrame> {
         let frames = if is_listed { frames_with(step) } else { all_frames };
         let is_usual = own.count.saturating_mul(2) >= frames || waste == Waste::CouldBeTransient;
         if is_usual && (is_listed || frame.further_steps > 0) {
-            marks.push(Mark { step, slot, waste, key: Key::of(cause) });
+            marks.push(WasteMark { step, slot, waste, key: Key::of(cause) });
             avoidable_bytes =
                 total([avoidable_bytes, if waste.is_traffic() { own.bytes / frames } else { 0 }]);
         }

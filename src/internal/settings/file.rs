@@ -9,7 +9,7 @@ use crate::internal::text::{closing_quotes, keyword, unquoted};
 pub const FILE_PREFIX: &str = "tilewise_tiling";
 
 /// A line that is meant for this layer.
-pub(super) enum Line<'a> {
+pub(super) enum SettingsLine<'a> {
     Setting {
         key: String,
         value: &'a str,
@@ -18,17 +18,17 @@ pub(super) enum Line<'a> {
     /// [`FILE_PREFIX`] is missing or misspelt, and no other layer will claim the line.
     WrongPrefix(&'a str),
     /// It starts in the middle of another, as after `>>` on a file with no last line end.
-    RunOn(&'a str),
+    JoinedToAnother(&'a str),
 }
 
 /// Our lines with their numbers. Other layers' lines are not our business.
-pub(super) fn lines(source: &str) -> impl Iterator<Item = (usize, Line<'_>)> {
+pub(super) fn lines(source: &str) -> impl Iterator<Item = (usize, SettingsLine<'_>)> {
     (1..).zip(source.lines()).filter_map(|(number, line)| Some((number, parse_line(line)?)))
 }
 
-fn parse_line(line: &str) -> Option<Line<'_>> {
-    if let Some(second) = run_on(line) {
-        return Some(Line::RunOn(second));
+fn parse_line(line: &str) -> Option<SettingsLine<'_>> {
+    if let Some(second) = joined_setting(line) {
+        return Some(SettingsLine::JoinedToAnother(second));
     }
     let (name, value) = match line.split_once('=') {
         Some((name, value)) if !name.contains('#') => (name, Some(value)),
@@ -49,16 +49,16 @@ fn parse_line(line: &str) -> Option<Line<'_>> {
             None if is_labelled && is_own_key(first_word) => is_meant_for_us(prefix, first_word),
             None => keyword(first_word) == FILE_PREFIX,
         };
-        return is_ours.then_some(Line::WrongPrefix(name));
+        return is_ours.then_some(SettingsLine::WrongPrefix(name));
     }
     Some(match value {
-        Some(value) => Line::Setting { key: keyword(rest), value },
-        None => Line::WithoutEquals(name),
+        Some(value) => SettingsLine::Setting { key: keyword(rest), value },
+        None => SettingsLine::WithoutEquals(name),
     })
 }
 
 /// The name of a setting of ours that goes on from another line's value or comment.
-fn run_on(line: &str) -> Option<&str> {
+fn joined_setting(line: &str) -> Option<&str> {
     let lower = line.to_ascii_lowercase();
     lower.match_indices("tilewise").find_map(|(start, _)| {
         let (before, name) = (&line[..start], line[start..].split_once('=')?.0.trim_end());

@@ -7,7 +7,7 @@ use std::{
 
 use super::{
     FILE_PREFIX, Key, Settings, TABLE,
-    file::{self, Line},
+    file::{self, SettingsLine},
 };
 use crate::internal::{
     os::{self, Environment, ReadError},
@@ -191,22 +191,22 @@ impl Candidates {
                 break;
             }
             match content {
-                Line::Setting { key, value } => {
+                SettingsLine::Setting { key, value } => {
                     // Within a file the last line for a key wins, as in Khronos's layers.
                     let own = self.values.drain(earlier_values..).filter(|v| v.key != key);
                     let others: Vec<_> = own.collect();
                     self.values.extend(others);
                     self.add(&key, value, origin);
                 }
-                Line::WithoutEquals(text) => self.warnings.push(format!(
+                SettingsLine::WithoutEquals(text) => self.warnings.push(format!(
                     "{origin}: {} has no = between key and value. It is ignored.",
                     quoted(text)
                 )),
-                Line::RunOn(name) => self.warnings.push(format!(
+                SettingsLine::JoinedToAnother(name) => self.warnings.push(format!(
                     "{origin}: {} needs a line of its own. The line is ignored.",
                     quoted(name)
                 )),
-                Line::WrongPrefix(name) => self.warnings.push(format!(
+                SettingsLine::WrongPrefix(name) => self.warnings.push(format!(
                     "{origin}: {} does not start with \"{FILE_PREFIX}.\". It is ignored.",
                     quoted(name)
                 )),
@@ -216,7 +216,7 @@ impl Candidates {
 
     fn warn_of_garbled_values(&mut self, path: &Path, marked: &str) {
         let warnings = file::lines(marked).filter_map(|(line, content)| match content {
-            Line::Setting { key, value } if value.contains(UNKNOWN_LETTER) => {
+            SettingsLine::Setting { key, value } if value.contains(UNKNOWN_LETTER) => {
                 let origin = Origin::File { path: path.into(), line };
                 Some(format!("{origin}: {}: {UNKNOWN_ENCODING}.", printable(&key)))
             }
