@@ -31,4 +31,3 @@ mod ffi;
 mod os;
 
 mod digest;
-mod once_map;

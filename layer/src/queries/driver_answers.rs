@@ -4,7 +4,7 @@
 
 use ash::vk;
 use tilewise_core::internal::{
-    findings::{Check, Limit, Record},
+    findings::Record,
     geometry::Extent,
     gpu::{
         Tile,
@@ -13,10 +13,11 @@ use tilewise_core::internal::{
     pass::{Pass, Surface},
 };
 
-use crate::{digest::Digest, ffi::handle, state::Device};
-
-const DRIVER_ANSWERS: Limit =
-    Limit { most: 1 << 14, of: "answers of the driver", check: Check::Listing };
+use crate::{
+    ffi::handle,
+    report::{FindingKind, Sighting},
+    state::Device,
+};
 
 #[derive(Clone, Copy, Hash)]
 pub enum Subject<'a> {
@@ -35,10 +36,13 @@ pub enum DriverAnswer<'a> {
 /// Callers check [`Device::notes_driver_answers`] before they work out the arguments.
 #[cold]
 pub fn note(device: &Device, subject: Subject<'_>, answer: DriverAnswer<'_>) {
-    let (reporter, key) = (device.reporter(), Digest::of((subject, answer)));
-    let Some((_, true)) = reporter.admit(&device.driver_answers, DRIVER_ANSWERS, key, || ()) else {
-        return;
-    };
+    let key = (device.answer_sources, subject, answer);
+    device
+        .reporter()
+        .count(Sighting::new(FindingKind::DriverAnswer, key), |_| line(subject, answer));
+}
+
+fn line(subject: Subject<'_>, answer: DriverAnswer<'_>) -> Record {
     let mut answers = Answers::default();
     match answer {
         DriverAnswer::Granularity(size) => answers.granularity = Some(Size(size)),
@@ -52,7 +56,7 @@ pub fn note(device: &Device, subject: Subject<'_>, answer: DriverAnswer<'_>) {
         Subject::RenderPass(pass) => Target::render_pass(pass.clone()),
         Subject::Rendering(rendering) => rendering.clone().into(),
     };
-    reporter.record(Record::Answer(Entry { target, answers }.into()));
+    Record::Answer(Entry { target, answers }.into())
 }
 
 #[cold]

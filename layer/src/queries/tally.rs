@@ -10,8 +10,7 @@ use tilewise_core::internal::{
 };
 
 use crate::{
-    digest::Digest,
-    report::{FindingKind, Occurrence},
+    report::{FindingKind, Sighting},
     state::Device,
 };
 
@@ -51,45 +50,21 @@ impl Answer {
     }
 }
 
-fn digest(device: &Device, command: &'static str, answer: &Answer) -> Digest {
-    // Each hook has its name at one address.
-    let asked = device.answer_sources.0 ^ command.as_ptr().addr() as u64;
-    match *answer {
-        Answer::Granularity(size) | Answer::Tile(size) | Answer::Workgroup(size) => {
-            Digest::of((asked, size))
-        }
-        Answer::TileCount(count) => Digest::of((!asked, count)),
-        _ => Digest::of((asked, answer)),
-    }
-}
-
 pub fn note(device: &Device, command: &'static str, answer: impl Fn() -> Answer) {
-    let is_counted = !log::log_enabled!(log::Level::Debug)
-        && device.reporter().count_again(FindingKind::Query, digest(device, command, &answer()));
-    if !is_counted {
-        tell(device, command, answer());
-    }
-}
-
-#[cold]
-fn tell(device: &Device, command: &'static str, answer: Answer) {
-    let reporter = device.reporter();
+    let (reporter, answer) = (device.reporter(), answer());
     log::debug!(
         "{command}: {answer}{}",
         answer.source(device).map(|source| format!(", from {source}")).unwrap_or_default()
     );
-    if reporter.has_findings_file()
-        && let Some(finding) = reporter.count_finding(
-            FindingKind::Query,
-            digest(device, command, &answer),
-            Occurrence::New,
-        )
-    {
-        let what = Query {
-            command: command.into(),
-            answer: answer.to_string(),
-            source: answer.source(device),
-        };
-        reporter.record(Record::Query(Counted { finding, count: 1, what }));
+    if reporter.has_findings_file() {
+        let key = (device.answer_sources, command, &answer);
+        reporter.count(Sighting::new(FindingKind::Query, key), |finding| {
+            let what = Query {
+                command: command.into(),
+                answer: answer.to_string(),
+                source: answer.source(device),
+            };
+            Record::Query(Counted { finding, count: 1, what })
+        });
     }
 }

@@ -1,192 +1,162 @@
-//! Counting what an instance has found, in bounded memory and without a lock.
+//! Counting findings in bounded memory.
 //!
-//! A count only grows. Threads add to separate stripes, each of which holds back a small part of the
-//! total, so a count that is read while they run may be a little low.
+//! A finding is known by its kind and a digest. Its counter remembers what the findings file already
+//! says, so that a new line is written only when the totals have outgrown that.
 
-use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::{hash::Hash, time::Duration};
 
-use once_cell::race::OnceBox;
-use tilewise_core::internal::findings::{Check, Dropped, FindingId, Limit, Tally, is_due};
+use indexmap::IndexMap;
+use parking_lot::Mutex;
+use rustc_hash::FxBuildHasher;
+use tilewise_core::internal::findings::{Check, Dropped, FindingId, Limit, Record, Tally, is_due};
 
-use crate::{digest::Digest, once_map::OnceMap};
+use crate::digest::Digest;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// How long the exit handler waits for a lock, whose holder may have been stopped for good.
+pub const EXIT_TIMEOUT: Duration = Duration::from_millis(100);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FindingKind {
     Message,
     Misaligned,
     Target,
     Query,
+    DriverAnswer,
     Cause,
 }
 
 impl FindingKind {
-    pub const ALL: [Self; 5] =
-        [Self::Message, Self::Misaligned, Self::Target, Self::Query, Self::Cause];
+    const ALL: [Self; 6] = [
+        Self::Message,
+        Self::Misaligned,
+        Self::Target,
+        Self::Query,
+        Self::DriverAnswer,
+        Self::Cause,
+    ];
 
     /// How many distinct findings of this kind are remembered.
     pub const fn limit(self) -> Limit {
+        let (most, of, check) = match self {
+            Self::Message => (1 << 14, "messages", Check::All),
+            Self::Misaligned => (1 << 14, "misaligned areas", Check::RenderArea),
+            Self::Target => (1 << 14, "targets", Check::Listing),
+            Self::Query => (1 << 14, "answers", Check::Listing),
+            Self::DriverAnswer => (1 << 14, "answers of the driver", Check::Listing),
+            Self::Cause => (1 << 18, "causes", Check::All),
+        };
+        Limit { most, of, check }
+    }
+
+    /// The line that brings a finding's totals up to date, if this kind has one.
+    pub(super) fn totals_line(self, tally: Tally) -> Option<Record> {
         match self {
-            Self::Message => Limit { most: 1 << 14, of: "messages", check: Check::All },
-            Self::Misaligned => {
-                Limit { most: 1 << 14, of: "misaligned areas", check: Check::RenderArea }
-            }
-            Self::Target => Limit { most: 1 << 14, of: "targets", check: Check::Listing },
-            Self::Query => Limit { most: 1 << 14, of: "answers", check: Check::Listing },
-            Self::Cause => Limit { most: 1 << 18, of: "causes", check: Check::All },
+            // The finding's own line already has a count of 1.
+            Self::Message | Self::Misaligned | Self::Target | Self::Query => (tally.count > 1)
+                .then_some(Record::Count { finding: tally.finding, count: tally.count }),
+            Self::Cause => Some(Record::Tally(tally)),
+            Self::DriverAnswer => None,
         }
     }
 }
 
-/// Whether a sighting adds to the count. Resumed rendering is the same pass again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Occurrence {
-    New,
-    Continued,
+/// A check has seen a finding, and this is what that adds to the finding's totals.
+#[derive(Clone, Copy)]
+pub struct Sighting {
+    pub kind: FindingKind,
+    /// Equal for sightings of the same finding.
+    pub key: Digest,
+    /// It is 0 for resumed rendering, which is the same pass again.
+    pub count: u64,
+    pub bytes: u64,
 }
 
-const STRIPES: usize = 16;
-/// A stripe holds back less than this part of the total. With the file's own lag, a kill then
-/// still loses less than 1%.
-const HELD_BACK: u64 = 8192;
-
-#[derive(Default)]
-struct Sums {
-    count: AtomicU64,
-    bytes: AtomicU64,
-}
-
-impl Sums {
-    /// Gives the new count.
-    fn add(&self, count: u64, bytes: u64) -> u64 {
-        if bytes > 0 {
-            self.bytes.fetch_add(bytes, Relaxed);
-        }
-        self.count.fetch_add(count, Relaxed) + count
+impl Sighting {
+    /// One occurrence, which costs no bytes.
+    pub fn new(kind: FindingKind, key: impl Hash) -> Self {
+        Self { kind, key: Digest::of(key), count: 1, bytes: 0 }
     }
 }
 
-/// On cache lines of its own. Only its owner writes to it, and so needs no locked instruction.
 #[derive(Default)]
-#[repr(align(128))]
-struct Stripe {
-    /// The address of a local variable, which no two threads can have at once; 0 until it is taken.
-    owner: AtomicUsize,
-    sums: Sums,
-}
-
-#[derive(Default)]
-pub struct Counter {
-    pub id: FindingId,
-    total: Sums,
-    written: AtomicU64,
-    /// A frequent finding is counted here first, so that threads seldom write to the same line.
-    stripes: OnceBox<[Stripe; STRIPES]>,
-}
-
-fn stripe_of(stack_address: usize) -> usize {
-    Digest::of(stack_address).0 as usize % STRIPES
+struct Counter {
+    total: Tally,
+    written: Tally,
 }
 
 impl Counter {
-    /// Says whether the file is due a line.
-    pub fn add(&self, occurrence: Occurrence, bytes: u64) -> bool {
-        if occurrence == Occurrence::Continued {
-            return false;
-        }
-        // Threads are told apart by their stacks, which needs no thread storage.
-        let marker = 0u8;
-        let stack_address = (&raw const marker).addr();
-        let allowance = self.total.count.load(Relaxed) / HELD_BACK;
-        let stripe = self.stripes.get().map(|stripes| &stripes[stripe_of(stack_address)]);
-        match stripe.filter(|stripe| stripe.owner.load(Relaxed) == stack_address) {
-            Some(Stripe { sums, .. }) if sums.count.load(Relaxed) + 1 < allowance => {
-                sums.count.store(sums.count.load(Relaxed) + 1, Relaxed);
-                if bytes > 0 {
-                    sums.bytes.store(sums.bytes.load(Relaxed).wrapping_add(bytes), Relaxed);
-                }
-                false
-            }
-            _ => self.add_to_total(stack_address, bytes),
-        }
+    fn new(finding: FindingId) -> Self {
+        let empty = Tally { finding, ..Tally::default() };
+        Self { total: empty, written: empty }
     }
 
-    /// With what the caller's stripe holds back, if it has one or can take one.
-    fn add_to_total(&self, stack_address: usize, mut bytes: u64) -> bool {
-        let mut count = 1;
-        if self.total.count.load(Relaxed) / HELD_BACK > 1 {
-            let Stripe { owner, sums } =
-                &self.stripes.get_or_init(Box::default)[stripe_of(stack_address)];
-            match owner.load(Relaxed) {
-                0 => _ = owner.compare_exchange(0, stack_address, Relaxed, Relaxed),
-                same if same == stack_address => {
-                    count += sums.count.swap(0, Relaxed);
-                    bytes = bytes.wrapping_add(sums.bytes.swap(0, Relaxed));
-                }
-                _ => {}
-            }
-        }
-        is_due(self.written.load(Relaxed), self.total.add(count, bytes))
+    /// Gives the totals if they are due to be written.
+    fn add(&mut self, sighting: Sighting) -> Option<Tally> {
+        let Self { total, written } = self;
+        total.count += sighting.count;
+        total.bytes = total.bytes.saturating_add(sighting.bytes);
+        let has_grown = is_due(written.count, total.count) || is_due(written.bytes, total.bytes);
+        if has_grown { self.take_unwritten() } else { None }
     }
 
-    fn sum(&self, part: fn(&Sums) -> &AtomicU64) -> u64 {
-        // The total first: what moves to it meanwhile is then missed, and never counted twice.
-        let held_back = self.stripes.get().into_iter().flatten().map(|stripe| &stripe.sums);
-        [&self.total]
-            .into_iter()
-            .chain(held_back)
-            .fold(0, |sum, sums| sum.wrapping_add(part(sums).load(Relaxed)))
-    }
-
-    pub fn count(&self) -> u64 {
-        self.sum(|sums| &sums.count)
-    }
-
-    /// The totals, unless the file has them already.
-    pub fn unwritten(&self) -> Option<Tally> {
-        let count = self.count();
-        let tally = Tally {
-            finding: self.id,
-            count,
-            bytes: self.sum(|sums| &sums.bytes),
-            ..Default::default()
-        };
-        (self.written.fetch_max(count, Relaxed) < count).then_some(tally)
+    fn take_unwritten(&mut self) -> Option<Tally> {
+        (std::mem::replace(&mut self.written, self.total) != self.total).then_some(self.total)
     }
 }
 
-pub struct Counters {
-    of_kind: [OnceMap<Counter>; FindingKind::ALL.len()],
-    /// What there was no room for.
-    overflow: [Counter; FindingKind::ALL.len()],
-    ids: AtomicU32,
+#[derive(Default)]
+struct KindCounters {
+    counters: IndexMap<Digest, Counter, FxBuildHasher>,
+    /// The sightings that there was no room for.
+    overflow: Counter,
 }
+
+/// What came of a sighting. It has `totals` only if they are due to be written.
+pub(super) enum Counting {
+    First { finding: FindingId, totals: Option<Tally> },
+    Repeat { finding: FindingId, totals: Option<Tally> },
+    NoRoom { is_due: bool },
+}
+
+#[derive(Default)]
+pub struct Counters(Mutex<[KindCounters; FindingKind::ALL.len()]>);
 
 impl Counters {
-    pub fn new() -> Self {
-        let of_kind = FindingKind::ALL.map(|_| OnceMap::new());
-        Self { of_kind, overflow: Default::default(), ids: AtomicU32::new(0) }
+    pub(super) fn add(&self, sighting: Sighting, new_id: impl FnOnce() -> FindingId) -> Counting {
+        let KindCounters { counters, overflow } = &mut self.0.lock()[sighting.kind as usize];
+        if let Some(counter) = counters.get_mut(&sighting.key) {
+            Counting::Repeat { finding: counter.total.finding, totals: counter.add(sighting) }
+        } else if counters.len() < sighting.kind.limit().most {
+            let counter = counters.entry(sighting.key).or_insert(Counter::new(new_id()));
+            Counting::First { finding: counter.total.finding, totals: counter.add(sighting) }
+        } else {
+            Counting::NoRoom { is_due: overflow.add(sighting).is_some() }
+        }
     }
 
-    pub fn new_id(&self) -> FindingId {
-        FindingId(self.ids.fetch_add(1, Relaxed))
+    /// The lines that make every total in the file exact.
+    pub(super) fn take_unwritten(&self) -> Vec<Record> {
+        let mut lines = Vec::new();
+        for (kind, own) in FindingKind::ALL.into_iter().zip(&mut *self.0.lock()) {
+            let totals = own.counters.values_mut().filter_map(Counter::take_unwritten);
+            lines.extend(totals.filter_map(|tally| kind.totals_line(tally)));
+        }
+        lines
     }
 
-    pub fn new_counter(&self, kind: FindingKind) -> Counter {
-        // A finding's own line has a count of 1, but a cause's has none.
-        let written = AtomicU64::new((kind != FindingKind::Cause).into());
-        Counter { id: self.new_id(), written, ..Counter::default() }
+    /// The count of each finding of this kind.
+    pub(super) fn counts(&self, kind: FindingKind) -> Vec<u64> {
+        self.0.lock()[kind as usize].counters.values().map(|counter| counter.total.count).collect()
     }
 
-    pub fn of_kind(&self, kind: FindingKind) -> &OnceMap<Counter> {
-        &self.of_kind[kind as usize]
-    }
-
-    pub fn overflow(&self, kind: FindingKind) -> &Counter {
-        &self.overflow[kind as usize]
-    }
-
-    pub fn dropped(&self) -> Dropped {
-        let count = |kind: FindingKind| self.overflow(kind).count();
+    pub(super) fn dropped(&self) -> Dropped {
+        let all = self.0.lock();
+        let count = |kind: FindingKind| all[kind as usize].overflow.total.count;
         Dropped { misaligned: count(FindingKind::Misaligned), targets: count(FindingKind::Target) }
+    }
+
+    /// Whether a thread was stopped while it counted, as can happen when the process exits.
+    pub fn is_stuck(&self) -> bool {
+        self.0.try_lock_for(EXIT_TIMEOUT).is_none()
     }
 }

@@ -11,6 +11,6 @@ mod sink;
 mod sites;
 pub mod trace;
 
-pub use counters::{FindingKind, Occurrence};
+pub use counters::{FindingKind, Sighting};
 pub use messenger::CallAction;
 pub use reporter::Reporter;

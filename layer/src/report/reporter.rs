@@ -1,16 +1,18 @@
 //! Counting an instance's findings, writing them down, and sending its messages.
 //!
-//! A finding is known by a digest. Its first occurrence writes a line and gets a number; later ones
-//! only raise a counter, which is written again when it has grown by 1/128. A line is on disk before
-//! its message is sent, and no lock is held during either.
+//! Every finding goes through [`Reporter::count`]. Its first sighting writes a line and gets a
+//! number. Later ones only raise its totals, which are written again when they have grown by 1/128.
+//! A line is on disk before its message is sent, and no lock is held during either.
 
-use std::sync::Arc;
+use std::sync::{
+    Arc,
+    atomic::{AtomicU32, Ordering},
+};
 
+use parking_lot::Mutex;
+use rustc_hash::FxHashSet;
 use tilewise_core::internal::{
-    findings::{
-        Cause, Check, Counted, Dropped, FindingId, Limit, Reason, Record, Tally, Unjudged,
-        Violation,
-    },
+    findings::{Cause, Check, Counted, Dropped, FindingId, Reason, Record, Unjudged, Violation},
     message::{Class, Id, Message},
     os::Environment,
     settings::Settings,
@@ -18,7 +20,7 @@ use tilewise_core::internal::{
 };
 
 use super::{
-    counters::{Counter, Counters, FindingKind, Occurrence},
+    counters::{Counters, Counting, FindingKind, Sighting},
     findings_file::{self, FindingsFile},
     messenger::{CallAction, Messenger},
     sites::Sites,
@@ -26,7 +28,6 @@ use super::{
 use crate::{
     digest::Digest,
     ffi::{callback::Callback, contain},
-    once_map::OnceMap,
     os,
 };
 
@@ -35,8 +36,9 @@ pub struct Reporter {
     settings: Arc<Settings>,
     file: Option<FindingsFile>,
     counters: Counters,
+    next_finding: AtomicU32,
     pub sites: Sites,
-    given_up: OnceMap<()>,
+    given_up: Mutex<FxHashSet<Unjudged>>,
 }
 
 impl Reporter {
@@ -55,9 +57,10 @@ impl Reporter {
             messenger,
             settings,
             file,
-            counters: Counters::new(),
-            sites: Sites::new(),
-            given_up: OnceMap::new(),
+            counters: Counters::default(),
+            next_finding: AtomicU32::new(0),
+            sites: Sites::default(),
+            given_up: Mutex::default(),
         };
         if reporter.has_findings_file() {
             reporter.record(Record::Run(findings_file::program(&reporter.settings, application)));
@@ -123,7 +126,7 @@ impl Reporter {
     /// Says, once, that some work was not seen or not judged. Every path that gives up ends here.
     #[cold]
     pub fn give_up(&self, record: Unjudged) {
-        let ((), is_new) = self.given_up.get_or_insert(Digest::of(&record), || ());
+        let is_new = self.given_up.lock().insert(record.clone());
         if is_new {
             os::uninterrupted(|| log::debug!("{record}"));
             self.record(Record::Unjudged(record));
@@ -145,101 +148,42 @@ impl Reporter {
         });
     }
 
-    /// The entry for `key`, and whether it is new. With no room for it, the check gives up.
-    pub fn admit<'a, T>(
-        &self,
-        table: &'a OnceMap<T>,
-        limit: Limit,
-        key: Digest,
-        make: impl FnOnce() -> T,
-    ) -> Option<(&'a T, bool)> {
-        if let Some(known) = table.get(key) {
-            Some((known, false))
-        } else if table.len() < limit.most {
-            Some(table.get_or_insert(key, make))
-        } else {
-            self.give_up(limit.reached());
-            None
-        }
-    }
-
-    fn counter(&self, kind: FindingKind, digest: Digest) -> Option<(&Counter, bool)> {
-        self.admit(self.counters.of_kind(kind), kind.limit(), digest, || {
-            self.counters.new_counter(kind)
-        })
-    }
-
-    /// For a finding that is counted elsewhere.
+    /// A number for a line that is not counted here.
     pub fn new_finding(&self) -> FindingId {
-        self.counters.new_id()
+        FindingId(self.next_finding.fetch_add(1, Ordering::Relaxed))
     }
 
-    /// Counts a finding that has been recorded before, and says whether it is one.
-    pub fn count_again(&self, kind: FindingKind, digest: Digest) -> bool {
-        let counter = self.counters.of_kind(kind).get(digest);
-        counter.inspect(|counter| self.count(kind, counter, Occurrence::New, 0)).is_some()
-    }
-
-    /// Counts a finding. If it is the first of its kind, gives the id to record it under.
-    pub fn count_finding(
+    /// Counts a sighting, and gives the number of its finding. The first time, `describe` gives the
+    /// finding's line. If there is no room for a new finding, its check gives up.
+    pub fn count(
         &self,
-        kind: FindingKind,
-        digest: Digest,
-        occurrence: Occurrence,
+        sighting: Sighting,
+        describe: impl FnOnce(FindingId) -> Record,
     ) -> Option<FindingId> {
-        let is_counted = occurrence == Occurrence::New && self.count_again(kind, digest);
-        if is_counted { None } else { self.count_or_admit(kind, digest, occurrence) }
-    }
-
-    fn count_or_admit(
-        &self,
-        kind: FindingKind,
-        digest: Digest,
-        occurrence: Occurrence,
-    ) -> Option<FindingId> {
-        let Some((counter, is_first)) = self.counter(kind, digest) else {
-            let overflow = self.counters.overflow(kind);
-            if overflow.add(occurrence, 0) && overflow.unwritten().is_some() {
-                self.record(Record::Dropped(self.counters.dropped()));
+        let (finding, totals) = match self.counters.add(sighting, || self.new_finding()) {
+            Counting::First { finding, totals } => {
+                self.record(describe(finding));
+                (finding, totals)
             }
-            return None;
+            Counting::Repeat { finding, totals } => (finding, totals),
+            Counting::NoRoom { is_due } => {
+                self.give_up(sighting.kind.limit().reached());
+                if is_due {
+                    self.record_dropped();
+                }
+                return None;
+            }
         };
-        self.count(kind, counter, occurrence, 0);
-        is_first.then_some(counter.id)
-    }
-
-    /// Counts `action` against the place that the program is calling from, and gives that cause.
-    pub fn count_cause(
-        &self,
-        action: Digest,
-        (occurrence, bytes): (Occurrence, u64),
-        describe: impl FnOnce() -> Cause,
-    ) -> Option<FindingId> {
-        let (counter, is_first) =
-            self.counter(FindingKind::Cause, Digest::of((action, self.sites.here())))?;
-        if is_first {
-            let mut cause = describe();
-            (cause.finding, cause.stack) = (counter.id, self.sites.stack());
-            self.record(Record::Cause(cause.into()));
+        if let Some(line) = totals.and_then(|totals| sighting.kind.totals_line(totals)) {
+            self.record(line);
         }
-        self.count(FindingKind::Cause, counter, occurrence, bytes);
-        Some(counter.id)
+        Some(finding)
     }
 
-    fn count(&self, kind: FindingKind, counter: &Counter, occurrence: Occurrence, bytes: u64) {
-        if counter.add(occurrence, bytes) && self.has_findings_file() {
-            self.write_count(kind, counter);
-        }
-    }
-
-    #[cold]
-    fn write_count(&self, kind: FindingKind, counter: &Counter) {
-        match (counter.unwritten(), kind) {
-            (Some(tally), FindingKind::Cause) => self.record(Record::Tally(tally)),
-            (Some(Tally { finding, count, .. }), _) => {
-                self.record(Record::Count { finding, count })
-            }
-            (None, _) => {}
+    fn record_dropped(&self) {
+        let dropped = self.counters.dropped();
+        if dropped != Dropped::default() {
+            self.record(Record::Dropped(dropped));
         }
     }
 
@@ -256,43 +200,36 @@ impl Reporter {
             link: id.link(),
             objects: objects.clone(),
         };
-        if let Some(finding) = self.count_finding(FindingKind::Message, digest, Occurrence::New) {
-            self.record(wrap(Counted { finding, count: 1, what: what() }));
-        }
+        self.count(Sighting::new(FindingKind::Message, digest), |finding| {
+            wrap(Counted { finding, count: 1, what: what() })
+        });
         if id.class() == Class::Error {
-            self.count_cause(digest, (Occurrence::New, 0), || {
+            self.count(Sighting::new(FindingKind::Cause, (digest, self.sites.here())), |finding| {
                 let Violation { id, command, message, objects, .. } = what();
-                Cause { id, command, message, objects, ..Default::default() }
+                let stack = self.sites.stack();
+                let cause =
+                    Cause { finding, id, command, message, objects, stack, ..Default::default() };
+                Record::Cause(cause.into())
             });
         }
     }
 
-    /// Writes the final counts. It also runs at exit, and waits for no other thread.
+    /// Writes the final counts. It also runs when the process exits.
     pub fn settle(&self) {
-        let Some(file) = self.file.as_ref().filter(|_| self.may_settle()) else { return };
-        for kind in FindingKind::ALL {
-            self.counters
-                .of_kind(kind)
-                .values()
-                .for_each(|counter| self.write_count(kind, counter));
-        }
-        if self.counters.dropped() != Dropped::default() {
-            self.record(Record::Dropped(self.counters.dropped()));
-        }
+        let can_settle = self.may_settle() && !self.counters.is_stuck();
+        let Some(file) = self.file.as_ref().filter(|_| can_settle) else { return };
+        self.record_all(self.counters.take_unwritten());
+        self.record_dropped();
         if file.end() {
             self.record(Record::End);
         }
     }
 
     fn summary(&self) -> Option<Message> {
-        let counts = || {
-            self.counters
-                .of_kind(FindingKind::Misaligned)
-                .values()
-                .map(|counter| counter.count().max(1))
-        };
-        let (areas, begins, dropped) =
-            (counts().count() as u64, counts().sum(), self.counters.dropped().misaligned);
+        let counts = self.counters.counts(FindingKind::Misaligned);
+        let (areas, dropped) = (counts.len() as u64, self.counters.dropped().misaligned);
+        // An area that was only ever resumed still counts as begun once.
+        let begins = counts.into_iter().map(|count| count.max(1)).sum();
         (begins > areas || dropped > 0).then(|| {
             let mut text = format!(
                 "{} began {}.",

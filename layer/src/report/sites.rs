@@ -1,18 +1,16 @@
 //! Telling apart the places in the program that a call comes from, by their return addresses.
 //!
-//! Each return address is looked up once, and kept for the life of the instance. A site is the
-//! program's frames above the last one that belongs to a layer or the loader.
+//! Each return address is looked up once, and then remembered. A site is the program's frames above
+//! the last one that belongs to a layer or the loader.
 
-use std::{
-    fs,
-    sync::atomic::{AtomicUsize, Ordering::Relaxed},
-};
+use std::fs;
 
+use parking_lot::RwLock;
+use rustc_hash::FxHashMap;
 use tilewise_core::internal::{findings::StackFrame, os::build_stamp};
 
 use crate::{
     digest::Digest,
-    once_map::OnceMap,
     os::{self, UnwindRule},
 };
 
@@ -20,7 +18,7 @@ use crate::{
 const DEPTH: usize = 12;
 
 /// What is known of one return address.
-struct Call {
+struct ReturnAddress {
     frame: StackFrame,
     digest: Digest,
     /// Whether it is in this layer, another one or the loader.
@@ -28,69 +26,76 @@ struct Call {
     rule: Option<UnwindRule>,
 }
 
-pub struct Sites {
+#[derive(Default)]
+struct KnownCode {
     /// Only addresses in a module are kept, so the program's code bounds it.
-    calls: OnceMap<Call>,
-    /// What was learnt before the latest unload of a library is not used again.
-    unloads: AtomicUsize,
+    addresses: FxHashMap<usize, ReturnAddress>,
+    /// How many libraries had been unloaded when those were looked up. A later unload is noticed
+    /// only when a new address is looked up, and all that was known is then forgotten.
+    unloads: usize,
 }
 
-impl Sites {
-    pub fn new() -> Self {
-        Self { calls: OnceMap::new(), unloads: AtomicUsize::new(0) }
-    }
+#[derive(Default)]
+pub struct Sites(RwLock<KnownCode>);
 
+impl Sites {
     /// Equal for calls that come from the same frames of the program.
     pub fn here(&self) -> Digest {
-        self.fold(|digest: &mut Digest, call| *digest = digest.then(call.digest))
+        self.fold(|digest: &mut Digest, address| *digest = digest.then(address.digest))
     }
 
     /// Those frames, innermost first. With none, the place is unknown.
     #[cold]
     pub fn stack(&self) -> Vec<StackFrame> {
-        self.fold(|frames: &mut Vec<_>, call| frames.push(call.frame.clone()))
+        self.fold(|frames: &mut Vec<_>, address| frames.push(address.frame.clone()))
     }
 
-    fn fold<T: Default>(&self, add: impl Fn(&mut T, &Call)) -> T {
+    /// A walk stops at an address that is new. That is looked up with no lock held, and the walk
+    /// then starts again.
+    fn fold<T: Default>(&self, add: impl Fn(&mut T, &ReturnAddress)) -> T {
         loop {
-            let unloads = self.unloads.load(Relaxed);
-            let (era, add, mut depth) = (Digest::of(unloads), &add, 0);
-            let all = os::walk_stack(T::default(), move |all, address| {
-                let key = Digest::of(era.0 ^ address as u64);
-                let call = self.calls.get(key).or_else(|| self.learn(key, address))?;
-                if call.is_in_layer_chain {
+            let (code, mut new_address, mut depth) = (self.0.read(), None, 0);
+            let all = os::walk_stack(T::default(), |all, address| {
+                let Some(known) = code.addresses.get(&address) else {
+                    new_address = Some(address);
+                    return None;
+                };
+                if known.is_in_layer_chain {
                     (*all, depth) = Default::default();
                 } else {
-                    add(all, call);
+                    add(all, known);
                     depth += 1;
                 }
-                call.rule.as_ref().filter(|_| depth < DEPTH)
+                known.rule.as_ref().filter(|_| depth < DEPTH)
             });
-            if self.unloads.load(Relaxed) == unloads {
+            drop(code);
+            if !new_address.is_some_and(|address| os::uninterrupted(|| self.look_up(address))) {
                 return all;
             }
         }
     }
 
+    /// Says whether the address lies in a module, and so is known now.
     #[cold]
-    fn learn(&self, key: Digest, address: usize) -> Option<&Call> {
-        os::uninterrupted(|| {
-            let code = os::code_at(address)?;
-            self.unloads.fetch_max(code.unloads, Relaxed);
-            let own = os::code_at(Self::new as fn() -> Self as usize + 1);
-            let frame = StackFrame {
-                module: code.module.to_string_lossy().into_owned(),
-                offset: code.offset,
-                build: fs::metadata(&code.module).ok().map(|file| build_stamp(&file)),
-                ..Default::default()
-            };
-            let is_in_layer_chain =
-                own.is_some_and(|own| own.module == code.module) || is_loader_or_layer(&frame);
-            let call =
-                Call { digest: Digest::of(&frame), frame, is_in_layer_chain, rule: code.rule };
-            let (known, _) = self.calls.get_or_insert(key, || call);
-            Some(known)
-        })
+    fn look_up(&self, address: usize) -> bool {
+        let Some(code) = os::code_at(address) else { return false };
+        let own = os::code_at(Self::here as fn(&Self) -> Digest as usize + 1);
+        let frame = StackFrame {
+            module: code.module.to_string_lossy().into_owned(),
+            offset: code.offset,
+            build: fs::metadata(&code.module).ok().map(|file| build_stamp(&file)),
+            ..Default::default()
+        };
+        let is_in_layer_chain =
+            own.is_some_and(|own| own.module == code.module) || is_loader_or_layer(&frame);
+        let found =
+            ReturnAddress { digest: Digest::of(&frame), frame, is_in_layer_chain, rule: code.rule };
+        let mut known = self.0.write();
+        if code.unloads > known.unloads {
+            *known = KnownCode { unloads: code.unloads, ..KnownCode::default() };
+        }
+        known.addresses.insert(address, found);
+        true
     }
 }
 

@@ -28,7 +28,6 @@ use crate::{
     digest::Digest,
     ffi::{handle, registry::Registry},
     next::NextDevice,
-    once_map::OnceMap,
     os,
     report::Reporter,
 };
@@ -59,8 +58,6 @@ pub struct Device {
     pub notes_queries: bool,
     /// Whether the findings file gets the driver's own answers, each with its target.
     pub notes_driver_answers: bool,
-    /// Those that it has got.
-    pub driver_answers: OnceMap<()>,
     pub driver_name: String,
     /// The driver's dynamic rendering granularity, by a digest of the formats.
     pub driver_granularities: Cache,
@@ -125,7 +122,6 @@ impl Device {
             records_passes: reporter.has_findings_file() || instance.follows_traffic,
             notes_queries: log::log_enabled!(log::Level::Debug) || reporter.has_findings_file(),
             notes_driver_answers: reporter.has_findings_file() && !settings.emulates(),
-            driver_answers: OnceMap::new(),
             driver_name: name.into_owned(),
             driver_granularities: Cache::new(),
             known_renderings: if reporter.has_findings_file() {

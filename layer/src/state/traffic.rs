@@ -1,10 +1,13 @@
 //! What a device keeps while its traffic is followed.
-//!
-//! Steps are only ever added. A step is in `steps` before its id is handed out.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, AtomicU64, Ordering},
+};
 
-use parking_lot::Mutex;
+use indexmap::IndexMap;
+use parking_lot::{Mutex, RwLock};
+use rustc_hash::FxBuildHasher;
 use tilewise_core::internal::{
     findings::{Cause, Check, FrameStep, Limit},
     message::Handle,
@@ -12,7 +15,7 @@ use tilewise_core::internal::{
 };
 
 use super::{begun_passes::BegunPasses, bindings::Bindings};
-use crate::{digest::Digest, once_map::OnceMap, report::Reporter};
+use crate::{digest::Digest, report::Reporter};
 
 const STEPS: Limit =
     Limit { most: 1 << 16, of: "kinds of pass, clear, resolve and image", check: Check::Traffic };
@@ -60,9 +63,8 @@ pub struct Traffic {
     pub bindings: Mutex<Bindings>,
     pub drawing: Drawing,
     pub begun_passes: BegunPasses,
-    ids: OnceMap<StepId>,
-    steps: OnceMap<Step>,
-    next_id: AtomicU32,
+    /// A step's id is its position here, so none is ever removed.
+    steps: RwLock<IndexMap<Digest, Arc<Step>, FxBuildHasher>>,
 }
 
 impl Traffic {
@@ -72,9 +74,7 @@ impl Traffic {
             bindings: Mutex::default(),
             drawing: Drawing([const { AtomicU64::new(0) }; _]),
             begun_passes: BegunPasses::default(),
-            ids: OnceMap::new(),
-            steps: OnceMap::new(),
-            next_id: AtomicU32::new(0),
+            steps: RwLock::default(),
         }
     }
 
@@ -110,18 +110,26 @@ impl Traffic {
         key: Digest,
         describe: impl FnOnce() -> Step,
     ) -> Option<StepId> {
-        let new = || {
-            let (id, mut step) =
-                (StepId::new(self.next_id.fetch_add(1, Ordering::Relaxed)), describe());
-            step.outline.step = id.0;
-            step.cause.finding = reporter.new_finding();
-            self.steps.get_or_insert(Digest::of(id), || step);
-            id
-        };
-        reporter.admit(&self.ids, STEPS, key, new).map(|(&id, _)| id)
+        if let Some(index) = self.steps.read().get_index_of(&key) {
+            return Some(StepId(index as u32));
+        }
+        // Describing reads other tables, so it is done before the lock is taken.
+        let mut step = describe();
+        let mut steps = self.steps.write();
+        let entry = steps.entry(key);
+        let index = entry.index();
+        if index == STEPS.most {
+            drop(steps);
+            reporter.give_up(STEPS.reached());
+            return None;
+        }
+        step.outline.step = index as u32;
+        step.cause.finding = reporter.new_finding();
+        entry.or_insert(step.into());
+        Some(StepId(index as u32))
     }
 
-    pub fn step(&self, id: StepId) -> Option<&Step> {
-        self.steps.get(Digest::of(id))
+    pub fn step(&self, id: StepId) -> Option<Arc<Step>> {
+        self.steps.read().get_index(id.0 as usize).map(|(_, step)| step.clone())
     }
 }

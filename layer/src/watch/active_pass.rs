@@ -17,7 +17,6 @@ use crate::{
     digest::Digest,
     ffi::{self, handle},
     queries::rendering::{Attachments, ChainedInfo, Rendering},
-    report::Occurrence,
     state::{Device, PassSummary, RenderPass},
 };
 
@@ -40,7 +39,8 @@ pub struct ActivePass<'a> {
     pub chained: &'a ChainedInfo<'a>,
     /// It is known to have no area to warn of.
     pub is_on_grid: bool,
-    pub occurrence: Occurrence,
+    /// What it adds to a count: 1, or 0 for resumed rendering.
+    pub count: u64,
     /// Asks the driver for the tiles of this very pass.
     pub driver_tiles: &'a dyn Fn() -> Option<Vec<Tile>>,
 }

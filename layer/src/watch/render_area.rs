@@ -12,7 +12,7 @@ use tilewise_core::internal::{
 };
 
 use super::{
-    active_pass::{ActivePass, PassInfo, is_aligned, pass_digest},
+    active_pass::{ActivePass, PassInfo, is_aligned},
     describe, place, traffic,
 };
 use crate::{
@@ -22,7 +22,7 @@ use crate::{
         answers,
         rendering::{ChainedInfo, Rendering},
     },
-    report::{FindingKind, Occurrence},
+    report::{FindingKind, Sighting},
     state::{Device, PassSummary, RenderingSummary, routing::AnsweredBy, table::Summary},
 };
 
@@ -49,24 +49,10 @@ pub fn begin_render_pass<'a>(
     // The usual case is kept clear of all that a chain can do.
     let is_on_grid = info.p_next.is_null()
         && is_aligned(&Alignment { area, granularity, bounds: Bounds::of(framebuffer.size) });
-    let target = || {
-        // If the profile has another grid, the area may miss that one, which changes the tiles.
-        (!summary.has_misaligned_plan || granularity == device.profile_grid)
-            .then(|| with_plan(pass_digest(&summary, framebuffer.surface()), &summary, false))
-    };
-    let is_done = is_on_grid
-        && (!device.records_passes
-            || device.traffic.is_none()
-                && target().is_some_and(|own| count_known_target(device, own)));
-    if is_done {
+    if is_on_grid && !device.records_passes {
         return Some(());
     }
     record_render_pass(&BeginCommand { device, command, commands, driver_tiles }, info, is_on_grid)
-}
-
-/// Counts a target that the findings have already, and says whether it is one.
-fn count_known_target(device: &Device, target: Digest) -> bool {
-    device.reporter().count_again(FindingKind::Target, target)
 }
 
 fn record_render_pass<'a>(
@@ -90,7 +76,7 @@ fn record_render_pass<'a>(
         render_area: info.render_area,
         chained: &ChainedInfo::of(info.chain()),
         is_on_grid,
-        occurrence: Occurrence::New,
+        count: 1,
         driver_tiles,
     });
     Some(())
@@ -104,22 +90,12 @@ pub fn begin_rendering<'a>(
 ) -> Option<()> {
     let (device, area) = (beginning.device, ffi::rect(info.render_area));
     let is_done = info.p_next.is_null()
-        && match device.records_passes {
-            false => device.constant_granularity.is_some_and(|granularity| {
-                let bounds = Rendering::of(info).bounds(device);
-                bounds.is_some_and(|bounds| is_aligned(&Alignment { area, granularity, bounds }))
-            }),
-            true => device.traffic.is_none() && count_rendering_again(device, info),
-        };
+        && !device.records_passes
+        && device.constant_granularity.is_some_and(|granularity| {
+            let bounds = Rendering::of(info).bounds(device);
+            bounds.is_some_and(|bounds| is_aligned(&Alignment { area, granularity, bounds }))
+        });
     if is_done { Some(()) } else { record_rendering(beginning, &Rendering::of(info)) }
-}
-
-/// Counts a pass that is aligned and of a known target, and says whether it is one.
-fn count_rendering_again<'a>(device: &Device, info: Valid<'a, vk::RenderingInfo<'a>>) -> bool {
-    let known =
-        Rendering::of(info).tiling_digest(device).and_then(|own| known_rendering(device, own));
-    !info.flags.contains(vk::RenderingFlags::RESUMING)
-        && known.is_some_and(|known| known.is_on_grid && count_known_target(device, known.target))
 }
 
 fn record_rendering(
@@ -157,7 +133,7 @@ fn record_rendering(
         render_area,
         chained,
         is_on_grid,
-        occurrence: if resumes { Occurrence::Continued } else { Occurrence::New },
+        count: u64::from(!resumes),
         driver_tiles: &driver_tiles,
     });
     Some(())
@@ -165,14 +141,11 @@ fn record_rendering(
 
 fn record(active: &ActivePass<'_>) {
     let (target, reporter) = (active.digest(), &active.device.instance.reporter);
-    if reporter.has_findings_file()
-        && let Some(finding) = reporter.count_finding(
-            FindingKind::Target,
-            with_tiling(active, target),
-            active.occurrence,
-        )
-    {
-        record_target(active, finding);
+    if reporter.has_findings_file() {
+        let sighting = Sighting::new(FindingKind::Target, with_tiling(active, target));
+        reporter.count(Sighting { count: active.count, ..sighting }, |finding| {
+            Record::Target(Counted { finding, count: 1, what: describe::target(active) })
+        });
     }
     if !active.is_on_grid {
         record_misses(active, target);
@@ -182,12 +155,6 @@ fn record(active: &ActivePass<'_>) {
     {
         active.device.give_up_on_object(Check::Traffic, active.command);
     }
-}
-
-#[cold]
-fn record_target(active: &ActivePass<'_>, finding: FindingId) {
-    let what = describe::target(active);
-    active.device.reporter().record(Record::Target(Counted { finding, count: 1, what }));
 }
 
 fn record_misses(active: &ActivePass<'_>, target: Digest) {
@@ -207,8 +174,7 @@ fn known_rendering(device: &Device, tiling: Digest) -> Option<RenderingSummary> 
     device.known_renderings.get(Handle(tiling.0)).map(RenderingSummary::unpack)
 }
 
-/// The findings file also tells apart targets that make other tiles. The result is kept for
-/// [`count_rendering_again`].
+/// The findings file also tells apart targets that make other tiles.
 fn with_tiling(active: &ActivePass<'_>, target: Digest) -> Digest {
     let (device, profile) = (active.device, &active.device.gpu.profile);
     let (rendering, attachments) = match &active.subject {
@@ -254,13 +220,21 @@ fn count_cause(
         true => place::digest(active.device, active.commands, active.views().into_iter()),
         false => Digest::default(),
     };
-    let action = Digest::of((target, active.command.as_ptr(), place));
-    reporter.count_cause(action, (active.occurrence, bytes), || Cause {
-        id: Id::RenderAreaMisaligned.name().into(),
-        area: Some(FirstArea { area: alignment.area, granularity: alignment.granularity }),
-        overwriting: operations::overwriting(&active.operations()),
-        ..describe::place(active)
-    })
+    let key = (target, active.command, place, reporter.sites.here());
+    let sighting = Sighting::new(FindingKind::Cause, key);
+    reporter.count(
+        Sighting { count: active.count, bytes: bytes * active.count, ..sighting },
+        |finding| {
+            Record::Cause(Box::new(Cause {
+                finding,
+                stack: reporter.sites.stack(),
+                id: Id::RenderAreaMisaligned.name().into(),
+                area: Some(FirstArea { area: alignment.area, granularity: alignment.granularity }),
+                overwriting: operations::overwriting(&active.operations()),
+                ..describe::place(active)
+            }))
+        },
+    )
 }
 
 fn report(
@@ -271,24 +245,24 @@ fn report(
     cause: Option<FindingId>,
 ) {
     let reporter = &active.device.instance.reporter;
-    let Some(finding) = reporter.count_finding(
-        FindingKind::Misaligned,
-        Digest::of((target, alignment.area)),
-        active.occurrence,
-    ) else {
-        return;
-    };
-    let (what, overwriting) = (
-        describe::misaligned(active, alignment, index),
-        operations::overwriting(&active.operations()),
-    );
-    let mut message =
-        Message::new(Id::RenderAreaMisaligned, active.command, what.text_for(&overwriting))
-            .about(what.objects.clone());
-    message.labels = what.labels.clone();
-    // On disk first, in case the callback or the debug action ends the program.
-    let advice = what.advice(&overwriting);
-    let area = Counted { finding, count: 1, what };
-    reporter.record(Record::Misaligned(MisalignedRecord { area, cause, advice }));
-    reporter.report(message);
+    let sighting = Sighting::new(FindingKind::Misaligned, (target, alignment.area));
+    let mut message = None;
+    reporter.count(Sighting { count: active.count, ..sighting }, |finding| {
+        let what = describe::misaligned(active, alignment, index);
+        let overwriting = operations::overwriting(&active.operations());
+        let text =
+            Message::new(Id::RenderAreaMisaligned, active.command, what.text_for(&overwriting));
+        message =
+            Some(Message { objects: what.objects.clone(), labels: what.labels.clone(), ..text });
+        let advice = what.advice(&overwriting);
+        Record::Misaligned(MisalignedRecord {
+            area: Counted { finding, count: 1, what },
+            cause,
+            advice,
+        })
+    });
+    // The line is on disk by now, in case the callback or the debug action ends the program.
+    if let Some(message) = message {
+        reporter.report(message);
+    }
 }

@@ -106,7 +106,7 @@ fn within_labels(
     inner: StepId,
 ) -> Option<StepId> {
     let traffic = device.traffic.as_ref()?;
-    let Step { command, cause, outline, subjects, .. } = traffic.step(inner)?;
+    let Step { command, cause, outline, subjects, .. } = &*traffic.step(inner)?;
     traffic.step_of(device.reporter(), Digest::of((labels, inner)), || {
         let labels = [describe::labels(device, primary), cause.labels.clone()].concat();
         Step {

@@ -116,11 +116,11 @@ fn message(traffic: &Traffic, found: &WasteUpdate) -> Option<Message> {
         if bytes > 0 { format!(" That costs {bytes} bytes each time.") } else { String::new() };
     let lost_at =
         found.finding.edits.into_iter().flatten().find(|one| one.edit == Edit::KeepContents);
-    let loss =
-        lost_at.and_then(|one| traffic.step(one.step)).map(|Step { command, cause, .. }| {
-            let place = cause.stack.first().map(|frame| format!(" at {frame}")).unwrap_or_default();
-            format!(" Its contents were lost in {command}{place}.")
-        });
+    let loss = lost_at.and_then(|one| traffic.step(one.step)).map(|step| {
+        let Step { command, cause, .. } = &*step;
+        let place = cause.stack.first().map(|frame| format!(" at {frame}")).unwrap_or_default();
+        format!(" Its contents were lost in {command}{place}.")
+    });
     let text =
         format!("{}{cost}{target}{place}{} {}", cause.message, loss.unwrap_or_default(), cause.fix);
     let message = Message::new(found.finding.waste.id(), step.command, text);
@@ -171,7 +171,8 @@ fn lines(device: &Device, traffic: &Traffic, item: &Update) -> Vec<Record> {
                     Record::Step(Frame { finding, steps: vec![step], further_steps: 0 })
                 }),
             );
-            let moved = traffic.step(step).into_iter().flat_map(|step| &step.outline.attachments);
+            let step = traffic.step(step);
+            let moved = step.iter().flat_map(|step| &step.outline.attachments);
             let pixel_bytes: u64 = moved.map(|one| one.loaded_bytes + one.stored_bytes).sum();
             lines.push(Record::Tally(Tally {
                 finding,
