@@ -3,9 +3,10 @@ use std::io::BufRead;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 pub use crate::internal::findings::{
-    AttachmentUse, Counted, Device, Dropped, FORMAT_VERSION, FindingId, Frame, FrameStep,
-    Misaligned, Movement, Query, ReadFindingsError, Source, StackFrame, SubpassMerge, Tally,
-    Target, TargetShape, TileGrid, Totals, Violation, is_due,
+    AttachmentUse, Counted, DeviceRecord as Device, Dropped, FORMAT_VERSION, FindingId,
+    FrameRecord as Frame, FrameStep, Misaligned, Movement, QueryRecord as Query, ReadFindingsError,
+    Source, StackFrame, SubpassMerge, Tally, TargetRecord as Target, TargetShape, TileGrid, Totals,
+    Violation, is_due,
 };
 use crate::internal::{
     findings as live,

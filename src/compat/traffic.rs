@@ -1,14 +1,15 @@
 use std::ops::Range;
 
 pub use crate::internal::traffic::{
-    Crossing, Image, ImageKey, Pass, Queue, Region, StepId, StepSlot as Blame, Waste,
+    Crossing, ImageInfo as Image, ImageKey, PassEvent as Pass, Queue, Region, StepId,
+    StepSlot as Blame, Waste,
 };
 use crate::internal::{
     findings::{FindingId, Tally, Totals},
     geometry::Rect,
     gpu::merging::MergeRule,
     pass::operations::{Layout, Layouts, LoadOp, Roles, StoreOp},
-    traffic::{self as live, Part, Update},
+    traffic::{self as live, ImageArea, Update},
 };
 
 #[deprecated]
@@ -64,7 +65,7 @@ pub struct Recording(live::Recording);
 
 impl Recording {
     pub fn push(&mut self, event: Event) {
-        let part = |(region, area)| Part { region, area };
+        let part = |(region, area)| ImageArea { region, area };
         self.0.push(match event {
             Event::Pass(pass, uses) => live::Event::Pass(pass, uses),
             Event::Crossing { step, slot, bytes, is_avoidable } => {
@@ -102,7 +103,7 @@ impl Recording {
                 can_resolve: is_drawn_to,
                 ..Roles::default()
             };
-            live::Use {
+            live::AttachmentAccess {
                 region,
                 pixel_bytes,
                 load,

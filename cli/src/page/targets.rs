@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use tilewise_core::internal::{
-    findings::{Counted, Target, TargetShape},
+    findings::{Counted, TargetRecord, TargetShape},
     gpu::merging::MergeStatus,
 };
 
@@ -11,7 +11,7 @@ use crate::verdict::Verdict;
 /// One render target under every profile.
 pub struct Row<'a> {
     pub shape: &'a TargetShape,
-    pub cells: Vec<Option<&'a Counted<Target>>>,
+    pub cells: Vec<Option<&'a Counted<TargetRecord>>>,
 }
 
 pub fn rows(verdict: &Verdict) -> Vec<Row<'_>> {
@@ -32,7 +32,7 @@ pub fn rows(verdict: &Verdict) -> Vec<Row<'_>> {
 }
 
 /// What became of the subpasses, where there are several.
-pub fn merging(target: &Target) -> Vec<String> {
+pub fn merging(target: &TargetRecord) -> Vec<String> {
     let later = target.subpasses.iter().enumerate().skip(1);
     let lines = later.map(|(index, subpass)| match subpass.status {
         MergeStatus::Merged => format!("subpass {index} merged"),

@@ -29,7 +29,7 @@ pub enum CauseKind {
 }
 
 impl CauseKind {
-    fn of(cause: &findings::Cause) -> Self {
+    fn of(cause: &findings::CauseRecord) -> Self {
         match Waste::named(&cause.id) {
             Some(Waste::MisalignedArea) => Self::Misaligned,
             Some(waste) => Self::Waste(waste),
@@ -57,8 +57,8 @@ pub struct Key {
 }
 
 impl Key {
-    pub fn of(cause: &findings::Cause) -> Self {
-        let findings::Cause { id, command, target, .. } = cause;
+    pub fn of(cause: &findings::CauseRecord) -> Self {
+        let findings::CauseRecord { id, command, target, .. } = cause;
         Self {
             id: id.clone(),
             command: command.clone(),
@@ -101,7 +101,7 @@ pub struct Cause {
     pub stands_for_every_place: bool,
 }
 
-fn is_only_at_start(run: &Run, cause: &findings::Cause) -> bool {
+fn is_only_at_start(run: &Run, cause: &findings::CauseRecord) -> bool {
     /// Enough for each image of a swapchain to be drawn once, and for that store to be judged.
     const FIRST_FRAMES: u64 = 4;
     let frames = run.traffic.iter().map(|device| device.frames).max().unwrap_or(0);
@@ -116,7 +116,7 @@ struct Gathering {
 }
 
 impl Gathering {
-    fn cause(&mut self, recorded: &findings::Cause, kind: CauseKind) -> &mut Cause {
+    fn cause(&mut self, recorded: &findings::CauseRecord, kind: CauseKind) -> &mut Cause {
         let cause = self.causes.entry(Key::of(recorded)).or_insert_with_key(|key| Cause {
             key: key.clone(),
             kind,
@@ -219,7 +219,7 @@ fn add(sum: &mut u64, count: u64) {
 
 /// The file lists an area once, under the first cause that began it. A later cause has only the
 /// rectangle and its grid, which is all that a card needs.
-fn first_area(cause: &findings::Cause) -> Option<Misaligned> {
+fn first_area(cause: &findings::CauseRecord) -> Option<Misaligned> {
     let (FirstArea { area, granularity }, target) = (cause.area?, cause.target.clone()?);
     let alignment = Alignment { area, granularity, bounds: Bounds::of(target.size) };
     Some(Misaligned::new(&cause.command, &alignment, target))

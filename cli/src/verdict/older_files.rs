@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use tilewise_core::internal::{
-    findings::{Cause, FindingId, Run, Tally},
+    findings::{CauseRecord, FindingId, Run, Tally},
     message::Id,
 };
 
@@ -24,13 +24,13 @@ pub fn add_missing_causes(run: &mut Run) {
     for violation in &run.violations {
         let what = violation.what.clone();
         if !calls.contains(&(&what.id, &what.command)) {
-            let cause = Cause {
+            let cause = CauseRecord {
                 finding: violation.finding,
                 id: what.id,
                 command: what.command,
                 message: what.message,
                 objects: what.objects,
-                ..Cause::default()
+                ..CauseRecord::default()
             };
             missing.push((cause, tally(violation.finding, violation.count)));
         }
@@ -40,14 +40,14 @@ pub fn add_missing_causes(run: &mut Run) {
         if !numbers.contains(first) {
             *first = area.finding;
             let what = area.what.clone();
-            let cause = Cause {
+            let cause = CauseRecord {
                 finding: area.finding,
                 id: Id::RenderAreaMisaligned.name().into(),
                 command: what.command,
                 target: Some(what.target),
                 objects: what.objects,
                 labels: what.labels,
-                ..Cause::default()
+                ..CauseRecord::default()
             };
             missing.push((cause, tally(area.finding, area.count)));
         }

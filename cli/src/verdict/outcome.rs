@@ -5,8 +5,8 @@ use std::{cmp::Reverse, hash::Hash, mem::take};
 use indexmap::{IndexMap, IndexSet};
 use tilewise_core::internal::{
     findings::{
-        Counted, Dropped, Misaligned, Program, Query, Run, Source, Target, TargetShape, Unjudged,
-        Violation,
+        Counted, Dropped, Misaligned, Program, QueryRecord, Run, Source, TargetRecord, TargetShape,
+        Unjudged, Violation,
     },
     geometry::Extent,
     text::{counted, listed, printable},
@@ -29,7 +29,7 @@ pub struct Outcome {
     pub violations: Vec<Counted<Violation>>,
     pub warnings: Vec<Counted<Violation>>,
     pub misaligned: Vec<Counted<Misaligned>>,
-    pub targets: Vec<Counted<Target>>,
+    pub targets: Vec<Counted<TargetRecord>>,
     pub dropped: Dropped,
     pub mutes_messages: bool,
     /// Whether all of it is from releases that knew fewer kinds of waste.
@@ -39,7 +39,7 @@ pub struct Outcome {
     /// Only if we ran the program.
     pub exit_code: Option<i32>,
     pub causes: Vec<Cause>,
-    pub queries: Vec<Counted<Query>>,
+    pub queries: Vec<Counted<QueryRecord>>,
     /// False for findings from a layer that did not count queries.
     pub knows_queries: bool,
     pub traffic: Option<Traffic>,
@@ -134,7 +134,7 @@ impl Outcome {
             causes,
             knows_fewer_kinds: runs.iter().all(older_files::has_coarse_places),
             mutes_messages: runs.iter().any(|run| !run.program.muted.is_empty()),
-            queries: merged(runs.iter().flat_map(|run| run.queries.clone()), Query::clone),
+            queries: merged(runs.iter().flat_map(|run| run.queries.clone()), QueryRecord::clone),
             knows_queries,
             traffic,
             identity: runs.iter().find_map(|run| run.identity.as_deref()).map(printable),
@@ -183,7 +183,7 @@ impl Outcome {
     }
 
     /// Each command that was called, with its answers, the most frequent first.
-    pub fn queries_by_command(&self) -> IndexMap<&str, Vec<&Counted<Query>>> {
+    pub fn queries_by_command(&self) -> IndexMap<&str, Vec<&Counted<QueryRecord>>> {
         let mut by_command = IndexMap::<_, Vec<_>>::new();
         self.queries
             .iter()
@@ -228,7 +228,7 @@ impl Outcome {
     fn caveats(&self, runs: &[Run]) -> Vec<String> {
         let muted: IndexSet<_> =
             runs.iter().flat_map(|run| &run.program.muted).map(|id| printable(id)).collect();
-        let is_trivial = |target: &Counted<Target>| {
+        let is_trivial = |target: &Counted<TargetRecord>| {
             target.what.granularity == Extent::PIXEL
                 && matches!(target.what.granularity_source, Source::Driver(_))
         };

@@ -1,7 +1,7 @@
 //! Where in the program a cause lies.
 
 use tilewise_core::internal::{
-    findings::{AttachmentUse, Cause, StackFrame},
+    findings::{AttachmentUse, CauseRecord, StackFrame},
     text::without_numbers,
 };
 
@@ -62,7 +62,7 @@ pub struct Place {
 }
 
 impl Place {
-    pub fn of(cause: &Cause) -> Self {
+    pub fn of(cause: &CauseRecord) -> Self {
         let stack = own_frames(&cause.stack);
         let plain =
             |texts: &[String]| texts.iter().map(|text| without_numbers(text).collect()).collect();

@@ -63,7 +63,7 @@ impl Traffic {
         let devices = || runs.iter().flat_map(|run| &run.traffic);
         devices().next()?;
         let is_traffic =
-            |cause: &findings::Cause| Waste::named(&cause.id).is_some_and(Waste::is_traffic);
+            |cause: &findings::CauseRecord| Waste::named(&cause.id).is_some_and(Waste::is_traffic);
         let withdrawn = runs
             .iter()
             .flat_map(|run| &run.causes)

@@ -1,6 +1,8 @@
 //! All that one Vulkan instance left unjudged: what it said, and what it had no chance to say.
 
-use tilewise_core::internal::findings::{Cause, Check, Program, Reason, Run, Tally, Unjudged};
+use tilewise_core::internal::findings::{
+    CauseRecord, Check, Program, Reason, Run, Tally, Unjudged,
+};
 
 pub fn of(run: &Run) -> Vec<Unjudged> {
     let (name, has_passes) = (&run.program.program, !run.targets.is_empty());
@@ -8,7 +10,7 @@ pub fn of(run: &Run) -> Vec<Unjudged> {
         let may_have_stored = totals.stored_bytes > 0 || totals.passes == 0;
         may_have_stored && !totals.is_final.unwrap_or(run.ended)
     });
-    let is_withdrawn_blindly = |(cause, tally): &(Cause, Tally)| {
+    let is_withdrawn_blindly = |(cause, tally): &(CauseRecord, Tally)| {
         tally.withdrawn && !cause.edits.is_empty() && !cause.has_place()
     };
     let implied = [

@@ -7,7 +7,7 @@ use std::collections::{HashMap, HashSet};
 
 use serde::Serialize;
 use tilewise_core::internal::{
-    findings::{Cause, Edit, EditAt, FindingId, Run, StackFrame},
+    findings::{CauseRecord, Edit, EditAt, FindingId, Run, StackFrame},
     text::{printable, quoted},
     traffic::Waste,
 };
@@ -26,7 +26,7 @@ pub struct NamedEdit {
 }
 
 impl NamedEdit {
-    pub fn of(at: &EditAt, places: &HashMap<FindingId, &Cause>) -> Option<Self> {
+    pub fn of(at: &EditAt, places: &HashMap<FindingId, &CauseRecord>) -> Option<Self> {
         let place = places.get(&at.place)?;
         let (command, labels) = (place.command.clone(), place.labels.clone());
         let call = own_frames(&place.stack).into_iter().next();
@@ -52,8 +52,8 @@ struct PlacedEdit {
 /// A byte is blamed on the first kind that fits. If that is withdrawn, a weaker fix of the same
 /// operation may still save it.
 fn pass_on_bytes(run: &mut Run) {
-    let waste = |cause: &Cause| Waste::named(&cause.id);
-    let operation = |cause: &Cause| (cause.edits.first().map(|edit| edit.place), cause.step);
+    let waste = |cause: &CauseRecord| Waste::named(&cause.id);
+    let operation = |cause: &CauseRecord| (cause.edits.first().map(|edit| edit.place), cause.step);
     let positions: HashMap<_, _> = run
         .causes
         .iter()
@@ -91,7 +91,7 @@ fn mark_withdrawn(runs: &mut [Run]) {
     // Each finding's edits, with its own first, and its flag.
     let mut fixes = Vec::new();
     for Run { places, objections, causes, .. } in runs {
-        let mut number = |place: &Cause| {
+        let mut number = |place: &CauseRecord| {
             let next = numbers.len();
             *numbers.entry((place.command.clone(), Place::of(place))).or_insert(next)
         };
@@ -101,7 +101,7 @@ fn mark_withdrawn(runs: &mut [Run]) {
             Some(PlacedEdit { place: *places.get(&at.place)?, slot: at.slot, edit: at.edit })
         };
         objected.extend(objections.iter().filter_map(placed));
-        let is_waste = |cause: &Cause| !Waste::named(&cause.id).is_some_and(Waste::is_bug);
+        let is_waste = |cause: &CauseRecord| !Waste::named(&cause.id).is_some_and(Waste::is_bug);
         for (cause, tally) in causes.iter_mut().filter(|(cause, _)| is_waste(cause)) {
             fixes.push((
                 Vec::from_iter(cause.edits.iter().filter_map(placed)),

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use tilewise_core::internal::{
-    findings::{Counted, Query, Record, Source},
+    findings::{Counted, QueryRecord, Record, Source},
     geometry::Extent,
     pass::PerAttachment,
     text::{counted, listed},
@@ -59,7 +59,7 @@ pub fn note(device: &Device, command: &'static str, answer: impl Fn() -> Answer)
     if reporter.has_findings_file() {
         let key = (device.answer_sources, command, &answer);
         reporter.count(Sighting::new(FindingKind::Query, key), |finding| {
-            let what = Query {
+            let what = QueryRecord {
                 command: command.into(),
                 answer: answer.to_string(),
                 source: answer.source(device),

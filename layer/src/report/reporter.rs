@@ -12,7 +12,9 @@ use std::sync::{
 use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
 use tilewise_core::internal::{
-    findings::{Cause, Check, Counted, Dropped, FindingId, Reason, Record, Unjudged, Violation},
+    findings::{
+        CauseRecord, Check, Counted, Dropped, FindingId, Reason, Record, Unjudged, Violation,
+    },
     message::{Class, Id, Message},
     os::Environment,
     settings::Settings,
@@ -207,8 +209,15 @@ impl Reporter {
             self.count(Sighting::new(FindingKind::Cause, (digest, self.sites.here())), |finding| {
                 let Violation { id, command, message, objects, .. } = what();
                 let stack = self.sites.stack();
-                let cause =
-                    Cause { finding, id, command, message, objects, stack, ..Default::default() };
+                let cause = CauseRecord {
+                    finding,
+                    id,
+                    command,
+                    message,
+                    objects,
+                    stack,
+                    ..Default::default()
+                };
                 Record::Cause(cause.into())
             });
         }

@@ -2,7 +2,7 @@
 
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
-use tilewise_core::internal::traffic::{Event, Pass, Recording, Use};
+use tilewise_core::internal::traffic::{AttachmentAccess, Event, PassEvent, Recording};
 
 use crate::digest::Digest;
 
@@ -13,8 +13,8 @@ const SHARDS: usize = 16;
 /// All that beginning a pass adds to a recording.
 pub struct BegunPass {
     pub before: Vec<Event>,
-    pub pass: Pass,
-    pub uses: Vec<Use>,
+    pub pass: PassEvent,
+    pub uses: Vec<AttachmentAccess>,
     pub after: Vec<Event>,
 }
 

@@ -147,7 +147,7 @@ impl Device {
             self.routing.hidden,
         );
         let parts = [vk::api_version_major, vk::api_version_minor, vk::api_version_patch];
-        self.instance.reporter.record(Record::Device(findings::Device {
+        self.instance.reporter.record(Record::Device(findings::DeviceRecord {
             name: self.driver_name.clone(),
             api_version: parts.map(|part| part(properties.api_version).to_string()).join("."),
             vendor_id: properties.vendor_id,

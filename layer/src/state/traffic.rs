@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use parking_lot::{Mutex, RwLock};
 use rustc_hash::FxBuildHasher;
 use tilewise_core::internal::{
-    findings::{Cause, Check, FrameStep, Limit},
+    findings::{CauseRecord, Check, FrameStep, Limit},
     message::Handle,
     traffic::{Analysis, StepId},
 };
@@ -25,7 +25,7 @@ const STEPS: Limit =
 pub struct Step {
     pub command: &'static str,
     /// All but what is wrong.
-    pub cause: Cause,
+    pub cause: CauseRecord,
     /// With the bytes of one pixel.
     pub outline: FrameStep,
     /// What each of its attachments is called in a message.

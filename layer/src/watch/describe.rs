@@ -2,7 +2,9 @@
 
 use ash::vk;
 use tilewise_core::internal::{
-    findings::{AttachmentUse, Cause, Misaligned, SubpassMerge, Target, TargetShape, TileGrid},
+    findings::{
+        AttachmentUse, CauseRecord, Misaligned, SubpassMerge, TargetRecord, TargetShape, TileGrid,
+    },
     gpu::Tile,
     message::{Object, ObjectKind},
     pass::{Role, alignment::Alignment},
@@ -37,17 +39,17 @@ pub fn misaligned(active: &ActivePass<'_>, alignment: &Alignment, index: usize) 
 }
 
 /// All of a cause that comes from where the pass is, but for its stack.
-pub fn place(active: &ActivePass<'_>) -> Cause {
+pub fn place(active: &ActivePass<'_>) -> CauseRecord {
     let mut images: Vec<_> =
         active.views().iter().filter_map(|&view| name_of(active.device, view)).collect();
     images.dedup();
-    Cause {
+    CauseRecord {
         command: active.command.into(),
         target: Some(shape(active)),
         objects: objects(active),
         labels: labels(active.device, active.commands),
         images,
-        ..Cause::default()
+        ..CauseRecord::default()
     }
 }
 
@@ -64,7 +66,7 @@ pub fn labels(device: &Device, commands: vk::CommandBuffer) -> Vec<String> {
         .unwrap_or_default()
 }
 
-pub fn target(active: &ActivePass<'_>) -> Target {
+pub fn target(active: &ActivePass<'_>) -> TargetRecord {
     let (device, shape) = (active.device, shape(active));
     let (mut tiles, merged) = match device.routing.tiles {
         AnsweredBy::Layer => (our_tiles(active), active.render_pass()),
@@ -77,7 +79,7 @@ pub fn target(active: &ActivePass<'_>) -> Target {
             reason: fate.reason.into(),
             post_merge_index: fate.post_merge_index,
         });
-    Target {
+    TargetRecord {
         granularity: active.granularity,
         granularity_source: device.granularity_source(),
         tile_source: (!tiles.is_empty()).then(|| device.source(device.routing.tiles)),

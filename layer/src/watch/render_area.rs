@@ -2,7 +2,7 @@
 
 use ash::vk;
 use tilewise_core::internal::{
-    findings::{Cause, Check, Counted, FindingId, FirstArea, MisalignedRecord, Record},
+    findings::{CauseRecord, Check, Counted, FindingId, FirstArea, MisalignedRecord, Record},
     gpu::{Tile, tiling::TileRule},
     message::{Handle, Id, Message},
     pass::{
@@ -225,7 +225,7 @@ fn count_cause(
     reporter.count(
         Sighting { count: active.count, bytes: bytes * active.count, ..sighting },
         |finding| {
-            Record::Cause(Box::new(Cause {
+            Record::Cause(Box::new(CauseRecord {
                 finding,
                 stack: reporter.sites.stack(),
                 id: Id::RenderAreaMisaligned.name().into(),

@@ -70,7 +70,7 @@ impl fmt::Display for StackFrame {
 /// One id, on one kind of target, from one path through the program.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Cause {
+pub struct CauseRecord {
     /// Its number within the run.
     pub finding: FindingId,
     /// A message id.
@@ -105,7 +105,7 @@ pub struct Cause {
     pub is_of_a_later_kind: bool,
 }
 
-impl Cause {
+impl CauseRecord {
     /// Whether both the call and its caller are known. A wrapper alone tells nothing apart.
     pub fn has_place(&self) -> bool {
         self.stack.len() >= 2
@@ -158,7 +158,7 @@ pub struct Tally {
 
 /// A query with one answer.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Query {
+pub struct QueryRecord {
     /// The Vulkan command.
     pub command: String,
     /// The answer, in words.
@@ -220,7 +220,7 @@ impl Totals {
 
 /// The first of the frames that took these steps.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Frame {
+pub struct FrameRecord {
     /// Its number within the run.
     pub finding: FindingId,
     /// In the order of submission.

@@ -10,8 +10,8 @@ mod unjudged;
 use std::fmt;
 
 pub use causes::{
-    Cause, FirstArea, Frame, FrameStep, Movement, PoisonCounts, Query, StackFrame, StepAttachment,
-    Tally, Totals,
+    CauseRecord, FirstArea, FrameRecord, FrameStep, Movement, PoisonCounts, QueryRecord,
+    StackFrame, StepAttachment, Tally, Totals,
 };
 pub use edits::{Edit, EditAt};
 pub use misaligned::{Misaligned, MisalignedRecord};
@@ -70,7 +70,7 @@ pub enum Record {
     /// An instance starts.
     Run(Program),
     /// A device is created.
-    Device(Device),
+    Device(DeviceRecord),
     /// Who a device is whose driver answers.
     Driver(Driver),
     /// What that driver answered for a kind of target.
@@ -82,7 +82,7 @@ pub enum Record {
     /// A render area misses the grid.
     Misaligned(MisalignedRecord),
     /// A new kind of target is begun.
-    Target(Counted<Target>),
+    Target(Counted<TargetRecord>),
     /// A finding's count has grown.
     Count {
         /// Which finding.
@@ -95,15 +95,15 @@ pub enum Record {
     /// The instance ends, and its counts are final.
     End,
     /// One thing to fix, at one place.
-    Cause(Box<Cause>),
+    Cause(Box<CauseRecord>),
     /// A place that an edit names, as a cause with no id.
-    Place(Box<Cause>),
+    Place(Box<CauseRecord>),
     /// An execution has broken the precondition of this edit.
     Objection(EditAt),
     /// The totals of a cause or a frame.
     Tally(Tally),
     /// An answer to a query.
-    Query(Counted<Query>),
+    Query(Counted<QueryRecord>),
     /// The program was shown another GPU as its device.
     Identity {
         /// That GPU's device name.
@@ -112,9 +112,9 @@ pub enum Record {
     /// A device's submitted work so far.
     Traffic(Totals),
     /// A sequence of steps that frames take.
-    Frame(Frame),
+    Frame(FrameRecord),
     /// One step, as a frame of its own, for a device that has presented nothing yet.
-    Step(Frame),
+    Step(FrameRecord),
     /// What poison has done on a device so far.
     Poison(PoisonCounts),
     /// Work that a check did not judge.
@@ -160,7 +160,7 @@ pub struct Program {
 
 /// A real device, whatever the program is told that it is.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Device {
+pub struct DeviceRecord {
     /// Its `deviceName`.
     pub name: String,
     /// As `major.minor.patch`.
@@ -280,7 +280,7 @@ impl fmt::Display for AttachmentUse {
 
 /// A kind of target, and how the GPU would tile it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Target {
+pub struct TargetRecord {
     /// What passes draw to.
     pub target: TargetShape,
     /// The answer for such a pass.

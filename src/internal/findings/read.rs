@@ -9,9 +9,9 @@ use std::{
 use serde::{Deserialize, Serialize, de::IgnoredAny};
 
 use super::{
-    Cause, Device, Driver, Dropped, EditAt, FORMAT_VERSION, FindingId, Frame, Line, Misaligned,
-    MisalignedRecord, PoisonCounts, Program, Query, Record, Tally, Target, Totals, Unjudged,
-    Violation, older_files,
+    CauseRecord, DeviceRecord, Driver, Dropped, EditAt, FORMAT_VERSION, FindingId, FrameRecord,
+    Line, Misaligned, MisalignedRecord, PoisonCounts, Program, QueryRecord, Record, Tally,
+    TargetRecord, Totals, Unjudged, Violation, older_files,
 };
 use crate::internal::{
     gpu::recorded::Entry,
@@ -41,7 +41,7 @@ pub struct Run {
     /// The default if the first line was lost.
     pub program: Program,
     /// Each distinct device.
-    pub devices: Vec<Device>,
+    pub devices: Vec<DeviceRecord>,
     /// Each distinct device whose driver answered.
     pub drivers: Vec<Driver>,
     /// What they answered.
@@ -53,29 +53,29 @@ pub struct Run {
     /// One for each area on each kind of target.
     pub misaligned: Vec<Counted<Misaligned>>,
     /// One for each kind of target.
-    pub targets: Vec<Counted<Target>>,
+    pub targets: Vec<Counted<TargetRecord>>,
     /// What there was no room for.
     pub dropped: Dropped,
     /// False if the program was killed or still runs; its counts may then lag.
     pub ended: bool,
     /// Each with its highest totals.
-    pub causes: Vec<(Cause, Tally)>,
+    pub causes: Vec<(CauseRecord, Tally)>,
     /// By a misaligned area's `finding`: that of the cause that first began it.
     pub first_cause_of_area: HashMap<FindingId, FindingId>,
     /// Those that edits name.
-    pub places: Vec<Cause>,
+    pub places: Vec<CauseRecord>,
     /// The edits that some execution has ruled out.
     pub objections: HashSet<EditAt>,
     /// Each distinct answer.
-    pub queries: Vec<Counted<Query>>,
+    pub queries: Vec<Counted<QueryRecord>>,
     /// The name of the GPU that the program was shown.
     pub identity: Option<String>,
     /// One for each device whose traffic was followed.
     pub traffic: Vec<Totals>,
     /// Each with how many frames took its steps, and their bytes.
-    pub frames: Vec<(Frame, Tally)>,
+    pub frames: Vec<(FrameRecord, Tally)>,
     /// Each step with its executions and their bytes, until a device's first frame ended.
-    pub steps: Vec<(Frame, Tally)>,
+    pub steps: Vec<(FrameRecord, Tally)>,
     /// By a tally's `finding`: how many frames had ended when it last grew.
     pub last_grown_after: HashMap<FindingId, u64>,
     /// By device, where poison was on.

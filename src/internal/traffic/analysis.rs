@@ -3,13 +3,14 @@
 use std::collections::VecDeque;
 
 use super::{
-    events::{Event, Image, ImageKey, Queue, Region},
+    events::{Event, ImageInfo, ImageKey, Queue, Region},
     fixes::transient::Memory,
     frames::{FrameUpdate, StepUpdate},
     recording::Recording,
     replay::Replay,
     schedule::{
-        Guess, HELD_OPERATIONS, Operation, Point, Schedule, SemaphoreKey, SemaphoreType, Sequence,
+        Guess, HELD_OPERATIONS, Point, QueueOperation, Schedule, SemaphoreKey, SemaphoreType,
+        Sequence,
     },
     tallies::WasteUpdate,
     waste::StepEdit,
@@ -53,13 +54,13 @@ pub struct Analysis {
 
 impl Analysis {
     /// Starts to follow an image, all of which is undefined.
-    pub fn add_image(&mut self, image: Image) -> ImageKey {
+    pub fn add_image(&mut self, image: ImageInfo) -> ImageKey {
         self.memory.add(&image);
         self.replay.images.add(image)
     }
 
     /// Changes what is known of an image that is still followed.
-    pub fn edit_image(&mut self, key: ImageKey, edit: impl FnOnce(&mut Image)) {
+    pub fn edit_image(&mut self, key: ImageKey, edit: impl FnOnce(&mut ImageInfo)) {
         if let Some(tracked) = self.replay.images.tracked(key) {
             self.memory.remove(&tracked.image);
             edit(&mut tracked.image);
@@ -110,13 +111,13 @@ impl Analysis {
     }
 
     /// Replays the operation once all that it waits for has been replayed.
-    pub fn enqueue(&mut self, queue: Queue, operation: Operation<'_>) {
+    pub fn enqueue(&mut self, queue: Queue, operation: QueueOperation<'_>) {
         match operation {
-            Operation::BeginBatch => {
+            QueueOperation::BeginBatch => {
                 self.has_several_queues |= *self.first_queue.get_or_insert(queue) != queue
             }
             // Joining two passes would move the semaphore.
-            Operation::Wait(_) | Operation::Signal(_) => self.replay.previous.part(),
+            QueueOperation::Wait(_) | QueueOperation::Signal(_) => self.replay.previous.interrupt(),
             _ => {}
         }
         match self.schedule.admit(queue, operation) {
@@ -128,7 +129,7 @@ impl Analysis {
     fn run_held(&mut self) {
         while let Some((queue, operation)) = self.schedule.next() {
             // A host wait that came while this was held went unrecorded, so assume one.
-            self.replay.previous.part();
+            self.replay.previous.interrupt();
             self.run(queue, operation);
         }
         let oldest = self.schedule.oldest_held().unwrap_or(Sequence::MAX);
@@ -137,17 +138,17 @@ impl Analysis {
         }
     }
 
-    fn run(&mut self, queue: Queue, operation: Operation<'_>) {
+    fn run(&mut self, queue: Queue, operation: QueueOperation<'_>) {
         // One queue runs in the order of submission, whatever it waits for.
         if let Some(guess) = self.schedule.guess.filter(|_| self.has_several_queues) {
             self.give_up_on_order(guess);
         }
         match operation {
-            Operation::BeginBatch => self.submit(queue),
-            Operation::Execute(recording) => self.execute(&recording),
-            Operation::Present(image) => self.present(image),
-            Operation::EndFrame => self.end_frame(),
-            Operation::Wait(_) | Operation::Signal(_) => {}
+            QueueOperation::BeginBatch => self.submit(queue),
+            QueueOperation::Execute(recording) => self.execute(&recording),
+            QueueOperation::Present(image) => self.present(image),
+            QueueOperation::EndFrame => self.end_frame(),
+            QueueOperation::Wait(_) | QueueOperation::Signal(_) => {}
         }
     }
 
@@ -170,13 +171,13 @@ impl Analysis {
         }
         // Work on another queue could come between two batches.
         if self.has_several_queues {
-            self.replay.previous.part();
+            self.replay.previous.interrupt();
         }
     }
 
     /// The program has looked at its work, so what it submits next may depend on the result.
     pub fn wait(&mut self) {
-        self.replay.previous.part();
+        self.replay.previous.interrupt();
     }
 
     /// Replays a command buffer now.
@@ -203,7 +204,7 @@ impl Analysis {
         let Replay { totals, frames, tallies, previous, .. } = &mut self.replay;
         let moved = totals.loaded_bytes.saturating_add(totals.stored_bytes);
         frames.end(moved - std::mem::replace(&mut self.bytes_before_frame, moved), tallies);
-        previous.part();
+        previous.interrupt();
     }
 
     /// The device or the process ends, and every image with it.

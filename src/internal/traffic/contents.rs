@@ -4,7 +4,7 @@
 
 use smallvec::SmallVec;
 
-use super::events::{Image, Region, StepId, StepSlot};
+use super::events::{ImageInfo, Region, StepId, StepSlot};
 use crate::internal::{
     findings::{Check, Limit},
     geometry::Rect,
@@ -235,8 +235,8 @@ impl Contents {
     }
 }
 
-pub(super) struct TrackedImage {
-    pub image: Image,
+pub(super) struct ImageState {
+    pub image: ImageInfo,
     pub was_drawn_to: bool,
     /// Whether its contents have ever had to be in memory.
     pub needs_memory: bool,
@@ -247,15 +247,20 @@ pub(super) struct TrackedImage {
     planes: [Vec<Contents>; 2],
 }
 
-impl TrackedImage {
-    pub fn new(image: Image) -> Self {
+impl ImageState {
+    pub fn new(image: ImageInfo) -> Self {
         let (was_drawn_to, needs_memory, last_used, last_open, planes) = Default::default();
         Self { image, was_drawn_to, needs_memory, last_used, last_open, planes }
     }
 
     pub fn access(&self) -> UnseenAccess {
-        let Image {
-            is_exposed, shaders_read, shaders_write, is_in_descriptor, is_copyable, ..
+        let ImageInfo {
+            is_exposed,
+            shaders_read,
+            shaders_write,
+            is_in_descriptor,
+            is_copyable,
+            ..
         } = self.image;
         UnseenAccess {
             is_exposed,
@@ -284,7 +289,7 @@ impl TrackedImage {
     }
 
     fn each_of_several(&mut self, region: &Region, visit: &mut dyn FnMut(&mut Contents, bool)) {
-        let Image { levels, layers, .. } = self.image;
+        let ImageInfo { levels, layers, .. } = self.image;
         let plane = &mut self.planes[usize::from(region.aspect == Aspect::Stencil)];
         if plane.is_empty() {
             plane.resize((levels as usize).saturating_mul(layers as usize), Contents::default());

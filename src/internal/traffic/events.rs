@@ -57,7 +57,7 @@ impl Queue {
 
 /// An image that can be an attachment.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Image {
+pub struct ImageInfo {
     /// The format that commands see it in, whatever its views have.
     pub format: Option<Format>,
     /// Whether its usage lets a command copy from it.
@@ -108,7 +108,7 @@ impl Region {
 
 /// A rectangle of each layer of a region.
 #[derive(Clone, Copy, Debug)]
-pub struct Part {
+pub struct ImageArea {
     /// Of one level.
     pub region: Region,
     /// In that level's pixels.
@@ -117,7 +117,7 @@ pub struct Part {
 
 /// What a pass does with a region of one level.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Use {
+pub struct AttachmentAccess {
     /// The part of the image that the attachment is.
     pub region: Region,
     /// Of one pixel of one layer, with all its samples.
@@ -142,7 +142,7 @@ pub struct Use {
 
 /// A render pass, or one part of a suspended one.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Pass {
+pub struct PassEvent {
     /// `None` if there is no room to remember the place, which then gets no blame.
     pub step: Option<StepId>,
     /// The render area.
@@ -169,7 +169,7 @@ pub struct Pass {
 #[derive(Clone, Debug)]
 pub enum Event {
     /// With the place of its uses in the recording. [`Recording::pass`](super::Recording::pass) makes it.
-    Pass(Pass, Range<usize>),
+    Pass(PassEvent, Range<usize>),
     /// The last pass stores these bytes after a subpass and loads them again, for want of a merge.
     Crossing {
         /// The pass.
@@ -197,7 +197,7 @@ pub enum Event {
         /// The command and its place.
         step: Option<StepId>,
         /// Of images that are followed.
-        parts: Box<[Part]>,
+        parts: Box<[ImageArea]>,
     },
     /// A copy reads it, or it is presented.
     Read(Region),
@@ -219,9 +219,9 @@ pub enum Event {
         /// The command and its place.
         step: Option<StepId>,
         /// The samples that it reads.
-        source: Part,
+        source: ImageArea,
         /// The pixels that it writes.
-        destination: Part,
+        destination: ImageArea,
         /// Of one sample.
         sample_bytes: u32,
         /// Samples a pixel of the source.

@@ -1,39 +1,39 @@
 //! The images of a device that the analysis tracks.
 
 use super::{
-    contents::{TrackedImage, UnseenAccess},
-    events::{Image, ImageKey, Region},
+    contents::{ImageState, UnseenAccess},
+    events::{ImageInfo, ImageKey, Region},
 };
 
 /// A pass looks each of its images up several times, so a key says where its image lies.
 #[derive(Default)]
-pub(super) struct Images {
-    slots: Vec<Option<(ImageKey, TrackedImage)>>,
+pub(super) struct ImageTable {
+    slots: Vec<Option<(ImageKey, ImageState)>>,
     vacant: Vec<u32>,
     made: u32,
     pub are_all_exposed: bool,
 }
 
-impl Images {
-    pub fn add(&mut self, image: Image) -> ImageKey {
+impl ImageTable {
+    pub fn add(&mut self, image: ImageInfo) -> ImageKey {
         let slot = self.vacant.pop().unwrap_or_else(|| {
             self.slots.push(None);
             self.slots.len() as u32 - 1
         });
         self.made = self.made.wrapping_add(1);
         let key = ImageKey { number: self.made, slot };
-        self.slots[slot as usize] = Some((key, TrackedImage::new(image)));
+        self.slots[slot as usize] = Some((key, ImageState::new(image)));
         key
     }
 
     /// `None` once it is removed. It learns here that all images are exposed.
-    pub fn tracked(&mut self, key: ImageKey) -> Option<&mut TrackedImage> {
+    pub fn tracked(&mut self, key: ImageKey) -> Option<&mut ImageState> {
         let (known, tracked) = self.slots.get_mut(key.slot as usize)?.as_mut()?;
         tracked.image.is_exposed |= self.are_all_exposed;
         (*known == key).then_some(tracked)
     }
 
-    pub fn get(&mut self, region: &Region) -> Option<(&mut TrackedImage, UnseenAccess)> {
+    pub fn get(&mut self, region: &Region) -> Option<(&mut ImageState, UnseenAccess)> {
         let tracked = self.tracked(region.image?)?;
         let access = tracked.access();
         Some((tracked, access))
@@ -46,7 +46,7 @@ impl Images {
         keys
     }
 
-    pub fn remove(&mut self, key: ImageKey) -> Option<TrackedImage> {
+    pub fn remove(&mut self, key: ImageKey) -> Option<ImageState> {
         self.tracked(key)?;
         self.vacant.push(key.slot);
         self.slots[key.slot as usize].take().map(|(_, tracked)| tracked)

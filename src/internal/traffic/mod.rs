@@ -19,10 +19,13 @@ mod waste;
 
 pub use analysis::{Analysis, Update};
 pub use crossings::{Crossing, crossings};
-pub use events::{Event, Image, ImageKey, Part, Pass, Queue, Region, StepId, StepSlot, Use};
+pub use events::{
+    AttachmentAccess, Event, ImageArea, ImageInfo, ImageKey, PassEvent, Queue, Region, StepId,
+    StepSlot,
+};
 pub use frames::{FrameUpdate, StepUpdate};
 pub use recording::{AttachmentClear, Recording};
-pub use schedule::{Operation, Point, SemaphoreKey, SemaphoreType};
+pub use schedule::{Point, QueueOperation, SemaphoreKey, SemaphoreType};
 pub use tallies::WasteUpdate;
 pub use waste::{Finding, Form, StepEdit, Waste};
 

@@ -3,14 +3,14 @@
 //! A pass is one event, added as it begins. Commands inside it add no event, but correct what that
 //! one says.
 
-use super::events::{Event, Pass, StepId, Use};
+use super::events::{AttachmentAccess, Event, PassEvent, StepId};
 use crate::internal::{geometry::Rect, pass::operations::Aspect};
 
 /// What a command buffer will do to images each time that it is submitted.
 #[derive(Clone, Debug, Default)]
 pub struct Recording {
     pub(super) events: Vec<Event>,
-    pub(super) uses: Vec<Use>,
+    pub(super) uses: Vec<AttachmentAccess>,
     /// The pass that has begun and not ended.
     open: Option<OpenPass>,
     active_queries: u32,
@@ -46,7 +46,7 @@ impl Recording {
     }
 
     /// Begins a pass, with what it does to each attachment.
-    pub fn pass(&mut self, mut pass: Pass, uses: impl IntoIterator<Item = Use>) {
+    pub fn pass(&mut self, mut pass: PassEvent, uses: impl IntoIterator<Item = AttachmentAccess>) {
         let first = self.uses.len();
         self.uses.extend(uses);
         pass.has_no_side_effects &= self.active_queries == 0;
@@ -54,7 +54,7 @@ impl Recording {
         self.events.push(Event::Pass(pass, first..self.uses.len()));
     }
 
-    fn open_pass(&mut self) -> Option<(&mut Pass, &mut [Use])> {
+    fn open_pass(&mut self) -> Option<(&mut PassEvent, &mut [AttachmentAccess])> {
         match &mut self.events[self.open?.event] {
             Event::Pass(pass, uses) => Some((pass, &mut self.uses[uses.clone()])),
             _ => None,
@@ -82,7 +82,7 @@ impl Recording {
         let is_sure = !self.is_conditional && self.open.is_some_and(|open| open.is_untouched);
         let Some((pass, uses)) = self.open_pass() else { return };
         pass.is_drawless = false;
-        let is_it = |used: &&mut Use| {
+        let is_it = |used: &&mut AttachmentAccess| {
             (used.region.aspect, used.roles.clear_index) == (clear.aspect, Some(clear.index))
         };
         for used in uses.iter_mut().filter(is_it) {
@@ -142,7 +142,7 @@ impl Recording {
         for event in &other.events {
             match event {
                 Event::Pass(pass, uses) => {
-                    let inherited = |&used: &Use| Use {
+                    let inherited = |&used: &AttachmentAccess| AttachmentAccess {
                         is_cleared_first: used.is_cleared_first && !is_conditional,
                         ..used
                     };
@@ -158,7 +158,7 @@ impl Recording {
     pub fn replace_steps(&mut self, mut replacement: impl FnMut(StepId) -> Option<StepId>) {
         for event in &mut self.events {
             // A misaligned area was reported as it was recorded, and stays that one cause.
-            if let Event::Pass(Pass { step, misaligned_bytes: None, .. }, _)
+            if let Event::Pass(PassEvent { step, misaligned_bytes: None, .. }, _)
             | Event::Crossing { step, .. }
             | Event::Transition { step, .. }
             | Event::Sources { step, .. }

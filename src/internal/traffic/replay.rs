@@ -13,10 +13,10 @@ use super::{
         CommandResolve, Contents, Fate, Judge, PENDING_STORES, PassStore, PendingWrite, Time,
         UnseenAccess, Writer,
     },
-    events::{Event, Part, Pass, Region, StepId, StepSlot, Use},
-    fixes::{self, Load, separate_resolve, split_pass::Previous, undefined},
+    events::{AttachmentAccess, Event, ImageArea, PassEvent, Region, StepId, StepSlot},
+    fixes::{self, Load, separate_resolve, split_pass::PreviousPass, undefined},
     frames::Frames,
-    images::Images,
+    images::ImageTable,
     recording::Recording,
     tallies::WasteTallies,
     waste::{Finding, Waste},
@@ -29,11 +29,11 @@ use crate::internal::{
 
 #[derive(Default)]
 pub(super) struct Replay {
-    pub images: Images,
+    pub images: ImageTable,
     pub tallies: WasteTallies,
     pub frames: Frames,
     pub totals: Totals,
-    pub previous: Previous,
+    pub previous: PreviousPass,
     now: Time,
     /// When the current pass began, or the first of the passes that it could be joined to.
     pass_began: Time,
@@ -75,7 +75,7 @@ impl Replay {
     }
 
     pub fn change_queue(&mut self) {
-        self.previous.part();
+        self.previous.interrupt();
         self.queue_entered = self.now + 1;
     }
 
@@ -88,7 +88,7 @@ impl Replay {
                 | Event::Sources { .. }
         ) {
             self.now += 1;
-            self.previous.part();
+            self.previous.interrupt();
         }
         match *event {
             Event::Crossing { step, slot, bytes, is_avoidable } => {
@@ -122,7 +122,7 @@ impl Replay {
                 let write = self.new_write(
                     Writer::ClearCommand,
                     StepSlot::of(step, 0),
-                    Part { region, area },
+                    ImageArea { region, area },
                     pixel_bytes,
                 );
                 self.write_by_command(&region, write);
@@ -156,7 +156,7 @@ impl Replay {
     fn transition(&mut self, region: &Region, from: Layout, to: Layout, place: Option<StepSlot>) {
         // The last pass may have sampled it, so this could not move before that pass.
         if from != to && from >= Layout::Open && !self.previous.has_attachment(region.image) {
-            self.previous.part();
+            self.previous.interrupt();
         }
         self.change_layout(region, from, to, place);
     }
@@ -200,7 +200,7 @@ impl Replay {
         &mut self,
         writer: Writer,
         origin: Option<StepSlot>,
-        Part { region, area }: Part,
+        ImageArea { region, area }: ImageArea,
         pixel_bytes: u32,
     ) -> PendingWrite {
         let stored_bytes = bytes_of(area, pixel_bytes);
@@ -253,7 +253,12 @@ impl Replay {
     }
 
     /// The reading half of a resolve command. Says whether the samples' pass could have done it.
-    fn read_samples(&mut self, step: Option<StepId>, source: Part, destination: Part) -> bool {
+    fn read_samples(
+        &mut self,
+        step: Option<StepId>,
+        source: ImageArea,
+        destination: ImageArea,
+    ) -> bool {
         let mut pass = None;
         if let Some((tracked, access)) = self.images.get(&source.region) {
             tracked.each(&source.region, |contents, is_first| {
@@ -284,12 +289,12 @@ impl Replay {
         could_be_in_pass
     }
 
-    fn pass(&mut self, pass: &Pass, uses: &[Use]) {
+    fn pass(&mut self, pass: &PassEvent, uses: &[AttachmentAccess]) {
         fixes::check_pass(pass, uses, &mut self.tallies);
         if !pass.resumes {
             self.begin_pass(pass, uses);
         }
-        self.previous.part();
+        self.previous.interrupt();
         if !pass.suspends {
             for (slot, used) in uses.iter().enumerate() {
                 self.end_attachment(pass, StepSlot::of(pass.step, slot), used, uses);
@@ -298,7 +303,7 @@ impl Replay {
         }
     }
 
-    fn begin_pass(&mut self, pass: &Pass, uses: &[Use]) {
+    fn begin_pass(&mut self, pass: &PassEvent, uses: &[AttachmentAccess]) {
         for (slot, used) in uses.iter().enumerate() {
             self.change_layout(
                 &used.region,
@@ -342,7 +347,13 @@ impl Replay {
         }
     }
 
-    fn end_attachment(&mut self, pass: &Pass, origin: Option<StepSlot>, used: &Use, uses: &[Use]) {
+    fn end_attachment(
+        &mut self,
+        pass: &PassEvent,
+        origin: Option<StepSlot>,
+        used: &AttachmentAccess,
+        uses: &[AttachmentAccess],
+    ) {
         let (area, now, roles) = (pass.area, self.now, used.roles);
         let writer = match used.is_resolved_to && !roles.is_drawn_to && !roles.is_read {
             true => Writer::Resolve,
@@ -358,7 +369,12 @@ impl Replay {
         };
         let write = (used.store == StoreOp::Store).then(|| PendingWrite {
             format: used.format,
-            ..self.new_write(writer, origin, Part { region: used.region, area }, used.pixel_bytes)
+            ..self.new_write(
+                writer,
+                origin,
+                ImageArea { region: used.region, area },
+                used.pixel_bytes,
+            )
         });
         let Some((tracked, _)) = self.images.get(&used.region) else {
             return write.into_iter().for_each(|write| self.write_untracked(write));

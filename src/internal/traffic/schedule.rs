@@ -47,7 +47,7 @@ pub struct Point {
 
 /// One thing that a queue is told to do.
 #[derive(Clone, Debug)]
-pub enum Operation<'a> {
+pub enum QueueOperation<'a> {
     /// Nothing later on the queue runs until this is reached.
     Wait(Point),
     /// The commands of a batch follow.
@@ -62,15 +62,15 @@ pub enum Operation<'a> {
     Signal(Point),
 }
 
-impl Operation<'_> {
-    fn into_owned(self) -> Operation<'static> {
+impl QueueOperation<'_> {
+    fn into_owned(self) -> QueueOperation<'static> {
         match self {
-            Self::Wait(point) => Operation::Wait(point),
-            Self::BeginBatch => Operation::BeginBatch,
-            Self::Execute(recording) => Operation::Execute(Cow::Owned(recording.into_owned())),
-            Self::Present(image) => Operation::Present(image),
-            Self::EndFrame => Operation::EndFrame,
-            Self::Signal(point) => Operation::Signal(point),
+            Self::Wait(point) => QueueOperation::Wait(point),
+            Self::BeginBatch => QueueOperation::BeginBatch,
+            Self::Execute(recording) => QueueOperation::Execute(Cow::Owned(recording.into_owned())),
+            Self::Present(image) => QueueOperation::Present(image),
+            Self::EndFrame => QueueOperation::EndFrame,
+            Self::Signal(point) => QueueOperation::Signal(point),
         }
     }
 }
@@ -91,7 +91,7 @@ pub(super) type Sequence = u64;
 struct Backlog {
     queue: Queue,
     /// Never empty.
-    operations: VecDeque<(Sequence, Operation<'static>)>,
+    operations: VecDeque<(Sequence, QueueOperation<'static>)>,
 }
 
 /// Why work was let past a wait whose signal had not come.
@@ -151,13 +151,13 @@ impl Schedule {
     }
 
     /// The point that the operation waits for, if its semaphore has yet to reach it.
-    fn awaited(&self, operation: &Operation<'_>) -> Option<(Point, &Semaphore)> {
-        let &Operation::Wait(point) = operation else { return None };
+    fn awaited(&self, operation: &QueueOperation<'_>) -> Option<(Point, &Semaphore)> {
+        let &QueueOperation::Wait(point) = operation else { return None };
         let known = self.semaphores.get(&point.semaphore)?;
         (known.reached < point.value).then_some((point, known))
     }
 
-    fn can_run(&self, operation: &Operation<'_>) -> bool {
+    fn can_run(&self, operation: &QueueOperation<'_>) -> bool {
         self.guess.is_some() || self.awaited(operation).is_none()
     }
 
@@ -175,8 +175,8 @@ impl Schedule {
         self.backlogs.iter().map(|backlog| backlog.operations[0].0).min()
     }
 
-    fn release<'a>(&mut self, operation: Operation<'a>) -> Operation<'a> {
-        if let Operation::Signal(point) = operation {
+    fn release<'a>(&mut self, operation: QueueOperation<'a>) -> QueueOperation<'a> {
+        if let QueueOperation::Signal(point) = operation {
             self.signal(point);
         }
         operation
@@ -186,11 +186,11 @@ impl Schedule {
     pub fn admit<'a>(
         &mut self,
         queue: Queue,
-        mut operation: Operation<'a>,
-    ) -> Option<Operation<'a>> {
+        mut operation: QueueOperation<'a>,
+    ) -> Option<QueueOperation<'a>> {
         self.submitted += 1;
-        let is_signal = matches!(operation, Operation::Signal(_));
-        if let Operation::Wait(point) | Operation::Signal(point) = &mut operation {
+        let is_signal = matches!(operation, QueueOperation::Signal(_));
+        if let QueueOperation::Wait(point) | QueueOperation::Signal(point) = &mut operation {
             let known = self.semaphores.get_mut(&point.semaphore)?;
             if known.is_binary {
                 point.value = known.promised + u64::from(is_signal);
@@ -222,7 +222,7 @@ impl Schedule {
     }
 
     /// The oldest held operation that can run now.
-    pub fn next(&mut self) -> Option<(Queue, Operation<'static>)> {
+    pub fn next(&mut self) -> Option<(Queue, QueueOperation<'static>)> {
         let heads = self.backlogs.iter().map(|backlog| &backlog.operations[0]).enumerate();
         let ready = heads.filter(|(_, (_, operation))| self.can_run(operation));
         let (index, _) =

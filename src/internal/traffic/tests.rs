@@ -55,13 +55,13 @@ fn area((start, end): (usize, usize)) -> Rect {
 /// The totals, and each finding that stands, with its command and bytes.
 fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u64)>) {
     let mut analysis = Analysis::default();
-    let image = Image {
+    let image = ImageInfo {
         size: Extent::new(WIDTH as u32, 1),
         levels: 1,
         layers: LAYERS,
         shaders_read: true,
         is_in_descriptor: true,
-        ..Image::default()
+        ..ImageInfo::default()
     };
     let keys = [analysis.add_image(image), analysis.add_image(image)];
     let mut recording = Recording::default();
@@ -71,8 +71,8 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
         let (step, closed) = (Some(StepId(index as u32)), Layout::Closed);
         match action {
             Action::Pass(load, store, span) => recording.pass(
-                Pass { step, area: area(span), ..Pass::default() },
-                [Use {
+                PassEvent { step, area: area(span), ..PassEvent::default() },
+                [AttachmentAccess {
                     region,
                     pixel_bytes: BYTES,
                     load,
@@ -80,7 +80,7 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
                     is_resolved_to: false,
                     layouts: Layouts::all(closed),
                     roles: Roles { is_drawn_to: true, can_clear: true, ..Roles::default() },
-                    ..Use::default()
+                    ..AttachmentAccess::default()
                 }],
             ),
             Action::Clear => recording.push(Event::Clear {

@@ -2,7 +2,7 @@
 
 use ash::vk;
 use tilewise_core::internal::{
-    findings::{AttachmentUse, Cause, Check, FrameStep, Movement, TargetShape},
+    findings::{AttachmentUse, CauseRecord, Check, FrameStep, Movement, TargetShape},
     geometry::{Extent, Rect},
     message::ObjectKind,
     pass::{
@@ -112,7 +112,7 @@ fn within_labels(
         Step {
             command,
             outline: FrameStep { label: labels.last().cloned(), ..outline.clone() },
-            cause: Cause { labels, ..cause.clone() },
+            cause: CauseRecord { labels, ..cause.clone() },
             subjects: subjects.clone(),
             ..Step::default()
         }
@@ -246,7 +246,7 @@ impl Recorder<'_> {
         let whole = Rect::new(0, 0, image.size.width, image.size.height);
         let parts = parts.flat_map(|(layers, area)| {
             regions_of_level(image, layers)
-                .map(move |region| traffic::Part { region, area: area.unwrap_or(whole) })
+                .map(move |region| traffic::ImageArea { region, area: area.unwrap_or(whole) })
         });
         let parts: Box<[_]> = parts.collect();
         Some(Event::Sources {
@@ -332,7 +332,7 @@ impl Recorder<'_> {
                 attachments,
                 ..FrameStep::default()
             },
-            cause: Cause {
+            cause: CauseRecord {
                 command: command.into(),
                 target: Some(TargetShape {
                     dynamic_rendering: false,
@@ -343,7 +343,7 @@ impl Recorder<'_> {
                 images: objects.iter().filter_map(|object| object.name.clone()).collect(),
                 objects: objects.into(),
                 labels,
-                ..Cause::default()
+                ..CauseRecord::default()
             },
             ..Step::default()
         }
@@ -385,8 +385,14 @@ impl Recorder<'_> {
             regions_of_level(many, read).zip(regions_of_level(one, written)).map(
                 move |(from, to)| Event::Resolve {
                     step: self.step([(source, &many, from, false), (destination, &one, to, true)]),
-                    source: traffic::Part { region: from, area: from_area.unwrap_or_default() },
-                    destination: traffic::Part { region: to, area: to_area.unwrap_or_default() },
+                    source: traffic::ImageArea {
+                        region: from,
+                        area: from_area.unwrap_or_default(),
+                    },
+                    destination: traffic::ImageArea {
+                        region: to,
+                        area: to_area.unwrap_or_default(),
+                    },
                     sample_bytes: from.aspect.bytes_in(many.format),
                     samples: many.samples.count(),
                 },

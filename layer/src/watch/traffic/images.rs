@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 
 use ash::vk::{self, Handle as _, ImageUsageFlags as Usage, TaggedStructure};
 use tilewise_core::internal::{
-    findings::{AttachmentUse, Cause, TargetShape},
+    findings::{AttachmentUse, CauseRecord, TargetShape},
     message::Handle,
     pass::{Attachment, Role, operations::Aspect},
     text::quoted,
@@ -71,7 +71,7 @@ fn track(
         | Usage::ATTACHMENT_FEEDBACK_LOOP_EXT;
     let seen = sampled | transfers | attached | Usage::STORAGE;
     let has_unknown_commands = device.capabilities.unknown_extension.is_some();
-    let description = traffic::Image {
+    let description = traffic::ImageInfo {
         format: Some(image.format),
         is_copyable: has(image, Usage::TRANSFER_SRC),
         size: image.size,
@@ -122,7 +122,7 @@ pub fn track_created(
     ));
     let made_at = traffic.step_here(&device.instance.reporter, action, || Step {
         command: "vkCreateImage",
-        cause: Cause {
+        cause: CauseRecord {
             command: "vkCreateImage".into(),
             target: Some(shape(image)),
             ..Default::default()
@@ -141,7 +141,7 @@ pub fn named(device: &Device, image: Handle, name: Option<(&str, Digest)>) -> Op
     let unnamed = traffic.step(made_at?)?;
     let step = traffic.step_of(device.reporter(), Digest::of((made_at, digest)), || Step {
         command: unnamed.command,
-        cause: Cause { images: vec![name.into()], ..unnamed.cause.clone() },
+        cause: CauseRecord { images: vec![name.into()], ..unnamed.cause.clone() },
         subjects: unnamed
             .subjects
             .iter()

@@ -10,7 +10,7 @@ use tilewise_core::internal::{
         operations::{Aspect, LoadOp, Operation, StoreOp},
     },
     text::quoted,
-    traffic::{AttachmentClear, Crossing, Event, Pass, Recording, Region, Use},
+    traffic::{AttachmentAccess, AttachmentClear, Crossing, Event, PassEvent, Recording, Region},
 };
 
 use super::commands::aspects_of;
@@ -58,10 +58,10 @@ impl Attached {
         self.operation.aspect.bytes_in(self.operation.format) * self.samples.count()
     }
 
-    fn as_use(&self) -> Use {
+    fn as_use(&self) -> AttachmentAccess {
         let Operation { load, store, is_resolved_to, layouts, roles, format, .. } = self.operation;
         let (region, pixel_bytes, format) = (self.region, self.pixel_bytes(), Some(format));
-        Use {
+        AttachmentAccess {
             region,
             pixel_bytes,
             load,
@@ -70,7 +70,7 @@ impl Attached {
             layouts,
             format,
             roles,
-            ..Use::default()
+            ..AttachmentAccess::default()
         }
     }
 
@@ -258,7 +258,7 @@ fn describe_begin(
     );
     let has_local_reads =
         all.iter().any(|one| one.operation.roles.is_read && one.operation.roles.is_drawn_to);
-    let pass = Pass {
+    let pass = PassEvent {
         step,
         area,
         resumes,

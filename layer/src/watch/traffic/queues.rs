@@ -10,7 +10,7 @@ use tilewise_core::internal::{
     findings::Check,
     pass::PerAttachment,
     traffic::{
-        Analysis, ImageKey, Operation, Point, Queue, Recording, SemaphoreKey, SemaphoreType,
+        Analysis, ImageKey, Point, Queue, QueueOperation, Recording, SemaphoreKey, SemaphoreType,
     },
 };
 
@@ -57,15 +57,15 @@ fn enqueue(
     device: &Device,
     queue: vk::Queue,
     waits: impl Iterator<Item = Point>,
-    work: impl FnOnce(&mut dyn FnMut(Operation<'_>)),
+    work: impl FnOnce(&mut dyn FnMut(QueueOperation<'_>)),
     signals: impl Iterator<Item = Point>,
 ) {
     let Some(traffic) = &device.traffic else { return };
     updates::after(device, traffic, |analysis| {
-        let mut add = |one: Operation<'_>| analysis.enqueue(Queue::new(queue.as_raw()), one);
-        waits.map(Operation::Wait).for_each(&mut add);
+        let mut add = |one: QueueOperation<'_>| analysis.enqueue(Queue::new(queue.as_raw()), one);
+        waits.map(QueueOperation::Wait).for_each(&mut add);
         work(&mut add);
-        signals.map(Operation::Signal).for_each(add);
+        signals.map(QueueOperation::Signal).for_each(add);
     });
 }
 
@@ -84,18 +84,18 @@ fn replay(
         .filter_map(|&image| key_of(device, image))
         .collect();
     let mut are_all_known = true;
-    let work = |add: &mut dyn FnMut(Operation<'_>)| {
-        add(Operation::BeginBatch);
+    let work = |add: &mut dyn FnMut(QueueOperation<'_>)| {
+        add(QueueOperation::BeginBatch);
         for commands in buffers {
             let found = device.objects.command_buffers.read(handle(commands), |known| {
-                add(Operation::Execute(Cow::Borrowed(&known.recording)))
+                add(QueueOperation::Execute(Cow::Borrowed(&known.recording)))
             });
             are_all_known &= found.is_some();
         }
-        results.into_iter().for_each(|image| add(Operation::Present(image)));
+        results.into_iter().for_each(|image| add(QueueOperation::Present(image)));
         if boundary.is_some_and(|given| given.flags.contains(vk::FrameBoundaryFlagsEXT::FRAME_END))
         {
-            add(Operation::EndFrame);
+            add(QueueOperation::EndFrame);
         }
     };
     enqueue(device, queue, waits, work, signals);
@@ -152,9 +152,12 @@ pub fn present<'a>(device: &Device, queue: vk::Queue, info: Valid<'a, vk::Presen
             .for_each(|event| sources.push(event));
         keys.extend(key_of(device, image));
     }
-    let work = |add: &mut dyn FnMut(Operation<'_>)| {
-        add(Operation::Execute(Cow::Borrowed(&sources)));
-        keys.into_iter().map(Operation::Present).chain([Operation::EndFrame]).for_each(add)
+    let work = |add: &mut dyn FnMut(QueueOperation<'_>)| {
+        add(QueueOperation::Execute(Cow::Borrowed(&sources)));
+        keys.into_iter()
+            .map(QueueOperation::Present)
+            .chain([QueueOperation::EndFrame])
+            .for_each(add)
     };
     enqueue(device, queue, points(info.waits().get(), &[]), work, std::iter::empty());
 }

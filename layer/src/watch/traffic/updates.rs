@@ -4,8 +4,8 @@ use std::sync::atomic::Ordering;
 
 use tilewise_core::internal::{
     findings::{
-        Cause, Check, Edit, EditAt, Frame, FrameStep, Reason, Record, StepAttachment, Tally,
-        Unjudged,
+        CauseRecord, Check, Edit, EditAt, FrameRecord, FrameStep, Reason, Record, StepAttachment,
+        Tally, Unjudged,
     },
     geometry::Rect,
     message::Message,
@@ -89,12 +89,15 @@ fn edit_at(
     Some(EditAt { place: step.cause.finding, slot, edit })
 }
 
-fn cause(traffic: &Traffic, WasteUpdate { finding, tally, .. }: &WasteUpdate) -> Option<Cause> {
+fn cause(
+    traffic: &Traffic,
+    WasteUpdate { finding, tally, .. }: &WasteUpdate,
+) -> Option<CauseRecord> {
     let StepSlot { step: id, slot } = finding.origin;
     let step = traffic.step(id)?;
     let subject =
         step.subjects.get(slot as usize).filter(|_| finding.waste != Waste::MisalignedArea);
-    Some(Cause {
+    Some(CauseRecord {
         finding: tally.finding,
         id: finding.waste.id().name().into(),
         submitted: true,
@@ -139,9 +142,13 @@ fn frame_step(traffic: &Traffic, id: StepId, area: Rect) -> Option<FrameStep> {
 fn frame(
     traffic: &Traffic,
     FrameUpdate { tally, steps, further_steps }: &FrameUpdate,
-) -> Option<Frame> {
+) -> Option<FrameRecord> {
     let steps = steps.as_ref()?.iter().filter_map(|&(id, area)| frame_step(traffic, id, area));
-    Some(Frame { finding: tally.finding, steps: steps.collect(), further_steps: *further_steps })
+    Some(FrameRecord {
+        finding: tally.finding,
+        steps: steps.collect(),
+        further_steps: *further_steps,
+    })
 }
 
 fn lines(device: &Device, traffic: &Traffic, item: &Update) -> Vec<Record> {
@@ -152,7 +159,7 @@ fn lines(device: &Device, traffic: &Traffic, item: &Update) -> Vec<Record> {
             if let Some(cause) = found.is_first.then(|| cause(traffic, found)).flatten() {
                 let edits = found.finding.edits.into_iter().flatten();
                 let edits = edits.filter_map(|edit| edit_at(traffic, edit, &mut lines)).collect();
-                lines.push(Record::Cause(Cause { edits, ..cause }.into()));
+                lines.push(Record::Cause(CauseRecord { edits, ..cause }.into()));
             }
             lines.push(Record::Tally(found.tally));
         }
@@ -166,11 +173,9 @@ fn lines(device: &Device, traffic: &Traffic, item: &Update) -> Vec<Record> {
         }
         &Update::Step(StepUpdate { step, finding, count, pixels, first_area }) => {
             let first = first_area.and_then(|area| frame_step(traffic, step, area));
-            lines.extend(
-                first.map(|step| {
-                    Record::Step(Frame { finding, steps: vec![step], further_steps: 0 })
-                }),
-            );
+            lines.extend(first.map(|step| {
+                Record::Step(FrameRecord { finding, steps: vec![step], further_steps: 0 })
+            }));
             let step = traffic.step(step);
             let moved = step.iter().flat_map(|step| &step.outline.attachments);
             let pixel_bytes: u64 = moved.map(|one| one.loaded_bytes + one.stored_bytes).sum();

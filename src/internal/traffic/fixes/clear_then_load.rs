@@ -12,8 +12,8 @@ use crate::internal::{
     findings::Edit,
     pass::operations::{LoadOp, StoreOp},
     traffic::{
-        contents::{Fate, PendingWrite, TrackedImage, Writer},
-        events::{StepSlot, Use},
+        contents::{Fate, ImageState, PendingWrite, Writer},
+        events::{AttachmentAccess, StepSlot},
         tallies::WasteTallies,
         waste::{Finding, Form, Waste},
     },
@@ -29,7 +29,7 @@ fn is_a_clear(write: &PendingWrite) -> bool {
 /// The clear that the load could do itself.
 pub fn earlier_clear(
     Load { pass, used, .. }: &Load<'_>,
-    tracked: &mut TrackedImage,
+    tracked: &mut ImageState,
 ) -> Option<PendingWrite> {
     (used.roles.can_clear && used.store != StoreOp::None).then_some(())?;
     let (access, mut common) = (tracked.access(), None::<PendingWrite>);
@@ -58,7 +58,7 @@ pub fn object_to_load(load: &Load<'_>, tallies: &mut WasteTallies) {
 
 pub fn check_clearing_pass(
     is_idle: bool,
-    used: &Use,
+    used: &AttachmentAccess,
     origin: Option<StepSlot>,
     tallies: &mut WasteTallies,
 ) {

@@ -10,13 +10,13 @@ use crate::internal::{
     pass::operations::LoadOp,
     traffic::{
         contents::{PassStore, PendingWrite, Writer},
-        events::{Pass, StepSlot, Use},
+        events::{AttachmentAccess, PassEvent, StepSlot},
         tallies::WasteTallies,
         waste::{Finding, Waste},
     },
 };
 
-pub fn is_empty(pass: &Pass, uses: &[Use]) -> bool {
+pub fn is_empty(pass: &PassEvent, uses: &[AttachmentAccess]) -> bool {
     pass.is_drawless && uses.iter().all(|used| used.load != LoadOp::Clear && !used.is_resolved_to)
 }
 

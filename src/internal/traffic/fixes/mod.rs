@@ -15,8 +15,8 @@ pub(super) mod transient;
 pub(super) mod undefined;
 
 use super::{
-    contents::{Contents, Fate, Judge, PendingWrite, TrackedImage, UnseenAccess},
-    events::{Pass, StepSlot, Use},
+    contents::{Contents, Fate, ImageState, Judge, PendingWrite, UnseenAccess},
+    events::{AttachmentAccess, PassEvent, StepSlot},
     tallies::WasteTallies,
     waste::Waste,
 };
@@ -24,8 +24,8 @@ pub(super) use empty_pass::is_empty;
 
 /// A `LOAD_OP_LOAD` of one attachment.
 pub(super) struct Load<'a> {
-    pub pass: &'a Pass,
-    pub used: &'a Use,
+    pub pass: &'a PassEvent,
+    pub used: &'a AttachmentAccess,
     pub origin: Option<StepSlot>,
     /// Of one layer.
     pub bytes: u64,
@@ -36,7 +36,7 @@ pub(super) struct Load<'a> {
 /// Judges a load, and has it read what it loads.
 pub(super) fn judge_load(
     load: &Load<'_>,
-    tracked: Option<&mut TrackedImage>,
+    tracked: Option<&mut ImageState>,
     tallies: &mut WasteTallies,
 ) {
     load_then_clear::check(load, tallies);
@@ -80,12 +80,12 @@ pub(super) fn judge_load(
 }
 
 /// Whether nothing in the pass uses what its load operations clear.
-pub(super) fn only_clears(pass: &Pass, uses: &[Use]) -> bool {
+pub(super) fn only_clears(pass: &PassEvent, uses: &[AttachmentAccess]) -> bool {
     pass.is_drawless && uses.iter().all(|used| !used.is_resolved_to)
 }
 
 /// What a pass rules out by itself, whatever becomes of its stores.
-pub(super) fn check_pass(pass: &Pass, uses: &[Use], tallies: &mut WasteTallies) {
+pub(super) fn check_pass(pass: &PassEvent, uses: &[AttachmentAccess], tallies: &mut WasteTallies) {
     if !is_empty(pass, uses) {
         empty_pass::object(StepSlot::of(pass.step, 0), tallies);
     }

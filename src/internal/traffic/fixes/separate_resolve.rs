@@ -15,7 +15,7 @@ use crate::internal::{
         contents::{
             CommandResolve, Contents, Fate, PassStore, PendingWrite, Time, UnseenAccess, Writer,
         },
-        events::{Part, StepSlot},
+        events::{ImageArea, StepSlot},
         tallies::WasteTallies,
         waste::{Finding, Form, Waste},
     },
@@ -25,7 +25,7 @@ use crate::internal::{
 pub fn pass_of(
     contents: &Contents,
     access: UnseenAccess,
-    source: Part,
+    source: ImageArea,
 ) -> Option<(Time, &PendingWrite)> {
     let write = contents.untouched_write(access).filter(|_| contents.pending.len() == 1)?;
     let Writer::Pass(PassStore { can_resolve: true, began, .. }) = write.writer else {

@@ -13,8 +13,8 @@ use crate::internal::{
     pass::operations::{LoadOp, StoreOp},
     traffic::{
         contents::{Contents, Time},
-        events::{ImageKey, Pass, StepSlot, Use},
-        images::Images,
+        events::{AttachmentAccess, ImageKey, PassEvent, StepSlot},
+        images::ImageTable,
         tallies::WasteTallies,
         waste::{Finding, Form, Waste},
     },
@@ -22,10 +22,10 @@ use crate::internal::{
 
 /// The pass that has just ended.
 #[derive(Default)]
-pub struct Previous {
+pub struct PreviousPass {
     /// `None` once something has come between it and the next.
-    pass: Option<Pass>,
-    uses: Vec<Use>,
+    pass: Option<PassEvent>,
+    uses: Vec<AttachmentAccess>,
     ended: Time,
     /// When the first pass began to which it could itself be joined.
     began: Time,
@@ -40,16 +40,16 @@ pub struct Join {
     clears: bool,
 }
 
-fn is_same_attachment(first: &Use, second: &Use) -> bool {
-    let described = |used: &Use| {
+fn is_same_attachment(first: &AttachmentAccess, second: &AttachmentAccess) -> bool {
+    let described = |used: &AttachmentAccess| {
         let leaves_alone = (used.load == LoadOp::None, used.store == StoreOp::None);
         (used.region, used.format, used.roles.is_drawn_to, used.roles.is_read, leaves_alone)
     };
     described(first) == described(second)
 }
 
-impl Previous {
-    pub fn set(&mut self, pass: &Pass, uses: &[Use], began: Time, ended: Time) {
+impl PreviousPass {
+    pub fn set(&mut self, pass: &PassEvent, uses: &[AttachmentAccess], began: Time, ended: Time) {
         // A pass that resolves cannot be joined to the next: its resolve would move to the end.
         let can_go_on = !pass.stands_alone && uses.iter().all(|used| !used.is_resolved_to);
         self.pass = can_go_on.then_some(*pass);
@@ -61,7 +61,7 @@ impl Previous {
     }
 
     /// Something comes between it and the next pass.
-    pub fn part(&mut self) {
+    pub fn interrupt(&mut self) {
         self.pass = None;
     }
 
@@ -73,12 +73,17 @@ impl Previous {
         self.uses.iter().any(|used| used.region.image == image)
     }
 
-    fn join(&self, pass: &Pass, uses: &[Use], images: &mut Images) -> Option<Join> {
+    fn join(
+        &self,
+        pass: &PassEvent,
+        uses: &[AttachmentAccess],
+        images: &mut ImageTable,
+    ) -> Option<Join> {
         let previous = self.pass.filter(|_| !pass.stands_alone)?;
         // The same pass at the start of the next batch is taken for the next frame of a headless loop.
         let is_next_frame = self.is_in_earlier_batch && previous.step == pass.step;
         let drawn = || uses.iter().filter(|used| !used.is_resolved_to);
-        let is_unseen = |used: &Use| {
+        let is_unseen = |used: &AttachmentAccess| {
             let Some((tracked, access)) = images.get(&used.region) else { return false };
             if used.is_resolved_to {
                 return tracked.last_open < self.began || !access.is_sampled;
@@ -101,9 +106,9 @@ impl Previous {
 
     pub fn check(
         &self,
-        pass: &Pass,
-        uses: &[Use],
-        images: &mut Images,
+        pass: &PassEvent,
+        uses: &[AttachmentAccess],
+        images: &mut ImageTable,
         tallies: &mut WasteTallies,
     ) -> Option<Join> {
         uses.iter().find(|used| used.load == LoadOp::Load)?;

@@ -9,17 +9,17 @@ use crate::internal::{
     pass::operations::{LoadOp, StoreOp},
     traffic::{
         contents::{PassStore, PendingWrite, Writer},
-        events::{StepSlot, Use},
+        events::{AttachmentAccess, StepSlot},
         tallies::WasteTallies,
         waste::{Finding, Waste},
     },
 };
 
-pub fn is_unchanged(used: &Use) -> bool {
+pub fn is_unchanged(used: &AttachmentAccess) -> bool {
     used.load == LoadOp::Load && !used.roles.is_drawn_to && !used.is_resolved_to
 }
 
-pub fn check(used: &Use, origin: Option<StepSlot>, tallies: &mut WasteTallies) {
+pub fn check(used: &AttachmentAccess, origin: Option<StepSlot>, tallies: &mut WasteTallies) {
     if used.store == StoreOp::Store && !is_unchanged(used) {
         tallies.object(origin, Edit::StoreNone);
     }

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use crate::internal::{
     findings::Edit,
     traffic::{
-        contents::TrackedImage,
-        events::{Image, StepId, StepSlot},
+        contents::ImageState,
+        events::{ImageInfo, StepId, StepSlot},
         tallies::WasteTallies,
         waste::{Finding, Waste},
     },
@@ -28,7 +28,7 @@ struct Bytes {
 pub struct Memory(FxHashMap<StepId, Bytes>);
 
 impl Memory {
-    pub fn add(&mut self, image: &Image) {
+    pub fn add(&mut self, image: &ImageInfo) {
         if let Some((step, bytes)) = image.saving_if_transient {
             let own = self.0.entry(step).or_default();
             own.alive = own.alive.saturating_add(bytes);
@@ -36,13 +36,13 @@ impl Memory {
         }
     }
 
-    pub fn remove(&mut self, image: &Image) {
+    pub fn remove(&mut self, image: &ImageInfo) {
         if let Some((step, bytes)) = image.saving_if_transient {
             self.0.entry(step).and_modify(|own| own.alive = own.alive.saturating_sub(bytes));
         }
     }
 
-    pub fn judge(&mut self, tracked: &TrackedImage, tallies: &mut WasteTallies) {
+    pub fn judge(&mut self, tracked: &ImageState, tallies: &mut WasteTallies) {
         self.remove(&tracked.image);
         let Some((step, _)) = tracked.image.saving_if_transient else { return };
         let (origin, access) = (StepSlot::of(Some(step), 0), tracked.access());

@@ -6,8 +6,8 @@
 use crate::internal::{
     findings::Edit,
     traffic::{
-        events::{Part, StepId, StepSlot},
-        images::Images,
+        events::{ImageArea, StepId, StepSlot},
+        images::ImageTable,
         tallies::WasteTallies,
         waste::{Finding, Waste},
     },
@@ -25,12 +25,12 @@ pub fn finding(
 /// A half-filled atlas may be copied whole, so one defined pixel excuses the command.
 pub fn check_read(
     step: Option<StepId>,
-    parts: &[Part],
-    images: &mut Images,
+    parts: &[ImageArea],
+    images: &mut ImageTable,
     tallies: &mut WasteTallies,
 ) {
     let (mut is_undefined, mut lost_at) = (!parts.is_empty(), None);
-    for Part { region, area } in parts {
+    for ImageArea { region, area } in parts {
         let Some((tracked, access)) = images.get(region) else { return };
         tracked.each(region, |contents, _| {
             is_undefined &= !contents.is_defined_in(*area) && !access.is_exposed;
