@@ -17,6 +17,8 @@ mod watch;
 
 mod queries;
 
+mod passes;
+
 mod state;
 
 mod report;

@@ -8,8 +8,9 @@ use tilewise_core::internal::settings::Extension;
 use super::call::{Allocator, hook};
 use crate::{
     ffi::{chain::Copies, handle, valid::Valid},
+    passes::create_info,
     state::{Device, RenderPass, routing::AnsweredBy},
-    watch::{describe_pass, passes, subpass_shading},
+    watch::{passes, subpass_shading},
 };
 
 /// The structures that `VK_EXT_subpass_merge_feedback` adds to a render pass and its subpasses.
@@ -24,7 +25,7 @@ const MERGE_FEEDBACK: &[vk::StructureType] = &[
 unsafe fn record(
     device: &Device,
     created: vk::RenderPass,
-    pass: describe_pass::PassDescription,
+    pass: create_info::PassDescription,
 ) -> Arc<RenderPass> {
     // SAFETY: the program does not have the handle yet, so nothing can have destroyed it.
     passes::render_pass_created(device, created, pass, || unsafe {
@@ -52,7 +53,7 @@ hook!(
         }
         let created = call.create(created)?;
         // SAFETY: the call has just made it.
-        unsafe { record(device, created, describe_pass::version1(info)) };
+        unsafe { record(device, created, create_info::version1(info)) };
     }
 );
 
@@ -70,7 +71,7 @@ hook!(
             .down_as(|next| unsafe { next(call.handle, &for_driver, allocator, created.as_ptr()) });
         let created = call.create(created)?;
         // SAFETY: the call has just made it.
-        let known = unsafe { record(device, created, describe_pass::version2(info)) };
+        let known = unsafe { record(device, created, create_info::version2(info)) };
         match routing.enabled.contains(&Extension::MergeFeedback).then_some(routing.tiles)? {
             AnsweredBy::Layer => passes::write_merge_feedback(info, &known),
             AnsweredBy::Driver if device.notes_driver_answers => {

@@ -22,8 +22,8 @@ use crate::{
         valid::{Chain, Valid},
     },
     next::typed,
+    passes::create_info,
     state::{DEVICES, Device, Instance, table::new_map},
-    watch::describe_pass,
 };
 
 static POISONS: RwLock<Vec<(DispatchKey, Arc<Poison>)>> = RwLock::new(Vec::new());
@@ -225,7 +225,7 @@ unsafe extern "system" fn create_render_pass(
     created: *mut vk::RenderPass,
 ) -> vk::Result {
     enter!(poison, next = device.create_render_pass, BROKEN_CHAIN);
-    create!(poison, next, info, allocator, created, describe_pass::version1, |_| true, |_| true)
+    create!(poison, next, info, allocator, created, create_info::version1, |_| true, |_| true)
 }
 
 unsafe extern "system" fn create_render_pass2<const NAME: usize>(
@@ -245,7 +245,7 @@ unsafe extern "system" fn create_render_pass2<const NAME: usize>(
         info,
         allocator,
         created,
-        describe_pass::version2,
+        create_info::version2,
         is_plain_subpass,
         is_plain_attachment
     )

@@ -15,8 +15,8 @@ use tilewise_core::internal::pass::{
 use super::{DEPTH_STENCIL, Poison, Sequel, color, layers_of, view_facts};
 use crate::{
     ffi::{handle, valid::Valid},
+    passes::create_info::PassDescription,
     state::Device,
-    watch::describe_pass::PassDescription,
 };
 
 /// What poison does to one attachment.

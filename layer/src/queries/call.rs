@@ -6,8 +6,8 @@ use ash::vk;
 use tilewise_core::internal::message::{Handle, Id, Message};
 
 use super::{
+    answer_log::{self, Answer},
     diagnose::{self, HandleRule},
-    tally::{self, Answer},
 };
 use crate::{
     ffi::{
@@ -58,7 +58,7 @@ impl<'a> Call<'a> {
     /// Tells whoever wants to know what was answered.
     pub fn note(&self, answer: impl Fn() -> Answer) {
         if self.device.notes_queries {
-            tally::note(self.device, self.command, answer);
+            answer_log::note(self.device, self.command, answer);
         }
     }
 

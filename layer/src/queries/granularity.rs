@@ -9,11 +9,9 @@ use tilewise_core::internal::{
 };
 
 use super::{
-    answers,
+    answer_log::Answer,
     call::{Call, QueryCall, TypeRule},
     diagnose::HandleRule,
-    driver_answers::{self, DriverAnswer, Subject},
-    tally::Answer,
 };
 use crate::{
     ffi::{
@@ -21,6 +19,10 @@ use crate::{
         out::Out,
         pointer::{Untrusted, UntrustedOut},
         vk_extent,
+    },
+    passes::{
+        answers,
+        driver_answers::{self, DriverAnswer, Subject},
     },
     state::{Device, routing::GranularityFrom},
 };

@@ -5,16 +5,13 @@
 //!
 //! Each takes the way down as `forward`, and calls it only once every check has passed.
 
-pub mod answers;
+mod answer_log;
 mod call;
 mod diagnose;
-pub mod driver_answers;
 pub mod granularity;
-pub mod rendering;
 mod rendering_chain;
-mod rendering_info;
+mod rendering_members;
 mod rendering_rules;
-mod tally;
 pub mod tiles;
 mod values;
 pub mod workgroup;

@@ -11,13 +11,15 @@ use tilewise_core::internal::{
 use super::{
     call::{Call, TypeRule},
     diagnose::HandleRule,
-    rendering::{ChainedInfo, rasterization_samples},
     values,
 };
-use crate::ffi::{
-    newer,
-    pointer::{Checked, Untrusted},
-    valid::{Header, LONGEST_CHAIN},
+use crate::{
+    ffi::{
+        newer,
+        pointer::{Checked, Untrusted},
+        valid::{Header, LONGEST_CHAIN},
+    },
+    passes::rendering_info::{ChainedInfo, rasterization_samples},
 };
 
 type Link<'a> = Untrusted<'a, Header<'a>>;

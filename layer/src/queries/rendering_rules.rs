@@ -10,12 +10,12 @@ use tilewise_core::internal::{
     text::counted,
 };
 
-use super::{
-    call::Call,
-    rendering::{AttachmentInfo, Rendering, resolve_view},
-    values,
+use super::{call::Call, values};
+use crate::{
+    ffi,
+    passes::rendering_info::{AttachmentInfo, Rendering, resolve_view},
+    state::ViewSummary,
 };
-use crate::{ffi, state::ViewSummary};
 
 const INFO: &str = "pRenderingInfo->";
 

@@ -11,11 +11,11 @@ use tilewise_core::internal::{
 };
 
 use super::{
-    NOT_ENABLED, REFUSED, answers,
+    NOT_ENABLED, REFUSED,
+    answer_log::Answer,
     call::{Call, QueryCall, TypeRule},
     diagnose::HandleRule,
-    driver_answers, rendering_info, rendering_rules,
-    tally::Answer,
+    rendering_members, rendering_rules,
 };
 use crate::{
     ffi::{
@@ -23,6 +23,7 @@ use crate::{
         out::{self, Out, OutArray},
         pointer::{Untrusted, UntrustedOut},
     },
+    passes::{answers, driver_answers},
     state::{Device, Framebuffer, routing::AnsweredBy},
 };
 
@@ -150,7 +151,7 @@ pub fn of_rendering<'a>(
 ) -> Result<vk::Result, vk::Result> {
     let call =
         Call::begin(asked, Id::DynamicTilesDevice, &properties, store_harmless).ok_or(REFUSED)?;
-    let sound = rendering_info::check(&call, info);
+    let sound = rendering_members::check(&call, info);
     sound.iter().for_each(|sound| rendering_rules::check(&call, &sound.rendering));
     let out = call.output(Id::DynamicTilesProperties, "pProperties", &properties)?;
     let (s_type, next) = out.header();

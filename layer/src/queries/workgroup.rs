@@ -4,14 +4,14 @@ use ash::vk;
 use tilewise_core::internal::message::{Id, ObjectKind};
 
 use super::{
-    NOT_ENABLED, REFUSED, answers,
+    NOT_ENABLED, REFUSED,
+    answer_log::Answer,
     call::{Call, QueryCall},
     diagnose::HandleRule,
-    driver_answers,
-    tally::Answer,
 };
 use crate::{
     ffi::{self, ONE_PIXEL, pointer::UntrustedOut, vk_extent},
+    passes::{answers, driver_answers},
     state::{Device, routing::AnsweredBy},
 };
 

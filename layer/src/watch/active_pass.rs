@@ -16,7 +16,7 @@ use tilewise_core::internal::{
 use crate::{
     digest::Digest,
     ffi::{self, handle},
-    queries::rendering::{Attachments, ChainedInfo, Rendering},
+    passes::rendering_info::{Attachments, ChainedInfo, Rendering},
     state::{Device, PassSummary, RenderPass},
 };
 

@@ -13,7 +13,7 @@ use tilewise_core::internal::{
 use super::active_pass::{ActivePass, PassInfo};
 use crate::{
     ffi::handle,
-    queries::{answers, driver_answers},
+    passes::{answers, driver_answers},
     state::{Device, routing::AnsweredBy},
 };
 

@@ -3,7 +3,6 @@
 mod active_pass;
 pub mod command_buffers;
 mod describe;
-pub mod describe_pass;
 pub mod images;
 pub mod passes;
 pub mod place;

@@ -10,11 +10,13 @@ use tilewise_core::internal::{
     traffic::crossings,
 };
 
-use super::describe_pass::PassDescription;
 use crate::{
     digest::Digest,
     ffi::{c_array, handle, valid::Valid},
-    queries::driver_answers::{self, DriverAnswer, Subject},
+    passes::{
+        create_info::PassDescription,
+        driver_answers::{self, DriverAnswer, Subject},
+    },
     state::{
         Device, Framebuffer, PassSummary, RenderPass, add_stored_bytes,
         routing::{AnsweredBy, GranularityFrom},

@@ -18,9 +18,9 @@ use super::{
 use crate::{
     digest::Digest,
     ffi::{self, valid::Valid},
-    queries::{
+    passes::{
         answers,
-        rendering::{ChainedInfo, Rendering},
+        rendering_info::{ChainedInfo, Rendering},
     },
     report::{FindingKind, Sighting},
     state::{Device, PassSummary, RenderingSummary, routing::AnsweredBy, table::Summary},

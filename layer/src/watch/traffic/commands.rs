@@ -16,12 +16,9 @@ use tilewise_core::internal::{
 use crate::{
     digest::Digest,
     ffi::{handle, valid::Valid},
+    passes::create_info::{may_order_shaders, widen, widen_stages},
     state::{Device, Image, traffic::Step},
-    watch::{
-        command_buffers, describe,
-        describe_pass::{may_order_shaders, widen, widen_stages},
-        place,
-    },
+    watch::{command_buffers, describe, place},
 };
 
 /// A command, and the command buffer that it goes into.

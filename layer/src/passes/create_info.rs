@@ -9,7 +9,7 @@ use tilewise_core::internal::pass::{
 
 use crate::{
     ffi::valid::{Chain, Valid},
-    queries::rendering::rasterization_samples,
+    passes::rendering_info::rasterization_samples,
 };
 
 pub struct PassDescription {

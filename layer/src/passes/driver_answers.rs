@@ -80,7 +80,7 @@ pub fn note_framebuffer_tiles(device: &Device, framebuffer: vk::Framebuffer, til
 #[cold]
 pub fn note_rendering_tile(
     device: &Device,
-    rendering: &super::rendering::Rendering<'_>,
+    rendering: &super::rendering_info::Rendering<'_>,
     tile: Tile,
 ) {
     if let Some(attachments) = rendering.attachments(device) {

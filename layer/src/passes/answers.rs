@@ -14,7 +14,7 @@ use tilewise_core::internal::{
 
 use super::{
     driver_answers::{self, DriverAnswer, Subject},
-    rendering::{Attachments, Rendering, Used},
+    rendering_info::{Attachments, Rendering, Used},
 };
 use crate::{
     digest::Digest,

@@ -11,11 +11,13 @@ use tilewise_core::internal::message::{Id, ObjectKind};
 use super::{
     call::{Call, TypeRule},
     diagnose::HandleRule,
-    rendering::{AttachmentInfo, ChainedInfo, Rendering, resolve_view},
     rendering_chain::{self, Soundness},
     values,
 };
-use crate::ffi::pointer::{Checked, Untrusted};
+use crate::{
+    ffi::pointer::{Checked, Untrusted},
+    passes::rendering_info::{AttachmentInfo, ChainedInfo, Rendering, resolve_view},
+};
 
 const INFO_TYPE: TypeRule = TypeRule {
     id: Id::RenderingInfoType,
