@@ -34,12 +34,7 @@ pub fn contain<R>(body: impl FnOnce() -> R) -> Option<R> {
 
 /// [`contain`] for a command that returns a result code.
 pub fn contain_result(body: impl FnOnce() -> Result<vk::Result, vk::Result>) -> vk::Result {
-    result_code(contain(body))
-}
-
-/// The code that a contained body comes to.
-pub fn result_code(contained: Option<Result<vk::Result, vk::Result>>) -> vk::Result {
-    contained.map_or(vk::Result::ERROR_UNKNOWN, |result| result.unwrap_or_else(|error| error))
+    contain(body).map_or(vk::Result::ERROR_UNKNOWN, |result| result.unwrap_or_else(|error| error))
 }
 
 /// # Safety

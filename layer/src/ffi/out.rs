@@ -161,26 +161,15 @@ impl<'a, T> OutArray<'a, T> {
         Some(Self { count, slots: unsafe { Slots::new(items, capacity) } })
     }
 
-    /// Gives the number of items that are `available`, or has `store` write as many as fit.
-    pub fn fill(&self, available: u32, store: impl FnMut(Out<'a, T>)) -> vk::Result {
-        let Some(slots) = &self.slots else {
-            self.count.write(available);
-            return vk::Result::SUCCESS;
-        };
-        let written = slots.capacity.min(available);
-        Slots { first: slots.first, capacity: written }.each().for_each(store);
-        self.count.write(written);
-        if written < available { vk::Result::INCOMPLETE } else { vk::Result::SUCCESS }
-    }
-
-    pub fn fill_from<V>(
-        &self,
-        mut values: impl ExactSizeIterator<Item = V>,
-        store: impl Fn(Out<'a, T>, V),
-    ) -> vk::Result {
-        self.fill(values.len() as u32, |slot| {
-            values.next().into_iter().for_each(|value| store(slot, value))
-        })
+    /// Gives the number of `values`, or has `store` write as many of them as fit.
+    pub fn fill<V: Copy>(&self, values: &[V], store: impl Fn(Out<'a, T>, V)) -> vk::Result {
+        let available = values.len() as u32;
+        let room = self.slots.as_ref().map_or(available, |slots| slots.capacity);
+        if let Some(slots) = &self.slots {
+            slots.each().zip(values).for_each(|(slot, &value)| store(slot, value));
+        }
+        self.count.write(available.min(room));
+        if room < available { vk::Result::INCOMPLETE } else { vk::Result::SUCCESS }
     }
 
     /// The places that have been filled in, by the count that is there now.
@@ -191,7 +180,7 @@ impl<'a, T> OutArray<'a, T> {
 
 impl<T: Copy> OutArray<'_, T> {
     pub fn list(&self, values: &[T]) -> vk::Result {
-        self.fill_from(values.iter().copied(), Out::write)
+        self.fill(values, Out::write)
     }
 }
 

@@ -9,9 +9,10 @@ use std::{
 };
 
 use ash::vk;
-use tilewise_core::internal::settings::PointerChecks;
+use tilewise_core::internal::{geometry::Extent, gpu::Tile, settings::PointerChecks};
 
 use super::{
+    ONE_PIXEL,
     out::{Out, Slots},
     valid::Header,
 };
@@ -214,8 +215,14 @@ impl<'a, T> UntrustedOut<'a, T> {
         self.0.cast_const().cast()
     }
 
-    pub fn check(&self, checker: Checker) -> Result<Out<'a, T>, Fault> {
-        checker.check(self.0, 1, Access::Write)?;
+    pub fn check(&self, checker: Checker) -> Result<Out<'a, T>, Fault>
+    where
+        T: QueryOutput,
+    {
+        // SAFETY: if the place can be written, it is the query's to write.
+        if !checker.trusts(self.0, 1) && !unsafe { T::try_overwrite(self.0) } {
+            diagnose(self.0, 1, Access::Write)?;
+        }
         // SAFETY: it is aligned and writable.
         unsafe { Out::new(self.0) }.ok_or(Fault::Null)
     }
@@ -233,30 +240,49 @@ impl<'a, T> UntrustedOut<'a, T> {
     }
 }
 
-impl<'a> UntrustedOut<'a, vk::Extent2D> {
-    /// As [`Self::check`], and then writes `size`. Its check is cheaper, since it may write too.
-    pub fn check_and_write(
-        &self,
-        checker: Checker,
-        size: vk::Extent2D,
-    ) -> Result<Out<'a, vk::Extent2D>, Fault> {
-        if !checker.trusts(self.0, 1) {
-            // SAFETY: if it can be written, it is the query's to write.
-            unsafe { diagnose_size(self.0) }?;
-        }
-        // SAFETY: it is aligned and writable.
-        let out = unsafe { Out::new(self.0) }.ok_or(Fault::Null)?;
-        out.write(size);
-        Ok(out)
+/// What a query writes its answer into.
+pub trait QueryOutput: Sized {
+    /// What a refused call leaves there, so that a program which goes on does not divide by zero.
+    fn write_harmless(out: Out<'_, Self>);
+
+    /// A quicker way to learn that `place` is aligned and writable, for a type that has one.
+    ///
+    /// # Safety
+    /// If the place can be written, it is the caller's to overwrite.
+    unsafe fn try_overwrite(_place: *mut Self) -> bool {
+        false
     }
 }
 
-/// # Safety
-/// If the size can be written, it is the caller's to overwrite.
-unsafe fn diagnose_size(size: *const vk::Extent2D) -> Result<(), Fault> {
-    let is_writable = !size.is_null()
-        && size.is_aligned()
-        // SAFETY: a size has eight bytes, which are the caller's.
-        && (os::is_known_to_be_writable(&range_of(size, 1)) || unsafe { os::try_overwrite(size.addr()) });
-    if is_writable { Ok(()) } else { diagnose(size, 1, Access::Write) }
+/// The count of an enumeration.
+impl QueryOutput for u32 {
+    fn write_harmless(out: Out<'_, Self>) {
+        out.write(0);
+    }
+}
+
+impl QueryOutput for vk::TilePropertiesQCOM<'_> {
+    fn write_harmless(out: Out<'_, Self>) {
+        out.store(Tile { size: Extent::PIXEL, depth: 1, ..Tile::default() });
+    }
+}
+
+impl QueryOutput for vk::Extent2D {
+    fn write_harmless(out: Out<'_, Self>) {
+        out.write(ONE_PIXEL);
+    }
+
+    /// The cheapest system call that tests a place writes eight bytes there, which is just a size.
+    unsafe fn try_overwrite(place: *mut Self) -> bool {
+        let needs_test = !place.is_null()
+            && place.is_aligned()
+            && !os::is_known_to_be_writable(&range_of(place, 1));
+        // SAFETY: the eight bytes are the caller's.
+        let is_written = needs_test && unsafe { os::try_overwrite(place.addr()) };
+        if is_written {
+            // SAFETY: the place has just been written, and must not keep what the test put there.
+            unsafe { place.write(ONE_PIXEL) };
+        }
+        is_written
+    }
 }

@@ -162,7 +162,7 @@ hook!(
             .map(|next| collect(|count, items| unsafe { next(call.handle, count, items) }));
         let listed = below.unwrap_or(Ok(Vec::new())).map(|mut all| {
             all.insert(0, own_tool(instance, call.handle));
-            tools.fill_from(all.into_iter(), |place, tool| place.store(tool))
+            tools.fill(&all, |place, tool| place.store(tool))
         });
         call.answer(listed.unwrap_or_else(|failure| failure));
     }

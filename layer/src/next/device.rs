@@ -3,13 +3,9 @@
 use std::ffi::CStr;
 
 use ash::vk;
-use tilewise_core::internal::{
-    geometry::Extent,
-    gpu::Tile,
-    pass::{PerAttachment, ViewMask, operations::PerAspect},
-};
+use tilewise_core::internal::{geometry::Extent, gpu::Tile, pass::PerAttachment};
 
-use super::{Hooked, allocator, instance::PhysicalDevice, own_calls};
+use super::{Hooked, RenderingFormats, allocator, instance::PhysicalDevice, own_calls};
 use crate::{
     ffi::{self, ONE_PIXEL, out},
     os,
@@ -66,6 +62,10 @@ impl NextDevice {
         Self { handle, physical, max_color_attachments, own, proc_addr, hooked }
     }
 
+    pub fn has_rendering_query(&self) -> bool {
+        self.rendering_query(false).is_some()
+    }
+
     /// The driver's own `vkGetRenderingAreaGranularity`, by the preferred name if it is enabled.
     pub fn rendering_query(&self, khr: bool) -> Option<vk::PFN_vkGetRenderingAreaGranularityKHR> {
         let (core, alias) = (self.own.rendering_granularity, self.own.rendering_granularity_khr);
@@ -93,22 +93,15 @@ impl NextDevice {
     }
 
     /// `None` if the driver could not say.
-    pub fn rendering_granularity(
-        &self,
-        colors: &[vk::Format],
-        PerAspect { depth, stencil }: PerAspect<vk::Format>,
-        views: ViewMask,
-    ) -> Option<Extent> {
+    pub fn rendering_granularity(&self, formats: &RenderingFormats<'_>) -> Option<Extent> {
         let Some(next) = self.rendering_query(false) else {
+            let RenderingFormats { colors, depth, stencil, .. } = *formats;
             let either = if depth == vk::Format::UNDEFINED { stencil } else { depth };
             return os::uninterrupted(|| self.ask_through_render_pass(colors, either));
         };
-        let info =
-            vk::RenderingAreaInfoKHR::default().view_mask(views.0).color_attachment_formats(colors);
-        let info = info.depth_attachment_format(depth).stencil_attachment_format(stencil);
         let mut answer = ONE_PIXEL;
         // SAFETY: the command is enabled, and gets only our own locals.
-        unsafe { next(self.handle, &info, &mut answer) };
+        unsafe { next(self.handle, &formats.to_info(), &mut answer) };
         Some(ffi::extent(answer).max(Extent::PIXEL))
     }
 

@@ -2,12 +2,14 @@
 
 mod allocator;
 mod device;
+mod formats;
 mod instance;
 
 use std::{ffi::CStr, mem};
 
 use ash::vk;
 pub use device::{BothNames, NextDevice};
+pub use formats::RenderingFormats;
 pub use instance::{NextInstance, PhysicalDevice};
 
 /// The next layer's function for each command of a table, in the table's order.

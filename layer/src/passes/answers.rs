@@ -3,8 +3,7 @@
 use ash::vk;
 use tilewise_core::internal::{
     geometry::Extent,
-    gpu::{Tile, recorded, tiling::TilePlan},
-    message::Handle,
+    gpu::{Tile, tiling::TilePlan},
     pass::{
         Attachment, Outputs, PerAttachment, ViewMask,
         alignment::{Alignment, Bounds},
@@ -13,15 +12,14 @@ use tilewise_core::internal::{
 };
 
 use super::{
-    driver_answers::{self, DriverAnswer, Subject},
+    driver_answers,
     rendering_info::{Attachments, Rendering, Used},
 };
 use crate::{
     digest::Digest,
     ffi::handle,
-    state::{
-        Device, EqualTiles, FramebufferSummary, PassSummary, RenderPass, routing::GranularityFrom,
-    },
+    next::RenderingFormats,
+    state::{Device, FramebufferSummary, PassSummary, RenderPass, routing::GranularityFrom},
 };
 
 pub fn pass_summary(device: &Device, render_pass: vk::RenderPass) -> Option<PassSummary> {
@@ -35,10 +33,7 @@ pub fn framebuffer_summary(
     device.objects.framebuffers.summary(handle(framebuffer), |known| {
         let pass = known.render_pass.as_ref();
         let layers = pass.map_or(1, |pass| pass.surface(known.size, known.layers).layers);
-        let tiles = pass.and_then(|pass| {
-            EqualTiles::of(pass_tiles(device, pass, known.size, layers, None), &device.gpu, layers)
-        });
-        FramebufferSummary { size: known.size, layers, tiles: tiles.unwrap_or_default() }
+        FramebufferSummary { size: known.size, layers }
     })
 }
 
@@ -77,7 +72,7 @@ pub fn rendering_tile(
         return device.gpu.recorded_tile(tile);
     }
     let grid = tile_grid(device, || {
-        rendering_granularity(device, outputs, rendering.bound_aspects(), rendering.views())
+        granularity_of_outputs(device, outputs, rendering.bound_aspects(), rendering.views())
     });
     let reduced =
         device.gpu.profile.reduced_tile.as_ref().filter(|_| takes_slow_stores(device, rendering));
@@ -98,56 +93,39 @@ fn takes_slow_stores(device: &Device, rendering: &Rendering<'_>) -> bool {
     is_slow
 }
 
-/// What `vkGetRenderingAreaGranularity` answers for these attachments. `bound` says whether their
-/// depth and their stencil are in use.
-pub fn rendering_granularity(
+/// `bound` says whether the depth and the stencil of `outputs` are in use.
+pub fn granularity_of_outputs(
     device: &Device,
     outputs: &Outputs,
     bound: PerAspect<bool>,
     views: ViewMask,
 ) -> Extent {
+    let format = |attachment: Option<Attachment>| {
+        attachment.map_or(vk::Format::UNDEFINED, |used| vk::Format::from_raw(used.format.0))
+    };
+    let colors: PerAttachment<_> = outputs.colors.iter().copied().map(format).collect();
+    let PerAspect { depth, stencil } =
+        bound.map(|is_bound| format(outputs.depth_stencil.filter(|_| is_bound)));
+    rendering_granularity(device, &RenderingFormats { colors: &colors, depth, stencil, views })
+}
+
+/// What `vkGetRenderingAreaGranularity` answers on this device.
+pub fn rendering_granularity(device: &Device, formats: &RenderingFormats<'_>) -> Extent {
     device.constant_granularity.unwrap_or_else(|| match device.routing.granularity {
-        GranularityFrom::Driver => driver_granularity(device, outputs, bound, views),
-        _ => device.gpu.rendering_granularity(outputs, views),
+        GranularityFrom::Driver => driver_granularity(device, formats).unwrap_or(Extent::PIXEL),
+        _ => device.gpu.rendering_granularity(&formats.outputs(), formats.views),
     })
 }
 
-fn driver_granularity(
-    device: &Device,
-    outputs: &Outputs,
-    bound: PerAspect<bool>,
-    views: ViewMask,
-) -> Extent {
-    let format = |attachment: Attachment| vk::Format::from_raw(attachment.format.0);
-    // Unused slots are left out: v3dv dies of one, and no driver's answer is known to count it.
-    let colors: PerAttachment<_> = outputs.used_colors().map(format).collect();
-    let aspects = bound.map(|is_bound| {
-        outputs.depth_stencil.filter(|_| is_bound).map_or(vk::Format::UNDEFINED, format)
-    });
-    let key = Handle(Digest::of((&colors, aspects, views)).0);
-    if let Some([width, height, ..]) = device.driver_granularities.get(key) {
-        return Extent::new(width, height);
-    }
-    let answer = device.next.rendering_granularity(&colors, aspects, views);
-    if let Some(size @ Extent { width, height }) = answer {
-        if device.notes_driver_answers {
-            note_asked(device, outputs, views, size);
-        }
-        device.driver_granularities.put(key, [width, height, 0, 0, 0]);
-    }
-    answer.unwrap_or(Extent::PIXEL)
-}
-
-/// Under the target that the driver was really asked about.
-#[cold]
-fn note_asked(device: &Device, outputs: &Outputs, views: ViewMask, size: Extent) {
-    let kind = recorded::Rendering::of_formats(&outputs.without_unused_slots(), views);
-    let answer = DriverAnswer::Granularity(size);
-    match device.next.rendering_query(false) {
-        Some(_) => driver_answers::note(device, Subject::Rendering(&kind), answer),
-        None => {
-            let pass = kind.outputs.to_pass(ViewMask::default());
-            driver_answers::note(device, Subject::RenderPass(&pass), answer)
-        }
-    }
+/// `None` if the driver could not say.
+fn driver_granularity(device: &Device, formats: &RenderingFormats<'_>) -> Option<Extent> {
+    // A driver without the query is asked through a render pass, which takes microseconds.
+    device.driver_granularities.get_or_try(Digest::of(formats), || {
+        // Unused slots are left out: they crash v3dv, and no driver's answer is known to count them.
+        let used = formats.colors.iter().copied().filter(|&color| color != vk::Format::UNDEFINED);
+        let asked = RenderingFormats { colors: &PerAttachment::from_iter(used), ..*formats };
+        let answer = device.next.rendering_granularity(&asked)?;
+        driver_answers::note_rendering_granularity(device, &asked, answer);
+        Some(answer)
+    })
 }

@@ -10,11 +10,12 @@ use tilewise_core::internal::{
         Tile,
         recorded::{Answers, Entry, Feedback, Rendering, Size, Target, Tiles},
     },
-    pass::{Pass, Surface},
+    pass::{Pass, PerAttachment, Surface, ViewMask},
 };
 
 use crate::{
     ffi::handle,
+    next::RenderingFormats,
     report::{FindingKind, Sighting},
     state::Device,
 };
@@ -33,9 +34,10 @@ pub enum DriverAnswer<'a> {
     Workgroup(Extent),
 }
 
-/// Callers check [`Device::notes_driver_answers`] before they work out the arguments.
-#[cold]
 pub fn note(device: &Device, subject: Subject<'_>, answer: DriverAnswer<'_>) {
+    if !device.notes_driver_answers {
+        return;
+    }
     let key = (device.answer_sources, subject, answer);
     device
         .reporter()
@@ -59,25 +61,43 @@ fn line(subject: Subject<'_>, answer: DriverAnswer<'_>) -> Record {
     Record::Answer(Entry { target, answers }.into())
 }
 
-#[cold]
+pub fn note_rendering_granularity(device: &Device, formats: &RenderingFormats<'_>, size: Extent) {
+    if !device.notes_driver_answers {
+        return;
+    }
+    let (outputs, answer) = (formats.outputs(), DriverAnswer::Granularity(size));
+    if device.next.has_rendering_query() {
+        note(device, Subject::Rendering(&Rendering::of_formats(&outputs, formats.views)), answer);
+    } else {
+        // The driver was really asked about the render pass that draws the same.
+        note(device, Subject::RenderPass(&outputs.to_pass(ViewMask::default())), answer);
+    }
+}
+
 pub fn note_workgroup(device: &Device, render_pass: vk::RenderPass, size: Extent) {
-    if let Some(known) = device.objects.render_pass(render_pass) {
+    if device.notes_driver_answers
+        && let Some(known) = device.objects.render_pass(render_pass)
+    {
         note(device, Subject::RenderPass(&known.pass), DriverAnswer::Workgroup(size));
     }
 }
 
-#[cold]
-pub fn note_framebuffer_tiles(device: &Device, framebuffer: vk::Framebuffer, tiles: &[Tile]) {
-    let found = device.objects.framebuffers.read(handle(framebuffer), |known| {
-        let pass = known.render_pass.clone()?;
-        Some((pass.surface(known.size, known.layers), pass))
-    });
-    if let Some((surface, known)) = found.flatten() {
-        note(device, Subject::RenderPass(&known.pass), DriverAnswer::Tiles(surface, tiles));
+pub fn note_framebuffer_tiles(
+    device: &Device,
+    framebuffer: vk::Framebuffer,
+    tiles: impl Iterator<Item = Tile>,
+) {
+    if device.notes_driver_answers
+        && let Some(framebuffer) =
+            device.objects.framebuffers.read(handle(framebuffer), Clone::clone)
+        && let Some(known) = &framebuffer.render_pass
+    {
+        let surface = known.surface(framebuffer.size, framebuffer.layers);
+        let tiles = PerAttachment::from_iter(tiles);
+        note(device, Subject::RenderPass(&known.pass), DriverAnswer::Tiles(surface, &tiles));
     }
 }
 
-#[cold]
 pub fn note_rendering_tile(
     device: &Device,
     rendering: &super::rendering_info::Rendering<'_>,

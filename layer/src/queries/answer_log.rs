@@ -17,8 +17,6 @@ use crate::{
 #[derive(Hash)]
 pub enum Answer {
     Granularity(Extent),
-    /// The usual case of `Tiles`.
-    Tile(Extent),
     Tiles(PerAttachment<Extent>),
     TileCount(u32),
     Workgroup(Extent),
@@ -28,7 +26,7 @@ pub enum Answer {
 impl fmt::Display for Answer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Granularity(size) | Self::Tile(size) | Self::Workgroup(size) => size.fmt(f),
+            Self::Granularity(size) | Self::Workgroup(size) => size.fmt(f),
             Self::Tiles(sizes) if sizes.is_empty() => f.write_str("no room"),
             Self::Tiles(sizes) => f.write_str(&listed(sizes)),
             Self::TileCount(count) => f.write_str(&counted((*count).into(), "tile size")),
@@ -41,17 +39,21 @@ impl Answer {
     fn source(&self, device: &Device) -> Option<Source> {
         Some(match self {
             Self::Granularity(_) => device.granularity_source(),
-            Self::Tile(_) | Self::Tiles(_) | Self::TileCount(_) => {
-                device.source(device.routing.tiles)
-            }
+            Self::Tiles(_) | Self::TileCount(_) => device.source(device.routing.tiles),
             Self::Workgroup(_) => device.source(device.routing.workgroup),
             Self::Refused => return None,
         })
     }
 }
 
-pub fn note(device: &Device, command: &'static str, answer: impl Fn() -> Answer) {
-    let (reporter, answer) = (device.reporter(), answer());
+pub fn log(device: &Device, command: &'static str, answer: impl FnOnce() -> Answer) {
+    if device.notes_queries {
+        write_down(device, command, &answer());
+    }
+}
+
+fn write_down(device: &Device, command: &'static str, answer: &Answer) {
+    let reporter = device.reporter();
     log::debug!(
         "{command}: {answer}{}",
         answer.source(device).map(|source| format!(", from {source}")).unwrap_or_default()

@@ -9,7 +9,7 @@ use tilewise_core::internal::{
 };
 
 use crate::{
-    ffi::{handle, pointer::Checker},
+    ffi::handle,
     state::{DEVICES, Device, Instance},
 };
 
@@ -21,27 +21,38 @@ pub struct HandleRule {
     pub parent: Id,
 }
 
-/// Reports a bad `device`, and gives the pointer checks under which outputs may be written.
+/// A bad device has no instance of its own. If it was destroyed, its old instance is told of it.
+/// Otherwise every instance is.
+fn instances_to_tell(device: Handle) -> Vec<Arc<Instance>> {
+    let (owners, others): (Vec<_>, _) =
+        Instance::all().into_iter().partition(|instance| instance.destroyed_devices.holds(device));
+    if owners.is_empty() { others } else { owners }
+}
+
 #[cold]
-pub fn bad_device(id: Id, command: &'static str, device: vk::Device) -> Checker {
-    let (device, mut hearers) = (handle(device), Instance::all());
-    let was_its_own = |instance: &Arc<Instance>| instance.destroyed_devices.holds(device);
-    let text = if device.0 == 0 {
-        "device is VK_NULL_HANDLE (null).".into()
-    } else if hearers.iter().any(was_its_own) {
-        hearers.retain(was_its_own);
-        format!("device ({device}) has been destroyed.")
-    } else {
-        format!("device ({device}) was never created as a VkDevice of any live instance.")
-    };
+pub fn report_bad_device(id: Id, command: &'static str, device: vk::Device) {
+    let device = handle(device);
     let object = Object { kind: ObjectKind::Device, handle: device, name: None };
-    for instance in &hearers {
-        instance.reporter.report(Message::new(id, command, text.clone()).about([object.clone()]));
+    for instance in instances_to_tell(device) {
+        let text = if device.0 == 0 {
+            "device is VK_NULL_HANDLE (null).".into()
+        } else if instance.destroyed_devices.holds(device) {
+            format!("device ({device}) has been destroyed.")
+        } else {
+            format!("device ({device}) was never created as a VkDevice of any live instance.")
+        };
+        instance.reporter.report(Message::new(id, command, text).about([object.clone()]));
     }
-    let forbids_probing =
-        |instance: &Arc<Instance>| instance.settings.pointer_checks == PointerChecks::Null;
-    let is_forbidden = !hearers.is_empty() && hearers.iter().all(forbids_probing);
-    Checker::new(if is_forbidden { PointerChecks::Null } else { PointerChecks::Full })
+}
+
+/// Memory is probed unless each instance that is told of the device has turned that off.
+pub fn pointer_checks_for_bad_device(device: vk::Device) -> PointerChecks {
+    let instances = instances_to_tell(handle(device));
+    let is_off = |instance: &Arc<Instance>| instance.settings.pointer_checks == PointerChecks::Null;
+    match !instances.is_empty() && instances.iter().all(is_off) {
+        true => PointerChecks::Null,
+        false => PointerChecks::Full,
+    }
 }
 
 pub fn bad_child(

@@ -1,9 +1,9 @@
-//! The five queries. Each checks its arguments, and then forwards the call or answers it.
+//! The five queries. Each reads in the order of its reference page: it checks the device, then
+//! the handle and its parent, then the output. It then forwards the call or emulates it.
 //!
-//! A call with a bad handle or pointer never reaches the driver, and its outputs get harmless
-//! values. A wrong `sType` or `pNext` is reported, and the call goes on unless told to stop.
-//!
-//! Each takes the way down as `forward`, and calls it only once every check has passed.
+//! A call with a bad handle or pointer is refused: it never reaches the driver, and its outputs get
+//! harmless values. A wrong `sType` or `pNext` is reported, and the call goes on unless the debug
+//! callback asks for it to stop.
 
 mod answer_log;
 mod call;
@@ -16,8 +16,4 @@ pub mod tiles;
 mod values;
 pub mod workgroup;
 
-use ash::vk;
-pub use call::QueryCall;
-
-const REFUSED: vk::Result = vk::Result::ERROR_VALIDATION_FAILED_EXT;
-const NOT_ENABLED: vk::Result = vk::Result::ERROR_EXTENSION_NOT_PRESENT;
+pub use call::{QueryCall, Refused};

@@ -9,7 +9,8 @@ use tilewise_core::internal::{
 };
 
 use super::{
-    call::{Call, TypeRule},
+    Refused,
+    call::{CheckedCall, TypeRule},
     diagnose::HandleRule,
     values,
 };
@@ -60,22 +61,22 @@ pub const OF_ATTACHMENT: ChainRule = ChainRule {
 
 /// What came of checking a chain.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Soundness {
-    Sound,
-    /// It cannot be walked. Cut off, the call can go on.
-    Unwalkable,
-    /// A structure in it holds a bad pointer or handle.
-    Unsound,
+pub enum Validity {
+    Valid,
+    /// The chain cannot be walked. The call can go on without it.
+    BrokenChain,
+    /// A structure in it holds a bad pointer or handle, so the call is refused.
+    Invalid,
 }
 
 /// Checks the chain of `header`, whose members `path` leads up to, and notes what it finds.
 pub fn check<'a>(
-    call: &Call<'_>,
+    call: &CheckedCall<'_>,
     rule: &ChainRule,
     path: &dyn Display,
     mut header: Checked<'a, Header<'a>>,
     chained: &mut ChainedInfo<'a>,
-) -> Soundness {
+) -> Validity {
     let mut members = PerAttachment::new();
     let mut faults = Vec::new();
     for position in 0..=LONGEST_CHAIN {
@@ -83,14 +84,14 @@ pub fn check<'a>(
             break;
         }
         if position == LONGEST_CHAIN {
-            call.report(rule.next, format!("{path}pNext is a chain without an end."));
-            return Soundness::Unwalkable;
+            call.report(rule.next, format_args!("{path}pNext is a chain without an end"));
+            return Validity::BrokenChain;
         }
         let link = header.next();
-        let Some(next) =
-            call.input(rule.next, format_args!("structure {position} of {path}pNext"), link)
+        let Ok(next) =
+            call.check_input(rule.next, format_args!("structure {position} of {path}pNext"), link)
         else {
-            return Soundness::Unwalkable;
+            return Validity::BrokenChain;
         };
         header = next;
         let s_type = header.s_type;
@@ -110,8 +111,8 @@ pub fn check<'a>(
     for (id, position, s_type, fault) in faults {
         call.report(
             id,
-            format!(
-                "structure {position} of {path}pNext has sType {}, which {fault}.",
+            format_args!(
+                "structure {position} of {path}pNext has sType {}, which {fault}",
                 s_type.as_raw()
             ),
         );
@@ -120,21 +121,21 @@ pub fn check<'a>(
         .into_iter()
         .map(|(s_type, link)| Member { call, rule, path, link }.check(s_type, chained));
     checked
-        .map(|soundness| soundness.unwrap_or(Soundness::Unwalkable))
+        .map(|validity| validity.unwrap_or(Validity::BrokenChain))
         .max()
-        .unwrap_or(Soundness::Sound)
+        .unwrap_or(Validity::Valid)
 }
 
 struct Member<'a, 'b> {
-    call: &'b Call<'b>,
+    call: &'b CheckedCall<'b>,
     rule: &'b ChainRule,
     path: &'b dyn Display,
     link: Link<'a>,
 }
 
 impl<'a> Member<'a, '_> {
-    fn whole<T: TaggedStructure>(&self) -> Option<Checked<'a, T>> {
-        self.call.input(
+    fn whole<T: TaggedStructure>(&self) -> Result<Checked<'a, T>, Refused> {
+        self.call.check_input(
             self.rule.next,
             format_args!("a structure of {}pNext", self.path),
             self.link.whole(),
@@ -145,8 +146,13 @@ impl<'a> Member<'a, '_> {
         fmt::from_fn(move |f| write!(f, "{}pNext{member}", self.path))
     }
 
-    fn array<T>(&self, id: Id, member: &'static str, items: Untrusted<'a, T>) -> Option<&'a [T]> {
-        Some(self.call.inputs(id, self.at(member), items)?.get())
+    fn array<T>(
+        &self,
+        id: Id,
+        member: &'static str,
+        items: Untrusted<'a, T>,
+    ) -> Result<&'a [T], Refused> {
+        Ok(self.call.check_array(id, self.at(member), items)?.get())
     }
 
     fn counted<T>(
@@ -154,32 +160,38 @@ impl<'a> Member<'a, '_> {
         [count, array]: [Id; 2],
         member: &'static str,
         items: Untrusted<'a, T>,
-    ) -> Option<&'a [T]> {
+    ) -> Result<&'a [T], Refused> {
         let items = self.array(array, member, items)?;
-        if items.is_empty() {
-            self.call.report(count, format!("{} has a count of 0.", self.at(member)));
-        }
-        Some(items)
+        self.call.expect(
+            !items.is_empty(),
+            count,
+            format_args!("{} has a count of 0", self.at(member)),
+        );
+        Ok(items)
     }
 
     fn view(&self, parameter: Id, member: &'static str, view: vk::ImageView) -> bool {
         let rule = HandleRule { kind: ObjectKind::ImageView, parameter, parent: parameter };
         self.call
-            .child(rule, self.at(member), view, self.call.device.objects.view_summary(view))
-            .is_some()
+            .check_handle(rule, self.at(member), view, self.call.device.objects.view_summary(view))
+            .is_ok()
     }
 
-    /// `None` if the structure itself is cut short.
-    fn check(&self, s_type: vk::StructureType, chained: &mut ChainedInfo<'a>) -> Option<Soundness> {
+    /// It fails if the structure itself is cut short.
+    fn check(
+        &self,
+        s_type: vk::StructureType,
+        chained: &mut ChainedInfo<'a>,
+    ) -> Result<Validity, Refused> {
         use vk::StructureType as Type;
         let call = self.call;
-        let is_sound = match s_type {
+        let is_valid = match s_type {
             Type::DEVICE_GROUP_RENDER_PASS_BEGIN_INFO => {
                 let areas = self.whole::<vk::DeviceGroupRenderPassBeginInfo<'_>>()?.areas();
                 let member = "<VkDeviceGroupRenderPassBeginInfo>.pDeviceRenderAreas";
                 self.array(Id::DeviceRenderAreas, member, areas)
                     .map(|areas| chained.device_areas = areas)
-                    .is_some()
+                    .is_ok()
             }
             Type::MULTIVIEW_PER_VIEW_RENDER_AREAS_RENDER_PASS_BEGIN_INFO_QCOM => {
                 let areas = self
@@ -189,7 +201,7 @@ impl<'a> Member<'a, '_> {
                     "<VkMultiviewPerViewRenderAreasRenderPassBeginInfoQCOM>.pPerViewRenderAreas";
                 self.array(Id::ViewRenderAreas, member, areas)
                     .map(|areas| chained.view_areas = areas)
-                    .is_some()
+                    .is_ok()
             }
             Type::MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_INFO_EXT => {
                 let info = self.whole::<vk::MultisampledRenderToSingleSampledInfoEXT<'_>>()?;
@@ -202,9 +214,11 @@ impl<'a> Member<'a, '_> {
                     samples,
                     values::SAMPLE_COUNTS,
                 );
-                if samples == 1 {
-                    call.report(Id::OneRasterizationSample, format!("{} is 1.", self.at(member)));
-                }
+                call.expect(
+                    samples != 1,
+                    Id::OneRasterizationSample,
+                    format_args!("{} is 1", self.at(member)),
+                );
                 chained.samples = rasterization_samples(&info).filter(|_| is_known);
                 true
             }
@@ -237,14 +251,14 @@ impl<'a> Member<'a, '_> {
                     addresses,
                     info.addresses(),
                 )
-                .is_some()
+                .is_ok()
                     & self
                         .counted(
                             [Id::CounterIndexCount, Id::CounterIndices],
                             indices,
                             info.indices(),
                         )
-                        .is_some()
+                        .is_ok()
             }
             newer::TileShadingCreateInfo::STRUCTURE_TYPE => {
                 let (flags, member) = (
@@ -271,7 +285,7 @@ impl<'a> Member<'a, '_> {
             // Any other structure only has to be readable. Each is as large as this one.
             _ => self.whole::<newer::TileMemorySizeInfo<'_>>().map(|_| true)?,
         };
-        Some(if is_sound { Soundness::Sound } else { Soundness::Unsound })
+        Ok(if is_valid { Validity::Valid } else { Validity::Invalid })
     }
 
     fn stripes(&self, info: Checked<'a, vk::RenderPassStripeBeginInfoARM<'a>>) -> bool {
@@ -281,14 +295,14 @@ impl<'a> Member<'a, '_> {
             name: "VK_STRUCTURE_TYPE_RENDER_PASS_STRIPE_INFO_ARM",
         };
         let member = "<VkRenderPassStripeBeginInfoARM>.pStripeInfos";
-        let Some(stripes) = self.counted([Id::StripeCount, Id::Stripes], member, info.stripes())
+        let Ok(stripes) = self.counted([Id::StripeCount, Id::Stripes], member, info.stripes())
         else {
             return false;
         };
         stripes.iter().enumerate().all(|(index, stripe)| {
             let path = fmt::from_fn(|f| write!(f, "{}[{index}].", self.at(member)));
-            self.call.structure_type(&TYPE, &path, stripe.s_type);
-            self.call.no_chain(Id::StripeNext, &path, stripe.p_next)
+            self.call.check_structure_type(&TYPE, &path, stripe.s_type);
+            self.call.check_no_chain(Id::StripeNext, &path, stripe.p_next)
         })
     }
 }

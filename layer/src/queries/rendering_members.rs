@@ -9,9 +9,10 @@ use ash::vk::{self, Handle};
 use tilewise_core::internal::message::{Id, ObjectKind};
 
 use super::{
-    call::{Call, TypeRule},
+    Refused,
+    call::{CheckedCall, TypeRule},
     diagnose::HandleRule,
-    rendering_chain::{self, Soundness},
+    rendering_chain::{self, Validity},
     values,
 };
 use crate::{
@@ -31,12 +32,12 @@ const ATTACHMENT_TYPE: TypeRule = TypeRule {
 };
 
 /// A structure with no bad handle, and no bad pointer but perhaps in its attachments' chains.
-pub struct Sound<'a> {
+pub struct CheckedRendering<'a> {
     pub rendering: Rendering<'a>,
     has_walkable_attachments: bool,
 }
 
-impl<'a> Sound<'a> {
+impl<'a> CheckedRendering<'a> {
     /// Gives `call` the structure without any chain that cannot be walked.
     pub fn for_driver<R>(&self, call: impl FnOnce(&vk::RenderingInfo<'_>) -> R) -> R {
         let Rendering { info, colors, depth, stencil, .. } = self.rendering;
@@ -54,11 +55,14 @@ impl<'a> Sound<'a> {
     }
 }
 
-/// `None` if a pointer or a handle in it is bad.
-pub fn check<'a>(call: &Call<'_>, info: Untrusted<'a, vk::RenderingInfo<'a>>) -> Option<Sound<'a>> {
-    let checked = call.input(Id::DynamicTilesInfo, "pRenderingInfo", info)?;
+/// The call is refused if a pointer or a handle in it is bad.
+pub fn check<'a>(
+    call: &CheckedCall<'_>,
+    info: Untrusted<'a, vk::RenderingInfo<'a>>,
+) -> Result<CheckedRendering<'a>, Refused> {
+    let checked = call.check_input(Id::DynamicTilesInfo, "pRenderingInfo", info)?;
     let (mut info, mut chained) = (*checked, ChainedInfo::default());
-    call.structure_type(&INFO_TYPE, "pRenderingInfo->", info.s_type);
+    call.check_structure_type(&INFO_TYPE, "pRenderingInfo->", info.s_type);
     values::flags(
         call,
         Id::RenderingInfoFlags,
@@ -73,13 +77,13 @@ pub fn check<'a>(call: &Call<'_>, info: Untrusted<'a, vk::RenderingInfo<'a>>) ->
         checked.header(),
         &mut chained,
     );
-    if own == Soundness::Unwalkable {
+    if own == Validity::BrokenChain {
         (info.p_next, chained) = (ptr::null(), ChainedInfo::default());
     }
 
     let path = "pRenderingInfo->pColorAttachments";
-    let colors = call.inputs(Id::RenderingInfoColors, path, checked.colors());
-    let mut worst = Soundness::Sound;
+    let colors = call.check_array(Id::RenderingInfoColors, path, checked.colors());
+    let mut worst = Validity::Valid;
     for (index, color) in colors.iter().flat_map(|colors| colors.each()).enumerate() {
         worst = worst.max(check_attachment(call, &format_args!("{path}[{index}]."), color));
     }
@@ -88,11 +92,11 @@ pub fn check<'a>(call: &Call<'_>, info: Untrusted<'a, vk::RenderingInfo<'a>>) ->
         if attachment.address().is_null() {
             return None;
         }
-        let attachment = call.input(id, path, attachment);
+        let attachment = call.check_input(id, path, attachment);
         let found = attachment
             .map(|attachment| check_attachment(call, &format_args!("{path}->"), attachment));
-        worst = worst.max(found.unwrap_or(Soundness::Unsound));
-        attachment.map(Checked::get)
+        worst = worst.max(found.unwrap_or(Validity::Invalid));
+        attachment.ok().map(Checked::get)
     };
     let depth =
         optional(Id::RenderingInfoDepth, "pRenderingInfo->pDepthAttachment", checked.depth());
@@ -106,18 +110,20 @@ pub fn check<'a>(call: &Call<'_>, info: Untrusted<'a, vk::RenderingInfo<'a>>) ->
         ),
     };
     let rendering = Rendering { info, chained, colors: colors?.get(), depth, stencil };
-    (own.max(worst) != Soundness::Unsound)
-        .then_some(Sound { rendering, has_walkable_attachments: worst == Soundness::Sound })
+    if own.max(worst) == Validity::Invalid {
+        return Err(Refused);
+    }
+    Ok(CheckedRendering { rendering, has_walkable_attachments: worst == Validity::Valid })
 }
 
 /// `path` leads up to the attachment's members.
 fn check_attachment<'a>(
-    call: &Call<'_>,
+    call: &CheckedCall<'_>,
     path: &dyn Display,
     attachment: Checked<'a, AttachmentInfo<'a>>,
-) -> Soundness {
+) -> Validity {
     let at = |member: &'static str| fmt::from_fn(move |f| write!(f, "{path}{member}"));
-    call.structure_type(&ATTACHMENT_TYPE, path, attachment.s_type);
+    call.check_structure_type(&ATTACHMENT_TYPE, path, attachment.s_type);
     let chain = rendering_chain::check(
         call,
         &rendering_chain::OF_ATTACHMENT,
@@ -146,13 +152,15 @@ fn check_attachment<'a>(
             );
         }
     }
-    let is_sound = |parameter, member, view: vk::ImageView| {
+    let is_valid = |parameter, member, view: vk::ImageView| {
         let rule =
             HandleRule { kind: ObjectKind::ImageView, parameter, parent: Id::AttachmentParent };
         view.is_null()
-            || call.child(rule, at(member), view, call.device.objects.view_summary(view)).is_some()
+            || call
+                .check_handle(rule, at(member), view, call.device.objects.view_summary(view))
+                .is_ok()
     };
-    let has_sound_views = is_sound(Id::AttachmentView, "imageView", attachment.image_view)
-        & is_sound(Id::AttachmentResolveView, "resolveImageView", resolve_view(&attachment));
-    if has_sound_views { chain } else { Soundness::Unsound }
+    let has_valid_views = is_valid(Id::AttachmentView, "imageView", attachment.image_view)
+        & is_valid(Id::AttachmentResolveView, "resolveImageView", resolve_view(&attachment));
+    if has_valid_views { chain } else { Validity::Invalid }
 }

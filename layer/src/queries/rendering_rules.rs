@@ -10,7 +10,7 @@ use tilewise_core::internal::{
     text::counted,
 };
 
-use super::{call::Call, values};
+use super::{call::CheckedCall, values};
 use crate::{
     ffi,
     passes::rendering_info::{AttachmentInfo, Rendering, resolve_view},
@@ -49,11 +49,11 @@ impl Bound<'_> {
 }
 
 struct Rules<'a> {
-    call: &'a Call<'a>,
+    call: &'a CheckedCall<'a>,
     rendering: &'a Rendering<'a>,
 }
 
-pub fn check(call: &Call<'_>, rendering: &Rendering<'_>) {
+pub fn check(call: &CheckedCall<'_>, rendering: &Rendering<'_>) {
     let rules = Rules { call, rendering };
     rules.areas();
     rules.counts();
@@ -76,14 +76,6 @@ impl<'a> Rules<'a> {
 
     fn summary(&self, view: vk::ImageView) -> Option<ViewSummary> {
         (!view.is_null()).then(|| self.call.device.objects.view_summary(view))?
-    }
-
-    /// Says whether the rule holds.
-    fn expect(&self, holds: bool, id: Id, fault: fmt::Arguments<'_>) -> bool {
-        if !holds {
-            self.call.report(id, format!("{fault}."));
-        }
-        holds
     }
 
     fn areas(&self) {
@@ -114,14 +106,13 @@ impl<'a> Rules<'a> {
         if let Some(area) =
             chained.view_areas.iter().copied().map(ffi::rect).find(|&area| !whole.contains(area))
         {
-            self.expect(
-                false,
+            self.call.report(
                 Id::ViewAreaOutside,
                 format_args!("{INFO}renderArea is {whole}, which does not hold a view's {area}"),
             );
         }
         let (areas, views) = (chained.view_areas.len(), self.rendering.views().layers() as usize);
-        self.expect(
+        self.call.expect(
             areas == 0 || areas >= views,
             Id::ViewAreaCount,
             format_args!(
@@ -141,16 +132,16 @@ impl<'a> Rules<'a> {
                 format_args!("{INFO}{path} is {area}, which"),
                 self.call.device.capabilities.framebuffer,
             );
-            let _ = self.expect(start >= 0, negative, format_args!("{is} starts below 0"))
-                && self.expect(length > 0, empty, format_args!("{is} is empty"))
-                && self.expect(
+            let _ = self.call.expect(start >= 0, negative, format_args!("{is} starts below 0"))
+                && self.call.expect(length > 0, empty, format_args!("{is} is empty"))
+                && self.call.expect(
                     end <= side(limit).into(),
                     past_limit,
                     format_args!("{is} passes the device's limit of {limit}"),
                 )
                 && self.bound().filter_map(|bound| Some((bound, bound.view.size?))).all(
                     |(bound, size)| {
-                        self.expect(
+                        self.call.expect(
                             end <= side(size).into(),
                             past_view,
                             format_args!("{is} leaves the {size} of {bound}imageView"),
@@ -170,33 +161,33 @@ impl<'a> Rules<'a> {
         );
         let (max_colors, max_layers, max_views) =
             (capabilities.max_colors, capabilities.max_layers, capabilities.max_views.unwrap_or(0));
-        self.expect(
+        self.call.expect(
             colors <= max_colors,
             Id::TooManyColors,
             format_args!(
                 "{INFO}colorAttachmentCount is {colors}, and the device allows {max_colors}"
             ),
         );
-        let are_layers_allowed = self.expect(
+        let are_layers_allowed = self.call.expect(
             layers <= max_layers,
             Id::TooManyLayers,
             format_args!("{INFO}layerCount is {layers}, and the device allows {max_layers}"),
         );
         let (is_allowed, needed, ids) = if mask == 0 {
-            let is_allowed = self.expect(
+            let is_allowed = self.call.expect(
                 layers > 0,
                 Id::NoLayers,
                 format_args!("{INFO}layerCount is 0, and so is viewMask"),
             ) && are_layers_allowed;
             (is_allowed, layers, [Id::ColorLayers, Id::DepthLayers, Id::StencilLayers])
         } else {
-            let is_allowed = self.expect(
+            let is_allowed = self.call.expect(
                 max_views > 0,
                 Id::MultiviewDisabled,
                 format_args!(
                     "{INFO}viewMask is {mask:#x}, but the multiview feature is not enabled"
                 ),
-            ) && self.expect(
+            ) && self.call.expect(
                 views <= max_views,
                 Id::TooManyViews,
                 format_args!(
@@ -213,7 +204,7 @@ impl<'a> Rules<'a> {
             views.into_iter().filter_map(|(member, view)| Some((member, view?.layers?))).all(
                 |(member, has)| {
                     let has_text = fmt::from_fn(|f| f.write_str(&counted(has.into(), "layer")));
-                    self.expect(
+                    self.call.expect(
                         has >= needed,
                         bound.pick(ids),
                         format_args!("{bound}{member} has {has_text}, but {needed} are drawn to"),
@@ -233,8 +224,8 @@ impl<'a> Rules<'a> {
                 self.bound().find(|bound| drawn > 1 && ![1, drawn].contains(&count(bound)));
             if let Some(bound) = misfit {
                 let has = count(&bound);
-                let text = format!(
-                    "{bound}imageView has {has} samples, but rasterizationSamples is {drawn}."
+                let text = format_args!(
+                    "{bound}imageView has {has} samples, but rasterizationSamples is {drawn}"
                 );
                 self.call.report(Id::RasterizationSamplesDiffer, text);
             }
@@ -247,7 +238,7 @@ impl<'a> Rules<'a> {
                     let (has, others) = (count(&bound), count(&first));
                     let id =
                         bound.pick([Id::ColorSamplesDiffer, Id::SamplesDiffer, Id::SamplesDiffer]);
-                    self.expect(
+                    self.call.expect(
                         has == others,
                         id,
                         format_args!(
@@ -267,11 +258,11 @@ impl<'a> Rules<'a> {
                 Aspect::Color => (vk::ImageUsageFlags::COLOR_ATTACHMENT, "COLOR"),
                 _ => (vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT, "DEPTH_STENCIL"),
             };
-            let _ = self.expect(
+            let _ = self.call.expect(
                 has_aspect,
                 bound.pick([Id::ColorUsage, Id::NoDepthAspect, Id::NoStencilAspect]),
                 format_args!("{bound}imageView is {format}, which has no {aspect}"),
-            ) && self.expect(
+            ) && self.call.expect(
                 bound.view.usage.contains(usage),
                 bound.pick([Id::ColorUsage, Id::DepthUsage, Id::StencilUsage]),
                 format_args!("{bound}imageView lacks VK_IMAGE_USAGE_{name}_ATTACHMENT_BIT"),
@@ -281,12 +272,12 @@ impl<'a> Rules<'a> {
             let agree = |first: vk::ImageView, second: vk::ImageView| {
                 first.is_null() || second.is_null() || first == second
             };
-            self.expect(
+            self.call.expect(
                 agree(depth.image_view, stencil.image_view),
                 Id::DepthStencilViewsDiffer,
                 format_args!("{INFO}pDepthAttachment and pStencilAttachment have different views"),
             );
-            self.expect(
+            self.call.expect(
                 agree(resolve_view(depth), resolve_view(stencil)),
                 Id::DepthStencilResolvesDiffer,
                 format_args!(
@@ -306,8 +297,8 @@ impl<'a> Rules<'a> {
         }
         let (source, target) =
             (bound.view.attachment, self.summary(bound.given.resolve_image_view));
-        let is_sound = match (self.rendering.chained.samples, source.samples == Samples::ONE) {
-            (Some(_), is_single) => self.expect(
+        let is_valid = match (self.rendering.chained.samples, source.samples == Samples::ONE) {
+            (Some(_), is_single) => self.call.expect(
                 !is_single || target.is_none(),
                 Id::ResolveViewUnwanted,
                 format_args!(
@@ -315,25 +306,25 @@ impl<'a> Rules<'a> {
                 ),
             ),
             (None, is_single) => {
-                self.expect(
+                self.call.expect(
                     !is_single,
                     Id::ResolveOfOneSample,
                     format_args!("{bound}resolveMode is not NONE, but imageView has one sample"),
-                ) && self.expect(
+                ) && self.call.expect(
                     target.is_some(),
                     Id::ResolveWithoutView,
                     format_args!("{bound}resolveMode is not NONE, but resolveImageView is null"),
                 )
             }
         };
-        if let Some(target) = target.filter(|_| is_sound).map(|view| view.attachment) {
+        if let Some(target) = target.filter(|_| is_valid).map(|view| view.attachment) {
             let (samples, from, to) = (target.samples.count(), source.format, target.format);
-            self.expect(
+            self.call.expect(
                 samples == 1,
                 Id::ResolveToManySamples,
                 format_args!("{bound}resolveImageView has {samples} samples"),
             );
-            self.expect(
+            self.call.expect(
                 from == to || mode.as_raw() == CUSTOM,
                 Id::ResolveFormat,
                 format_args!("{bound}imageView is {from}, but resolveImageView is {to}"),

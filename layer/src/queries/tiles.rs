@@ -1,30 +1,27 @@
 //! `vkGetFramebufferTilePropertiesQCOM` and `vkGetDynamicRenderingTilePropertiesQCOM`.
 
-use std::ptr;
-
 use ash::vk;
 use tilewise_core::internal::{
-    geometry::Extent,
     gpu::Tile,
     message::{Id, ObjectKind},
     pass::PerAttachment,
 };
 
 use super::{
-    NOT_ENABLED, REFUSED,
+    QueryCall, Refused,
     answer_log::Answer,
-    call::{Call, QueryCall, TypeRule},
+    call::{CheckedCall, TypeRule},
     diagnose::HandleRule,
     rendering_members, rendering_rules,
 };
 use crate::{
     ffi::{
         handle,
-        out::{self, Out, OutArray},
+        out::{self, Out, OutArray, Slots},
         pointer::{Untrusted, UntrustedOut},
     },
     passes::{answers, driver_answers},
-    state::{Device, Framebuffer, routing::AnsweredBy},
+    state::{Device, routing::AnsweredBy},
 };
 
 type Properties<'a> = vk::TilePropertiesQCOM<'a>;
@@ -35,143 +32,103 @@ const TYPE: TypeRule = TypeRule {
     name: "VK_STRUCTURE_TYPE_TILE_PROPERTIES_QCOM",
 };
 
-fn store_harmless(out: Out<'_, Properties<'_>>) {
-    out.store(Tile { size: Extent::PIXEL, depth: 1, ..Tile::default() });
-}
-
-fn size_in(out: Out<'_, Properties<'_>>) -> Extent {
-    out::tile(&out.read()).size
+fn tile_in(out: Out<'_, Properties<'_>>) -> Tile {
+    out::tile(&out.read())
 }
 
 pub fn of_framebuffer<'a>(
-    asked: QueryCall<'_>,
+    query: QueryCall<'_>,
     framebuffer: vk::Framebuffer,
-    count: UntrustedOut<'a, u32>,
-    properties: UntrustedOut<'a, Properties<'a>>,
-    forward: impl FnOnce(&Device) -> Option<vk::Result>,
-) -> Result<vk::Result, vk::Result> {
+    count: &UntrustedOut<'a, u32>,
+    properties: &UntrustedOut<'a, Properties<'a>>,
+    forward: impl FnOnce(&Device) -> vk::Result,
+) -> Result<vk::Result, Refused> {
     const FRAMEBUFFER: HandleRule = HandleRule {
         kind: ObjectKind::Framebuffer,
         parameter: Id::TilesFramebuffer,
         parent: Id::TilesFramebufferParent,
     };
-    let call = Call::begin(asked, Id::TilesDevice, &count, |out| out.write(0)).ok_or(REFUSED)?;
+    let call = query.check_device(Id::TilesDevice)?;
     let device = call.device;
-    let known = answers::framebuffer_summary(device, framebuffer);
-    let known = call.child(FRAMEBUFFER, "framebuffer", framebuffer, known);
-    let count = call.output(Id::TilesCount, "pPropertiesCount", &count)?;
-    let array = check_array(&call, count, &properties);
-    let Some((known, array)) = known.zip(array).filter(|_| !call.is_stopped()) else {
-        count.write(0);
-        return Err(call.refusal());
+    let found = device
+        .objects
+        .framebuffers
+        .read(handle(framebuffer), |known| PerAttachment::from_slice(&known.tiles));
+    let emulated = call.check_handle(FRAMEBUFFER, "framebuffer", framebuffer, found);
+    let count = call.check_output(Id::TilesCount, "pPropertiesCount", count)?;
+    let array = check_array(&call, count, properties);
+    let (emulated, array) = (emulated?, array?);
+    call.check_not_stopped()?;
+
+    let result = match device.routing.tiles {
+        AnsweredBy::Driver => forward(device),
+        AnsweredBy::Layer => array.fill(&emulated, |slot, tile| slot.store(tile)),
     };
-    let result = match (device.routing.tiles, known.tiles) {
-        (AnsweredBy::Driver, _) => {
-            let result = forward(device).ok_or(NOT_ENABLED)?;
-            if device.notes_driver_answers && result == vk::Result::SUCCESS {
-                note_drivers_tiles(device, framebuffer, array);
-            }
-            result
-        }
-        (_, unequal) if unequal.count == 0 => fill_with_unequal_tiles(device, framebuffer, array),
-        (_, equal) => {
-            let tile = equal.tile(&device.gpu, known.layers);
-            array.fill(equal.count, |slot| slot.store(tile))
-        }
-    };
-    if device.notes_queries && result.as_raw() >= 0 {
-        match (array.slots, count.read()) {
-            (None, count) => call.note(move || Answer::TileCount(count)),
-            (Some(slots), 1) if let Some(only) = slots.each().next() => {
-                call.note(move || Answer::Tile(size_in(only)))
-            }
-            _ => call.note(move || Answer::Tiles(array.written().map(size_in).collect())),
-        }
+    let tiles = || array.written().map(tile_in);
+    if (device.routing.tiles, result) == (AnsweredBy::Driver, vk::Result::SUCCESS)
+        && array.slots.is_some()
+    {
+        driver_answers::note_framebuffer_tiles(device, framebuffer, tiles());
+    }
+    if result.as_raw() >= 0 {
+        call.log_answer(|| match array.slots {
+            Some(_) => Answer::Tiles(tiles().map(|tile| tile.size).collect()),
+            None => Answer::TileCount(count.read()),
+        });
     }
     Ok(result)
 }
 
-#[cold]
-fn note_drivers_tiles(
-    device: &Device,
-    framebuffer: vk::Framebuffer,
-    array: OutArray<'_, Properties<'_>>,
-) {
-    if array.slots.is_some() {
-        let tiles: PerAttachment<_> = array.written().map(|slot| out::tile(&slot.read())).collect();
-        driver_answers::note_framebuffer_tiles(device, framebuffer, &tiles);
-    }
-}
-
 fn check_array<'a>(
-    call: &Call<'_>,
+    call: &CheckedCall<'_>,
     count: Out<'a, u32>,
     items: &UntrustedOut<'a, Properties<'a>>,
-) -> Option<OutArray<'a, Properties<'a>>> {
-    let slots = items.check_array(call.pointers, count);
-    let slots = call.sound(Id::TilesProperties, "pProperties", items.address(), slots)?;
-    if let Some(slots) = &slots
-        && !slots.each().all(|slot| slot.header() == (TYPE.expected, ptr::null()))
-    {
-        report_headers(call, slots.each());
-    }
-    Some(OutArray { count, slots })
-}
-
-/// An array that nobody initialized is one mistake, so each rule is reported once.
-#[cold]
-fn report_headers<'a>(call: &Call<'_>, slots: impl Iterator<Item = Out<'a, Properties<'a>>>) {
+) -> Result<OutArray<'a, Properties<'a>>, Refused> {
+    let slots = items.check_array(call.pointers, count).map_err(|fault| {
+        call.report_pointer(Id::TilesProperties, &"pProperties", items.address(), fault)
+    })?;
+    // An array that nobody initialized is one mistake, so each rule is reported once.
     let (mut types_are_right, mut chains_are_null) = (true, true);
-    for (index, (s_type, next)) in slots.map(Out::header).enumerate() {
+    for (index, (s_type, next)) in slots.iter().flat_map(Slots::each).map(Out::header).enumerate() {
         let path = format_args!("pProperties[{index}].");
-        types_are_right = types_are_right && call.structure_type(&TYPE, path, s_type);
-        chains_are_null = chains_are_null && call.no_chain(Id::TilePropertiesNext, path, next);
+        types_are_right = types_are_right && call.check_structure_type(&TYPE, path, s_type);
+        chains_are_null =
+            chains_are_null && call.check_no_chain(Id::TilePropertiesNext, path, next);
     }
-}
-
-fn fill_with_unequal_tiles(
-    device: &Device,
-    framebuffer: vk::Framebuffer,
-    array: OutArray<'_, Properties<'_>>,
-) -> vk::Result {
-    match device.objects.framebuffers.read(handle(framebuffer), Framebuffer::clone) {
-        Some(Framebuffer { render_pass: Some(pass), size, layers, .. }) => array
-            .fill_from(answers::pass_tiles(device, &pass, size, layers, None), |slot, tile| {
-                slot.store(tile)
-            }),
-        _ => array.fill(0, |_| ()),
-    }
+    Ok(OutArray { count, slots })
 }
 
 pub fn of_rendering<'a>(
-    asked: QueryCall<'_>,
+    query: QueryCall<'_>,
     info: Untrusted<'a, vk::RenderingInfo<'a>>,
-    properties: UntrustedOut<'a, Properties<'a>>,
-    forward: impl FnOnce(&Device, &vk::RenderingInfo<'_>) -> Option<vk::Result>,
-) -> Result<vk::Result, vk::Result> {
-    let call =
-        Call::begin(asked, Id::DynamicTilesDevice, &properties, store_harmless).ok_or(REFUSED)?;
-    let sound = rendering_members::check(&call, info);
-    sound.iter().for_each(|sound| rendering_rules::check(&call, &sound.rendering));
-    let out = call.output(Id::DynamicTilesProperties, "pProperties", &properties)?;
-    let (s_type, next) = out.header();
-    call.structure_type(&TYPE, "pProperties->", s_type);
-    call.no_chain(Id::TilePropertiesNext, "pProperties->", next);
-    let Some(sound) = sound.filter(|_| !call.is_stopped()) else {
-        store_harmless(out);
-        return Err(call.refusal());
-    };
-
+    properties: &UntrustedOut<'a, Properties<'a>>,
+    forward: impl FnOnce(&Device, &vk::RenderingInfo<'_>) -> vk::Result,
+) -> Result<vk::Result, Refused> {
+    let call = query.check_device(Id::DynamicTilesDevice)?;
     let device = call.device;
-    if device.routing.tiles == AnsweredBy::Driver {
-        sound.for_driver(|info| forward(device, info)).ok_or(NOT_ENABLED)?.result()?;
-        if device.notes_driver_answers {
-            driver_answers::note_rendering_tile(device, &sound.rendering, out::tile(&out.read()));
-        }
-    } else {
-        let attachments = sound.rendering.attachments(device).ok_or(REFUSED)?;
-        out.store(answers::rendering_tile(device, &sound.rendering, &attachments));
+    let checked = rendering_members::check(&call, info);
+    if let Ok(checked) = &checked {
+        rendering_rules::check(&call, &checked.rendering);
     }
-    call.note(move || Answer::Tile(size_in(out)));
+    let out = call.check_output(Id::DynamicTilesProperties, "pProperties", properties)?;
+    let (s_type, next) = out.header();
+    call.check_structure_type(&TYPE, "pProperties->", s_type);
+    call.check_no_chain(Id::TilePropertiesNext, "pProperties->", next);
+    let checked = checked?;
+    call.check_not_stopped()?;
+
+    let attachments = checked.rendering.attachments(device).ok_or(Refused)?;
+    match device.routing.tiles {
+        AnsweredBy::Driver => match checked.for_driver(|info| forward(device, info)) {
+            vk::Result::SUCCESS => {
+                driver_answers::note_rendering_tile(device, &checked.rendering, tile_in(out))
+            }
+            failure => return Ok(failure),
+        },
+        AnsweredBy::Layer => {
+            out.store(answers::rendering_tile(device, &checked.rendering, &attachments))
+        }
+    }
+    call.log_answer(|| Answer::Tiles([tile_in(out).size].into_iter().collect()));
     Ok(vk::Result::SUCCESS)
 }

@@ -20,6 +20,7 @@ use super::{
     capabilities::DeviceCapabilities,
     identity::IdentityOverride,
     instance::Instance,
+    memo::Memo,
     objects::Objects,
     routing::{AnsweredBy, GranularityFrom, Routing},
     traffic::Traffic,
@@ -60,7 +61,7 @@ pub struct Device {
     pub notes_driver_answers: bool,
     pub driver_name: String,
     /// The driver's dynamic rendering granularity, by a digest of the formats.
-    pub driver_granularities: Cache,
+    pub driver_granularities: Memo<Extent>,
     /// A `RenderingSummary` for each way in which dynamic rendering has begun of late.
     pub known_renderings: Cache,
     pub objects: Objects,
@@ -123,7 +124,7 @@ impl Device {
             notes_queries: log::log_enabled!(log::Level::Debug) || reporter.has_findings_file(),
             notes_driver_answers: reporter.has_findings_file() && !settings.emulates(),
             driver_name: name.into_owned(),
-            driver_granularities: Cache::new(),
+            driver_granularities: Memo::new(),
             known_renderings: if reporter.has_findings_file() {
                 Cache::new()
             } else {

@@ -7,6 +7,7 @@ pub mod capabilities;
 mod device;
 pub mod identity;
 mod instance;
+pub mod memo;
 mod objects;
 mod records;
 pub mod routing;

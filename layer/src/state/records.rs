@@ -5,7 +5,7 @@ use std::sync::{Arc, atomic::AtomicBool};
 use ash::vk;
 use tilewise_core::internal::{
     geometry::Extent,
-    gpu::{Gpu, PassPlan, Tile, recorded::Answers, tiling::TilePlan},
+    gpu::{PassPlan, Tile, recorded::Answers, tiling::TilePlan},
     message::Handle,
     pass::{
         Attachment, Pass, Samples, Surface,
@@ -128,6 +128,8 @@ pub struct Framebuffer {
     pub render_pass: Option<Arc<RenderPass>>,
     /// Only where passes are recorded or poisoned, and the framebuffer is not imageless.
     pub views: Option<Arc<[vk::ImageView]>>,
+    /// The answer of `vkGetFramebufferTilePropertiesQCOM`, where the layer gives it.
+    pub tiles: Box<[Tile]>,
 }
 
 #[derive(Clone, Copy)]
@@ -135,33 +137,6 @@ pub struct FramebufferSummary {
     pub size: Extent,
     /// Those of multiview too. It is also the depth of each tile.
     pub layers: u32,
-    pub tiles: EqualTiles,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct EqualTiles {
-    /// 0 where the merged subpasses differ in their tiles, or a size does not tell all of one.
-    pub count: u32,
-    /// The width in the upper half, the height in the lower.
-    size: u32,
-}
-
-impl EqualTiles {
-    pub fn of(
-        mut tiles: impl ExactSizeIterator<Item = Tile>,
-        gpu: &Gpu,
-        layers: u32,
-    ) -> Option<Self> {
-        let (count, first) = (tiles.len() as u32, tiles.next()?);
-        let half = |side: u32| u16::try_from(side).ok().map(u32::from);
-        let size = half(first.size.width)? << 16 | half(first.size.height)?;
-        let equal = Self { count, size };
-        (equal.tile(gpu, layers) == first && tiles.all(|tile| tile == first)).then_some(equal)
-    }
-
-    pub fn tile(self, gpu: &Gpu, layers: u32) -> Tile {
-        gpu.tile_of_size(halves(self.size), layers)
-    }
 }
 
 impl FramebufferSummary {
@@ -172,11 +147,11 @@ impl FramebufferSummary {
 
 impl Summary for FramebufferSummary {
     fn pack(self) -> Words {
-        [self.size.width, self.size.height, self.tiles.count, self.tiles.size, self.layers]
+        [self.size.width, self.size.height, 0, 0, self.layers]
     }
 
-    fn unpack([width, height, count, size, layers]: Words) -> Self {
-        Self { size: Extent::new(width, height), layers, tiles: EqualTiles { count, size } }
+    fn unpack([width, height, _, _, layers]: Words) -> Self {
+        Self { size: Extent::new(width, height), layers }
     }
 }
 

@@ -149,7 +149,7 @@ fn drivers_tiles(active: &ActivePass<'_>) -> Option<Vec<Tile>> {
     let (device, tiles) = (active.device, (active.driver_tiles)()?);
     match &active.subject {
         PassInfo::RenderPass { info, .. } => {
-            driver_answers::note_framebuffer_tiles(device, info.framebuffer, &tiles)
+            driver_answers::note_framebuffer_tiles(device, info.framebuffer, tiles.iter().copied())
         }
         PassInfo::Rendering(rendering, _) => {
             driver_answers::note_rendering_tile(device, rendering, *tiles.first()?)

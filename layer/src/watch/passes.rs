@@ -14,6 +14,7 @@ use crate::{
     digest::Digest,
     ffi::{c_array, handle, valid::Valid},
     passes::{
+        answers,
         create_info::PassDescription,
         driver_answers::{self, DriverAnswer, Subject},
     },
@@ -36,10 +37,8 @@ pub fn render_pass_created(
     } else if device.routing.granularity == GranularityFrom::Driver && is_needed {
         // Asked now, because a framebuffer outlives its render pass.
         plan.granularity = driver_granularity();
-        if device.notes_driver_answers {
-            let answer = DriverAnswer::Granularity(plan.granularity);
-            driver_answers::note(device, Subject::RenderPass(&pass), answer);
-        }
+        let answer = DriverAnswer::Granularity(plan.granularity);
+        driver_answers::note(device, Subject::RenderPass(&pass), answer);
     }
     let mut misaligned_plan =
         device.gpu.profile.reduced_tile.as_ref().and_then(|rule| rule.plan_for_whole(&pass));
@@ -89,10 +88,17 @@ pub fn framebuffer_created<'a>(
     info: Valid<'a, vk::FramebufferCreateInfo<'a>>,
     created: vk::Framebuffer,
 ) {
+    let (size, layers) = (Extent::new(info.width, info.height), info.layers);
+    let render_pass = device.objects.render_pass(info.render_pass);
+    let is_emulated = device.routing.tiles == AnsweredBy::Layer && device.may_ask_for_tiles();
+    let emulated = render_pass.iter().filter(|_| is_emulated);
     let known = Framebuffer {
-        size: Extent::new(info.width, info.height),
-        layers: info.layers,
-        render_pass: device.objects.render_pass(info.render_pass),
+        size,
+        layers,
+        tiles: emulated
+            .flat_map(|pass| answers::pass_tiles(device, pass, size, layers, None))
+            .collect(),
+        render_pass,
         views: info
             .views()
             .filter(|_| device.records_passes || device.instance.settings.poison_undefined)

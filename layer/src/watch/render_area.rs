@@ -106,7 +106,7 @@ fn record_rendering(
     rendering: &Rendering<'_>,
 ) -> Option<()> {
     let attachments = rendering.attachments(device)?;
-    let granularity = answers::rendering_granularity(
+    let granularity = answers::granularity_of_outputs(
         device,
         &attachments.outputs,
         rendering.bound_aspects(),
