@@ -8,6 +8,7 @@ pub mod newer;
 pub mod out;
 pub mod pointer;
 pub mod registry;
+pub mod render_pass_v1;
 pub mod structures;
 pub mod valid;
 

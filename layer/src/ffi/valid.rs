@@ -38,6 +38,12 @@ impl<'a, T> Valid<'a, T> {
         unsafe { structure.as_ref() }.map(Self)
     }
 
+    /// # Safety
+    /// All that `structure` points to is valid during `'a`.
+    pub unsafe fn from_ref(structure: &'a T) -> Self {
+        Self(structure)
+    }
+
     pub fn get(self) -> &'a T {
         self.0
     }

@@ -7,8 +7,8 @@ use tilewise_core::internal::settings::Extension;
 
 use super::call::{Allocator, hook};
 use crate::{
-    ffi::{chain::Copies, handle, valid::Valid},
-    passes::create_info,
+    ffi::{chain::Copies, handle, render_pass_v1::as_version2, valid::Valid},
+    passes::create_info::CreateInfo,
     state::{Device, RenderPass, routing::AnsweredBy},
     watch::{passes, subpass_shading},
 };
@@ -25,10 +25,10 @@ const MERGE_FEEDBACK: &[vk::StructureType] = &[
 unsafe fn record(
     device: &Device,
     created: vk::RenderPass,
-    pass: create_info::PassDescription,
+    info: CreateInfo<'_>,
 ) -> Arc<RenderPass> {
     // SAFETY: the program does not have the handle yet, so nothing can have destroyed it.
-    passes::render_pass_created(device, created, pass, || unsafe {
+    passes::render_pass_created(device, created, info, || unsafe {
         device.next.granularity(created)
     })
 }
@@ -53,7 +53,7 @@ hook!(
         }
         let created = call.create(created)?;
         // SAFETY: the call has just made it.
-        unsafe { record(device, created, create_info::version1(info)) };
+        as_version2(info, |info| unsafe { record(device, created, info) });
     }
 );
 
@@ -71,7 +71,7 @@ hook!(
             .down_as(|next| unsafe { next(call.handle, &for_driver, allocator, created.as_ptr()) });
         let created = call.create(created)?;
         // SAFETY: the call has just made it.
-        let known = unsafe { record(device, created, create_info::version2(info)) };
+        let known = unsafe { record(device, created, info) };
         match routing.enabled.contains(&Extension::MergeFeedback).then_some(routing.tiles)? {
             AnsweredBy::Layer => passes::write_merge_feedback(info, &known),
             AnsweredBy::Driver if device.notes_driver_answers => {

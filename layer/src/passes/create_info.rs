@@ -1,4 +1,4 @@
-//! Turning either version of a render pass's create info into one description.
+//! Reading a render pass's create info. Version 1 has been converted to version 2 by now.
 
 use ash::vk;
 use tilewise_core::internal::pass::{
@@ -7,316 +7,222 @@ use tilewise_core::internal::pass::{
     operations::{self, Aspect, Layout, Layouts, LoadOp, Operation, StoreOp},
 };
 
-use crate::{
-    ffi::valid::{Chain, Valid},
-    passes::rendering_info::rasterization_samples,
-};
+use super::{access::Scopes, rendering_info::rasterization_samples};
+use crate::ffi::valid::{Chain, Valid};
 
-pub struct PassDescription {
-    pub pass: Pass,
-    /// Each aspect of each attachment, in the order of the attachments.
-    pub operations: Vec<Operation>,
-    /// A dependency on what is outside the pass covers more than attachments.
-    pub has_external_shader_writes: bool,
-    /// The colour attachments that have a resolve attachment.
-    resolved: Vec<AttachmentIndex>,
+pub type CreateInfo<'a> = Valid<'a, vk::RenderPassCreateInfo2<'a>>;
+type SubpassInfo<'a> = Valid<'a, vk::SubpassDescription2<'a>>;
+type Reference<'a> = Valid<'a, vk::AttachmentReference2<'a>>;
+
+fn index(reference: Reference<'_>) -> Option<AttachmentIndex> {
+    (reference.attachment != vk::ATTACHMENT_UNUSED).then_some(AttachmentIndex(reference.attachment))
+}
+
+fn disallows_merging(chain: Chain<'_>) -> bool {
+    let control = chain.find::<vk::RenderPassCreationControlEXT<'_>>();
+    control.is_some_and(|control| control.disallow_merging != vk::FALSE)
+}
+
+fn depth_resolve<'a>(
+    subpass: SubpassInfo<'a>,
+) -> Option<Valid<'a, vk::SubpassDescriptionDepthStencilResolve<'a>>> {
+    subpass.chain().find()
+}
+
+/// A chained barrier replaces the dependency's own masks.
+fn scopes(dependency: Valid<'_, vk::SubpassDependency2<'_>>) -> Scopes {
+    match dependency.chain().find::<vk::MemoryBarrier2<'_>>() {
+        Some(barrier) => Scopes {
+            accesses: barrier.src_access_mask | barrier.dst_access_mask,
+            destination: barrier.dst_stage_mask,
+        },
+        None => Scopes::from_version1(
+            dependency.src_access_mask | dependency.dst_access_mask,
+            dependency.dst_stage_mask,
+        ),
+    }
+}
+
+fn is_external(dependency: &vk::SubpassDependency2<'_>) -> bool {
+    [dependency.src_subpass, dependency.dst_subpass].contains(&vk::SUBPASS_EXTERNAL)
+}
+
+/// Whether a dependency on what is outside the pass covers more than attachments.
+pub fn has_external_shader_writes(info: CreateInfo<'_>) -> bool {
+    info.dependencies().each().any(|given| is_external(&given) && scopes(given).may_order_shaders())
+}
+
+fn subpass(given: SubpassInfo<'_>) -> Subpass {
+    const READ_ONLY: [vk::ImageLayout; 4] = [
+        vk::ImageLayout::DEPTH_STENCIL_READ_ONLY_OPTIMAL,
+        vk::ImageLayout::DEPTH_READ_ONLY_OPTIMAL,
+        vk::ImageLayout::STENCIL_READ_ONLY_OPTIMAL,
+        vk::ImageLayout::READ_ONLY_OPTIMAL,
+    ];
+    let depth = given.depth_stencil();
+    let resolves =
+        given.resolves().each().chain(depth_resolve(given).and_then(|own| own.resolve()));
+    Subpass {
+        colors: given.colors().each().map(index).collect(),
+        depth_stencil: depth.and_then(index),
+        depth_stencil_read_only: depth.is_some_and(|depth| READ_ONLY.contains(&depth.layout)),
+        inputs: given.inputs().each().filter_map(index).collect(),
+        resolves: resolves.filter_map(index).collect(),
+        view_mask: ViewMask(given.view_mask),
+        merging_disallowed: disallows_merging(given.chain()),
+    }
+}
+
+/// All that tiles and merging depend on.
+pub fn pass(info: CreateInfo<'_>) -> Pass {
+    let attachment = |given: &vk::AttachmentDescription2<'_>| {
+        Attachment::new(Format(given.format.as_raw()), given.samples.as_raw())
+    };
+    let between_subpasses = (info.dependencies().each())
+        .filter(|given| given.src_subpass != given.dst_subpass && !is_external(given));
+    let dependencies = between_subpasses.map(|given| Dependency {
+        from: given.src_subpass as usize,
+        to: given.dst_subpass as usize,
+        by_region: given.dependency_flags.contains(vk::DependencyFlags::BY_REGION),
+        attachment_access_only: scopes(given).accesses_only_attachments(),
+    });
+    let mut pass = Pass {
+        attachments: info.attachments().iter().map(attachment).collect(),
+        subpasses: info.subpasses().each().map(subpass).collect(),
+        dependencies: dependencies.collect(),
+        merging_disallowed: disallows_merging(info.chain()),
+    };
+    for (subpass, given) in pass.subpasses.iter().zip(info.subpasses().each()) {
+        // In the tile, such attachments have all the samples that are drawn.
+        let samples = given.chain().find().map(Valid::get).and_then(rasterization_samples);
+        for index in subpass.outputs() {
+            if let Some((drawn, samples)) = pass.attachments.get_mut(index.0 as usize).zip(samples)
+            {
+                drawn.samples = samples;
+            }
+        }
+    }
+    pass
+}
+
+/// What the pass does with each aspect of each attachment, in the order of the attachments.
+pub fn operations(info: CreateInfo<'_>, pass: &Pass) -> Vec<Operation> {
+    let mut all = Vec::new();
+    for (attachment, given) in (0..).map(AttachmentIndex).zip(info.attachments().each()) {
+        for &aspect in Aspect::all_of(Format(given.format.as_raw())) {
+            let mut operation = declared_operation(attachment, aspect, given);
+            add_subpasses(&mut operation, info, pass);
+            all.push(operation);
+        }
+    }
+    all
+}
+
+fn declared_operation(
+    attachment: AttachmentIndex,
+    aspect: Aspect,
+    given: Valid<'_, vk::AttachmentDescription2<'_>>,
+) -> Operation {
+    let (load, store) = match aspect {
+        Aspect::Stencil => (given.stencil_load_op, given.stencil_store_op),
+        _ => (given.load_op, given.store_op),
+    };
+    let (before, after) = match given.chain().find::<vk::AttachmentDescriptionStencilLayout<'_>>() {
+        Some(own) if aspect == Aspect::Stencil => {
+            (own.stencil_initial_layout, own.stencil_final_layout)
+        }
+        _ => (given.initial_layout, given.final_layout),
+    };
+    Operation {
+        load: LoadOp::from_raw(load.as_raw()),
+        store: StoreOp::from_raw(store.as_raw()),
+        declares_store: store == vk::AttachmentStoreOp::STORE,
+        layouts: Layouts {
+            before: Layout::from_raw(before.as_raw(), aspect),
+            during: Layout::Closed,
+            after: Layout::from_raw(after.as_raw(), aspect),
+        },
+        ..Operation::new(attachment, aspect, Format(given.format.as_raw()))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Use {
-    Resolve,
-    Input,
+enum ReferredAs {
     Output,
+    Input,
+    Resolve,
+    /// The resolve attachment of depth and stencil, when only the other aspect is resolved.
+    Bystander,
 }
 
-impl PassDescription {
-    /// Notes a subpass's use of an attachment, in the given layouts for it and for its stencil.
-    /// `declared` has the operations of each aspect, which apply only once it is used.
-    fn refer(
-        &mut self,
-        declared: &mut [Option<(LoadOp, StoreOp)>],
-        (attachment, layouts): (u32, [vk::ImageLayout; 2]),
-        how: impl Fn(Aspect) -> Option<Use>,
-    ) {
-        let aspects = self.operations.iter_mut().zip(declared);
-        for (operation, declared) in
-            aspects.filter(|(operation, _)| operation.attachment.0 == attachment)
-        {
-            operation.layouts.during =
-                operation.layouts.during.max(layout_of(operation.aspect, layouts));
-            let Some(how) = how(operation.aspect) else { continue };
-            let layout = layouts[usize::from(operation.aspect == Aspect::Stencil)].as_raw();
-            let is_drawn_to =
-                how == Use::Output && !operations::is_read_only(layout, operation.aspect);
-            operation.roles.is_drawn_to |= is_drawn_to;
-            operation.roles.is_read |= how != Use::Resolve && !is_drawn_to;
-            if let Some((load, store)) = declared.take() {
-                operation.roles.can_clear = is_drawn_to;
-                // A resolve writes every pixel, so nothing is loaded for it.
-                (operation.load, operation.store) =
-                    (if how == Use::Resolve { LoadOp::DontCare } else { load }, store);
-            }
-            operation.is_resolved_to |= how == Use::Resolve;
-        }
-    }
-}
-
-impl PassDescription {
-    /// Works out what depends on all the subpasses together.
-    fn finish(mut self) -> Self {
-        let subpasses = &self.pass.subpasses;
-        let has_one_mask =
-            subpasses.iter().all(|subpass| subpass.view_mask == self.pass.view_mask());
-        for Operation { attachment, aspect, roles, .. } in &mut self.operations {
-            let users = subpasses.iter().filter(|subpass| subpass.uses(*attachment));
-            roles.views = ViewMask(users.fold(0, |all, subpass| all | subpass.view_mask.0));
-            roles.can_resolve = *aspect == Aspect::Color
-                && roles.is_drawn_to
-                && has_one_mask
-                && !self.resolved.contains(attachment);
-            let first = subpasses.first().filter(|_| has_one_mask && roles.can_clear);
-            roles.clear_index = first.and_then(|first| match aspect {
-                Aspect::Color => first
-                    .colors
-                    .iter()
-                    .position(|&slot| slot == Some(*attachment))
-                    .map(|index| index as u32),
-                _ => (first.depth_stencil == Some(*attachment)).then_some(0),
-            });
-        }
-        self
-    }
-}
-
-/// Whether a barrier with this destination may be what orders one pass's shaders after another's.
-pub fn may_order_shaders(accesses: vk::AccessFlags2, destination: vk::PipelineStageFlags2) -> bool {
-    use vk::PipelineStageFlags2 as Stage;
-    let of_attachments = Stage::COLOR_ATTACHMENT_OUTPUT
-        | Stage::EARLY_FRAGMENT_TESTS
-        | Stage::LATE_FRAGMENT_TESTS
-        | Stage::BOTTOM_OF_PIPE;
-    may_be_a_shaders_write(accesses) || !of_attachments.contains(destination)
-}
-
-pub fn widen_stages(stages: vk::PipelineStageFlags) -> vk::PipelineStageFlags2 {
-    vk::PipelineStageFlags2::from_raw(stages.as_raw().into())
-}
-
-fn layout_of(aspect: Aspect, layouts: [vk::ImageLayout; 2]) -> Layout {
-    Layout::from_raw(layouts[usize::from(aspect == Aspect::Stencil)].as_raw(), aspect)
-}
-
-fn index(attachment: u32) -> Option<AttachmentIndex> {
-    (attachment != vk::ATTACHMENT_UNUSED).then_some(AttachmentIndex(attachment))
-}
-
-fn is_read_only(layout: vk::ImageLayout) -> bool {
-    use vk::ImageLayout as Layout;
-    [
-        Layout::DEPTH_STENCIL_READ_ONLY_OPTIMAL,
-        Layout::DEPTH_READ_ONLY_OPTIMAL,
-        Layout::STENCIL_READ_ONLY_OPTIMAL,
-        Layout::READ_ONLY_OPTIMAL,
-    ]
-    .contains(&layout)
-}
-
-fn is_attachment_access(access: vk::AccessFlags2) -> bool {
-    use vk::AccessFlags2 as Access;
-    let attachments = Access::INPUT_ATTACHMENT_READ
-        | Access::COLOR_ATTACHMENT_READ
-        | Access::COLOR_ATTACHMENT_WRITE
-        | Access::DEPTH_STENCIL_ATTACHMENT_READ
-        | Access::DEPTH_STENCIL_ATTACHMENT_WRITE;
-    attachments.contains(access)
-}
-
-/// Whether the access may be a draw's write to something other than its attachments.
-fn may_be_a_shaders_write(access: vk::AccessFlags2) -> bool {
-    use vk::AccessFlags2 as Access;
-    access.intersects(
-        Access::SHADER_WRITE
-            | Access::SHADER_STORAGE_WRITE
-            | Access::MEMORY_WRITE
-            | Access::TRANSFORM_FEEDBACK_WRITE_EXT
-            | Access::TRANSFORM_FEEDBACK_COUNTER_WRITE_EXT
-            | Access::ACCELERATION_STRUCTURE_WRITE_KHR,
-    )
-}
-
-pub fn widen(access: vk::AccessFlags) -> vk::AccessFlags2 {
-    vk::AccessFlags2::from_raw(access.as_raw().into())
-}
-
-/// Describes what the two versions have in common, under the same member names. `$access` gives
-/// a dependency's access masks, `$stencil_layouts` an attachment's first and last layout of its
-/// stencil, `$reference` a reference's attachment and layouts, and `$depth_resolve` a subpass's.
-macro_rules! common_part {
-    ($info:expr, $access:expr, $stages:expr, $stencil_layouts:expr, $reference:expr, $depth_resolve:expr) => {{
-        let info = $info;
-        let (attachments, subpasses) = (info.attachments(), info.subpasses());
-        let attachments = attachments.iter();
-        let mut pass = Pass {
-            attachments: attachments
-                .map(|a| Attachment::new(Format(a.format.as_raw()), a.samples.as_raw()))
-                .collect(),
-            subpasses: Vec::with_capacity(subpasses.len()),
-            ..Pass::default()
+/// Outputs come first, since an attachment that the subpass also draws to may be cleared.
+fn references<'a>(
+    subpass: SubpassInfo<'a>,
+    aspect: Aspect,
+) -> impl Iterator<Item = (Reference<'a>, ReferredAs)> {
+    let outputs = subpass.colors().each().chain(subpass.depth_stencil());
+    let depth_resolve = depth_resolve(subpass).and_then(|own| {
+        let mode = if aspect == Aspect::Stencil {
+            own.stencil_resolve_mode
+        } else {
+            own.depth_resolve_mode
         };
-        for subpass in subpasses.each() {
-            let (colors, resolves) = (subpass.colors(), subpass.resolves());
-            let (inputs, depth) = (subpass.inputs(), subpass.depth_stencil());
-            pass.subpasses.push(Subpass {
-                colors: colors.iter().map(|color| index(color.attachment)).collect(),
-                depth_stencil: depth.and_then(|depth| index(depth.attachment)),
-                depth_stencil_read_only: depth.is_some_and(|depth| is_read_only(depth.layout)),
-                inputs: inputs.iter().filter_map(|input| index(input.attachment)).collect(),
-                resolves: resolves.iter().filter_map(|resolve| index(resolve.attachment)).collect(),
-                ..Subpass::default()
-            });
-        }
-        let is_internal =
-            |from, to| from != to && from != vk::SUBPASS_EXTERNAL && to != vk::SUBPASS_EXTERNAL;
-        let dependencies = info.dependencies().each();
-        for dependency in dependencies.filter(|d| is_internal(d.src_subpass, d.dst_subpass)) {
-            pass.dependencies.push(Dependency {
-                from: dependency.src_subpass as usize,
-                to: dependency.dst_subpass as usize,
-                by_region: dependency.dependency_flags.contains(vk::DependencyFlags::BY_REGION),
-                attachment_access_only: is_attachment_access($access(dependency)),
-            });
-        }
-        let has_external_shader_writes = info.dependencies().each().any(|d| {
-            d.src_subpass != d.dst_subpass
-                && !is_internal(d.src_subpass, d.dst_subpass)
-                && may_order_shaders($access(d), $stages(d))
-        });
-        let (mut description, mut declared) = (
-            PassDescription {
-                pass,
-                operations: Vec::new(),
-                has_external_shader_writes,
-                resolved: Vec::new(),
-            },
-            Vec::new(),
-        );
-        for (index, given) in (0..).map(AttachmentIndex).zip(info.attachments().each()) {
-            let (format, [first, last]) = (Format(given.format.as_raw()), $stencil_layouts(given));
-            for &aspect in Aspect::all_of(format) {
-                let mut operation = Operation::new(index, aspect, format);
-                operation.layouts = Layouts {
-                    before: layout_of(aspect, [given.initial_layout, first]),
-                    during: Layout::Closed,
-                    after: layout_of(aspect, [given.final_layout, last]),
-                };
-                let (load, store) = match aspect {
-                    Aspect::Stencil => (given.stencil_load_op, given.stencil_store_op),
-                    _ => (given.load_op, given.store_op),
-                };
-                operation.declares_store = store == vk::AttachmentStoreOp::STORE;
-                description.operations.push(operation);
-                declared.push(Some((
-                    LoadOp::from_raw(load.as_raw()),
-                    StoreOp::from_raw(store.as_raw()),
-                )));
-            }
-        }
-        for subpass in subpasses.each() {
-            // An attachment that the subpass also draws to may be cleared, so outputs come first.
-            for output in subpass.colors().each().chain(subpass.depth_stencil()) {
-                description.refer(&mut declared, $reference(output), |_| Some(Use::Output));
-            }
-            for input in subpass.inputs().each() {
-                description.refer(&mut declared, $reference(input), |_| Some(Use::Input));
-            }
-            for (color, resolve) in subpass.colors().each().zip(subpass.resolves().each()) {
-                description.resolved.extend(index(resolve.attachment).and(index(color.attachment)));
-            }
-            for resolve in subpass.resolves().each() {
-                description.refer(&mut declared, $reference(resolve), |_| Some(Use::Resolve));
-            }
-            if let Some((resolve, modes)) = $depth_resolve(subpass) {
-                let modes: [vk::ResolveModeFlags; 2] = modes;
-                let how = |aspect| {
-                    (!modes[usize::from(aspect == Aspect::Stencil)].is_empty())
-                        .then_some(Use::Resolve)
-                };
-                description.refer(&mut declared, resolve, how);
-            }
-        }
-        description
-    }};
+        Some((
+            own.resolve()?,
+            if mode.is_empty() { ReferredAs::Bystander } else { ReferredAs::Resolve },
+        ))
+    });
+    (outputs.map(|output| (output, ReferredAs::Output)))
+        .chain(subpass.inputs().each().map(|input| (input, ReferredAs::Input)))
+        .chain(subpass.resolves().each().map(|resolve| (resolve, ReferredAs::Resolve)))
+        .chain(depth_resolve)
 }
 
-pub fn version1<'a>(info: Valid<'a, vk::RenderPassCreateInfo<'a>>) -> PassDescription {
-    let access = |d: Valid<'_, vk::SubpassDependency>| widen(d.src_access_mask | d.dst_access_mask);
-    let stages = |d: Valid<'_, vk::SubpassDependency>| widen_stages(d.dst_stage_mask);
-    let stencil_layouts =
-        |given: Valid<'_, vk::AttachmentDescription>| [given.initial_layout, given.final_layout];
-    let reference =
-        |given: Valid<'_, vk::AttachmentReference>| (given.attachment, [given.layout; 2]);
-    let mut description = common_part!(info, access, stages, stencil_layouts, reference, |_| None);
-    if let Some(multiview) = info.chain().find::<vk::RenderPassMultiviewCreateInfo<'_>>() {
-        for (subpass, &mask) in
-            description.pass.subpasses.iter_mut().zip(multiview.view_masks().get())
-        {
-            subpass.view_mask = ViewMask(mask);
+/// Adds what the subpasses do with an aspect. If none uses it, its operations do nothing.
+fn add_subpasses(operation: &mut Operation, info: CreateInfo<'_>, pass: &Pass) {
+    let (attachment, aspect, roles) =
+        (operation.attachment, operation.aspect, &mut operation.roles);
+    let all = info.subpasses().each().flat_map(|subpass| references(subpass, aspect));
+    let mut first_use = None;
+    for (reference, referred_as) in all.filter(|&(one, _)| index(one) == Some(attachment)) {
+        let layout = match reference.chain().find::<vk::AttachmentReferenceStencilLayout<'_>>() {
+            Some(own) if aspect == Aspect::Stencil => own.stencil_layout.as_raw(),
+            _ => reference.layout.as_raw(),
+        };
+        operation.layouts.during = operation.layouts.during.max(Layout::from_raw(layout, aspect));
+        if referred_as == ReferredAs::Bystander {
+            continue;
         }
+        let is_drawn_to =
+            referred_as == ReferredAs::Output && !operations::is_read_only(layout, aspect);
+        if first_use.is_none() {
+            (first_use, roles.can_clear) = (Some(referred_as), is_drawn_to);
+        }
+        roles.is_drawn_to |= is_drawn_to;
+        roles.is_read |= referred_as != ReferredAs::Resolve && !is_drawn_to;
+        operation.is_resolved_to |= referred_as == ReferredAs::Resolve;
     }
-    description.finish()
-}
+    match first_use {
+        None => (operation.load, operation.store) = (LoadOp::None, StoreOp::None),
+        // A resolve writes every pixel, so nothing is loaded for it.
+        Some(ReferredAs::Resolve) => operation.load = LoadOp::DontCare,
+        Some(_) => {}
+    }
 
-pub fn version2<'a>(info: Valid<'a, vk::RenderPassCreateInfo2<'a>>) -> PassDescription {
-    let access = |dependency: Valid<'_, vk::SubpassDependency2<'_>>| match dependency
-        .chain()
-        .find::<vk::MemoryBarrier2<'_>>(
-    ) {
-        Some(barrier) => barrier.src_access_mask | barrier.dst_access_mask,
-        None => widen(dependency.src_access_mask | dependency.dst_access_mask),
-    };
-    let stages = |dependency: Valid<'_, vk::SubpassDependency2<'_>>| {
-        let barrier = dependency.chain().find::<vk::MemoryBarrier2<'_>>();
-        barrier.map_or(widen_stages(dependency.dst_stage_mask), |barrier| barrier.dst_stage_mask)
-    };
-    let disallows_merging = |chain: Chain<'_>| {
-        let control = chain.find::<vk::RenderPassCreationControlEXT<'_>>();
-        control.is_some_and(|control| control.disallow_merging != vk::FALSE)
-    };
-    let stencil_layouts = |given: Valid<'_, vk::AttachmentDescription2<'_>>| {
-        match given.chain().find::<vk::AttachmentDescriptionStencilLayout<'_>>() {
-            Some(own) => [own.stencil_initial_layout, own.stencil_final_layout],
-            None => [given.initial_layout, given.final_layout],
-        }
-    };
-    let reference = |given: Valid<'_, vk::AttachmentReference2<'_>>| {
-        let stencil = given.chain().find::<vk::AttachmentReferenceStencilLayout<'_>>();
-        (given.attachment, [given.layout, stencil.map_or(given.layout, |own| own.stencil_layout)])
-    };
-    let depth_resolve = |subpass: Valid<'a, vk::SubpassDescription2<'a>>| {
-        let depth = subpass.chain().find::<vk::SubpassDescriptionDepthStencilResolve<'_>>()?;
-        Some((reference(depth.resolve()?), [depth.depth_resolve_mode, depth.stencil_resolve_mode]))
-    };
-    let mut description =
-        common_part!(info, access, stages, stencil_layouts, reference, depth_resolve);
-    let Pass { attachments, subpasses, merging_disallowed, .. } = &mut description.pass;
-    *merging_disallowed = disallows_merging(info.chain());
-    for (subpass, given) in subpasses.iter_mut().zip(info.subpasses().each()) {
-        subpass.view_mask = ViewMask(given.view_mask);
-        subpass.merging_disallowed = disallows_merging(given.chain());
-        subpass.resolves.extend(depth_resolve(given).and_then(|((resolve, _), _)| index(resolve)));
-        // In the tile, such attachments have all the samples that are drawn.
-        if let Some(samples) = given
-            .chain()
-            .find::<vk::MultisampledRenderToSingleSampledInfoEXT<'_>>()
-            .and_then(|info| rasterization_samples(&info))
-        {
-            for index in subpass.outputs() {
-                attachments
-                    .get_mut(index.0 as usize)
-                    .into_iter()
-                    .for_each(|drawn| drawn.samples = samples);
-            }
-        }
-    }
-    description.finish()
+    let users = pass.subpasses.iter().filter(|subpass| subpass.uses(attachment));
+    roles.views = ViewMask(users.fold(0, |all, subpass| all | subpass.view_mask.0));
+    let has_one_mask = pass.subpasses.iter().all(|subpass| subpass.view_mask == pass.view_mask());
+    let is_resolved = (info.subpasses().each())
+        .flat_map(|subpass| subpass.colors().each().zip(subpass.resolves().each()))
+        .any(|(color, resolve)| index(color) == Some(attachment) && index(resolve).is_some());
+    roles.can_resolve =
+        aspect == Aspect::Color && roles.is_drawn_to && has_one_mask && !is_resolved;
+    let first = pass.subpasses.first().filter(|_| has_one_mask && roles.can_clear);
+    roles.clear_index = first.and_then(|first| match aspect {
+        Aspect::Color => (0..)
+            .zip(&first.colors)
+            .find(|(_, slot)| **slot == Some(attachment))
+            .map(|(index, _)| index),
+        _ => (first.depth_stencil == Some(attachment)).then_some(0),
+    });
 }

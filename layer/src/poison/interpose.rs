@@ -8,7 +8,10 @@ use std::{
 
 use ash::vk::{self, AttachmentLoadOp as Load};
 use parking_lot::RwLock;
-use tilewise_core::internal::pass::operations::Aspect;
+use tilewise_core::internal::pass::{
+    Pass,
+    operations::{Aspect, Operation},
+};
 
 use super::{
     Poison,
@@ -170,9 +173,15 @@ fn is_harmless(chain: Chain<'_>) -> bool {
     chain.nodes().all(|node| HARMLESS.contains(&node.s_type))
 }
 
+fn describe(info: create_info::CreateInfo<'_>) -> (Pass, Vec<Operation>) {
+    let pass = create_info::pass(info);
+    let operations = create_info::operations(info, &pass);
+    (pass, operations)
+}
+
 /// Creates the program's pass, and then plans its poison. Both versions have the same member names.
 macro_rules! create {
-    ($poison:ident, $next:ident, $info:ident, $allocator:ident, $created:ident, $describe:path, $is_plain_subpass:expr, $is_plain_attachment:expr) => {{
+    ($poison:ident, $next:ident, $info:ident, $allocator:ident, $created:ident, $describe:expr, $is_plain_subpass:expr, $is_plain_attachment:expr) => {{
         // SAFETY: the next layer gets just what this one was given.
         let result = unsafe { $next($poison.device, $info, $allocator, $created) };
         contain(|| {
@@ -225,7 +234,16 @@ unsafe extern "system" fn create_render_pass(
     created: *mut vk::RenderPass,
 ) -> vk::Result {
     enter!(poison, next = device.create_render_pass, BROKEN_CHAIN);
-    create!(poison, next, info, allocator, created, create_info::version1, |_| true, |_| true)
+    create!(
+        poison,
+        next,
+        info,
+        allocator,
+        created,
+        |info| crate::ffi::render_pass_v1::as_version2(info, describe),
+        |_| true,
+        |_| true
+    )
 }
 
 unsafe extern "system" fn create_render_pass2<const NAME: usize>(
@@ -239,16 +257,7 @@ unsafe extern "system" fn create_render_pass2<const NAME: usize>(
         |given: Valid<'_, vk::SubpassDescription2<'_>>| is_harmless(given.chain());
     let is_plain_attachment =
         |given: Valid<'_, vk::AttachmentDescription2<'_>>| given.p_next.is_null();
-    create!(
-        poison,
-        next,
-        info,
-        allocator,
-        created,
-        create_info::version2,
-        is_plain_subpass,
-        is_plain_attachment
-    )
+    create!(poison, next, info, allocator, created, describe, is_plain_subpass, is_plain_attachment)
 }
 
 macro_rules! destroy {

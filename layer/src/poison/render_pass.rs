@@ -15,7 +15,6 @@ use tilewise_core::internal::pass::{
 use super::{DEPTH_STENCIL, Poison, Sequel, color, layers_of, view_facts};
 use crate::{
     ffi::{handle, valid::Valid},
-    passes::create_info::PassDescription,
     state::Device,
 };
 
@@ -151,7 +150,7 @@ impl Poison {
     pub(super) fn plan(
         &self,
         created: vk::RenderPass,
-        PassDescription { pass, operations, .. }: PassDescription,
+        (pass, operations): (Pass, Vec<Operation>),
         declared: impl Iterator<Item = Declared>,
         create_twin: impl FnOnce(&[&[Aspect]]) -> Option<vk::RenderPass>,
     ) {

@@ -15,7 +15,7 @@ use crate::{
     ffi::{c_array, handle, valid::Valid},
     passes::{
         answers,
-        create_info::PassDescription,
+        create_info::{self, CreateInfo},
         driver_answers::{self, DriverAnswer, Subject},
     },
     state::{
@@ -27,9 +27,11 @@ use crate::{
 pub fn render_pass_created(
     device: &Device,
     created: vk::RenderPass,
-    PassDescription { pass, operations, has_external_shader_writes, .. }: PassDescription,
+    info: CreateInfo<'_>,
     driver_granularity: impl FnOnce() -> Extent,
 ) -> Arc<RenderPass> {
+    let pass = create_info::pass(info);
+    let operations = create_info::operations(info, &pass);
     let mut plan = device.gpu.plan(&pass);
     let is_needed = device.instance.watches_passes() || device.routing.tiles == AnsweredBy::Layer;
     if let Some(constant) = device.constant_granularity {
@@ -76,7 +78,7 @@ pub fn render_pass_created(
         recorded,
         summary,
         crossings,
-        has_external_shader_writes,
+        has_external_shader_writes: create_info::has_external_shader_writes(info),
         traffic_digest,
     });
     device.objects.render_passes.insert(handle(created), known.clone());

@@ -16,7 +16,7 @@ use tilewise_core::internal::{
 use crate::{
     digest::Digest,
     ffi::{handle, valid::Valid},
-    passes::create_info::{may_order_shaders, widen, widen_stages},
+    passes::access::Scopes,
     state::{Device, Image, traffic::Step},
     watch::{command_buffers, describe, place},
 };
@@ -155,21 +155,13 @@ fn transitions<'a>(
     leaves_device.map(|tracked| Event::Expose(tracked.key)).into_iter().chain(changes)
 }
 
-/// What matters of any barrier to the shaders on its two sides.
-#[derive(Clone, Copy)]
-struct Scopes {
-    accesses: vk::AccessFlags2,
-    destination: vk::PipelineStageFlags2,
-}
-
 fn barrier_events(
     recorder @ Recorder { device, commands, .. }: Recorder<'_>,
     mut scopes: impl Iterator<Item = Scopes>,
     images: impl Iterator<Item = vk::ImageMemoryBarrier2<'static>>,
 ) {
-    // Even a barrier with no access mask keeps a shader's write after an earlier read.
-    let parts_passes = device.capabilities.has_side_effects
-        && scopes.any(|Scopes { accesses, destination }| may_order_shaders(accesses, destination));
+    let parts_passes =
+        device.capabilities.has_side_effects && scopes.any(Scopes::may_order_shaders);
     let changes = images.flat_map(|barrier| transitions(recorder, &barrier));
     record(device, commands, changes.chain(parts_passes.then_some(Event::Work)));
 }
@@ -200,7 +192,7 @@ pub fn barriers(
     let of_buffers = buffers.iter().map(|one| one.src_access_mask | one.dst_access_mask);
     let accesses =
         of_globals.chain(of_buffers).fold(vk::AccessFlags::empty(), |all, one| all | one);
-    let scopes = Scopes { accesses: widen(accesses), destination: widen_stages(destination) };
+    let scopes = Scopes::from_version1(accesses, destination);
     barrier_events(recorder, [scopes].into_iter(), images.iter().map(|one| plain_barrier!(one)));
 }
 
