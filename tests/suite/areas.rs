@@ -149,7 +149,7 @@ fn an_area_that_leaves_its_target_is_called_that() {
             commands.draw(Begin::Rendering, &target, outside);
             assert!(
                 !inbox
-                    .expect(MISALIGNED, &["leaves its target", "640x480"])
+                    .expect(MISALIGNED, &["reaches outside its target", "640x480"])
                     .text
                     .contains("Round each edge")
             );

@@ -21,10 +21,10 @@ fn each_of_the_four_conditions_holds_at_every_begin_command() {
                 }
                 app.inbox.expect_silence();
                 for (missed, edges, suggested) in [
-                    (area(8, 0, 56, 32), "the left edge is off", "64x32 at (0, 0)"),
-                    (area(32, 40, 32, 30), "the top edge is off", "32x38 at (32, 32)"),
-                    (area(0, 0, 99, 70), "the right edge is off", "100x70 at (0, 0)"),
-                    (area(0, 0, 32, 33), "the bottom edge is off", "32x64 at (0, 0)"),
+                    (area(8, 0, 56, 32), "the left edge is not aligned", "64x32 at (0, 0)"),
+                    (area(32, 40, 32, 30), "the top edge is not aligned", "32x38 at (32, 32)"),
+                    (area(0, 0, 99, 70), "the right edge is not aligned", "100x70 at (0, 0)"),
+                    (area(0, 0, 32, 33), "the bottom edge is not aligned", "32x64 at (0, 0)"),
                 ] {
                     commands.draw(begin, &target, missed);
                     // The rig's render passes do not load, so their areas cannot just grow.
@@ -153,13 +153,16 @@ fn dynamic_rendering_may_end_only_where_every_attachment_does() {
         app.inbox.expect_silence();
 
         commands.render(&Rendering::new(&[mip], None).info(area(0, 0, 99, 70)));
-        app.inbox.expect(MISALIGNED, &["the right edge is off"]);
+        app.inbox.expect(MISALIGNED, &["the right edge is not aligned"]);
         commands.render(&Rendering::new(&[mip, larger], None).info(whole));
-        app.inbox.expect(MISALIGNED, &["the right edge is off", "Give the attachments one size"]);
+        app.inbox.expect(
+            MISALIGNED,
+            &["the right edge is not aligned", "Give all the attachments the same size"],
+        );
         commands.render(
             &Rendering::new(&[mip], Some(device.view(ImageSpec::new(D32, (100, 96))))).info(whole),
         );
-        app.inbox.expect(MISALIGNED, &["the bottom edge is off"]);
+        app.inbox.expect(MISALIGNED, &["the bottom edge is not aligned"]);
         let mut resolved = Rendering::new(
             &[device.view(ImageSpec { samples: 4, ..ImageSpec::new(RGBA8, (100, 70)) })],
             None,
@@ -168,7 +171,7 @@ fn dynamic_rendering_may_end_only_where_every_attachment_does() {
             .resolve_mode(vk::ResolveModeFlags::AVERAGE)
             .resolve_image_view(larger);
         commands.render(&resolved.info(whole));
-        app.inbox.expect(MISALIGNED, &["the right edge is off", "(resolve)"]);
+        app.inbox.expect(MISALIGNED, &["the right edge is not aligned", "(resolve)"]);
         commands.render(&Rendering::default().info(area(3, 0, 100, 70)));
         // With no attachments there is no grid to miss.
         app.inbox.expect_silence();

@@ -1,4 +1,4 @@
-//! A render area that misses the granularity, and what to do about it.
+//! A render area that is not aligned to the granularity, and what to do about it.
 
 use serde::{Deserialize, Serialize};
 
@@ -16,7 +16,7 @@ pub struct MisalignedRecord {
     /// The area, and how often it was begun.
     #[serde(flatten)]
     pub area: Counted<Misaligned>,
-    /// The cause that began it first.
+    /// The first cause that used this area.
     #[serde(default)]
     pub cause: Option<FindingId>,
     /// [`Misaligned::advice`], for scripts.
@@ -24,7 +24,7 @@ pub struct MisalignedRecord {
     pub advice: String,
 }
 
-/// A render area that misses the granularity on one kind of target.
+/// A misaligned render area on one kind of render target.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Misaligned {
     /// The message id.
@@ -33,17 +33,17 @@ pub struct Misaligned {
     pub command: String,
     /// The path of the parameter that holds the area.
     pub parameter: String,
-    /// As the program gave it.
+    /// The render area, as the program gave it.
     pub area: Rect,
-    /// The grid that it misses.
+    /// The granularity that it is not aligned to.
     pub granularity: Extent,
-    /// Whose grid that is.
+    /// Where that granularity comes from.
     pub granularity_source: Source,
-    /// The edges that lie off the grid.
+    /// The edges that are not aligned.
     pub edges: Vec<Edge>,
-    /// The smallest aligned area that holds it, clamped to the target.
+    /// The smallest aligned area that contains it, clamped to the target.
     pub suggested: Rect,
-    /// False where the attachments differ in size, so that none fits.
+    /// False if the attachments differ in size, so that no aligned area fits them all.
     pub suggested_is_aligned: bool,
     /// What the pass draws to.
     pub target: TargetShape,
@@ -51,19 +51,19 @@ pub struct Misaligned {
     pub objects: Vec<Object>,
     /// The open debug labels, outermost first.
     pub labels: Vec<String>,
-    /// What a miss costs on this GPU, as a clause.
+    /// What a misaligned area costs on this GPU, in words.
     pub cost: String,
 }
 
 impl Misaligned {
-    /// All that follows from the rectangle and its grid. Who began the pass is left blank.
+    /// Fills in the geometry. The caller adds the parameter, source, objects, labels and cost.
     pub fn new(command: &str, alignment: &Alignment, target: TargetShape) -> Self {
         let &Alignment { area, granularity, bounds } = alignment;
         let nearest = alignment.suggestion();
         let suggested = if area.is_empty() {
             area
         } else if nearest.is_empty() {
-            // An area that lies wholly outside has no nearest one.
+            // The area lies completely outside the target, so suggest the whole target.
             Rect::new(0, 0, bounds.smallest.width, bounds.smallest.height)
         } else {
             nearest
@@ -85,10 +85,10 @@ impl Misaligned {
         }
     }
 
-    /// `the left edge is off`, or `the left and top edges are off`.
+    /// `the left edge is not aligned`, or `the left and top edges are not aligned`.
     pub fn edges_clause(&self) -> String {
         let verb = if self.edges.len() == 1 { "edge is" } else { "edges are" };
-        format!("the {} {verb} off", listed(&self.edges))
+        format!("the {} {verb} not aligned", listed(&self.edges))
     }
 
     /// The labels, quoted and joined.
@@ -101,24 +101,24 @@ impl Misaligned {
         !self.area.is_within(self.target.size)
     }
 
-    /// The one fix that fits a pass whose `overwriting` operations cover all of its render area.
+    /// The fix. `overwriting` names the pass's operations that write the whole render area.
     pub fn advice(&self, overwriting: &[String]) -> String {
         let Self { area, suggested, target, granularity, .. } = self;
         if area.is_empty() {
-            "Leave out a pass that has no pixels.".into()
+            "Skip the pass when its render area is empty.".into()
         } else if self.leaves_target() {
-            format!("Keep it inside the {} target.", target.size)
+            format!("Keep the render area inside the {} target.", target.size)
         } else if !self.suggested_is_aligned {
-            "Give the attachments one size, since no aligned area fits them all.".into()
+            "Give all the attachments the same size. No aligned area fits them as they are.".into()
         } else if overwriting.is_empty() {
             format!(
-                "Round each edge outward to the grid: for {area}, use {suggested}. Keep the scissor \
-                 at the old area."
+                "Round each edge outward to a multiple of the granularity: for {area}, use \
+                 {suggested}. Keep the scissor at the old area."
             )
         } else {
             format!(
-                "Place and size this region in multiples of {granularity}. Do not just grow the area: \
-                 {} would overwrite its neighbours.",
+                "Choose this area's offset and size in multiples of {granularity}. Do not just make \
+                 it larger: {} would overwrite the pixels around it.",
                 printable(&listed(overwriting))
             )
         }
@@ -128,12 +128,12 @@ impl Misaligned {
     pub fn text_for(&self, overwriting: &[String]) -> String {
         let Self { parameter, area, granularity, granularity_source, target, .. } = self;
         let fault = if area.is_empty() {
-            "is empty; that is invalid".into()
+            "is empty. That is invalid".into()
         } else if self.leaves_target() {
-            "leaves its target; that is invalid".into()
+            "reaches outside its target. That is invalid".into()
         } else {
             let edges = self.edges_clause();
-            format!("misses the {granularity} granularity of {granularity_source}: {edges}")
+            format!("does not fit the {granularity} granularity of {granularity_source}: {edges}")
         };
         let mut text = format!("{parameter} is {area}, which {fault}. Target: {target}.");
         let named: Vec<_> = self.objects.iter().filter(|object| object.name.is_some()).collect();

@@ -3,66 +3,75 @@
 use super::waste::{Finding, Form, Waste};
 
 impl Waste {
-    /// What to change in its plain form, as a sentence.
+    /// The usual fix, for findings files that do not record one.
     pub fn fix(self) -> &'static str {
         self.words(Form::Plain).1
     }
 
-    /// What is wrong, as the rest of a sentence about an attachment; and the fix.
+    /// The problem, which continues a sentence that starts with the attachment, and the fix.
     fn words(self, form: Form) -> (&'static str, &'static str) {
         match (self, form) {
-            (Self::StoreNeverRead, Form::OfClear) => (" is cleared", "Drop the clear command."),
-            (Self::StoreNeverRead, Form::OfResolve) => (" is resolved into", "Drop the resolve."),
+            (Self::StoreNeverRead, Form::OfClear) => (" is cleared", "Remove the clear command."),
+            (Self::StoreNeverRead, Form::OfResolve) => {
+                (" receives a resolve", "Remove the resolve.")
+            }
             (Self::StoreNeverRead, _) => (" is stored", "Use STORE_OP_DONT_CARE."),
             (Self::LoadOfUndefined, _) => (
-                " is loaded while its contents are undefined, which a tile-based GPU may show as garbage",
-                "If the old contents are wanted, keep their store and do not leave VK_IMAGE_LAYOUT_UNDEFINED; if not, clear it at that point.",
+                " is loaded while its contents are undefined. A tile-based GPU may show garbage",
+                "If you need the old contents, store them, and do not use VK_IMAGE_LAYOUT_UNDEFINED \
+                 as oldLayout or initialLayout. If you do not need them, use LOAD_OP_CLEAR.",
             ),
             (Self::ClearThenLoad, Form::OfClear) => (
                 " is cleared by a pass that draws nothing, and then loaded",
-                "Use LOAD_OP_CLEAR, and STORE_OP_DONT_CARE in the pass that clears, which can go once it stores nothing.",
+                "Use LOAD_OP_CLEAR here, and STORE_OP_DONT_CARE in the pass that clears. If that \
+                 pass then stores nothing, remove it.",
             ),
             (Self::ClearThenLoad, _) => (
                 " is cleared by a command, and then loaded",
-                "Use LOAD_OP_CLEAR, and drop the clear command.",
+                "Use LOAD_OP_CLEAR, and remove the clear command.",
             ),
             (Self::SeparateResolve, Form::OfPart) => (
-                " is stored with all its samples only for vkCmdResolveImage of a part",
-                "Narrow the render area to that part, with its scissors and clear rectangles, and resolve in the pass, with a resolve attachment and STORE_OP_DONT_CARE.",
+                " is stored with all its samples, only so that vkCmdResolveImage can resolve a \
+                 part of it",
+                "Shrink the render area, the scissors and the clear rectangles to that part. Then \
+                 resolve it with a resolve attachment, and use STORE_OP_DONT_CARE for the samples.",
             ),
             (Self::SeparateResolve, _) => (
-                " is stored with all its samples only for vkCmdResolveImage",
-                "Resolve in the pass, with a resolve attachment and STORE_OP_DONT_CARE.",
+                " is stored with all its samples, only so that vkCmdResolveImage can resolve it",
+                "Resolve it with a resolve attachment, and use STORE_OP_DONT_CARE for the samples.",
             ),
             (Self::SplitPass, form) => (
-                " is loaded just after a pass on the same attachments stored it, with nothing between that needs it",
+                " is stored by one pass and loaded again by the next. Both have the same \
+                 attachments, and nothing between them needs it",
                 match form {
                     Form::OfClear => {
-                        "Draw both in one pass, with vkCmdClearAttachments where the second clears."
+                        "Merge the two passes into one, and replace the second one's LOAD_OP_CLEAR \
+                         with vkCmdClearAttachments."
                     }
-                    _ => "Draw both in one pass.",
+                    _ => "Merge the two passes into one.",
                 },
             ),
-            (Self::SubpassNotMerged, _) => ("", "Remove that reason, so that the subpasses merge."),
+            (Self::SubpassNotMerged, _) => ("", "Change that, so that the subpasses can merge."),
             (Self::CouldBeTransient, _) => (
                 " is never loaded, stored or read, so it needs no memory",
-                "Make it with TRANSIENT_ATTACHMENT and attachment usages only, in lazily allocated memory.",
+                "Create it with TRANSIENT_ATTACHMENT usage and no usage other than as an \
+                 attachment. Bind it to lazily allocated memory.",
             ),
             (Self::MisalignedArea, _) => ("", ""),
             (Self::ReadOfUndefined, _) => (
-                " is read while all of it is undefined, which a tile-based GPU may show as garbage",
-                "Store it, or write it first.",
+                " is read while all of it is undefined. A tile-based GPU may show garbage",
+                "Store it in the pass that draws it, or write to it before it is read.",
             ),
             (Self::LoadThenClear, _) => (
-                " is loaded, and then cleared whole by vkCmdClearAttachments",
-                "Use LOAD_OP_CLEAR in place of that clear.",
+                " is loaded, and then completely cleared by vkCmdClearAttachments",
+                "Use LOAD_OP_CLEAR, and remove that clear.",
             ),
             (Self::StoreUnchanged, _) => {
-                (" is stored, though the pass cannot have written it", "Use STORE_OP_NONE.")
+                (" is stored, but the pass does not write to it", "Use STORE_OP_NONE.")
             }
             (Self::EmptyPass, _) => (
-                " is moved by a pass with no draw, clear or resolve",
-                "Leave the pass out, but keep its layout transitions and dependencies.",
+                " is loaded or stored by a pass that does not draw, clear or resolve",
+                "Remove the pass, but keep its layout transitions and dependencies.",
             ),
         }
     }
@@ -72,23 +81,26 @@ impl Finding {
     /// What is wrong with `subject`, as a sentence.
     pub fn message(&self, subject: &str) -> String {
         let loss = match (self.waste, self.is_copyable) {
-            (Waste::StoreNeverRead, true) => ", and not read in this run",
-            (Waste::StoreNeverRead, false) => ", and then lost before anything could read it",
+            (Waste::StoreNeverRead, true) => ", but it was not read in this run",
+            (Waste::StoreNeverRead, false) => {
+                ", but its contents are discarded or overwritten before anything can read them"
+            }
             _ => "",
         };
         format!("{subject}{}{loss}.", self.waste.words(self.form).0)
     }
 
-    /// What to change.
+    /// What to change. Each caution makes the text longer, and the command shows the longest.
     pub fn fix(&self) -> String {
         let fix = self.waste.words(self.form).1;
         let lowered = || fix[..1].to_lowercase() + &fix[1..];
         match (self.may_hide_a_bug, self.is_copyable) {
             (true, _) => format!(
-                "The next pass may have meant to keep it: if so, give that one LOAD_OP_LOAD, and make no transition from UNDEFINED. If nothing wants it, {}",
+                "The next pass may be missing LOAD_OP_LOAD, or may wrongly transition the image from \
+                 VK_IMAGE_LAYOUT_UNDEFINED. Check that first. If nothing needs the contents, {}",
                 lowered()
             ),
-            (false, true) => format!("Wherever nothing will copy it, {}", lowered()),
+            (false, true) => format!("If the program never copies from it, {}", lowered()),
             (false, false) => fix.into(),
         }
     }

@@ -118,8 +118,9 @@ fn a_store_that_a_transition_takes_from_a_shader_may_be_the_sound_half_of_a_bug(
     });
     let Some(Measured { verdict, .. }) = measured else { return };
     let causes = verdict["causes"].as_array().unwrap();
-    let warns =
-        |cause: &Value| cause["fix"].as_str().unwrap().starts_with("The next pass may have meant");
+    let warns = |cause: &Value| {
+        cause["fix"].as_str().unwrap().starts_with("The next pass may be missing LOAD_OP_LOAD")
+    };
     assert!(
         causes.len() == 2
             && causes.iter().all(|cause| warns(cause) == (cause["labels"] == json!([]))),
