@@ -72,7 +72,7 @@ fn the_summary_tells_a_program_that_asks_from_one_that_does_not() {
     expect_in(
         &silent.stderr,
         &[
-            "7 of 8 passes recorded on the 640x480 target miss the 32x32 grid",
+            "7 of 8 passes recorded on the 640x480 target are not aligned to the 32x32 granularity",
             &place,
             "never asked",
             "queries: none",
@@ -82,13 +82,13 @@ fn the_summary_tells_a_program_that_asks_from_one_that_does_not() {
     expect_in(
         &asking.stderr,
         &[
-            "vkGetRenderAreaGranularity 2 times: 32x32, from profile mali-g610",
+            "vkGetRenderAreaGranularity was called 2 times: 32x32, from profile mali-g610",
             "asked for the granularity 2 times",
         ],
     );
 
     let summary = run(&bare(), "--mode forward", renderer(), "ask ask stale").exited(1).stderr;
-    expect_in(&summary, &["3 times: 1x1, from the driver", "; 1 call refused"]);
+    expect_in(&summary, &["3 times: 1x1, from the driver", "; 1 call rejected as invalid"]);
     let forwarded =
         run(&bare(), "--json --mode forward", renderer(), "ask ask stale").exited(1).json();
     let queries = &forwarded["profiles"][0]["queries"];
@@ -163,7 +163,7 @@ fn a_baseline_fails_only_what_is_new_and_lists_what_has_gone() {
     );
     expect_in(
         &run(&setup, &gate[7..], rebuilt, "whole stale unread").exited(0).stderr,
-        &["gone: render-area-misaligned at draw_menu", "(known)"],
+        &["no longer found: render-area-misaligned at draw_menu", "(known)"],
     );
 
     for (baseline, phrase) in
@@ -221,7 +221,7 @@ fn waste_fails_only_the_gate_that_denies_it() {
         .file("f.jsonl", STORED_FINDINGS)
         .tilewise(&["report", "f.jsonl", "--deny", "waste", "--baseline", "f.jsonl"])
         .exited(3);
-    expect_in(&unfollowed.stdout, &["traffic was not followed"]);
+    expect_in(&unfollowed.stdout, &["traffic was not recorded"]);
 }
 
 #[test]

@@ -155,7 +155,7 @@ fn it_draws_a_frame_with_its_waste_and_a_cause_under_each_profile_side_by_side()
     expect_in(
         seen[0].as_str().unwrap(),
         &[
-            "moves 1.23 MB; 1.23 MB (100%) is avoidable",
+            "moves 1.23 MB, of which 1.23 MB (100%) is avoidable",
             "modelled, uncompressed",
             "identity is off",
         ],

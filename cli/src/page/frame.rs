@@ -107,7 +107,7 @@ fn drawing<'a>(profile: &'a str, traffic: &'a Traffic, cards: &[Card<'_>]) -> Op
         let title = step.label.as_deref().map_or_else(|| printable(&step.command), quoted);
         let repeats = frame.repeats.get(index).map(|tally| {
             format!(
-                "; {}, {} in all",
+                "; {}, {} in total",
                 words::several(tally.count, "time"),
                 words::size(tally.bytes)
             )
@@ -120,15 +120,16 @@ fn drawing<'a>(profile: &'a str, traffic: &'a Traffic, cards: &[Card<'_>]) -> Op
     });
     let mut caption = match traffic.has_frames() {
         true => format!(
-            "{} of {} take these steps; the areas are those of the first.",
+            "{} of {} have these steps. The render areas are from the first such frame.",
             words::number(frame.count),
             words::several(traffic.totals.frames, "frame")
         ),
         false if frame.repeats.is_empty() => "Nothing was presented, so this is the whole run.".into(),
-        false => "Nothing was presented, so this is the whole run. Each step stands once, with the bars of its first time.".into(),
+        false => "Nothing was presented, so this is the whole run. Each step is listed once, and its bars show the first time that it ran.".into(),
     };
     if frame.further_steps > 0 {
-        caption += &format!(" Not drawn: {}.", words::several(frame.further_steps, "further step"));
+        caption +=
+            &format!(" The table leaves out {}.", words::several(frame.further_steps, "more step"));
     }
     Some(Drawing {
         profiles: vec![profile],

@@ -146,8 +146,10 @@ fn overview(finding: &Misaligned, others: &[Counted<Misaligned>]) -> Picture {
     };
     Picture {
         others: outlines,
-        ..window
-            .draw(finding, format!("The {size} target, with lines every {across}x{down}{which}"))
+        ..window.draw(
+            finding,
+            format!("The {size} target, with grid lines every {across}x{down}{which}"),
+        )
     }
 }
 

@@ -73,7 +73,7 @@ impl Cause {
     /// The call, and its caller.
     pub fn place(&self) -> String {
         let frames: Vec<_> = self.stack.iter().take(2).map(ToString::to_string).collect();
-        if frames.is_empty() { printable(&self.key.command) } else { frames.join(" < ") }
+        if frames.is_empty() { printable(&self.key.command) } else { frames.join(", called from ") }
     }
 
     pub fn example(&self) -> Option<&Misaligned> {
@@ -93,7 +93,8 @@ impl Cause {
                 format!(" {start} {}.", listed(calls.into_iter().take(3)))
             }
         };
-        sentence("That is the", &[Edit::DropClear, Edit::DropResolve])
+        sentence("The clear is in", &[Edit::DropClear])
+            + &sentence("The resolve is in", &[Edit::DropResolve])
             + &sentence("Its contents were lost in", &[Edit::KeepContents])
     }
 
@@ -118,10 +119,14 @@ impl ProfileCause<'_> {
                     |one: &'static str, many: &'static str| if *count == 1 { one } else { many };
                 let fault = match example.leaves_target() {
                     _ if example.area.is_empty() => {
-                        format!("{} an empty area", verb("has", "have"))
+                        format!("{} an empty render area", verb("has", "have"))
                     }
-                    true => format!("{} it", verb("leaves", "leave")),
-                    false => format!("{} the {} grid", verb("misses", "miss"), example.granularity),
+                    true => format!("{} outside it", verb("reaches", "reach")),
+                    false => format!(
+                        "{} not aligned to the {} granularity",
+                        verb("is", "are"),
+                        example.granularity
+                    ),
                 };
                 format!(
                     "{} of {} recorded on the {size} target {fault}.",
@@ -175,10 +180,12 @@ impl ProfileCause<'_> {
         let moved = words::total([totals.loaded_bytes, totals.stored_bytes]);
         let cost = match (*bytes, moved) {
             (0, _) => String::new(),
-            (_, 0) => format!(", {} in all", words::size(*bytes)),
-            _ if *kind == CauseKind::Misaligned => format!(", {} more in all", words::size(*bytes)),
+            (_, 0) => format!(", {} in total", words::size(*bytes)),
+            _ if *kind == CauseKind::Misaligned => {
+                format!(", {} of extra traffic in total", words::size(*bytes))
+            }
             _ => format!(
-                ", {} in all, {} of the traffic",
+                ", {} in total, {} of the traffic",
                 words::size(*bytes),
                 words::share(*bytes, moved)
             ),

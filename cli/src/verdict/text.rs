@@ -24,7 +24,7 @@ fn first_of(mut lines: Vec<String>, most: usize, noun: &str) -> Vec<String> {
     if lines.len() > most {
         let rest = lines.split_off(most - 1).len() as u64;
         lines.push(format!(
-            "  and {}; --report FILE.html shows all",
+            "  and {}; use --report FILE.html to see them all",
             several(rest, &format!("more {noun}"))
         ));
     }
@@ -50,9 +50,9 @@ impl Outcome {
             }
             if !refused.is_empty() {
                 let calls = several(total(refused.iter().map(|query| query.count)), "call");
-                clauses.push(format!("{calls} refused"));
+                clauses.push(format!("{calls} rejected as invalid"));
             }
-            format!("{} {times}: {}", printable(command), clauses.join("; "))
+            format!("{} was called {times}: {}", printable(command), clauses.join("; "))
         });
         sentences.collect()
     }
@@ -61,9 +61,9 @@ impl Outcome {
         let mut lines =
             vec![format!("{} {}", styled(BOLD, format!("[{}]", self.label)), self.coverage())];
         let traffic = self.traffic.as_ref().filter(|traffic| traffic.figures().bytes > 0);
-        lines.extend(
-            traffic.map(|traffic| format!("  {} (modelled, uncompressed).", traffic.sentence())),
-        );
+        lines.extend(traffic.map(|traffic| {
+            format!("  {}. These are modelled, uncompressed bytes.", traffic.sentence())
+        }));
         lines
             .extend(traffic.into_iter().flat_map(Traffic::caveats).map(|text| format!("  {text}")));
         lines.extend(self.poison.map(|poison| format!("  {}.", poison.sentence())));
@@ -94,7 +94,7 @@ impl Card<'_> {
         let known = if cause.is_known { "(known) " } else { "" };
         let others = cause.messages.len().saturating_sub(1) as u64;
         let others = if others > 0 {
-            format!(" So too {}.", several(others, "other attachment"))
+            format!(" The same is true of {}.", several(others, "other attachment"))
         } else {
             String::new()
         };
@@ -142,7 +142,7 @@ impl Verdict {
         });
         let notes = all().flat_map(|outcome| &outcome.notes).map(|note| format!("note: {note}"));
         let gone = self.gone.iter().map(|cause| {
-            format!("{} {} at {}", styled(GOOD, "gone:"), cause.name(), cause.place())
+            format!("{} {} at {}", styled(GOOD, "no longer found:"), cause.name(), cause.place())
         });
         let distinct = |lines: &mut dyn Iterator<Item = String>| {
             lines.collect::<IndexSet<_>>().into_iter().collect()
@@ -153,7 +153,7 @@ impl Verdict {
         lines.extend(first_of(gone.collect(), 3, "known cause"));
         lines.extend(first_of(distinct(&mut { notes }), 4, "note"));
         if !self.was_loaded() {
-            lines.push("Nothing was checked. Likely causes:".into());
+            lines.push("Nothing was checked. These are the likely reasons:".into());
             lines.extend(self.likely_causes.iter().map(|cause| format!("  - {cause}")));
         }
         lines
@@ -179,7 +179,7 @@ impl Verdict {
         lines.extend(cards.iter().take(room).flat_map(|card| card.lines(self.outcomes.len() > 1)));
         if cards.len() > room {
             lines.push(format!(
-                "and {}; --report FILE.html shows all",
+                "and {}; use --report FILE.html to see them all",
                 several((cards.len() - room) as u64, "more cause")
             ));
         }

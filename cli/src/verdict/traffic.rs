@@ -123,7 +123,7 @@ impl Traffic {
         let exposed = self.totals.unjudged_bytes.saturating_sub(self.sampled_bytes);
         [
             (self.sampled_bytes, "a shader could have read them"),
-            (exposed, "their images can be used unseen"),
+            (exposed, "their images can be read in ways that Tilewise cannot see"),
         ]
         .into_iter()
         .filter(|&(bytes, _)| bytes > 0)
@@ -135,11 +135,11 @@ impl Traffic {
         let reasons = Vec::from_iter(self.unjudged().map(|(_, reason)| reason)).join(", or ");
         let (size, share) =
             (words::size(unjudged_bytes), words::share(unjudged_bytes, stored_bytes.max(1)));
-        let unjudged = format!(
-            "Not judged: {share} of the run's stores ({size}) were assumed to be read, since {reasons}."
-        );
+        let unjudged =
+            format!("Assumed to be read: {share} of the run's stores ({size}), because {reasons}.");
         let withdrawn = format!(
-            "Withdrawn: {} of the run was wasted at places that need it at other times, so no fix is safe.",
+            "No safe fix: {} of the run's traffic was wasted, but the same lines of code also record \
+             passes that need those loads or stores.",
             words::size(withdrawn_bytes)
         );
         [(unjudged_bytes, unjudged), (withdrawn_bytes, withdrawn)]
@@ -154,15 +154,18 @@ impl Traffic {
         let subject = if self.has_frames() { "A typical frame moves" } else { "The run moves" };
         match avoidable {
             0 if self.totals.avoidable_bytes > 0 => {
-                format!("{subject} {}; only other frames have waste", words::size(bytes))
+                format!(
+                    "{subject} {}. No waste was found in it, but some other frames have waste",
+                    words::size(bytes)
+                )
             }
             0 if self.totals.unjudged_bytes > 0 => format!(
-                "{subject} {}, with no waste found in the part that was judged",
+                "{subject} {}, with no waste found in the part that could be checked",
                 words::size(bytes)
             ),
             0 => format!("{subject} {}, with no waste found", words::size(bytes)),
             _ => format!(
-                "{subject} {}; {} ({}) is avoidable",
+                "{subject} {}, of which {} ({}) is avoidable",
                 words::size(bytes),
                 words::size(avoidable),
                 words::share(avoidable, bytes)

@@ -19,7 +19,8 @@ pub fn of(run: &Run) -> Vec<Unjudged> {
             Unjudged::new(
                 Check::Traffic,
                 Reason::UnknownPlace,
-                "a finding was withdrawn for what happened at a place that is unknown",
+                "some waste is not reported, because its call stack is unknown and a similar pass \
+                 needs the same load or store",
             ),
         ),
         (
@@ -36,7 +37,7 @@ pub fn of(run: &Run) -> Vec<Unjudged> {
             Unjudged::new(
                 Check::Traffic,
                 Reason::CheckOff,
-                "traffic was not followed; set check_traffic, or use `tilewise run`",
+                "traffic was not recorded; set check_traffic, or use `tilewise run`",
             ),
         ),
         (
@@ -44,7 +45,7 @@ pub fn of(run: &Run) -> Vec<Unjudged> {
             Unjudged::new(
                 Check::Traffic,
                 Reason::EarlyEnd,
-                format!("{name} ended before its last stores were judged"),
+                format!("{name} ended before its last stores could be checked"),
             )
             .about(name),
         ),

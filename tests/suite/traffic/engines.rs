@@ -65,7 +65,7 @@ fn labels_tell_places_apart_and_what_is_withdrawn_is_stated() {
         picked.report(&WASTE).exited(0).json()["profiles"][0]["traffic"]["withdrawn_bytes"],
         19 * WHOLE
     );
-    expect_in(&written(&picked, "--report"), &["Withdrawn: 623 kB"]);
+    expect_in(&written(&picked, "--report"), &["No safe fix: 623 kB"]);
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn a_run_with_no_frames_has_each_step_once_after_its_causes_even_if_killed() {
         let page = written(&outcome, "--report");
         let (_, steps) =
             page.split_once("<h2>Causes").unwrap().1.split_once("The steps of the run").unwrap();
-        assert_eq!(steps.matches("20 times, 655 kB in all").count(), 1, "{steps}");
+        assert_eq!(steps.matches("20 times, 655 kB in total").count(), 1, "{steps}");
     }
 }
 
@@ -158,7 +158,10 @@ fn a_buffer_over_an_image_hides_nothing_but_another_image_does() {
                 (&traffic["unjudged_bytes"], &traffic["avoidable_bytes"]),
                 (&json!(unjudged), &json!(WHOLE - unjudged))
             );
-            assert_eq!(written(outcome, "--report").contains("Not judged: 100%"), !is_buffer);
+            assert_eq!(
+                written(outcome, "--report").contains("Assumed to be read: 100%"),
+                !is_buffer
+            );
         });
     }
 }
