@@ -15,7 +15,7 @@ use tilewise_core::internal::{
 };
 
 /// Validate a Vulkan program's granularity, tile and workgroup queries, and answer them as a
-/// tile-based GPU would. Then find what its passes would cost there.
+/// tile-based GPU would. Tilewise also shows what the program's passes would cost on that GPU.
 #[derive(Parser)]
 #[command(
     name = "tilewise",
@@ -33,29 +33,31 @@ pub struct Arguments {
 
 #[derive(clap::Subcommand)]
 pub enum Subcommand {
-    /// Run a program under the layer, installed or not, and sum up what it finds
+    /// Run a program with the layer and print a summary (the layer need not be installed)
     #[command(after_help = "\
 Exit status:
-  the program's own if that is not 0 (128 + N if signal N ended it); otherwise
-  1  a valid usage violation, or what --deny names, unless it is in the baseline
-  2  a usage error
-  3  the layer was kept out, or findings were lost; or what --deny names was not all judged
+  If the program fails, its own status (128 + N if signal N ended it). Otherwise:
+  1  a valid usage violation, or a finding that --deny names, is not in the baseline
+  2  the command was used wrongly
+  3  the layer did not load, findings were lost, or a check that --deny names is incomplete
 
 Examples:
   tilewise run --as adreno-740 -- vkcube --c 100
   tilewise run --as adreno-740,mali-g720 --findings known.jsonl -- ctest
   tilewise run --as adreno-740,mali-g720 --deny warnings,waste --baseline known.jsonl -- ctest")]
     Run(RunOptions),
-    /// Make the summary and the page from findings files
+    /// Make the summary and the HTML report from findings files
     #[command(after_help = "\
-The exit status is 1 for a violation or what --deny names, and 3 if the files hold no run,
-have lines that cannot be read, or say that what --deny names was not all judged.
+Exit status:
+  1  a valid usage violation, or a finding that --deny names, is not in the baseline
+  2  the command was used wrongly
+  3  the files contain no run, some lines cannot be read, or a check that --deny names is incomplete
 
 Example:
   VK_TILEWISE_REPORT_FILENAME=findings-%p.jsonl TILEWISE_ENABLE=1 ./my-renderer
   tilewise report findings-*.jsonl --report report.html")]
     Report(ReportOptions),
-    /// List the GPU profiles, or show one with its sources
+    /// List the GPU profiles, or show one profile and where its numbers come from
     #[command(after_help = "\
 Examples:
   tilewise profiles mali-g610
@@ -67,7 +69,7 @@ Examples:
   tilewise explain --size 1920x1080 --color rgba8 --depth d24s8 --samples 4
   tilewise explain --size 2064x2208 --color rgba8,rgba16f --views 2 --area 8,8,100x50")]
     Explain(ExplainOptions),
-    /// Make a profile of a real device, and show how well each built-in one agrees with it
+    /// Make a profile of a real device, and compare the device with the built-in profiles
     #[command(after_help = "\
 Examples:
   tilewise record --out phone.json
@@ -76,11 +78,11 @@ Examples:
     Record(RecordOptions),
     /// Install the command, the layer and its manifest
     Install(InstallOptions),
-    /// Remove all that `install` and `run` have put on this machine
+    /// Remove everything that `install` and `run` have put on this machine
     Uninstall(PrefixOptions),
     /// Show the loader, drivers, manifests and settings, and test that the layer loads
     Doctor(JsonOptions),
-    /// Run a small Vulkan program that asks the queries and makes three mistakes
+    /// Run a small Vulkan program that calls the queries and makes three mistakes
     Demo(DemoOptions),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(tilewise completions bash)")]
@@ -115,16 +117,16 @@ pub enum Deny {
 
 #[derive(Args, Default)]
 pub struct Judging {
-    /// Fail on these too, not only on violations
+    /// Also fail on these findings (valid usage violations always fail)
     #[arg(long, value_name = "WHAT[,WHAT]", value_delimiter = ',')]
     pub deny: Vec<Deny>,
-    /// Causes that are in this findings file are shown as known, and fail nothing
+    /// Accept the causes in this findings file: they are shown as known, and do not fail the run
     #[arg(long, value_name = "FINDINGS", value_hint = ValueHint::FilePath)]
     pub baseline: Option<PathBuf>,
-    /// Write a self-contained page that draws each cause
+    /// Write the report as one HTML file, with pictures
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
     pub report: Option<PathBuf>,
-    /// Write the causes as SARIF 2.1.0, for a code host to show on their lines
+    /// Write the causes as SARIF 2.1.0, so that a site such as GitHub can show them in the code
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub sarif: Option<PathBuf>,
     #[command(flatten)]
@@ -133,20 +135,21 @@ pub struct Judging {
 
 #[derive(Args, Default)]
 pub struct RunOptions {
-    /// GPUs to answer as, by name or profile path; the program runs once for each
+    /// The GPUs to emulate, as profile names or paths; the program runs once for each
     #[arg(long, value_name = "A[,B...]", value_delimiter = ',')]
     pub profile: Vec<String>,
-    /// As --profile, and the program is also told that the device is that GPU
+    /// Like --profile, but the device also reports that GPU's name, vendor and driver
     #[arg(long = "as", value_name = "A[,B...]", value_delimiter = ',', conflicts_with = "profile")]
     pub identity: Vec<String>,
-    /// Who answers: the driver (forward), the profile (emulate), or whoever can (auto)
+    /// Who answers the queries: the driver (forward) or the profile (emulate). With auto, a named
+    /// profile answers; without one, the driver answers the queries that it supports
     #[arg(long, ignore_case = true,
           value_parser = PossibleValuesParser::new(Mode::NAMES).try_map(|name| Mode::parse(&name)))]
     pub mode: Option<Mode>,
-    /// The answer to both granularity queries
+    /// Answer both granularity queries with this size
     #[arg(long, value_name = "WxH")]
     pub granularity: Option<Extent>,
-    /// Paint over what DONT_CARE leaves undefined, so that relying on it shows
+    /// Paint over the contents that DONT_CARE leaves undefined, so that you see where they are used
     #[arg(long)]
     pub poison: bool,
     #[command(flatten)]
@@ -161,7 +164,7 @@ pub struct RunOptions {
 
 #[derive(Args)]
 pub struct ReportOptions {
-    /// Files that the layer wrote; one that was cut short is read as far as it goes
+    /// Findings files that the layer wrote; a truncated file is read up to where it ends
     #[arg(required = true, value_hint = ValueHint::FilePath)]
     pub findings: Vec<PathBuf>,
     #[command(flatten)]
@@ -187,21 +190,21 @@ pub struct ExplainOptions {
     /// The depth/stencil format, such as d16, d24s8 or d32
     #[arg(long, value_name = "FORMAT")]
     pub depth: Option<Format>,
-    /// Samples a pixel
+    /// The number of samples per pixel
     #[arg(long, default_value = "1",
           value_parser = PossibleValuesParser::new(["1", "2", "4", "8", "16", "32", "64"])
               .try_map(|count| count.parse::<u32>()))]
     pub samples: u32,
-    /// Framebuffer layers
+    /// The number of framebuffer layers
     #[arg(long, default_value = "1", value_parser = clap::value_parser!(u32).range(1..=2048))]
     pub layers: u32,
-    /// Multiview views
+    /// The number of multiview views
     #[arg(long, conflicts_with = "layers", value_parser = clap::value_parser!(u32).range(1..=32))]
     pub views: Option<u32>,
-    /// A render area to hold against each granularity [default: the whole framebuffer]
+    /// A render area to check against each GPU's granularity [default: the whole framebuffer]
     #[arg(long, value_name = "X,Y,WxH")]
     pub area: Option<Rect>,
-    /// GPUs to show, by name or profile path [default: all built-in ones]
+    /// The GPUs to show, as profile names or paths [default: all built-in ones]
     #[arg(long, value_name = "A[,B...]", value_delimiter = ',')]
     pub profile: Vec<String>,
     #[command(flatten)]
@@ -210,10 +213,10 @@ pub struct ExplainOptions {
 
 #[derive(Args)]
 pub struct RecordOptions {
-    /// The profile to write; it replaces a file of that name only once it is complete
+    /// The profile to write; an existing file is replaced only when the new one is complete
     #[arg(long, value_name = "FILE.json", value_hint = ValueHint::FilePath)]
     pub out: PathBuf,
-    /// Take the answers from findings in which the driver answered, and ask no device
+    /// Read the driver's answers from these findings files, instead of asking a device
     #[arg(long, value_name = "FINDINGS", num_args = 1.., value_hint = ValueHint::FilePath)]
     pub from: Vec<PathBuf>,
     /// The device to ask, by its number or part of its name [default: the only GPU]
@@ -228,7 +231,7 @@ pub struct PrefixOptions {
     /// The folder that holds bin, lib and share [default: ~/.local, or %LOCALAPPDATA%\Tilewise]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub prefix: Option<PathBuf>,
-    /// For all users: in /usr/local, or in Program Files and HKEY_LOCAL_MACHINE
+    /// For all users: use /usr/local, or Program Files and HKEY_LOCAL_MACHINE on Windows
     #[arg(long)]
     pub system: bool,
 }
@@ -245,17 +248,17 @@ pub enum ExplicitManifest {
 pub struct InstallOptions {
     #[command(flatten)]
     pub place: PrefixOptions,
-    /// Write the pair of manifests without which loaders before 1.3.247 ignore VK_INSTANCE_LAYERS
+    /// Also install an explicit manifest, which loaders before 1.3.247 need for VK_INSTANCE_LAYERS
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub explicit_manifest: ExplicitManifest,
 }
 
 #[derive(Args)]
 pub struct DemoOptions {
-    /// The GPU to answer as
+    /// The GPU to emulate
     #[arg(long, default_value = "adreno-740")]
     pub profile: String,
-    /// Write a self-contained page that draws each cause
+    /// Write the report as one HTML file, with pictures
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
     pub report: Option<PathBuf>,
 }

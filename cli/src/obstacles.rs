@@ -20,11 +20,11 @@ const OVERRIDE_LAYER: &str = "VK_LAYER_LUNARG_override";
 
 /// The likely reasons, for when [`evident`] finds none.
 pub const USUAL: [&str; 4] = [
-    "the program does not use Vulkan, or ended before it made an instance",
-    "there is no Vulkan loader or driver (`tilewise doctor` shows what there is)",
-    "the program clears its environment, runs in a container or sandbox, or has more rights than \
-     you",
-    "the program is built for another architecture; 32-bit ones need Tilewise from a package",
+    "the program does not use Vulkan, or ended before it created an instance",
+    "there is no Vulkan loader or driver (`tilewise doctor` shows what is installed)",
+    "the program clears its environment, runs in a container or sandbox, or has higher \
+     privileges than you",
+    "the program is built for another architecture; for 32-bit programs, install a Tilewise package",
 ];
 
 /// An entry of the loader's configuration that leaves the layer out.
@@ -110,7 +110,7 @@ fn why_settings_exclude(settings: &Value) -> Option<String> {
     match layers.iter().find(|layer| layer["name"] == LAYER_NAME) {
         Some(ours) => (ours["control"] == "off").then(|| format!("turns {LAYER_NAME} off")),
         None => (!admits_others).then(|| {
-            "admits only the layers that it lists; give it one whose control is \
+            "allows only the layers that it lists; add an entry whose control is \
              unordered_layer_location"
                 .into()
         }),

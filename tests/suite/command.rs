@@ -210,7 +210,7 @@ fn report_reads_a_stored_file_whole_and_a_cut_one_as_far_as_it_goes() {
 
     for (contents, arguments, status, phrase) in [
         ("", &["f.jsonl"][..], 3, "Nothing was checked"),
-        ("not json", &["f.jsonl"], 3, "no findings"),
+        ("not json", &["f.jsonl"], 3, "not findings"),
         (r#"{"format_version":2}"#, &["f.jsonl"], 2, "newer"),
         ("", &["/dev/zero"], 2, "a device"),
         (STORED_FINDINGS, &["f.jsonl", "--report", "./f.jsonl"], 2, "would overwrite"),
@@ -231,7 +231,7 @@ fn profiles_lists_shows_and_exports() {
     );
     expect_in(
         &bare().tilewise(&["profiles"]).exited(0).stdout,
-        &["videocore-7", "not read off hardware"],
+        &["videocore-7", "not measured on hardware"],
     );
     let copied =
         shell(&bare(), "$0 profiles adreno-750 --json >copy.json && $0 profiles copy.json")

@@ -139,7 +139,7 @@ fn every_answer_of_the_sweep_is_given_again_whatever_the_driver_does_to_other_ta
 
     let with_it = || Setup::lavapipe().file("gpu.json", &*text);
     let shown = with_it().tilewise(&["profiles", "gpu.json"]).exited(0).stdout;
-    expect_in(&shown, &["tile (recorded;", "further targets"]);
+    expect_in(&shown, &["tile (recorded;", "more targets"]);
     let explain = |color, size| {
         let flags =
             ["explain", "--json", "--profile", "gpu.json", "--color", color, "--size", size];

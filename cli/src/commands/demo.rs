@@ -24,7 +24,10 @@ pub fn demo(DemoOptions { profile, report }: DemoOptions) -> Result<Status> {
         ..RunOptions::default()
     };
     let verdict = run::judge(&arguments)?;
-    terminal::print(&format!("\n`tilewise run` sums that up as:\n{}", verdict.text()))?;
+    terminal::print(&format!(
+        "\nThis is the summary that `tilewise run` prints:\n{}",
+        verdict.text()
+    ))?;
     match report::publish(&verdict, &arguments.judging)? {
         Status::Findings => terminal::print(
             "\nThe mistakes were made on purpose. Try your own program:\n  \

@@ -68,7 +68,10 @@ fn try_loading(mut launcher: Launcher) -> Result<(Probe, bool)> {
     let last_line =
         output.stdout.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
     let probe = serde_json::from_slice(last_line).unwrap_or_else(|_| Probe {
-        error: Some(format!("making an instance ended the process ({})", output.status)),
+        error: Some(format!(
+            "the process ended while it was creating an instance ({})",
+            output.status
+        )),
         ..Probe::default()
     });
     Ok((probe, !capture.read()?.is_empty()))
@@ -114,7 +117,7 @@ fn diagnose(environment: &Environment) -> Result<Diagnosis> {
     if let Some(filter) = environment.get("VK_LOADER_LAYERS_DISABLE") {
         let filter = printable(&filter.to_string_lossy());
         obstacles.push(format!(
-            "VK_LOADER_LAYERS_DISABLE is {filter}, which only `tilewise run` overrides"
+            "VK_LOADER_LAYERS_DISABLE is {filter}. Only `tilewise run` overrides that."
         ));
     }
     // Each way is tried alone, whatever the user has set.
@@ -185,7 +188,7 @@ impl Diagnosis {
             let state = match problem {
                 Some(problem) => styled(BAD, printable(problem)),
                 None if installed.is_this_build => "this build".into(),
-                None => styled(WARNING, "another build; `tilewise install` updates it"),
+                None => styled(WARNING, "a different build; run `tilewise install` to update it"),
             };
             format!("{} ({state})", printable_path(&installed.manifest))
         });
@@ -194,8 +197,11 @@ impl Diagnosis {
             "Layer manifests",
             manifests,
             match self.has_unsearched_prefix {
-                true => "none where the loader looks; see below",
-                false => "none: `tilewise run` needs none, the variables need `tilewise install`",
+                true => "none in the folders that the loader searches; see below",
+                false => {
+                    "none. `tilewise run` works without one. To enable the layer with an \
+                          environment variable, run `tilewise install` first."
+                }
             },
         );
         let ways = [
@@ -213,9 +219,9 @@ impl Diagnosis {
         if !self.loads_through_run || !self.obstacles.is_empty() {
             section(
                 &mut out,
-                "In its way",
+                "What stops the layer from loading",
                 self.obstacles.clone(),
-                "see the loader and the drivers above",
+                "no reason was found; check the loader and the drivers above",
             );
         }
 

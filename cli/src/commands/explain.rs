@@ -40,9 +40,9 @@ struct Explanation {
     carried_over: Vec<&'static str>,
 }
 
-const RECORDED: &str = "* Recorded from the device, for this target.\n";
-const CARRIED_OVER: &str = "~ Recorded as the device's one answer for the targets or sizes that it \
-                            was asked about, which may not include this one.\n";
+const RECORDED: &str = "* Recorded on the device for this render target.\n";
+const CARRIED_OVER: &str = "~ Recorded on the device, but perhaps not for this render target or \
+                            size. The device always gave the same answer.\n";
 
 pub fn explain(arguments: ExplainOptions) -> Result<Status> {
     check(&arguments)?;
@@ -64,7 +64,7 @@ fn legend(answers: &[Explanation]) -> String {
     let lines = [has_own.then_some(RECORDED), has_carried_over.then_some(CARRIED_OVER)];
     match String::from_iter(lines.into_iter().flatten()) {
         lines if lines.is_empty() => lines,
-        lines => format!("\n{lines}The rest is modelled.\n"),
+        lines => format!("\n{lines}The other answers are modelled.\n"),
     }
 }
 
@@ -178,7 +178,7 @@ fn row(answer: &Explanation) -> [String; 6] {
     }
     let area = match answer.aligned {
         true => "aligned".into(),
-        false => format!("misaligned: {} off; use {}", listed(&answer.edges_off), answer.suggested),
+        false => format!("misaligned at {}; use {}", listed(&answer.edges_off), answer.suggested),
     };
     let (tile, grid) = match answer.tile {
         Some(TileGrid { tile, grid, .. }) => (marked("tile", tile.size), grid.to_string()),

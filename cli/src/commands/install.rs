@@ -54,7 +54,7 @@ impl InstallPaths {
             .map(|path| path.to_str().map_or(path.clone(), |text| environment.expand_home(text)));
         let prefix = prefix.or_else(|| os::default_prefix(environment, scope));
         let prefix = path::absolute(
-            prefix.context("there is no home folder; name a folder with --prefix")?,
+            prefix.context("there is no home folder; choose a folder with --prefix")?,
         )?;
         let share = prefix.join("share");
         Ok(Self {
@@ -123,7 +123,7 @@ impl Installer {
         let folder = file.parent().unwrap_or(file);
         self.0.extend(folder.ancestors().take_while(|folder| !folder.exists()).map(PathBuf::from));
         fs::create_dir_all(folder)
-            .with_context(|| format!("cannot make {}", printable_path(folder)))
+            .with_context(|| format!("cannot create {}", printable_path(folder)))
     }
 
     fn write(&mut self, path: &Path, contents: impl AsRef<[u8]>, mode: FileMode) -> Result<()> {
@@ -218,8 +218,8 @@ fn advice(paths: &InstallPaths, environment: &Environment) -> String {
     for other in bundle::all_installed(environment).filter(|other| !is_own(&other.manifest)) {
         let _ = writeln!(
             out,
-            "Another copy is at {}. The loader may use that one, and warn every program of a \
-             duplicate: remove it with `tilewise uninstall --prefix`.",
+            "Another copy is at {}. The loader may use that copy instead, and may warn about a \
+             duplicate layer. Remove it with `tilewise uninstall --prefix DIR`.",
             printable_path(&other.manifest)
         );
     }

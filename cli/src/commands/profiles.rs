@@ -19,8 +19,8 @@ use crate::{
     words::{several, shortened},
 };
 
-const CAVEAT: &str = "Built-in profiles model open drivers and were not read off hardware. \
-                      Vendors' own drivers may differ.\n";
+const CAVEAT: &str = "The built-in profiles model open-source drivers. They were not measured on \
+                      hardware, and a vendor's own driver may answer differently.\n";
 
 pub fn load(reference: &str) -> Result<Profile> {
     Ok(Profile::load(reference, &[Path::new("")])?)
@@ -54,7 +54,7 @@ pub fn profiles(ProfilesOptions { name, output }: ProfilesOptions) -> Result<Sta
 fn granularity(profile: &Profile) -> String {
     match profile.granularity {
         Granularity::Fixed(size) => size.to_string(),
-        Granularity::Tile => "its tile".into(),
+        Granularity::Tile => "the tile size".into(),
     }
 }
 
@@ -104,7 +104,7 @@ fn show(profile: &Profile) -> String {
         let Some(value) = profile.json.get(field) else { continue };
         let is_synthetic = profile.synthetic.iter().any(|name| name == field);
         let mark = match (is_recorded(profile, field), is_synthetic) {
-            (Some(true), _) => " (recorded; the rule where no entry answers)",
+            (Some(true), _) => " (recorded; this rule answers for targets that were not recorded)",
             (Some(false), true) => " (modelled, synthetic)",
             (Some(false), false) => " (modelled)",
             (None, true) => " (synthetic)",
@@ -128,8 +128,11 @@ fn recorded(entries: &[Value]) -> String {
         let _ = writeln!(out, "  {}", shortened(&plain(entry), 200));
     }
     if entries.len() > MOST_ENTRIES {
-        let further = several((entries.len() - MOST_ENTRIES) as u64, "further target");
-        let _ = writeln!(out, "  and {further}; --json has all, and `explain` looks one up");
+        let further = several((entries.len() - MOST_ENTRIES) as u64, "more target");
+        let _ = writeln!(
+            out,
+            "  and {further}; use --json to see them all, or `tilewise explain` to look one up"
+        );
     }
     out
 }

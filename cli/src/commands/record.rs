@@ -35,7 +35,7 @@ pub fn record(RecordOptions { out, from, device, output }: RecordOptions) -> Res
     let fit = Fit::of(&recording)?;
     let text = recording::profile_text(&recording, &fit)?;
     let written = Profile::from_text("of this device", &text)
-        .context("the device's answers make no profile")?;
+        .context("cannot make a valid profile from the device's answers")?;
     replace(&destination, &text).with_context(cannot_write)?;
 
     let differences = Vec::from_iter(
@@ -80,7 +80,7 @@ fn destination(out: &Path, inputs: &[PathBuf]) -> Result<PathBuf> {
         ensure!(!is_input, "it would overwrite the findings");
         fs::File::options().append(true).open(&path)?;
     }
-    tempfile::tempfile_in(path.parent().context("it is not a file's name")?)?;
+    tempfile::tempfile_in(path.parent().context("it is not a file name")?)?;
     Ok(path)
 }
 
@@ -94,14 +94,15 @@ fn replace(path: &Path, text: &str) -> std::io::Result<()> {
 fn warn_of_gaps(recording: &Recording) {
     if let Some(first) = recording.contradicted.first() {
         terminal::print_warning(&format!(
-            "{} got different answers, and the first of each is kept; one is the {first}",
+            "the device gave different answers to the same question, and only its first answer is \
+             kept. This happened for {}, such as the {first}",
             several(recording.contradicted.len() as u64, "question")
         ));
     }
     if recording.driver.identity.driver_id <= 0 {
         terminal::print_warning(
-            "the driver's id is unknown: the driver has none, or the program's version of Vulkan \
-             cannot ask for it. Under this profile, programs see the id of their real driver",
+            "the driver id is unknown, because the driver has none or the program's Vulkan version \
+             cannot query it. With this profile, programs will see the id of their real driver",
         );
     }
 }
@@ -144,7 +145,10 @@ fn common_answers(recording: &Recording, fit: &Fit) -> String {
             recording::common_answer(recording, &fit.fitted, query)?,
             recording.of(query).count() as u64,
         );
-        Some(format!("For any target, {query}: {answer}, from {}.\n", several(count, "answer")))
+        Some(format!(
+            "For any target, {query}: {answer} (based on {}).\n",
+            several(count, "answer")
+        ))
     });
     lines.collect()
 }

@@ -69,9 +69,8 @@ pub fn read_findings(paths: &[PathBuf]) -> Result<Findings> {
         }
         if let Some(first) = damaged.first() {
             terminal::print_warning(&format!(
-                "{name}: skipped {} that {} cut short or no findings, the first at line {first}",
+                "{name}: skipped {} (cut short, or not findings), starting at line {first}",
                 counted(damaged.len() as u64, "line"),
-                if damaged.len() == 1 { "is" } else { "are" },
             ));
         }
     }

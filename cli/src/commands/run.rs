@@ -49,7 +49,7 @@ pub fn judge(arguments: &RunOptions) -> Result<Verdict> {
             || (arguments.profile.is_empty()
                 && arguments.identity.is_empty()
                 && arguments.granularity.is_none()),
-        "--mode forward lets the driver answer, so --profile, --as and --granularity would do \
+        "with --mode forward the driver answers, so --profile, --as and --granularity would do \
          nothing"
     );
     let distinct: IndexSet<_> = arguments.profile.iter().chain(&arguments.identity).collect();
@@ -88,7 +88,7 @@ pub fn judge(arguments: &RunOptions) -> Result<Verdict> {
             last.exit_code = last.exit_code.filter(|&code| code != 0).or(Some(interrupted));
             break;
         }
-        let (program, rest) = arguments.program.split_first().context("no program is named")?;
+        let (program, rest) = arguments.program.split_first().context("no program was given")?;
         let (mut command, capture) = launcher.command(&os::find_program(&environment, program))?;
         command.args(rest).envs(variables(arguments, profile.as_ref()));
         let excluded = Excluded::watch_all(&environment);
@@ -149,7 +149,7 @@ fn unjudged(
     };
     if !is_as_asked && !run.targets.is_empty() {
         let gpu = verdict::label(&run.program);
-        let detail = format!("{program} chose its own settings, and ran as {gpu}");
+        let detail = format!("{program} changed the settings, and ran as {gpu}");
         return Some(Unjudged::new(Check::All, Reason::OtherGpu, detail).about(gpu));
     }
     (!run.ended && !ending.survivors.is_empty()).then(|| {
@@ -183,8 +183,8 @@ fn outcome(
         outcome.notes.insert(
             0,
             format!(
-                "Left running, and checked for at most {seconds} s after the program ended: \
-                 {names}."
+                "These processes were still running {seconds} s after the program ended, and their \
+                 later work was not checked: {names}."
             ),
         );
     }
@@ -203,7 +203,7 @@ fn profile_setting(reference: &str, needs_identity: bool) -> Result<NamedProfile
     let name = &profile.name;
     ensure!(
         profile.identity.is_some() || !needs_identity,
-        "--as: profile {name} has no identity; use --profile, or give it one"
+        "--as: profile {name} has no identity; use --profile, or add an identity to the profile"
     );
     let is_builtin = Profile::builtin(reference).is_ok();
     let setting = if is_builtin { reference.into() } else { path::absolute(reference)?.into() };
