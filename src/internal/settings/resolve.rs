@@ -117,8 +117,8 @@ pub fn resolve(environment: &Environment, application: &[(String, String)]) -> R
             // A folder that this user may not enter need not hold a settings file at all.
             Err(ReadError::Io(_)) if !is_named && !path.exists() => {}
             Err(error) => candidates.warnings.push(format!(
-                "{}: the settings file cannot be read: {error}. The other sources and the \
-                 defaults apply.",
+                "{}: the settings file cannot be read: {error}. Settings from other \
+                 sources still apply.",
                 os::printable_path(&path)
             )),
         }
@@ -187,7 +187,9 @@ impl Candidates {
         for (line, content) in file::lines(source) {
             let origin = Origin::File { path: path.into(), line };
             if self.warnings.len() - earlier_warnings == MOST_WARNINGS_PER_FILE {
-                self.warnings.push(format!("{origin}: too many mistakes. The rest is ignored."));
+                self.warnings.push(format!(
+                    "{origin}: there are too many mistakes. The rest of the file is ignored."
+                ));
                 break;
             }
             match content {
@@ -266,7 +268,9 @@ impl Resolution {
             }
             self.warnings.append(&mut input.warnings);
             let skipped = input.skipped.iter();
-            self.warnings.extend(skipped.map(|why| format!("{place}: {why}. The rest applies.")));
+            self.warnings.extend(
+                skipped.map(|why| format!("{place}: {why}. The rest of the list applies.")),
+            );
             if let Some((cause, stand_in)) = input.replaced {
                 self.warnings.push(format!("{}: {cause}. Using {stand_in}.", candidate.origin));
                 candidate.value = stand_in.into();

@@ -51,9 +51,10 @@ pub const TABLE: &[Key] = &[
         label: "Mode",
         kind: ValueType::OneOf(Mode::NAMES),
         default: "auto",
-        meaning: "forward: validate only, and offer nothing that the driver lacks. emulate: the \
-                  profile answers every query. auto: emulate if a profile is named; otherwise the \
-                  driver answers what it can, and the layer fills in the rest.",
+        meaning: "Who answers the queries. With forward, the driver does, and the layer only \
+                  validates. With emulate, the profile does. With auto, the profile answers if \
+                  you name one. Otherwise the driver answers the queries that it supports, and the \
+                  layer answers the rest.",
         apply: |settings, input| Mode::parse(input.text).map(|mode| settings.mode = mode),
     },
     Key {
@@ -61,7 +62,7 @@ pub const TABLE: &[Key] = &[
         label: "GPU profile",
         kind: ValueType::Text,
         default: "",
-        meaning: "The GPU to answer as: a built-in name such as adreno-740, or the path of a JSON \
+        meaning: "The GPU to emulate: a built-in name such as adreno-740, or the path of a JSON \
                   profile.",
         apply: apply_profile,
     },
@@ -70,7 +71,8 @@ pub const TABLE: &[Key] = &[
         label: "Granularity",
         kind: ValueType::Text,
         default: "",
-        meaning: "WxH: the answer to both granularity queries, unless the mode is forward.",
+        meaning: "Answer both granularity queries with this size, such as 32x32. It is ignored if \
+                  the mode is forward.",
         apply: |settings, input| {
             let size = input.unless_none().map(str::parse).transpose();
             size.map(|size| settings.granularity = size).map_err(|error| format!("{error}"))
@@ -81,7 +83,8 @@ pub const TABLE: &[Key] = &[
         label: "Emulated extensions",
         kind: ValueType::AnyOf(Extension::NAMES),
         default: "all",
-        meaning: "Which extensions to offer where the driver lacks them: a list, all or none.",
+        meaning: "The extensions that the layer offers if the driver does not have them. Give a \
+                  list, all or none.",
         apply: |settings, input| {
             let extensions = values::list(input.text, &mut input.skipped, values::extension);
             extensions.map(|extensions| settings.extensions = extensions)
@@ -92,7 +95,7 @@ pub const TABLE: &[Key] = &[
         label: "Check render areas",
         kind: ValueType::Boolean,
         default: "true",
-        meaning: "Warn about render areas that miss the granularity.",
+        meaning: "Warn about render areas that are not aligned to the granularity.",
         apply: |settings, input| {
             values::boolean(input.text).map(|on| settings.check_render_area = on)
         },
@@ -102,8 +105,9 @@ pub const TABLE: &[Key] = &[
         label: "Pointer checks",
         kind: ValueType::OneOf(PointerChecks::NAMES),
         default: "full",
-        meaning: "full: pointers must be aligned, and readable or writable for their whole length. \
-                  null: check only for null and alignment, and make no system call.",
+        meaning: "With full, each pointer must be aligned, and all the memory that it points to \
+                  must be readable or writable. With null, the layer checks only for null and for \
+                  alignment, which needs no system call.",
         apply: |settings, input| {
             PointerChecks::parse(input.text).map(|checks| settings.pointer_checks = checks)
         },
@@ -113,7 +117,8 @@ pub const TABLE: &[Key] = &[
         label: "Logged severities",
         kind: ValueType::AnyOf(ReportFlag::NAMES),
         default: "error,warn,perf",
-        meaning: "What the layer's own log prints. Callbacks have their own masks.",
+        meaning: "The severities that the layer's own log prints. This does not affect the \
+                  program's debug callbacks.",
         apply: |settings, input| {
             let flags = values::keyword_list(input.text, &mut input.skipped);
             flags.map(|flags| settings.report_flags = flags)
@@ -124,9 +129,10 @@ pub const TABLE: &[Key] = &[
         label: "Debug action",
         kind: ValueType::AnyOf(Action::NAMES),
         default: "VK_DBG_LAYER_ACTION_DEFAULT,VK_DBG_LAYER_ACTION_LOG_MSG",
-        meaning: "What a message does besides reaching the program's callbacks. DEFAULT: log \
-                  unless the program has a callback. LOG_MSG without DEFAULT: always log. BREAK: \
-                  stop in the debugger. FAIL: stop every invalid query. The others log nothing.",
+        meaning: "What the layer does with a message, besides sending it to the program's \
+                  callbacks. DEFAULT logs it if the program has no callback. LOG_MSG without \
+                  DEFAULT always logs it. BREAK stops in the debugger. FAIL keeps every invalid \
+                  query from the driver. The other actions log nothing.",
         apply: |settings, input| {
             let actions = values::keyword_list(input.text, &mut input.skipped);
             actions.map(|actions| settings.debug_action = actions)
@@ -137,7 +143,8 @@ pub const TABLE: &[Key] = &[
         label: "Log file",
         kind: ValueType::SaveFile,
         default: "stderr",
-        meaning: "stderr, stdout, or a file to append to; %p is the process id.",
+        meaning: "Where the log goes: stderr, stdout, or a file to append to. In a file name, %p \
+                  becomes the process id.",
         apply: |settings, input| {
             settings.log = match input.text.to_lowercase().as_str() {
                 "stderr" => LogTarget::Stderr,
@@ -152,8 +159,8 @@ pub const TABLE: &[Key] = &[
         label: "Muted messages",
         kind: ValueType::List,
         default: "",
-        meaning: "Message ids or numbers to mute. A call with a bad handle or pointer is still \
-                  kept from the driver.",
+        meaning: "The message ids or numbers to mute. A call with a bad handle or pointer still \
+                  does not reach the driver.",
         apply: |settings, input| {
             let muted = values::list(input.text, &mut input.skipped, values::message_id);
             muted.map(|muted| settings.muted = muted)
@@ -164,7 +171,8 @@ pub const TABLE: &[Key] = &[
         label: "Duplicate message limit",
         kind: ValueType::Integer,
         default: "10",
-        meaning: "How often each message id is sent; 0 is unlimited. The findings file has no limit.",
+        meaning: "How many times each message id is sent, or 0 for no limit. This does not affect \
+                  the findings file.",
         apply: |settings, input| {
             values::unsigned(input.text).map(|limit| settings.duplicate_message_limit = limit)
         },
@@ -174,7 +182,8 @@ pub const TABLE: &[Key] = &[
         label: "Findings file",
         kind: ValueType::SaveFile,
         default: "",
-        meaning: "A file to append findings to, as JSON Lines; %p is the process id.",
+        meaning: "A file to append the findings to, as JSON Lines. In its name, %p becomes the \
+                  process id.",
         apply: |settings, input| {
             settings.report_filename = input.unless_none().map(|_| output_path(input));
             Ok(())
@@ -185,7 +194,8 @@ pub const TABLE: &[Key] = &[
         label: "Report the profile's GPU",
         kind: ValueType::Boolean,
         default: "false",
-        meaning: "Report the profile's GPU as the device, so that engines take their tiler paths.",
+        meaning: "Report the name, vendor and driver of the profile's GPU, so that engines use \
+                  their code for tile-based GPUs.",
         apply: apply_identity,
     },
     Key {
@@ -193,7 +203,7 @@ pub const TABLE: &[Key] = &[
         label: "Check tile traffic",
         kind: ValueType::Boolean,
         default: "false",
-        meaning: "Follow submitted passes, and warn about the loads and stores that they waste.",
+        meaning: "Track submitted passes, and warn about loads and stores that are not needed.",
         apply: |settings, input| values::boolean(input.text).map(|on| settings.check_traffic = on),
     },
     Key {
@@ -201,7 +211,8 @@ pub const TABLE: &[Key] = &[
         label: "Poison undefined contents",
         kind: ValueType::Boolean,
         default: "false",
-        meaning: "Paint over what DONT_CARE leaves undefined, so that relying on it shows as on a tiler.",
+        meaning: "Paint over the contents that DONT_CARE leaves undefined. A program that relies on \
+                  them then looks wrong, as it would on a tile-based GPU.",
         apply: |settings, input| {
             values::boolean(input.text).map(|on| settings.poison_undefined = on)
         },

@@ -62,7 +62,7 @@ fn a_complaint_names_the_place_the_nearest_choice_and_what_applies() {
         ("granularity = 32", ["32x32", "unset"]),
         ("profile = adreno-74", ["nearest: adreno-740", "Using generic"]),
         ("mode emulate", ["no =", "ignored"]),
-        ("report_flags = error, pref", ["nearest: perf", "The rest applies"]),
+        ("report_flags = error, pref", ["nearest: perf", "The rest of the list applies"]),
         ("check_render_area = flase", ["nearest: false", "the default, true"]),
         ("duplicate_message_limit = -1", ["whole number", "the default, 10"]),
         ("message_id_filter = TILEWISE-setings", ["nearest: TILEWISE-settings", "unset"]),

@@ -184,7 +184,7 @@ pub(super) fn list<T: Ord, I: IntoIterator<Item = T>>(
         }
         // A file of noise should cost neither time nor a page of warnings.
         if warnings.len() == MOST_BAD_ITEMS {
-            return Err(format!("{}, and so are many other items", warnings[0]));
+            return Err(format!("{}, and many other items are wrong too", warnings[0]));
         }
     }
     if !any_good && !warnings.is_empty() {
@@ -226,7 +226,7 @@ pub(super) fn message_id(word: &str) -> Result<Option<Id>, String> {
     if is_vuid && nearest(word, alike).is_none_or(|(_, edits)| edits > TYPO_EDITS) {
         return Ok(None);
     }
-    Err(format!("{} is no message id or number{}", quoted(word), nearest_hint(word, names)))
+    Err(format!("{} is not a message id or number{}", quoted(word), nearest_hint(word, names)))
 }
 
 const TYPO_EDITS: usize = 3;
