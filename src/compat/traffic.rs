@@ -1,4 +1,4 @@
-use std::ops::Range;
+use std::{collections::HashMap, hash::Hash, ops::Range};
 
 pub use crate::internal::traffic::{
     Crossing, ImageInfo as Image, ImageKey, PassEvent as Pass, Queue, Region, StepId,
@@ -156,7 +156,28 @@ pub enum News {
 
 #[deprecated]
 #[derive(Default)]
-pub struct Analysis(live::Analysis);
+pub struct Analysis(live::Analysis, Sums);
+
+/// The live analysis tells what each finding gains. The released one told its running total.
+#[derive(Default)]
+struct Sums {
+    waste: HashMap<live::Finding, Tally>,
+    frames: HashMap<u64, Tally>,
+    device: Option<FindingId>,
+}
+
+/// Gives the total, and whether this is its first gain.
+fn add<K: Eq + Hash>(
+    sums: &mut HashMap<K, Tally>,
+    key: K,
+    gain: Tally,
+    new_id: impl FnOnce() -> FindingId,
+) -> (Tally, bool) {
+    let is_first = !sums.contains_key(&key);
+    let sum = sums.entry(key).or_insert_with(|| Tally { finding: new_id(), ..Tally::default() });
+    sum.add(gain);
+    (*sum, is_first)
+}
 
 impl Analysis {
     pub fn add_image(&mut self, image: Image) -> ImageKey {
@@ -199,26 +220,26 @@ impl Analysis {
         self.0.finish()
     }
 
-    pub fn news(&mut self, new_id: impl FnMut() -> FindingId) -> Vec<News> {
+    pub fn news(&mut self, mut new_id: impl FnMut() -> FindingId) -> Vec<News> {
+        let Sums { waste, frames, device } = &mut self.1;
         let released = |update| match update {
-            Update::Waste(live::WasteUpdate { finding, tally, is_first }) => {
-                Some(News::Waste(WasteNews {
-                    blame: finding.origin,
-                    waste: finding.waste,
-                    tally,
-                    is_first,
-                }))
+            Update::Waste(finding, gain) => {
+                let (blame, kind) = (finding.origin, finding.waste);
+                let (tally, is_first) = add(waste, finding, gain, &mut new_id);
+                Some(News::Waste(WasteNews { blame, waste: kind, tally, is_first }))
             }
-            Update::Frame(live::FrameUpdate { tally, steps, further_steps }) => {
-                Some(News::Frame(FrameNews {
-                    tally,
-                    steps: steps.map(|steps| (steps, further_steps)),
-                }))
+            Update::Frame(live::FrameSteps { listed, further, digest }, bytes) => {
+                let gain = Tally { count: 1, bytes, ..Tally::default() };
+                let (tally, is_first) = add(frames, digest, gain, &mut new_id);
+                Some(News::Frame(FrameNews { tally, steps: is_first.then_some((listed, further)) }))
             }
-            Update::Totals(totals) => Some(News::Totals(totals)),
+            Update::Totals(totals) => {
+                let finding = *device.get_or_insert_with(&mut new_id);
+                Some(News::Totals(Totals { finding, ..totals }))
+            }
             _ => None,
         };
-        self.0.take_updates(new_id).into_iter().filter_map(released).collect()
+        self.0.take_updates().into_iter().filter_map(released).collect()
     }
 }
 

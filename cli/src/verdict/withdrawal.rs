@@ -1,19 +1,19 @@
-//! Withdrawing each finding whose fix some execution of an edited place would not survive.
+//! Applying the core's [`Withdrawals`] to the places that a person would edit.
 //!
-//! The layer knows only return addresses, and one process. Here a place is what a person would edit,
-//! so an objection from any stack, size or process of that place counts.
+//! The layer knows only return addresses, and one process. Here an edit that any stack, size or
+//! process of a place has ruled out is ruled out for all of them.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
+use indexmap::IndexSet;
 use serde::Serialize;
 use tilewise_core::internal::{
-    findings::{CauseRecord, Edit, EditAt, FindingId, Run, StackFrame},
+    findings::{CauseRecord, Edit, EditAt, FindingId, Run, StackFrame, Tally, Withdrawals},
     text::{printable, quoted},
     traffic::Waste,
 };
 
 use super::place::{Place, own_frames};
-use crate::words::total;
 
 /// An edit as people and scripts are told it.
 #[derive(Clone, PartialEq, Eq, Hash, Serialize)]
@@ -41,14 +41,6 @@ impl NamedEdit {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct PlacedEdit {
-    /// Numbers the distinct places.
-    place: usize,
-    slot: Option<u32>,
-    edit: Edit,
-}
-
 /// A byte is blamed on the first kind that fits. If that is withdrawn, a weaker fix of the same
 /// operation may still save it.
 fn pass_on_bytes(run: &mut Run) {
@@ -74,8 +66,7 @@ fn pass_on_bytes(run: &mut Run) {
         let count = tally.count;
         if let Some(&heir) = positions.get(&(Some(heir), operation(cause))) {
             run.causes[index].1.bytes -= bytes;
-            let tally = &mut run.causes[heir].1;
-            (tally.bytes, tally.count) = (total([tally.bytes, bytes]), total([tally.count, count]));
+            run.causes[heir].1.add(Tally { count, bytes, ..Tally::default() });
         }
     }
 }
@@ -87,46 +78,38 @@ pub fn withdraw(runs: &mut [Run]) {
 }
 
 fn mark_withdrawn(runs: &mut [Run]) {
-    let (mut numbers, mut objected) = (HashMap::new(), HashSet::new());
-    // Each finding's edits, with its own first, and its flag.
-    let mut fixes = Vec::new();
+    let (mut all_places, mut withdrawals) = (IndexSet::new(), Withdrawals::default());
+    // For each edit: the place whose fix first asked for it.
+    let mut owners = HashMap::new();
+    let mut tallies = Vec::new();
     for Run { places, objections, causes, .. } in runs {
         let mut number = |place: &CauseRecord| {
-            let next = numbers.len();
-            *numbers.entry((place.command.clone(), Place::of(place))).or_insert(next)
+            all_places.insert_full((place.command.clone(), Place::of(place))).0
         };
-        let places: HashMap<_, _> =
+        let numbers: HashMap<_, _> =
             places.iter().map(|place| (place.finding, number(place))).collect();
-        let placed = |at: &EditAt| {
-            Some(PlacedEdit { place: *places.get(&at.place)?, slot: at.slot, edit: at.edit })
-        };
-        objected.extend(objections.iter().filter_map(placed));
+        let placed = |edit: &EditAt| Some(edit.at(*numbers.get(&edit.place)?));
+        for edit in objections.iter().filter_map(placed) {
+            withdrawals.rule_out(edit);
+        }
+        // A bug is never withdrawn.
         let is_waste = |cause: &CauseRecord| !Waste::named(&cause.id).is_some_and(Waste::is_bug);
         for (cause, tally) in causes.iter_mut().filter(|(cause, _)| is_waste(cause)) {
-            fixes.push((
-                Vec::from_iter(cause.edits.iter().filter_map(placed)),
-                &mut tally.withdrawn,
-            ));
-        }
-    }
-    // A command that serves two places cannot go for the sake of one.
-    let mut owners = HashMap::new();
-    for (edits, _) in &fixes {
-        for &edit in edits {
-            if *owners.entry(edit).or_insert(edits[0].place) != edits[0].place {
-                objected.insert(edit);
+            let edits = Vec::from_iter(cause.edits.iter().filter_map(placed));
+            withdrawals.add_fix(&edits);
+            if tally.withdrawn {
+                withdrawals.withdraw(vec![tallies.len()]);
+            }
+            tallies.push(tally);
+            // A command that serves two places cannot go for the sake of one.
+            for &edit in &edits {
+                if *owners.entry(edit).or_insert(edits[0].place) != edits[0].place {
+                    withdrawals.rule_out(edit);
+                }
             }
         }
     }
-    // A fix is made whole or not at all, so a withdrawn one rules out its other edits too.
-    loop {
-        let before = objected.len();
-        for (edits, is_withdrawn) in &mut fixes {
-            **is_withdrawn |= edits.iter().any(|edit| objected.contains(edit));
-            objected.extend(edits.iter().filter(|_| **is_withdrawn));
-        }
-        if objected.len() == before {
-            return;
-        }
+    for &fix in withdrawals.withdrawn() {
+        tallies[fix].withdrawn = true;
     }
 }

@@ -66,10 +66,9 @@ pub unsafe extern "system" fn create<C: Command>(
 /// For programs that exit without destroying their instance.
 extern "C" fn settle_findings() {
     contain(|| {
-        for (instance, lines) in DEVICES
-            .each_unless_busy(|device| (device.instance.clone(), updates::last_lines(device)))
-        {
-            lines.into_iter().for_each(|line| instance.reporter.record(line));
+        let owners = |device: &Device| Some((device.instance.clone(), device.traffic.clone()?));
+        for (instance, traffic) in DEVICES.each_unless_busy(owners).into_iter().flatten() {
+            updates::finish_at_exit(&instance.reporter, &traffic);
         }
         Instance::all_unless_busy().iter().for_each(|instance| instance.reporter.settle());
     });

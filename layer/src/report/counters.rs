@@ -12,8 +12,12 @@ use tilewise_core::internal::findings::{Check, Dropped, FindingId, Limit, Record
 
 use crate::digest::Digest;
 
-/// How long the exit handler waits for a lock, whose holder may have been stopped for good.
-pub const EXIT_TIMEOUT: Duration = Duration::from_millis(100);
+const EXIT_TIMEOUT: Duration = Duration::from_millis(100);
+
+/// Whether the lock's holder seems to have been stopped for good, as can happen at exit.
+pub fn is_stuck<T>(lock: &Mutex<T>) -> bool {
+    lock.try_lock_for(EXIT_TIMEOUT).is_none()
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FindingKind {
@@ -23,16 +27,22 @@ pub enum FindingKind {
     Query,
     DriverAnswer,
     Cause,
+    Place,
+    Step,
+    Frame,
 }
 
 impl FindingKind {
-    const ALL: [Self; 6] = [
+    const ALL: [Self; 9] = [
         Self::Message,
         Self::Misaligned,
         Self::Target,
         Self::Query,
         Self::DriverAnswer,
         Self::Cause,
+        Self::Place,
+        Self::Step,
+        Self::Frame,
     ];
 
     /// How many distinct findings of this kind are remembered.
@@ -44,6 +54,10 @@ impl FindingKind {
             Self::Query => (1 << 14, "answers", Check::Listing),
             Self::DriverAnswer => (1 << 14, "answers of the driver", Check::Listing),
             Self::Cause => (1 << 18, "causes", Check::All),
+            Self::Place | Self::Step => {
+                (1 << 16, "kinds of pass, clear, resolve and image", Check::Traffic)
+            }
+            Self::Frame => (64, "kinds of frame", Check::Listing),
         };
         Limit { most, of, check }
     }
@@ -54,8 +68,8 @@ impl FindingKind {
             // The finding's own line already has a count of 1.
             Self::Message | Self::Misaligned | Self::Target | Self::Query => (tally.count > 1)
                 .then_some(Record::Count { finding: tally.finding, count: tally.count }),
-            Self::Cause => Some(Record::Tally(tally)),
-            Self::DriverAnswer => None,
+            Self::Cause | Self::Step | Self::Frame => Some(Record::Tally(tally)),
+            Self::DriverAnswer | Self::Place => None,
         }
     }
 }
@@ -69,12 +83,14 @@ pub struct Sighting {
     /// It is 0 for resumed rendering, which is the same pass again.
     pub count: u64,
     pub bytes: u64,
+    /// Whether the advice for this finding has been withdrawn.
+    pub is_withdrawn: bool,
 }
 
 impl Sighting {
     /// One occurrence, which costs no bytes.
     pub fn new(kind: FindingKind, key: impl Hash) -> Self {
-        Self { kind, key: Digest::of(key), count: 1, bytes: 0 }
+        Self { kind, key: Digest::of(key), count: 1, bytes: 0, is_withdrawn: false }
     }
 }
 
@@ -92,10 +108,11 @@ impl Counter {
 
     /// Gives the totals if they are due to be written.
     fn add(&mut self, sighting: Sighting) -> Option<Tally> {
-        let Self { total, written } = self;
-        total.count += sighting.count;
-        total.bytes = total.bytes.saturating_add(sighting.bytes);
-        let has_grown = is_due(written.count, total.count) || is_due(written.bytes, total.bytes);
+        let (Self { total, written }, Sighting { count, bytes, .. }) = (&mut *self, sighting);
+        total.add(Tally { count, bytes, withdrawn: sighting.is_withdrawn, ..Tally::default() });
+        let has_grown = is_due(written.count, total.count)
+            || is_due(written.bytes, total.bytes)
+            || written.withdrawn != total.withdrawn;
         if has_grown { self.take_unwritten() } else { None }
     }
 
@@ -118,6 +135,7 @@ pub(super) enum Counting {
     NoRoom { is_due: bool },
 }
 
+/// An instance has one of these. So has the traffic of each device, whose findings end with it.
 #[derive(Default)]
 pub struct Counters(Mutex<[KindCounters; FindingKind::ALL.len()]>);
 
@@ -155,8 +173,7 @@ impl Counters {
         Dropped { misaligned: count(FindingKind::Misaligned), targets: count(FindingKind::Target) }
     }
 
-    /// Whether a thread was stopped while it counted, as can happen when the process exits.
     pub fn is_stuck(&self) -> bool {
-        self.0.try_lock_for(EXIT_TIMEOUT).is_none()
+        is_stuck(&self.0)
     }
 }

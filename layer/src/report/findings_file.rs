@@ -59,25 +59,9 @@ impl FindingsFile {
         !self.has_ended.swap(true, Ordering::Relaxed)
     }
 
-    /// Only whole lines go into one write, so that lines from several processes do not mix.
-    pub fn write(&self, records: &mut dyn Iterator<Item = Record>) -> Result<(), String> {
-        /// A pipe takes this much in one piece.
-        const BATCH_BYTES: usize = 4096;
-        let (mut batch, mut result) = (String::new(), Ok(()));
-        for record in records {
-            let line = Line::new(&self.run, record).text();
-            if batch.len() + line.len() > BATCH_BYTES {
-                result = result.and(self.write_text(&std::mem::take(&mut batch)));
-            }
-            batch += &line;
-        }
-        result.and(self.write_text(&batch))
-    }
-
-    fn write_text(&self, text: &str) -> Result<(), String> {
-        if text.is_empty() {
-            return Ok(());
-        }
+    /// A line goes into one write, so that lines from several processes do not mix.
+    pub fn write(&self, record: Record) -> Result<(), String> {
+        let text = &Line::new(&self.run, record).text();
         let sent = self.channel.as_ref().map_or(Ok(()), |channel| channel.write(text));
         self.own.as_ref().map_or(Ok(()), |own| own.write(text)).and(sent)
     }

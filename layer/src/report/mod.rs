@@ -11,6 +11,6 @@ mod sink;
 mod sites;
 pub mod trace;
 
-pub use counters::{FindingKind, Sighting};
+pub use counters::{Counters, FindingKind, Sighting, is_stuck};
 pub use messenger::CallAction;
 pub use reporter::Reporter;

@@ -22,7 +22,7 @@ use tilewise_core::internal::{
 };
 
 use super::{
-    counters::{Counters, Counting, FindingKind, Sighting},
+    counters::{Counters, Counting, FindingKind, Sighting, is_stuck},
     findings_file::{self, FindingsFile},
     messenger::{CallAction, Messenger},
     sites::Sites,
@@ -86,9 +86,11 @@ impl Reporter {
         self.file.is_some()
     }
 
-    /// False in a forked child, whose counts are its parent's.
+    /// False in a forked child, whose counts are its parent's, and if counting could hang.
     pub fn may_settle(&self) -> bool {
         self.file.as_ref().is_some_and(FindingsFile::is_this_processes)
+            && !self.counters.is_stuck()
+            && !is_stuck(&self.given_up)
     }
 
     pub fn is_muted(&self, id: Id) -> bool {
@@ -114,13 +116,7 @@ impl Reporter {
     }
 
     pub fn record(&self, record: Record) {
-        self.record_all([record]);
-    }
-
-    /// As [`Self::record`], with few writes.
-    pub fn record_all(&self, records: impl IntoIterator<Item = Record>) {
-        let records = &mut records.into_iter();
-        if let Some(Err(failure)) = self.file.as_ref().map(|file| file.write(records)) {
+        if let Some(Err(failure)) = self.file.as_ref().map(|file| file.write(record)) {
             self.warn_of_output(failure + " Later findings are not written.");
         }
     }
@@ -162,7 +158,17 @@ impl Reporter {
         sighting: Sighting,
         describe: impl FnOnce(FindingId) -> Record,
     ) -> Option<FindingId> {
-        let (finding, totals) = match self.counters.add(sighting, || self.new_finding()) {
+        self.count_in(&self.counters, sighting, describe)
+    }
+
+    /// As [`Self::count`], with the counters of a device.
+    pub fn count_in(
+        &self,
+        counters: &Counters,
+        sighting: Sighting,
+        describe: impl FnOnce(FindingId) -> Record,
+    ) -> Option<FindingId> {
+        let (finding, totals) = match counters.add(sighting, || self.new_finding()) {
             Counting::First { finding, totals } => {
                 self.record(describe(finding));
                 (finding, totals)
@@ -180,6 +186,11 @@ impl Reporter {
             self.record(line);
         }
         Some(finding)
+    }
+
+    /// Makes the file's totals exact.
+    pub fn record_totals(&self, counters: &Counters) {
+        counters.take_unwritten().into_iter().for_each(|line| self.record(line));
     }
 
     fn record_dropped(&self) {
@@ -225,9 +236,8 @@ impl Reporter {
 
     /// Writes the final counts. It also runs when the process exits.
     pub fn settle(&self) {
-        let can_settle = self.may_settle() && !self.counters.is_stuck();
-        let Some(file) = self.file.as_ref().filter(|_| can_settle) else { return };
-        self.record_all(self.counters.take_unwritten());
+        let Some(file) = self.file.as_ref().filter(|_| self.may_settle()) else { return };
+        self.record_totals(&self.counters);
         self.record_dropped();
         if file.end() {
             self.record(Record::End);

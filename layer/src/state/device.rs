@@ -65,7 +65,7 @@ pub struct Device {
     /// A `RenderingSummary` for each way in which dynamic rendering has begun of late.
     pub known_renderings: Cache,
     pub objects: Objects,
-    pub traffic: Option<Traffic>,
+    pub traffic: Option<Arc<Traffic>>,
 }
 
 fn limits_of(limits: &vk::PhysicalDeviceLimits) -> Limits {
@@ -131,7 +131,7 @@ impl Device {
                 Cache::disabled()
             },
             objects: Objects::new(),
-            traffic: instance.follows_traffic.then(Traffic::new),
+            traffic: instance.follows_traffic.then(|| Traffic::new(reporter.new_finding()).into()),
             instance,
         };
         device.announce(properties);

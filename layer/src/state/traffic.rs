@@ -2,23 +2,25 @@
 
 use std::sync::{
     Arc,
-    atomic::{AtomicBool, AtomicU64, Ordering},
+    atomic::{AtomicU64, Ordering},
 };
 
 use indexmap::IndexMap;
-use parking_lot::{Mutex, RwLock};
+use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
 use tilewise_core::internal::{
-    findings::{CauseRecord, Check, FrameStep, Limit},
+    findings::{CauseRecord, FindingId, FrameStep, Limit},
     message::Handle,
     traffic::{Analysis, StepId},
 };
 
 use super::{begun_passes::BegunPasses, bindings::Bindings};
-use crate::{digest::Digest, report::Reporter};
+use crate::{
+    digest::Digest,
+    report::{Counters, FindingKind, Reporter, is_stuck},
+};
 
-const STEPS: Limit =
-    Limit { most: 1 << 16, of: "kinds of pass, clear, resolve and image", check: Check::Traffic };
+const STEPS: Limit = FindingKind::Step.limit();
 
 /// One thing that one place in the program does, as it is told to people.
 #[derive(Default)]
@@ -30,8 +32,6 @@ pub struct Step {
     pub outline: FrameStep,
     /// What each of its attachments is called in a message.
     pub subjects: Vec<String>,
-    /// Whether the findings file has it as a `place`.
-    pub is_written: AtomicBool,
 }
 
 /// The command buffers whose open pass is known to have drawn, so that further draws cost one load.
@@ -59,22 +59,27 @@ impl Drawing {
 }
 
 pub struct Traffic {
+    /// Tells the devices of a run apart in the findings file.
+    pub finding: FindingId,
+    pub counters: Counters,
     pub analysis: Mutex<Analysis>,
     pub bindings: Mutex<Bindings>,
     pub drawing: Drawing,
     pub begun_passes: BegunPasses,
     /// A step's id is its position here, so none is ever removed.
-    steps: RwLock<IndexMap<Digest, Arc<Step>, FxBuildHasher>>,
+    steps: Mutex<IndexMap<Digest, Arc<Step>, FxBuildHasher>>,
 }
 
 impl Traffic {
-    pub fn new() -> Self {
+    pub fn new(finding: FindingId) -> Self {
         Self {
+            finding,
+            counters: Counters::default(),
             analysis: Mutex::default(),
             bindings: Mutex::default(),
             drawing: Drawing([const { AtomicU64::new(0) }; _]),
             begun_passes: BegunPasses::default(),
-            steps: RwLock::default(),
+            steps: Mutex::default(),
         }
     }
 
@@ -110,12 +115,12 @@ impl Traffic {
         key: Digest,
         describe: impl FnOnce() -> Step,
     ) -> Option<StepId> {
-        if let Some(index) = self.steps.read().get_index_of(&key) {
+        if let Some(index) = self.steps.lock().get_index_of(&key) {
             return Some(StepId(index as u32));
         }
         // Describing reads other tables, so it is done before the lock is taken.
-        let mut step = describe();
-        let mut steps = self.steps.write();
+        let step = describe();
+        let mut steps = self.steps.lock();
         let entry = steps.entry(key);
         let index = entry.index();
         if index == STEPS.most {
@@ -123,13 +128,20 @@ impl Traffic {
             reporter.give_up(STEPS.reached());
             return None;
         }
-        step.outline.step = index as u32;
-        step.cause.finding = reporter.new_finding();
         entry.or_insert(step.into());
         Some(StepId(index as u32))
     }
 
     pub fn step(&self, id: StepId) -> Option<Arc<Step>> {
-        self.steps.read().get_index(id.0 as usize).map(|(_, step)| step.clone())
+        self.steps.lock().get_index(id.0 as usize).map(|(_, step)| step.clone())
+    }
+
+    /// The analysis knows only the ids that this table gave it.
+    pub fn known_step(&self, id: StepId) -> Arc<Step> {
+        self.steps.lock()[id.0 as usize].clone()
+    }
+
+    pub fn is_stuck(&self) -> bool {
+        is_stuck(&self.analysis) || is_stuck(&self.steps) || self.counters.is_stuck()
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::{EditAt, FindingId, Source, TargetShape};
+use super::{EditAt, FindingId, Source, TargetShape, is_due};
 use crate::internal::{
     geometry::{Extent, Rect},
     message::Object,
@@ -156,6 +156,15 @@ pub struct Tally {
     pub withdrawn: bool,
 }
 
+impl Tally {
+    /// Adds the count and the bytes of `gain`. Once withdrawn, a finding stays so.
+    pub fn add(&mut self, gain: Self) {
+        self.count = self.count.saturating_add(gain.count);
+        self.bytes = self.bytes.saturating_add(gain.bytes);
+        self.withdrawn |= gain.withdrawn;
+    }
+}
+
 /// A query with one answer.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct QueryRecord {
@@ -203,6 +212,13 @@ pub struct Totals {
 }
 
 impl Totals {
+    /// Whether these are due to be written, if the file has `written`.
+    pub fn have_outgrown(&self, written: &Self) -> bool {
+        let counts = |one: &Self| [one.frames, one.passes, one.loaded_bytes, one.stored_bytes];
+        (self.is_final == Some(true) && self != written)
+            || counts(written).into_iter().zip(counts(self)).any(|(old, new)| is_due(old, new))
+    }
+
     /// Takes in another line of the same device.
     pub(super) fn raise(&mut self, other: Self) {
         // A forked child can go on submitting after its parent's last line.

@@ -40,13 +40,20 @@ pub enum Edit {
     Other,
 }
 
-/// An edit, and where it applies. As an `objection` line, it says that the edit is not safe there.
+/// An edit, and where it applies. In a findings file, `P` is the `finding` of a `place` line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct EditAt {
-    /// The `finding` of a `place` line.
-    pub place: FindingId,
+pub struct EditAt<P = FindingId> {
+    /// The place that changes.
+    pub place: P,
     /// The attachment's position in its step. `None` for an edit of the whole step.
     pub slot: Option<u32>,
     /// What changes.
     pub edit: Edit,
+}
+
+impl<P> EditAt<P> {
+    /// The same edit, with its place named in another way.
+    pub fn at<Q>(self, place: Q) -> EditAt<Q> {
+        EditAt { place, slot: self.slot, edit: self.edit }
+    }
 }

@@ -6,6 +6,7 @@ mod misaligned;
 mod older_files;
 mod read;
 mod unjudged;
+mod withdrawal;
 
 use std::fmt;
 
@@ -18,6 +19,7 @@ pub use misaligned::{Misaligned, MisalignedRecord};
 pub use read::{Counted, Findings, ReadFindingsError, Run};
 use serde::{Deserialize, Serialize};
 pub use unjudged::{Check, Limit, Reason, Unjudged};
+pub use withdrawal::Withdrawals;
 
 use crate::internal::{
     geometry::Extent,
@@ -98,7 +100,7 @@ pub enum Record {
     Cause(Box<CauseRecord>),
     /// A place that an edit names, as a cause with no id.
     Place(Box<CauseRecord>),
-    /// An execution has broken the precondition of this edit.
+    /// An execution would go wrong under this edit, which is therefore ruled out.
     Objection(EditAt),
     /// The totals of a cause or a frame.
     Tally(Tally),

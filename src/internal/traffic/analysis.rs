@@ -5,34 +5,16 @@ use std::collections::VecDeque;
 use super::{
     events::{Event, ImageInfo, ImageKey, Queue, Region},
     fixes::transient::Memory,
-    frames::{FrameUpdate, StepUpdate},
+    frames::FrameSteps,
     recording::Recording,
     replay::Replay,
     schedule::{
         Guess, HELD_OPERATIONS, Point, QueueOperation, Schedule, SemaphoreKey, SemaphoreType,
         Sequence,
     },
-    tallies::WasteUpdate,
-    waste::StepEdit,
+    tallies::Update,
 };
-use crate::internal::findings::{Check, FindingId, Reason, Totals, Unjudged, is_due};
-
-/// Something that the analysis has found, or that has grown enough to be written again.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Update {
-    /// The tally of one kind of waste at one place.
-    Waste(WasteUpdate),
-    /// An execution has ruled this edit out.
-    Objection(StepEdit),
-    /// The tally of one sequence of steps.
-    Frame(FrameUpdate),
-    /// The executions of one step.
-    Step(StepUpdate),
-    /// The device's totals.
-    Totals(Totals),
-    /// The analysis has given up on something.
-    Unjudged(Unjudged),
-}
+use crate::internal::findings::{Check, Reason, Totals, Unjudged};
 
 /// The submitted work of one device.
 #[derive(Default)]
@@ -195,15 +177,18 @@ impl Analysis {
     /// Does nothing if nothing was submitted since the last end, as with several windows.
     pub fn end_frame(&mut self) {
         if std::mem::take(&mut self.has_frame_begun) {
-            self.replay.totals.frames += 1;
+            self.replay.tallies.totals.frames += 1;
             self.close_frame();
         }
     }
 
     fn close_frame(&mut self) {
-        let Replay { totals, frames, tallies, previous, .. } = &mut self.replay;
-        let moved = totals.loaded_bytes.saturating_add(totals.stored_bytes);
-        frames.end(moved - std::mem::replace(&mut self.bytes_before_frame, moved), tallies);
+        let Replay { frame, tallies, previous, .. } = &mut self.replay;
+        let moved = tallies.totals.loaded_bytes.saturating_add(tallies.totals.stored_bytes);
+        let bytes = moved - std::mem::replace(&mut self.bytes_before_frame, moved);
+        if *frame != FrameSteps::default() {
+            tallies.updates.push(Update::Frame(std::mem::take(frame), bytes));
+        }
         previous.interrupt();
     }
 
@@ -212,38 +197,19 @@ impl Analysis {
         self.schedule.finish();
         self.run_held();
         self.replay.images.keys().into_iter().for_each(|key| self.end_image(key));
-        if self.replay.totals.frames == 0 {
+        if self.replay.tallies.totals.frames == 0 {
             self.close_frame();
         }
-        self.replay.tallies.make_all_due();
-        self.replay.frames.make_all_due();
         self.is_finished = true;
     }
 
-    /// What is new, or has grown enough to be written again.
-    pub fn take_updates(&mut self, mut new_id: impl FnMut() -> FindingId) -> Vec<Update> {
-        let (Replay { totals, frames, tallies, .. }, mut updates) = (&mut self.replay, Vec::new());
-        updates.extend(tallies.newly_given_up().iter().cloned().map(Update::Unjudged));
-        updates.extend(tallies.new_objections.drain(..).map(Update::Objection));
-        tallies.take_updates(&mut new_id, |waste| updates.push(Update::Waste(waste)));
-        frames.take_step_updates(&mut new_id, |step| updates.push(Update::Step(step)));
-        frames.take_updates(&mut new_id, |frame| updates.push(Update::Frame(frame)));
-        if self.written.is_none() {
-            totals.finding = new_id();
-        }
-        totals.is_final = Some(self.is_finished);
-        totals.sampled_bytes = tallies.sampled_bytes;
-        totals.exposed_bytes = tallies.exposed_bytes;
-        let parts = |totals: Totals| {
-            [totals.frames, totals.passes, totals.loaded_bytes, totals.stored_bytes]
-        };
-        let is_due = |written| {
-            (self.is_finished && written != *totals)
-                || parts(written).into_iter().zip(parts(*totals)).any(|(old, new)| is_due(old, new))
-        };
-        if self.written.is_none_or(is_due) {
-            self.written = Some(*totals);
-            updates.push(Update::Totals(*totals));
+    /// What has been found since the last call, and the totals if they have grown enough.
+    pub fn take_updates(&mut self) -> Vec<Update> {
+        let mut updates = self.replay.tallies.take_updates();
+        let totals = Totals { is_final: Some(self.is_finished), ..self.replay.tallies.totals };
+        if self.written.is_none_or(|written| totals.have_outgrown(&written)) {
+            self.written = Some(totals);
+            updates.push(Update::Totals(totals));
         }
         updates
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::internal::{
+    findings::{Edit, EditAt},
     geometry::{Extent, Rect},
     pass::{
         format::Format,
@@ -34,6 +35,15 @@ pub struct StepSlot {
 impl StepSlot {
     pub(super) fn of(step: Option<StepId>, slot: usize) -> Option<Self> {
         step.map(|step| Self { step, slot: slot as u32 })
+    }
+
+    /// The edit of this attachment, or of its whole step if it is that kind of edit.
+    pub(super) fn edit(self, edit: Edit) -> EditAt<StepId> {
+        let is_of_the_step = matches!(
+            edit,
+            Edit::NarrowArea | Edit::JoinPrevious | Edit::LeaveOut | Edit::AllowMerging
+        );
+        EditAt { place: self.step, slot: (!is_of_the_step).then_some(self.slot), edit }
     }
 }
 

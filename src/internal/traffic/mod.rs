@@ -17,17 +17,17 @@ mod schedule;
 mod tallies;
 mod waste;
 
-pub use analysis::{Analysis, Update};
+pub use analysis::Analysis;
 pub use crossings::{Crossing, crossings};
 pub use events::{
     AttachmentAccess, Event, ImageArea, ImageInfo, ImageKey, PassEvent, Queue, Region, StepId,
     StepSlot,
 };
-pub use frames::{FrameUpdate, StepUpdate};
+pub use frames::FrameSteps;
 pub use recording::{AttachmentClear, Recording};
 pub use schedule::{Point, QueueOperation, SemaphoreKey, SemaphoreType};
-pub use tallies::WasteUpdate;
-pub use waste::{Finding, Form, StepEdit, Waste};
+pub use tallies::Update;
+pub use waste::{Finding, Form, Waste};
 
 #[cfg(test)]
 mod tests;

@@ -15,14 +15,14 @@ use super::{
     },
     events::{AttachmentAccess, Event, ImageArea, PassEvent, Region, StepId, StepSlot},
     fixes::{self, Load, separate_resolve, split_pass::PreviousPass, undefined},
-    frames::Frames,
+    frames::FrameSteps,
     images::ImageTable,
     recording::Recording,
-    tallies::WasteTallies,
+    tallies::{Tallies, Update},
     waste::{Finding, Waste},
 };
 use crate::internal::{
-    findings::{Edit, Totals},
+    findings::Edit,
     geometry::Rect,
     pass::operations::{Layout, LoadOp, StoreOp},
 };
@@ -30,9 +30,8 @@ use crate::internal::{
 #[derive(Default)]
 pub(super) struct Replay {
     pub images: ImageTable,
-    pub tallies: WasteTallies,
-    pub frames: Frames,
-    pub totals: Totals,
+    pub tallies: Tallies,
+    pub frame: FrameSteps,
     pub previous: PreviousPass,
     now: Time,
     /// When the current pass began, or the first of the passes that it could be joined to.
@@ -53,7 +52,7 @@ fn add_pending(
     contents: &mut Contents,
     write: PendingWrite,
     access: UnseenAccess,
-    tallies: &mut WasteTallies,
+    tallies: &mut Tallies,
 ) {
     if let Some(oldest) = contents.add(write) {
         // A write that may have been read would have counted as needed in any case.
@@ -92,12 +91,14 @@ impl Replay {
         }
         match *event {
             Event::Crossing { step, slot, bytes, is_avoidable } => {
-                self.totals.loaded_bytes = self.totals.loaded_bytes.saturating_add(bytes);
-                self.totals.stored_bytes = self.totals.stored_bytes.saturating_add(bytes);
+                self.tallies.totals.loaded_bytes =
+                    self.tallies.totals.loaded_bytes.saturating_add(bytes);
+                self.tallies.totals.stored_bytes =
+                    self.tallies.totals.stored_bytes.saturating_add(bytes);
                 let origin = StepSlot::of(step, slot as usize).filter(|_| is_avoidable);
                 let finding =
                     Finding::new(origin, Waste::SubpassNotMerged, Some(Edit::AllowMerging));
-                self.tallies.prove(finding, bytes.saturating_mul(2), true);
+                self.tallies.add_waste(finding, bytes.saturating_mul(2), true);
             }
             Event::Transition { region, from, to, step } => {
                 self.transition(&region, from, to, StepSlot::of(step, 0))
@@ -118,7 +119,7 @@ impl Replay {
                 })
             }
             Event::Clear { step, region, area, pixel_bytes } => {
-                self.frames.step(step, area);
+                self.add_to_frame(step, area);
                 let write = self.new_write(
                     Writer::ClearCommand,
                     StepSlot::of(step, 0),
@@ -128,9 +129,9 @@ impl Replay {
                 self.write_by_command(&region, write);
             }
             Event::Resolve { step, source, destination, sample_bytes, samples } => {
-                self.frames.step(step, source.area);
+                self.add_to_frame(step, source.area);
                 let loaded_bytes = bytes_of(source.area, sample_bytes * samples);
-                add(&mut self.totals.loaded_bytes, loaded_bytes, &source.region);
+                add(&mut self.tallies.totals.loaded_bytes, loaded_bytes, &source.region);
                 let write = self.new_write(
                     Writer::Resolve,
                     StepSlot::of(step, 1),
@@ -140,7 +141,7 @@ impl Replay {
                 let mut write = PendingWrite { loaded_bytes, ..write };
                 // `separate-resolve` moves the command, so no other fix may drop it.
                 if self.read_samples(step, source, destination) {
-                    self.tallies.object(write.origin.take(), Edit::DropWrite);
+                    self.tallies.rule_out(write.origin.take(), Edit::DropWrite);
                 }
                 self.write_by_command(&destination.region, write);
             }
@@ -150,6 +151,13 @@ impl Replay {
                 .into_iter()
                 .for_each(|tracked| tracked.image.is_exposed = true),
             Event::Work | Event::Pass(..) => {}
+        }
+    }
+
+    fn add_to_frame(&mut self, step: Option<StepId>, area: Rect) {
+        self.frame.push(step, area);
+        if let Some(step) = step.filter(|_| self.tallies.totals.frames == 0) {
+            self.tallies.updates.push(Update::Step(step, area));
         }
     }
 
@@ -187,7 +195,7 @@ impl Replay {
     fn transfer(
         &mut self,
         region: &Region,
-        mut visit: impl FnMut(&mut Contents, UnseenAccess, &mut WasteTallies),
+        mut visit: impl FnMut(&mut Contents, UnseenAccess, &mut Tallies),
     ) {
         let Some((tracked, access)) = self.images.get(region) else { return };
         tracked.needs_memory = true;
@@ -204,7 +212,7 @@ impl Replay {
         pixel_bytes: u32,
     ) -> PendingWrite {
         let stored_bytes = bytes_of(area, pixel_bytes);
-        add(&mut self.totals.stored_bytes, stored_bytes, &region);
+        add(&mut self.tallies.totals.stored_bytes, stored_bytes, &region);
         PendingWrite {
             writer,
             origin,
@@ -276,7 +284,7 @@ impl Replay {
                 })
         });
         if !could_be_in_pass {
-            self.tallies.object(StepSlot::of(step, 0), Edit::DropResolve);
+            self.tallies.rule_out(StepSlot::of(step, 0), Edit::DropResolve);
         }
         self.transfer(&source.region, |contents, access, tallies| {
             match contents.pending.last_mut() {
@@ -313,11 +321,11 @@ impl Replay {
             );
         }
         self.now += 1;
-        self.totals.passes += 1;
-        self.frames.step(pass.step, pass.area);
+        self.tallies.totals.passes += 1;
+        self.add_to_frame(pass.step, pass.area);
         if let Some(bytes) = pass.misaligned_bytes {
             let finding = Finding::new(StepSlot::of(pass.step, 0), Waste::MisalignedArea, None);
-            self.tallies.prove(finding, bytes, true);
+            self.tallies.add_waste(finding, bytes, true);
         }
         let join = self.previous.check(pass, uses, &mut self.images, &mut self.tallies);
         self.pass_began = join.map_or(self.now, |join| join.began);
@@ -332,7 +340,7 @@ impl Replay {
                 tracked.needs_memory |= matches!(used.load, LoadOp::Load | LoadOp::None);
             }
             if used.load == LoadOp::Load {
-                add(&mut self.totals.loaded_bytes, bytes, &used.region);
+                add(&mut self.tallies.totals.loaded_bytes, bytes, &used.region);
                 let load = Load { pass, used, origin, bytes, is_pass_empty, join };
                 fixes::judge_load(&load, tracked, &mut self.tallies);
             } else if let Some(tracked) = tracked.filter(|_| used.load.overwrites()) {

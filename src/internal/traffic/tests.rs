@@ -4,7 +4,7 @@ use proptest::{collection::vec, prelude::*, sample::select};
 
 use super::*;
 use crate::internal::{
-    findings::{FindingId, Totals},
+    findings::Totals,
     geometry::{Extent, Rect},
     pass::operations::{Layout, Layouts, LoadOp, Roles, StoreOp},
     testing::seeded,
@@ -113,31 +113,32 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
             }
         }
     }
-    let (mut updates, mut ids) = (Vec::new(), (0..).map(FindingId));
+    let mut updates = Vec::new();
     for _ in 0..rounds {
         analysis.submit(Queue(1));
         analysis.execute(&recording);
         analysis.wait();
-        updates.extend(analysis.take_updates(|| ids.next().unwrap()));
+        updates.extend(analysis.take_updates());
     }
     analysis.finish();
-    updates.extend(analysis.take_updates(|| ids.next().unwrap()));
-    let (mut totals, mut findings) = (Totals::default(), std::collections::BTreeMap::new());
+    updates.extend(analysis.take_updates());
+    let (mut totals, mut findings) = (Totals::default(), std::collections::HashMap::new());
     for item in updates {
         match item {
             Update::Totals(latest) => totals = latest,
-            Update::Waste(found) => {
-                findings.insert(found.tally.finding.0, found);
+            Update::Waste(finding, gain) => {
+                let (bytes, is_withdrawn) = findings.entry(finding).or_insert((0, false));
+                (*bytes, *is_withdrawn) = (*bytes + gain.bytes, gain.withdrawn);
             }
-            Update::Frame(_) | Update::Objection(_) | Update::Step(_) => {}
+            Update::Frame(..) | Update::RuledOut(_) | Update::Step(..) => {}
             Update::Unjudged(record) => panic!("{record}"),
         }
     }
-    let standing = findings.into_values().filter(|found| !found.tally.withdrawn);
+    let standing = findings.into_iter().filter(|&(_, (_, is_withdrawn))| !is_withdrawn);
     // Findings that differ only in their words are one cause.
     let mut causes = std::collections::BTreeMap::new();
-    for WasteUpdate { finding, tally, .. } in standing {
-        *causes.entry((finding.origin.step.0 as usize, finding.waste)).or_insert(0) += tally.bytes;
+    for (finding, (bytes, _)) in standing {
+        *causes.entry((finding.origin.step.0 as usize, finding.waste)).or_insert(0) += bytes;
     }
     (totals, causes.into_iter().map(|((index, waste), bytes)| (index, waste, bytes)).collect())
 }

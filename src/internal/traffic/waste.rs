@@ -1,7 +1,10 @@
 //! The kinds of waste, and the edits that would remove each finding.
 
 use super::events::{StepId, StepSlot};
-use crate::internal::{findings::Edit, message::Id};
+use crate::internal::{
+    findings::{Edit, EditAt},
+    message::Id,
+};
 
 /// The kinds of finding that the analysis makes. Each is the [`Id`] of its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -70,7 +73,7 @@ impl Waste {
 }
 
 /// Tells apart findings of one kind whose fixes differ.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Form {
     /// The kind's usual one.
     Plain,
@@ -82,29 +85,8 @@ pub enum Form {
     OfPart,
 }
 
-/// An edit on a step of this run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct StepEdit {
-    /// The step.
-    pub step: StepId,
-    /// Which attachment. `None` for an edit of the whole step.
-    pub slot: Option<u32>,
-    /// What changes.
-    pub edit: Edit,
-}
-
-impl StepEdit {
-    pub(super) fn new(StepSlot { step, slot }: StepSlot, edit: Edit) -> Self {
-        let is_of_the_step = matches!(
-            edit,
-            Edit::NarrowArea | Edit::JoinPrevious | Edit::LeaveOut | Edit::AllowMerging
-        );
-        Self { step, slot: (!is_of_the_step).then_some(slot), edit }
-    }
-}
-
 /// One kind of waste at one attachment of one step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Finding {
     /// Where it is.
     pub origin: StepSlot,
@@ -113,7 +95,7 @@ pub struct Finding {
     /// Which fix it takes.
     pub form: Form,
     /// All that the fix changes.
-    pub edits: [Option<StepEdit>; 3],
+    pub edits: [Option<EditAt<StepId>>; 3],
     /// A later `LOAD_OP_DONT_CARE` lost the write, and that may be the real fault.
     pub may_hide_a_bug: bool,
     /// The image could be copied from in a run that asks for it.
@@ -124,7 +106,7 @@ impl Finding {
     /// Of the plain form, with one edit at its origin or none.
     pub(super) fn new(origin: Option<StepSlot>, waste: Waste, edit: Option<Edit>) -> Option<Self> {
         let origin = origin?;
-        let edits = [edit.map(|edit| StepEdit::new(origin, edit)), None, None];
+        let edits = [edit.map(|edit| origin.edit(edit)), None, None];
         Some(Self {
             origin,
             waste,
@@ -137,7 +119,7 @@ impl Finding {
 
     /// The same, with a further edit. `None` if its place is unknown.
     pub(super) fn and(mut self, place: Option<StepSlot>, edit: Edit) -> Option<Self> {
-        *self.edits.iter_mut().find(|own| own.is_none())? = Some(StepEdit::new(place?, edit));
+        *self.edits.iter_mut().find(|own| own.is_none())? = Some(place?.edit(edit));
         Some(self)
     }
 

@@ -111,7 +111,6 @@ fn within_labels(
             outline: FrameStep { label: labels.last().cloned(), ..outline.clone() },
             cause: CauseRecord { labels, ..cause.clone() },
             subjects: subjects.clone(),
-            ..Step::default()
         }
     })
 }
@@ -334,7 +333,6 @@ impl Recorder<'_> {
                 labels,
                 ..CauseRecord::default()
             },
-            ..Step::default()
         }
     }
 

@@ -185,7 +185,6 @@ fn describe_step(
             .chain(crossings.iter().map(crossing_subject))
             .collect(),
         cause: describe::place(active),
-        ..Step::default()
     }
 }
 

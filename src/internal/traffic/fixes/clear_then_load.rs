@@ -14,7 +14,7 @@ use crate::internal::{
     traffic::{
         contents::{Fate, ImageState, PendingWrite, Writer},
         events::{AttachmentAccess, StepSlot},
-        tallies::WasteTallies,
+        tallies::Tallies,
         waste::{Finding, Form, Waste},
     },
 };
@@ -52,25 +52,25 @@ pub fn claim(load: &Load<'_>, clear: &PendingWrite) -> Option<Finding> {
     Finding { form, ..finding }.and(clear.origin, Edit::DropClear)
 }
 
-pub fn object_to_load(load: &Load<'_>, tallies: &mut WasteTallies) {
-    tallies.object(load.origin, Edit::ClearOnLoad);
+pub fn rule_out_clearing(load: &Load<'_>, tallies: &mut Tallies) {
+    tallies.rule_out(load.origin, Edit::ClearOnLoad);
 }
 
 pub fn check_clearing_pass(
     is_idle: bool,
     used: &AttachmentAccess,
     origin: Option<StepSlot>,
-    tallies: &mut WasteTallies,
+    tallies: &mut Tallies,
 ) {
     if used.load == LoadOp::Clear && !is_idle {
-        tallies.object(origin, Edit::DropClear);
+        tallies.rule_out(origin, Edit::DropClear);
     }
 }
 
-pub fn judge_clear(write: &PendingWrite, fate: Fate, tallies: &mut WasteTallies) {
+pub fn judge_clear(write: &PendingWrite, fate: Fate, tallies: &mut Tallies) {
     let is_needed =
         !matches!(fate, Fate::Lost { .. } | Fate::LoadedInPlaceOfClear) || write.resolve.is_some();
     if is_needed && write.writer != Writer::Resolve {
-        tallies.object(write.origin, Edit::DropClear);
+        tallies.rule_out(write.origin, Edit::DropClear);
     }
 }

@@ -11,7 +11,7 @@ use crate::internal::{
     traffic::{
         contents::{PassStore, PendingWrite, Writer},
         events::{AttachmentAccess, PassEvent, StepSlot},
-        tallies::WasteTallies,
+        tallies::Tallies,
         waste::{Finding, Waste},
     },
 };
@@ -20,8 +20,8 @@ pub fn is_empty(pass: &PassEvent, uses: &[AttachmentAccess]) -> bool {
     pass.is_drawless && uses.iter().all(|used| used.load != LoadOp::Clear && !used.is_resolved_to)
 }
 
-pub fn object(origin: Option<StepSlot>, tallies: &mut WasteTallies) {
-    tallies.object(origin, Edit::LeaveOut);
+pub fn rule_out(origin: Option<StepSlot>, tallies: &mut Tallies) {
+    tallies.rule_out(origin, Edit::LeaveOut);
 }
 
 fn finding(origin: Option<StepSlot>) -> Option<Finding> {

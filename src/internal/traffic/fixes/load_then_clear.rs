@@ -8,7 +8,7 @@ use super::Load;
 use crate::internal::{
     findings::Edit,
     traffic::{
-        tallies::WasteTallies,
+        tallies::Tallies,
         waste::{Finding, Waste},
     },
 };
@@ -17,9 +17,9 @@ fn holds(load: &Load<'_>) -> bool {
     load.used.is_cleared_first && load.used.roles.can_clear
 }
 
-pub fn check(load: &Load<'_>, tallies: &mut WasteTallies) {
+pub fn check(load: &Load<'_>, tallies: &mut Tallies) {
     if !holds(load) {
-        tallies.object(load.origin, Edit::ClearUpFront);
+        tallies.rule_out(load.origin, Edit::ClearUpFront);
     }
 }
 

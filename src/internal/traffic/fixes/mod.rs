@@ -17,7 +17,7 @@ pub(super) mod undefined;
 use super::{
     contents::{Contents, Fate, ImageState, Judge, PendingWrite, UnseenAccess},
     events::{AttachmentAccess, PassEvent, StepSlot},
-    tallies::WasteTallies,
+    tallies::Tallies,
     waste::Waste,
 };
 pub(super) use empty_pass::is_empty;
@@ -34,30 +34,26 @@ pub(super) struct Load<'a> {
 }
 
 /// Judges a load, and has it read what it loads.
-pub(super) fn judge_load(
-    load: &Load<'_>,
-    tracked: Option<&mut ImageState>,
-    tallies: &mut WasteTallies,
-) {
+pub(super) fn judge_load(load: &Load<'_>, tracked: Option<&mut ImageState>, tallies: &mut Tallies) {
     load_then_clear::check(load, tallies);
-    let Some(tracked) = tracked else { return clear_then_load::object_to_load(load, tallies) };
+    let Some(tracked) = tracked else { return clear_then_load::rule_out_clearing(load, tallies) };
     let (access, area) = (tracked.access(), load.pass.area);
     let earlier_clear = clear_then_load::earlier_clear(load, tracked);
     tracked.each(&load.used.region, |contents: &mut Contents, counts| {
         let is_undefined = !contents.is_defined_in(area) && !access.is_exposed;
         if earlier_clear.is_none() && !is_undefined {
-            clear_then_load::object_to_load(load, tallies);
+            clear_then_load::rule_out_clearing(load, tallies);
         }
         let split = split_pass::claim(load, contents);
         let fate = match earlier_clear {
             // Two passes that could be one are called that, even if the first only clears.
             Some(clear) if split.is_none() => {
-                tallies.prove(clear_then_load::claim(load, &clear), 2 * load.bytes, counts);
-                empty_pass::object(load.origin, tallies);
+                tallies.add_waste(clear_then_load::claim(load, &clear), 2 * load.bytes, counts);
+                empty_pass::rule_out(load.origin, tallies);
                 Fate::LoadedInPlaceOfClear
             }
             _ if is_undefined => {
-                tallies.prove(
+                tallies.add_waste(
                     undefined::finding(load.origin, Waste::LoadOfUndefined, contents.lost_at),
                     load.bytes,
                     counts,
@@ -65,13 +61,13 @@ pub(super) fn judge_load(
                 Fate::Read
             }
             _ if split.is_some() => {
-                tallies.prove(split, 2 * load.bytes, counts);
-                empty_pass::object(load.origin, tallies);
+                tallies.add_waste(split, 2 * load.bytes, counts);
+                empty_pass::rule_out(load.origin, tallies);
                 Fate::LoadedAcrossSplit
             }
             _ => {
                 let finding = load_then_clear::claim(load).or_else(|| empty_pass::claim_load(load));
-                tallies.prove(finding, load.bytes, counts);
+                tallies.add_waste(finding, load.bytes, counts);
                 Fate::Read
             }
         };
@@ -85,9 +81,9 @@ pub(super) fn only_clears(pass: &PassEvent, uses: &[AttachmentAccess]) -> bool {
 }
 
 /// What a pass rules out by itself, whatever becomes of its stores.
-pub(super) fn check_pass(pass: &PassEvent, uses: &[AttachmentAccess], tallies: &mut WasteTallies) {
+pub(super) fn check_pass(pass: &PassEvent, uses: &[AttachmentAccess], tallies: &mut Tallies) {
     if !is_empty(pass, uses) {
-        empty_pass::object(StepSlot::of(pass.step, 0), tallies);
+        empty_pass::rule_out(StepSlot::of(pass.step, 0), tallies);
     }
     for (slot, used) in uses.iter().enumerate() {
         store_unchanged::check(used, StepSlot::of(pass.step, slot), tallies);
@@ -102,11 +98,14 @@ pub(super) fn check_pass(pass: &PassEvent, uses: &[AttachmentAccess], tallies: &
 
 pub(super) use store_unchanged::is_unchanged;
 
-impl Judge for WasteTallies {
+impl Judge for Tallies {
     fn judge(&mut self, write: &PendingWrite, fate: Fate, access: UnseenAccess) {
         if fate == Fate::AssumedRead {
-            let total =
-                if access.is_exposed { &mut self.exposed_bytes } else { &mut self.sampled_bytes };
+            let total = if access.is_exposed {
+                &mut self.totals.exposed_bytes
+            } else {
+                &mut self.totals.sampled_bytes
+            };
             *total = total.saturating_add(write.stored_bytes);
         }
         never_read::judge(write, fate, access, self);
@@ -114,14 +113,14 @@ impl Judge for WasteTallies {
         separate_resolve::judge(write, fate, self);
         if fate == Fate::LoadedAcrossSplit || write.resolve.is_some() {
             // Another fix builds on this pass.
-            empty_pass::object(write.origin, self);
+            empty_pass::rule_out(write.origin, self);
         }
         if matches!(fate, Fate::Read | Fate::AssumedRead) {
             let finding = empty_pass::claim_store(write).or_else(|| store_unchanged::claim(write));
             // An empty pass has been counted at its load, if it had one.
             let is_counted = finding.is_some_and(|finding| finding.waste == Waste::EmptyPass)
                 && empty_pass::was_loaded(write);
-            self.prove(finding, write.stored_bytes, write.is_first_layer && !is_counted);
+            self.add_waste(finding, write.stored_bytes, write.is_first_layer && !is_counted);
         }
     }
 }

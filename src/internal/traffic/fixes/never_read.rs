@@ -8,14 +8,14 @@ use crate::internal::{
     findings::Edit,
     traffic::{
         contents::{Fate, PendingWrite, UnseenAccess, Writer},
-        tallies::WasteTallies,
+        tallies::Tallies,
         waste::{Finding, Form, Waste},
     },
 };
 
-pub fn judge(write: &PendingWrite, fate: Fate, access: UnseenAccess, tallies: &mut WasteTallies) {
+pub fn judge(write: &PendingWrite, fate: Fate, access: UnseenAccess, tallies: &mut Tallies) {
     let (Fate::Lost { may_be_a_mistake }, None) = (fate, write.resolve) else {
-        return tallies.object(write.origin, Edit::DropWrite);
+        return tallies.rule_out(write.origin, Edit::DropWrite);
     };
     let form = match write.writer {
         Writer::Pass(_) => Form::Plain,
@@ -29,5 +29,5 @@ pub fn judge(write: &PendingWrite, fate: Fate, access: UnseenAccess, tallies: &m
         is_copyable: access.is_copyable,
         ..plain
     });
-    tallies.prove(finding, write.stored_bytes + write.loaded_bytes, write.is_first_layer);
+    tallies.add_waste(finding, write.stored_bytes + write.loaded_bytes, write.is_first_layer);
 }

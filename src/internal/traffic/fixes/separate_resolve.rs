@@ -16,7 +16,7 @@ use crate::internal::{
             CommandResolve, Contents, Fate, PassStore, PendingWrite, Time, UnseenAccess, Writer,
         },
         events::{ImageArea, StepSlot},
-        tallies::WasteTallies,
+        tallies::Tallies,
         waste::{Finding, Form, Waste},
     },
 };
@@ -35,19 +35,19 @@ pub fn pass_of(
         .then_some((began, write))
 }
 
-pub fn judge(write: &PendingWrite, fate: Fate, tallies: &mut WasteTallies) {
+pub fn judge(write: &PendingWrite, fate: Fate, tallies: &mut Tallies) {
     let is_lost = matches!(fate, Fate::Lost { .. });
     if !is_lost && write.writer != Writer::ClearCommand {
-        tallies.object(write.origin, Edit::NarrowArea);
+        tallies.rule_out(write.origin, Edit::NarrowArea);
     }
     let Writer::Pass(store) = write.writer else { return };
     let Some(CommandResolve { step, area }) = write.resolve.filter(|_| is_lost) else {
         // The command serves a pass that could not do without it.
-        tallies.object(
+        tallies.rule_out(
             write.resolve.and_then(|command| StepSlot::of(command.step, 0)),
             Edit::DropResolve,
         );
-        return tallies.object(write.origin, Edit::ResolveInPass);
+        return tallies.rule_out(write.origin, Edit::ResolveInPass);
     };
     let finding = Finding::new(write.origin, Waste::SeparateResolve, Some(Edit::ResolveInPass));
     let mut finding = finding.and_then(|own| own.and(StepSlot::of(step, 0), Edit::DropResolve));
@@ -58,8 +58,8 @@ pub fn judge(write: &PendingWrite, fate: Fate, tallies: &mut WasteTallies) {
     }
     // Another attachment that is resolved whole needs the whole area too.
     if area == write.area || !store.has_no_side_effects {
-        tallies.object(write.origin, Edit::NarrowArea);
+        tallies.rule_out(write.origin, Edit::NarrowArea);
     }
     let loaded_bytes = write.stored_bytes / write.area.pixels().max(1) * area.pixels();
-    tallies.prove(finding, write.stored_bytes + loaded_bytes, write.is_first_layer);
+    tallies.add_waste(finding, write.stored_bytes + loaded_bytes, write.is_first_layer);
 }

@@ -15,7 +15,7 @@ use crate::internal::{
         contents::{Contents, Time},
         events::{AttachmentAccess, ImageKey, PassEvent, StepSlot},
         images::ImageTable,
-        tallies::WasteTallies,
+        tallies::Tallies,
         waste::{Finding, Form, Waste},
     },
 };
@@ -109,12 +109,12 @@ impl PreviousPass {
         pass: &PassEvent,
         uses: &[AttachmentAccess],
         images: &mut ImageTable,
-        tallies: &mut WasteTallies,
+        tallies: &mut Tallies,
     ) -> Option<Join> {
         uses.iter().find(|used| used.load == LoadOp::Load)?;
         let join = self.join(pass, uses, images);
         if join.is_none() {
-            tallies.object(StepSlot::of(pass.step, 0), Edit::JoinPrevious);
+            tallies.rule_out(StepSlot::of(pass.step, 0), Edit::JoinPrevious);
         }
         join
     }

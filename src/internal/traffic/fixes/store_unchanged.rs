@@ -10,7 +10,7 @@ use crate::internal::{
     traffic::{
         contents::{PassStore, PendingWrite, Writer},
         events::{AttachmentAccess, StepSlot},
-        tallies::WasteTallies,
+        tallies::Tallies,
         waste::{Finding, Waste},
     },
 };
@@ -19,9 +19,9 @@ pub fn is_unchanged(used: &AttachmentAccess) -> bool {
     used.load == LoadOp::Load && !used.roles.is_drawn_to && !used.is_resolved_to
 }
 
-pub fn check(used: &AttachmentAccess, origin: Option<StepSlot>, tallies: &mut WasteTallies) {
+pub fn check(used: &AttachmentAccess, origin: Option<StepSlot>, tallies: &mut Tallies) {
     if used.store == StoreOp::Store && !is_unchanged(used) {
-        tallies.object(origin, Edit::StoreNone);
+        tallies.rule_out(origin, Edit::StoreNone);
     }
 }
 

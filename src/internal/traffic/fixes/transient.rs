@@ -12,7 +12,7 @@ use crate::internal::{
     traffic::{
         contents::ImageState,
         events::{ImageInfo, StepId, StepSlot},
-        tallies::WasteTallies,
+        tallies::Tallies,
         waste::{Finding, Waste},
     },
 };
@@ -21,6 +21,8 @@ use crate::internal::{
 struct Bytes {
     alive: u64,
     most: u64,
+    /// The part of `most` that has been counted as waste.
+    counted: u64,
 }
 
 /// By the step that made the images.
@@ -42,18 +44,17 @@ impl Memory {
         }
     }
 
-    pub fn judge(&mut self, tracked: &ImageState, tallies: &mut WasteTallies) {
+    pub fn judge(&mut self, tracked: &ImageState, tallies: &mut Tallies) {
         self.remove(&tracked.image);
         let Some((step, _)) = tracked.image.saving_if_transient else { return };
         let (origin, access) = (StepSlot::of(Some(step), 0), tracked.access());
         if tracked.needs_memory || access.is_exposed || access.is_sampled {
-            tallies.object(origin, Edit::MakeTransient);
+            tallies.rule_out(origin, Edit::MakeTransient);
         } else if tracked.was_drawn_to {
             let finding = Finding::new(origin, Waste::CouldBeTransient, Some(Edit::MakeTransient));
-            tallies.change_tally(finding, |tally| {
-                tally.count += 1;
-                tally.bytes = self.0.get(&step).map_or(0, |own| own.most);
-            });
+            let own = self.0.entry(step).or_default();
+            tallies.add_waste(finding, own.most - own.counted, true);
+            own.counted = own.most;
         }
     }
 }

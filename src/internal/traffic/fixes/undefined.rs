@@ -8,7 +8,7 @@ use crate::internal::{
     traffic::{
         events::{ImageArea, StepId, StepSlot},
         images::ImageTable,
-        tallies::WasteTallies,
+        tallies::Tallies,
         waste::{Finding, Waste},
     },
 };
@@ -27,7 +27,7 @@ pub fn check_read(
     step: Option<StepId>,
     parts: &[ImageArea],
     images: &mut ImageTable,
-    tallies: &mut WasteTallies,
+    tallies: &mut Tallies,
 ) {
     let (mut is_undefined, mut lost_at) = (!parts.is_empty(), None);
     for ImageArea { region, area } in parts {
@@ -38,6 +38,6 @@ pub fn check_read(
         });
     }
     if is_undefined {
-        tallies.prove(finding(StepSlot::of(step, 0), Waste::ReadOfUndefined, lost_at), 0, true);
+        tallies.add_waste(finding(StepSlot::of(step, 0), Waste::ReadOfUndefined, lost_at), 0, true);
     }
 }
