@@ -10,29 +10,28 @@ use super::{
 };
 use crate::os::{self, Access};
 
-/// More than any structure that extends a device or a render pass, and no more than a page.
+/// No structure that extends a device or a render pass is larger, and no page is smaller.
 const LARGEST_STRUCTURE: usize = 4096;
 
-/// One that is newer than the layer has no known size, so all that may belong to it is copied.
+/// How many bytes may belong to a structure of unknown size, and are safe to read.
+fn readable_bytes(start: usize) -> usize {
+    if os::first_obstacle(start..start + LARGEST_STRUCTURE, Access::Read).is_none() {
+        return LARGEST_STRUCTURE;
+    }
+    let page_end = (start + size_of::<Header<'_>>()).next_multiple_of(LARGEST_STRUCTURE);
+    LARGEST_STRUCTURE.min(page_end - start)
+}
+
+/// The copy is made of words, so that it is aligned for any structure.
 fn copy_of(node: &Node) -> Vec<u64> {
-    let start = node.address.addr();
-    let size = size_of_structure(node.s_type).unwrap_or_else(|| {
-        let obstacle = os::first_obstacle(start..start + LARGEST_STRUCTURE, Access::Read);
-        let in_first_page =
-            (start + size_of::<Header<'_>>()).next_multiple_of(LARGEST_STRUCTURE) - start;
-        if obstacle.is_some() { in_first_page.min(LARGEST_STRUCTURE) } else { LARGEST_STRUCTURE }
-    });
+    let source = node.address.cast::<u8>();
+    let size = size_of_structure(node.s_type).unwrap_or_else(|| readable_bytes(source.addr()));
     let mut words = vec![0u64; size.div_ceil(size_of::<u64>())];
+    let copy = words.as_mut_ptr().cast::<u8>();
     for index in 0..size {
         // SAFETY: the byte is in a readable page, a volatile read assumes no more than that, and
         // the buffer has room for it.
-        unsafe {
-            words
-                .as_mut_ptr()
-                .cast::<u8>()
-                .add(index)
-                .write(node.address.cast::<u8>().wrapping_add(index).read_volatile())
-        };
+        unsafe { copy.add(index).write(source.wrapping_add(index).read_volatile()) };
     }
     words
 }
