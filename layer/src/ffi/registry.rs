@@ -19,32 +19,37 @@ use super::loader::DispatchKey;
 
 /// Safe code gets to a state only while its device lives: in a call on it, or under the lock.
 pub struct Registry<T> {
-    /// The first devices, where readers write nothing. Any further ones are found under the lock.
-    slots: [Slot<T>; 32],
+    /// The first 32 devices, which are found without the lock.
+    slots: [DeviceSlot<T>; 32],
     /// Its write lock also serializes changes to the slots.
-    entries: RwLock<Vec<Entry<T>>>,
+    entries: RwLock<Vec<OwnedState<T>>>,
 }
 
-struct Entry<T> {
+struct OwnedState<T> {
     handle: vk::Device,
     key: DispatchKey,
-    /// Never shared; but unlike a box, it may move while references to its contents live.
+    /// It is never shared. But unlike a `Box`, an `Arc` may move while its contents are borrowed.
     state: Arc<T>,
 }
 
-struct Slot<T> {
+struct DeviceSlot<T> {
     handle: AtomicU64,
     key: AtomicUsize,
     state: AtomicPtr<T>,
 }
 
-impl<T> Slot<T> {
+impl<T> DeviceSlot<T> {
     const fn vacant() -> Self {
         Self {
             handle: AtomicU64::new(0),
             key: AtomicUsize::new(0),
             state: AtomicPtr::new(ptr::null_mut()),
         }
+    }
+
+    /// A vacant slot holds the null handle, which is no device's.
+    fn has_handle(&self, handle: vk::Device) -> bool {
+        !handle.is_null() && self.handle.load(Ordering::Acquire) == handle.as_raw()
     }
 
     fn set(&self, handle: vk::Device, key: DispatchKey, state: *const T) {
@@ -56,10 +61,10 @@ impl<T> Slot<T> {
 
 impl<T> Registry<T> {
     pub const fn new() -> Self {
-        Self { slots: [const { Slot::vacant() }; 32], entries: RwLock::new(Vec::new()) }
+        Self { slots: [const { DeviceSlot::vacant() }; 32], entries: RwLock::new(Vec::new()) }
     }
 
-    fn slot_of(&self, state: *const T) -> Option<&Slot<T>> {
+    fn slot_of(&self, state: *const T) -> Option<&DeviceSlot<T>> {
         self.slots.iter().find(|slot| ptr::eq(slot.state.load(Ordering::Relaxed), state))
     }
 
@@ -69,7 +74,7 @@ impl<T> Registry<T> {
         if let Some(slot) = self.slot_of(ptr::null()) {
             slot.set(handle, key, Arc::as_ptr(&state));
         }
-        entries.push(Entry { handle, key, state });
+        entries.push(OwnedState { handle, key, state });
     }
 
     /// Takes out the first state that `is_wanted`.
@@ -79,7 +84,7 @@ impl<T> Registry<T> {
     pub unsafe fn remove(&self, is_wanted: impl Fn(&T) -> bool) -> Option<Arc<T>> {
         let mut entries = self.entries.write();
         let position = entries.iter().position(|entry| is_wanted(&entry.state))?;
-        let Entry { state, .. } = entries.remove(position);
+        let OwnedState { state, .. } = entries.remove(position);
         entries.shrink_to_fit();
         if let Some(slot) = self.slot_of(Arc::as_ptr(&state)) {
             slot.set(vk::Device::null(), DispatchKey(0), ptr::null());
@@ -96,9 +101,7 @@ impl<T> Registry<T> {
     /// For the process's exit, which must not wait for another thread. `look` runs under the lock.
     pub fn each_unless_busy<R>(&self, look: impl FnMut(&T) -> R) -> Vec<R> {
         let entries = self.entries.try_read();
-        entries
-            .map(|entries| entries.iter().map(|entry| &*entry.state).map(look).collect())
-            .unwrap_or_default()
+        entries.iter().flat_map(|all| all.iter()).map(|entry| &*entry.state).map(look).collect()
     }
 
     /// `None` for anything but a live device's handle.
@@ -106,13 +109,10 @@ impl<T> Registry<T> {
     /// # Safety
     /// No other thread destroys the device during `'a`.
     pub unsafe fn by_handle<'a>(&self, handle: vk::Device) -> Option<&'a T> {
-        if handle.is_null() {
-            return None;
-        }
-        let state = self.find(
-            move |slot| slot.handle.load(Ordering::Acquire) == handle.as_raw(),
-            move |entry| entry.handle == handle,
-        );
+        let state = match self.slots.iter().find(|slot| slot.has_handle(handle)) {
+            Some(slot) => slot.state.load(Ordering::Acquire),
+            None => self.find_in_list(|entry| entry.handle == handle),
+        };
         // SAFETY: a state is freed only when its device is destroyed.
         unsafe { state.as_ref() }
     }
@@ -120,40 +120,16 @@ impl<T> Registry<T> {
     /// # Safety
     /// No other thread destroys the device of this key during `'a`.
     pub unsafe fn by_key<'a>(&self, key: DispatchKey) -> Option<&'a T> {
-        let state = self.find(
-            move |slot| slot.key.load(Ordering::Acquire) == key.0,
-            move |entry| entry.key == key,
-        );
+        let state = match self.slots.iter().find(|slot| slot.key.load(Ordering::Acquire) == key.0) {
+            Some(slot) => slot.state.load(Ordering::Acquire),
+            None => self.find_in_list(|entry| entry.key == key),
+        };
         // SAFETY: a state is freed only when its device is destroyed.
         unsafe { state.as_ref() }
     }
 
-    fn find(
-        &self,
-        is_its_slot: impl Fn(&Slot<T>) -> bool,
-        is_it: impl Fn(&Entry<T>) -> bool,
-    ) -> *const T {
-        if is_its_slot(&self.slots[0]) {
-            self.slots[0].state.load(Ordering::Acquire)
-        } else {
-            self.search(is_its_slot, is_it)
-        }
-    }
-
-    #[cold]
-    fn search(
-        &self,
-        is_its_slot: impl Fn(&Slot<T>) -> bool,
-        is_it: impl Fn(&Entry<T>) -> bool,
-    ) -> *const T {
-        match self.slots.iter().find(|slot| is_its_slot(slot)) {
-            Some(slot) => slot.state.load(Ordering::Acquire),
-            None => self
-                .entries
-                .read()
-                .iter()
-                .find(|entry| is_it(entry))
-                .map_or(ptr::null(), |entry| Arc::as_ptr(&entry.state)),
-        }
+    fn find_in_list(&self, is_wanted: impl Fn(&OwnedState<T>) -> bool) -> *const T {
+        let entries = self.entries.read();
+        entries.iter().find(|entry| is_wanted(entry)).map_or(ptr::null(), |e| Arc::as_ptr(&e.state))
     }
 }
