@@ -1,15 +1,6 @@
 //! Finding out whether memory can be touched, with no risk of a signal.
 
-use std::{
-    cell::Cell,
-    env, fs, io,
-    mem::MaybeUninit,
-    ops::Range,
-    ptr,
-    sync::atomic::{AtomicUsize, Ordering},
-};
-
-use once_cell::sync::Lazy;
+use std::{cell::Cell, env, fs, io, mem::MaybeUninit, ops::Range, ptr, sync::LazyLock};
 
 use crate::os::{Access, Obstacle, SMALLEST_PAGE, uninterrupted};
 
@@ -22,26 +13,25 @@ const LONGEST_PROBED_RANGE: usize = 1 << 20;
 const TAG_BITS: usize = if cfg!(target_arch = "aarch64") { !(usize::MAX >> 8) } else { 0 };
 const EHWPOISON: i32 = 133;
 
-/// Its bottom and top. It is empty until both are set.
-static MAIN_STACK: [AtomicUsize; 2] = [AtomicUsize::new(usize::MAX), AtomicUsize::new(0)];
-
 thread_local! {
-    // No destructor, so it works during thread exit and leaves nothing to run later.
+    /// The bottom and top of this thread's stack. It has no destructor, so it also works while the
+    /// thread exits.
     static STACK: Cell<Option<(usize, usize)>> = const { Cell::new(None) };
 }
 
-// SAFETY: `sysconf` takes no pointer.
-static PAGE_SIZE: Lazy<usize> = Lazy::new(|| unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize);
+static PAGE_SIZE: LazyLock<usize> =
+    // SAFETY: `sysconf` takes no pointer.
+    LazyLock::new(|| unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize);
 
 /// Before Linux 5.14 even an empty range is refused.
-static KERNEL_CAN_PROBE: Lazy<bool> = Lazy::new(|| populate(0..0, Access::Read).is_ok());
+static KERNEL_CAN_PROBE: LazyLock<bool> = LazyLock::new(|| populate(0..0, Access::Read).is_ok());
 
 /// Valgrind stores a signal mask by itself, and dies if the page is read-only.
-static IS_UNDER_VALGRIND: Lazy<bool> = Lazy::new(|| {
+static IS_UNDER_VALGRIND: LazyLock<bool> = LazyLock::new(|| {
     env::var_os("LD_PRELOAD").is_some_and(|list| list.to_string_lossy().contains("vgpreload_core"))
 });
 
-static HEAP_START: Lazy<usize> = Lazy::new(|| {
+static HEAP_START: LazyLock<usize> = LazyLock::new(|| {
     /// Counted from the state, which follows the program's name.
     const START_BRK: usize = 44;
     let status = uninterrupted(|| fs::read("/proc/thread-self/stat")).unwrap_or_default();
@@ -51,10 +41,10 @@ static HEAP_START: Lazy<usize> = Lazy::new(|| {
     start.filter(|&start| start > 0).unwrap_or_else(program_break)
 });
 
-static PROGRAM_DATA: Lazy<Range<usize>> =
-    Lazy::new(|| super::modules::program_data().unwrap_or_default());
+static PROGRAM_DATA: LazyLock<Range<usize>> =
+    LazyLock::new(|| super::modules::program_data().unwrap_or_default());
 
-/// The C library keeps it, so this is no system call.
+/// The end of the main heap. The C library remembers it, so this makes no system call.
 fn program_break() -> usize {
     // SAFETY: an increment of 0 changes nothing.
     let end = unsafe { libc::sbrk(0) }.addr();
@@ -69,27 +59,20 @@ pub fn is_known_to_be_writable(range: &Range<usize>) -> bool {
 
 /// Does the one-time work now, so that this thread's first query does none.
 pub fn prepare() {
-    Lazy::force(&PAGE_SIZE);
-    Lazy::force(&KERNEL_CAN_PROBE);
-    Lazy::force(&IS_UNDER_VALGRIND);
-    Lazy::force(&HEAP_START);
-    Lazy::force(&PROGRAM_DATA);
+    LazyLock::force(&PAGE_SIZE);
+    LazyLock::force(&KERNEL_CAN_PROBE);
+    LazyLock::force(&IS_UNDER_VALGRIND);
+    LazyLock::force(&HEAP_START);
+    LazyLock::force(&PROGRAM_DATA);
     live_stack();
 }
 
-/// The frames of this call's callers. It is empty on a stack that the thread switched to.
+/// The part of the stack that this function's callers use. It is empty on a fiber's stack.
 pub fn live_stack() -> Range<usize> {
     let marker = MaybeUninit::<u8>::uninit();
     let here = marker.as_ptr().addr();
-    // The main thread's stack never goes away, and looking there saves a call for thread storage.
-    let [bottom, top] = MAIN_STACK.each_ref().map(|bound| bound.load(Ordering::Acquire));
-    here..if bottom <= here && here < top { top } else { top_of_thread_stack(here) }
-}
-
-#[cold]
-fn top_of_thread_stack(here: usize) -> usize {
     let (bottom, top) = STACK.get().unwrap_or_else(find_stack);
-    if bottom <= here { top } else { 0 }
+    here..if bottom <= here { top } else { 0 }
 }
 
 #[cold]
@@ -106,13 +89,6 @@ fn find_stack() -> (usize, usize) {
     let top = bottom.addr() + size;
     let bounds = (top - size.min(LARGEST_BELIEVED_STACK), top);
     STACK.set(Some(bounds));
-    // SAFETY: `gettid` takes no pointer.
-    if unsafe { libc::gettid() }.cast_unsigned() == std::process::id() {
-        MAIN_STACK
-            .iter()
-            .zip([bounds.0, bounds.1])
-            .for_each(|(bound, value)| bound.store(value, Ordering::Release));
-    }
     bounds
 }
 
@@ -129,8 +105,8 @@ fn populate(range: Range<usize>, access: Access) -> io::Result<()> {
     }
 }
 
-/// Has the kernel write to the eight bytes at `address`, and says whether it could. No call that
-/// tells that is cheaper. If it could not, nothing is written.
+/// Asks the kernel to write to the eight bytes at `address`, and returns whether it could. This is
+/// the cheapest system call that tests an address. If it fails, nothing is written.
 ///
 /// # Safety
 /// If they can be written, they are the caller's to overwrite.
@@ -143,7 +119,7 @@ pub unsafe fn try_overwrite(address: usize) -> bool {
         && unsafe { libc::syscall(libc::SYS_rt_sigprocmask, libc::SIG_BLOCK, NO_CHANGE, address, MASK_BYTES) } == 0
 }
 
-/// A futex that wakes and moves nobody only compares the word. Every kernel and sandbox has it.
+/// Uses a futex call that wakes no thread, and so only reads the word. Every sandbox allows it.
 pub fn is_readable(word: usize) -> bool {
     const COMPARE: libc::c_int = libc::FUTEX_CMP_REQUEUE | libc::FUTEX_PRIVATE_FLAG;
     const NOBODY: usize = 0;
@@ -152,7 +128,7 @@ pub fn is_readable(word: usize) -> bool {
     result == 0 || io::Error::last_os_error().raw_os_error() == Some(libc::EAGAIN)
 }
 
-/// The first address of `range` that cannot be accessed. Where the kernel cannot say, none.
+/// The first address of `range` that cannot be accessed. It is also `None` if the kernel cannot say.
 pub fn first_obstacle(range: Range<usize>, access: Access) -> Option<(usize, Obstacle)> {
     if !*KERNEL_CAN_PROBE {
         return None;
@@ -164,7 +140,7 @@ pub fn first_obstacle(range: Range<usize>, access: Access) -> Option<(usize, Obs
     match failure {
         // Mapped, but with nothing behind it, as past the end of a file.
         Some(libc::EFAULT | EHWPOISON) => return Some((range.start, Obstacle::Unreadable)),
-        // Mapped device memory gives EINVAL too, and is valid: the map has the last word.
+        // Mapped device memory is valid but gives EINVAL too, so the memory map has to decide.
         Some(libc::ENOMEM | libc::EINVAL) | None => {}
         Some(_) => return None,
     }
