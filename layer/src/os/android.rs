@@ -13,7 +13,7 @@ use tilewise_core::internal::{
     settings::{PROPERTY_PREFIXES, TABLE},
 };
 
-use super::kernel::Descriptor;
+use super::kernel::output::Descriptor;
 pub use super::kernel::{
     at_exit, break_into_debugger, code_at, first_obstacle, is_known_to_be_writable, is_readable,
     live_stack, prepare, symbol_beside, try_overwrite,

@@ -2,8 +2,6 @@
 
 use std::{
     ffi::c_int,
-    fs::File,
-    mem::MaybeUninit,
     os::{
         fd::{BorrowedFd, OwnedFd},
         linux::net::SocketAddrExt,
@@ -15,9 +13,10 @@ use std::{
 
 use tilewise_core::internal::{launch::channel::Routes, os::Environment};
 
-pub use super::kernel::{Descriptor as Output, *};
+use super::kernel::output::file_id;
+pub use super::kernel::{output::Descriptor as Output, *};
 
-/// What may configure the layer: nothing, in a program that has more rights than its user.
+/// The variables that may configure the layer. A setuid program, or the like, gets none.
 pub fn trusted_environment() -> Environment {
     // SAFETY: `getauxval` takes no pointer.
     let is_privileged = unsafe { libc::getauxval(libc::AT_SECURE) } != 0;
@@ -30,8 +29,8 @@ pub fn program_name() -> String {
     name.to_string_lossy().into_owned()
 }
 
-/// Runs `body` where the thread cannot be cancelled: that unwinds, which our frames cannot allow.
-/// A pending cancellation then happens at the program's own next chance.
+/// Runs `body` with thread cancellation turned off, because a cancellation would unwind through the
+/// layer's frames. A pending one takes effect at the program's next cancellation point.
 pub fn uninterrupted<R>(body: impl FnOnce() -> R) -> R {
     const DISABLED: c_int = 1;
     unsafe extern "C" {
@@ -58,25 +57,21 @@ impl Output {
     }
 
     /// `None` if it is closed: the next file that the program opens would get our messages.
-    fn stream(descriptor: c_int) -> Option<Self> {
-        // SAFETY: `F_GETFD` takes no pointer.
-        (unsafe { libc::fcntl(descriptor, libc::F_GETFD) } != -1)
-            .then_some(Self::Borrowed(descriptor))
+    fn stream(number: c_int) -> Option<Self> {
+        file_id(number).map(|_| Self { number, own_file: None })
     }
 }
 
-/// A copy of the descriptor, if it is still the file that it was. It is looked at first, since
-/// closing a copy of one of the program's files would drop the program's locks.
+/// Copies the descriptor that `tilewise run` has passed down, if it is still the findings file.
+/// That is checked first, because closing a copy of one of the program's own files would release
+/// the program's locks on it.
 pub fn inherited_output(routes: &Routes) -> Option<Output> {
-    let mut status = MaybeUninit::uninit();
-    // SAFETY: `fstat64` takes any number, and fills in the structure if it succeeds.
-    let status: libc::stat64 = unsafe {
-        (libc::fstat64(routes.descriptor, status.as_mut_ptr()) == 0).then(|| status.assume_init())
-    }?;
-    ((status.st_dev, status.st_ino) == (routes.device, routes.inode)).then_some(())?;
+    if file_id(routes.descriptor)? != (routes.device, routes.inode) {
+        return None;
+    }
     // SAFETY: it is open, and is borrowed only to be copied.
-    let copy = unsafe { BorrowedFd::borrow_raw(routes.descriptor) }.try_clone_to_owned().ok()?;
-    Some(File::from(copy).into())
+    let copy = unsafe { BorrowedFd::borrow_raw(routes.descriptor) }.try_clone_to_owned();
+    copy.ok().map(Output::from)
 }
 
 pub fn connect(routes: &Routes) -> Option<Output> {
@@ -86,6 +81,6 @@ pub fn connect(routes: &Routes) -> Option<Output> {
     let stream = UnixStream::connect_addr(&address).ok()?;
     stream.set_write_timeout(Some(WRITE_TIMEOUT)).ok()?;
     // A copy is numbered from 3, so it never stands in for a closed standard stream.
-    let output = Output::from(File::from(OwnedFd::from(stream.try_clone().ok()?)));
+    let output = Output::from(OwnedFd::from(stream.try_clone().ok()?));
     output.write(&format!("{}\n", routes.password)).ok().map(|()| output)
 }

@@ -5,49 +5,47 @@ use std::{
     io::{self, Write},
     mem::{ManuallyDrop, MaybeUninit},
     os::{
-        fd::{AsRawFd, FromRawFd, RawFd},
-        unix::fs::{MetadataExt, OpenOptionsExt},
+        fd::{AsRawFd, FromRawFd, IntoRawFd, OwnedFd, RawFd},
+        unix::fs::OpenOptionsExt,
     },
     path::Path,
     ptr,
 };
 
-/// A file of our own, or one of the program's streams, which is only borrowed.
-pub enum Descriptor {
-    #[cfg_attr(android, expect(dead_code))]
-    Borrowed(RawFd),
-    File(OwnFile),
+/// A file that the layer has opened, or one of the program's standard streams.
+pub struct Descriptor {
+    pub number: RawFd,
+    /// The file that the layer opened under this number. It is `None` for a standard stream.
+    ///
+    /// A program may close descriptors that are not its own, and then get the same numbers for its
+    /// files. So the layer writes to this one, and closes it, only while it is still the same file.
+    pub own_file: Option<FileId>,
 }
 
-/// A program may close descriptors that are not its own, and get their numbers for its files. So
-/// this one is used, and closed, only while it is still the file that it was.
-pub struct OwnFile {
-    file: ManuallyDrop<File>,
-    identity: Option<(u64, u64)>,
+/// The numbers of a file's device and inode.
+type FileId = (u64, u64);
+
+/// The file that is open under this number, if one is.
+pub fn file_id(descriptor: RawFd) -> Option<FileId> {
+    let mut status = MaybeUninit::uninit();
+    // SAFETY: `fstat64` takes any number, and fills in the structure if it succeeds.
+    let status = unsafe {
+        (libc::fstat64(descriptor, status.as_mut_ptr()) == 0).then(|| status.assume_init())
+    }?;
+    Some((status.st_dev, status.st_ino))
 }
 
-fn identity_of(file: &File) -> Option<(u64, u64)> {
-    file.metadata().ok().map(|status| (status.dev(), status.ino()))
-}
-
-impl OwnFile {
-    fn get(&self) -> io::Result<&File> {
-        let is_ours = identity_of(&self.file) == self.identity;
-        is_ours.then_some(&*self.file).ok_or_else(|| io::Error::other("the program has closed it"))
+impl From<OwnedFd> for Descriptor {
+    fn from(file: OwnedFd) -> Self {
+        Self { own_file: file_id(file.as_raw_fd()), number: file.into_raw_fd() }
     }
 }
 
-impl From<File> for Descriptor {
-    fn from(file: File) -> Self {
-        Self::File(OwnFile { identity: identity_of(&file), file: ManuallyDrop::new(file) })
-    }
-}
-
-impl Drop for OwnFile {
+impl Drop for Descriptor {
     fn drop(&mut self) {
-        if self.get().is_ok() {
-            // SAFETY: it is not used again.
-            unsafe { ManuallyDrop::drop(&mut self.file) };
+        if self.own_file.is_some() && self.own_file == file_id(self.number) {
+            // SAFETY: the descriptor is the layer's own, and is not used again.
+            drop(unsafe { OwnedFd::from_raw_fd(self.number) });
         }
     }
 }
@@ -58,19 +56,16 @@ impl Descriptor {
         let flags = libc::O_NONBLOCK | libc::O_NOCTTY;
         let file = File::options().append(true).create(true).custom_flags(flags).open(path)?;
         // A clone is numbered from 3, so we never stand in for a closed standard stream.
-        Ok(if file.as_raw_fd() < 3 { file.try_clone()? } else { file }.into())
+        Ok(OwnedFd::from(if file.as_raw_fd() < 3 { file.try_clone()? } else { file }).into())
     }
 
     pub fn write(&self, text: &str) -> io::Result<()> {
-        let write = || match self {
-            Self::File(file) => file.get()?.write_all(text.as_bytes()),
-            Self::Borrowed(descriptor) => {
-                // SAFETY: the descriptor is only borrowed; `ManuallyDrop` keeps it open.
-                let mut stream = ManuallyDrop::new(unsafe { File::from_raw_fd(*descriptor) });
-                stream.write_all(text.as_bytes())
-            }
-        };
-        crate::os::uninterrupted(|| without_write_signals(write))
+        if self.own_file.is_some() && self.own_file != file_id(self.number) {
+            return Err(io::Error::other("the program has closed it"));
+        }
+        // SAFETY: the descriptor is only borrowed; `ManuallyDrop` keeps it open.
+        let mut file = ManuallyDrop::new(unsafe { File::from_raw_fd(self.number) });
+        crate::os::uninterrupted(|| without_write_signals(|| file.write_all(text.as_bytes())))
     }
 }
 
