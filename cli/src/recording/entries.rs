@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use indexmap::IndexMap;
 use tilewise_core::internal::gpu::{
-    recorded::{Answers, Entry, Surfaces},
+    recorded::{Answers, Entry, Size, Surfaces},
     tiling::TileRule,
 };
 
@@ -52,9 +52,15 @@ pub fn entries(recording: &Recording, fitted: &Model) -> Vec<Entry> {
             (_, Some(surface)) if sizeless[&question.query] => {
                 (question.target.clone(), Surfaces::AnySize { layers: surface.layers })
             }
-            _ => (question.target.clone(), question.surfaces()),
+            (_, surface) => (question.target.clone(), surface.map_or(Surfaces::Any, Into::into)),
         };
-        by_target.entry(target).or_default().fill_from(&answer.clone().for_entry(surfaces));
+        let answers = by_target.entry(target).or_default();
+        match answer.clone() {
+            Answer::Granularity(size) => answers.granularity = Some(Size(size)),
+            Answer::Tiles(tiles) => drop(answers.tiles.insert(surfaces, tiles)),
+            Answer::Merging(feedback) => answers.merging = feedback,
+            Answer::Workgroup(size) => answers.workgroup = Some(Size(size)),
+        }
     }
     by_target.sort_by_cached_key(|target, _| *target != target.any());
     by_target.into_iter().map(|(target, answers)| Entry { target, answers }).collect()

@@ -37,7 +37,7 @@ pub fn recording(runs: Vec<Run>) -> Result<Recording> {
         bail!("these findings mix devices: {both}; a profile is of one device and driver");
     }
     let mut recording = Recording::new(driver.clone(), "from a program's findings".into());
-    runs.into_iter().flat_map(|run| run.answers).for_each(|entry| recording.add(entry));
+    runs.into_iter().flat_map(|run| run.answers).for_each(|entry| recording.add_entry(entry));
     Ok(recording)
 }
 

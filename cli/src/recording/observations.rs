@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use tilewise_core::internal::{
     findings::Driver,
     geometry::Extent,
-    gpu::recorded::{Answers, Entry, Feedback, Size, Surfaces, Target, Tiles},
+    gpu::recorded::{Entry, Feedback, Size, Surfaces, Target, Tiles},
     pass::Surface,
     text::listed,
 };
@@ -58,7 +58,7 @@ impl fmt::Display for Query {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Answer {
     Granularity(Extent),
     Tiles(Tiles),
@@ -73,18 +73,6 @@ impl Answer {
             Self::Tiles(Tiles(tiles)) => tiles.iter().map(|tile| tile.size).collect(),
             Self::Merging(_) => Vec::new(),
         }
-    }
-
-    /// In the form that entries have. Only tiles depend on `surfaces`.
-    pub fn for_entry(self, surfaces: Surfaces) -> Answers {
-        let mut answers = Answers::default();
-        match self {
-            Self::Granularity(size) => answers.granularity = Some(Size(size)),
-            Self::Tiles(tiles) => answers.tiles = [(surfaces, tiles)].into(),
-            Self::Merging(feedback) => answers.merging = feedback,
-            Self::Workgroup(size) => answers.workgroup = Some(Size(size)),
-        }
-        answers
     }
 }
 
@@ -108,12 +96,6 @@ pub struct Question {
     pub target: Target,
     /// For tiles only.
     pub surface: Option<Surface>,
-}
-
-impl Question {
-    pub fn surfaces(&self) -> Surfaces {
-        self.surface.map_or(Surfaces::Any, Into::into)
-    }
 }
 
 impl fmt::Display for Question {
@@ -140,20 +122,23 @@ impl Recording {
         Self { driver, method, answers: IndexMap::new(), contradicted: Vec::new() }
     }
 
-    pub fn add(&mut self, entry: Entry) {
+    pub fn add(&mut self, question: Question, answer: Answer) {
+        let first = self.answers.entry(question.clone()).or_insert(answer.clone());
+        if *first != answer && !self.contradicted.contains(&question) {
+            self.contradicted.push(question);
+        }
+    }
+
+    /// Adds the answers of one line of a findings file.
+    pub fn add_entry(&mut self, entry: Entry) {
         let (is_flawed, Entry { target, answers }) = (entry.flaw().is_some(), entry);
         let (granularity, tiles) = match target.any() {
             any if any == target || is_flawed => return,
             Target::AnyRenderPass => (Query::Granularity, Query::Tiles),
             _ => (Query::DynamicRenderingGranularity, Query::DynamicRenderingTile),
         };
-        let mut add = |query, surface, answer: Answer| {
-            let question = Question { query, target: target.clone(), surface };
-            let contradicts =
-                *self.answers.entry(question.clone()).or_insert(answer.clone()) != answer;
-            if contradicts && !self.contradicted.contains(&question) {
-                self.contradicted.push(question);
-            }
+        let mut add = |query, surface, answer| {
+            self.add(Question { query, target: target.clone(), surface }, answer);
         };
         if let Some(Size(size)) = answers.granularity {
             add(granularity, None, Answer::Granularity(size));

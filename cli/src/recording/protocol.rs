@@ -1,9 +1,9 @@
 //! What the command and the process that asks the driver say to each other, as JSON lines.
 
 use serde::{Deserialize, Serialize};
-use tilewise_core::internal::{findings::Driver, gpu::recorded::Entry};
+use tilewise_core::internal::findings::Driver;
 
-use super::observations::Query;
+use super::observations::{Answer, Query};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Request {
@@ -24,7 +24,7 @@ pub enum Reply {
         tools: Vec<String>,
     },
     Failed(String),
-    Answered(Entry),
+    Answered(Answer),
     /// The device lacks the query, or the target is not valid on it.
     NotAsked,
     Refused(String),

@@ -105,7 +105,7 @@ pub fn run(job: Job, device: Option<String>) -> Result<Recording> {
     for (position, question) in all.iter().enumerate() {
         show_progress(position + 1, all.len());
         match asker.reply() {
-            Ok(Reply::Answered(entry)) => recording.add(entry),
+            Ok(Reply::Answered(answer)) => recording.add(question.clone(), answer),
             Ok(Reply::Refused(why)) => {
                 losses.push(Loss { question, fate: format!("refused ({why})"), is_fatal: false })
             }

@@ -1,16 +1,19 @@
 //! An ordinary Vulkan program that asks the four queries, and then makes three mistakes.
 
-use std::{
-    ffi::{CStr, c_void},
-    mem, ptr,
-};
+use std::ffi::c_void;
 
 use anyhow::{Context, Result, ensure};
-use ash::{ext, huawei, qcom, vk};
+use ash::{ext, vk};
+use tilewise_core::internal::{
+    geometry::Extent,
+    pass::{Outputs, ViewMask},
+};
 
 use super::{
-    demo_scene::{self, COLOR, DEPTH, SIZE, Scene},
-    device_name, no_driver, open_loader,
+    create_instance,
+    demo_scene::{self, COLOR, DEPTH, SURFACE, Scene},
+    device::{LogicalDevice, PhysicalDevice},
+    list_devices, no_driver, open_loader,
 };
 use crate::{
     status::Status,
@@ -34,16 +37,9 @@ pub fn run(real_names: &[String]) -> Result<Status> {
     use vk::{
         DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Type,
     };
-    let entry = open_loader()?;
-    let application = vk::ApplicationInfo::default()
-        .application_name(c"Tilewise demo")
-        .api_version(vk::API_VERSION_1_3);
-    let extensions = [ext::debug_utils::NAME.as_ptr()];
-    let info = vk::InstanceCreateInfo::default()
-        .application_info(&application)
-        .enabled_extension_names(&extensions);
-    // SAFETY: the create info is valid.
-    let instance = unsafe { entry.create_instance(&info, None) }.with_context(no_driver)?;
+    let (entry, version) = (open_loader()?, vk::API_VERSION_1_3);
+    let instance = create_instance(&entry, c"Tilewise demo", version, &[ext::debug_utils::NAME])
+        .with_context(no_driver)?;
     let debug = ext::debug_utils::Instance::new(&entry, &instance);
     let info = vk::DebugUtilsMessengerCreateInfoEXT::default()
         .message_severity(Severity::WARNING | Severity::ERROR)
@@ -52,169 +48,86 @@ pub fn run(real_names: &[String]) -> Result<Status> {
     // SAFETY: the extension is enabled.
     let messenger = unsafe { debug.create_debug_utils_messenger(&info, None) }?;
 
-    let (device, queue_family) = create_device(&instance, choose_device(&instance, real_names)?)?;
-    let scene = Scene::new(&device, queue_family)?;
-    ask(&instance, &device, &scene)?;
-    make_mistakes(&instance, &device, &scene)?;
-    drop(scene);
-    // SAFETY: children go before their parents, and none is used again.
+    let handle = choose_device(&instance, real_names)?;
+    let physical = PhysicalDevice::new(entry, instance, version, handle)?;
+    // Without the layer, the mistakes would reach the driver.
+    let has_layer = physical.has(vk::QCOM_TILE_PROPERTIES_NAME);
+    ensure!(has_layer, "the layer is not loaded, or offers no extensions");
+    {
+        let device = physical.create_device()?;
+        let scene = Scene::new(&device)?;
+        ask(&device, &scene)?;
+        make_mistakes(&device, &scene)?;
+    }
+    // SAFETY: the device has been destroyed, and neither of these is used again.
     unsafe {
-        device.destroy_device(None);
         debug.destroy_debug_utils_messenger(messenger, None);
-        instance.destroy_instance(None);
+        physical.instance.destroy_instance(None);
     }
     Ok(Status::Success)
 }
 
-/// The one that has the identity, if one has: it is the one that has lost its name.
+/// The device that the layer shows as another GPU, which is the one that has lost its real name.
+/// If there is none, it is the first device.
 fn choose_device(instance: &ash::Instance, real_names: &[String]) -> Result<vk::PhysicalDevice> {
-    // SAFETY: the instance is live.
-    let devices = unsafe { instance.enumerate_physical_devices() }.with_context(no_driver)?;
-    let shown: Vec<_> = devices.iter().map(|&device| device_name(instance, device)).collect();
-    let index = shown.iter().position(|name| !real_names.contains(name)).unwrap_or(0);
-    let name = shown.get(index).with_context(no_driver)?;
-    let driver = match real_names.iter().find(|real| !shown.contains(real)) {
-        Some(real) => format!("{real}, shown as {name}"),
-        None => name.clone(),
+    let devices = list_devices(instance)?;
+    let renamed = devices.iter().find(|device| !real_names.contains(&device.name));
+    let chosen = renamed.or(devices.first()).with_context(no_driver)?;
+    let driver = match real_names.iter().find(|&real| devices.iter().all(|one| one.name != *real)) {
+        Some(real) => format!("{real}, shown as {}", chosen.name),
+        None => chosen.name.clone(),
     };
     print(&format!("{} {driver}\n", styled(BOLD, "Driver:")))?;
-    Ok(devices[index])
+    Ok(chosen.handle)
 }
 
-fn create_device(
-    instance: &ash::Instance,
-    physical: vk::PhysicalDevice,
-) -> Result<(ash::Device, u32)> {
-    // SAFETY: the instance enumerated this device.
-    let (families, offered) = unsafe {
-        (
-            instance.get_physical_device_queue_family_properties(physical),
-            instance.enumerate_device_extension_properties(physical)?,
-        )
-    };
-    let family =
-        families.iter().position(|family| family.queue_flags.contains(vk::QueueFlags::GRAPHICS));
-    let family = family.context("the device cannot draw")? as u32;
-    let is_offered =
-        |name: &&CStr| offered.iter().any(|known| known.extension_name_as_c_str() == Ok(name));
-    // Without the layer, the mistakes below would reach the driver.
-    ensure!(
-        is_offered(&qcom::tile_properties::NAME),
-        "the layer is not loaded, or offers no extensions"
-    );
-
-    let wanted = [
-        qcom::tile_properties::NAME,
-        huawei::subpass_shading::NAME,
-        vk::KHR_MAINTENANCE5_NAME,
-        vk::KHR_DYNAMIC_RENDERING_NAME,
-        vk::KHR_SYNCHRONIZATION2_NAME,
-    ];
-    let names: Vec<_> = wanted.into_iter().filter(is_offered).map(CStr::as_ptr).collect();
-    let queues =
-        [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
-    let mut feature = vk::PhysicalDeviceTilePropertiesFeaturesQCOM::default().tile_properties(true);
-    let info =
-        vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_extension_names(&names);
-    // SAFETY: only what the device offers is enabled.
-    Ok((unsafe { instance.create_device(physical, &info.push_next(&mut feature), None) }?, family))
-}
-
-fn show(command: &str, answer: vk::Extent2D) -> Result<Status> {
-    print(&format!("  {command:<50}{}x{}\n", answer.width, answer.height))
-}
-
-fn ask(instance: &ash::Instance, device: &ash::Device, scene: &Scene<'_>) -> Result<()> {
+fn ask(device: &LogicalDevice<'_>, scene: &Scene<'_>) -> Result<()> {
+    let show = |command: &str, answer: Extent| print(&format!("  {command:<50}{answer}\n"));
     print(&styled(BOLD, "\nAnswers for 1920x1080, RGBA8 + D32\n"))?;
-    let handle = device.handle();
-    // SAFETY: the device is live, and the names are C strings.
-    let find = |name: &CStr| unsafe { instance.get_device_proc_addr(handle, name.as_ptr()) };
-    // SAFETY: the render pass is live.
-    show("vkGetRenderAreaGranularity", unsafe {
-        device.get_render_area_granularity(scene.render_pass)
-    })?;
-
-    let mut answer = vk::Extent2D::default();
-    if let Some(command) = find(c"vkGetRenderingAreaGranularityKHR") {
-        let info = vk::RenderingAreaInfoKHR::default()
-            .color_attachment_formats(&[COLOR])
-            .depth_attachment_format(DEPTH);
-        // SAFETY: the command has this type, and its arguments are valid.
-        unsafe {
-            mem::transmute::<Erased, vk::PFN_vkGetRenderingAreaGranularityKHR>(command)(
-                handle,
-                &info,
-                &mut answer,
-            )
-        };
-        show("vkGetRenderingAreaGranularity", answer)?;
+    show("vkGetRenderAreaGranularity", device.granularity(&scene.render_pass))?;
+    if device.queries.rendering_granularity.is_some() {
+        let outputs = Outputs { colors: [Some(COLOR)][..].into(), depth_stencil: Some(DEPTH) };
+        let pass = outputs.to_pass(ViewMask(0));
+        show("vkGetRenderingAreaGranularity", device.rendering_granularity(&pass)?)?;
     }
-
-    let tiles = qcom::tile_properties::Device::new(instance, device);
-    let (mut count, mut tile) = (1, vk::TilePropertiesQCOM::default());
-    // SAFETY: the extension is enabled, and there is room for `count` elements.
-    unsafe {
-        (tiles.fp().get_framebuffer_tile_properties_qcom)(
-            handle,
-            scene.framebuffer,
-            &mut count,
-            &mut tile,
-        )
-    }
-    .result()?;
-    show(
-        "vkGetFramebufferTilePropertiesQCOM",
-        vk::Extent2D { width: tile.tile_size.width, height: tile.tile_size.height },
-    )?;
-
-    if find(c"vkGetDeviceSubpassShadingMaxWorkgroupSizeHUAWEI").is_some() {
-        let shading = huawei::subpass_shading::Device::new(instance, device);
-        let query = shading.fp().get_device_subpass_shading_max_workgroup_size_huawei;
-        // SAFETY: the extension is enabled, and the arguments are valid.
-        unsafe { query(handle, scene.render_pass, ptr::from_mut(&mut answer)) }.result()?;
-        show("vkGetDeviceSubpassShadingMaxWorkgroupSizeHUAWEI", answer)?;
+    let tile = device.tiles(&scene.framebuffer)?.first().copied().unwrap_or_default();
+    show("vkGetFramebufferTilePropertiesQCOM", tile.size)?;
+    if device.queries.workgroup.is_some() {
+        let workgroup = device.workgroup(&scene.render_pass)?;
+        show("vkGetDeviceSubpassShadingMaxWorkgroupSizeHUAWEI", workgroup)?;
     }
     Ok(())
 }
 
-type Erased = unsafe extern "system" fn();
-
-fn make_mistakes(instance: &ash::Instance, device: &ash::Device, scene: &Scene<'_>) -> Result<()> {
+fn make_mistakes(device: &LogicalDevice<'_>, scene: &Scene<'_>) -> Result<()> {
+    let (instance, device) = (&device.physical.instance, &device.raw);
     print(&styled(BOLD, "\nMistake 1: asking about a destroyed render pass\n"))?;
-    let stale = demo_scene::render_pass(device)?;
+    // The render pass is dropped, and so destroyed, at the end of this line.
+    let stale = demo_scene::render_pass(device)?.handle;
     // SAFETY: the layer keeps the invalid call from the driver.
-    unsafe {
-        device.destroy_render_pass(stale, None);
-        let _harmless = device.get_render_area_granularity(stale);
-    }
+    let _harmless = unsafe { device.get_render_area_granularity(stale) };
 
     print(&styled(BOLD, "\nMistake 2: a render area off the tile grid\n"))?;
     let debug = ext::debug_utils::Device::new(instance, device);
     let name = vk::DebugUtilsObjectNameInfoEXT::default()
-        .object_handle(scene.render_pass)
+        .object_handle(scene.render_pass.handle)
         .object_name(c"overlay pass");
     let area = vk::Rect2D {
         offset: vk::Offset2D { x: 100, y: 50 },
-        extent: vk::Extent2D { width: SIZE.width / 3, height: 355 },
+        extent: vk::Extent2D { width: SURFACE.size.width / 3, height: 355 },
     };
     let begin = vk::RenderPassBeginInfo::default()
-        .render_pass(scene.render_pass)
-        .framebuffer(scene.framebuffer);
+        .render_pass(scene.render_pass.handle)
+        .framebuffer(scene.framebuffer.handle)
+        .render_area(area)
+        .clear_values(&[vk::ClearValue { color: vk::ClearColorValue { uint32: [0; 4] } }; 2]);
+    let label = vk::DebugUtilsLabelEXT::default().label_name(c"minimap");
     // SAFETY: this is a valid recording.
     unsafe {
         debug.set_debug_utils_object_name(&name)?;
         device.begin_command_buffer(scene.commands, &Default::default())?;
-        debug.cmd_begin_debug_utils_label(
-            scene.commands,
-            &vk::DebugUtilsLabelEXT::default().label_name(c"minimap"),
-        );
-        device.cmd_begin_render_pass(
-            scene.commands,
-            &begin.render_area(area).clear_values(
-                &[vk::ClearValue { color: vk::ClearColorValue { uint32: [0; 4] } }; 2],
-            ),
-            vk::SubpassContents::INLINE,
-        );
+        debug.cmd_begin_debug_utils_label(scene.commands, &label);
+        device.cmd_begin_render_pass(scene.commands, &begin, vk::SubpassContents::INLINE);
         device.cmd_end_render_pass(scene.commands);
         debug.cmd_end_debug_utils_label(scene.commands);
     }

@@ -2,57 +2,67 @@
 
 use anyhow::{Context, Result};
 use ash::vk;
+use tilewise_core::internal::{
+    geometry::Extent,
+    pass::{Attachment, Samples, Surface, format::Format},
+};
 
-pub const SIZE: vk::Extent2D = vk::Extent2D { width: 1920, height: 1080 };
-pub const COLOR: vk::Format = vk::Format::R8G8B8A8_UNORM;
-pub const DEPTH: vk::Format = vk::Format::D32_SFLOAT;
+use super::{
+    device::LogicalDevice,
+    objects::{MemoryBlocks, Owned, TargetImages, format, framebuffer},
+};
 
-struct Image {
-    handle: vk::Image,
-    memory: vk::DeviceMemory,
-    view: vk::ImageView,
-}
+pub const SURFACE: Surface = Surface { size: Extent::new(1920, 1080), layers: 1 };
+pub const COLOR: Attachment = Attachment { format: Format::RGBA8, samples: Samples::ONE };
+pub const DEPTH: Attachment =
+    Attachment { format: Format(vk::Format::D32_SFLOAT.as_raw()), ..COLOR };
 
-/// Borrows its device, and destroys its objects when dropped.
+/// The fields are in the order in which they have to be destroyed.
 pub struct Scene<'a> {
-    device: &'a ash::Device,
-    color: Image,
-    depth: Image,
-    /// What the colour is copied to.
-    picture: Image,
-    pub render_pass: vk::RenderPass,
-    pub framebuffer: vk::Framebuffer,
-    pool: vk::CommandPool,
+    device: &'a LogicalDevice<'a>,
     pub commands: vk::CommandBuffer,
-    queue: vk::Queue,
+    _pool: Owned<'a, vk::CommandPool>,
+    pub framebuffer: Owned<'a, vk::Framebuffer>,
+    pub render_pass: Owned<'a, vk::RenderPass>,
+    /// The colour, the depth, and a picture that the colour is copied to.
+    target: TargetImages<'a>,
+    _memory: MemoryBlocks<'a>,
 }
 
 impl<'a> Scene<'a> {
-    pub fn new(device: &'a ash::Device, queue_family: u32) -> Result<Self> {
-        use vk::{ImageAspectFlags as Aspect, ImageUsageFlags as Usage};
-        let color =
-            image(device, COLOR, Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC, Aspect::COLOR)?;
-        let depth = image(device, DEPTH, Usage::DEPTH_STENCIL_ATTACHMENT, Aspect::DEPTH)?;
-        let picture = image(device, COLOR, Usage::SAMPLED | Usage::TRANSFER_DST, Aspect::COLOR)?;
-        let render_pass = render_pass(device)?;
-        let views = [color.view, depth.view];
-        let info =
-            vk::FramebufferCreateInfo::default().render_pass(render_pass).attachments(&views);
-        let info = info.width(SIZE.width).height(SIZE.height).layers(1);
-        // SAFETY: the views match the render pass.
-        let framebuffer = unsafe { device.create_framebuffer(&info, None) }?;
-        let info = vk::CommandPoolCreateInfo::default().queue_family_index(queue_family);
-        // SAFETY: the device was made with this queue family.
-        let pool = unsafe { device.create_command_pool(&info, None) }?;
-        let info =
-            vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
+    pub fn new(device: &'a LogicalDevice<'a>) -> Result<Self> {
+        use vk::ImageUsageFlags as Usage;
+        let wanted = [
+            (COLOR, Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC),
+            (DEPTH, Usage::DEPTH_STENCIL_ATTACHMENT),
+            (COLOR, Usage::SAMPLED | Usage::TRANSFER_DST),
+        ];
+        let (raw, mut memory) = (&device.raw, MemoryBlocks::default());
+        let target = TargetImages::new(raw, &mut memory, &wanted, SURFACE)?;
+        let render_pass = render_pass(raw)?;
+        let framebuffer = framebuffer(&render_pass, &target.views[..2], SURFACE)?;
+        let info = vk::CommandPoolCreateInfo::default().queue_family_index(device.queue_family);
+        // SAFETY: the device was made with this queue family, and `finish` waits for the queue.
+        let pool = unsafe {
+            Owned::new(
+                raw,
+                raw.create_command_pool(&info, None)?,
+                ash::Device::destroy_command_pool,
+            )
+        };
+        let info = vk::CommandBufferAllocateInfo::default().command_pool(pool.handle);
         // SAFETY: the pool is live.
-        let commands = *unsafe { device.allocate_command_buffers(&info) }?
-            .first()
-            .context("no command buffer")?;
-        // SAFETY: the device was made with one queue of this family.
-        let queue = unsafe { device.get_device_queue(queue_family, 0) };
-        Ok(Self { device, color, depth, picture, render_pass, framebuffer, pool, commands, queue })
+        let buffers = unsafe { raw.allocate_command_buffers(&info.command_buffer_count(1)) }?;
+        let commands = *buffers.first().context("no command buffer")?;
+        Ok(Self {
+            device,
+            commands,
+            _pool: pool,
+            framebuffer,
+            render_pass,
+            target,
+            _memory: memory,
+        })
     }
 
     /// Copies `area` of the colour, ends the recording, and runs it.
@@ -60,17 +70,13 @@ impl<'a> Scene<'a> {
     /// # Safety
     /// The command buffer must be recording, after a pass on the framebuffer.
     pub unsafe fn finish(&self, area: vk::Rect2D) -> Result<()> {
-        let (device, color, picture) = (self.device, self.color.handle, self.picture.handle);
+        let (device, images) = (&self.device.raw, &self.target.images);
+        let (color, picture) = (images[0].handle, images[2].handle);
         let (layout, aspect_mask) = (vk::ImageLayout::GENERAL, vk::ImageAspectFlags::COLOR);
-        let range = vk::ImageSubresourceRange {
-            aspect_mask,
-            level_count: 1,
-            layer_count: 1,
-            ..Default::default()
-        };
+        let range = vk::ImageSubresourceRange::default().aspect_mask(aspect_mask);
         let ready = vk::ImageMemoryBarrier::default()
             .image(picture)
-            .subresource_range(range)
+            .subresource_range(range.level_count(1).layer_count(1))
             .new_layout(layout)
             .dst_access_mask(vk::AccessFlags::TRANSFER_WRITE);
         let drawn = vk::MemoryBarrier::default()
@@ -84,50 +90,27 @@ impl<'a> Scene<'a> {
             .dst_subresource(layers)
             .src_offset(offset)
             .extent(area.extent.into());
-        let (all, commands) = (vk::PipelineStageFlags::ALL_COMMANDS, [self.commands]);
+        let (commands, all, flags) =
+            (self.commands, vk::PipelineStageFlags::ALL_COMMANDS, Default::default());
         // SAFETY: the buffer is recording, and both images are live and have the usage for a copy.
         unsafe {
-            device.cmd_pipeline_barrier(
-                self.commands,
-                all,
-                all,
-                Default::default(),
-                &[drawn],
-                &[],
-                &[ready],
-            );
-            device.cmd_copy_image(self.commands, color, layout, picture, layout, &[copy]);
-            device.end_command_buffer(self.commands)?;
-            device.queue_submit(
-                self.queue,
-                &[vk::SubmitInfo::default().command_buffers(&commands)],
-                vk::Fence::null(),
-            )?;
-            Ok(device.queue_wait_idle(self.queue)?)
+            device.cmd_pipeline_barrier(commands, all, all, flags, &[drawn], &[], &[ready]);
+            device.cmd_copy_image(commands, color, layout, picture, layout, &[copy]);
+            device.end_command_buffer(commands)?;
+            let (queue, buffers) =
+                (device.get_device_queue(self.device.queue_family, 0), [commands]);
+            let submit = vk::SubmitInfo::default().command_buffers(&buffers);
+            device.queue_submit(queue, &[submit], vk::Fence::null())?;
+            Ok(device.queue_wait_idle(queue)?)
         }
     }
 }
 
-impl Drop for Scene<'_> {
-    fn drop(&mut self) {
-        // SAFETY: the queue is idle, and each object is destroyed once, after its users.
-        unsafe {
-            self.device.destroy_command_pool(self.pool, None);
-            self.device.destroy_framebuffer(self.framebuffer, None);
-            self.device.destroy_render_pass(self.render_pass, None);
-            for &Image { handle, memory, view } in [&self.color, &self.depth, &self.picture] {
-                self.device.destroy_image_view(view, None);
-                self.device.destroy_image(handle, None);
-                self.device.free_memory(memory, None);
-            }
-        }
-    }
-}
-
-pub fn render_pass(device: &ash::Device) -> Result<vk::RenderPass> {
+/// Unlike the sweep's render passes, it needs only Vulkan 1.0.
+pub fn render_pass(device: &ash::Device) -> Result<Owned<'_, vk::RenderPass>> {
     let layout = vk::ImageLayout::GENERAL;
-    let attachments = [COLOR, DEPTH].map(|format| vk::AttachmentDescription {
-        format,
+    let attachments = [COLOR, DEPTH].map(|attachment| vk::AttachmentDescription {
+        format: format(attachment),
         samples: vk::SampleCountFlags::TYPE_1,
         load_op: vk::AttachmentLoadOp::CLEAR,
         store_op: vk::AttachmentStoreOp::STORE,
@@ -140,46 +123,11 @@ pub fn render_pass(device: &ash::Device) -> Result<vk::RenderPass> {
         .depth_stencil_attachment(&depth[0])];
     let info = vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpass);
     // SAFETY: the description above is valid.
-    Ok(unsafe { device.create_render_pass(&info, None) }?)
-}
-
-fn image(
-    device: &ash::Device,
-    format: vk::Format,
-    usage: vk::ImageUsageFlags,
-    aspect_mask: vk::ImageAspectFlags,
-) -> Result<Image> {
-    let info = vk::ImageCreateInfo::default()
-        .image_type(vk::ImageType::TYPE_2D)
-        .format(format)
-        .usage(usage);
-    let info = info
-        .extent(SIZE.into())
-        .mip_levels(1)
-        .array_layers(1)
-        .samples(vk::SampleCountFlags::TYPE_1);
-    // SAFETY: the description above is valid.
-    let image = unsafe { device.create_image(&info, None) }?;
-    // SAFETY: the image is live.
-    let needs = unsafe { device.get_image_memory_requirements(image) };
-    let info = vk::MemoryAllocateInfo::default().allocation_size(needs.size);
-    // SAFETY: the type is one that the image accepts.
-    let memory = unsafe {
-        device
-            .allocate_memory(&info.memory_type_index(needs.memory_type_bits.trailing_zeros()), None)
-    }?;
-    // SAFETY: the memory meets the image's requirements.
-    unsafe { device.bind_image_memory(image, memory, 0) }?;
-    let range = vk::ImageSubresourceRange {
-        aspect_mask,
-        level_count: 1,
-        layer_count: 1,
-        ..Default::default()
-    };
-    let info =
-        vk::ImageViewCreateInfo::default().image(image).view_type(vk::ImageViewType::TYPE_2D);
-    // SAFETY: the view covers the whole bound image.
-    let view =
-        unsafe { device.create_image_view(&info.format(format).subresource_range(range), None) }?;
-    Ok(Image { handle: image, memory, view })
+    Ok(unsafe {
+        Owned::new(
+            device,
+            device.create_render_pass(&info, None)?,
+            ash::Device::destroy_render_pass,
+        )
+    })
 }

@@ -1,4 +1,4 @@
-//! Asking the loader what there is.
+//! Asking the loader for its version and its devices.
 
 use std::path::Path;
 
@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use ash::vk;
 use serde::{Deserialize, Serialize};
 
-use super::{device_name, no_driver, open_loader};
+use super::{list_devices, no_driver, open_loader};
 use crate::os;
 
 #[derive(Default, Serialize, Deserialize)]
@@ -38,9 +38,7 @@ fn devices() -> Result<Vec<String>> {
     // SAFETY: the default create info is valid.
     let instance = unsafe { open_loader()?.create_instance(&Default::default(), None) }
         .with_context(no_driver)?;
-    // SAFETY: the instance is live.
-    let devices = unsafe { instance.enumerate_physical_devices() }.with_context(no_driver)?;
-    let names = devices.into_iter().map(|device| device_name(&instance, device)).collect();
+    let names = list_devices(&instance)?.into_iter().map(|device| device.name).collect();
     // SAFETY: it has no children, and is not used again.
     unsafe { instance.destroy_instance(None) };
     Ok(names)

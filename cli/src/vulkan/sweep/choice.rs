@@ -1,41 +1,64 @@
-//! Which of the machine's devices is meant.
+//! Choosing the instance's version and the device to record.
 
 use anyhow::{Context, Result, bail};
-use ash::vk;
+use ash::{prelude::VkResult, vk};
 use tilewise_core::internal::text::{printable, quoted};
 
-use crate::vulkan::{device_name, no_driver};
+use crate::vulkan::{
+    create_instance,
+    device::{API_VERSION_1_4, PhysicalDevice},
+    list_devices, no_driver, open_loader,
+};
+
+pub fn physical_device(wanted: Option<&str>) -> Result<PhysicalDevice> {
+    let entry = open_loader()?;
+    let (instance, version) = newest_instance(&entry).with_context(no_driver)?;
+    let handle = choose(&instance, wanted)?;
+    PhysicalDevice::new(entry, instance, version, handle)
+}
+
+/// An instance of the newest version that still lists every device. Some drivers refuse a version
+/// that is newer than their own.
+///
+/// The other instances are never destroyed, because panvk on its shim crashes after that.
+fn newest_instance(entry: &ash::Entry) -> VkResult<(ash::Instance, u32)> {
+    let create = |version| create_instance(entry, c"Tilewise record", version, &[]);
+    let count_devices = |instance: &_| list_devices(instance).map_or(0, |devices| devices.len());
+    let oldest = create(vk::API_VERSION_1_1)?;
+    let all = count_devices(&oldest);
+    for version in [API_VERSION_1_4, vk::API_VERSION_1_3, vk::API_VERSION_1_2] {
+        if let Some(instance) = create(version).ok().filter(|newer| count_devices(newer) >= all) {
+            return Ok((instance, version));
+        }
+    }
+    Ok((oldest, vk::API_VERSION_1_1))
+}
 
 /// `wanted` is a number in the list, or part of a name. Without it, the only GPU is taken, or
 /// else the only device.
-pub fn choose(instance: &ash::Instance, wanted: Option<&str>) -> Result<vk::PhysicalDevice> {
-    // SAFETY: the instance is live.
-    let devices = unsafe { instance.enumerate_physical_devices() }.with_context(no_driver)?;
+fn choose(instance: &ash::Instance, wanted: Option<&str>) -> Result<vk::PhysicalDevice> {
+    let devices = list_devices(instance)?;
     devices.first().with_context(no_driver)?;
-    let names = Vec::from_iter(devices.iter().map(|&device| device_name(instance, device)));
-    let is_gpu = |&index: &usize| {
-        // SAFETY: the instance enumerated it.
-        let properties = unsafe { instance.get_physical_device_properties(devices[index]) };
-        properties.device_type != vk::PhysicalDeviceType::CPU
-    };
     let all = 0..devices.len();
     let fitting: Vec<_> = match wanted.map(|text| text.trim().to_lowercase()) {
         Some(text) => match text.parse().ok().filter(|number| all.contains(number)) {
             Some(number) => vec![number],
-            // One digit is meant as a number, though most names hold some.
+            // A single digit is meant as a number, even though most names contain digits.
             None if text.len() < 2 => Vec::new(),
-            None => all.filter(|&index| names[index].to_lowercase().contains(&text)).collect(),
+            None => all.filter(|&n| devices[n].name.to_lowercase().contains(&text)).collect(),
         },
-        None if all.clone().any(|index| is_gpu(&index)) => all.filter(is_gpu).collect(),
+        None if devices.iter().any(|device| device.is_gpu) => {
+            all.filter(|&n| devices[n].is_gpu).collect()
+        }
         None => all.collect(),
     };
     let cause = match (&fitting[..], wanted.map(quoted)) {
-        (&[only], _) => return Ok(devices[only]),
+        (&[only], _) => return Ok(devices[only].handle),
         ([], Some(wanted)) => format!("no device is {wanted}"),
         (_, Some(wanted)) => format!("several devices are {wanted}"),
         (_, None) => "there are several devices".into(),
     };
-    let lines = names.iter().enumerate().map(|(n, name)| format!("\n  {n}  {}", printable(name)));
+    let lines = (0..).zip(&devices).map(|(n, one)| format!("\n  {n}  {}", printable(&one.name)));
     let list = String::from_iter(lines);
     bail!("{cause}; choose one with --device, by its number or part of its name:{list}")
 }

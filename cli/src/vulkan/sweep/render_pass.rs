@@ -5,9 +5,7 @@ use std::ptr;
 use ash::{prelude::VkResult, vk};
 use tilewise_core::internal::pass::{Attachment, AttachmentIndex, Dependency, Pass, Subpass};
 
-use super::images::{aspects, format, samples};
-
-pub type Feedback = vk::RenderPassSubpassFeedbackInfoEXT;
+use crate::vulkan::objects::{Owned, aspects, format, samples};
 
 pub fn drawing_layout(attachment: Attachment) -> vk::ImageLayout {
     match attachment.format.is_depth_stencil() {
@@ -26,7 +24,7 @@ struct References {
 }
 
 impl References {
-    /// The sweep resolves only colours, and from the first on.
+    /// The sweep resolves only colour attachments, starting with the first.
     fn of(pass: &Pass, subpass: &Subpass) -> Self {
         let refer = |slot: Option<AttachmentIndex>, instead: Option<vk::ImageLayout>| {
             let reference = vk::AttachmentReference2::default();
@@ -93,59 +91,42 @@ fn dependency(given: &Dependency) -> vk::SubpassDependency2<'static> {
         .dependency_flags(flags)
 }
 
-/// Destroyed when dropped.
-pub struct RenderPass<'a> {
+/// The device has to support all of it. `feedback` is empty, or has an item for each subpass.
+pub fn create<'a>(
     device: &'a ash::Device,
-    pub handle: vk::RenderPass,
-}
-
-impl<'a> RenderPass<'a> {
-    /// The device has to support all of it. `feedback` is empty, or has an item for each subpass.
-    pub fn new(
-        device: &'a ash::Device,
-        create: vk::PFN_vkCreateRenderPass2,
-        pass: &Pass,
-        feedback: &mut [Feedback],
-    ) -> VkResult<Self> {
-        let (load, store) = (vk::AttachmentLoadOp::CLEAR, vk::AttachmentStoreOp::STORE);
-        let attachments = Vec::from_iter(pass.attachments.iter().map(|&attachment| {
-            vk::AttachmentDescription2::default()
-                .format(format(attachment))
-                .samples(samples(attachment))
-                .load_op(load)
-                .store_op(store)
-                .stencil_load_op(load)
-                .stencil_store_op(store)
-                .final_layout(drawing_layout(attachment))
-        }));
-        let mut requests = Vec::from_iter(feedback.iter_mut().map(|place| {
-            vk::RenderPassSubpassFeedbackCreateInfoEXT::default().subpass_feedback(place)
-        }));
-        let mut requests = requests.iter_mut();
-        let mut references =
-            Vec::from_iter(pass.subpasses.iter().map(|own| References::of(pass, own)));
-        let subpasses = references.iter_mut().zip(&pass.subpasses).map(|(references, subpass)| {
-            requests
-                .next()
-                .into_iter()
-                .fold(references.description(subpass), |own, r| own.push_next(r))
-        });
-        let subpasses = Vec::from_iter(subpasses);
-        let dependencies = Vec::from_iter(pass.dependencies.iter().map(dependency));
-        let info = vk::RenderPassCreateInfo2::default()
-            .attachments(&attachments)
-            .subpasses(&subpasses)
-            .dependencies(&dependencies);
-        let mut handle = vk::RenderPass::null();
-        // SAFETY: the description is valid for this device, and all that it points to is live.
-        unsafe { create(device.handle(), &info, ptr::null(), &mut handle) }.result()?;
-        Ok(Self { device, handle })
+    create: vk::PFN_vkCreateRenderPass2,
+    pass: &Pass,
+    feedback: &mut [vk::RenderPassSubpassFeedbackInfoEXT],
+) -> VkResult<Owned<'a, vk::RenderPass>> {
+    let (load, store) = (vk::AttachmentLoadOp::CLEAR, vk::AttachmentStoreOp::STORE);
+    let attachments = Vec::from_iter(pass.attachments.iter().map(|&attachment| {
+        vk::AttachmentDescription2::default()
+            .format(format(attachment))
+            .samples(samples(attachment))
+            .load_op(load)
+            .store_op(store)
+            .stencil_load_op(load)
+            .stencil_store_op(store)
+            .final_layout(drawing_layout(attachment))
+    }));
+    let mut requests = Vec::from_iter(feedback.iter_mut().map(|place| {
+        vk::RenderPassSubpassFeedbackCreateInfoEXT::default().subpass_feedback(place)
+    }));
+    let mut references = Vec::from_iter(pass.subpasses.iter().map(|own| References::of(pass, own)));
+    let subpasses = references.iter_mut().zip(&pass.subpasses);
+    let mut subpasses = Vec::from_iter(subpasses.map(|(own, subpass)| own.description(subpass)));
+    for (subpass, request) in subpasses.iter_mut().zip(&mut requests) {
+        *subpass = subpass.push_next(request);
     }
-}
-
-impl Drop for RenderPass<'_> {
-    fn drop(&mut self) {
-        // SAFETY: it is live, and no command has used it.
-        unsafe { self.device.destroy_render_pass(self.handle, None) };
+    let dependencies = Vec::from_iter(pass.dependencies.iter().map(dependency));
+    let info = vk::RenderPassCreateInfo2::default()
+        .attachments(&attachments)
+        .subpasses(&subpasses)
+        .dependencies(&dependencies);
+    let mut handle = vk::RenderPass::null();
+    // SAFETY: the description is valid for this device, and all that it points to is live.
+    unsafe {
+        create(device.handle(), &info, ptr::null(), &mut handle).result()?;
+        Ok(Owned::new(device, handle, ash::Device::destroy_render_pass))
     }
 }
