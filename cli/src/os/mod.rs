@@ -5,26 +5,24 @@ use std::{
     ffi::OsString,
     io::{self, Write},
     path::{Path, PathBuf},
-    time::Duration,
 };
 
 use anyhow::Result;
 use tilewise_core::internal::os::Environment;
 
+mod supervisor;
 #[cfg_attr(unix, path = "linux/mod.rs")]
 #[cfg_attr(windows, path = "windows.rs", allow(unsafe_code))]
 mod system;
 
+pub use supervisor::{CHILD_EXIT_TIMEOUT, Ending, Supervisor};
 pub use system::{
-    Channel, ExecutionWatch, LOADER_FILE_NAME, NO_DRIVER_HINT, NO_LOADER_HINT, Supervisor,
-    UNPACKED_LISTS, Worker, cache_folder, default_prefix, explicit_search_variable, find_program,
-    install_advice, loader_settings_files, make_private, manifests, mapped_loader, register,
-    remove_file, search_variables, shared_folders, system_obstacles, temporary_folders, unregister,
+    Channel, ExecutionWatch, LOADER_FILE_NAME, NO_DRIVER_HINT, NO_LOADER_HINT, UNPACKED_LISTS,
+    Worker, cache_folder, default_prefix, explicit_search_variable, find_program, install_advice,
+    loader_settings_files, make_private, manifests, mapped_loader, register, remove_file,
+    search_variables, shared_folders, system_obstacles, temporary_folders, unregister,
     why_not_loadable,
 };
-
-/// How long what a program has left running may take to end.
-pub const CHILD_EXIT_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// What a [`Worker`] does with its request. The hidden subcommand `worker` has to do the same.
 pub type Job = fn(&str) -> Result<()>;
@@ -54,13 +52,6 @@ impl ManifestList {
 pub enum Scope {
     User,
     System,
-}
-
-/// How a program ended.
-pub struct Ending {
-    pub code: i32,
-    /// What it started that outlasted our [`CHILD_EXIT_TIMEOUT`].
-    pub survivors: Vec<String>,
 }
 
 #[derive(Clone, Copy)]

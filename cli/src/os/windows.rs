@@ -12,8 +12,6 @@ use std::{
     process::{Child, Command},
     ptr,
     sync::atomic::{AtomicBool, Ordering},
-    thread,
-    time::{Duration, Instant},
 };
 
 use anyhow::{Context, Result};
@@ -42,9 +40,7 @@ use windows_sys::Win32::{
     },
 };
 
-use super::{
-    CHILD_EXIT_TIMEOUT, Ending, FileMode, ManifestList, Scope, Variable, path_list, prepended,
-};
+use super::{FileMode, ManifestList, Scope, Variable, path_list, prepended};
 
 pub const LOADER_FILE_NAME: &str = "vulkan-1.dll";
 pub const NO_LOADER_HINT: &str = "it comes with the graphics driver, and with the Vulkan SDK";
@@ -310,16 +306,14 @@ unsafe extern "system" fn on_console_event(event: u32) -> i32 {
     matches!(event, CTRL_C_EVENT | CTRL_BREAK_EVENT).into()
 }
 
-/// Runs programs, and lives through Ctrl-C to give the summary.
-pub struct Supervisor {
-    /// It holds this process, and so each that comes from it.
+/// All the processes below this one.
+pub struct Children {
+    /// It holds this process, and so every process that this one starts.
     job: Option<OwnedHandle>,
-    /// Those of earlier runs, which are not waited for again.
-    survivors: Vec<u32>,
 }
 
-impl Supervisor {
-    pub fn new() -> io::Result<Self> {
+impl Children {
+    pub fn watch() -> io::Result<Self> {
         let mut limits = JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
         // Otherwise a program that asks to leave its job could not start its child.
         limits.BasicLimitInformation.LimitFlags = JOB_OBJECT_LIMIT_BREAKAWAY_OK;
@@ -336,32 +330,21 @@ impl Supervisor {
                 AssignProcessToJobObject(job.as_raw_handle(), GetCurrentProcess()) != 0
             })
         };
-        Ok(Self { job, survivors: vec![std::process::id()] })
+        Ok(Self { job })
     }
 
-    /// The exit status that stands for being asked to end, if we have been.
     pub fn interruption(&self) -> Option<i32> {
         IS_INTERRUPTED.load(Ordering::Relaxed).then_some(STATUS_CONTROL_C_EXIT)
     }
 
-    pub fn run(&mut self, command: &mut Command) -> io::Result<Ending> {
-        let (code, start) = (command.status()?.code().unwrap_or(1), Instant::now());
-        while !self.left_running().is_empty()
-            && self.interruption().is_none()
-            && start.elapsed() < CHILD_EXIT_TIMEOUT
-        {
-            thread::sleep(Duration::from_millis(20));
-        }
-        let left = self.left_running();
-        self.survivors.extend(&left);
-        let names = left
-            .into_iter()
-            .map(|id| format!("{} (process {id})", process_name(id).unwrap_or_default()));
-        Ok(Ending { code, survivors: names.collect() })
+    /// Runs the program to its end, and returns its exit status.
+    pub fn run(&mut self, command: &mut Command) -> io::Result<i32> {
+        Ok(command.status()?.code().unwrap_or(1))
     }
 
-    fn left_running(&self) -> Vec<u32> {
-        /// A `JOBOBJECT_BASIC_PROCESS_ID_LIST` with room.
+    /// Names the processes in the job, this one included.
+    pub fn living(&mut self) -> Vec<String> {
+        /// A `JOBOBJECT_BASIC_PROCESS_ID_LIST` with room for many ids.
         #[repr(C)]
         struct Members {
             all: u32,
@@ -381,7 +364,7 @@ impl Supervisor {
             )
         };
         let ids = members.ids.iter().take(members.listed as usize).map(|&id| id as u32);
-        ids.filter(|id| !self.survivors.contains(id)).collect()
+        ids.map(|id| format!("{} (process {id})", process_name(id).unwrap_or_default())).collect()
     }
 }
 

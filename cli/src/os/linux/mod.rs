@@ -11,8 +11,6 @@ use std::{
     os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt},
     path::{Path, PathBuf},
     process::Command,
-    thread,
-    time::{Duration, Instant},
 };
 
 use anyhow::Result;
@@ -28,9 +26,7 @@ use signal_hook::{
 use tilewise_core::internal::os::{Environment, printable_path};
 
 pub use self::{channel::Channel, execution_watch::ExecutionWatch, worker::Worker};
-use super::{
-    CHILD_EXIT_TIMEOUT, Ending, FileMode, ManifestList, Scope, Variable, path_list, prepended,
-};
+use super::{FileMode, ManifestList, Scope, Variable, path_list, prepended};
 
 pub const LOADER_FILE_NAME: &str =
     if cfg!(target_os = "android") { "libvulkan.so" } else { "libvulkan.so.1" };
@@ -199,54 +195,30 @@ fn signal_code(signal: i32) -> i32 {
     128 + signal
 }
 
-fn living_children() -> Vec<String> {
-    let own = std::process::id().to_string();
-    let children = fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(|process| {
-        let status =
-            String::from_utf8_lossy(&fs::read(process.path().join("stat")).ok()?).into_owned();
-        let (id, rest) = status.split_once(" (")?;
-        let (name, rest) = rest.rsplit_once(") ")?;
-        (rest.split(' ').nth(1)? == own).then(|| format!("{name} (process {id})"))
-    });
-    children.collect()
-}
-
-/// Runs programs, and passes our signals on to them so that we live to give the summary.
-pub struct Supervisor {
+/// All the processes below this one. The signals that the command gets are passed on to them.
+pub struct Children {
     signals: SignalsInfo<WithRawSiginfo>,
     interruption: Option<i32>,
-    /// Those of earlier runs, which are not waited for again.
-    survivors: Vec<String>,
 }
 
-impl Supervisor {
+impl Children {
     const ENDING: [i32; 4] = [SIGINT, SIGTERM, SIGHUP, SIGQUIT];
 
-    pub fn new() -> io::Result<Self> {
+    pub fn watch() -> io::Result<Self> {
         // What the program leaves running then becomes our child. An emulator may refuse this.
         let _ = set_child_subreaper(Some(getpid()));
         let passed_on =
             Self::ENDING.into_iter().chain([SIGUSR1, SIGUSR2]).filter(|&s| !is_ignored(s));
-        // A shell that became this process has left us its own children.
-        Ok(Self {
-            signals: SignalsInfo::new(passed_on.chain([SIGCHLD]))?,
-            interruption: None,
-            survivors: living_children(),
-        })
+        Ok(Self { signals: SignalsInfo::new(passed_on.chain([SIGCHLD]))?, interruption: None })
     }
 
-    /// The exit status that stands for being asked to end, if we have been.
     pub fn interruption(&self) -> Option<i32> {
         self.interruption.map(signal_code)
     }
 
-    pub fn run(&mut self, command: &mut Command) -> io::Result<Ending> {
+    /// Runs the program to its end, and returns its exit status.
+    pub fn run(&mut self, command: &mut Command) -> io::Result<i32> {
         let program = Pid::from_child(&command.spawn()?);
-        let code = self.wait_for(program)?;
-        Ok(Ending { code, survivors: self.wait_for_the_rest() })
-    }
-
-    fn wait_for(&mut self, program: Pid) -> io::Result<i32> {
         loop {
             // The program is reaped only here, so its id is never stale when we signal it.
             while let Some((ended, status)) = wait(WaitOptions::NOHANG)? {
@@ -271,27 +243,27 @@ impl Supervisor {
         }
     }
 
-    fn wait_for_the_rest(&mut self) -> Vec<String> {
-        let start = Instant::now();
+    /// Reaps the children that have ended, and names the others.
+    pub fn living(&mut self) -> Vec<String> {
         loop {
             match wait(WaitOptions::NOHANG) {
-                Ok(Some(_)) => continue,
-                Ok(None) => {}
-                Err(_) => return Vec::new(),
+                Ok(Some(_ended)) => {}
+                Ok(None) => break,
+                Err(_no_children) => return Vec::new(),
             }
-            let mut signals = self.signals.pending().map(|info| info.si_signo);
-            self.interruption =
-                self.interruption.or(signals.find(|signal| Self::ENDING.contains(signal)));
-            let mut left = living_children();
-            left.retain(|child| !self.survivors.contains(child));
-            if left.is_empty()
-                || self.interruption.is_some()
-                || start.elapsed() >= CHILD_EXIT_TIMEOUT
-            {
-                self.survivors.extend(left.clone());
-                return left;
-            }
-            thread::sleep(Duration::from_millis(20));
         }
+        let mut signals = self.signals.pending().map(|info| info.si_signo);
+        self.interruption = self.interruption.or(signals.find(|s| Self::ENDING.contains(s)));
+
+        let own = std::process::id().to_string();
+        let children =
+            fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(|process| {
+                let status = fs::read(process.path().join("stat")).ok()?;
+                let status = String::from_utf8_lossy(&status);
+                let (id, rest) = status.split_once(" (")?;
+                let (name, rest) = rest.rsplit_once(") ")?;
+                (rest.split(' ').nth(1)? == own).then(|| format!("{name} (process {id})"))
+            });
+        children.collect()
     }
 }
