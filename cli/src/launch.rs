@@ -18,7 +18,7 @@ use tilewise_core::internal::{
 use crate::{
     bundle::{self, Unpacked},
     obstacles,
-    os::{self, Channel, Variable},
+    os::{self, Channel, ManifestList, Variable},
 };
 
 /// This beats `VK_LOADER_LAYERS_DISABLE`, even where the program sets that for itself.
@@ -67,7 +67,11 @@ impl Launcher {
     /// variables, mounts or rights hide the first. That is worth the loader's warning only to a gate.
     pub fn add_spare(&mut self, environment: &Environment) -> Result<()> {
         if let Some(spare) = bundle::unpack_spare() {
-            self.variables.push(os::explicit_search_variable(environment, spare.path())?);
+            self.variables.push(os::search_variable(
+                environment,
+                ManifestList::Explicit,
+                spare.path(),
+            )?);
             self.force(environment, LAYER_NAME);
             self._spare = Some(spare);
         }

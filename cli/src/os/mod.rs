@@ -18,10 +18,9 @@ mod system;
 pub use supervisor::{CHILD_EXIT_TIMEOUT, Ending, Supervisor};
 pub use system::{
     Channel, ExecutionWatch, LOADER_FILE_NAME, NO_DRIVER_HINT, NO_LOADER_HINT, UNPACKED_LISTS,
-    Worker, cache_folder, default_prefix, explicit_search_variable, find_program, install_advice,
-    loader_settings_files, make_private, manifests, mapped_loader, register, remove_file,
-    search_variables, shared_folders, system_obstacles, temporary_folders, unregister,
-    why_not_loadable,
+    Worker, cache_folder, default_prefix, find_program, install_advice, loader_settings_files,
+    make_private, manifests, mapped_loader, register, remove_file, search_variables,
+    shared_folders, system_obstacles, temporary_folders, unregister, why_not_loadable,
 };
 
 /// What a [`Worker`] does with its request. The hidden subcommand `worker` has to do the same.
@@ -66,17 +65,30 @@ pub fn path_list(environment: &Environment, variable: &str, default: &str) -> Ve
     env::split_paths(&list).filter(|path| !path.as_os_str().is_empty()).collect()
 }
 
-/// The variable with `first` ahead of what it holds.
+/// The variable, with `first` added at the start of its list of paths.
 fn prepended(
     environment: &Environment,
     variable: &'static str,
     first: PathBuf,
     default: &str,
 ) -> Result<Variable> {
-    Ok((
-        variable,
-        env::join_paths([first].into_iter().chain(path_list(environment, variable, default)))?,
-    ))
+    let paths = [first].into_iter().chain(path_list(environment, variable, default));
+    Ok((variable, env::join_paths(paths)?))
+}
+
+/// The variable that makes the loader also find one list of layer manifests below `root`.
+pub fn search_variable(
+    environment: &Environment,
+    list: ManifestList,
+    root: &Path,
+) -> Result<Variable> {
+    let (whole, additional) = match list {
+        ManifestList::Implicit => ("VK_IMPLICIT_LAYER_PATH", "VK_ADD_IMPLICIT_LAYER_PATH"),
+        _ => ("VK_LAYER_PATH", "VK_ADD_LAYER_PATH"),
+    };
+    // If the whole path is given, the loader ignores the additional one.
+    let variable = if environment.get(whole).is_some() { whole } else { additional };
+    prepended(environment, variable, system::search_path_entry(list.folder_in(root)), "")
 }
 
 /// Replaces the file in one step: nobody sees half of it, and whoever has the old one keeps it.
@@ -94,5 +106,9 @@ pub fn open_to_all(folder: &Path) -> io::Result<()> {
 }
 
 pub fn private_folder_in(parent: &Path) -> io::Result<tempfile::TempDir> {
-    system::privately(tempfile::Builder::new().prefix("tilewise-")).tempdir_in(parent)
+    let mut builder = tempfile::Builder::new();
+    // On Windows, the user's temporary folder is private already.
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+    builder.prefix("tilewise-").tempdir_in(parent)
 }

@@ -40,7 +40,7 @@ use windows_sys::Win32::{
     },
 };
 
-use super::{FileMode, ManifestList, Scope, Variable, path_list, prepended};
+use super::{FileMode, ManifestList, Scope, Variable, path_list, prepended, search_variable};
 
 pub const LOADER_FILE_NAME: &str = "vulkan-1.dll";
 pub const NO_LOADER_HINT: &str = "it comes with the graphics driver, and with the Vulkan SDK";
@@ -86,31 +86,19 @@ pub fn loader_settings_files(_: &Environment) -> Vec<PathBuf> {
     registered_files("LoaderSettings")
 }
 
-/// A program may bring a loader of its own, and before late 2024 none could be shown another
-/// implicit layer. Those get an explicit one.
+/// A program may bring its own loader. Loaders from before late 2024 have no variable that adds an
+/// implicit layer, so the layer is offered as an explicit one too.
 pub fn search_variables(environment: &Environment, root: &Path) -> Result<Vec<Variable>> {
-    let implicit = ["VK_IMPLICIT_LAYER_PATH", "VK_ADD_IMPLICIT_LAYER_PATH"];
     Ok(vec![
-        search_variable(environment, implicit, ManifestList::Implicit.folder_in(root))?,
-        explicit_search_variable(environment, root)?,
+        search_variable(environment, ManifestList::Implicit, root)?,
+        search_variable(environment, ManifestList::Explicit, root)?,
         prepended(environment, "VK_INSTANCE_LAYERS", LAYER_NAME.into(), "")?,
     ])
 }
 
-pub fn explicit_search_variable(environment: &Environment, root: &Path) -> Result<Variable> {
-    let explicit = ["VK_LAYER_PATH", "VK_ADD_LAYER_PATH"];
-    search_variable(environment, explicit, ManifestList::Explicit.folder_in(root))
-}
-
-fn search_variable(
-    environment: &Environment,
-    [whole, additional]: [&'static str; 2],
-    folder: PathBuf,
-) -> Result<Variable> {
-    // Where the whole path is given, the loader ignores the additional one.
-    let variable = if environment.get(whole).is_some() { whole } else { additional };
-    // The loader can open a file whose path is not ASCII, but cannot list such a folder.
-    prepended(environment, variable, folder.join(MANIFEST_FILE_NAME), "")
+/// The loader can open a file whose path is not ASCII, but cannot list such a folder.
+pub fn search_path_entry(folder: PathBuf) -> PathBuf {
+    folder.join(MANIFEST_FILE_NAME)
 }
 
 /// As `cmd` searches: the current folder and then the path, with each of `PATHEXT`'s endings.
@@ -143,7 +131,7 @@ impl Channel {
     }
 }
 
-/// Nothing tells of a file being opened here, so any program may have run.
+/// Windows does not report that a file was opened, so the program may always have run.
 pub struct ExecutionWatch;
 
 impl ExecutionWatch {
@@ -242,30 +230,18 @@ pub fn make_private(folder: &Path) -> io::Result<()> {
     fs::create_dir_all(folder)
 }
 
-pub fn privately<'b, 'p, 's>(
-    builder: &'b mut tempfile::Builder<'p, 's>,
-) -> &'b mut tempfile::Builder<'p, 's> {
-    builder
-}
-
 pub fn set_mode(_: &Path, _: FileMode) -> io::Result<()> {
     Ok(())
 }
 
 /// A program that runs cannot be deleted, but it can be moved out of the way.
 pub fn remove_file(path: &Path) -> io::Result<()> {
-    fs::remove_file(path).or_else(|error| {
-        let name = format!(
-            "tilewise-removed-{}-{}",
-            std::process::id(),
-            path.file_name().unwrap_or_default().display()
-        );
-        if path.is_file() {
-            fs::rename(path, env::temp_dir().join(name)).or(Err(error))
-        } else {
-            Err(error)
-        }
-    })
+    let name = path.file_name().unwrap_or_default().display();
+    let aside = env::temp_dir().join(format!("tilewise-removed-{}-{name}", std::process::id()));
+    match fs::remove_file(path) {
+        Err(error) if path.is_file() => fs::rename(path, aside).or(Err(error)),
+        result => result,
+    }
 }
 
 /// The file that the loader was opened from, once it has been.

@@ -26,7 +26,7 @@ use signal_hook::{
 use tilewise_core::internal::os::{Environment, printable_path};
 
 pub use self::{channel::Channel, execution_watch::ExecutionWatch, worker::Worker};
-use super::{FileMode, ManifestList, Scope, Variable, path_list, prepended};
+use super::{FileMode, ManifestList, Scope, Variable, path_list, prepended, search_variable};
 
 pub const LOADER_FILE_NAME: &str =
     if cfg!(target_os = "android") { "libvulkan.so" } else { "libvulkan.so.1" };
@@ -73,22 +73,14 @@ pub fn search_variables(environment: &Environment, root: &Path) -> Result<Vec<Va
         prepended(environment, "XDG_DATA_DIRS", root.into(), DEFAULT_DATA_FOLDERS)?,
     ];
     if environment.get("VK_IMPLICIT_LAYER_PATH").is_some() {
-        variables.push(prepended(
-            environment,
-            "VK_IMPLICIT_LAYER_PATH",
-            ManifestList::Implicit.folder_in(root),
-            "",
-        )?);
+        variables.push(search_variable(environment, ManifestList::Implicit, root)?);
     }
     Ok(variables)
 }
 
-/// What makes the loader find the explicit manifests below `root` too.
-pub fn explicit_search_variable(environment: &Environment, root: &Path) -> Result<Variable> {
-    // Where the whole path is given, the loader ignores the additional one.
-    let is_whole = environment.get("VK_LAYER_PATH").is_some();
-    let variable = if is_whole { "VK_LAYER_PATH" } else { "VK_ADD_LAYER_PATH" };
-    prepended(environment, variable, ManifestList::Explicit.folder_in(root), "")
+/// What a search variable has to name for the loader to find the manifests in `folder`.
+pub fn search_path_entry(folder: PathBuf) -> PathBuf {
+    folder
 }
 
 /// `Command` searches as the shell does.
@@ -159,12 +151,6 @@ pub fn make_private(folder: &Path) -> io::Result<()> {
         return Ok(());
     }
     Err(io::Error::other("it is a link, or others have access to it"))
-}
-
-pub fn privately<'b, 'p, 's>(
-    builder: &'b mut tempfile::Builder<'p, 's>,
-) -> &'b mut tempfile::Builder<'p, 's> {
-    builder.permissions(fs::Permissions::from_mode(0o700))
 }
 
 pub fn set_mode(path: &Path, mode: FileMode) -> io::Result<()> {
