@@ -70,7 +70,7 @@ pub fn read_json(path: &Path) -> Option<Value> {
     serde_json::from_str(&read_text(path).ok()?).ok()
 }
 
-/// The manifests on a shelf that describe the layer of this name, each with its description.
+/// The manifests in one of the loader's lists that describe the layer of this name, each with its description.
 pub fn layers_named(
     environment: &Environment,
     list: ManifestList,
@@ -89,12 +89,12 @@ pub fn layers_named(
 pub struct Installed {
     pub manifest: PathBuf,
     pub library: PathBuf,
-    /// Whether the library is the very one that this binary carries.
+    /// Whether the library is the same as the one that this binary carries.
     pub is_this_build: bool,
     pub is_for_32_bit_programs: bool,
 }
 
-/// Under either of its names.
+/// Every manifest of this layer that the loader can find, under either of the layer's names.
 pub fn all_installed(environment: &Environment) -> impl Iterator<Item = Installed> {
     [
         (ManifestList::Implicit, LAYER_NAME),
@@ -123,7 +123,8 @@ fn installed(environment: &Environment, list: ManifestList, name: &str) -> Vec<I
     ours.collect()
 }
 
-/// The name under which `TILEWISE_ENABLE` alone would load the very builds that this binary carries.
+/// The layer's name, if the builds that this binary carries are installed, so that setting
+/// `TILEWISE_ENABLE` is enough to load them.
 pub fn installed_name(environment: &Environment) -> Option<&'static str> {
     let serves = |name: &&str| {
         let found = installed(environment, ManifestList::Implicit, name);
@@ -143,43 +144,84 @@ pub fn holds(path: &Path, contents: &[u8]) -> bool {
     is_same_size && fs::read(path).is_ok_and(|read| read == contents)
 }
 
-/// A folder in which the loader can find the layer.
-pub struct Unpacked {
-    pub root: PathBuf,
-    _temporary: Option<TempDir>,
-}
-
-/// Unpacks into the user's cache, or else a temporary folder. The error says why none would do.
-pub fn unpack(environment: &Environment) -> Result<Unpacked, Vec<String>> {
-    let into_cache = |cache: &Path| {
-        os::make_private(cache)?;
-        let root = cache
-            .join(format!("{:016x}", embedded().fold(0, |seed, build| xxh64(build.library, seed))));
-        unpack_into(&root).map(|()| Unpacked { root, _temporary: None })
-    };
-    let into_temporary = |parent: &Path| {
-        let folder = os::private_folder_in(parent)?;
-        let root = path::absolute(folder.path())?;
-        unpack_into(&root).map(|()| Unpacked { root, _temporary: Some(folder) })
-    };
+/// Unpacks the layer into the user's cache, or else into a temporary folder, which is added to
+/// `temporary`. Returns the folder, or the reason why each one could not be used.
+pub fn unpack(
+    environment: &Environment,
+    temporary: &mut Vec<TempDir>,
+) -> Result<PathBuf, Vec<String>> {
     let cache = os::cache_folder(environment);
+    let mut unpack_below = |parent: &PathBuf| {
+        let root = if cache.as_ref() == Some(parent) {
+            os::make_private(parent)?;
+            let hash = embedded().fold(0, |seed, build| xxh64(build.library, seed));
+            parent.join(format!("{hash:016x}"))
+        } else {
+            path::absolute(temporary.push_mut(os::private_folder_in(parent)?).path())?
+        };
+        os::make_private(&root)?;
+        write_layer(&root, os::UNPACKED_LISTS, FileMode::Private, |library, list| match list {
+            ManifestList::Implicit => manifest::manifest(library, ManifestKind::Implicit),
+            _ => manifest::manifest(library, ManifestKind::Explicit),
+        })?;
+        io::Result::Ok(root)
+    };
     let mut reasons = Vec::new();
     for folder in cache.iter().chain(&os::temporary_folders(environment)) {
-        let reason = if let Some(why) = os::why_not_loadable(folder) {
-            why.into()
-        } else {
-            let is_cache = Some(folder) == cache.as_ref();
-            match if is_cache { into_cache(folder) } else { into_temporary(folder) } {
-                Ok(unpacked) => return Ok(unpacked),
+        let reason = match os::why_not_loadable(folder) {
+            Some(why) => why.into(),
+            None => match unpack_below(folder) {
+                Ok(root) => return Ok(root),
                 Err(error) => format!("cannot be written: {error}"),
-            }
+            },
         };
-        reasons.push(format!(
-            "the layer needs a folder to load from, and {} {reason}",
-            printable_path(folder)
-        ));
+        let folder = printable_path(folder);
+        reasons.push(format!("the layer needs a folder to load from, and {folder} {reason}"));
     }
     Err(reasons)
+}
+
+/// Unpacks the layer as an explicit one, into a temporary folder that every user can read.
+pub fn unpack_spare() -> Option<TempDir> {
+    let unpack_below = |parent: &PathBuf| {
+        let root = os::private_folder_in(parent)?;
+        write_layer(root.path(), &[ManifestList::Explicit], FileMode::Readable, |library, _| {
+            let [_switch, explicit] = manifest::old_loader_manifests(library);
+            explicit
+        })?;
+        io::Result::Ok(root)
+    };
+    let parents = os::shared_folders();
+    let usable = parents.iter().filter(|parent| os::why_not_loadable(parent).is_none());
+    usable.map(unpack_below).find_map(Result::ok)
+}
+
+/// Writes each library below `root`, with a manifest in each of the `lists`. `manifest_for` is given
+/// the library's path as the manifest has to name it.
+fn write_layer(
+    root: &Path,
+    lists: &[ManifestList],
+    mode: FileMode,
+    manifest_for: impl Fn(&str, ManifestList) -> String,
+) -> io::Result<()> {
+    let write = |path: PathBuf, contents: &[u8]| {
+        if holds(&path, contents) {
+            return Ok(());
+        }
+        fs::create_dir_all(path.parent().unwrap_or(root))?;
+        os::write_atomically(&path, contents, mode)?;
+        let mut folders = path.ancestors().skip(1).take_while(|folder| folder.starts_with(root));
+        if mode == FileMode::Private { Ok(()) } else { folders.try_for_each(os::open_to_all) }
+    };
+    for build in embedded() {
+        // The library comes first, so that no manifest ever points at nothing.
+        write(build.library_in(root), build.library)?;
+        for &list in lists {
+            let manifest = build.adapted(manifest_for(&build.relative_path(2), list));
+            write(build.manifest_in(root, list), manifest.as_bytes())?;
+        }
+    }
+    Ok(())
 }
 
 /// Removes what [`unpack`] has left in the cache, and nothing else that may be there.
@@ -191,53 +233,4 @@ pub fn clear_cache(cache: &Path) -> io::Result<()> {
     }
     let _ = fs::remove_dir(cache);
     Ok(())
-}
-
-fn unpack_into(root: &Path) -> io::Result<()> {
-    let write = |path: PathBuf, contents: &[u8]| {
-        if holds(&path, contents) {
-            return Ok(());
-        }
-        fs::create_dir_all(path.parent().unwrap_or(root))?;
-        os::write_atomically(&path, contents, FileMode::Private)
-    };
-    os::make_private(root)?;
-    for build in embedded() {
-        // The library first, so that no manifest ever points at nothing.
-        write(build.library_in(root), build.library)?;
-        for (list, kind) in [
-            (ManifestList::Implicit, ManifestKind::Implicit),
-            (ManifestList::Explicit, ManifestKind::Explicit),
-        ] {
-            if os::UNPACKED_LISTS.contains(&list) {
-                let manifest = build.adapted(manifest::manifest(&build.relative_path(2), kind));
-                write(build.manifest_in(root, list), manifest.as_bytes())?;
-            }
-        }
-    }
-    Ok(())
-}
-
-/// Explicit manifests and their libraries, in a temporary folder that every user can read.
-pub fn unpack_spare() -> Option<TempDir> {
-    let unpack_in = |parent: &PathBuf| {
-        let root = os::private_folder_in(parent)?;
-        for build in embedded() {
-            let [_, explicit] = manifest::old_loader_manifests(&build.relative_path(2));
-            let manifest = build.adapted(explicit);
-            for (path, contents) in [
-                (build.library_in(root.path()), build.library),
-                (build.manifest_in(root.path(), ManifestList::Explicit), manifest.as_bytes()),
-            ] {
-                let folders = path.ancestors().skip(1).take_while(|up| up.starts_with(&root));
-                fs::create_dir_all(path.parent().unwrap_or(root.path()))?;
-                os::write_atomically(&path, contents, FileMode::Readable)?;
-                folders.into_iter().try_for_each(os::open_to_all)?;
-            }
-        }
-        io::Result::Ok(root)
-    };
-    let parents = os::shared_folders();
-    let usable = parents.iter().filter(|parent| os::why_not_loadable(parent).is_none());
-    usable.map(unpack_in).find_map(Result::ok)
 }

@@ -16,8 +16,7 @@ use tilewise_core::internal::{
 };
 
 use crate::{
-    bundle::{self, Unpacked},
-    obstacles,
+    bundle, obstacles,
     os::{self, Channel, ManifestList, Variable},
 };
 
@@ -31,8 +30,8 @@ pub struct Launcher {
     launches: u32,
     /// What is known to keep the layer out.
     pub obstacles: Vec<String>,
-    _unpacked: Option<Unpacked>,
-    _spare: Option<TempDir>,
+    /// The folders that hold copies of the layer. They are removed when this is dropped.
+    copies: Vec<TempDir>,
 }
 
 /// The findings of one launch, from the program and all its children.
@@ -53,18 +52,16 @@ impl Launcher {
         if installed.is_some() {
             return Ok(launcher);
         }
-        match bundle::unpack(environment) {
-            Ok(unpacked) => {
-                launcher.variables.extend(os::search_variables(environment, &unpacked.root)?);
-                launcher._unpacked = Some(unpacked);
-            }
+        match bundle::unpack(environment, &mut launcher.copies) {
+            Ok(root) => launcher.variables.extend(os::search_variables(environment, &root)?),
             Err(reasons) => launcher.obstacles.extend(reasons),
         }
         Ok(launcher)
     }
 
-    /// Offers the layer a second time, as an explicit one in another folder, for a child whose
-    /// variables, mounts or rights hide the first. That is worth the loader's warning only to a gate.
+    /// Offers the layer a second time, as an explicit one in another folder. That reaches a child
+    /// whose variables, mounts or rights hide the first copy. The loader warns about the duplicate,
+    /// so only a gate does this.
     pub fn add_spare(&mut self, environment: &Environment) -> Result<()> {
         if let Some(spare) = bundle::unpack_spare() {
             self.variables.push(os::search_variable(
@@ -73,12 +70,12 @@ impl Launcher {
                 spare.path(),
             )?);
             self.force(environment, LAYER_NAME);
-            self._spare = Some(spare);
+            self.copies.push(spare);
         }
         Ok(())
     }
 
-    /// A later variable replaces an earlier one of its name.
+    /// Adds the layer to [`FORCED`]. Of two variables with one name, the later one counts.
     fn force(&mut self, environment: &Environment, layer: &str) {
         let ours = self.variables.iter().rfind(|(name, _)| *name == FORCED).map(|(_, list)| list);
         let others = ours.or(environment.get(FORCED)).map(|list| format!(",{}", list.display()));
@@ -88,8 +85,7 @@ impl Launcher {
     pub fn with_variables(variables: Vec<Variable>) -> Result<Self> {
         let scratch = os::private_folder_in(&std::env::temp_dir())
             .context("cannot make a temporary folder")?;
-        let obstacles = Vec::new();
-        Ok(Self { scratch, variables, launches: 0, obstacles, _unpacked: None, _spare: None })
+        Ok(Self { scratch, variables, launches: 0, obstacles: Vec::new(), copies: Vec::new() })
     }
 
     pub fn command(&mut self, program: &OsStr) -> Result<(Command, Capture)> {

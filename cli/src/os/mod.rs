@@ -53,7 +53,7 @@ pub enum Scope {
     System,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum FileMode {
     Private = 0o600,
     Readable = 0o644,
