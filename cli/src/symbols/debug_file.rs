@@ -26,7 +26,7 @@ pub fn beside(module: &Path, file: &object::File<'_>) -> Option<(PathBuf, Vec<u8
     let linked = link.into_iter().flat_map(|(name, _)| {
         folders.iter().map(|folder| folder.join(&*String::from_utf8_lossy(name)))
     });
-    let candidates = id
+    let mut candidates = id
         .and_then(by_build_id)
         .into_iter()
         .chain(linked)
@@ -37,10 +37,7 @@ pub fn beside(module: &Path, file: &object::File<'_>) -> Option<(PathBuf, Vec<u8
             .is_ok_and(|debug| debug.build_id().ok().flatten() == id && debug.has_debug_symbols()),
         None => link.is_some_and(|(_, checksum)| crc32fast::hash(bytes) == checksum),
     };
-    candidates
-        .filter_map(|path| Some((read(&path).filter(belongs)?, path)))
-        .map(|(bytes, path)| (path, bytes))
-        .next()
+    candidates.find_map(|path| read(&path).filter(belongs).map(|bytes| (path, bytes)))
 }
 
 /// The file that `dwz` moves a package's common debug information to.

@@ -12,14 +12,6 @@ use tilewise_core::internal::{
     os::{build_stamp, open_regular},
 };
 
-/// One function of those that an address is in. There are several where calls were inlined.
-#[derive(Clone, Default)]
-struct Place {
-    function: Option<String>,
-    file: Option<String>,
-    line: Option<u32>,
-}
-
 struct Symbol {
     start: u64,
     /// 0 where the format does not say.
@@ -27,7 +19,7 @@ struct Symbol {
     name: String,
 }
 
-struct Module {
+struct DebugInfo {
     /// What the debug information adds to an offset.
     base: u64,
     dwarf: Option<addr2line::Loader>,
@@ -57,14 +49,13 @@ fn functions_of(file: &object::File<'_>) -> Vec<Symbol> {
     symbols.collect()
 }
 
-impl Module {
-    /// `None` unless the file is still the build that ran: another's names would be wrong.
+impl DebugInfo {
+    /// Returns `None` unless the file is still the build that ran. Another would give wrong names.
     fn open(path: &Path, build: &str) -> Option<Self> {
-        let bytes = path
-            .metadata()
-            .ok()
-            .filter(|file| build_stamp(file) == build)
-            .and_then(|_| read(path))?;
+        if build_stamp(&path.metadata().ok()?) != build {
+            return None;
+        }
+        let bytes = read(path)?;
         let file = object::File::parse(&*bytes).ok()?;
         let separate = debug_file::beside(path, &file);
         let debug = separate
@@ -76,13 +67,10 @@ impl Module {
         let mut symbols = functions_of(&file);
         symbols.extend(debug.iter().flat_map(|(_, file)| functions_of(file)));
         symbols.sort_by_key(|symbol| symbol.start);
+        let shared = debug_file::shared_part(debug_path, debug_file);
         Some(Self {
             base: file.relative_address_base(),
-            dwarf: addr2line::Loader::new_with_sup(
-                debug_path,
-                debug_file::shared_part(debug_path, debug_file),
-            )
-            .ok(),
+            dwarf: addr2line::Loader::new_with_sup(debug_path, shared).ok(),
             pdb: pdb::Database::of(path, &file),
             symbols,
         })
@@ -102,39 +90,39 @@ impl Module {
         })
     }
 
-    fn in_dwarf(&self, address: u64) -> Option<Vec<Place>> {
-        let (mut frames, mut places) =
-            (self.dwarf.as_ref()?.find_frames(address).ok()?, Vec::new());
-        while let Some(addr2line::Frame { function, location, .. }) = frames.next().ok()? {
-            places.push(Place {
+    fn in_dwarf(&self, address: u64, unnamed: &StackFrame) -> Option<Vec<StackFrame>> {
+        let (mut found, mut frames) = (self.dwarf.as_ref()?.find_frames(address).ok()?, Vec::new());
+        while let Some(addr2line::Frame { function, location, .. }) = found.next().ok()? {
+            frames.push(StackFrame {
                 function: function.and_then(|name| Some(name.demangle().ok()?.into())),
                 file: location.as_ref().and_then(|location| Some(location.file?.into())),
                 line: location.and_then(|location| location.line),
+                ..unnamed.clone()
             });
         }
-        (!places.is_empty()).then_some(places)
+        (!frames.is_empty()).then_some(frames)
     }
 
-    /// Innermost first.
-    fn places(&self, return_offset: u64) -> Vec<Place> {
+    /// One frame for each function that was inlined at this address, innermost first.
+    fn named(&self, unnamed: &StackFrame) -> Vec<StackFrame> {
         // The call is the instruction before the one that it returns to.
-        let offset = return_offset.saturating_sub(1);
+        let offset = unnamed.offset.saturating_sub(1);
         let address = self.base.wrapping_add(offset);
-        let found =
-            self.pdb.as_ref().and_then(|pdb| pdb.places(offset)).or_else(|| self.in_dwarf(address));
-        let mut places = found.unwrap_or_else(|| vec![Place::default()]);
-        if let Some(Place { function: unnamed @ None, .. }) = places.last_mut() {
-            *unnamed = self.symbol_at(address);
+        let in_pdb = self.pdb.as_ref().and_then(|pdb| pdb.frames_at(offset, unnamed));
+        let found = in_pdb.or_else(|| self.in_dwarf(address, unnamed));
+        let mut frames = found.unwrap_or_else(|| vec![unnamed.clone()]);
+        if let Some(StackFrame { function: missing @ None, .. }) = frames.last_mut() {
+            *missing = self.symbol_at(address);
         }
-        places
+        frames
     }
 }
 
 /// The modules that have been opened, by path and build.
 #[derive(Default)]
 pub struct Symbols {
-    modules: HashMap<(String, String), Option<Module>>,
-    known: HashMap<StackFrame, Vec<Place>>,
+    modules: HashMap<(String, String), Option<DebugInfo>>,
+    known: HashMap<StackFrame, Vec<StackFrame>>,
 }
 
 impl Symbols {
@@ -149,19 +137,14 @@ impl Symbols {
         else {
             return vec![frame.clone()];
         };
-        let places = self.known.entry(frame.clone()).or_insert_with(|| {
+        let named = self.known.entry(frame.clone()).or_insert_with(|| {
             let module = self.modules.entry((frame.module.clone(), build.clone()));
-            let module = module.or_insert_with(|| Module::open(Path::new(&frame.module), build));
-            module
-                .as_ref()
-                .map_or_else(|| vec![Place::default()], |module| module.places(frame.offset))
+            match module.or_insert_with(|| DebugInfo::open(Path::new(&frame.module), build)) {
+                Some(module) => module.named(frame),
+                None => vec![frame.clone()],
+            }
         });
-        let named = places.iter().cloned().map(|Place { function, file, line }| {
-            let mut named = frame.clone();
-            (named.function, named.file, named.line) = (function, file, line);
-            named
-        });
-        named.collect()
+        named.clone()
     }
 
     /// The lines of a findings file, with the names put into each stack.

@@ -4,9 +4,7 @@ use std::{fs::File, path::Path};
 
 use object::Object;
 use pdb_addr2line::{ContextPdbData, pdb::PDB};
-use tilewise_core::internal::os::open_regular;
-
-use super::Place;
+use tilewise_core::internal::{findings::StackFrame, os::open_regular};
 
 pub struct Database(ContextPdbData<'static, 'static, File>);
 
@@ -23,17 +21,13 @@ impl Database {
         })
     }
 
-    pub(super) fn places(&self, offset: u64) -> Option<Vec<Place>> {
+    pub fn frames_at(&self, offset: u64, unnamed: &StackFrame) -> Option<Vec<StackFrame>> {
         let context = self.0.make_context().ok()?;
-        let frames = context.find_frames(offset.try_into().ok()?).ok()??.frames.into_iter();
-        Some(
-            frames
-                .map(|frame| Place {
-                    function: frame.function,
-                    file: frame.file.map(Into::into),
-                    line: frame.line,
-                })
-                .collect(),
-        )
+        let found = context.find_frames(offset.try_into().ok()?).ok()??;
+        let frames =
+            found.frames.into_iter().map(|pdb_addr2line::Frame { function, file, line }| {
+                StackFrame { function, file: file.map(Into::into), line, ..unnamed.clone() }
+            });
+        Some(frames.collect())
     }
 }
