@@ -1,7 +1,7 @@
 //! One profile file, read as people save JSON: any quotes and spaces, any case in keys, comments
 //! and trailing commas.
 
-use std::{collections::HashMap, iter::Peekable, str::Chars};
+use std::{collections::HashMap, iter::Peekable, path::PathBuf, str::Chars};
 
 use serde_json::{Map, Value};
 
@@ -9,10 +9,14 @@ use super::ProfileError;
 use crate::internal::text;
 
 pub(super) struct Document {
+    /// What messages call it.
     pub file: String,
+    /// `None` if it is not read from a file.
+    pub path: Option<PathBuf>,
     pub fields: Map<String, Value>,
     /// The line of each key, by its dotted path.
     pub lines: HashMap<String, usize>,
+    pub warnings: Vec<String>,
 }
 
 impl Document {
@@ -21,7 +25,9 @@ impl Document {
         let fail =
             |line, cause| ProfileError { file: Some(file.clone()), line, field: None, cause };
         match serde_json::from_str(&strict) {
-            Ok(Value::Object(fields)) => Ok(Self { file, fields, lines }),
+            Ok(Value::Object(fields)) => {
+                Ok(Self { file, path: None, fields, lines, warnings: Vec::new() })
+            }
             Ok(_) => Err(fail(None, "it is not a JSON object".into())),
             Err(_) if strict.trim().is_empty() => Err(fail(None, "it is empty".into())),
             Err(error) => {

@@ -1,6 +1,6 @@
 //! Finding a profile and the ones that it extends, and folding them into one.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde_json::{Map, Value};
 
@@ -18,24 +18,6 @@ use crate::internal::{
 /// The longest chain of profiles that extend one another.
 pub const MAX_EXTENDS_DEPTH: usize = 32;
 
-/// One profile of a chain.
-struct Link {
-    document: Document,
-    /// `None` if it is built in.
-    path: Option<PathBuf>,
-    warnings: Vec<String>,
-}
-
-impl Link {
-    fn in_memory(name: &str, source: &str) -> Result<Self, ProfileError> {
-        Ok(Self {
-            document: Document::parse(name.into(), source)?,
-            path: None,
-            warnings: Vec::new(),
-        })
-    }
-}
-
 impl Profile {
     /// Loads a built-in name or a path. A relative path is tried in each of `folders`.
     pub fn load(reference: &str, folders: &[&Path]) -> Result<Self, ProfileError> {
@@ -49,7 +31,7 @@ impl Profile {
 
     /// Loads a profile held in memory, which can extend built-in ones only.
     pub fn from_text(name: &str, source: &str) -> Result<Self, ProfileError> {
-        fold(chain_from(Link::in_memory(name, source)?)?)
+        fold(chain_from(Document::parse(name.into(), source)?)?)
     }
 
     /// The profile named [`GENERIC`].
@@ -71,9 +53,9 @@ impl Profile {
     }
 }
 
-fn open(reference: &str, folders: &[&Path]) -> Result<Link, ProfileError> {
+fn open(reference: &str, folders: &[&Path]) -> Result<Document, ProfileError> {
     if let Some((name, source)) = builtin::find(reference) {
-        return Link::in_memory(name, source);
+        return Document::parse(name.into(), source);
     }
     let mut paths = folders.iter().map(|folder| folder.join(reference));
     let path = paths.clone().find(|path| path.exists()).or_else(|| paths.next());
@@ -85,7 +67,7 @@ fn open(reference: &str, folders: &[&Path]) -> Result<Link, ProfileError> {
             let marked =
                 source.marked.and_then(|marked| Document::parse(file.clone(), &marked).ok());
             let warnings = marked.map(|marked| marked.unreadable_values()).unwrap_or_default();
-            Ok(Link { document: Document::parse(file, &source.text)?, path, warnings })
+            Ok(Document { path, warnings, ..Document::parse(file, &source.text)? })
         }
         Err(ReadError::Missing) if !reference.contains(['/', '\\', '.']) => {
             let hint = nearest_hint(reference, builtin_names());
@@ -96,33 +78,29 @@ fn open(reference: &str, folders: &[&Path]) -> Result<Link, ProfileError> {
 }
 
 /// The profile and its ancestors, nearest first.
-fn chain_from(first: Link) -> Result<Vec<Link>, ProfileError> {
-    let identity = |link: &Link| link.path.as_ref().and_then(|path| path.canonicalize().ok());
-    let mut chain = Vec::new();
-    let mut link = first;
+fn chain_from(first: Document) -> Result<Vec<Document>, ProfileError> {
+    let real_path = |document: &Document| document.path.as_ref()?.canonicalize().ok();
+    let mut chain = vec![first];
     loop {
-        let Link { document, path, .. } = &link;
-        let reference = header(document).map_err(|e| document.error(&e.path, e.cause))?;
-        let Some(reference) = reference else {
-            chain.push(link);
+        let child = &chain[chain.len() - 1];
+        let Some(reference) = header(child).map_err(|e| child.error(&e.path, e.cause))? else {
             return Ok(chain);
         };
-        let fail = |cause| Err(document.error("extends", cause));
-        if chain.len() + 1 >= MAX_EXTENDS_DEPTH {
+        let fail = |cause| Err(child.error("extends", cause));
+        if chain.len() >= MAX_EXTENDS_DEPTH {
             return fail(format!("profiles nest deeper than the limit of {MAX_EXTENDS_DEPTH}"));
         }
-        let folder = path.as_deref().and_then(Path::parent);
+        let folder = child.path.as_deref().and_then(Path::parent);
         let parent = match open(reference, folder.as_slice()) {
             Ok(parent) => parent,
             Err(error) if error.line.is_none() => return fail(error.to_string()),
             Err(error) => return Err(error),
         };
-        let parent_file = identity(&parent);
-        if parent_file.is_some() && chain.iter().chain([&link]).any(|l| identity(l) == parent_file)
-        {
+        let parent_file = real_path(&parent);
+        if parent_file.is_some() && chain.iter().any(|earlier| real_path(earlier) == parent_file) {
             return fail(format!("extending {} makes a cycle", quoted(reference)));
         }
-        chain.push(std::mem::replace(&mut link, parent));
+        chain.push(parent);
     }
 }
 
@@ -139,24 +117,24 @@ fn header(document: &Document) -> Result<Option<&str>, FieldError> {
     root.optional("extends").map(|field| field.text().map(str::trim)).transpose()
 }
 
-fn fold(chain: Vec<Link>) -> Result<Profile, ProfileError> {
+fn fold(chain: Vec<Document>) -> Result<Profile, ProfileError> {
     let mut fields = Map::new();
-    for link in chain.iter().rev() {
-        overlay(&mut fields, &link.document.fields);
+    for document in chain.iter().rev() {
+        overlay(&mut fields, &document.fields);
     }
     fields.shift_remove("extends");
     let own = &chain[0];
     if !fields.contains_key("name") {
         let stem = own.path.as_deref().and_then(Path::file_stem).map(|stem| stem.to_string_lossy());
-        fields.insert("name".into(), stem.as_deref().unwrap_or(&own.document.file).into());
+        fields.insert("name".into(), stem.as_deref().unwrap_or(&own.file).into());
     }
     borrow_optional_rules(&mut fields)?;
 
     let mut profile = parse::profile(&fields).map_err(|FieldError { path, cause }| {
-        let author = chain.iter().find(|link| link.document.lines.contains_key(&path));
-        author.unwrap_or(own).document.error(&path, cause)
+        let author = chain.iter().find(|document| document.lines.contains_key(&path));
+        author.unwrap_or(own).error(&path, cause)
     })?;
-    profile.warnings = chain.into_iter().flat_map(|link| link.warnings).collect();
+    profile.warnings = chain.into_iter().flat_map(|document| document.warnings).collect();
     Ok(profile)
 }
 
@@ -164,7 +142,7 @@ fn fold(chain: Vec<Link>) -> Result<Profile, ProfileError> {
 fn borrow_optional_rules(fields: &mut Map<String, Value>) -> Result<(), ProfileError> {
     for key in ["merging", "workgroup", "misaligned_cost"] {
         if fields.get(key).is_none_or(Value::is_null) {
-            let generic = open(GENERIC, &[])?.document.fields;
+            let generic = open(GENERIC, &[])?.fields;
             fields.insert(key.into(), generic.get(key).cloned().unwrap_or_default());
         }
     }
@@ -174,11 +152,11 @@ fn borrow_optional_rules(fields: &mut Map<String, Value>) -> Result<(), ProfileE
 fn overlay(base: &mut Map<String, Value>, child: &Map<String, Value>) {
     base.shift_remove("name");
     base.shift_remove("description");
-    // An ancestor's source does not vouch for numbers that a descendant changed.
+    // If the child changes a field, the parent's source no longer describes it.
     if let Some(Value::Object(sources)) = base.get_mut("sources") {
         sources.retain(|field, _| !child.contains_key(field));
     }
-    // Nor do its recorded answers hide a rule that a descendant gives.
+    // The parent's recorded answers must not hide a rule that the child gives.
     if let Some(Value::Array(entries)) = base.get_mut("recorded") {
         for entry in entries.iter_mut().filter_map(Value::as_object_mut) {
             entry.retain(|key, _| !child.contains_key(if key == "tiles" { "tile" } else { key }));
