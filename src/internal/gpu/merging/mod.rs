@@ -232,21 +232,29 @@ pub struct Merging {
     pub groups: Vec<Range<usize>>,
 }
 
+impl Merging {
+    /// Adds the next subpass, which joins the last merged subpass or starts a new one.
+    pub(super) fn push(&mut self, joins: bool, status: MergeStatus, reason: &'static str) {
+        let position = self.subpasses.len();
+        match self.groups.last_mut().filter(|_| joins) {
+            Some(group) => group.end += 1,
+            None => self.groups.push(position..position + 1),
+        }
+        let post_merge_index = self.groups.len() as u32 - 1;
+        self.subpasses.push(SubpassFate { status, reason, post_merge_index });
+    }
+}
+
 impl MergeRule {
     /// Joins each subpass to those before it, where the rule allows.
     pub fn merge(&self, pass: &Pass) -> Merging {
         let mut merging = Merging::default();
         for position in 0..pass.subpasses.len() {
             let start = merging.groups.last().map_or(0, |group| group.start);
-            let refusal = self.refusal(pass, start..position + 1);
-            match (refusal, merging.groups.last_mut()) {
-                (None, Some(group)) => group.end += 1,
-                _ => merging.groups.push(position..position + 1),
+            match self.refusal(pass, start..position + 1) {
+                Some((status, reason)) => merging.push(false, status, reason),
+                None => merging.push(true, MergeStatus::Merged, "merged with the previous subpass"),
             }
-            let (status, reason) =
-                refusal.unwrap_or((MergeStatus::Merged, "merged with the previous subpass"));
-            let post_merge_index = merging.groups.len() as u32 - 1;
-            merging.subpasses.push(SubpassFate { status, reason, post_merge_index });
         }
         merging
     }

@@ -8,7 +8,7 @@ use super::target::{Rendering, Target, number};
 use crate::internal::{
     geometry::{Extent, Offset},
     gpu::{
-        merging::{MergeStatus, Merging, SubpassFate},
+        merging::{MergeStatus, Merging},
         tiling::Tile,
     },
     pass::Surface,
@@ -87,17 +87,13 @@ impl Answers {
         }
     }
 
-    /// The merging that the feedback describes, if there is some for just so many subpasses.
+    /// The merging that the feedback describes, if it is for this number of subpasses.
     pub fn merging_of(&self, subpasses: usize) -> Option<Merging> {
         let mut merging = Merging::default();
-        for (position, feedback) in self.merging.iter().enumerate() {
-            let earlier = position.checked_sub(1).map(|earlier| &self.merging[earlier]);
-            let is_merged =
-                earlier.is_some_and(|e| e.post_merge_index == feedback.post_merge_index);
-            match merging.groups.last_mut().filter(|_| is_merged) {
-                Some(group) => group.end += 1,
-                None => merging.groups.push(position..position + 1),
-            }
+        let mut previous_index = None;
+        for feedback in &self.merging {
+            let is_merged = previous_index == Some(feedback.post_merge_index);
+            previous_index = Some(feedback.post_merge_index);
             let status = MergeStatus::from_raw(feedback.status);
             let reason = match status {
                 _ if is_merged => "merged with the previous subpass",
@@ -105,8 +101,7 @@ impl Answers {
                 MergeStatus::Dependencies => "the recorded device names its dependencies",
                 _ => "the recorded device does not merge it",
             };
-            let post_merge_index = merging.groups.len() as u32 - 1;
-            merging.subpasses.push(SubpassFate { status, reason, post_merge_index });
+            merging.push(is_merged, status, reason);
         }
         (self.merging.len() == subpasses).then_some(merging)
     }
