@@ -21,7 +21,7 @@ impl Bounds {
         Self { smallest: size, largest: size }
     }
 
-    /// Adds an attachment. An edge is exempt only where all of them end.
+    /// Adds an attachment. An edge may lie off the grid only if all attachments end there.
     pub fn with(self, size: Extent) -> Self {
         Self { smallest: self.smallest.min(size), largest: self.largest.max(size) }
     }
@@ -57,7 +57,9 @@ impl fmt::Display for Edge {
 struct Span {
     offset: i32,
     length: u32,
+    /// The granularity.
     step: u32,
+    /// Where the smallest and the largest attachment end.
     smallest: u32,
     largest: u32,
 }
@@ -107,12 +109,13 @@ impl Span {
     }
 }
 
-/// Along one axis, within the target.
+/// Lengths along one axis, cut off at the edges of the target.
 struct Lengths {
-    /// Of the blocks that the area touches.
+    /// The length of the blocks that the area touches.
     touched: u64,
+    /// The length of the area itself.
     own: u64,
-    /// Of the blocks that it fills.
+    /// The length of the blocks that it fills completely.
     filled: u64,
 }
 
@@ -125,7 +128,7 @@ pub struct StoredBytes {
     pub loaded: u64,
 }
 
-/// A render area held against a granularity.
+/// A render area, with the granularity and the target that it is checked against.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Alignment {
     /// The render area.
@@ -138,30 +141,24 @@ pub struct Alignment {
 
 impl Alignment {
     fn spans(&self) -> [Span; 2] {
-        let Self { area, granularity, bounds } = *self;
+        let Self { area, granularity, bounds: Bounds { smallest, largest } } = *self;
         // A driver may answer 0, which engines read as 1.
-        let span = |offset, length, step: u32, smallest, largest| Span {
-            offset,
-            length,
-            step: step.max(1),
-            smallest,
-            largest,
-        };
+        let step = granularity.max(Extent::PIXEL);
         [
-            span(
-                area.x,
-                area.width,
-                granularity.width,
-                bounds.smallest.width,
-                bounds.largest.width,
-            ),
-            span(
-                area.y,
-                area.height,
-                granularity.height,
-                bounds.smallest.height,
-                bounds.largest.height,
-            ),
+            Span {
+                offset: area.x,
+                length: area.width,
+                step: step.width,
+                smallest: smallest.width,
+                largest: largest.width,
+            },
+            Span {
+                offset: area.y,
+                length: area.height,
+                step: step.height,
+                smallest: smallest.height,
+                largest: largest.height,
+            },
         ]
     }
 
@@ -191,7 +188,7 @@ impl Alignment {
         Rect { x, y, width, height }
     }
 
-    /// The further bytes that the miss moves.
+    /// The extra bytes that move because the area is not aligned.
     ///
     /// A block that an edge cuts is stored whole, so it has to be loaded whole first. Of an aspect
     /// that is loaded anyway, only the part outside the area is extra.
