@@ -44,7 +44,7 @@ quick:
 	$(CARGO) test --workspace --exclude tilewise --locked --test suite -- $(ONLY)
 
 # Clippy runs nothing, so any file will do as the layer that the command carries.
-lint: TILEWISE_LAYER_LIBRARY := $(CURDIR)/Makefile
+lint port-lints: TILEWISE_LAYER_LIBRARY := $(CURDIR)/Makefile
 lint:
 	@scripts/set-up build
 	@scripts/set-up lint
@@ -95,18 +95,19 @@ dist-all: layer
 
 PORTS := x86_64-pc-windows-gnu,aarch64-unknown-linux-gnu,i686-unknown-linux-gnu
 PORT_PACKAGES := $(TARGET_DIR)/ports/packages
-# Building the packages often leaves a core idle, so the downloads and the lints run beside it.
+# Each build often leaves a core idle, so the downloads and the lints run beside them. The Android
+# test comes first: it uses the command that `make test` has built, which the packages replace.
 test-ports:
 	@scripts/set-up build
 	@scripts/set-up ports
+	$(MAKE) --jobs=2 test-android port-downloads
 	$(MAKE) --jobs=2 port-packages port-lints
-	$(MAKE) test-android
 	tests/ports/windows "$(PORT_PACKAGES)"
 	tests/ports/i686 "$(PORT_PACKAGES)"
 	tests/ports/arm64 "$(PORT_PACKAGES)"
 
-port-packages port-lints: MAKEFLAGS :=
-port-packages port-lints: MFLAGS :=
+test-android port-packages port-lints: MAKEFLAGS :=
+test-android port-packages port-lints: MFLAGS :=
 port-packages: layer
 	rm -rf "$(PORT_PACKAGES)"
 	scripts/build-ports "$(PORT_PACKAGES)"
@@ -116,7 +117,7 @@ port-downloads:
 
 # The core is still linted, as a dependency. Only its unit tests are left out: they are the same on
 # every platform, `make lint` covers them, and they need some dozens of crates more.
-port-lints: port-downloads
+port-lints:
 	scripts/cross $(PORTS) clippy --workspace --exclude tilewise-core --all-targets -- -D warnings
 
 android:
