@@ -17,7 +17,7 @@ use tilewise_core::internal::{
 
 use crate::{
     bundle, obstacles,
-    os::{self, Channel, ManifestList, Variable},
+    os::{self, ChannelServer, ManifestList, Variable},
 };
 
 /// This beats `VK_LOADER_LAYERS_DISABLE`, even where the program sets that for itself.
@@ -37,7 +37,7 @@ pub struct Launcher {
 /// The findings of one launch, from the program and all its children.
 pub struct Capture {
     file: PathBuf,
-    channel: Channel,
+    channel: ChannelServer,
 }
 
 impl Launcher {
@@ -91,7 +91,8 @@ impl Launcher {
     pub fn command(&mut self, program: &OsStr) -> Result<(Command, Capture)> {
         self.launches += 1;
         let file = path::absolute(self.scratch.path().join(format!("{}.jsonl", self.launches)))?;
-        let channel = File::options().append(true).create(true).open(&file).and_then(Channel::open);
+        let channel =
+            File::options().append(true).create(true).open(&file).and_then(ChannelServer::open);
         let channel = channel.context("cannot make a temporary findings file")?;
         let mut command = Command::new(program);
         command.envs(self.variables.clone()).envs(channel.variables.clone());

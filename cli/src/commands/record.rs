@@ -14,7 +14,7 @@ use super::{profiles, report};
 use crate::{
     arguments::RecordOptions,
     os::{self, FileMode},
-    recording::{self, Agreement, Difference, Fit, Query, Recording, from_findings, sweep},
+    recording::{self, Agreement, DeviceRecording, Difference, Fit, Query, from_findings, sweep},
     status::Status,
     terminal::{self, BOLD, styled},
     vulkan,
@@ -91,7 +91,7 @@ fn replace(path: &Path, text: &str) -> std::io::Result<()> {
     before.map_or(Ok(()), |permissions| fs::set_permissions(path, permissions))
 }
 
-fn warn_of_gaps(recording: &Recording) {
+fn warn_of_gaps(recording: &DeviceRecording) {
     if let Some(first) = recording.contradicted.first() {
         terminal::print_warning(&format!(
             "the device gave different answers to the same question, and only its first answer is \
@@ -139,7 +139,7 @@ fn listed_differences(base: &str, differences: &[Difference]) -> String {
 }
 
 /// One answer for a few targets is weak evidence, so the count is shown.
-fn common_answers(recording: &Recording, fit: &Fit) -> String {
+fn common_answers(recording: &DeviceRecording, fit: &Fit) -> String {
     let lines = Query::ALL.into_iter().filter_map(|query| {
         let (answer, count) = (
             recording::common_answer(recording, &fit.fitted, query)?,

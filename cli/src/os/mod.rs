@@ -17,10 +17,11 @@ mod system;
 
 pub use supervisor::{CHILD_EXIT_TIMEOUT, Ending, Supervisor};
 pub use system::{
-    Channel, ExecutionWatch, LOADER_FILE_NAME, NO_DRIVER_HINT, NO_LOADER_HINT, UNPACKED_LISTS,
-    Worker, cache_folder, default_prefix, find_program, install_advice, loader_settings_files,
-    make_private, manifests, mapped_loader, register, remove_file, search_variables,
-    shared_folders, system_obstacles, temporary_folders, unregister, why_not_loadable,
+    ChannelServer, ExecutionWatch, LOADER_FILE_NAME, NO_DRIVER_HINT, NO_LOADER_HINT,
+    UNPACKED_LISTS, Worker, cache_folder, default_prefix, find_program, install_advice,
+    loader_settings_files, make_private, manifests, mapped_loader, register, remove_file,
+    search_variables, shared_folders, system_obstacles, temporary_folders, unregister,
+    why_not_loadable,
 };
 
 /// What a [`Worker`] does with its request. The hidden subcommand `worker` has to do the same.

@@ -117,11 +117,11 @@ pub fn find_program(environment: &Environment, name: &OsStr) -> OsString {
 }
 
 /// Processes of one user share their temporary folder, so the file's path serves them all.
-pub struct Channel {
+pub struct ChannelServer {
     pub variables: Vec<Variable>,
 }
 
-impl Channel {
+impl ChannelServer {
     pub fn open(_: fs::File) -> io::Result<Self> {
         Ok(Self { variables: Vec::new() })
     }

@@ -10,11 +10,11 @@ use tilewise_core::internal::gpu::{
 
 use super::{
     agreement::Model,
-    observations::{Answer, Query, Recording},
+    observations::{Answer, DeviceRecording, Query},
 };
 
 /// Whether some targets were asked at several sizes, and none gave other tiles for that.
-fn ignores_size(recording: &Recording, query: Query) -> bool {
+fn ignores_size(recording: &DeviceRecording, query: Query) -> bool {
     let mut first = HashMap::new();
     let is_steady = recording.of(query).all(|(question, answer)| {
         let layers = question.surface.map(|surface| surface.layers);
@@ -25,7 +25,7 @@ fn ignores_size(recording: &Recording, query: Query) -> bool {
 
 /// The answer that any target gets, because `query` gave it for every one that was asked.
 pub fn common_answer<'a>(
-    recording: &'a Recording,
+    recording: &'a DeviceRecording,
     fitted: &Model,
     query: Query,
 ) -> Option<&'a Answer> {
@@ -39,7 +39,7 @@ pub fn common_answer<'a>(
 }
 
 /// Those for any target come first.
-pub fn entries(recording: &Recording, fitted: &Model) -> Vec<Entry> {
+pub fn entries(recording: &DeviceRecording, fitted: &Model) -> Vec<Entry> {
     let only =
         HashMap::from(Query::ALL.map(|query| (query, common_answer(recording, fitted, query))));
     // Bins follow the size, even if the few that were seen happen to be equal.

@@ -11,11 +11,11 @@ use tilewise_core::internal::{
 use super::{
     entries::{common_answer, entries},
     fit::Fit,
-    observations::{Query, Recording},
+    observations::{DeviceRecording, Query},
 };
 use crate::words::{number, several};
 
-pub fn profile_text(recording: &Recording, fit: &Fit) -> Result<String> {
+pub fn profile_text(recording: &DeviceRecording, fit: &Fit) -> Result<String> {
     let (base, fitted) = (fit.base().profile(), fit.fitted.profile());
     let identity = &recording.driver.identity;
     let mut root = json!({
@@ -59,7 +59,12 @@ fn builtin_with_rule<'a>(fit: &'a Fit, field: &str) -> Option<&'a Profile> {
     all.find(|profile| profile.json[field] == fit.fitted.profile().json[field])
 }
 
-fn source(recording: &Recording, fit: &Fit, field: &str, builtin: Option<&Profile>) -> String {
+fn source(
+    recording: &DeviceRecording,
+    fit: &Fit,
+    field: &str,
+    builtin: Option<&Profile>,
+) -> String {
     let rule =
         builtin.map_or("a fitted rule".into(), |builtin| format!("the rule of {}", builtin.name));
     let scores = fit.fitted.agreement(recording.of_field(field)).0;

@@ -18,7 +18,7 @@ use tilewise_core::internal::{
 
 use super::{
     agreement::{Agreement, Model},
-    observations::{Answer, Observation, Recording},
+    observations::{Answer, DeviceRecording, Observation},
 };
 
 /// A search tries hundreds of rules, so it looks at about this many answers, evenly spread.
@@ -33,7 +33,7 @@ pub struct Fit {
 }
 
 impl Fit {
-    pub fn of(recording: &Recording) -> Result<Self> {
+    pub fn of(recording: &DeviceRecording) -> Result<Self> {
         let builtins = builtin_names().map(Profile::builtin).collect::<Result<Vec<_>, _>>()?;
         let relative = nearest_relative(recording, &builtins);
         let mut ranking = Vec::from_iter(builtins.into_iter().map(Model::new).map(|model| {
@@ -73,7 +73,7 @@ impl Fit {
     }
 }
 
-fn nearest_relative(recording: &Recording, builtins: &[Profile]) -> Option<Profile> {
+fn nearest_relative(recording: &DeviceRecording, builtins: &[Profile]) -> Option<Profile> {
     let real = &recording.driver.identity;
     let distance = |profile: &Profile| {
         // A device id of 0 is Mesa's, whose vendor id unrelated drivers share.
@@ -109,7 +109,7 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(rules: Value, recording: &'a Recording, fields: &[&'a str]) -> Self {
+    fn new(rules: Value, recording: &'a DeviceRecording, fields: &[&'a str]) -> Self {
         let sample = fields.iter().flat_map(|field| {
             let all = recording.of_field(field);
             // An odd stride does not fall in step with pairs of targets or sizes.
@@ -200,7 +200,7 @@ fn fit_merging(mut search: Search<'_>, builtins: &[&Value]) -> Value {
 }
 
 /// With the granularity, which may be the tile.
-fn fit_tile(rules: Value, recording: &Recording, builtins: &[&Value]) -> Value {
+fn fit_tile(rules: Value, recording: &DeviceRecording, builtins: &[&Value]) -> Value {
     const FIELDS: [&str; 2] = ["granularity", "tile"];
     let mut search = Search::new(rules, recording, &FIELDS);
     let [granularities, tiles] = FIELDS.map(|field| sizes_in(recording.of_field(field)));
@@ -304,7 +304,7 @@ fn fit_gmem(search: &mut Search<'_>) {
     search.vary(&["tile", "reduced_reserved_kib"], [None].into_iter().chain(reduced));
 }
 
-fn fit_borders(rules: Value, recording: &Recording) -> Value {
+fn fit_borders(rules: Value, recording: &DeviceRecording) -> Value {
     let tiles = recording.all().flat_map(|(_, answer)| match answer {
         Answer::Tiles(Tiles(tiles)) => &tiles[..],
         _ => &[],
@@ -321,7 +321,7 @@ fn fit_borders(rules: Value, recording: &Recording) -> Value {
     })
 }
 
-fn fit_workgroup(search: Search<'_>, recording: &Recording) -> Value {
+fn fit_workgroup(search: Search<'_>, recording: &DeviceRecording) -> Value {
     const RATIO: &[&str] = &["workgroup", "aspect_ratio"];
     let sizes = sizes_in(search.sample.iter().copied());
     let ratios = sizes.iter().map(|size| size.width.max(size.height) / size.width.min(size.height));

@@ -7,9 +7,9 @@ use tilewise_core::internal::{
     text::{listed, printable, quoted},
 };
 
-use super::observations::Recording;
+use super::observations::DeviceRecording;
 
-pub fn recording(runs: Vec<Run>) -> Result<Recording> {
+pub fn recording(runs: Vec<Run>) -> Result<DeviceRecording> {
     if let Some(profile) = runs.iter().find_map(|run| run.program.profile.as_ref()) {
         bail!(
             "the profile {} answered in these findings, not the driver; remove the file, and run \
@@ -36,7 +36,7 @@ pub fn recording(runs: Vec<Run>) -> Result<Recording> {
         let both = listed([other, driver].map(|driver| described(&driver.identity)));
         bail!("these findings mix devices: {both}; a profile is of one device and driver");
     }
-    let mut recording = Recording::new(driver.clone(), "from a program's findings".into());
+    let mut recording = DeviceRecording::new(driver.clone(), "from a program's findings".into());
     runs.into_iter().flat_map(|run| run.answers).for_each(|entry| recording.add_entry(entry));
     Ok(recording)
 }

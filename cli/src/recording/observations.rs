@@ -108,7 +108,7 @@ impl fmt::Display for Question {
 pub type Observation<'a> = (&'a Question, &'a Answer);
 
 /// All that is known of one device.
-pub struct Recording {
+pub struct DeviceRecording {
     pub driver: Driver,
     /// How it came about, as in `tilewise record`. It names nothing of the user's.
     pub method: String,
@@ -117,7 +117,7 @@ pub struct Recording {
     pub contradicted: Vec<Question>,
 }
 
-impl Recording {
+impl DeviceRecording {
     pub fn new(driver: Driver, method: String) -> Self {
         Self { driver, method, answers: IndexMap::new(), contradicted: Vec::new() }
     }

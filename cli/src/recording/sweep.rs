@@ -15,7 +15,7 @@ use tilewise_core::internal::{
 };
 
 use super::{
-    observations::{Query, Question, Recording},
+    observations::{DeviceRecording, Query, Question},
     protocol::{Reply, Request},
     targets::questions,
 };
@@ -31,12 +31,12 @@ const DRIVER_TIMEOUT: Duration = Duration::from_secs(20);
 const MOST_FIRST_DEATHS: usize = 8;
 
 /// One process, with its device open.
-struct Asker {
+struct DriverProcess {
     worker: Worker,
     replies: Receiver<Reply>,
 }
 
-impl Asker {
+impl DriverProcess {
     fn start(job: Job, request: &Request) -> Result<Self> {
         let (worker, output) = Worker::start(job, &serde_json::to_string(request)?)
             .context("cannot start a process to ask the driver")?;
@@ -68,60 +68,62 @@ impl Asker {
 
     /// Also gives who the driver is, and the layers that say that they change features.
     fn open(job: Job, request: &Request) -> Result<(Self, Driver, Vec<String>)> {
-        let mut asker = Self::start(job, request)?;
-        match asker.reply() {
-            Ok(Reply::Opened { driver, tools }) => Ok((asker, driver, tools)),
+        let mut process = Self::start(job, request)?;
+        match process.reply() {
+            Ok(Reply::Opened { driver, tools }) => Ok((process, driver, tools)),
             Ok(Reply::Failed(cause)) => bail!(cause),
             Ok(_) => bail!("the driver was asked before its device was opened"),
-            Err(fate) => bail!("the driver {fate} while its device was opened"),
+            Err(failure) => bail!("the driver {failure} while its device was opened"),
         }
     }
 }
 
-impl Drop for Asker {
+impl Drop for DriverProcess {
     fn drop(&mut self) {
         self.worker.stop();
     }
 }
 
-struct Loss<'a> {
+struct Unanswered<'a> {
     question: &'a Question,
     /// What the driver did.
-    fate: String,
+    failure: String,
     is_fatal: bool,
 }
 
 /// `job` serves a [`Request`].
-pub fn run(job: Job, device: Option<String>) -> Result<Recording> {
+pub fn run(job: Job, device: Option<String>) -> Result<DeviceRecording> {
     let (all, mut request) = (questions(), Request { device, ..Request::default() });
-    let (mut asker, driver, tools) = Asker::open(job, &request)?;
+    let (mut process, driver, tools) = DriverProcess::open(job, &request)?;
     let tools = (!tools.is_empty()).then(|| printable(&listed(&tools)));
     let method =
         tools.as_ref().map(|tools| format!("through {tools}, which may have changed the answers"));
-    let mut recording = Recording::new(driver, method.unwrap_or("on the device".into()));
+    let mut recording = DeviceRecording::new(driver, method.unwrap_or("on the device".into()));
     let name = printable(&recording.driver.identity.device_name);
     print_aside(&format!("Recording {name}, {}\n", recording.method));
-    let mut losses = Vec::new();
+    let mut unanswered = Vec::new();
     for (position, question) in all.iter().enumerate() {
         show_progress(position + 1, all.len());
-        match asker.reply() {
+        match process.reply() {
             Ok(Reply::Answered(answer)) => recording.add(question.clone(), answer),
-            Ok(Reply::Refused(why)) => {
-                losses.push(Loss { question, fate: format!("refused ({why})"), is_fatal: false })
-            }
+            Ok(Reply::Refused(why)) => unanswered.push(Unanswered {
+                question,
+                failure: format!("refused ({why})"),
+                is_fatal: false,
+            }),
             Ok(_) => {}
-            Err(fate) => {
-                losses.push(Loss { question, fate, is_fatal: true });
-                let deaths =
-                    losses.iter().filter(|l| l.is_fatal && l.question.query == question.query);
-                if deaths.count() >= MOST_FIRST_DEATHS
+            Err(failure) => {
+                unanswered.push(Unanswered { question, failure, is_fatal: true });
+                let crashes =
+                    unanswered.iter().filter(|l| l.is_fatal && l.question.query == question.query);
+                if crashes.count() >= MOST_FIRST_DEATHS
                     && recording.of(question.query).next().is_none()
                 {
                     request.abandoned.push(question.query);
                 }
                 request.first = position + 1;
-                match Asker::open(job, &request) {
-                    Ok((next, ..)) => asker = next,
+                match DriverProcess::open(job, &request) {
+                    Ok((next, ..)) => process = next,
                     Err(error) => {
                         print_aside("\n");
                         let left = several((all.len() - request.first) as u64, "question");
@@ -133,8 +135,8 @@ pub fn run(job: Job, device: Option<String>) -> Result<Recording> {
         }
     }
     // Layers may write files of their own as the device and the instance end.
-    let _ = asker.reply();
-    warn_of(&losses, &request.abandoned);
+    let _ = process.reply();
+    warn_of(&unanswered, &request.abandoned);
     if let Some(tools) = tools {
         print_warning(&format!(
             "any answers of {tools} are recorded as the device's own; to record the device itself, \
@@ -159,13 +161,13 @@ fn show_progress(done: usize, all: usize) {
     }
 }
 
-fn warn_of(losses: &[Loss<'_>], abandoned: &[Query]) {
+fn warn_of(unanswered: &[Unanswered<'_>], abandoned: &[Query]) {
     const MOST_NAMED_LOSSES: usize = 5;
-    for Loss { question, fate, .. } in losses.iter().take(MOST_NAMED_LOSSES) {
-        print_warning(&format!("the driver {fate} when asked for the {question}"));
+    for Unanswered { question, failure, .. } in unanswered.iter().take(MOST_NAMED_LOSSES) {
+        print_warning(&format!("the driver {failure} when asked for the {question}"));
     }
-    if losses.len() > MOST_NAMED_LOSSES {
-        let further = several((losses.len() - MOST_NAMED_LOSSES) as u64, "further question");
+    if unanswered.len() > MOST_NAMED_LOSSES {
+        let further = several((unanswered.len() - MOST_NAMED_LOSSES) as u64, "further question");
         print_warning(&format!("it gave no answer to {further}"));
     }
     for query in abandoned {

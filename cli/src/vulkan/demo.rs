@@ -12,7 +12,7 @@ use tilewise_core::internal::{
 use super::{
     create_instance,
     demo_scene::{self, COLOR, DEPTH, SURFACE, Scene},
-    device::{LogicalDevice, PhysicalDevice},
+    device::{ChosenDevice, LogicalDevice},
     list_devices, no_driver, open_loader,
 };
 use crate::{
@@ -49,7 +49,7 @@ pub fn run(real_names: &[String]) -> Result<Status> {
     let messenger = unsafe { debug.create_debug_utils_messenger(&info, None) }?;
 
     let handle = choose_device(&instance, real_names)?;
-    let physical = PhysicalDevice::new(entry, instance, version, handle)?;
+    let physical = ChosenDevice::new(entry, instance, version, handle)?;
     // Without the layer, the mistakes would reach the driver.
     let has_layer = physical.has(vk::QCOM_TILE_PROPERTIES_NAME);
     ensure!(has_layer, "the layer is not loaded, or offers no extensions");

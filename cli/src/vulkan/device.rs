@@ -25,7 +25,7 @@ const WANTED: [&CStr; 10] = [
     vk::KHR_SYNCHRONIZATION2_NAME,
 ];
 
-pub struct PhysicalDevice {
+pub struct ChosenDevice {
     entry: ash::Entry,
     properties2: khr::get_physical_device_properties2::Instance,
     pub instance: ash::Instance,
@@ -36,7 +36,7 @@ pub struct PhysicalDevice {
 }
 
 pub struct LogicalDevice<'a> {
-    pub physical: &'a PhysicalDevice,
+    pub physical: &'a ChosenDevice,
     pub raw: ash::Device,
     /// The graphics queue family, of which it has one queue.
     pub queue_family: u32,
@@ -44,7 +44,7 @@ pub struct LogicalDevice<'a> {
     pub queries: Queries,
 }
 
-impl PhysicalDevice {
+impl ChosenDevice {
     /// `handle` is one of the instance's devices, and `version` is what the instance asked for.
     pub fn new(
         entry: ash::Entry,

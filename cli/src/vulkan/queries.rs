@@ -10,7 +10,7 @@ use tilewise_core::internal::{
 };
 
 use super::{
-    device::{API_VERSION_1_4, LogicalDevice, PhysicalDevice},
+    device::{API_VERSION_1_4, ChosenDevice, LogicalDevice},
     objects::{Owned, aspects, format},
 };
 
@@ -25,7 +25,7 @@ pub struct Queries {
 }
 
 impl Queries {
-    pub fn of(physical: &PhysicalDevice, device: &ash::Device) -> Self {
+    pub fn of(physical: &ChosenDevice, device: &ash::Device) -> Self {
         let device = device.handle();
         let has_tiles = physical.has(vk::QCOM_TILE_PROPERTIES_NAME);
         let has_dynamic = physical.has_since(vk::KHR_DYNAMIC_RENDERING_NAME, vk::API_VERSION_1_3);

@@ -23,8 +23,8 @@ pub struct Negotiation {
 /// One layer's view of the layer below it.
 #[repr(C)]
 #[derive(Clone, Copy)]
-pub struct Link {
-    next: *mut Link,
+pub struct LayerLink {
+    next: *mut LayerLink,
     pub get_instance_proc_addr: Option<vk::PFN_vkGetInstanceProcAddr>,
     /// Only in a device's link: an instance's has another function here.
     pub get_device_proc_addr: Option<vk::PFN_vkGetDeviceProcAddr>,
@@ -36,12 +36,12 @@ struct LoaderCreateInfo {
     s_type: vk::StructureType,
     next: *const c_void,
     function: u32,
-    link: *mut Link,
+    link: *mut LayerLink,
 }
 
 const FUNCTION_LINK: u32 = 0;
 
-impl Link {
+impl LayerLink {
     /// Every release exports this symbol.
     fn leads_to_a_copy_of_this_layer(&self) -> bool {
         let symbol = c"tilewise_enumerate_instance_extensions";
@@ -56,7 +56,7 @@ impl Link {
 ///
 /// # Safety
 /// `chain` is that of a create info from the loader, and `s_type` the loader's own for it.
-pub unsafe fn take_link(chain: Chain<'_>, s_type: vk::StructureType) -> Option<Link> {
+pub unsafe fn take_link(chain: Chain<'_>, s_type: vk::StructureType) -> Option<LayerLink> {
     let infos = chain.nodes().filter(|node| node.s_type == s_type);
     let mut infos = infos.map(|node| node.address.cast::<LoaderCreateInfo>().cast_mut());
     // SAFETY: the type says that each of these is the loader's structure.

@@ -30,7 +30,7 @@ use crate::os::Variable;
 /// Scripts take the low numbers for themselves.
 const PREFERRED_DESCRIPTOR: i32 = 200;
 
-pub struct Channel {
+pub struct ChannelServer {
     pub variables: Vec<Variable>,
     _inherited: OwnedFd,
     listener: Arc<UnixListener>,
@@ -43,7 +43,7 @@ fn random_word() -> io::Result<String> {
     Ok(format!("{:032x}", u128::from_le_bytes(bytes)))
 }
 
-impl Channel {
+impl ChannelServer {
     /// `file` is open for appending only, so those who inherit it cannot read it.
     pub fn open(file: File) -> io::Result<Self> {
         let status = file.metadata()?;

@@ -25,7 +25,7 @@ use signal_hook::{
 };
 use tilewise_core::internal::os::{Environment, printable_path};
 
-pub use self::{channel::Channel, execution_watch::ExecutionWatch, worker::Worker};
+pub use self::{channel::ChannelServer, execution_watch::ExecutionWatch, worker::Worker};
 use super::{FileMode, ManifestList, Scope, Variable, path_list, prepended, search_variable};
 
 pub const LOADER_FILE_NAME: &str =

@@ -6,15 +6,15 @@ use tilewise_core::internal::text::{printable, quoted};
 
 use crate::vulkan::{
     create_instance,
-    device::{API_VERSION_1_4, PhysicalDevice},
+    device::{API_VERSION_1_4, ChosenDevice},
     list_devices, no_driver, open_loader,
 };
 
-pub fn physical_device(wanted: Option<&str>) -> Result<PhysicalDevice> {
+pub fn physical_device(wanted: Option<&str>) -> Result<ChosenDevice> {
     let entry = open_loader()?;
     let (instance, version) = newest_instance(&entry).with_context(no_driver)?;
     let handle = choose(&instance, wanted)?;
-    PhysicalDevice::new(entry, instance, version, handle)
+    ChosenDevice::new(entry, instance, version, handle)
 }
 
 /// An instance of the newest version that still lists every device. Some drivers refuse a version

@@ -10,7 +10,7 @@ use anyhow::Result;
 use ash::vk;
 
 use self::questions::Sweep;
-use super::device::PhysicalDevice;
+use super::device::ChosenDevice;
 use crate::recording::{
     protocol::{Reply, Request},
     targets,
@@ -34,7 +34,7 @@ pub fn serve(request: &str) -> Result<()> {
     result.or_else(|error| send(&Reply::Failed(format!("{error:#}"))))
 }
 
-fn ask_all(physical: &PhysicalDevice, request: &Request) -> Result<()> {
+fn ask_all(physical: &ChosenDevice, request: &Request) -> Result<()> {
     let device = physical.create_device()?;
     let mut sweep = Sweep::new(&device)?;
     send(&Reply::Opened { driver: physical.driver(), tools: physical.changing_tools() })?;

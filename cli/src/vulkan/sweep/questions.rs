@@ -17,7 +17,7 @@ use super::render_pass::{self, drawing_layout};
 use crate::{
     recording::{Answer, Query, Question},
     vulkan::{
-        device::{LogicalDevice, PhysicalDevice},
+        device::{ChosenDevice, LogicalDevice},
         objects::{
             MemoryBlocks, Owned, TargetImages, aspects, format, framebuffer, samples, usage,
         },
@@ -91,7 +91,7 @@ impl<'a> Sweep<'a> {
         layers: u32,
     ) -> bool {
         use vk::FormatFeatureFlags as Feature;
-        let PhysicalDevice { instance, handle, .. } = self.device.physical;
+        let ChosenDevice { instance, handle, .. } = self.device.physical;
         let (format, flat, optimal) =
             (format(attachment), vk::ImageType::TYPE_2D, vk::ImageTiling::OPTIMAL);
         // SAFETY: the handle is live, and the sweep has only formats of Vulkan 1.0.

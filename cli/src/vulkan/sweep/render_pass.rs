@@ -15,7 +15,7 @@ pub fn drawing_layout(attachment: Attachment) -> vk::ImageLayout {
 }
 
 /// What a subpass's description points to.
-struct References {
+struct SubpassReferences {
     colors: Vec<vk::AttachmentReference2<'static>>,
     resolves: Vec<vk::AttachmentReference2<'static>>,
     inputs: Vec<vk::AttachmentReference2<'static>>,
@@ -23,7 +23,7 @@ struct References {
     control: vk::RenderPassCreationControlEXT<'static>,
 }
 
-impl References {
+impl SubpassReferences {
     /// The sweep resolves only colour attachments, starting with the first.
     fn of(pass: &Pass, subpass: &Subpass) -> Self {
         let refer = |slot: Option<AttachmentIndex>, instead: Option<vk::ImageLayout>| {
@@ -112,7 +112,8 @@ pub fn create<'a>(
     let mut requests = Vec::from_iter(feedback.iter_mut().map(|place| {
         vk::RenderPassSubpassFeedbackCreateInfoEXT::default().subpass_feedback(place)
     }));
-    let mut references = Vec::from_iter(pass.subpasses.iter().map(|own| References::of(pass, own)));
+    let mut references =
+        Vec::from_iter(pass.subpasses.iter().map(|own| SubpassReferences::of(pass, own)));
     let subpasses = references.iter_mut().zip(&pass.subpasses);
     let mut subpasses = Vec::from_iter(subpasses.map(|(own, subpass)| own.description(subpass)));
     for (subpass, request) in subpasses.iter_mut().zip(&mut requests) {

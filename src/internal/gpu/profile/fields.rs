@@ -16,12 +16,12 @@ pub(super) struct FieldError {
 
 pub(super) type Result<T> = std::result::Result<T, FieldError>;
 
-pub(super) struct Object<'a> {
+pub(super) struct JsonObject<'a> {
     prefix: String,
     fields: &'a Map<String, Value>,
 }
 
-impl<'a> Object<'a> {
+impl<'a> JsonObject<'a> {
     pub fn root(fields: &'a Map<String, Value>) -> Self {
         Self { prefix: String::new(), fields }
     }
@@ -77,9 +77,9 @@ impl<'a> Field<'a> {
         self.fail(format!("{} is not {expected}", quoted(&seen)))
     }
 
-    pub fn object(&self) -> Result<Object<'a>> {
+    pub fn object(&self) -> Result<JsonObject<'a>> {
         match self.value {
-            Value::Object(fields) => Ok(Object { prefix: format!("{}.", self.path), fields }),
+            Value::Object(fields) => Ok(JsonObject { prefix: format!("{}.", self.path), fields }),
             _ => self.mistyped("an object"),
         }
     }

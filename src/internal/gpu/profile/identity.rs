@@ -1,6 +1,6 @@
 //! Who a profile's GPU says it is.
 
-use super::fields::{Field, Object, Result};
+use super::fields::{Field, JsonObject, Result};
 use crate::internal::text::printable;
 
 /// Each `VkPhysicalDeviceType`, with its name in a profile.
@@ -50,7 +50,7 @@ impl Identity {
     }
 }
 
-pub(super) fn parse(identity: &Object<'_>) -> Result<Identity> {
+pub(super) fn parse(identity: &JsonObject<'_>) -> Result<Identity> {
     identity.allow_only(&[
         "vendor_id",
         "device_id",

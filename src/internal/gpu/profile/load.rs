@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 use super::{
     FORMAT_VERSION, GENERIC, Profile, ProfileError, builtin, builtin_names,
     document::Document,
-    fields::{FieldError, Object},
+    fields::{FieldError, JsonObject},
     parse,
 };
 use crate::internal::{
@@ -106,7 +106,7 @@ fn chain_from(first: Document) -> Result<Vec<Document>, ProfileError> {
 
 /// Checks the format version, and gives the name of the profile that this one extends.
 fn header(document: &Document) -> Result<Option<&str>, FieldError> {
-    let root = Object::root(&document.fields);
+    let root = JsonObject::root(&document.fields);
     let field = root.required("format_version")?;
     let version = field.integer(1..=u32::MAX)?;
     if version > FORMAT_VERSION {

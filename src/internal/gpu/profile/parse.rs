@@ -4,7 +4,7 @@ use serde_json::{Map, Value};
 
 use super::{
     Granularity, Profile,
-    fields::{Field, Object, Result},
+    fields::{Field, JsonObject, Result},
     identity,
 };
 use crate::internal::{
@@ -35,7 +35,7 @@ const OTHER_FIELDS: [&str; 8] = [
 const ANY_BYTES: std::ops::RangeInclusive<u32> = 1..=1 << 30;
 
 pub(super) fn profile(fields: &Map<String, Value>) -> Result<Profile> {
-    let root = Object::root(fields);
+    let root = JsonObject::root(fields);
     let described = [&MODEL_FIELDS[..], &["identity"]].concat();
     root.allow_only(&[&described[..], &OTHER_FIELDS].concat())?;
     let line = |field: Field<'_>| field.text().map(printable);
@@ -101,7 +101,7 @@ fn feedback(field: Field<'_>) -> Result<Feedback> {
     })
 }
 
-fn reduced_tile(tile: &Object<'_>, rule: &TileRule) -> Result<Option<TileRule>> {
+fn reduced_tile(tile: &JsonObject<'_>, rule: &TileRule) -> Result<Option<TileRule>> {
     let (TileRule::Gmem(full), Some(reserved)) = (rule, tile.optional("reduced_reserved_kib"))
     else {
         return Ok(None);
@@ -124,8 +124,8 @@ fn granularity(field: &Field<'_>, tile: &TileRule) -> Result<Granularity> {
     }
 }
 
-fn tile_rule(tile: &Object<'_>) -> Result<TileRule> {
-    type Reader = fn(&Object<'_>) -> Result<TileRule>;
+fn tile_rule(tile: &JsonObject<'_>) -> Result<TileRule> {
+    type Reader = fn(&JsonObject<'_>) -> Result<TileRule>;
     let rules: [(&str, (&[&str], Reader)); 6] = [
         ("fixed", (&["size"], |tile| tile.required("size")?.size().map(TileRule::Fixed))),
         ("budget", (&["bytes", "largest", "smallest"], budget)),
@@ -143,7 +143,7 @@ fn tile_rule(tile: &Object<'_>) -> Result<TileRule> {
 }
 
 /// The `largest` size, which has to hold `smallest`.
-fn largest(rule: &Object<'_>, smallest: Extent) -> Result<Extent> {
+fn largest(rule: &JsonObject<'_>, smallest: Extent) -> Result<Extent> {
     let field = rule.required("largest")?;
     match field.size()? {
         size if size.min(smallest) == smallest => Ok(size),
@@ -151,13 +151,13 @@ fn largest(rule: &Object<'_>, smallest: Extent) -> Result<Extent> {
     }
 }
 
-fn budget(tile: &Object<'_>) -> Result<TileRule> {
+fn budget(tile: &JsonObject<'_>) -> Result<TileRule> {
     let smallest = tile.required("smallest")?.size()?;
     let bytes = tile.required("bytes")?.integer(ANY_BYTES)?;
     Ok(TileRule::Budget(Budget { bytes, largest: largest(tile, smallest)?, smallest }))
 }
 
-fn gmem(tile: &Object<'_>) -> Result<TileRule> {
+fn gmem(tile: &JsonObject<'_>) -> Result<TileRule> {
     let total: u32 = tile.required("gmem_kib")?.integer(1..=1 << 20)?;
     let reserved = tile.or_default("reserved_kib", |field| field.integer(0..=total - 1))?;
     let alignment = tile.required("alignment")?.size()?;
@@ -165,7 +165,7 @@ fn gmem(tile: &Object<'_>) -> Result<TileRule> {
     Ok(TileRule::Gmem(Gmem { usable_bytes, alignment, largest: largest(tile, alignment)? }))
 }
 
-fn mali(tile: &Object<'_>) -> Result<TileRule> {
+fn mali(tile: &JsonObject<'_>) -> Result<TileRule> {
     Ok(TileRule::Mali(Mali {
         color_bytes: tile.required("color_bytes")?.integer(ANY_BYTES)?,
         depth_bytes: tile.required("depth_bytes")?.integer(ANY_BYTES)?,
@@ -173,21 +173,21 @@ fn mali(tile: &Object<'_>) -> Result<TileRule> {
     }))
 }
 
-fn videocore(tile: &Object<'_>) -> Result<TileRule> {
+fn videocore(tile: &JsonObject<'_>) -> Result<TileRule> {
     Ok(TileRule::VideoCore(match tile.required("generation")?.integer(6..=7)? {
         6 => VideoCore::Six,
         _ => VideoCore::Seven,
     }))
 }
 
-fn apple(tile: &Object<'_>) -> Result<TileRule> {
+fn apple(tile: &JsonObject<'_>) -> Result<TileRule> {
     Ok(TileRule::Apple(Apple {
         tile_bytes: tile.required("tile_bytes")?.integer(ANY_BYTES)?,
         sample_bytes: tile.required("sample_bytes")?.integer(ANY_BYTES)?,
     }))
 }
 
-fn merge_rule(merging: &Object<'_>) -> Result<MergeRule> {
+fn merge_rule(merging: &JsonObject<'_>) -> Result<MergeRule> {
     merging.allow_only(&[
         "enabled",
         "requires",
@@ -208,7 +208,7 @@ fn merge_rule(merging: &Object<'_>) -> Result<MergeRule> {
     })
 }
 
-fn workgroup_rule(workgroup: &Object<'_>) -> Result<WorkgroupRule> {
+fn workgroup_rule(workgroup: &JsonObject<'_>) -> Result<WorkgroupRule> {
     workgroup.allow_only(&["bytes", "largest", "aspect_ratio"])?;
     let largest = largest(workgroup, Extent::new(SMALLEST_SIDE, SMALLEST_SIDE))?;
     if !largest.width.is_power_of_two() || !largest.height.is_power_of_two() {

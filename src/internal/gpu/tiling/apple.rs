@@ -22,23 +22,24 @@ pub struct Apple {
     pub sample_bytes: u32,
 }
 
-struct Slot {
+/// What one sample of a colour attachment takes in the tile.
+struct SampleStorage {
     alignment: u32,
     bytes: u32,
 }
 
-fn slot(layout: ColorLayout) -> Slot {
+fn storage(layout: ColorLayout) -> SampleStorage {
     match (layout.is_packed(), layout.bytes) {
         // The tile has no packed integers, so each channel gets 16 bits.
         (true, 4) if matches!(layout.numeric, Numeric::Uint | Numeric::Sint) => {
-            Slot { alignment: 2, bytes: 8 }
+            SampleStorage { alignment: 2, bytes: 8 }
         }
         // It has sRGB only with four channels.
-        (false, _) if layout.numeric == Numeric::Srgb => Slot { alignment: 4, bytes: 4 },
-        (true, 4) => Slot { alignment: 4, bytes: 4 },
+        (false, _) if layout.numeric == Numeric::Srgb => SampleStorage { alignment: 4, bytes: 4 },
+        (true, 4) => SampleStorage { alignment: 4, bytes: 4 },
         // The small packed formats are kept as a half float for each channel.
-        (true, _) => Slot { alignment: 2, bytes: 2 * layout.channels },
-        (false, bytes) => Slot { alignment: layout.widest_channel_bits / 8, bytes },
+        (true, _) => SampleStorage { alignment: 2, bytes: 2 * layout.channels },
+        (false, bytes) => SampleStorage { alignment: layout.widest_channel_bits / 8, bytes },
     }
 }
 
@@ -49,12 +50,12 @@ impl Apple {
             u64::from(bytes.next_multiple_of(8)) * samples * tile.pixels() <= self.tile_bytes.into()
         };
 
-        let layouts = outputs.used_colors().map(|color| slot(color.format.color_layout()));
-        let mut slots: PerAttachment<_> = layouts.enumerate().collect();
-        slots.sort_unstable_by_key(|(position, slot)| (Reverse(slot.alignment), *position));
+        let layouts = outputs.used_colors().map(|color| storage(color.format.color_layout()));
+        let mut colors: PerAttachment<_> = layouts.enumerate().collect();
+        colors.sort_unstable_by_key(|(position, storage)| (Reverse(storage.alignment), *position));
         // An attachment that does not fit lives in memory and costs the tile nothing.
-        let bytes = slots.iter().fold(0, |placed, (_, slot)| {
-            let grown = placed + slot.bytes;
+        let bytes = colors.iter().fold(0, |placed, (_, storage)| {
+            let grown = placed + storage.bytes;
             if grown <= self.sample_bytes && fits(grown, SMALLEST) { grown } else { placed }
         });
         // Multisampling needs a tile buffer even when there is no colour.

@@ -26,19 +26,20 @@ pub struct Gmem {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct PixelBudget {
     pixels: u64,
-    cheapest_entry: Option<u64>,
+    cheapest_allocation: Option<u64>,
     alignment: Extent,
     largest: Extent,
 }
 
-/// A share of GMEM, which attachments that are never live together take in turn.
-struct Entry {
+/// A part of GMEM. Attachments that are never in use together can share one.
+struct Allocation {
+    /// In bytes for each pixel.
     cost: u64,
     subpasses: RangeInclusive<usize>,
 }
 
-/// Bytes a pixel of each entry that the attachment needs: separate stencil is a second one.
-fn entry_costs(role: Role, attachment: Attachment) -> impl Iterator<Item = u64> {
+/// The cost of each allocation that the attachment needs. A separate stencil plane has its own.
+fn allocation_costs(role: Role, attachment: Attachment) -> impl Iterator<Item = u64> {
     let (color, planes) = match role {
         Role::Color => (Some(attachment.format.color_layout().bytes), &[][..]),
         Role::DepthStencil => (None, attachment.format.depth_stencil_planes()),
@@ -50,39 +51,43 @@ fn entry_costs(role: Role, attachment: Attachment) -> impl Iterator<Item = u64> 
 
 impl Gmem {
     pub(super) fn budget_for_outputs(&self, outputs: &Outputs) -> PixelBudget {
-        let costs = outputs.with_roles().flat_map(|(role, output)| entry_costs(role, output));
+        let costs = outputs.with_roles().flat_map(|(role, output)| allocation_costs(role, output));
         let costs: PerAttachment<_> = costs.collect();
         self.budget(&costs, costs.iter().copied().min())
     }
 
     pub(super) fn budget_for_pass(&self, pass: &Pass) -> PixelBudget {
-        let mut entries: Vec<Entry> = Vec::new();
+        let mut allocations: Vec<Allocation> = Vec::new();
         let mut cheapest = None;
         for (index, attachment) in pass.indexed_attachments() {
             let first = pass.subpasses.iter().position(|subpass| subpass.uses(index));
             let last = pass.subpasses.iter().rposition(|subpass| subpass.uses(index));
             let (Some(first), Some(last)) = (first, last) else { continue };
-            for cost in entry_costs(pass.role(index), attachment) {
+            for cost in allocation_costs(pass.role(index), attachment) {
                 cheapest = Some(cost.min(cheapest.unwrap_or(cost)));
-                let idle = |e: &Entry| *e.subpasses.start() > last || *e.subpasses.end() < first;
-                let reusable = entries.iter_mut().filter(|e| e.cost >= cost && idle(e));
-                match reusable.min_by_key(|entry| entry.cost) {
-                    Some(Entry { subpasses, .. }) => {
+                let idle =
+                    |e: &Allocation| *e.subpasses.start() > last || *e.subpasses.end() < first;
+                let reusable = allocations.iter_mut().filter(|e| e.cost >= cost && idle(e));
+                match reusable.min_by_key(|allocation| allocation.cost) {
+                    Some(Allocation { subpasses, .. }) => {
                         *subpasses = first.min(*subpasses.start())..=last.max(*subpasses.end());
                     }
-                    None => entries.push(Entry { cost, subpasses: first..=last }),
+                    None => allocations.push(Allocation { cost, subpasses: first..=last }),
                 }
             }
         }
-        self.budget(&entries.iter().map(|entry| entry.cost).collect::<Vec<_>>(), cheapest)
+        self.budget(
+            &allocations.iter().map(|allocation| allocation.cost).collect::<Vec<_>>(),
+            cheapest,
+        )
     }
 
-    /// The `cheapest` attachment decides the alignment, even if it borrows a larger entry.
+    /// The `cheapest` attachment decides the alignment, even if it shares a larger allocation.
     fn budget(&self, costs: &[u64], cheapest: Option<u64>) -> PixelBudget {
         let block_bytes = BLOCK_BYTES_PER_ALIGNED_PIXEL * self.alignment.pixels();
         let mut alignment = self.alignment;
         let mut cost_per_block = BLOCK_BYTES_PER_ALIGNED_PIXEL;
-        // A row of a one-byte entry would fall short of the 64-byte pitch.
+        // A row of a one-byte allocation would fall short of the 64-byte pitch.
         if cheapest == Some(1) && !alignment.width.is_multiple_of(64) {
             alignment.width *= 2;
             cost_per_block /= 2;
@@ -100,7 +105,7 @@ impl Gmem {
         });
         PixelBudget {
             pixels: shares.min().unwrap_or(PIXELS_WITHOUT_ATTACHMENTS),
-            cheapest_entry: costs.iter().copied().min(),
+            cheapest_allocation: costs.iter().copied().min(),
             alignment,
             largest: self.largest,
         }
@@ -118,7 +123,7 @@ impl PixelBudget {
         let (width, height) = (u64::from(size.width), u64::from(size.height));
         let step_across = u64::from(self.alignment.width);
         let mut step_down = u64::from(self.alignment.height);
-        if let Some(cost) = self.cheapest_entry.filter(|_| layers > 1) {
+        if let Some(cost) = self.cheapest_allocation.filter(|_| layers > 1) {
             while !(step_across * step_down * cost).is_multiple_of(LAYER_STRIDE_ALIGNMENT) {
                 step_down *= 2;
             }
