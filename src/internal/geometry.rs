@@ -61,7 +61,7 @@ impl fmt::Display for Extent {
     }
 }
 
-/// Why text is no size or area.
+/// Why some text is not a size or an area.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum GeometryError {
     /// It is not of the form `WxH`.

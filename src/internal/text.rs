@@ -1,21 +1,21 @@
-//! Text as people save it, and users' text as we print it.
+//! Decoding the files that people save, and printing their text safely.
 
 use std::fmt::Write;
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and makes every line end
-/// a `\n`. Bytes that are no UTF-8 are read as Windows-1252.
+/// a `\n`. Bytes that are not UTF-8 are read as Windows-1252.
 pub fn decode(bytes: &[u8]) -> String {
     Decoded::new(bytes).text
 }
 
-/// Stands for a byte that is a letter of some code page.
+/// Marks a byte that is not UTF-8, and whose meaning depends on an unknown code page.
 pub(crate) const UNKNOWN_LETTER: char = '\u{fdd0}';
-pub(crate) const UNKNOWN_ENCODING: &str = "it is not UTF-8, and its code page cannot be told. It \
-                                           was read as Windows-1252; save the file as UTF-8";
+pub(crate) const UNKNOWN_ENCODING: &str = "it is not UTF-8, and its code page cannot be detected. \
+                                           It was read as Windows-1252; save the file as UTF-8";
 
 pub(crate) struct Decoded {
     pub text: String,
-    /// If some of it is in a code page: the same, with [`UNKNOWN_LETTER`] for each guess.
+    /// If the text was not all UTF-8, a copy with [`UNKNOWN_LETTER`] for each guessed letter.
     pub marked: Option<String>,
 }
 

@@ -309,7 +309,7 @@ fn of_several_devices_the_user_chooses_one() {
         &["several devices; choose one with --device", "  1  ", "SwiftShader"],
     );
     assert_ne!(name(&cpus, &["--device", "0"]), name(&cpus, &["--device", "1"]));
-    expect_in(&name(&cpus, &["--device", "2"]), &["no device is \"2\""]);
+    expect_in(&name(&cpus, &["--device", "2"]), &["no device matches \"2\""]);
 }
 
 #[test]

@@ -178,7 +178,7 @@ fn hive(scope: Scope) -> &'static Key {
     if scope == Scope::User { CURRENT_USER } else { LOCAL_MACHINE }
 }
 
-/// The loader misreads a registered path that is not ASCII, so such a folder goes by its short name.
+/// The loader misreads a registered path that is not ASCII, so the folder's short name is used.
 fn registered_name(manifest: &Path) -> String {
     let long = manifest.to_string_lossy().into_owned();
     let Some(folder) = manifest.parent().filter(|_| !long.is_ascii()) else { return long };
@@ -276,7 +276,7 @@ fn process_name(id: u32) -> Option<String> {
 
 static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-/// The console sends its keys' events to the program too, so we only have to outlive them.
+/// The console sends Ctrl-C to the program too, so the command only has to survive it.
 unsafe extern "system" fn on_console_event(event: u32) -> i32 {
     IS_INTERRUPTED.store(true, Ordering::Relaxed);
     matches!(event, CTRL_C_EVENT | CTRL_BREAK_EVENT).into()
@@ -344,7 +344,7 @@ impl Children {
     }
 }
 
-/// A process that may crash without taking the command along.
+/// A process that may crash without ending the command.
 pub struct Worker(Child);
 
 impl Worker {

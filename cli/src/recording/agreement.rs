@@ -1,4 +1,4 @@
-//! Holding a profile's rules against what a device answered.
+//! Comparing a profile's rules with what a device answered.
 
 use std::collections::BTreeMap;
 
@@ -24,7 +24,7 @@ pub struct Score {
     pub of: u32,
 }
 
-/// For each query that was asked.
+/// A score for each query that was asked.
 #[derive(Clone, Default, Serialize)]
 pub struct Agreement(pub BTreeMap<Query, Score>);
 
@@ -101,7 +101,8 @@ impl Model {
     }
 }
 
-/// A kind of target has no operations, so it counts as storing all, as the sweep's do.
+/// A recorded target has no store operations. It is assumed to store every attachment, as the
+/// sweep's render passes do.
 fn has_slow_store(pass: &Pass) -> bool {
     pass.indexed_attachments().any(|(index, attachment)| {
         stores_slowly(&Operation {
@@ -112,7 +113,8 @@ fn has_slow_store(pass: &Pass) -> bool {
     })
 }
 
-/// Tiles count by their sizes without repeats, and feedback by which subpasses it merges.
+/// Tiles agree if they have the same sizes, ignoring repeats. Feedback agrees if it merges the same
+/// subpasses.
 fn agree(one: &Answer, other: &Answer) -> bool {
     let essence = |answer: &Answer| {
         let mut sizes = answer.sizes();

@@ -1,4 +1,4 @@
-//! A recording as a profile's entries, with no more in them than tells the answers apart.
+//! Turning a recording into a profile's entries. Equal answers share an entry where they can.
 
 use std::collections::HashMap;
 
@@ -13,7 +13,7 @@ use super::{
     observations::{Answer, DeviceRecording, Query},
 };
 
-/// Whether some targets were asked at several sizes, and none gave other tiles for that.
+/// Whether some targets were asked at several sizes, and the size never changed the answer.
 fn ignores_size(recording: &DeviceRecording, query: Query) -> bool {
     let mut first = HashMap::new();
     let is_steady = recording.of(query).all(|(question, answer)| {
@@ -23,26 +23,26 @@ fn ignores_size(recording: &DeviceRecording, query: Query) -> bool {
     is_steady && first.len() < recording.of(query).count()
 }
 
-/// The answer that any target gets, because `query` gave it for every one that was asked.
+/// The answer for all targets, if `query` gave the same one for every target that was asked.
 pub fn common_answer<'a>(
     recording: &'a DeviceRecording,
     fitted: &Model,
     query: Query,
 ) -> Option<&'a Answer> {
     let only = recording.only_answer(query)?;
-    // A fixed tile says the same, but once for each merged subpass. And bins that a model predicts
-    // to the pixel are equal only because the targets were few.
+    // If a rule predicts these tiles, it is the better answer for other targets. A fixed rule gives
+    // a tile for each merged subpass, and bins were equal only because few targets were asked.
     let is_left_to_the_rule = query.field() == "tile"
         && matches!(fitted.profile().tile, TileRule::Fixed(_) | TileRule::Gmem(_))
         && recording.of(query).all(|(question, _)| fitted.answer(question) == *only);
     (!is_left_to_the_rule).then_some(only)
 }
 
-/// Those for any target come first.
+/// The entries that hold for any target come first.
 pub fn entries(recording: &DeviceRecording, fitted: &Model) -> Vec<Entry> {
     let only =
         HashMap::from(Query::ALL.map(|query| (query, common_answer(recording, fitted, query))));
-    // Bins follow the size, even if the few that were seen happen to be equal.
+    // Bins depend on the target's size, even if the few that were seen happen to be equal.
     let is_binned = matches!(fitted.profile().tile, TileRule::Gmem(_));
     let sizeless = HashMap::from(Query::ALL.map(|q| (q, !is_binned && ignores_size(recording, q))));
     let mut by_target = IndexMap::<_, Answers>::new();

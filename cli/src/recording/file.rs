@@ -48,11 +48,14 @@ pub fn profile_text(recording: &DeviceRecording, fit: &Fit) -> Result<String> {
 
     let text = laid_out(&root, 0) + "\n";
     let limit = MAX_FILE_BYTES >> 20;
-    ensure!(text.len() as u64 <= MAX_FILE_BYTES, "the answers exceed a profile's {limit} MiB");
+    ensure!(
+        text.len() as u64 <= MAX_FILE_BYTES,
+        "the answers do not fit in a profile, which is limited to {limit} MiB"
+    );
     Ok(text)
 }
 
-/// The built-in profile whose rule this field has, unless it was fitted.
+/// The built-in profile that has the same rule in this field. A fitted rule has none.
 fn builtin_with_rule<'a>(fit: &'a Fit, field: &str) -> Option<&'a Profile> {
     let ranked = fit.ranking.iter().map(|(model, _)| model.profile());
     let mut all = fit.relative.iter().chain(ranked);
@@ -89,7 +92,8 @@ fn source(
     }
 }
 
-/// With a null for each inherited key that would otherwise be merged in.
+/// The value to write so that `own` replaces `inherited`. Loading merges the two, so each key that
+/// only `inherited` has is set to null.
 fn replacing(inherited: &Value, own: &Value) -> Value {
     let mut own = own.clone();
     let is_merged = own["rule"] == inherited["rule"];
@@ -104,7 +108,7 @@ fn replacing(inherited: &Value, own: &Value) -> Value {
 
 /// Every key is given, so that nothing of the extended profile's identity is left.
 fn identity_fields(identity: &Identity) -> Value {
-    // A text grows where it is not UTF-8, or is escaped.
+    // Escaping, or replacing bytes that are not UTF-8, can make a name too long for Vulkan.
     let fitting = |text: String| text[..text.floor_char_boundary(255)].to_owned();
     let hex = |id: u32| format!("{id:#x}");
     let device_type = DEVICE_TYPES.iter().find(|&&(_, value)| value == identity.device_type);
@@ -140,7 +144,7 @@ fn laid_out(value: &Value, depth: usize) -> String {
     }
 }
 
-/// The reader would take a curly quote in a driver's text for the end of the string.
+/// Escapes all but ASCII. The profile reader would take a curly quote for the end of the string.
 fn in_ascii(json: &str) -> String {
     let units = json.encode_utf16().map(|unit| match u8::try_from(unit) {
         Ok(byte @ ..0x7f) => char::from(byte).to_string(),

@@ -1,11 +1,11 @@
-//! Finding the rules, and their numbers, that best give a device's answers.
+//! Finding the rules and the numbers that best predict a device's answers.
 //!
 //! Each search changes one thing at a time in a profile's JSON, and keeps what agrees better.
 
 use std::{cmp::Reverse, hash::Hash};
 
 use anyhow::Result;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use serde_json::{Value, json};
 use tilewise_core::internal::{
     geometry::Extent,
@@ -49,7 +49,8 @@ impl Fit {
 
         let builtins = Vec::from_iter(ranking.iter().map(|(model, _)| &model.profile().json));
         let mut rules = builtins[0].clone();
-        // What could not be asked is best modelled by the GPU's own profile, whichever agrees best.
+        // If the device could not be asked about a field, use the rule of the GPU's own profile,
+        // even if another profile agrees better on the rest.
         for field in ["tile", "merging", "workgroup", "misaligned_cost"] {
             if let Some(relative) =
                 relative.as_ref().filter(|_| recording.of_field(field).next().is_none())
@@ -58,7 +59,7 @@ impl Fit {
                 rules = load(&borrowed).map_or(rules, |_| borrowed);
             }
         }
-        // Tiles are those of merged subpasses, so merging comes first.
+        // Each merged subpass has one tile, so merging has to be fitted before the tile.
         let rules = fit_merging(Search::new(rules, recording, &["merging"]), &builtins);
         let rules = fit_tile(rules, recording, &builtins);
         let rules = fit_borders(rules, recording);
@@ -76,7 +77,7 @@ impl Fit {
 fn nearest_relative(recording: &DeviceRecording, builtins: &[Profile]) -> Option<Profile> {
     let real = &recording.driver.identity;
     let distance = |profile: &Profile| {
-        // A device id of 0 is Mesa's, whose vendor id unrelated drivers share.
+        // Mesa gives unrelated drivers the same vendor id, and a device id of 0.
         let own = profile.identity.as_ref().filter(|own| own.device_id != 0)?;
         (own.vendor_id == real.vendor_id).then(|| own.device_id.abs_diff(real.device_id))
     };
@@ -85,13 +86,14 @@ fn nearest_relative(recording: &DeviceRecording, builtins: &[Profile]) -> Option
     Profile::of_device(real.vendor_id, real.device_id, &real.device_name).or(nearest.cloned())
 }
 
+/// A copy of `rules` with the value at `path` replaced.
 fn with(rules: &Value, path: &[&str], value: &Value) -> Value {
     let mut changed = rules.clone();
     *path.iter().fold(&mut changed, |place, key| &mut place[key]) = value.clone();
     changed
 }
 
-/// `None` for numbers that no profile may have.
+/// Returns `None` if the rules have numbers that a profile does not allow.
 fn load(rules: &Value) -> Option<Model> {
     Profile::from_text("candidate", &rules.to_string()).ok().map(Model::new)
 }
@@ -102,6 +104,7 @@ fn most_frequent<T: Hash + Eq>(values: impl IntoIterator<Item = T>) -> Option<T>
     counts.into_iter().min_by_key(|&(_, count)| Reverse(count)).map(|(value, _)| value)
 }
 
+/// The best rules found so far, and the share of the sample that they predict.
 struct Search<'a> {
     sample: Vec<Observation<'a>>,
     best: Value,
@@ -112,7 +115,7 @@ impl<'a> Search<'a> {
     fn new(rules: Value, recording: &'a DeviceRecording, fields: &[&'a str]) -> Self {
         let sample = fields.iter().flat_map(|field| {
             let all = recording.of_field(field);
-            // An odd stride does not fall in step with pairs of targets or sizes.
+            // Targets and sizes often come in pairs. An odd stride samples both halves.
             all.clone().step_by((all.count() / SAMPLE) | 1)
         });
         Self::among(sample.collect(), rules)
@@ -159,10 +162,7 @@ fn sizes_in<'a>(seen: impl Iterator<Item = Observation<'a>>) -> Vec<Extent> {
 }
 
 fn distinct(values: impl Iterator<Item = Value>) -> Vec<Value> {
-    values.fold(Vec::new(), |mut all, value| {
-        all.extend((!all.contains(&value)).then_some(value));
-        all
-    })
+    values.collect::<IndexSet<_>>().into_iter().collect()
 }
 
 /// Tile memories are powers of two, or three times one.
@@ -199,7 +199,7 @@ fn fit_merging(mut search: Search<'_>, builtins: &[&Value]) -> Value {
     search.best
 }
 
-/// With the granularity, which may be the tile.
+/// Also fits the granularity, because on some GPUs that is the tile's size.
 fn fit_tile(rules: Value, recording: &DeviceRecording, builtins: &[&Value]) -> Value {
     const FIELDS: [&str; 2] = ["granularity", "tile"];
     let mut search = Search::new(rules, recording, &FIELDS);
@@ -229,7 +229,7 @@ fn fit_tile(rules: Value, recording: &DeviceRecording, builtins: &[&Value]) -> V
             search.consider(family.best);
         }
     }
-    // Some numbers show in so few targets that the sample may have none of them.
+    // Some numbers affect so few targets that the sample may miss them, so try all answers too.
     let all = FIELDS.into_iter().flat_map(|field| recording.of_field(field));
     let mut whole = Search::among(all.collect(), search.best);
     if whole.share < 1.0 {
@@ -241,7 +241,8 @@ fn fit_tile(rules: Value, recording: &DeviceRecording, builtins: &[&Value]) -> V
 fn fit_numbers(search: &mut Search<'_>, sizes: &[Extent], known_rules: &[Value]) {
     let seen = |fold: fn(Extent, Extent) -> Extent| text(sizes.iter().copied().reduce(fold));
     let Some(own) = search.best["tile"].as_object().cloned() else { return };
-    // Most numbers agree only together, so each is also tried from the shapes that were seen.
+    // Changing one number seldom helps unless the others are right too, so the search also starts
+    // from the sizes that the device gave.
     let shapes = [
         ("largest", seen(Extent::max)),
         ("smallest", seen(Extent::min)),
@@ -251,7 +252,7 @@ fn fit_numbers(search: &mut Search<'_>, sizes: &[Extent], known_rules: &[Value])
     let as_seen = shapes
         .iter()
         .fold(search.best.clone(), |rules, (key, size)| with(&rules, &["tile", key], &json!(size)));
-    // The largest bin that was seen is seldom the largest there can be: a known one is likelier.
+    // The largest bin that was seen is seldom the GPU's limit. A known GPU's limit is likelier.
     let with_known_largest = own.contains_key("gmem_kib").then(|| {
         let side = |rule: &Value| rule["largest"].as_str()?.parse::<Extent>().ok();
         let holding_all = |known: &Extent| sizes.iter().all(|size| size.max(*known) == *known);
@@ -290,7 +291,7 @@ fn common_step(one: Extent, other: Extent) -> Extent {
     Extent::new(divisor(one.width, other.width), divisor(one.height, other.height))
 }
 
-/// Bins grow with GMEM, so halving finds about how much there is, and trying finds the rest.
+/// Bins grow with GMEM, so a binary search finds its rough size. Sizes near that are then tried.
 fn fit_gmem(search: &mut Search<'_>) {
     const PATH: &[&str] = &["tile", "gmem_kib"];
     let sizes = Vec::from_iter((1..=16 * 1024).map(|steps| steps * 4));
@@ -325,7 +326,7 @@ fn fit_workgroup(search: Search<'_>, recording: &DeviceRecording) -> Value {
     const RATIO: &[&str] = &["workgroup", "aspect_ratio"];
     let sizes = sizes_in(search.sample.iter().copied());
     let ratios = sizes.iter().map(|size| size.width.max(size.height) / size.width.min(size.height));
-    // The program is told this ratio, so it has to allow the recorded answers.
+    // The layer reports this ratio to programs, so no recorded workgroup may exceed it.
     let ratio = recording.driver.workgroup_aspect_ratio.or(ratios.max().filter(|&longest| {
         search.best["workgroup"]["aspect_ratio"].as_u64() < Some(longest.into())
     }));

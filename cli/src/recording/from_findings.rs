@@ -1,4 +1,4 @@
-//! A recording out of the findings of runs in which the driver answered.
+//! Making a recording from the findings of runs in which the driver itself answered.
 
 use anyhow::{Context, Result, bail};
 use tilewise_core::internal::{
@@ -25,7 +25,7 @@ pub fn recording(runs: Vec<Run>) -> Result<DeviceRecording> {
     }
     let answering = Vec::from_iter(runs.iter().filter(|run| !run.answers.is_empty()));
     if answering.iter().any(|run| run.drivers.is_empty()) {
-        bail!("a run in these findings has lost the line that says whose answers it has");
+        bail!("a run in these findings has answers, but lacks the line that names its driver");
     }
     let drivers = answering.iter().flat_map(|run| &run.drivers);
     let driver = drivers.clone().max_by_key(|driver| driver.identity.driver_id != 0);
@@ -41,7 +41,8 @@ pub fn recording(runs: Vec<Run>) -> Result<DeviceRecording> {
     Ok(recording)
 }
 
-/// A program that could not ask for the driver's id may share a file with one that could.
+/// A program on an old Vulkan version cannot ask for the driver's id. Its identity still matches a
+/// `fuller` one that differs only in that.
 fn is_the_same(one: &Identity, fuller: &Identity) -> bool {
     let Identity { driver_id, driver_name, driver_info, .. } = fuller.clone();
     one == fuller

@@ -110,7 +110,7 @@ pub type Observation<'a> = (&'a Question, &'a Answer);
 /// All that is known of one device.
 pub struct DeviceRecording {
     pub driver: Driver,
-    /// How it came about, as in `tilewise record`. It names nothing of the user's.
+    /// How it was recorded, such as "on the device". It never names the user's files or programs.
     pub method: String,
     answers: IndexMap<Question, Answer>,
     /// The questions that got a second, different answer. The first is kept.
@@ -166,7 +166,7 @@ impl DeviceRecording {
         self.all().filter(move |(question, _)| question.query == query)
     }
 
-    /// Those of the queries whose rule is in this field of a profile.
+    /// The answers that the rule in this field of a profile has to predict.
     pub fn of_field<'a>(&'a self, field: &'a str) -> impl Iterator<Item = Observation<'a>> + Clone {
         self.all().filter(move |(question, _)| question.query.field() == field)
     }

@@ -7,15 +7,15 @@ use super::observations::{Answer, Query};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Request {
-    /// As the user gave it.
+    /// The value of `--device`.
     pub device: Option<String>,
     /// The position of the question to start at.
     pub first: usize,
-    /// Not to be asked any more.
+    /// The queries that are not asked any more, because they crash the driver.
     pub abandoned: Vec<Query>,
 }
 
-/// First `Opened` or `Failed`, and then one for each question.
+/// The first reply is `Opened` or `Failed`. After that there is one for each question, in order.
 #[derive(Serialize, Deserialize)]
 pub enum Reply {
     Opened {

@@ -1,5 +1,5 @@
-//! Putting the sweep to a device, in a process of its own that is started again if the driver
-//! ends it or hangs.
+//! Asking a device all of the sweep's questions. That happens in a separate process, which is
+//! started again if the driver crashes or hangs.
 
 use std::{
     io::{self, BufRead, BufReader, IsTerminal},
@@ -25,9 +25,9 @@ use crate::{
     words::{number, several},
 };
 
-/// For one question, or for opening the device.
+/// How long the driver may take to answer one question, or to open its device.
 const DRIVER_TIMEOUT: Duration = Duration::from_secs(20);
-/// A query that has ended the driver this often, and never answered, is not asked again.
+/// A query that has crashed the driver this often, and never answered, is not asked again.
 const MOST_FIRST_DEATHS: usize = 8;
 
 /// One process, with its device open.
@@ -51,7 +51,7 @@ impl DriverProcess {
         Ok(Self { worker, replies })
     }
 
-    /// Or else what became of the driver, which can then be asked no more.
+    /// The error says what happened to the driver. This process cannot be asked again after that.
     fn reply(&mut self) -> Result<Reply, String> {
         match self.replies.recv_timeout(DRIVER_TIMEOUT) {
             Ok(Reply::Lost) => Err("lost its device".into()),
@@ -66,7 +66,7 @@ impl DriverProcess {
         }
     }
 
-    /// Also gives who the driver is, and the layers that say that they change features.
+    /// Also returns the driver's identity, and the layers that say that they change features.
     fn open(job: Job, request: &Request) -> Result<(Self, Driver, Vec<String>)> {
         let mut process = Self::start(job, request)?;
         match process.reply() {
@@ -127,7 +127,7 @@ pub fn run(job: Job, device: Option<String>) -> Result<DeviceRecording> {
                     Err(error) => {
                         print_aside("\n");
                         let left = several((all.len() - request.first) as u64, "question");
-                        print_warning(&format!("{left} went unasked: {error:#}"));
+                        print_warning(&format!("{left} could not be asked: {error:#}"));
                         break;
                     }
                 }
@@ -168,9 +168,11 @@ fn warn_of(unanswered: &[Unanswered<'_>], abandoned: &[Query]) {
     }
     if unanswered.len() > MOST_NAMED_LOSSES {
         let further = several((unanswered.len() - MOST_NAMED_LOSSES) as u64, "further question");
-        print_warning(&format!("it gave no answer to {further}"));
+        print_warning(&format!("the driver also gave no answer to {further}"));
     }
     for query in abandoned {
-        print_warning(&format!("it was not asked for the {query} again, since it never answered"));
+        print_warning(&format!(
+            "the driver never answered the {query} query, so it was not asked again"
+        ));
     }
 }

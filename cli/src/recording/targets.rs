@@ -1,4 +1,4 @@
-//! What the sweep asks: the targets that renderers use, and enough others to show a rule.
+//! What the sweep asks: the targets that renderers use, and enough others to reveal a rule.
 
 use indexmap::IndexSet;
 use tilewise_core::internal::{
@@ -29,7 +29,7 @@ const FURTHER_SIZES: [Extent; 8] = [
     Extent::new(1024, 1024),
     Extent::new(333, 211),
 ];
-/// Those that are also asked at the further sizes, and with layers.
+/// The targets that are also asked at the further sizes, and with layers.
 const EVERYDAY: [&str; 8] = [
     "rgba8",
     "rgba8 + d24s8",
@@ -71,7 +71,7 @@ fn sampled(formats: &[&str], samples: u32) -> String {
     Vec::from_iter(formats.iter().map(|format| format!("{format} x{samples}"))).join(" + ")
 }
 
-/// Those of one subpass, which dynamic rendering can do too. The simplest come first.
+/// The targets with one subpass, which dynamic rendering can draw too. The simplest come first.
 fn single_subpasses() -> Vec<String> {
     let mut all = Vec::from(EVERYDAY.map(String::from));
     all.push("none".into());
@@ -130,7 +130,7 @@ fn surfaces(pass: &Pass, is_everyday: bool) -> Vec<Surface> {
         .collect()
 }
 
-/// The same for every device, so that a position in it means the same in every process.
+/// The list is the same for every device, so that processes can refer to a question by position.
 pub fn questions() -> Vec<Question> {
     let singles = single_subpasses();
     let passes =

@@ -14,7 +14,7 @@ fn by_build_id(id: &[u8]) -> Option<PathBuf> {
     Some(Path::new(SYSTEM_FOLDER).join(format!(".build-id/{first}/{rest}.debug")))
 }
 
-/// The debug file that belongs to this very build of the module, with its contents.
+/// The debug file that belongs to exactly this build of the module, with its contents.
 pub fn beside(module: &Path, file: &object::File<'_>) -> Option<(PathBuf, Vec<u8>)> {
     let (id, link) = (file.build_id().ok().flatten(), file.gnu_debuglink().ok().flatten());
     let module = module.canonicalize().ok()?;

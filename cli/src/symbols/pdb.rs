@@ -9,7 +9,7 @@ use tilewise_core::internal::{findings::StackFrame, os::open_regular};
 pub struct Database(ContextPdbData<'static, 'static, File>);
 
 impl Database {
-    /// The one that the module names, where it was built or beside the module.
+    /// Opens the file that the module names. It may be beside the module, or where it was built.
     pub fn of(module: &Path, file: &object::File<'_>) -> Option<Self> {
         let link = file.pdb_info().ok()??;
         let built = String::from_utf8_lossy(link.path());

@@ -44,10 +44,10 @@ fn devices() -> Result<Vec<String>> {
     Ok(names)
 }
 
-/// Opens a library as the loader would, to get the reason that the loader keeps to itself.
+/// Opens a library as the loader would, because the loader does not say why that fails.
 pub fn open_as_layer(library: &Path) -> Result<(), String> {
     let reason = |error| format!("{:#}", anyhow::Error::new::<libloading::Error>(error));
-    // SAFETY: the user's own manifest names it, so Vulkan programs open it all the same.
+    // SAFETY: the user's own manifest names it, so Vulkan programs open it anyway.
     let library = unsafe { libloading::Library::new(library) }.map_err(reason)?;
     // SAFETY: the symbol is only looked up, never called.
     unsafe { library.get::<fn()>("vkNegotiateLoaderLayerInterfaceVersion") }

@@ -50,7 +50,8 @@ pub enum Saved {
     Elsewhere,
 }
 
-/// It is read only when a rule needs it: in other code the register holds whatever it likes.
+/// The saved value is read only when a rule needs it, because other code may use the register for
+/// anything.
 #[derive(Clone, Copy)]
 enum FramePointer {
     Value(usize),
@@ -178,8 +179,7 @@ impl Stack {
     }
 }
 
-/// Gives `visit` the `state` and each return address, innermost first, for as long as it gives a
-/// rule back.
+/// Calls `visit` with each return address, innermost first, for as long as it returns a rule.
 #[inline(never)]
 pub fn walk_stack<'a, T>(
     mut state: T,

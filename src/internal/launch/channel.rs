@@ -10,16 +10,16 @@ pub const FILE_VARIABLE: &str = "TILEWISE_CHANNEL_FILE";
 /// The other [`Routes`], as JSON.
 pub const ROUTES_VARIABLE: &str = "TILEWISE_CHANNEL_ROUTES";
 
-/// The ways to the command besides the file's path.
+/// The ways to reach the command other than by the file's path.
 #[derive(Serialize, Deserialize)]
 pub struct Routes {
     /// The inherited descriptor of the file.
     pub descriptor: i32,
-    /// The program may have opened something else under that number.
+    /// The file's device. The program may have opened another file under that descriptor.
     pub device: u64,
-    /// With `device`, it says which file that must be.
+    /// The file's inode, which identifies it together with `device`.
     pub inode: u64,
-    /// In the abstract namespace, where any user can connect.
+    /// The socket's name. It is in the abstract namespace, where any user can connect.
     pub socket: String,
     /// The first line to send. Only those who have inherited this variable know it.
     pub password: String,

@@ -15,7 +15,7 @@ pub const MANIFEST_FILE_NAME: &str = "VkLayer_tilewise_tiling.json";
 pub const ENABLE_VARIABLE: &str = "TILEWISE_ENABLE";
 /// Set to anything, it turns the layer off.
 pub const DISABLE_VARIABLE: &str = "TILEWISE_DISABLE";
-/// Has traffic followed for the findings file, without the messages of `check_traffic`.
+/// Makes the layer follow traffic for the findings file, without the messages of `check_traffic`.
 pub const RECORD_TRAFFIC_VARIABLE: &str = "TILEWISE_RECORD_TRAFFIC";
 
 /// The Vulkan version that the layer is written against: major, minor and patch.
@@ -80,9 +80,10 @@ pub const SWITCH_NAME: &str = "VK_LAYER_TILEWISE_switch";
 
 /// The implicit and the explicit manifest for a loader that needs [`ManifestKind::Explicit`].
 ///
-/// Such a loader lists a name once for each manifest, so the implicit one has another. Each stands
-/// alone, since the loader warns every program of a meta-layer whose component is hidden. It also
-/// refuses `VK_EXT_layer_settings`, so neither has that.
+/// Such a loader would list the layer twice if both manifests had one name, so the implicit one
+/// is called [`SWITCH_NAME`]. It is not a meta-layer, because the loader warns every program about
+/// a meta-layer whose component is hidden. Neither lists `VK_EXT_layer_settings`, which such a
+/// loader refuses to enable.
 pub fn old_loader_manifests(library_path: &str) -> [String; 2] {
     let mut explicit = layer(library_path, ManifestKind::Explicit);
     explicit["instance_extensions"] = json!([]);

@@ -64,7 +64,7 @@ fn require_regular(metadata: &Metadata) -> Result<(), ReadError> {
 
 /// Opens a regular file, and refuses anything else before it can block.
 pub fn open_regular(path: &Path) -> Result<File, ReadError> {
-    // Opening a device can have side effects, so look first; and again in case it was swapped.
+    // Opening a device can have side effects, so check first. Check again in case it was swapped.
     require_regular(&fs::metadata(path)?)?;
     let file = system::open_without_waiting(path)?;
     require_regular(&file.metadata()?)?;
@@ -110,7 +110,7 @@ pub struct Environment {
 pub struct SettingsFile {
     /// Where to look. The file may not exist.
     pub path: PathBuf,
-    /// Whether the user named this very file, and so should hear if it is missing.
+    /// Whether the user named this file, and so should be told if it is missing.
     pub is_named: bool,
 }
 

@@ -39,7 +39,7 @@ pub enum Numeric {
 /// How a colour format stores one sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ColorLayout {
-    /// Of one texel.
+    /// The size of one texel.
     pub bytes: u32,
     /// From 1 to 4.
     pub channels: u32,
@@ -298,7 +298,7 @@ impl fmt::Display for Format {
     }
 }
 
-/// A name that is no format's.
+/// The error for a name that no format has.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct UnknownFormat(String);
@@ -312,7 +312,8 @@ impl FromStr for Format {
         let wanted = wanted.trim_start_matches("vk_format_");
         let short = SHORT_NAMES.iter().map(|&(name, value)| (name.to_owned(), Self(value)));
         let named = |format: Self| (format.to_string().to_lowercase(), format);
-        // A recorded profile names thousands, so only those with the right channels are spelt out.
+        // A recorded profile names thousands of formats. To keep that fast, only the formats with
+        // the right channels have their names compared.
         let channels = wanted.split('_').next().unwrap_or_default();
         let likely = Self::known().filter(|format| {
             format.family().is_none_or(|(family, _)| family.stem.eq_ignore_ascii_case(channels))

@@ -67,7 +67,7 @@ impl ChannelServer {
 
     /// The lines that have come through the socket.
     pub fn close(self) -> io::Result<Vec<u8>> {
-        // Those who have connected by now are still heard.
+        // The processes that have already connected are still read.
         rustix::net::shutdown(&self.listener, rustix::net::Shutdown::Read)?;
         joined(self.server)
     }
@@ -77,7 +77,7 @@ fn joined(thread: JoinHandle<io::Result<Vec<u8>>>) -> io::Result<Vec<u8>> {
     thread.join().unwrap_or_else(|_| Err(io::Error::other("a reader has failed")))
 }
 
-fn serve(listener: &UnixListener, greeting: String) -> io::Result<Vec<u8>> {
+fn serve(listener: &UnixListener, password: String) -> io::Result<Vec<u8>> {
     let mut readers = Vec::new();
     loop {
         let stream = match listener.accept() {
@@ -86,8 +86,9 @@ fn serve(listener: &UnixListener, greeting: String) -> io::Result<Vec<u8>> {
             Err(error) if error.kind() == io::ErrorKind::InvalidInput => break,
             Err(error) => return Err(error),
         };
-        let (handle, greeting) = (Arc::downgrade(&stream), greeting.clone());
-        readers.push((handle, thread::Builder::new().spawn(move || hear(&stream, &greeting))?));
+        let (handle, password) = (Arc::downgrade(&stream), password.clone());
+        readers
+            .push((handle, thread::Builder::new().spawn(move || read_client(&stream, &password))?));
     }
     let mut lines = Vec::new();
     for (stream, reader) in readers {
@@ -99,10 +100,10 @@ fn serve(listener: &UnixListener, greeting: String) -> io::Result<Vec<u8>> {
     Ok(lines)
 }
 
-fn hear(stream: &UnixStream, greeting: &str) -> io::Result<Vec<u8>> {
+fn read_client(stream: &UnixStream, password: &str) -> io::Result<Vec<u8>> {
     let (mut stream, mut first, mut lines) = (BufReader::new(stream), Vec::new(), Vec::new());
-    stream.by_ref().take(greeting.len() as u64).read_until(b'\n', &mut first)?;
-    if first == greeting.as_bytes() {
+    stream.by_ref().take(password.len() as u64).read_until(b'\n', &mut first)?;
+    if first == password.as_bytes() {
         stream.read_to_end(&mut lines)?;
     }
     Ok(lines)

@@ -67,7 +67,7 @@ pub fn loader_settings_files(environment: &Environment) -> Vec<PathBuf> {
 
 /// What makes the loader look in `root` first, and everywhere else as before.
 pub fn search_variables(environment: &Environment, root: &Path) -> Result<Vec<Variable>> {
-    // A child may replace either list. The loader reads a folder once.
+    // Both lists are set, in case a child replaces one. The loader reads each folder only once.
     let mut variables = vec![
         prepended(environment, "XDG_CONFIG_DIRS", root.into(), DEFAULT_CONFIG_FOLDERS)?,
         prepended(environment, "XDG_DATA_DIRS", root.into(), DEFAULT_DATA_FOLDERS)?,
@@ -107,7 +107,7 @@ pub fn temporary_folders(environment: &Environment) -> Vec<PathBuf> {
     own.chain(["/tmp", "/var/tmp", "/dev/shm"].map(Into::into)).collect()
 }
 
-/// Folders that every user can enter, those first that a container is least likely to replace.
+/// Folders that every user can enter. The first is the least likely to be replaced by a container.
 pub fn shared_folders() -> Vec<PathBuf> {
     ["/dev/shm", "/var/tmp", "/tmp"].map(Into::into).into_iter().chain([env::temp_dir()]).collect()
 }
@@ -168,7 +168,7 @@ pub fn mapped_loader() -> Option<String> {
     Some(line[line.find('/')?..].into())
 }
 
-/// A handler would undo an inherited "ignore" for the program, as under `nohup`.
+/// Under `nohup` a signal is ignored. If we handled it, the program would no longer inherit that.
 fn is_ignored(signal: i32) -> bool {
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
     let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
@@ -218,7 +218,7 @@ impl Children {
                 if Self::ENDING.contains(&info.si_signo) {
                     self.interruption = Some(info.si_signo);
                 }
-                // The terminal sends its keys' signals to the whole group, the program included.
+                // The terminal sends Ctrl-C and Ctrl-\ to the whole group, so the program has them.
                 let is_from_keys = info.si_code > 0 && matches!(info.si_signo, SIGINT | SIGQUIT);
                 if let Some(signal) =
                     Signal::from_named_raw(info.si_signo).filter(|_| !is_from_keys)

@@ -1,4 +1,4 @@
-//! A process that may crash without taking the command along.
+//! A process that may crash without ending the command.
 //!
 //! It is forked, not executed: a command that an emulator or `ld.so` has started cannot start itself.
 

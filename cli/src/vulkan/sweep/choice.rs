@@ -54,8 +54,8 @@ fn choose(instance: &ash::Instance, wanted: Option<&str>) -> Result<vk::Physical
     };
     let cause = match (&fitting[..], wanted.map(quoted)) {
         (&[only], _) => return Ok(devices[only].handle),
-        ([], Some(wanted)) => format!("no device is {wanted}"),
-        (_, Some(wanted)) => format!("several devices are {wanted}"),
+        ([], Some(wanted)) => format!("no device matches {wanted}"),
+        (_, Some(wanted)) => format!("several devices match {wanted}"),
         (_, None) => "there are several devices".into(),
     };
     let lines = (0..).zip(&devices).map(|(n, one)| format!("\n  {n}  {}", printable(&one.name)));

@@ -110,7 +110,7 @@ pub fn code_at(return_address: usize) -> Option<Code> {
     Some(code)
 }
 
-/// The program's own variables: what stays writable of its last writable segment.
+/// The program's own variables: the part of its last writable segment that stays writable.
 pub fn program_data() -> Option<Range<usize>> {
     find_module(|program| {
         let data = program.loaded(WRITABLE).next_back().unwrap_or_default();

@@ -80,7 +80,8 @@ pub fn prepare() {
     }
 }
 
-/// The frames of this call's callers. It is empty on a stack that Windows does not know of.
+/// The part of the stack that this function's callers use. It is empty on a stack that Windows does
+/// not know.
 pub fn live_stack() -> Range<usize> {
     let (marker, mut bottom, mut top) = (MaybeUninit::<u8>::uninit(), 0, 0);
     let here = marker.as_ptr().addr();
@@ -89,7 +90,7 @@ pub fn live_stack() -> Range<usize> {
     here..if bottom <= here { top } else { 0 }
 }
 
-/// The heap has no one range here.
+/// On Windows the heap is not one range of addresses, so nothing is known.
 pub fn is_known_to_be_writable(_: &Range<usize>) -> bool {
     false
 }
@@ -130,7 +131,7 @@ pub fn first_obstacle(range: Range<usize>, access: Access) -> Option<(usize, Obs
     None
 }
 
-/// Windows has no cheaper way than [`first_obstacle`].
+/// Windows has no cheaper test than [`first_obstacle`], so this always fails.
 ///
 /// # Safety
 /// As on other systems, where it writes.

@@ -208,7 +208,7 @@ pub struct MergeRule {
     pub max_color_attachments: Option<u32>,
     /// Colour attachments of each subpass after the first.
     pub max_later_color_attachments: Option<u32>,
-    /// Colour bytes a sample of a merged subpass, counted as Mali's tile buffer does.
+    /// Bytes of colour for each sample of a merged subpass, counted as in Mali's tile buffer.
     pub max_color_bytes: Option<u32>,
 }
 

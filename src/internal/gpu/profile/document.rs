@@ -1,5 +1,5 @@
-//! One profile file, read as people save JSON: any quotes and spaces, any case in keys, comments
-//! and trailing commas.
+//! Reading one profile file. Its JSON may have any kind of quotes and spaces, keys in any case,
+//! comments and trailing commas.
 
 use std::{collections::HashMap, iter::Peekable, path::PathBuf, str::Chars};
 
@@ -39,7 +39,7 @@ impl Document {
         }
     }
 
-    /// A warning for each value that holds a mark of [`text::Decoded::marked`].
+    /// A warning for each value that contains [`text::UNKNOWN_LETTER`].
     pub fn unreadable_values(&self) -> Vec<String> {
         let fields = self.fields.iter();
         let marked = fields.filter(|(_, value)| value.to_string().contains(text::UNKNOWN_LETTER));
@@ -60,7 +60,7 @@ struct Normalizer<'a> {
     lines: HashMap<String, usize>,
     open: Vec<Bracket>,
     expects_key: bool,
-    /// Where a comma stands that no value has followed yet.
+    /// The position of the last comma, until a value follows it.
     loose_comma: Option<usize>,
 }
 

@@ -87,7 +87,7 @@ impl<'a> Field<'a> {
     pub fn list<T>(&self, read: impl Fn(Field<'a>) -> Result<T>) -> Result<Vec<T>> {
         match self.value {
             Value::Array(items) => {
-                // Objects are counted, since each has lines of its own to point to.
+                // An object's path includes its position, so that errors can point to its lines.
                 let path = |position, item: &Value| match item {
                     Value::Object(_) => format!("{}.{position}", self.path),
                     _ => self.path.clone(),

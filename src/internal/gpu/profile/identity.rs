@@ -18,13 +18,13 @@ pub struct Identity {
     pub device_name: String,
     /// A `VkPhysicalDeviceType`.
     pub device_type: i32,
-    /// A `VkDriverId`. 0, which is none, leaves the real driver's.
+    /// A `VkDriverId`. If it is 0, programs see the real driver's.
     pub driver_id: i32,
-    /// Its `driverName`. An empty one leaves the real driver's.
+    /// Its `driverName`. If it is empty, programs see the real driver's.
     pub driver_name: String,
-    /// `None` leaves the real driver's.
+    /// Its `driverVersion`. If it is `None`, programs see the real driver's.
     pub driver_version: Option<u32>,
-    /// Its `driverInfo`. `None` leaves the real driver's.
+    /// Its `driverInfo`. If it is `None`, programs see the real driver's.
     pub driver_info: Option<String>,
     /// Whether it has such a memory type.
     pub lazily_allocated_memory: bool,

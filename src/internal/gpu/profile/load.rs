@@ -39,7 +39,7 @@ impl Profile {
         Self::builtin(GENERIC).expect("the built-in profiles are tested to load")
     }
 
-    /// Equal for profiles that say the same.
+    /// A hash of the profile with all that it inherits.
     pub fn digest(&self) -> String {
         format!("{:016x}", xxhash_rust::xxh64::xxh64(self.json.to_string().as_bytes(), 0))
     }
@@ -71,7 +71,10 @@ fn open(reference: &str, folders: &[&Path]) -> Result<Document, ProfileError> {
         }
         Err(ReadError::Missing) if !reference.contains(['/', '\\', '.']) => {
             let hint = nearest_hint(reference, builtin_names());
-            Err(fail(None, format!("{} is no built-in profile or file{hint}", quoted(reference))))
+            Err(fail(
+                None,
+                format!("{} is neither a built-in profile nor a file{hint}", quoted(reference)),
+            ))
         }
         Err(error) => Err(fail(Some(file), format!("it cannot be read: {error}"))),
     }

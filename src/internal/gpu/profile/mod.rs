@@ -37,7 +37,7 @@ pub enum Granularity {
 /// All that is known of one GPU. `docs/profiles.md` describes each field.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Profile {
-    /// That of its file, unless it gives one.
+    /// The name that it gives, or else that of its file.
     pub name: String,
     /// One line for people.
     pub description: String,
@@ -61,11 +61,11 @@ pub struct Profile {
     pub synthetic: Vec<String>,
     /// Who the GPU says it is.
     pub identity: Option<Identity>,
-    /// The rule of passes whose stores take a slow path, which keeps part of the tile memory.
+    /// The rule of passes whose stores take a slow path, which reserves part of the tile memory.
     pub reduced_tile: Option<TileRule>,
-    /// A real device's own answers, which beat the rules.
+    /// A real device's own answers, which take precedence over the rules.
     pub recorded: Recorded,
-    /// What was read, but may not be what the author meant.
+    /// Warnings about values that may not have been read as their author meant.
     pub warnings: Vec<String>,
     /// A stand-alone document that says the same, with all that it inherits.
     pub json: serde_json::Value,

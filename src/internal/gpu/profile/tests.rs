@@ -77,7 +77,7 @@ fn sizes_that_contradict_each_other_are_refused() {
         (r#""recorded": [{"target": "rendering: rgba8; color 0, depth 1"}]"#, "not there"),
         (r#""recorded": [{"target": "pass: rgba8 x3"}]"#, "power of two"),
         (r#""recorded": [{"target": "pass: rgba8 x0"}]"#, "0 samples"),
-        (r#""recorded": [{"target": "pass: rgba8; color 0, after 5"}]"#, "not before it"),
+        (r#""recorded": [{"target": "pass: rgba8; color 0, after 5"}]"#, "a later subpass"),
         (r#""recorded": [{"target": "pass: rgba8; depth 0"}]"#, "colour format"),
         (r#""recorded": [{"target": "rendering: rgba8 x4", "granularity": "8x8"}]"#, "no samples"),
         (r#""recorded": [{"target": "rendering: any", "workgroup": "8x8"}]"#, "no workgroup"),

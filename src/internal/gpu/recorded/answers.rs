@@ -26,7 +26,7 @@ pub struct Entry {
 }
 
 impl Entry {
-    /// Why no valid program can get one of its answers.
+    /// The reason why no valid program could have got these answers, if there is one.
     pub fn flaw(&self) -> Option<&'static str> {
         let Answers { granularity, merging, workgroup, .. } = &self.answers;
         self.target.flaw().or(match &self.target {
@@ -49,14 +49,14 @@ impl Entry {
     }
 }
 
-/// A query that was not asked has none.
+/// A device's answers for one kind of target. A query that was not asked has no answer here.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Answers {
-    /// Of either granularity query.
+    /// The answer of either granularity query.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub granularity: Option<Size>,
-    /// Of either tile query.
+    /// The answers of either tile query.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub tiles: BTreeMap<Surfaces, Tiles>,
     /// One for each subpass.
@@ -68,7 +68,7 @@ pub struct Answers {
 }
 
 impl Answers {
-    /// The tiles that were recorded for this very surface, or else for all like it.
+    /// The tiles that were recorded for exactly this surface, or else for any size.
     pub fn tiles_on(&self, surface: Surface) -> Option<&[Tile]> {
         let wider = [Surfaces::AnySize { layers: surface.layers }, Surfaces::Any];
         let found = [surface.into()].iter().chain(&wider).find_map(|key| self.tiles.get(key));
@@ -98,7 +98,9 @@ impl Answers {
             let reason = match status {
                 _ if is_merged => "merged with the previous subpass",
                 MergeStatus::Disallowed => "the application set disallowMerging",
-                MergeStatus::Dependencies => "the recorded device names its dependencies",
+                MergeStatus::Dependencies => {
+                    "the recorded device does not merge it because of a dependency"
+                }
                 _ => "the recorded device does not merge it",
             };
             merging.push(is_merged, status, reason);
@@ -119,11 +121,11 @@ pub struct Feedback {
     pub description: String,
 }
 
-/// Whatever size a driver gave, 0 too. It is written `WxH`.
+/// A size that a driver gave, written `WxH`. Unlike in a user's sizes, a side may be 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Size(pub Extent);
 
-/// The surfaces that some tiles hold for.
+/// The sizes and layer counts that a recorded answer of a tile query applies to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[allow(missing_docs)]
 pub enum Surfaces {

@@ -1,4 +1,4 @@
-//! A real device's own answers, which beat a profile's rules for the targets that they are for.
+//! A real device's own answers, which take precedence over a profile's rules.
 
 mod answers;
 mod target;
@@ -11,7 +11,8 @@ pub use target::{Rendering, Target};
 
 use crate::internal::pass::{Outputs, Pass, ViewMask};
 
-/// Entries, arranged to be looked up. Each kind of target also has what holds for any of its sort.
+/// A profile's recorded answers, by target. Where a target lacks an answer, it has been given the
+/// one for `pass: any` or `rendering: any`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Recorded {
     render_passes: FxHashMap<Pass, Arc<Answers>>,
@@ -68,13 +69,13 @@ impl Recorded {
         own.flatten().or(self.any_render_pass.as_ref())
     }
 
-    /// The answers for dynamic rendering, which is described only if some kind has its own.
+    /// The answers for dynamic rendering. The closure runs only if they can depend on the target.
     pub fn of_rendering(&self, rendering: impl FnOnce() -> Rendering) -> Option<&Answers> {
         let own = (!self.renderings.is_empty()).then(|| self.renderings.get(&rendering()));
         own.flatten().or(self.any_rendering.as_ref()).map(Arc::as_ref)
     }
 
-    /// What holds for any render pass, and for any rendering.
+    /// The answers for `pass: any` and for `rendering: any`.
     pub fn common(&self) -> [Option<&Answers>; 2] {
         [self.any_render_pass.as_deref(), self.any_rendering.as_deref()]
     }

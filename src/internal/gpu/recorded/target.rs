@@ -80,7 +80,7 @@ impl Target {
         }
     }
 
-    /// Why no valid program can have it.
+    /// The reason why no valid program can have this target, if there is one.
     pub(super) fn flaw(&self) -> Option<&'static str> {
         let pass = self.to_pass();
         let mut depths =
@@ -92,13 +92,13 @@ impl Target {
         } else if depths.any(|depth| depth.format.is_color()) {
             Some("a depth attachment has a colour format")
         } else if pass.dependencies.iter().any(|dependency| dependency.from >= dependency.to) {
-            Some("a subpass comes after one that is not before it")
+            Some("a subpass depends on itself or on a later subpass")
         } else {
             None
         }
     }
 
-    /// The target that stands for all of its sort.
+    /// `pass: any` for a render pass, and `rendering: any` for dynamic rendering.
     pub fn any(&self) -> Self {
         match self {
             Self::RenderPass(_) | Self::AnyRenderPass => Self::AnyRenderPass,
@@ -107,7 +107,8 @@ impl Target {
     }
 }
 
-/// It forgets the order of the dependencies, and where merging was disallowed from.
+/// Removes the differences that do not matter: the order of the dependencies, and whether merging
+/// was disallowed for the whole pass or for each subpass.
 pub(super) fn canonical(mut pass: Pass) -> Pass {
     let is_disallowed = std::mem::take(&mut pass.merging_disallowed);
     pass.subpasses.iter_mut().for_each(|subpass| subpass.merging_disallowed |= is_disallowed);
@@ -132,7 +133,7 @@ impl From<Rendering> for Target {
     }
 }
 
-/// The one subpass that needs no words: it draws to every attachment, in order.
+/// The subpass that a target's text may leave out. It draws to every attachment, in order.
 fn plain_subpass(attachments: &[Attachment]) -> Subpass {
     let all = (0..).map(AttachmentIndex).zip(attachments);
     let (depths, colors): (Vec<_>, _) = all.partition(|(_, one)| one.format.is_depth_stencil());
@@ -244,7 +245,7 @@ fn read_subpass(text: &str, pass: &mut Pass) -> Result<(), String> {
                     attachment_access_only: !flags.contains(&"other_access"),
                 })
             }
-            _ => return Err(format!("{} is no part of a subpass", quoted(clause.trim()))),
+            _ => return Err(format!("{} is not part of a subpass", quoted(clause.trim()))),
         }
     }
     pass.subpasses.push(subpass);
