@@ -27,6 +27,7 @@ fn the_demo_shows_answers_and_a_caught_mistake_on_every_real_driver() {
             &outcome.stdout,
             &[
                 "16x4",
+                "vkGetRenderingAreaGranularity ",
                 "672x544",
                 "HUAWEI",
                 "renderPass-parameter",

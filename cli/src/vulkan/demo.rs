@@ -54,7 +54,12 @@ pub fn run(real_names: &[String]) -> Result<Status> {
     let has_layer = physical.has(vk::QCOM_TILE_PROPERTIES_NAME);
     ensure!(has_layer, "the layer is not loaded, or offers no extensions");
     {
-        let device = physical.create_device()?;
+        let mut device = physical.create_device()?;
+        // The layer answers this query even if the driver lacks `VK_KHR_maintenance5`.
+        let name = c"vkGetRenderingAreaGranularityKHR";
+        // SAFETY: the field has the type of this command.
+        device.queries.rendering_granularity =
+            unsafe { physical.command(device.raw.handle(), name, true) };
         let scene = Scene::new(&device)?;
         ask(&device, &scene)?;
         make_mistakes(&device, &scene)?;
@@ -90,7 +95,7 @@ fn ask(device: &LogicalDevice<'_>, scene: &Scene<'_>) -> Result<()> {
         let pass = outputs.to_pass(ViewMask(0));
         show("vkGetRenderingAreaGranularity", device.rendering_granularity(&pass)?)?;
     }
-    let tile = device.tiles(&scene.framebuffer)?.first().copied().unwrap_or_default();
+    let tile = device.tiles(&scene.framebuffer, 1)?.first().copied().unwrap_or_default();
     show("vkGetFramebufferTilePropertiesQCOM", tile.size)?;
     if device.queries.workgroup.is_some() {
         let workgroup = device.workgroup(&scene.render_pass)?;

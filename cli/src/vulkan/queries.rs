@@ -102,14 +102,22 @@ impl LogicalDevice<'_> {
         Ok(extent(size))
     }
 
-    pub fn tiles(&self, framebuffer: &Owned<'_, vk::Framebuffer>) -> VkResult<Vec<Tile>> {
-        let query = self.queries.framebuffer_tiles.ok_or(LACKING)?;
-        let (device, mut count) = (self.raw.handle(), 0);
+    pub fn tile_count(&self, framebuffer: &Owned<'_, vk::Framebuffer>) -> VkResult<u32> {
+        let (query, mut count) = (self.queries.framebuffer_tiles.ok_or(LACKING)?, 0);
         // SAFETY: the extension is enabled, and the framebuffer is live.
-        unsafe { query(device, framebuffer.handle, &mut count, ptr::null_mut()) }.result()?;
+        unsafe { query(self.raw.handle(), framebuffer.handle, &mut count, ptr::null_mut()) }
+            .result_with_success(count)
+    }
+
+    pub fn tiles(
+        &self,
+        framebuffer: &Owned<'_, vk::Framebuffer>,
+        mut count: u32,
+    ) -> VkResult<Vec<Tile>> {
+        let (query, device) = (self.queries.framebuffer_tiles.ok_or(LACKING)?, self.raw.handle());
         let mut tiles = vec![vk::TilePropertiesQCOM::default(); count as usize];
         if count > 0 {
-            // SAFETY: as above, and there is room for `count` tiles.
+            // SAFETY: the extension is enabled, the framebuffer is live, and there is room.
             unsafe { query(device, framebuffer.handle, &mut count, tiles.as_mut_ptr()) }
                 .result()?;
         }

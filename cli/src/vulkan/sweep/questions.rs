@@ -123,7 +123,7 @@ impl<'a> Sweep<'a> {
                 let render_pass = self.render_pass(pass, &mut [])?;
                 let surface = Surface { layers: layer_count(pass, surface), ..surface };
                 let framebuffer = framebuffer(&render_pass, &images.views, surface)?;
-                Answer::Tiles(Tiles(device.tiles(&framebuffer)?))
+                Answer::Tiles(Tiles(device.tiles(&framebuffer, device.tile_count(&framebuffer)?)?))
             }
             (_, Some(surface)) => Answer::Tiles(Tiles(vec![self.rendering_tile(pass, surface)?])),
             (Query::DynamicRenderingGranularity, _) => {
