@@ -1,4 +1,4 @@
-//! One cause under every profile that has it, with the sentences that describe it.
+//! A card is one cause under every profile that has it. This file also has the sentences that describe it.
 
 use std::cmp::Reverse;
 
@@ -14,9 +14,9 @@ use super::{
     outcome::Outcome,
     withdrawal::NamedEdit,
 };
-use crate::words::{self, number, several};
+use crate::words::{number, several, share, shortened, size, total};
 
-/// A cause as one profile has it.
+/// A cause as it was found under one profile.
 #[derive(Clone, Copy)]
 pub struct ProfileCause<'a> {
     pub outcome: &'a Outcome,
@@ -31,6 +31,7 @@ pub struct Card<'a> {
 }
 
 impl<'a> Card<'a> {
+    /// New causes come first. Among them, bugs come before waste, and costly waste before cheap.
     pub(super) fn ranked(outcomes: &'a [Outcome]) -> Vec<Self> {
         let mut cards = IndexMap::<_, Self>::new();
         let cost = |found: ProfileCause<'_>| (found.cause.bytes, found.cause.count);
@@ -82,20 +83,21 @@ impl Cause {
         areas.clone().find(|one| one.leaves_target() || one.area.is_empty()).or(areas.next())
     }
 
-    /// The other places that the fix changes: commands that go, or where contents were lost.
+    /// Names the other places that the fix changes.
     fn other_places(&self) -> String {
-        let sentence = |start: &str, kinds: &[Edit]| {
-            let others = self.edits.iter().filter(|one| kinds.contains(&one.edit));
-            let calls: IndexSet<_> = others.map(NamedEdit::place).collect();
-            if calls.is_empty() {
-                String::new()
-            } else {
-                format!(" {start} {}.", listed(calls.into_iter().take(3)))
+        let mut text = String::new();
+        for (edit, start) in [
+            (Edit::DropClear, "The clear is in"),
+            (Edit::DropResolve, "The resolve is in"),
+            (Edit::KeepContents, "Its contents were lost in"),
+        ] {
+            let edits = self.edits.iter().filter(|one| one.edit == edit);
+            let places: IndexSet<_> = edits.map(NamedEdit::place).collect();
+            if !places.is_empty() {
+                text += &format!(" {start} {}.", listed(places.iter().take(3)));
             }
-        };
-        sentence("The clear is in", &[Edit::DropClear])
-            + &sentence("The resolve is in", &[Edit::DropResolve])
-            + &sentence("Its contents were lost in", &[Edit::KeepContents])
+        }
+        text
     }
 
     pub fn fix(&self) -> String {
@@ -112,33 +114,31 @@ impl ProfileCause<'_> {
     /// What is wrong.
     pub fn problem(&self) -> String {
         let Cause { key, count, messages, .. } = self.cause;
-        match (&key.target, self.cause.example()) {
-            (Some(target), Some(example)) => {
-                let (all, size) = (self.outcome.passes_on(target).max(*count), target.size);
-                let verb =
-                    |one: &'static str, many: &'static str| if *count == 1 { one } else { many };
-                let fault = match example.leaves_target() {
-                    _ if example.area.is_empty() => {
-                        format!("{} an empty render area", verb("has", "have"))
-                    }
-                    true => format!("{} outside it", verb("reaches", "reach")),
-                    false => format!(
-                        "{} not aligned to the {} granularity",
-                        verb("is", "are"),
-                        example.granularity
-                    ),
-                };
-                format!(
-                    "{} of {} recorded on the {size} target {fault}.",
-                    number(*count),
-                    several(all, "pass")
-                )
-            }
-            _ => printable(messages.first().map_or("", String::as_str)),
-        }
+        let (Some(target), Some(example)) = (&key.target, self.cause.example()) else {
+            return printable(messages.first().map_or("", String::as_str));
+        };
+        let fault = if example.area.is_empty() {
+            "had an empty render area"
+        } else if example.leaves_target() {
+            "reached outside it"
+        } else {
+            let verb = if *count == 1 { "is" } else { "are" };
+            &format!("{verb} not aligned to the {} granularity", example.granularity)
+        };
+        let passes = several(self.outcome.passes_on(target).max(*count), "pass");
+        format!("{} of {passes} recorded on the {} target {fault}.", number(*count), target.size)
     }
 
-    /// What tells it from other causes of one line, as `; 256x128, step 2`.
+    /// Where it is, as `at draw (main.c:7), called from main (main.c:30), in "Sky"; step 2`.
+    pub fn location(&self) -> String {
+        let mut text = format!("at {}", shortened(&self.cause.place(), 200));
+        if !self.cause.labels.is_empty() {
+            text += &format!(", in {}", shortened(&self.cause.label_path(), 80));
+        }
+        text + &self.context()
+    }
+
+    /// What tells it apart from other causes on the same line, as `; 256x128, step 2`.
     pub fn context(&self) -> String {
         let Cause { key, images, is_only_at_start, kind, .. } = self.cause;
         // A message about waste names its own image.
@@ -148,71 +148,49 @@ impl ProfileCause<'_> {
         let frame = self.outcome.traffic.as_ref().and_then(|traffic| traffic.typical.as_ref());
         let step = frame.and_then(|frame| {
             let mark = frame.marks.iter().find(|mark| mark.key == *key)?;
-            frame
-                .steps
-                .iter()
-                .position(|step| step.step == mark.step)
-                .map(|index| format!("step {}", index + 1))
+            let index = frame.steps.iter().position(|step| step.step == mark.step)?;
+            Some(format!("step {}", index + 1))
         });
         let start = is_only_at_start.then(|| "only at start-up".into());
         let parts = Vec::from_iter([image, size, step, start].into_iter().flatten());
         if parts.is_empty() { String::new() } else { format!("; {}", parts.join(", ")) }
     }
 
-    /// Whether the program asked for the grid that it misses, if that is known.
+    /// For a misaligned area, says whether the program asked for the granularity.
     pub fn granularity_query_note(&self) -> Option<String> {
-        (self.cause.kind == CauseKind::Misaligned && self.outcome.knows_queries).then(|| match self
-            .outcome
-            .granularity_queries()
-        {
+        let note = match self.outcome.granularity_queries() {
             0 => "The program never asked for the granularity.".into(),
-            asked => {
-                format!("The program asked for the granularity {}.", several(asked, "time"))
-            }
-        })
+            asked => format!("The program asked for the granularity {}.", several(asked, "time")),
+        };
+        (self.cause.kind == CauseKind::Misaligned && self.outcome.knows_queries).then_some(note)
     }
 
-    /// How often, and at what cost.
+    /// How often it happened, and what that cost.
     pub fn count_and_cost(&self) -> String {
-        let Cause { kind, count, bytes, submissions, areas, .. } = self.cause;
+        let &Cause { kind, count, bytes, submissions, .. } = self.cause;
         let totals =
             self.outcome.traffic.as_ref().map(|traffic| traffic.totals).unwrap_or_default();
-        let moved = words::total([totals.loaded_bytes, totals.stored_bytes]);
-        let cost = match (*bytes, moved) {
-            (0, _) => String::new(),
-            (_, 0) => format!(", {} in total", words::size(*bytes)),
-            _ if *kind == CauseKind::Misaligned => {
-                format!(", {} of extra traffic in total", words::size(*bytes))
-            }
-            _ => format!(
-                ", {} in total, {} of the traffic",
-                words::size(*bytes),
-                words::share(*bytes, moved)
-            ),
-        };
-        match kind {
+        let mut text = match kind {
             CauseKind::Waste(Waste::CouldBeTransient) => {
-                format!("{} of memory", words::size(*bytes))
+                return format!("{} of memory", size(bytes));
             }
-            CauseKind::Waste(Waste::ReadOfUndefined) => several(*count, "time"),
-            CauseKind::Waste(_) if !self.cause.key.command.starts_with("vkCmdBegin") => {
-                several(*count, "time") + &cost
+            CauseKind::Waste(_) if self.cause.key.command.starts_with("vkCmdBegin") => {
+                let passes = several(totals.passes.max(count), "pass");
+                format!("{} of {passes} submitted", number(count))
             }
-            CauseKind::Waste(_) => format!(
-                "{} of {} submitted{cost}",
-                number(*count),
-                several(totals.passes.max(*count), "pass")
-            ),
-            CauseKind::Misaligned => {
-                let submitted =
-                    submissions.map(|count| format!(", submitted {}", several(count, "time")));
-                format!(
-                    "{}{}{cost}",
-                    several(areas.len() as u64, "area"),
-                    submitted.unwrap_or_default()
-                )
+            CauseKind::Misaligned => several(self.cause.areas.len() as u64, "area"),
+            _ => several(count, "time"),
+        };
+        text.extend(submissions.map(|count| format!(", submitted {}", several(count, "time"))));
+        match (bytes, total([totals.loaded_bytes, totals.stored_bytes])) {
+            (0, _) => text,
+            (_, 0) => format!("{text}, {} in total", size(bytes)),
+            _ if kind == CauseKind::Misaligned => {
+                format!("{text}, about {} of extra traffic", size(bytes))
             }
-            CauseKind::Violation | CauseKind::Other => several(*count, "time") + &cost,
+            (_, moved) => {
+                format!("{text}, {} in total, {} of the traffic", size(bytes), share(bytes, moved))
+            }
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The traffic of one profile's runs, and the frame that stands for them.
+//! The traffic of one profile's runs, and their typical frame.
 
 use std::cmp::Reverse;
 
@@ -9,7 +9,7 @@ use tilewise_core::internal::{
 };
 
 use super::causes::{Cause, Key};
-use crate::words::{self, total};
+use crate::words::{share, size, total};
 
 #[derive(Clone, Copy, Default, Serialize)]
 pub struct RunTotals {
@@ -20,7 +20,7 @@ pub struct RunTotals {
     pub avoidable_bytes: u64,
     /// Stored bytes that were only assumed to be read.
     pub unjudged_bytes: u64,
-    /// Bytes that were wasted, but whose fix would not be safe.
+    /// Wasted bytes that have no safe fix.
     pub withdrawn_bytes: u64,
 }
 
@@ -32,10 +32,20 @@ pub struct WasteMark {
     pub key: Key,
 }
 
-/// The sequence of steps that most frames take, with their mean bytes.
+impl WasteMark {
+    /// The waste of a run that has not been withdrawn, each with its totals.
+    fn all(run: &Run) -> impl Iterator<Item = (Self, &Tally)> {
+        run.causes.iter().filter(|(_, tally)| !tally.withdrawn).filter_map(|(cause, tally)| {
+            let (StepAttachment { step, slot }, waste) = (cause.step?, Waste::named(&cause.id)?);
+            Some((Self { step, slot, waste, key: Key::of(cause) }, tally))
+        })
+    }
+}
+
+/// The most common sequence of steps, with the mean bytes of the frames that have it.
 pub struct TypicalFrame {
     pub steps: Vec<FrameStep>,
-    /// For a run with no frames, in which each step stands once: its executions, and their bytes.
+    /// A run with no frames lists each step once. This then says how often each one ran.
     pub repeats: Vec<Tally>,
     pub further_steps: u64,
     pub count: u64,
@@ -44,21 +54,19 @@ pub struct TypicalFrame {
     pub marks: Vec<WasteMark>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub struct Figures {
-    pub bytes: u64,
-    pub avoidable_bytes: u64,
-}
-
 pub struct Traffic {
     pub totals: RunTotals,
     pub typical: Option<TypicalFrame>,
+    /// What a typical frame loads and stores, or what the whole run does if it has no frames.
+    pub bytes: u64,
+    /// The part of `bytes` that the fixes would save.
+    pub avoidable_bytes: u64,
     /// The part of `unjudged_bytes` that a shader could have read.
     sampled_bytes: u64,
 }
 
 impl Traffic {
-    /// `None` if no run followed its traffic.
+    /// Returns `None` if no run recorded its traffic.
     pub fn of(runs: &[Run], causes: &[Cause]) -> Option<Self> {
         let devices = || runs.iter().flat_map(|run| &run.traffic);
         devices().next()?;
@@ -84,99 +92,76 @@ impl Traffic {
                     .map(|cause| cause.bytes),
             ),
         };
+        let has_frames = totals.frames > 0;
         let typical = runs
             .iter()
-            .filter_map(|run| {
-                if totals.frames == 0 {
-                    whole_run(run).or_else(|| typical_frame(run))
-                } else {
-                    typical_frame(run)
-                }
+            .filter_map(|run| match has_frames {
+                true => typical_frame(run),
+                false => whole_run(run).or_else(|| typical_frame(run)),
             })
             .max_by_key(|frame| (frame.count, frame.bytes));
-        Some(Self {
-            totals,
-            typical,
-            sampled_bytes: total(devices().map(|device| device.sampled_bytes)),
-        })
+        let (bytes, avoidable_bytes) = match &typical {
+            Some(frame) if has_frames => (frame.bytes, frame.avoidable_bytes),
+            _ => (total([totals.loaded_bytes, totals.stored_bytes]), totals.avoidable_bytes),
+        };
+        let sampled_bytes = total(devices().map(|device| device.sampled_bytes));
+        Some(Self { totals, typical, bytes, avoidable_bytes, sampled_bytes })
     }
 
     pub fn has_frames(&self) -> bool {
         self.totals.frames > 0 && self.typical.is_some()
     }
 
-    /// Of a typical frame, or of the run if it has no frames.
-    pub fn figures(&self) -> Figures {
-        match self.typical.as_ref().filter(|_| self.has_frames()) {
-            Some(&TypicalFrame { bytes, avoidable_bytes, .. }) => {
-                Figures { bytes, avoidable_bytes }
-            }
-            None => Figures {
-                bytes: total([self.totals.loaded_bytes, self.totals.stored_bytes]),
-                avoidable_bytes: self.totals.avoidable_bytes,
-            },
-        }
-    }
-
-    /// Why each part of the stored bytes was not judged, as `(bytes, reason)`.
-    pub fn unjudged(&self) -> impl Iterator<Item = (u64, &'static str)> {
-        let exposed = self.totals.unjudged_bytes.saturating_sub(self.sampled_bytes);
-        [
-            (self.sampled_bytes, "a shader could have read them"),
-            (exposed, "their images can be read in ways that Tilewise cannot see"),
-        ]
-        .into_iter()
-        .filter(|&(bytes, _)| bytes > 0)
-    }
-
-    /// What the figures leave out, in the whole run.
+    /// Sentences about the bytes of the whole run that do not count as avoidable, but might be.
     pub fn caveats(&self) -> Vec<String> {
         let RunTotals { unjudged_bytes, withdrawn_bytes, stored_bytes, .. } = self.totals;
-        let reasons = Vec::from_iter(self.unjudged().map(|(_, reason)| reason)).join(", or ");
-        let (size, share) =
-            (words::size(unjudged_bytes), words::share(unjudged_bytes, stored_bytes.max(1)));
-        let unjudged =
-            format!("Assumed to be read: {share} of the run's stores ({size}), because {reasons}.");
-        let withdrawn = format!(
-            "No safe fix: {} of the run's traffic was wasted, but the same lines of code also record \
-             passes that need those loads or stores.",
-            words::size(withdrawn_bytes)
-        );
-        [(unjudged_bytes, unjudged), (withdrawn_bytes, withdrawn)]
-            .into_iter()
-            .filter(|&(bytes, _)| bytes > 0)
-            .map(|(_, text)| text)
-            .collect()
+        let mut reasons = Vec::new();
+        if self.sampled_bytes > 0 {
+            reasons.push("a shader could have read them");
+        }
+        if unjudged_bytes > self.sampled_bytes {
+            reasons.push("their images can be read in ways that Tilewise cannot see");
+        }
+        let mut caveats = Vec::new();
+        if unjudged_bytes > 0 {
+            caveats.push(format!(
+                "Assumed to be read: {} of the run's stores ({}), because {}.",
+                share(unjudged_bytes, stored_bytes),
+                size(unjudged_bytes),
+                reasons.join(", or "),
+            ));
+        }
+        if withdrawn_bytes > 0 {
+            caveats.push(format!(
+                "No safe fix: {} of the run's traffic was wasted, but the same lines of code also \
+                 record passes that need those loads or stores.",
+                size(withdrawn_bytes)
+            ));
+        }
+        caveats
     }
 
     pub fn sentence(&self) -> String {
-        let Figures { bytes, avoidable_bytes: avoidable } = self.figures();
-        let subject = if self.has_frames() { "A typical frame moves" } else { "The run moves" };
-        match avoidable {
+        let subject = if self.has_frames() { "A typical frame" } else { "The run" };
+        let waste = match self.avoidable_bytes {
             0 if self.totals.avoidable_bytes > 0 => {
-                format!(
-                    "{subject} {}. No waste was found in it, but some other frames have waste",
-                    words::size(bytes)
-                )
+                ". No waste was found in it, but some other frames have waste"
             }
-            0 if self.totals.unjudged_bytes > 0 => format!(
-                "{subject} {}, with no waste found in the part that could be checked",
-                words::size(bytes)
-            ),
-            0 => format!("{subject} {}, with no waste found", words::size(bytes)),
-            _ => format!(
-                "{subject} {}, of which {} ({}) is avoidable",
-                words::size(bytes),
-                words::size(avoidable),
-                words::share(avoidable, bytes)
-            ),
-        }
+            0 if self.totals.unjudged_bytes > 0 => {
+                ", with no waste found in the part that could be checked"
+            }
+            0 => ", with no waste found",
+            bytes => {
+                &format!(", of which {} ({}) is avoidable", size(bytes), share(bytes, self.bytes))
+            }
+        };
+        format!("{subject} moves {}{waste}", size(self.bytes))
     }
 }
 
-/// A whole run, with each step once. Of very many, the costliest are kept.
+/// Lists each step of the run once. If there are too many, it keeps those that move the most.
 fn whole_run(run: &Run) -> Option<TypicalFrame> {
-    const MOST_STEPS: usize = 100;
+    const MAX_STEPS: usize = 100;
     let mut all: Vec<_> = run
         .steps
         .iter()
@@ -184,15 +169,11 @@ fn whole_run(run: &Run) -> Option<TypicalFrame> {
         .collect();
     let (bytes, further_steps) = (
         total(all.iter().map(|(_, tally)| tally.bytes)),
-        all.len().saturating_sub(MOST_STEPS) as u64,
+        all.len().saturating_sub(MAX_STEPS) as u64,
     );
     all.sort_by_key(|(_, tally)| Reverse(tally.bytes));
-    all.truncate(MOST_STEPS);
+    all.truncate(MAX_STEPS);
     all.sort_by_key(|(_, tally)| tally.finding.0);
-    let marks = run.causes.iter().filter(|(_, tally)| !tally.withdrawn).filter_map(|(cause, _)| {
-        let StepAttachment { step, slot } = cause.step?;
-        Some(WasteMark { step, slot, waste: Waste::named(&cause.id)?, key: Key::of(cause) })
-    });
     let (steps, repeats): (Vec<_>, _) = all.into_iter().unzip();
     (!steps.is_empty()).then(|| TypicalFrame {
         steps,
@@ -201,7 +182,7 @@ fn whole_run(run: &Run) -> Option<TypicalFrame> {
         count: 1,
         bytes,
         avoidable_bytes: 0,
-        marks: marks.collect(),
+        marks: WasteMark::all(run).map(|(mark, _)| mark).collect(),
     })
 }
 
@@ -214,18 +195,17 @@ fn typical_frame(run: &Run) -> Option<TypicalFrame> {
     };
     let all_frames = total(run.traffic.iter().map(|device| device.frames)).max(1);
     let (mut marks, mut avoidable_bytes) = (Vec::new(), 0);
-    for (cause, own) in run.causes.iter().filter(|(_, tally)| !tally.withdrawn) {
-        let Some((StepAttachment { step, slot }, waste)) = cause.step.zip(Waste::named(&cause.id))
-        else {
-            continue;
-        };
-        let is_listed = frame.steps.iter().any(|own| own.step == step);
-        let frames = if is_listed { frames_with(step) } else { all_frames };
-        let is_usual = own.count.saturating_mul(2) >= frames || waste == Waste::CouldBeTransient;
+    for (mark, wasted) in WasteMark::all(run) {
+        let is_listed = frame.steps.iter().any(|own| own.step == mark.step);
+        let frames = if is_listed { frames_with(mark.step) } else { all_frames };
+        // Waste belongs to the typical frame if at least half of the frames have it.
+        let is_usual =
+            wasted.count.saturating_mul(2) >= frames || mark.waste == Waste::CouldBeTransient;
         if is_usual && (is_listed || frame.further_steps > 0) {
-            marks.push(WasteMark { step, slot, waste, key: Key::of(cause) });
-            avoidable_bytes =
-                total([avoidable_bytes, if waste.is_traffic() { own.bytes / frames } else { 0 }]);
+            if mark.waste.is_traffic() {
+                avoidable_bytes = total([avoidable_bytes, wasted.bytes / frames]);
+            }
+            marks.push(mark);
         }
     }
     let bytes = tally.bytes / tally.count.max(1);
