@@ -1,4 +1,4 @@
-//! Printing. Styles reach only a terminal, and a reader that has gone away is no error.
+//! Printing. Colours are used only on a terminal, and a closed pipe is not an error.
 
 use std::{
     fmt::Display,
@@ -32,7 +32,7 @@ fn write(mut stdout: impl Write, text: &str) -> Result<Status> {
     }
 }
 
-/// On one line, so that a script can take the last line after a program's own output.
+/// Prints one line, so that a script can take the last line after a program's own output.
 pub fn print_json(value: &impl serde::Serialize) -> Result<Status> {
     write(io::stdout(), &(serde_json::to_string(value)? + "\n"))
 }
@@ -49,18 +49,15 @@ pub fn print_error(text: &str) {
     print_aside(&format!("{} {text}\n", styled(BAD, "error:")));
 }
 
-pub fn table<const N: usize>(
-    heading: [&str; N],
-    rows: impl Iterator<Item = [String; N]>,
+/// Lines up the rows below a heading. Each row has as many cells as the heading.
+pub fn table(
+    heading: impl IntoIterator<Item = impl Into<String>>,
+    rows: impl Iterator<Item = Vec<String>>,
 ) -> String {
-    let rows = [heading.map(String::from)].into_iter().chain(rows);
-    columns(&Vec::from_iter(rows.map(Vec::from)))
-}
-
-/// Lines up rows of one length, of which the first is the heading.
-pub fn columns(rows: &[Vec<String>]) -> String {
+    let heading = heading.into_iter().map(Into::into).collect();
+    let rows: Vec<_> = [heading].into_iter().chain(rows).collect();
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
-    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).filter_map(width).collect();
+    let widths: Vec<_> = (0..rows[0].len()).filter_map(width).collect();
     let lines = rows.iter().enumerate().map(|(index, row)| {
         let cells = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  "));
         let line = cells.collect::<String>().trim_end().to_owned();

@@ -1,8 +1,9 @@
 //! `tilewise doctor`.
 
-use std::{fmt::Write, path::PathBuf, process::Stdio};
+use std::{path::PathBuf, process::Stdio};
 
 use anyhow::Result;
+use askama::Template;
 use serde::Serialize;
 use tilewise_core::internal::{
     LAYER_NAME,
@@ -22,7 +23,8 @@ use crate::{
     vulkan::probe::{self, Probe},
 };
 
-#[derive(Serialize)]
+#[derive(Serialize, Template)]
+#[template(path = "doctor.txt")]
 struct Diagnosis {
     version: &'static str,
     #[serde(flatten)]
@@ -32,11 +34,11 @@ struct Diagnosis {
     loads_through_run: bool,
     loads_through_vk_instance_layers: bool,
     loads_through_tilewise_enable: bool,
-    /// What keeps the layer out.
+    /// What stops the layer from loading.
     obstacles: Vec<String>,
     #[serde(skip)]
     has_unsearched_prefix: bool,
-    settings: Vec<SettingRow>,
+    settings: Vec<settings::Effective>,
     settings_warnings: Vec<String>,
 }
 
@@ -48,15 +50,8 @@ struct LayerManifest {
     problem: Option<String>,
 }
 
-#[derive(Serialize)]
-struct SettingRow {
-    key: &'static str,
-    value: String,
-    origin: String,
-}
-
-/// Makes an instance in a child process, so that a broken driver cannot take us down, and says
-/// whether the layer was in it.
+/// Creates an instance, and returns what was found and whether the layer loaded. That happens in a
+/// child process, so that a broken driver cannot crash this one.
 fn try_loading(mut launcher: Launcher) -> Result<(Probe, bool)> {
     let (mut command, capture) = launcher.command(std::env::current_exe()?.as_ref())?;
     let output = command
@@ -95,7 +90,7 @@ fn problem(Installed { library, is_for_32_bit_programs, .. }: &Installed) -> Opt
     Some(os::why_not_loadable(library).map_or(failure, |why| format!("its folder {why}")))
 }
 
-/// This very command may be installed where the loader does not look.
+/// Says what to do if this command is installed in a folder that the loader does not search.
 fn unsearched_prefix(environment: &Environment) -> Option<String> {
     let share = std::env::current_exe().ok()?.parent()?.parent()?.join("share");
     let manifest =
@@ -112,7 +107,7 @@ fn diagnose(environment: &Environment) -> Result<Diagnosis> {
     let launcher = Launcher::with_own_layer(environment)?;
     let mut obstacles = [launcher.obstacles.clone(), os::system_obstacles()].concat();
     let (probe, loads_through_run) = try_loading(launcher)?;
-    // An older loader ignores some of them.
+    // If the layer loaded, this loader is one that ignores them.
     obstacles.retain(|_| !loads_through_run);
     if let Some(filter) = environment.get("VK_LOADER_LAYERS_DISABLE") {
         let filter = printable(&filter.to_string_lossy());
@@ -120,7 +115,7 @@ fn diagnose(environment: &Environment) -> Result<Diagnosis> {
             "VK_LOADER_LAYERS_DISABLE is {filter}. Only `tilewise run` overrides that."
         ));
     }
-    // Each way is tried alone, whatever the user has set.
+    // Set both variables each time, so that the user's own values do not affect the test.
     let loads_with = |layers: &str, enable: &str| -> Result<bool> {
         let variables =
             vec![("VK_INSTANCE_LAYERS", layers.into()), (ENABLE_VARIABLE, enable.into())];
@@ -131,7 +126,7 @@ fn diagnose(environment: &Environment) -> Result<Diagnosis> {
     let manifests = bundle::all_installed(environment)
         .map(|installed| LayerManifest { problem: problem(&installed), installed });
     let resolution = settings::resolve(environment, &[]);
-    let values = resolution.values.into_iter();
+
     Ok(Diagnosis {
         version: tilewise_core::internal::VERSION,
         probe,
@@ -142,9 +137,7 @@ fn diagnose(environment: &Environment) -> Result<Diagnosis> {
         loads_through_tilewise_enable: loads_with("", "1")?,
         obstacles,
         has_unsearched_prefix: unsearched.is_some(),
-        settings: values
-            .map(|v| SettingRow { key: v.key, value: v.value, origin: v.origin.to_string() })
-            .collect(),
+        settings: resolution.values,
         settings_warnings: resolution.warnings,
     })
 }
@@ -152,88 +145,15 @@ fn diagnose(environment: &Environment) -> Result<Diagnosis> {
 pub fn doctor(JsonOptions { json }: JsonOptions) -> Result<Status> {
     let environment = Environment::of_process();
     let diagnosis = diagnose(&environment)?;
-    if json { terminal::print_json(&diagnosis) } else { terminal::print(&diagnosis.text()) }?;
+    if json { terminal::print_json(&diagnosis) } else { terminal::print(&diagnosis.render()?) }?;
     Ok(if diagnosis.loads_through_run { Status::Success } else { Status::Unchecked })
 }
 
-fn section(
-    out: &mut String,
-    heading: &str,
-    lines: impl IntoIterator<Item = String>,
-    if_none: &str,
-) {
-    let lines: String = lines.into_iter().map(|line| format!("  {line}\n")).collect();
-    let lines = if lines.is_empty() { format!("  {if_none}\n") } else { lines };
-    let _ = write!(out, "\n{}\n{lines}", styled(BOLD, heading));
-}
-
 impl Diagnosis {
-    fn text(&self) -> String {
-        let mut out = format!("tilewise {}\n", self.version);
-        let Probe { loader, loader_version, devices, error } = &self.probe;
-        let loader = loader_version
-            .iter()
-            .map(|version| format!("{version} {}", printable(loader.as_deref().unwrap_or(""))));
-        let error = error.iter().map(|error| styled(BAD, printable(error)));
-        section(&mut out, "Loader", loader.chain(error), "");
-        section(
-            &mut out,
-            "Driver manifests",
-            self.driver_manifests.iter().map(|path| printable_path(path)),
-            "none",
-        );
-        section(&mut out, "Devices", devices.iter().map(|device| printable(device)), "none");
-
-        let manifests = self.layer_manifests.iter().map(|LayerManifest { installed, problem }| {
-            let state = match problem {
-                Some(problem) => styled(BAD, printable(problem)),
-                None if installed.is_this_build => "this build".into(),
-                None => styled(WARNING, "a different build; run `tilewise install` to update it"),
-            };
-            format!("{} ({state})", printable_path(&installed.manifest))
+    fn settings_table(&self) -> String {
+        let rows = self.settings.iter().map(|setting| {
+            vec![setting.key.into(), printable(&setting.value), setting.origin.to_string()]
         });
-        section(
-            &mut out,
-            "Layer manifests",
-            manifests,
-            match self.has_unsearched_prefix {
-                true => "none in the folders that the loader searches; see below",
-                false => {
-                    "none. `tilewise run` works without one. To enable the layer with an \
-                          environment variable, run `tilewise install` first."
-                }
-            },
-        );
-        let ways = [
-            ("tilewise run", self.loads_through_run),
-            ("VK_INSTANCE_LAYERS", self.loads_through_vk_instance_layers),
-            ("TILEWISE_ENABLE=1", self.loads_through_tilewise_enable),
-        ];
-        let answer = |loads| if loads { styled(GOOD, "yes") } else { styled(WARNING, "no") };
-        section(
-            &mut out,
-            "The layer loads through",
-            ways.map(|(way, loads)| format!("{way}: {}", answer(loads))),
-            "",
-        );
-        if !self.loads_through_run || !self.obstacles.is_empty() {
-            section(
-                &mut out,
-                "What stops the layer from loading",
-                self.obstacles.clone(),
-                "no reason was found; check the loader and the drivers above",
-            );
-        }
-
-        let heading = ["Setting", "Value", "Origin"];
-        let rows =
-            self.settings.iter().map(|s| [s.key.into(), printable(&s.value), s.origin.clone()]);
-        let _ = write!(out, "\n{}", terminal::table(heading, rows));
-        out.extend(
-            self.settings_warnings
-                .iter()
-                .map(|text| format!("{} {text}\n", styled(WARNING, "warning:"))),
-        );
-        out
+        terminal::table(["Setting", "Value", "Origin"], rows)
     }
 }

@@ -36,13 +36,10 @@ struct Explanation {
     suggested: Rect,
     /// The fields above that a real device gave.
     recorded: Vec<&'static str>,
-    /// Those of them that it gave wherever it was asked, which may not have been here.
+    /// The recorded fields for which the device always gave the same answer. It may not have been
+    /// asked about this target.
     carried_over: Vec<&'static str>,
 }
-
-const RECORDED: &str = "* Recorded on the device for this render target.\n";
-const CARRIED_OVER: &str = "~ Recorded on the device, but perhaps not for this render target or \
-                            size. The device always gave the same answer.\n";
 
 pub fn explain(arguments: ExplainOptions) -> Result<Status> {
     check(&arguments)?;
@@ -59,13 +56,15 @@ pub fn explain(arguments: ExplainOptions) -> Result<Status> {
 }
 
 fn legend(answers: &[Explanation]) -> String {
-    let has_own = answers.iter().any(|answer| answer.recorded.len() > answer.carried_over.len());
-    let has_carried_over = answers.iter().any(|answer| !answer.carried_over.is_empty());
-    let lines = [has_own.then_some(RECORDED), has_carried_over.then_some(CARRIED_OVER)];
-    match String::from_iter(lines.into_iter().flatten()) {
-        lines if lines.is_empty() => lines,
-        lines => format!("\n{lines}The other answers are modelled.\n"),
+    let mut legend = String::new();
+    if answers.iter().any(|answer| answer.recorded.len() > answer.carried_over.len()) {
+        legend += "* Recorded on the device for this render target.\n";
     }
+    if answers.iter().any(|answer| !answer.carried_over.is_empty()) {
+        legend += "~ Recorded on the device, but perhaps not for this render target or size. The \
+                   device always gave the same answer.\n";
+    }
+    if legend.is_empty() { legend } else { format!("\n{legend}The other answers are modelled.\n") }
 }
 
 fn check(ExplainOptions { color, depth, area, size, .. }: &ExplainOptions) -> Result<()> {
@@ -81,32 +80,11 @@ fn check(ExplainOptions { color, depth, area, size, .. }: &ExplainOptions) -> Re
     Ok(())
 }
 
-#[derive(PartialEq)]
-enum Provenance {
-    Rule,
-    ThisTarget,
-    CarriedOver,
-}
-
-impl Provenance {
-    fn of_size(
-        own: Option<&Answers>,
-        common: Option<&Answers>,
-        size: fn(&Answers) -> Option<Size>,
-    ) -> Self {
-        match own.and_then(size) {
-            None => Self::Rule,
-            same if same == common.and_then(size) => Self::CarriedOver,
-            Some(_) => Self::ThisTarget,
-        }
-    }
-
-    fn of_tile(own: Option<&Answers>, surface: Surface) -> Self {
-        match own.filter(|answers| answers.tiles_on(surface).is_some()) {
-            None => Self::Rule,
-            Some(answers) if answers.tiles.contains_key(&surface.into()) => Self::ThisTarget,
-            Some(_) => Self::CarriedOver,
-        }
+impl Explanation {
+    /// Notes whether a field was recorded for this target, for any target, or not at all.
+    fn note_source(&mut self, field: &'static str, own: Option<Size>, for_any: Option<Size>) {
+        self.recorded.extend(own.map(|_| field));
+        self.carried_over.extend(own.filter(|_| own == for_any).map(|_| field));
     }
 }
 
@@ -131,25 +109,7 @@ fn answer(name: &str, arguments: &ExplainOptions) -> Result<Explanation> {
         Some(recorded) => recorded.first().map(|&first| gpu.recorded_tile(first)),
         None => Some(gpu.tile(tile, surface, Extent::PIXEL)),
     };
-    let dynamic = gpu.profile.recorded.of_rendering(|| Rendering::of_formats(&outputs, views));
-    let (own, [any_pass, any_rendering]) = (own.map(Arc::as_ref), gpu.profile.recorded.common());
-    let sources = [
-        ("granularity", Provenance::of_size(own, any_pass, |answers| answers.granularity)),
-        (
-            "dynamic_rendering_granularity",
-            Provenance::of_size(dynamic, any_rendering, |answers| answers.granularity),
-        ),
-        ("tile", Provenance::of_tile(own, surface)),
-        ("workgroup", Provenance::of_size(own, any_pass, |answers| answers.workgroup)),
-    ];
-    let fields_from = |wanted: &[Provenance]| {
-        sources
-            .iter()
-            .filter(|(_, source)| wanted.contains(source))
-            .map(|&(field, _)| field)
-            .collect()
-    };
-    Ok(Explanation {
+    let mut answer = Explanation {
         profile: gpu.profile.name.clone(),
         granularity: plan.granularity,
         dynamic_rendering_granularity: gpu.rendering_granularity(&outputs, views),
@@ -159,12 +119,26 @@ fn answer(name: &str, arguments: &ExplainOptions) -> Result<Explanation> {
         aligned: alignment.is_optimal(),
         edges_off: alignment.edges_off(),
         suggested: alignment.suggestion(),
-        recorded: fields_from(&[Provenance::ThisTarget, Provenance::CarriedOver]),
-        carried_over: fields_from(&[Provenance::CarriedOver]),
-    })
+        recorded: Vec::new(),
+        carried_over: Vec::new(),
+    };
+
+    let dynamic = gpu.profile.recorded.of_rendering(|| Rendering::of_formats(&outputs, views));
+    let (own, [any_pass, any_rendering]) = (own.map(Arc::as_ref), gpu.profile.recorded.common());
+    let granularity = |answers: Option<&Answers>| answers?.granularity;
+    let workgroup = |answers: Option<&Answers>| answers?.workgroup;
+    answer.note_source("granularity", granularity(own), granularity(any_pass));
+    let field = "dynamic_rendering_granularity";
+    answer.note_source(field, granularity(dynamic), granularity(any_rendering));
+    if let Some(own) = own.filter(|own| own.tiles_on(surface).is_some()) {
+        answer.recorded.push("tile");
+        answer.carried_over.extend((!own.tiles.contains_key(&surface.into())).then_some("tile"));
+    }
+    answer.note_source("workgroup", workgroup(own), workgroup(any_pass));
+    Ok(answer)
 }
 
-fn row(answer: &Explanation) -> [String; 6] {
+fn row(answer: &Explanation) -> Vec<String> {
     let mark = |field| match field {
         _ if answer.carried_over.contains(&field) => "~",
         _ if answer.recorded.contains(&field) => "*",
@@ -184,5 +158,6 @@ fn row(answer: &Explanation) -> [String; 6] {
         Some(TileGrid { tile, grid, .. }) => (marked("tile", tile.size), grid.to_string()),
         None => (format!("none{}", mark("tile")), "0".into()),
     };
-    [answer.profile.clone(), granularity, tile, grid, marked("workgroup", answer.workgroup), area]
+    let workgroup = marked("workgroup", answer.workgroup);
+    vec![answer.profile.clone(), granularity, tile, grid, workgroup, area]
 }

@@ -3,7 +3,7 @@
 use std::{fmt::Write, path::Path};
 
 use anyhow::Result;
-use serde_json::{Value, json};
+use serde_json::Value;
 use tilewise_core::internal::{
     gpu::{
         profile::{Granularity, MODEL_FIELDS, Profile, builtin_names},
@@ -26,38 +26,36 @@ pub fn load(reference: &str) -> Result<Profile> {
     Ok(Profile::load(reference, &[Path::new("")])?)
 }
 
-/// Under `run` the layer says this.
+/// `run` does not call this, because there the layer prints the warnings.
 pub fn print_warnings(profile: &Profile) {
     profile.warnings.iter().for_each(|warning| terminal::print_warning(warning));
 }
 
 pub fn profiles(ProfilesOptions { name, output }: ProfilesOptions) -> Result<Status> {
-    match name.as_deref().map(load).transpose()?.inspect(print_warnings) {
-        Some(one) if output.json => terminal::print_json(&one.json),
-        Some(one) => terminal::print(&show(&one)),
-        None => {
-            let all = builtin_names().map(load).collect::<Result<Vec<_>>>()?;
-            if output.json {
-                return terminal::print_json(&json!(
-                    all.iter().map(|one| &one.json).collect::<Vec<_>>()
-                ));
-            }
-            let heading = ["Profile", "Granularity", "Description"];
-            let rows = all.iter().map(|profile| {
-                [profile.name.clone(), granularity(profile), profile.description.clone()]
-            });
-            terminal::print(&format!("{}\n{CAVEAT}", terminal::table(heading, rows)))
-        }
+    if let Some(name) = name {
+        let profile = load(&name)?;
+        print_warnings(&profile);
+        return match output.json {
+            true => terminal::print_json(&profile.json),
+            false => terminal::print(&show(&profile)),
+        };
     }
+    let all = builtin_names().map(load).collect::<Result<Vec<_>>>()?;
+    if output.json {
+        return terminal::print_json(&Vec::from_iter(all.iter().map(|profile| &profile.json)));
+    }
+    let rows = all.into_iter().map(|profile| {
+        let granularity = match profile.granularity {
+            Granularity::Fixed(size) => size.to_string(),
+            Granularity::Tile => "the tile size".into(),
+        };
+        vec![profile.name, granularity, profile.description]
+    });
+    let table = terminal::table(["Profile", "Granularity", "Description"], rows);
+    terminal::print(&format!("{table}\n{CAVEAT}"))
 }
 
-fn granularity(profile: &Profile) -> String {
-    match profile.granularity {
-        Granularity::Fixed(size) => size.to_string(),
-        Granularity::Tile => "the tile size".into(),
-    }
-}
-
+/// JSON without its quotes and braces.
 fn plain(value: &Value) -> String {
     match value {
         Value::String(text) => printable(text),
@@ -73,7 +71,8 @@ fn plain(value: &Value) -> String {
     }
 }
 
-/// For the fields that answer a query: whether a recorded profile has answers of the device.
+/// Whether the device's own answers were recorded for this field. Returns `None` if the profile
+/// is not a recording, or if the field does not answer a query.
 fn is_recorded(profile: &Profile, field: &str) -> Option<bool> {
     let has: fn(&Answers) -> bool = match field {
         "granularity" => |answers| answers.granularity.is_some(),
@@ -122,13 +121,13 @@ fn show(profile: &Profile) -> String {
 }
 
 fn recorded(entries: &[Value]) -> String {
-    const MOST_ENTRIES: usize = 12;
+    const MAX_ENTRIES: usize = 12;
     let mut out = format!("\n{}:\n", styled(BOLD, "recorded"));
-    for entry in entries.iter().take(MOST_ENTRIES) {
+    for entry in entries.iter().take(MAX_ENTRIES) {
         let _ = writeln!(out, "  {}", shortened(&plain(entry), 200));
     }
-    if entries.len() > MOST_ENTRIES {
-        let further = several((entries.len() - MOST_ENTRIES) as u64, "more target");
+    if entries.len() > MAX_ENTRIES {
+        let further = several((entries.len() - MAX_ENTRIES) as u64, "more target");
         let _ = writeln!(
             out,
             "  and {further}; use --json to see them all, or `tilewise explain` to look one up"

@@ -21,8 +21,8 @@ use crate::{
     words::{number, several},
 };
 
-/// For each query.
-const MOST_DIFFERENCES: usize = 3;
+/// How many differences are shown for each query.
+const MAX_DIFFERENCES: usize = 3;
 
 pub fn record(RecordOptions { out, from, device, output }: RecordOptions) -> Result<Status> {
     let cannot_write = || format!("cannot write the profile to {}", printable_path(&out));
@@ -41,35 +41,43 @@ pub fn record(RecordOptions { out, from, device, output }: RecordOptions) -> Res
     let differences = Vec::from_iter(
         Query::ALL
             .into_iter()
-            .flat_map(|query| fit.base().differences(recording.of(query)).take(MOST_DIFFERENCES)),
+            .flat_map(|query| fit.base().differences(recording.of(query)).take(MAX_DIFFERENCES)),
     );
-    let fitted = fit.fitted.agreement(recording.all());
+    let (base, fitted) = (&fit.base().profile().name, fit.fitted.agreement(recording.all()));
     if output.json {
         let profiles = fit.ranking.iter().map(
             |(model, agreement)| json!({ "profile": model.profile().name, "agreement": agreement }),
         );
         return terminal::print_json(&json!({
             "device_name": recording.driver.identity.device_name,
-            "extends": fit.base().profile().name,
+            "extends": base,
             "profiles": Vec::from_iter(profiles),
             "fitted": fitted,
             "differences": differences,
         }));
     }
-    terminal::print(&format!(
-        "{}{}\n{}{}\nThe profile is in {}. It extends {}.\n",
-        agreements(&fit, &fitted),
-        listed_differences(&fit.base().profile().name, &differences),
-        profiles::sources(&written),
-        common_answers(&recording, &fit),
-        printable_path(&out),
-        fit.base().profile().name,
-    ))
+    let mut text = agreements(&fit, &fitted);
+    if !differences.is_empty() {
+        writeln!(text, "\n{}", styled(BOLD, format!("Some targets where {base} differs")))?;
+    }
+    for Difference { question, device, rule } in &differences {
+        writeln!(text, "  {}\n    the device: {device}\n    {base}: {rule}", printable(question))?;
+    }
+    write!(text, "\n{}", profiles::sources(&written))?;
+    for query in Query::ALL {
+        if let Some(answer) = recording::common_answer(&recording, &fit.fitted, query) {
+            // The same answer for only a few targets is weak evidence, so show the count.
+            let count = several(recording.of(query).count() as u64, "answer");
+            writeln!(text, "For any target, {query}: {answer} (based on {count}).")?;
+        }
+    }
+    writeln!(text, "\nThe profile is in {}. It extends {base}.", printable_path(&out))?;
+    terminal::print(&text)
 }
 
-/// The file to replace. Finds out before the sweep, not after it, that it cannot be.
+/// Finds the file to replace, and checks that it can be written before the slow sweep starts.
 fn destination(out: &Path, inputs: &[PathBuf]) -> Result<PathBuf> {
-    // A link stays one: it is what it leads to that is replaced.
+    // If `out` is a symbolic link, keep the link and replace the file that it points to.
     let path = out.canonicalize().or_else(|_| {
         let link = std::path::absolute(out)?;
         std::io::Result::Ok(fs::read_link(&link).map_or(link.clone(), |to| link.with_file_name(to)))
@@ -84,6 +92,7 @@ fn destination(out: &Path, inputs: &[PathBuf]) -> Result<PathBuf> {
     Ok(path)
 }
 
+/// Replaces the file in one step, and keeps its permissions.
 fn replace(path: &Path, text: &str) -> std::io::Result<()> {
     let before = fs::metadata(path).map(|file| file.permissions());
     let mode = if before.is_ok() { FileMode::Private } else { FileMode::Readable };
@@ -118,37 +127,5 @@ fn agreements(fit: &Fit, fitted: &Agreement) -> String {
     let heading = ["Agrees on".into()].into_iter().chain(fitted.0.keys().map(ToString::to_string));
     let builtins =
         fit.ranking.iter().map(|(model, agreement)| row(&model.profile().name, agreement));
-    let rows =
-        [heading.collect()].into_iter().chain(builtins).chain([row("the fitted rules", fitted)]);
-    terminal::columns(&Vec::from_iter(rows))
-}
-
-fn listed_differences(base: &str, differences: &[Difference]) -> String {
-    let mut text = match differences {
-        [] => return String::new(),
-        _ => format!("\n{}\n", styled(BOLD, format!("Some targets where {base} differs"))),
-    };
-    for Difference { question, device, rule } in differences {
-        let _ = writeln!(
-            text,
-            "  {}\n    the device: {device}\n    {base}: {rule}",
-            printable(question)
-        );
-    }
-    text
-}
-
-/// One answer for a few targets is weak evidence, so the count is shown.
-fn common_answers(recording: &DeviceRecording, fit: &Fit) -> String {
-    let lines = Query::ALL.into_iter().filter_map(|query| {
-        let (answer, count) = (
-            recording::common_answer(recording, &fit.fitted, query)?,
-            recording.of(query).count() as u64,
-        );
-        Some(format!(
-            "For any target, {query}: {answer} (based on {}).\n",
-            several(count, "answer")
-        ))
-    });
-    lines.collect()
+    terminal::table(heading, builtins.chain([row("the fitted rules", fitted)]))
 }

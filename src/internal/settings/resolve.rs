@@ -5,6 +5,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use serde::{Serialize, Serializer};
+
 use super::{
     FILE_PREFIX, Key, Settings, TABLE,
     file::{self, SettingsLine},
@@ -55,8 +57,14 @@ impl fmt::Display for Origin {
     }
 }
 
-/// A key's value as it was written, and where.
-#[derive(Clone, Debug, PartialEq, Eq)]
+impl Serialize for Origin {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// A setting's value as it was written, and where it was written.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Effective {
     /// A [`Key::name`].
     pub key: &'static str,
