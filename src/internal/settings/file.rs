@@ -3,61 +3,51 @@
 use std::fmt::Write;
 
 use super::{TABLE, ValueType};
-use crate::internal::text::{closing_quotes, keyword, unquoted};
+use crate::internal::text::{closing_quotes, keyword, quoted, unquoted};
 
 /// What our keys start with, before the dot.
 pub const FILE_PREFIX: &str = "tilewise_tiling";
 
-/// A line that is meant for this layer.
-pub(super) enum SettingsLine<'a> {
-    Setting {
-        key: String,
-        value: &'a str,
-    },
-    WithoutEquals(&'a str),
-    /// [`FILE_PREFIX`] is missing or misspelt, and no other layer will claim the line.
-    WrongPrefix(&'a str),
-    /// It starts in the middle of another, as after `>>` on a file with no last line end.
-    JoinedToAnother(&'a str),
-}
+/// The key and the value on a line, or what is wrong with the line.
+type ParsedLine<'a> = Result<(String, &'a str), String>;
 
-/// Our lines with their numbers. Other layers' lines are not our business.
-pub(super) fn lines(source: &str) -> impl Iterator<Item = (usize, SettingsLine<'_>)> {
+/// The lines that are meant for this layer, with their numbers.
+pub(super) fn lines(source: &str) -> impl Iterator<Item = (usize, ParsedLine<'_>)> {
     (1..).zip(source.lines()).filter_map(|(number, line)| Some((number, parse_line(line)?)))
 }
 
-fn parse_line(line: &str) -> Option<SettingsLine<'_>> {
+/// Returns `None` for a comment, and for another layer's line.
+fn parse_line(line: &str) -> Option<ParsedLine<'_>> {
     if let Some(second) = joined_setting(line) {
-        return Some(SettingsLine::JoinedToAnother(second));
+        return Some(Err(format!("{} needs a line of its own", quoted(second))));
     }
     let (name, value) = match line.split_once('=') {
-        Some((name, value)) if !name.contains('#') => (name, Some(value)),
+        Some((name, value)) if !name.contains('#') => (name, Some(without_comment(value))),
         _ => (line.split('#').next()?, None),
     };
     let name = unquoted(name);
     if name.starts_with([';', '/']) {
         return None;
     }
-    let value = value.map(without_comment);
-    let (prefix, key) = name.rsplit_once('.').unwrap_or(("", name));
     let (first, rest) = name.split_once('.').unwrap_or_default();
-    if keyword(first).trim_start_matches("vk_layer_") != FILE_PREFIX {
-        let first_word = key.split([' ', '\t', ':']).next().unwrap_or_default();
-        let is_labelled = !prefix.is_empty() || key[first_word.len()..].starts_with(':');
-        let is_ours = match value {
-            Some(_) => is_meant_for_us(prefix, key),
-            None if is_labelled && is_own_key(first_word) => is_meant_for_us(prefix, first_word),
-            None => keyword(first_word) == FILE_PREFIX,
-        };
-        return is_ours.then_some(SettingsLine::WrongPrefix(name));
+    if keyword(first).trim_start_matches("vk_layer_") == FILE_PREFIX {
+        let no_equals = || format!("{} has no = between key and value", quoted(name));
+        return Some(value.map(|value| (keyword(rest), value)).ok_or_else(no_equals));
     }
-    Some(match value {
-        Some(value) => SettingsLine::Setting { key: keyword(rest), value },
-        None => SettingsLine::WithoutEquals(name),
-    })
+    // The prefix is not ours. Warn only if the line looks like an attempt at one of our settings.
+    let (prefix, key) = name.rsplit_once('.').unwrap_or(("", name));
+    let first_word = key.split([' ', '\t', ':']).next().unwrap_or_default();
+    let is_labelled = !prefix.is_empty() || key[first_word.len()..].starts_with(':');
+    let is_ours = match value {
+        Some(_) => is_meant_for_us(prefix, key),
+        None if is_labelled && is_own_key(first_word) => is_meant_for_us(prefix, first_word),
+        None => keyword(first_word) == FILE_PREFIX,
+    };
+    is_ours.then(|| Err(format!("{} does not start with \"{FILE_PREFIX}.\"", quoted(name))))
 }
 
-/// The name of a setting of ours that goes on from another line's value or comment.
+/// Finds a setting of ours that starts in the middle of the line. Appending with `>>` causes that
+/// if the file does not end with a newline.
 fn joined_setting(line: &str) -> Option<&str> {
     let lower = line.to_ascii_lowercase();
     lower.match_indices("tilewise").find_map(|(start, _)| {

@@ -1,4 +1,4 @@
-//! The layer's settings: one table, three sources, and a complaint for whatever cannot be used.
+//! The layer's settings: what they are, and how they are read from variables, files and the program.
 
 mod file;
 mod resolve;
@@ -23,7 +23,7 @@ pub struct Settings {
     pub profile: Option<Arc<Profile>>,
     /// Replaces both granularity answers; see [`Self::granularity_override`].
     pub granularity: Option<Extent>,
-    /// Those to offer where the driver lacks them.
+    /// The extensions to offer if the driver does not have them.
     pub extensions: BTreeSet<Extension>,
     /// Whether misaligned areas are reported.
     pub check_render_area: bool,
@@ -37,7 +37,7 @@ pub struct Settings {
     pub log: LogTarget,
     /// The ids of `message_id_filter`.
     pub muted: BTreeSet<Id>,
-    /// 0 is unlimited.
+    /// How many times each id is sent, or 0 for no limit.
     pub duplicate_message_limit: u32,
     /// The findings file.
     pub report_filename: Option<PathBuf>,

@@ -1,4 +1,4 @@
-//! Choosing each setting's value: the environment beats files, and files beat the application.
+//! Choosing each setting's value: variables override files, and files override the application.
 
 use std::{
     fmt,
@@ -7,10 +7,7 @@ use std::{
 
 use serde::{Serialize, Serializer};
 
-use super::{
-    FILE_PREFIX, Key, Settings, TABLE,
-    file::{self, SettingsLine},
-};
+use super::{Key, Settings, TABLE, file};
 use crate::internal::{
     os::{self, Environment, ReadError},
     text::{UNKNOWN_ENCODING, UNKNOWN_LETTER, keyword, nearest_hint, printable, quoted, unquoted},
@@ -22,8 +19,8 @@ const VARIABLE_PREFIXES: [&str; 3] = ["VK_TILEWISE_", "VK_TILEWISE_TILING_", "VK
 pub const PROPERTY_PREFIXES: [&str; 3] =
     ["debug.tilewise.", "debug.vulkan.tilewise_tiling.", "debug.vulkan.tiling."];
 
-/// Past this, one more complaint says that the rest are left out.
-const MOST_WARNINGS_PER_FILE: usize = 50;
+/// After this many warnings, the rest of the file is ignored.
+const MAX_WARNINGS_PER_FILE: usize = 50;
 
 /// Where a setting's value came from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -68,35 +65,31 @@ impl Serialize for Origin {
 pub struct Effective {
     /// A [`Key::name`].
     pub key: &'static str,
-    /// Without its quotes.
+    /// The value, without its quotes.
     pub value: String,
-    /// The source that won.
+    /// The source that it came from.
     pub origin: Origin,
 }
 
-/// What all the sources come to.
+/// The result of reading all the sources.
 #[derive(Clone, Debug, Default)]
 pub struct Resolution {
     /// The value of every key.
     pub settings: Settings,
-    /// One for each key of the table.
+    /// The text and the origin of each setting's value.
     pub values: Vec<Effective>,
     /// The text of each `TILEWISE-settings` warning.
     pub warnings: Vec<String>,
 }
 
-/// One value on its way into [`Settings`].
+/// One value that is being stored in [`Settings`].
 pub(super) struct Input<'a> {
+    pub key: &'static str,
+    /// A setting that uses another value in its place changes this.
     pub text: &'a str,
+    pub origin: &'a Origin,
     pub environment: &'a Environment,
-    /// The folder of the settings file that it comes from.
-    pub file_folder: Option<&'a Path>,
-    /// Why items of a list were left out.
-    pub skipped: Vec<String>,
-    /// Why a stand-in was stored instead of the value, and which.
-    pub replaced: Option<(String, &'static str)>,
-    /// Whole sentences about a value that was used all the same.
-    pub warnings: Vec<String>,
+    pub warnings: &'a mut Vec<String>,
 }
 
 impl<'a> Input<'a> {
@@ -122,7 +115,7 @@ pub fn resolve(environment: &Environment, application: &[(String, String)]) -> R
                 candidates.warn_of_garbled_values(&path, &source.marked.unwrap_or_default());
             }
             Err(ReadError::Missing) if !is_named => {}
-            // A folder that this user may not enter need not hold a settings file at all.
+            // The user may not open the folder, so there may be no settings file in it at all.
             Err(ReadError::Io(_)) if !is_named && !path.exists() => {}
             Err(error) => candidates.warnings.push(format!(
                 "{}: the settings file cannot be read: {error}. Settings from other \
@@ -137,14 +130,14 @@ pub fn resolve(environment: &Environment, application: &[(String, String)]) -> R
     candidates.choose(environment)
 }
 
-/// What one settings file, held in memory, amounts to by itself.
+/// Reads the text of one settings file, and no other source.
 pub fn resolve_text(source: &str) -> Resolution {
     let mut candidates = Candidates::default();
     candidates.add_file(Path::new(os::SETTINGS_FILE_NAME), source);
     candidates.choose(&Environment::default())
 }
 
-/// Every value that a source offers, strongest first.
+/// The values from all the sources, in order of precedence.
 #[derive(Default)]
 struct Candidates {
     values: Vec<Effective>,
@@ -194,45 +187,36 @@ impl Candidates {
         let (earlier_values, earlier_warnings) = (self.values.len(), self.warnings.len());
         for (line, content) in file::lines(source) {
             let origin = Origin::File { path: path.into(), line };
-            if self.warnings.len() - earlier_warnings == MOST_WARNINGS_PER_FILE {
+            if self.warnings.len() - earlier_warnings == MAX_WARNINGS_PER_FILE {
                 self.warnings.push(format!(
                     "{origin}: there are too many mistakes. The rest of the file is ignored."
                 ));
                 break;
             }
             match content {
-                SettingsLine::Setting { key, value } => {
+                Ok((key, value)) => {
                     // Within a file the last line for a key wins, as in Khronos's layers.
                     let own = self.values.drain(earlier_values..).filter(|v| v.key != key);
                     let others: Vec<_> = own.collect();
                     self.values.extend(others);
                     self.add(&key, value, origin);
                 }
-                SettingsLine::WithoutEquals(text) => self.warnings.push(format!(
-                    "{origin}: {} has no = between key and value. It is ignored.",
-                    quoted(text)
-                )),
-                SettingsLine::JoinedToAnother(name) => self.warnings.push(format!(
-                    "{origin}: {} needs a line of its own. The line is ignored.",
-                    quoted(name)
-                )),
-                SettingsLine::WrongPrefix(name) => self.warnings.push(format!(
-                    "{origin}: {} does not start with \"{FILE_PREFIX}.\". It is ignored.",
-                    quoted(name)
-                )),
+                Err(problem) => {
+                    self.warnings.push(format!("{origin}: {problem}. The line is ignored."))
+                }
             }
         }
     }
 
     fn warn_of_garbled_values(&mut self, path: &Path, marked: &str) {
         let warnings = file::lines(marked).filter_map(|(line, content)| match content {
-            SettingsLine::Setting { key, value } if value.contains(UNKNOWN_LETTER) => {
+            Ok((key, value)) if value.contains(UNKNOWN_LETTER) => {
                 let origin = Origin::File { path: path.into(), line };
                 Some(format!("{origin}: {}: {UNKNOWN_ENCODING}.", printable(&key)))
             }
             _ => None,
         });
-        self.warnings.extend(warnings.take(MOST_WARNINGS_PER_FILE));
+        self.warnings.extend(warnings.take(MAX_WARNINGS_PER_FILE));
     }
 
     fn choose(self, environment: &Environment) -> Resolution {
@@ -255,41 +239,22 @@ impl Resolution {
         environment: &Environment,
     ) {
         let mut refused = Vec::new();
-        for mut candidate in candidates {
-            let place = format!("{}: {}", candidate.origin, key.name);
-            let file_folder = match &candidate.origin {
-                Origin::File { path, .. } => path.parent(),
-                _ => None,
-            };
-            let text = &candidate.value;
-            let mut input = Input {
-                text,
-                environment,
-                file_folder,
-                skipped: vec![],
-                replaced: None,
-                warnings: vec![],
-            };
+        for Effective { key: name, value, origin } in candidates {
+            let warnings = &mut self.warnings;
+            let mut input =
+                Input { key: name, text: &value, origin: &origin, environment, warnings };
             if let Err(cause) = (key.apply)(&mut self.settings, &mut input) {
-                refused.push(format!("{place}: {cause}."));
+                refused.push(format!("{origin}: {name}: {cause}."));
                 continue;
             }
-            self.warnings.append(&mut input.warnings);
-            let skipped = input.skipped.iter();
-            self.warnings.extend(
-                skipped.map(|why| format!("{place}: {why}. The rest of the list applies.")),
-            );
-            if let Some((cause, stand_in)) = input.replaced {
-                self.warnings.push(format!("{}: {cause}. Using {stand_in}.", candidate.origin));
-                candidate.value = stand_in.into();
-            }
-            let instead = match (candidate.value.as_str(), &candidate.origin) {
+            let value = input.text.to_owned();
+            let instead = match (value.as_str(), &origin) {
                 ("", _) => "It stays unset.".into(),
                 (value, Origin::Default) => format!("Using the default, {value}."),
                 (value, origin) => format!("Using {} from {origin}.", quoted(value)),
             };
             self.warnings.extend(refused.iter().map(|refusal| format!("{refusal} {instead}")));
-            return self.values.push(candidate);
+            return self.values.push(Effective { key: name, value, origin });
         }
     }
 }

@@ -1,13 +1,13 @@
-//! The one definition of each setting. The manifest, the sample file and the manual follow it.
+//! The definition of each setting. The manifest, the sample file and the manual are made from it.
 
 use std::path::PathBuf;
 
 use super::{
     Settings,
-    resolve::Input,
+    resolve::{Input, Origin},
     values::{self, Action, Extension, Keyword, LogTarget, Mode, PointerChecks, ReportFlag},
 };
-use crate::internal::gpu::profile::Profile;
+use crate::internal::gpu::profile::{GENERIC, Profile};
 
 /// How Vulkan Configurator should present a setting.
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +30,7 @@ pub enum ValueType {
 
 /// One setting.
 pub struct Key {
-    /// As a file has it, after the prefix.
+    /// Its key in a settings file, without the prefix.
     pub name: &'static str,
     /// Its title in Vulkan Configurator.
     pub label: &'static str,
@@ -86,8 +86,8 @@ pub const TABLE: &[Key] = &[
         meaning: "The extensions that the layer offers if the driver does not have them. Give a \
                   list, all or none.",
         apply: |settings, input| {
-            let extensions = values::list(input.text, &mut input.skipped, values::extension);
-            extensions.map(|extensions| settings.extensions = extensions)
+            values::list(input, values::extension)
+                .map(|extensions| settings.extensions = extensions)
         },
     },
     Key {
@@ -120,8 +120,7 @@ pub const TABLE: &[Key] = &[
         meaning: "The severities that the layer's own log prints. This does not affect the \
                   program's debug callbacks.",
         apply: |settings, input| {
-            let flags = values::keyword_list(input.text, &mut input.skipped);
-            flags.map(|flags| settings.report_flags = flags)
+            values::keyword_list(input).map(|flags| settings.report_flags = flags)
         },
     },
     Key {
@@ -134,8 +133,7 @@ pub const TABLE: &[Key] = &[
                   DEFAULT always logs it. BREAK stops in the debugger. FAIL keeps every invalid \
                   query from the driver. The other actions log nothing.",
         apply: |settings, input| {
-            let actions = values::keyword_list(input.text, &mut input.skipped);
-            actions.map(|actions| settings.debug_action = actions)
+            values::keyword_list(input).map(|actions| settings.debug_action = actions)
         },
     },
     Key {
@@ -162,8 +160,7 @@ pub const TABLE: &[Key] = &[
         meaning: "The message ids or numbers to mute. A call with a bad handle or pointer still \
                   does not reach the driver.",
         apply: |settings, input| {
-            let muted = values::list(input.text, &mut input.skipped, values::message_id);
-            muted.map(|muted| settings.muted = muted)
+            values::list(input, values::message_id).map(|muted| settings.muted = muted)
         },
     },
     Key {
@@ -240,11 +237,14 @@ fn apply_profile(settings: &mut Settings, input: &mut Input<'_>) -> Result<(), S
     let Some(reference) = reference.map(|text| input.environment.expand_home(text)) else {
         return Ok(());
     };
-    let folders = [input.environment.working_folder.as_deref(), input.file_folder];
-    let folders: Vec<_> = folders.into_iter().flatten().collect();
-    // Whoever names a profile wants emulation, so a bad one does not fall back to the driver.
+    let mut folders = Vec::from_iter(input.environment.working_folder.as_deref());
+    if let Origin::File { path, .. } = input.origin {
+        folders.extend(path.parent());
+    }
+    // A user who names a profile wants emulation, so a bad one does not fall back to the driver.
     let loaded = Profile::load(&reference.to_string_lossy(), &folders).unwrap_or_else(|error| {
-        input.replaced = Some((error.to_string(), crate::internal::gpu::profile::GENERIC));
+        input.warnings.push(format!("{}: {error}. Using {GENERIC}.", input.origin));
+        input.text = GENERIC;
         Profile::generic()
     });
     input.warnings.extend(loaded.warnings.iter().map(|warning| format!("{warning}.")));

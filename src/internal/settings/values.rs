@@ -2,6 +2,7 @@
 
 use std::{collections::BTreeSet, ffi::CStr, path::PathBuf};
 
+use super::resolve::Input;
 use crate::internal::{
     message::{Class, Id},
     text::{keyword, nearest, nearest_hint, quoted, unquoted},
@@ -21,7 +22,7 @@ pub trait Keyword: Copy + Ord + 'static {
         Self::VALUES.iter().zip(Self::NAMES).find(|(value, _)| **value == self).map_or("", |e| e.1)
     }
 
-    /// In any case. The error names the nearest word.
+    /// Ignores case. The error names the nearest word.
     fn parse(text: &str) -> Result<Self, String> {
         let short = |name: &str| keyword(name).trim_start_matches(Self::OPTIONAL_PREFIX).to_owned();
         let wanted = short(text);
@@ -164,14 +165,13 @@ pub(super) fn unsigned(text: &str) -> Result<u32, String> {
     number.map_err(|_| format!("{} is not a whole number from 0 to {}", quoted(text), u32::MAX))
 }
 
-/// Reads a list. Bad items are skipped with a complaint; a list of only bad ones is an error.
+/// Reads a list. A bad item is skipped with a warning. If every item is bad, that is an error.
 pub(super) fn list<T: Ord, I: IntoIterator<Item = T>>(
-    text: &str,
-    skipped: &mut Vec<String>,
+    input: &mut Input<'_>,
     item: impl Fn(&str) -> Result<I, String>,
 ) -> Result<BTreeSet<T>, String> {
     let is_delimiter = |c: char| c.is_whitespace() || matches!(c, ',' | ':' | ';' | '|');
-    let words = text.split(is_delimiter).map(unquoted).filter(|word| !word.is_empty());
+    let words = input.text.split(is_delimiter).map(unquoted).filter(|word| !word.is_empty());
     let (mut values, mut warnings, mut any_good) = (BTreeSet::new(), Vec::new(), false);
     for word in words {
         match item(word) {
@@ -180,27 +180,27 @@ pub(super) fn list<T: Ord, I: IntoIterator<Item = T>>(
                 values.extend(good);
             }
             Err(_) if word.eq_ignore_ascii_case("none") => any_good = true,
-            Err(complaint) => warnings.push(complaint),
+            Err(warning) => warnings.push(warning),
         }
-        // A file of noise should cost neither time nor a page of warnings.
-        if warnings.len() == MOST_BAD_ITEMS {
+        // Stop early, so that garbage does not take long or give a page of warnings.
+        if warnings.len() == MAX_BAD_ITEMS {
             return Err(format!("{}, and many other items are wrong too", warnings[0]));
         }
     }
     if !any_good && !warnings.is_empty() {
         return Err(warnings.join("; "));
     }
-    skipped.extend(warnings);
+    for why in warnings {
+        let (origin, key) = (input.origin, input.key);
+        input.warnings.push(format!("{origin}: {key}: {why}. The rest of the list applies."));
+    }
     Ok(values)
 }
 
-const MOST_BAD_ITEMS: usize = 32;
+const MAX_BAD_ITEMS: usize = 32;
 
-pub(super) fn keyword_list<T: Keyword>(
-    text: &str,
-    skipped: &mut Vec<String>,
-) -> Result<BTreeSet<T>, String> {
-    list(text, skipped, |word| T::parse(word).map(Some))
+pub(super) fn keyword_list<T: Keyword>(input: &mut Input<'_>) -> Result<BTreeSet<T>, String> {
+    list(input, |word| T::parse(word).map(Some))
 }
 
 pub(super) fn extension(word: &str) -> Result<Vec<Extension>, String> {
@@ -210,7 +210,7 @@ pub(super) fn extension(word: &str) -> Result<Vec<Extension>, String> {
     Extension::parse(word).map(|extension| vec![extension])
 }
 
-/// `None` for another layer's VUID or number: people share one filter between layers.
+/// Returns `None` for another layer's VUID or number, because people share one filter between layers.
 pub(super) fn message_id(word: &str) -> Result<Option<Id>, String> {
     let mut ids = Id::ALL.iter().copied();
     if let Some(number) = unsigned(word).ok().or(word.parse().ok().map(i32::cast_unsigned)) {
@@ -221,7 +221,7 @@ pub(super) fn message_id(word: &str) -> Result<Option<Id>, String> {
     }
     let is_vuid = word.to_uppercase().starts_with("VUID-");
     let names = ids.map(Id::name);
-    // Lengths rule out most of a long shared filter without the cost of comparing.
+    // Comparing names is slow and a shared filter can be long, so compare lengths first.
     let alike = names.clone().filter(|name| name.len().abs_diff(word.len()) <= TYPO_EDITS);
     if is_vuid && nearest(word, alike).is_none_or(|(_, edits)| edits > TYPO_EDITS) {
         return Ok(None);
@@ -229,4 +229,5 @@ pub(super) fn message_id(word: &str) -> Result<Option<Id>, String> {
     Err(format!("{} is not a message id or number{}", quoted(word), nearest_hint(word, names)))
 }
 
+/// An unknown VUID that is this close to one of ours is taken to be a typing mistake.
 const TYPO_EDITS: usize = 3;
