@@ -1,4 +1,4 @@
-//! What keeps the layer out of a program.
+//! What can stop the layer from loading in a program.
 
 use std::path::PathBuf;
 
@@ -15,7 +15,7 @@ use crate::{
     os::{self, ExecutionWatch, ManifestList},
 };
 
-/// The layer through which Vulkan Configurator steers the others.
+/// Vulkan Configurator uses this layer to turn other layers on and off.
 const OVERRIDE_LAYER: &str = "VK_LAYER_LUNARG_override";
 
 /// The likely reasons, for when [`evident`] finds none.
@@ -27,46 +27,40 @@ pub const USUAL: [&str; 4] = [
     "the program is built for another architecture; for 32-bit programs, install a Tilewise package",
 ];
 
-/// An entry of the loader's configuration that leaves the layer out.
-struct Exclusion {
-    why: String,
-    /// Those that it is for. With none, it is for all.
-    executables: Vec<PathBuf>,
-}
-
-fn exclusions(environment: &Environment) -> Vec<Exclusion> {
-    let exclusion = |entry: &Value, why| {
-        let executables = items(&entry["app_keys"]).filter_map(Value::as_str).map(Into::into);
-        Exclusion { why, executables: executables.collect() }
+/// The entries in the loader's configuration that exclude the layer, each with the reason.
+/// An entry applies to the executables in its `app_keys`, or to all if it lists none.
+fn exclusions(environment: &Environment) -> Vec<(Vec<PathBuf>, String)> {
+    let executables = |entry: &Value| {
+        items(&entry["app_keys"]).filter_map(Value::as_str).map(Into::into).collect()
     };
     let mut found = Vec::new();
     for path in os::loader_settings_files(environment) {
         let json = bundle::read_json(&path).unwrap_or_default();
         for entry in items(&json["settings_array"]).chain(json.get("settings")) {
-            let file = printable_path(&path);
-            let why = why_settings_exclude(entry);
-            found.extend(
-                why.map(|why| exclusion(entry, format!("the loader settings file {file} {why}"))),
-            );
+            if let Some(why) = why_settings_exclude(entry) {
+                let why = format!("the loader settings file {} {why}", printable_path(&path));
+                found.push((executables(entry), why));
+            }
         }
     }
     for (path, layer) in bundle::layers_named(environment, ManifestList::Implicit, OVERRIDE_LAYER) {
         if items(&layer["blacklisted_layers"]).any(|name| name == LAYER_NAME) {
             let why = format!("the override layer {} excludes {LAYER_NAME}", printable_path(&path));
-            found.push(exclusion(&layer, why));
+            found.push((executables(&layer), why));
         }
     }
     found
 }
 
+/// The obstacles that apply to every program.
 pub fn evident(environment: &Environment) -> Vec<String> {
     let variable =
         environment.is_set(DISABLE_VARIABLE).then(|| format!("{DISABLE_VARIABLE} is set"));
-    let for_all = exclusions(environment).into_iter().filter(|one| one.executables.is_empty());
-    variable.into_iter().chain(for_all.map(|one| one.why)).collect()
+    let for_all = exclusions(environment).into_iter().filter(|(only, _)| only.is_empty());
+    variable.into_iter().chain(for_all.map(|(_, why)| why)).collect()
 }
 
-/// An executable that the loader keeps the layer out of, while it admits it to others.
+/// An executable for which the loader's configuration excludes the layer.
 pub struct Excluded {
     executable: PathBuf,
     why: String,
@@ -76,7 +70,7 @@ pub struct Excluded {
 
 impl Excluded {
     pub fn watch_all(environment: &Environment) -> Vec<Self> {
-        let watch = |Exclusion { why, executables }| {
+        let watch = |(executables, why): (Vec<PathBuf>, String)| {
             executables.into_iter().map(move |executable| Self {
                 execution_watch: ExecutionWatch::on(&executable),
                 existed: executable.exists(),
@@ -87,7 +81,8 @@ impl Excluded {
         exclusions(environment).into_iter().flat_map(watch).collect()
     }
 
-    /// If it may have run unseen. An older loader ignores the entry, and then it is among `runs`.
+    /// Returns a record if the executable may have run without the layer. An older loader ignores
+    /// the exclusion, and the executable is then among `runs`.
     pub fn unjudged<'a>(&self, mut runs: impl Iterator<Item = &'a Run>) -> Option<Unjudged> {
         let name = self.executable.file_name()?.to_string_lossy();
         let is_seen = runs.any(|run| run.program.executable.as_deref() == self.executable.to_str());

@@ -3,13 +3,13 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     Success,
-    /// A violation, or a warning or waste that was denied.
+    /// There is a violation, or a finding that `--deny` names.
     Findings,
     /// The command could not do what was asked.
     Usage,
-    /// Work may have gone unseen, so there is no pass to give.
+    /// Some work may not have been checked, so the run cannot pass.
     Unchecked,
-    /// The program's own, which is not 0.
+    /// The program failed with this status.
     Program(i32),
 }
 

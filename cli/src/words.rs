@@ -1,4 +1,4 @@
-//! Figures as people read them.
+//! Formatting numbers and names for people.
 
 use tilewise_core::internal::text::counted;
 
@@ -15,7 +15,7 @@ pub fn several(count: u64, noun: &str) -> String {
     counted(count, noun).replacen(&count.to_string(), &number(count), 1)
 }
 
-/// In powers of 1000, to three digits.
+/// `8.22 MB`. It has three digits, and the units are powers of 1000.
 pub fn size(bytes: u64) -> String {
     let mut value = bytes as f64;
     if bytes < 1000 {
@@ -31,7 +31,7 @@ pub fn size(bytes: u64) -> String {
     format!("{:.1} EB", value / 1000.0)
 }
 
-/// Only none is 0%, and only all is 100%.
+/// A percentage that is never rounded down to 0% or up to 100%.
 pub fn share(part: u64, whole: u64) -> String {
     match part {
         0 => "0%".into(),
@@ -51,6 +51,7 @@ pub fn shortened(text: &str, most: usize) -> String {
     }
 }
 
+/// A sum that cannot overflow, whatever numbers a findings file holds.
 pub fn total(counts: impl IntoIterator<Item = u64>) -> u64 {
     counts.into_iter().fold(0, u64::saturating_add)
 }

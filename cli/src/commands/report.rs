@@ -55,13 +55,15 @@ pub fn gate(judging: &Judging) -> Result<Gate> {
     Ok(Gate { denies, baseline })
 }
 
-/// Warns of what cannot be read in them.
+/// Reads the files, and prints a warning for each that has unreadable lines.
 pub fn read_findings(paths: &[PathBuf]) -> Result<Findings> {
     let mut findings = Findings::default();
     for path in paths {
         let name = printable_path(path);
         let garbled = findings.garbled_lines();
-        let damaged = read(&mut findings, path).with_context(|| format!("cannot read {name}"))?;
+        let cannot_read = || format!("cannot read {name}");
+        let file = BufReader::new(open_regular(path).with_context(cannot_read)?);
+        let damaged = findings.read(file).with_context(cannot_read)?;
         if findings.garbled_lines() > garbled {
             let text =
                 "it is not UTF-8, UTF-16 or UTF-32, so some names are garbled; save it as UTF-8";
@@ -83,20 +85,15 @@ fn read_all(paths: &[PathBuf], judging: &Judging) -> Result<(Vec<Outcome>, u64)>
     let findings = read_findings(paths)?;
     let (lost_lines, mut runs, mut symbols) =
         (findings.lost_lines(), findings.into_runs(), Symbols::default());
-    runs.iter_mut()
-        .flat_map(|run| &mut run.causes)
-        .for_each(|(cause, _)| symbols.resolve(&mut cause.stack));
-    runs.iter_mut()
-        .flat_map(|run| &mut run.places)
-        .for_each(|place| symbols.resolve(&mut place.stack));
+    for run in &mut runs {
+        for record in run.causes.iter_mut().map(|(cause, _)| cause).chain(&mut run.places) {
+            symbols.resolve(&mut record.stack);
+        }
+    }
     Ok((Outcome::by_profile(runs), lost_lines))
 }
 
-fn read(findings: &mut Findings, path: &Path) -> Result<Vec<usize>> {
-    Ok(findings.read(BufReader::new(open_regular(path)?))?)
-}
-
-/// The files that are to be replaced, each with what it is called.
+/// The files that will be written, each with its name for error messages.
 fn outputs(judging: &Judging) -> impl Iterator<Item = (&Path, &'static str)> {
     [(&judging.report, PAGE), (&judging.sarif, SARIF)]
         .into_iter()
@@ -117,7 +114,7 @@ fn cannot_write(name: &str, path: &Path) -> String {
     format!("cannot write {name} to {}", printable_path(path))
 }
 
-/// Finds out before a long run, not after it, that an output cannot be written.
+/// Checks that the outputs can be written, so that a long run is not wasted.
 pub fn check_output_paths(judging: &Judging) -> Result<()> {
     ensure!(
         judging.report.is_none() || judging.report != judging.sarif,

@@ -32,7 +32,7 @@ use crate::{
 
 pub fn run(arguments: RunOptions) -> Result<Status> {
     let verdict = judge(&arguments)?;
-    // Standard output is the program's.
+    // Standard output belongs to the program, so the text goes to standard error.
     if arguments.judging.output.json {
         // The program may have left its last line unfinished.
         terminal::print("\n")?;
@@ -61,10 +61,10 @@ pub fn judge(arguments: &RunOptions) -> Result<Verdict> {
         profiles.push(None);
     }
     report::check_output_paths(&arguments.judging)?;
-    // Read before this run can add to it.
+    // Read the baseline now, because `--findings` may append to the same file.
     let gate = report::gate(&arguments.judging)?;
     let environment = Environment::of_process();
-    // We take over `report_filename`, so a file that the user has set gets a copy.
+    // The launcher overrides `report_filename`. If the user has set it, copy the findings there.
     let kept = arguments
         .findings
         .clone()
@@ -84,7 +84,7 @@ pub fn judge(arguments: &RunOptions) -> Result<Verdict> {
         (Vec::<Outcome>::new(), Symbols::default(), 0);
     for profile in &profiles {
         if let (Some(interrupted), Some(last)) = (supervisor.interruption(), outcomes.last_mut()) {
-            // Profiles are left unchecked, so even a program that ended cleanly has not passed.
+            // The remaining profiles will not be checked, so the run must not pass.
             last.exit_code = last.exit_code.filter(|&code| code != 0).or(Some(interrupted));
             break;
         }
@@ -130,7 +130,8 @@ fn read(bytes: &[u8]) -> Result<Findings> {
     Ok(findings)
 }
 
-/// What only the command can know to be amiss with an instance's work.
+/// Finds the gaps that the layer cannot know of: an instance that did not use the GPU that the flags
+/// name, or one that was still running at the end.
 fn unjudged(
     run: &findings::Run,
     arguments: &RunOptions,
@@ -158,7 +159,7 @@ fn unjudged(
     })
 }
 
-/// The records as lines of the first run in `findings`, so that `report` agrees with us.
+/// Writes the records as lines of the first run in `findings`, so that `report` sees them too.
 fn lines_of(records: &IndexSet<Unjudged>, findings: &[u8]) -> String {
     let mut lines = findings.split(|&byte| byte == b'\n');
     let Some(Line { run, .. }) = lines.find_map(|line| serde_json::from_slice(line).ok()) else {
@@ -194,7 +195,7 @@ fn outcome(
 /// A profile that a flag names.
 struct NamedProfile {
     profile: Profile,
-    /// Finds it even if the program changes its folder.
+    /// A built-in name or an absolute path, since the program may change its working folder.
     setting: OsString,
 }
 
@@ -215,9 +216,10 @@ fn open_for_findings(path: &Path) -> Result<File> {
     file.with_context(|| format!("cannot write the findings to {}", printable_path(path)))
 }
 
-/// The flags as variables, which beat every settings file.
+/// The flags as environment variables, which override every settings file.
 fn variables(arguments: &RunOptions, profile: Option<&NamedProfile>) -> Vec<Variable> {
-    // A file that says `forward`, sets a grid or turns the check off must not undo the flags.
+    // Set more than the flags say, so that a settings file cannot undo them with another mode,
+    // granularity or `check_render_area`.
     let granularity = arguments.granularity.map(|size| size.to_string());
     let granularity = granularity.or(profile.map(|_| "none".into()));
     let asks_for_answers = profile.is_some() || arguments.granularity.is_some();

@@ -1,8 +1,7 @@
-//! The causes as SARIF 2.1.0, which a code host shows on their lines.
+//! The causes as SARIF 2.1.0, which sites such as GitHub show beside the code.
 
-use std::{collections::BTreeMap, fmt::Write, path::Path};
+use std::{collections::BTreeSet, fmt::Write, path::Path};
 
-use indexmap::IndexSet;
 use serde_json::{Value, json};
 use tilewise_core::internal::{VERSION, findings::StackFrame, message::Id};
 
@@ -18,7 +17,7 @@ fn message(text: &str) -> Value {
     json!({ "text": escapes.iter().fold(text.to_owned(), |text, (plain, escaped)| text.replace(plain, escaped)) })
 }
 
-/// Without `.` and `..`, which compilers leave in the paths of a build in another folder.
+/// Splits a path and resolves `.` and `..`, which compilers write for an out-of-tree build.
 fn segments(path: &str) -> Vec<&str> {
     let mut kept = Vec::new();
     for segment in path.split(['/', '\\']) {
@@ -31,7 +30,7 @@ fn segments(path: &str) -> Vec<&str> {
     kept
 }
 
-/// Relative to `folder`, if it lies inside that.
+/// The URI is relative to `folder` if the file is inside that folder.
 fn uri(file: &str, folder: &Path) -> String {
     // The compiler may have reached the folder through a link.
     let real = Path::new(file)
@@ -65,12 +64,12 @@ fn location(frame: &StackFrame, folder: &Path) -> Option<Value> {
     )
 }
 
-/// Code hosts refuse a result that is in no file, so one with no source is put in its binary.
+/// GitHub refuses a result without a file, so a result without source code points to its binary.
 fn binary_location(frame: &StackFrame, folder: &Path) -> Value {
     json!({ "physicalLocation": { "artifactLocation": { "uri": uri(&frame.module, folder) }, "address": { "relativeAddress": frame.offset } } })
 }
 
-/// What a baseline knows a cause by: no line, no size and no number.
+/// Identifies a cause as a baseline does, without line numbers or sizes.
 fn identity(Cause { key, stack, .. }: &Cause) -> String {
     let function =
         |frame: &StackFrame| frame.function.clone().unwrap_or_else(|| frame.module_name().into());
@@ -85,21 +84,18 @@ fn digest(text: &str) -> u64 {
     })
 }
 
-/// As in a baseline, a second call in one function is another cause.
+/// Calls with the same identity are numbered in the order of their lines.
 fn fingerprints(cards: &[Card<'_>]) -> Vec<String> {
-    let call =
-        |cause: &Cause| cause.stack.first().map(|frame| frame.line.map_or(frame.offset, u64::from));
-    let mut calls = BTreeMap::<_, Vec<_>>::new();
-    cards.iter().for_each(|card| {
-        calls.entry(identity(card.worst.cause)).or_default().push(call(card.worst.cause))
+    let calls = Vec::from_iter(cards.iter().map(|card| {
+        let call = card.worst.cause.stack.first();
+        (identity(card.worst.cause), call.map(|frame| frame.line.map_or(frame.offset, u64::from)))
+    }));
+    let distinct = BTreeSet::from_iter(calls.iter().map(|(identity, line)| (identity, *line)));
+    let fingerprints = calls.iter().map(|(identity, line)| {
+        let earlier = distinct.range((identity, None)..(identity, *line)).count();
+        format!("{:016x}:{}", digest(identity), earlier + 1)
     });
-    let fingerprint = |card: &Card<'_>| {
-        let own = identity(card.worst.cause);
-        let earlier: IndexSet<_> =
-            calls[&own].iter().filter(|&&other| other < call(card.worst.cause)).collect();
-        format!("{:016x}:{}", digest(&own), earlier.len() + 1)
-    };
-    cards.iter().map(fingerprint).collect()
+    fingerprints.collect()
 }
 
 impl Verdict {
@@ -142,10 +138,11 @@ impl Verdict {
 
     pub fn sarif(&self, folder: &Path) -> Value {
         let cards = self.cards();
-        let ids: IndexSet<_> = cards.iter().map(|card| &card.worst.cause.key.id).collect();
-        let known = Id::ALL.iter().filter(|id| ids.iter().any(|used| *used == id.name()));
-        let rules =
-            known.map(|id| json!({ "id": id.name(), "shortDescription": message(id.when()) }));
+        let is_used = |id: &&Id| cards.iter().any(|card| card.worst.cause.key.id == id.name());
+        let rules = Id::ALL
+            .iter()
+            .filter(is_used)
+            .map(|id| json!({ "id": id.name(), "shortDescription": message(id.when()) }));
         let results = cards
             .iter()
             .zip(fingerprints(&cards))

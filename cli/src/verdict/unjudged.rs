@@ -1,64 +1,45 @@
-//! All that one Vulkan instance left unjudged: what it said, and what it had no chance to say.
+//! The work of one Vulkan instance that was not checked.
 
-use tilewise_core::internal::findings::{
-    CauseRecord, Check, Program, Reason, Run, Tally, Unjudged,
-};
+use tilewise_core::internal::findings::{Check, Program, Reason, Run, Unjudged};
 
+/// What the layer reported, and what can be concluded from its other records.
 pub fn of(run: &Run) -> Vec<Unjudged> {
-    let (name, has_passes) = (&run.program.program, !run.targets.is_empty());
+    let mut all = run.unjudged.clone();
+    let mut withdrawn = run.causes.iter().filter(|(_, tally)| tally.withdrawn);
+    if withdrawn.any(|(cause, _)| !cause.edits.is_empty() && !cause.has_place()) {
+        let detail = "some waste is not reported, because its call stack is unknown and a similar \
+                      pass needs the same load or store";
+        all.push(Unjudged::new(Check::Traffic, Reason::UnknownPlace, detail));
+    }
+    // If a run's first line was lost, its settings are unknown.
+    if run.program != Program::default() && !run.program.check_render_area {
+        all.push(Unjudged::new(
+            Check::RenderArea,
+            Reason::CheckOff,
+            "check_render_area is off, so render areas were not checked",
+        ));
+    }
+    if run.traffic.is_empty() {
+        let detail = "traffic was not recorded; set check_traffic, or use `tilewise run`";
+        all.push(Unjudged::new(Check::Traffic, Reason::CheckOff, detail));
+    }
     let has_pending_stores = run.traffic.iter().any(|totals| {
         let may_have_stored = totals.stored_bytes > 0 || totals.passes == 0;
         may_have_stored && !totals.is_final.unwrap_or(run.ended)
     });
-    let is_withdrawn_blindly = |(cause, tally): &(CauseRecord, Tally)| {
-        tally.withdrawn && !cause.edits.is_empty() && !cause.has_place()
-    };
-    let implied = [
-        (
-            run.causes.iter().any(is_withdrawn_blindly),
-            Unjudged::new(
-                Check::Traffic,
-                Reason::UnknownPlace,
-                "some waste is not reported, because its call stack is unknown and a similar pass \
-                 needs the same load or store",
-            ),
-        ),
-        (
-            // A run whose first line was lost has no settings to speak of.
-            run.program != Program::default() && !run.program.check_render_area,
-            Unjudged::new(
-                Check::RenderArea,
-                Reason::CheckOff,
-                "check_render_area is off, so render areas were not checked",
-            ),
-        ),
-        (
-            run.traffic.is_empty(),
-            Unjudged::new(
-                Check::Traffic,
-                Reason::CheckOff,
-                "traffic was not recorded; set check_traffic, or use `tilewise run`",
-            ),
-        ),
-        (
-            has_pending_stores,
-            Unjudged::new(
-                Check::Traffic,
-                Reason::EarlyEnd,
-                format!("{name} ended before its last stores could be checked"),
-            )
-            .about(name),
-        ),
-    ];
-    let implied = implied.into_iter().filter(|&(applies, _)| applies).map(|(_, record)| record);
-    // Without a pass there is no area and no store to miss.
-    let matters = |record: &Unjudged| {
-        has_passes || !matches!(record.check, Check::RenderArea | Check::Traffic)
-    };
-    run.unjudged.iter().cloned().chain(implied).filter(matters).collect()
+    if has_pending_stores {
+        let name = &run.program.program;
+        let detail = format!("{name} ended before its last stores could be checked");
+        all.push(Unjudged::new(Check::Traffic, Reason::EarlyEnd, detail).about(name));
+    }
+    // A run without passes has no render areas and no traffic to check.
+    if run.targets.is_empty() {
+        all.retain(|record| !matches!(record.check, Check::RenderArea | Check::Traffic));
+    }
+    all
 }
 
-/// Traffic is opt-in, so its absence is no news unless waste is denied.
+/// Traffic is off by default, so this is worth reporting only if waste is denied.
 pub fn is_traffic_off(record: &Unjudged) -> bool {
     (record.check, record.reason) == (Check::Traffic, Reason::CheckOff)
 }

@@ -122,12 +122,12 @@ pub struct Message {
 }
 
 impl Message {
-    /// With no objects and no labels.
+    /// Makes a message with no objects and no labels.
     pub fn new(id: Id, command: &'static str, text: String) -> Self {
         Self { id, command, text, objects: Vec::new(), labels: Vec::new() }
     }
 
-    /// The same, about these objects too.
+    /// Adds objects that the message is about.
     pub fn about(mut self, objects: impl IntoIterator<Item = Object>) -> Self {
         self.objects.extend(objects);
         self
@@ -139,7 +139,7 @@ impl Message {
         format!("{}(): {}{link}", self.command, self.text)
     }
 
-    /// The layout of Khronos validation's log, so that people's eyes and filters carry over.
+    /// The message for the log. It has the layout of Khronos validation, so the same filters work.
     pub fn log_entry(&self) -> String {
         let (heading, number) = (self.id.class().heading(), self.id.number());
         let mut entry = format!("Tilewise {heading}: [ {} ] | MessageID = {number:#x}\n", self.id);
