@@ -5,8 +5,9 @@ use super::{
     profile::{Model, Profile},
 };
 pub use crate::internal::settings::{
-    Action, Effective, Extension, FILE_PREFIX, Key, Keyword, LogTarget, Mode, Origin,
-    PROPERTY_PREFIXES, PointerChecks, ReportFlag, TABLE, ValueType as Kind, sample_file,
+    Action, Extension, FILE_PREFIX, Keyword, LogTarget, Mode, Origin, PROPERTY_PREFIXES,
+    PointerChecks, ReportFlag, Setting as Key, SettingValue as Effective, TABLE, ValueType as Kind,
+    sample_file,
 };
 use crate::internal::{geometry::Extent, message::Id, os::Environment, settings as live};
 
@@ -61,7 +62,9 @@ pub struct Configuration {
 }
 
 impl Configuration {
-    fn of(live::Resolution { settings: all, values, warnings }: live::Resolution) -> Self {
+    fn of(
+        live::ResolvedSettings { settings: all, values, warnings }: live::ResolvedSettings,
+    ) -> Self {
         let model = all.profile.as_deref().cloned().map(Model::of);
         let is_muted = |id: &MessageId| all.muted.contains(&(*id).into());
         let settings = Settings {

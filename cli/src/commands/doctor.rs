@@ -38,7 +38,7 @@ struct Diagnosis {
     obstacles: Vec<String>,
     #[serde(skip)]
     has_unsearched_prefix: bool,
-    settings: Vec<settings::Effective>,
+    settings: Vec<settings::SettingValue>,
     settings_warnings: Vec<String>,
 }
 

@@ -7,12 +7,12 @@ use tilewise_core::internal::{
     traffic::Waste,
 };
 
-use crate::verdict::{Traffic, TypicalFrame, Verdict, WasteMark};
+use crate::verdict::{TrafficSummary, TypicalFrame, Verdict, WasteMark};
 
 pub struct FrameTable<'a> {
     /// The profiles whose tables would look the same share one table.
     pub profiles: Vec<&'a str>,
-    pub traffic: &'a Traffic,
+    pub traffic: &'a TrafficSummary,
     pub frame: &'a TypicalFrame,
 }
 
@@ -34,7 +34,7 @@ impl FrameTable<'_> {
 pub fn tables(verdict: &Verdict) -> Vec<FrameTable<'_>> {
     let mut tables = Vec::<FrameTable<'_>>::new();
     for outcome in &verdict.outcomes {
-        let Some(traffic @ Traffic { typical: Some(frame), .. }) = &outcome.traffic else {
+        let Some(traffic @ TrafficSummary { typical: Some(frame), .. }) = &outcome.traffic else {
             continue;
         };
         let same = tables.iter_mut().find(|table| {

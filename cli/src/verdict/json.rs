@@ -7,7 +7,7 @@ use super::{
     causes::{Cause, CauseKind},
     judging::{Gap, Verdict},
     outcome::Outcome,
-    traffic::Traffic,
+    traffic::TrafficSummary,
     unjudged::is_traffic_off,
 };
 use crate::words::total;
@@ -90,7 +90,7 @@ impl Verdict {
                 "poison": outcome.poison,
                 "queries": queries(outcome),
                 "causes": outcome.causes.iter().map(cause).collect::<Vec<_>>(),
-                "traffic_caveats": outcome.traffic.iter().flat_map(Traffic::caveats).collect::<Vec<_>>(),
+                "traffic_caveats": outcome.traffic.iter().flat_map(TrafficSummary::caveats).collect::<Vec<_>>(),
                 "traffic": outcome.traffic.as_ref().map(|traffic| traffic.totals),
             })
         });

@@ -18,4 +18,4 @@ pub use card::Card;
 pub use causes::{CauseKind, Key};
 pub use judging::{Denied, Gate, Grade, Verdict};
 pub use outcome::{Outcome, label};
-pub use traffic::{Traffic, TypicalFrame, WasteMark};
+pub use traffic::{TrafficSummary, TypicalFrame, WasteMark};

@@ -15,7 +15,7 @@ use tilewise_core::internal::{
 use super::{
     causes::{self, Cause},
     older_files,
-    traffic::Traffic,
+    traffic::TrafficSummary,
     unjudged, withdrawal,
 };
 use crate::words::{number, several, total};
@@ -42,7 +42,7 @@ pub struct Outcome {
     pub queries: Vec<Counted<QueryRecord>>,
     /// False for findings from a layer that did not count queries.
     pub knows_queries: bool,
-    pub traffic: Option<Traffic>,
+    pub traffic: Option<TrafficSummary>,
     /// The GPU that the program was told it had.
     pub identity: Option<String>,
     pub unjudged: IndexSet<Unjudged>,
@@ -96,7 +96,7 @@ impl Outcome {
         let knows_queries = runs.iter().any(older_files::counts_queries);
         withdrawal::withdraw(&mut runs);
         let causes = causes::gather(&mut runs);
-        let traffic = Traffic::of(&runs, &causes);
+        let traffic = TrafficSummary::of(&runs, &causes);
         let unjudged = runs.iter().flat_map(unjudged::of).collect();
         let message_key = |v: &Violation| (v.id.clone(), v.command.clone());
         let mut outcome = Self {

@@ -54,7 +54,7 @@ pub struct TypicalFrame {
     pub marks: Vec<WasteMark>,
 }
 
-pub struct Traffic {
+pub struct TrafficSummary {
     pub totals: RunTotals,
     pub typical: Option<TypicalFrame>,
     /// What a typical frame loads and stores, or what the whole run does if it has no frames.
@@ -65,7 +65,7 @@ pub struct Traffic {
     sampled_bytes: u64,
 }
 
-impl Traffic {
+impl TrafficSummary {
     /// Returns `None` if no run recorded its traffic.
     pub fn of(runs: &[Run], causes: &[Cause]) -> Option<Self> {
         let devices = || runs.iter().flat_map(|run| &run.traffic);

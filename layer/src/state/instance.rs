@@ -13,7 +13,7 @@ use tilewise_core::internal::{
     gpu::profile::{Identity, Profile},
     launch::manifest,
     os::Environment,
-    settings::{self, Extension, Resolution, Settings},
+    settings::{self, Extension, ResolvedSettings, Settings},
     text::printable,
 };
 
@@ -81,7 +81,8 @@ impl Instance {
         } else {
             (environment, layer_settings(info.chain()))
         };
-        let Resolution { settings, values, warnings } = settings::resolve(&environment, &given);
+        let ResolvedSettings { settings, values, warnings } =
+            settings::resolve(&environment, &given);
         for setting in &values {
             log::debug!("{} = {} ({})", setting.key, printable(&setting.value), setting.origin);
         }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::internal::{
     LAYER_DESCRIPTION, LAYER_NAME,
-    settings::{Key, TABLE, ValueType},
+    settings::{Setting, TABLE, ValueType},
 };
 
 /// The layer's library on this system.
@@ -96,7 +96,7 @@ pub fn old_loader_manifests(library_path: &str) -> [String; 2] {
     [switch, explicit].map(file)
 }
 
-fn setting(key: &Key) -> Value {
+fn setting(key: &Setting) -> Value {
     let (type_name, default) = match key.kind {
         ValueType::Boolean => ("BOOL", json!(key.default == "true")),
         ValueType::Integer => ("INT", json!(key.default.parse::<u32>().ok())),

@@ -8,8 +8,10 @@ mod values;
 use std::{collections::BTreeSet, path::PathBuf, sync::Arc};
 
 pub use file::{FILE_PREFIX, sample_file};
-pub use resolve::{Effective, Origin, PROPERTY_PREFIXES, Resolution, resolve, resolve_text};
-pub use table::{Key, TABLE, ValueType};
+pub use resolve::{
+    Origin, PROPERTY_PREFIXES, ResolvedSettings, SettingValue, resolve, resolve_text,
+};
+pub use table::{Setting, TABLE, ValueType};
 pub use values::{Action, Extension, Keyword, LogTarget, Mode, PointerChecks, ReportFlag};
 
 use crate::internal::{geometry::Extent, gpu::profile::Profile, message::Id};

@@ -7,7 +7,7 @@ use std::{
 
 use serde::{Serialize, Serializer};
 
-use super::{Key, Settings, TABLE, file};
+use super::{Setting, Settings, TABLE, file};
 use crate::internal::{
     os::{self, Environment, ReadError},
     text::{UNKNOWN_ENCODING, UNKNOWN_LETTER, keyword, nearest_hint, printable, quoted, unquoted},
@@ -62,8 +62,8 @@ impl Serialize for Origin {
 
 /// A setting's value as it was written, and where it was written.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-pub struct Effective {
-    /// A [`Key::name`].
+pub struct SettingValue {
+    /// A [`Setting::name`].
     pub key: &'static str,
     /// The value, without its quotes.
     pub value: String,
@@ -73,17 +73,17 @@ pub struct Effective {
 
 /// The result of reading all the sources.
 #[derive(Clone, Debug, Default)]
-pub struct Resolution {
+pub struct ResolvedSettings {
     /// The value of every key.
     pub settings: Settings,
     /// The text and the origin of each setting's value.
-    pub values: Vec<Effective>,
+    pub values: Vec<SettingValue>,
     /// The text of each `TILEWISE-settings` warning.
     pub warnings: Vec<String>,
 }
 
 /// One value that is being stored in [`Settings`].
-pub(super) struct Input<'a> {
+pub(super) struct SettingInput<'a> {
     pub key: &'static str,
     /// A setting that uses another value in its place changes this.
     pub text: &'a str,
@@ -92,14 +92,14 @@ pub(super) struct Input<'a> {
     pub warnings: &'a mut Vec<String>,
 }
 
-impl<'a> Input<'a> {
+impl<'a> SettingInput<'a> {
     pub fn unless_none(&self) -> Option<&'a str> {
         Some(self.text).filter(|text| !text.is_empty() && !text.eq_ignore_ascii_case("none"))
     }
 }
 
 /// Reads every source. `application` holds the keys and values of `VK_EXT_layer_settings`.
-pub fn resolve(environment: &Environment, application: &[(String, String)]) -> Resolution {
+pub fn resolve(environment: &Environment, application: &[(String, String)]) -> ResolvedSettings {
     let mut candidates = Candidates::default();
     candidates.add_variables(environment);
     let mut seen = Vec::new();
@@ -131,7 +131,7 @@ pub fn resolve(environment: &Environment, application: &[(String, String)]) -> R
 }
 
 /// Reads the text of one settings file, and no other source.
-pub fn resolve_text(source: &str) -> Resolution {
+pub fn resolve_text(source: &str) -> ResolvedSettings {
     let mut candidates = Candidates::default();
     candidates.add_file(Path::new(os::SETTINGS_FILE_NAME), source);
     candidates.choose(&Environment::default())
@@ -140,7 +140,7 @@ pub fn resolve_text(source: &str) -> Resolution {
 /// The values from all the sources, in order of precedence.
 #[derive(Default)]
 struct Candidates {
-    values: Vec<Effective>,
+    values: Vec<SettingValue>,
     warnings: Vec<String>,
 }
 
@@ -150,7 +150,7 @@ impl Candidates {
         let value = unquoted(value).to_owned();
         match names.clone().find(|&name| name == key) {
             Some(_) if value.is_empty() => {}
-            Some(key) => self.values.push(Effective { key, value, origin }),
+            Some(key) => self.values.push(SettingValue { key, value, origin }),
             None => self.warnings.push(format!(
                 "{origin}: {} is not a setting{}. It is ignored.",
                 quoted(key),
@@ -219,11 +219,12 @@ impl Candidates {
         self.warnings.extend(warnings.take(MAX_WARNINGS_PER_FILE));
     }
 
-    fn choose(self, environment: &Environment) -> Resolution {
-        let mut resolution = Resolution { warnings: self.warnings, ..Resolution::default() };
+    fn choose(self, environment: &Environment) -> ResolvedSettings {
+        let mut resolution =
+            ResolvedSettings { warnings: self.warnings, ..ResolvedSettings::default() };
         for key in TABLE {
             let default =
-                Effective { key: key.name, value: key.default.into(), origin: Origin::Default };
+                SettingValue { key: key.name, value: key.default.into(), origin: Origin::Default };
             let candidates = self.values.iter().filter(|candidate| candidate.key == key.name);
             resolution.apply_first_usable(key, candidates.cloned().chain([default]), environment);
         }
@@ -231,18 +232,18 @@ impl Candidates {
     }
 }
 
-impl Resolution {
+impl ResolvedSettings {
     fn apply_first_usable(
         &mut self,
-        key: &Key,
-        candidates: impl Iterator<Item = Effective>,
+        key: &Setting,
+        candidates: impl Iterator<Item = SettingValue>,
         environment: &Environment,
     ) {
         let mut refused = Vec::new();
-        for Effective { key: name, value, origin } in candidates {
+        for SettingValue { key: name, value, origin } in candidates {
             let warnings = &mut self.warnings;
             let mut input =
-                Input { key: name, text: &value, origin: &origin, environment, warnings };
+                SettingInput { key: name, text: &value, origin: &origin, environment, warnings };
             if let Err(cause) = (key.apply)(&mut self.settings, &mut input) {
                 refused.push(format!("{origin}: {name}: {cause}."));
                 continue;
@@ -254,7 +255,7 @@ impl Resolution {
                 (value, origin) => format!("Using {} from {origin}.", quoted(value)),
             };
             self.warnings.extend(refused.iter().map(|refusal| format!("{refusal} {instead}")));
-            return self.values.push(Effective { key: name, value, origin });
+            return self.values.push(SettingValue { key: name, value, origin });
         }
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::{
     Settings,
-    resolve::{Input, Origin},
+    resolve::{Origin, SettingInput},
     values::{self, Action, Extension, Keyword, LogTarget, Mode, PointerChecks, ReportFlag},
 };
 use crate::internal::gpu::profile::{GENERIC, Profile};
@@ -29,7 +29,7 @@ pub enum ValueType {
 }
 
 /// One setting.
-pub struct Key {
+pub struct Setting {
     /// Its key in a settings file, without the prefix.
     pub name: &'static str,
     /// Its title in Vulkan Configurator.
@@ -41,12 +41,12 @@ pub struct Key {
     /// What it does, for the manual.
     pub meaning: &'static str,
     /// Stores the value, or says why it cannot be used.
-    pub(super) apply: fn(&mut Settings, &mut Input<'_>) -> Result<(), String>,
+    pub(super) apply: fn(&mut Settings, &mut SettingInput<'_>) -> Result<(), String>,
 }
 
 /// Every setting, in the order in which they are applied.
-pub const TABLE: &[Key] = &[
-    Key {
+pub const TABLE: &[Setting] = &[
+    Setting {
         name: "mode",
         label: "Mode",
         kind: ValueType::OneOf(Mode::NAMES),
@@ -57,7 +57,7 @@ pub const TABLE: &[Key] = &[
                   layer answers the rest.",
         apply: |settings, input| Mode::parse(input.text).map(|mode| settings.mode = mode),
     },
-    Key {
+    Setting {
         name: "profile",
         label: "GPU profile",
         kind: ValueType::Text,
@@ -66,7 +66,7 @@ pub const TABLE: &[Key] = &[
                   profile.",
         apply: apply_profile,
     },
-    Key {
+    Setting {
         name: "granularity",
         label: "Granularity",
         kind: ValueType::Text,
@@ -78,7 +78,7 @@ pub const TABLE: &[Key] = &[
             size.map(|size| settings.granularity = size).map_err(|error| format!("{error}"))
         },
     },
-    Key {
+    Setting {
         name: "extensions",
         label: "Emulated extensions",
         kind: ValueType::AnyOf(Extension::NAMES),
@@ -90,7 +90,7 @@ pub const TABLE: &[Key] = &[
                 .map(|extensions| settings.extensions = extensions)
         },
     },
-    Key {
+    Setting {
         name: "check_render_area",
         label: "Check render areas",
         kind: ValueType::Boolean,
@@ -100,7 +100,7 @@ pub const TABLE: &[Key] = &[
             values::boolean(input.text).map(|on| settings.check_render_area = on)
         },
     },
-    Key {
+    Setting {
         name: "pointer_checks",
         label: "Pointer checks",
         kind: ValueType::OneOf(PointerChecks::NAMES),
@@ -112,7 +112,7 @@ pub const TABLE: &[Key] = &[
             PointerChecks::parse(input.text).map(|checks| settings.pointer_checks = checks)
         },
     },
-    Key {
+    Setting {
         name: "report_flags",
         label: "Logged severities",
         kind: ValueType::AnyOf(ReportFlag::NAMES),
@@ -123,7 +123,7 @@ pub const TABLE: &[Key] = &[
             values::keyword_list(input).map(|flags| settings.report_flags = flags)
         },
     },
-    Key {
+    Setting {
         name: "debug_action",
         label: "Debug action",
         kind: ValueType::AnyOf(Action::NAMES),
@@ -136,7 +136,7 @@ pub const TABLE: &[Key] = &[
             values::keyword_list(input).map(|actions| settings.debug_action = actions)
         },
     },
-    Key {
+    Setting {
         name: "log_filename",
         label: "Log file",
         kind: ValueType::SaveFile,
@@ -152,7 +152,7 @@ pub const TABLE: &[Key] = &[
             Ok(())
         },
     },
-    Key {
+    Setting {
         name: "message_id_filter",
         label: "Muted messages",
         kind: ValueType::List,
@@ -163,7 +163,7 @@ pub const TABLE: &[Key] = &[
             values::list(input, values::message_id).map(|muted| settings.muted = muted)
         },
     },
-    Key {
+    Setting {
         name: "duplicate_message_limit",
         label: "Duplicate message limit",
         kind: ValueType::Integer,
@@ -174,7 +174,7 @@ pub const TABLE: &[Key] = &[
             values::unsigned(input.text).map(|limit| settings.duplicate_message_limit = limit)
         },
     },
-    Key {
+    Setting {
         name: "report_filename",
         label: "Findings file",
         kind: ValueType::SaveFile,
@@ -186,7 +186,7 @@ pub const TABLE: &[Key] = &[
             Ok(())
         },
     },
-    Key {
+    Setting {
         name: "identity",
         label: "Report the profile's GPU",
         kind: ValueType::Boolean,
@@ -195,7 +195,7 @@ pub const TABLE: &[Key] = &[
                   their code for tile-based GPUs.",
         apply: apply_identity,
     },
-    Key {
+    Setting {
         name: "check_traffic",
         label: "Check tile traffic",
         kind: ValueType::Boolean,
@@ -203,7 +203,7 @@ pub const TABLE: &[Key] = &[
         meaning: "Track submitted passes, and warn about loads and stores that are not needed.",
         apply: |settings, input| values::boolean(input.text).map(|on| settings.check_traffic = on),
     },
-    Key {
+    Setting {
         name: "poison_undefined",
         label: "Poison undefined contents",
         kind: ValueType::Boolean,
@@ -216,7 +216,7 @@ pub const TABLE: &[Key] = &[
     },
 ];
 
-fn apply_identity(settings: &mut Settings, input: &mut Input<'_>) -> Result<(), String> {
+fn apply_identity(settings: &mut Settings, input: &mut SettingInput<'_>) -> Result<(), String> {
     settings.identity = match (values::boolean(input.text)?, settings.profile.as_deref()) {
         (false, _) => false,
         (true, Some(Profile { identity: Some(_), .. })) => true,
@@ -228,11 +228,11 @@ fn apply_identity(settings: &mut Settings, input: &mut Input<'_>) -> Result<(), 
     Ok(())
 }
 
-fn output_path(input: &Input<'_>) -> PathBuf {
+fn output_path(input: &SettingInput<'_>) -> PathBuf {
     input.environment.expand_home(&input.text.replace("%p", &std::process::id().to_string()))
 }
 
-fn apply_profile(settings: &mut Settings, input: &mut Input<'_>) -> Result<(), String> {
+fn apply_profile(settings: &mut Settings, input: &mut SettingInput<'_>) -> Result<(), String> {
     let reference = input.unless_none().filter(|_| settings.mode != Mode::Forward);
     let Some(reference) = reference.map(|text| input.environment.expand_home(text)) else {
         return Ok(());

@@ -3,7 +3,7 @@ use std::{fs, path::Path};
 use super::*;
 use crate::internal::os::{Environment, MAX_FILE_BYTES, SETTINGS_FILE_NAME};
 
-fn ours(lines: &str) -> Resolution {
+fn ours(lines: &str) -> ResolvedSettings {
     resolve_text(&lines.lines().map(|line| format!("{FILE_PREFIX}.{line}\n")).collect::<String>())
 }
 
@@ -45,7 +45,7 @@ fn each_key_comes_from_the_strongest_source_that_sets_it() {
     let application = [("pointer_checks", "full"), ("duplicate_message_limit", "3")];
     let application = application.map(|(key, value)| (key.into(), value.into()));
 
-    let Resolution { settings, warnings, .. } =
+    let ResolvedSettings { settings, warnings, .. } =
         resolve(&environment(&variables, root.path()), &application);
     assert_eq!(warnings, [""; 0]);
     assert_eq!(settings.mode, Mode::Emulate);

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, ffi::CStr, path::PathBuf};
 
-use super::resolve::Input;
+use super::resolve::SettingInput;
 use crate::internal::{
     message::{Class, Id},
     text::{keyword, nearest, nearest_hint, quoted, unquoted},
@@ -167,7 +167,7 @@ pub(super) fn unsigned(text: &str) -> Result<u32, String> {
 
 /// Reads a list. A bad item is skipped with a warning. If every item is bad, that is an error.
 pub(super) fn list<T: Ord, I: IntoIterator<Item = T>>(
-    input: &mut Input<'_>,
+    input: &mut SettingInput<'_>,
     item: impl Fn(&str) -> Result<I, String>,
 ) -> Result<BTreeSet<T>, String> {
     let is_delimiter = |c: char| c.is_whitespace() || matches!(c, ',' | ':' | ';' | '|');
@@ -199,7 +199,9 @@ pub(super) fn list<T: Ord, I: IntoIterator<Item = T>>(
 
 const MAX_BAD_ITEMS: usize = 32;
 
-pub(super) fn keyword_list<T: Keyword>(input: &mut Input<'_>) -> Result<BTreeSet<T>, String> {
+pub(super) fn keyword_list<T: Keyword>(
+    input: &mut SettingInput<'_>,
+) -> Result<BTreeSet<T>, String> {
     list(input, |word| T::parse(word).map(Some))
 }
 
