@@ -70,13 +70,13 @@ arrays! {
     RenderPassAttachmentBeginInfo { views: ImageView = p_attachments[attachment_count]; }
     DescriptorUpdateTemplateCreateInfo { entries: DescriptorUpdateTemplateEntry = p_descriptor_update_entries[descriptor_update_entry_count]; }
     PushDescriptorSetInfoKHR { writes: WriteDescriptorSet<'a> = p_descriptor_writes[descriptor_write_count]; }
-    CopyImageInfo2 { copied: ImageCopy2<'a> = p_regions[region_count]; }
-    BlitImageInfo2 { copied: ImageBlit2<'a> = p_regions[region_count]; }
-    ResolveImageInfo2 { copied: ImageResolve2<'a> = p_regions[region_count]; }
-    CopyBufferToImageInfo2 { copied: BufferImageCopy2<'a> = p_regions[region_count]; }
-    CopyImageToBufferInfo2 { copied: BufferImageCopy2<'a> = p_regions[region_count]; }
-    CopyDeviceMemoryImageInfo { copied: DeviceMemoryImageCopy<'a> = p_regions[region_count]; }
-    CopyMemoryToImageIndirectInfo { copied: ImageSubresourceLayers = p_layers[count]; }
+    CopyImageInfo2 { regions: ImageCopy2<'a> = p_regions[region_count]; }
+    BlitImageInfo2 { regions: ImageBlit2<'a> = p_regions[region_count]; }
+    ResolveImageInfo2 { regions: ImageResolve2<'a> = p_regions[region_count]; }
+    CopyBufferToImageInfo2 { regions: BufferImageCopy2<'a> = p_regions[region_count]; }
+    CopyImageToBufferInfo2 { regions: BufferImageCopy2<'a> = p_regions[region_count]; }
+    CopyDeviceMemoryImageInfo { regions: DeviceMemoryImageCopy<'a> = p_regions[region_count]; }
+    CopyMemoryToImageIndirectInfo { regions: ImageSubresourceLayers = p_layers[count]; }
     FrameBoundaryEXT { results: Image = p_images[image_count]; }
     PresentInfoKHR {
         chains: SwapchainKHR = p_swapchains[swapchain_count];

@@ -111,6 +111,10 @@ impl<'a> Chain<'a> {
         Self(head, PhantomData)
     }
 
+    pub fn is_empty(self) -> bool {
+        self.0.is_null()
+    }
+
     pub fn head(self) -> *const c_void {
         self.0
     }

@@ -1,11 +1,12 @@
 //! Barriers, events and timestamps.
 
 use ash::vk;
+use tilewise_core::internal::traffic::Recording;
 
-use super::{call::hook, transfers::recorder};
+use super::call::hook;
 use crate::watch::{
     subpass_shading::{Translated, pipeline_stages},
-    traffic::commands,
+    traffic::barriers,
 };
 
 hook!(
@@ -21,7 +22,7 @@ hook!(
         image_count: u32,
         #[inputs(image_count)] images: *const vk::ImageMemoryBarrier<'_>,
     ) {
-        commands::barriers(recorder!(device, call), to, &globals, &buffers, &images);
+        barriers::version1(call.recorder(device), to, &globals, &buffers, &images);
     }
 );
 
@@ -39,8 +40,8 @@ hook!(
         image_count: u32,
         #[inputs(image_count)] images: *const vk::ImageMemoryBarrier<'_>,
     ) {
-        commands::event(device, call.handle);
-        commands::barriers(recorder!(device, call), to, &globals, &buffers, &images);
+        call.recorder(device).record_work();
+        barriers::version1(call.recorder(device), to, &globals, &buffers, &images);
     }
 );
 
@@ -49,7 +50,7 @@ hook!(
         (device, call): vk::CommandBuffer,
         #[input] info: *const vk::DependencyInfo<'_>,
     ) {
-        commands::dependency(recorder!(device, call), info);
+        barriers::version2(call.recorder(device), info);
         let translated = Translated::of(device, info)?;
         // SAFETY: only stages differ, and the copies outlive the call.
         call.down_as(|next| unsafe { next(call.handle, &translated.info()) });
@@ -62,7 +63,7 @@ hook!(
         event: vk::Event,
         #[input] info: *const vk::DependencyInfo<'_>,
     ) {
-        commands::event(device, call.handle);
+        call.recorder(device).record_work();
         let translated = Translated::of(device, info)?;
         // SAFETY: only stages differ, and the copies outlive the call.
         call.down_as(|next| unsafe { next(call.handle, event, &translated.info()) });
@@ -76,8 +77,8 @@ hook!(
         events: *const vk::Event,
         #[inputs(count)] infos: *const vk::DependencyInfo<'_>,
     ) {
-        commands::event(device, call.handle);
-        infos.each().for_each(|info| commands::dependency(recorder!(device, call), info));
+        call.recorder(device).record_work();
+        infos.each().for_each(|info| barriers::version2(call.recorder(device), info));
         let translated: Vec<_> =
             infos.each().map(|info| Translated::of(device, info)).collect::<Option<_>>()?;
         let infos: Vec<_> = translated.iter().map(Translated::info).collect();
@@ -92,7 +93,7 @@ hook!(
         event: vk::Event,
         stages: vk::PipelineStageFlags2,
     ) {
-        commands::event(device, call.handle);
+        call.recorder(device).record_work();
         let stages = device.routing.hides_shading().then(|| pipeline_stages(stages))?;
         // SAFETY: one shader stage stands in for another.
         call.down_as(|next| unsafe { next(call.handle, event, stages) });
@@ -106,7 +107,7 @@ hook!(
         pool: vk::QueryPool,
         query: u32,
     ) {
-        commands::timestamp(device, call.handle);
+        call.recorder(device).record(Recording::write_query);
         let stage = device.routing.hides_shading().then(|| pipeline_stages(stage))?;
         // SAFETY: one shader stage stands in for another.
         call.down_as(|next| unsafe { next(call.handle, stage, pool, query) });

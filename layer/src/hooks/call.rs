@@ -12,6 +12,7 @@ use crate::{
     },
     next::PhysicalDevice,
     state::{DEVICES, Device, Instance},
+    watch::Recorder,
 };
 
 /// One name of a command. The table has a type for each, and gives it to the hook.
@@ -119,6 +120,12 @@ impl<H, F: Copy, D: Fn(F) -> vk::Result> Call<H, F, D, vk::Result> {
     /// Goes down, and gives the new object if there is one.
     pub fn create<T: Plain>(&self, created: Out<'_, T>) -> Option<T> {
         (self.down() == vk::Result::SUCCESS).then(|| created.read())
+    }
+}
+
+impl<F, D, R> Call<vk::CommandBuffer, F, D, R> {
+    pub fn recorder<'a>(&self, device: &'a Device) -> Recorder<'a> {
+        Recorder { device, command: self.command, commands: self.handle }
     }
 }
 

@@ -46,7 +46,7 @@ hook!(
         (device, call): vk::CommandBuffer,
         info: *const vk::CommandBufferBeginInfo<'_>,
     ) -> vk::Result {
-        command_buffers::edit(&device.objects, call.handle, |known| {
+        call.recorder(device).edit(|known| {
             known.labels.clear();
             known.label_digests.clear();
             known.recording.clear();
@@ -62,6 +62,6 @@ hook!(
     ) {
         secondaries
             .iter()
-            .for_each(|&secondary| traffic::commands::execute(device, call.handle, secondary));
+            .for_each(|&secondary| traffic::secondaries::execute(call.recorder(device), secondary));
     }
 );

@@ -81,13 +81,13 @@ hook!(
         #[input] label: *const vk::DebugUtilsLabelEXT<'_>,
     ) {
         let name = label.name().and_then(ffi::string).unwrap_or_default();
-        place::begin_label(device, call.handle, name);
+        place::begin_label(call.recorder(device), name);
     }
 );
 
 hook!(
     pub fn end_label((device, call): vk::CommandBuffer) {
         // The label may have been opened in another command buffer.
-        place::end_label(device, call.handle);
+        place::end_label(call.recorder(device));
     }
 );

@@ -186,10 +186,7 @@ hook!(
         #[inputs(count)] resources: *const newer::ResourceDescriptorInfo<'_>,
         descriptors: *const c_void,
     ) -> vk::Result {
-        resources
-            .each()
-            .filter_map(|one| one.image())
-            .for_each(|image| _ = put_in_heap(device, image));
+        resources.each().filter_map(|one| one.image()).for_each(|image| put_in_heap(device, image));
     }
 );
 

@@ -6,13 +6,13 @@ use ash::vk::{self, Buffer, DeviceSize};
 use tilewise_core::internal::traffic::{Event, Recording};
 
 use super::call::hook;
-use crate::watch::traffic::passes;
+use crate::watch::traffic::draws;
 
 macro_rules! draws {
     ($($name:ident($($parameter:ident: $type:ty),*);)*) => {$(
         hook!(
             pub fn $name((device, call): vk::CommandBuffer, $($parameter: $type,)*) {
-                passes::draw(device, call.handle);
+                draws::draw(call.recorder(device));
             }
         );
     )*};
@@ -35,7 +35,7 @@ macro_rules! notes {
     ($($name:ident($($parameter:ident: $type:ty),*) => $note:expr;)*) => {$(
         hook!(
             pub fn $name((device, call): vk::CommandBuffer, $($parameter: $type,)*) {
-                passes::inside(device, call.handle, $note);
+                call.recorder(device).record($note);
             }
         );
     )*};
@@ -66,6 +66,6 @@ hook!(
         rectangle_count: u32,
         #[inputs(rectangle_count)] rectangles: *const vk::ClearRect,
     ) {
-        passes::clear_attachments(device, call.handle, &attachments, &rectangles);
+        draws::clear_attachments(call.recorder(device), &attachments, &rectangles);
     }
 );

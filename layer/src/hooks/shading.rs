@@ -6,7 +6,7 @@ use ash::vk;
 use super::call::{Allocator, hook};
 use crate::watch::{
     subpass_shading::{STAGE, other_stages, push_ranges, refuses, refuses_bind_point},
-    traffic::passes,
+    traffic::draws,
 };
 
 hook!(
@@ -54,7 +54,7 @@ hook!(
 
 hook!(
     pub fn dispatch((device, call): vk::CommandBuffer) {
-        passes::draw(device, call.handle);
+        draws::draw(call.recorder(device));
         if refuses(device, call.command, "This dispatches a subpass shader") {
             call.answer(());
         }

@@ -7,66 +7,60 @@ use tilewise_core::internal::pass::PerAttachment;
 
 use super::call::hook;
 use crate::{
-    ffi::newer,
-    watch::traffic::commands::{area, area_between},
+    ffi::{
+        newer,
+        valid::{Chain, Valid},
+    },
+    watch::traffic::transfers::{self, CopiedArea, CopyRegion},
 };
 
-macro_rules! recorder {
-    ($device:ident, $call:ident) => {
-        $crate::watch::traffic::commands::Recorder {
-            device: $device,
-            command: $call.command,
-            commands: $call.handle,
-        }
+/// The regions of a command as a slice. Their members have the same names in both versions.
+macro_rules! regions {
+    (between images $regions:expr) => {
+        regions!($regions, |one| CopyRegion {
+            source: CopiedArea::new(one.src_subresource, one.src_offset, one.extent),
+            destination: CopiedArea::new(one.dst_subresource, one.dst_offset, one.extent),
+        })
+    };
+    (of blit $regions:expr) => {
+        regions!($regions, |one| CopyRegion {
+            source: CopiedArea::between(one.src_subresource, one.src_offsets),
+            destination: CopiedArea::between(one.dst_subresource, one.dst_offsets),
+        })
+    };
+    ($regions:expr, $convert:expr) => {
+        &PerAttachment::from_iter($regions.each().map($convert))
     };
 }
-pub(super) use recorder;
 
-/// The two parts of each region, as a slice, so that all these hooks share the code that reads it.
-macro_rules! parts {
-    ($form:ident $regions:expr) => {
-        &PerAttachment::from_iter(each_part!($form $regions))
-    };
+fn with_buffer(given: Valid<'_, vk::BufferImageCopy>) -> CopyRegion {
+    CopyRegion::with_buffer(CopiedArea::new(
+        given.image_subresource,
+        given.image_offset,
+        given.image_extent,
+    ))
 }
 
-/// A region's members have the same names in both versions.
-macro_rules! each_part {
-    (copied $regions:expr) => {
-        $regions.iter().map(|r| {
-            [
-                (r.src_subresource, area(r.src_offset, r.extent)),
-                (r.dst_subresource, area(r.dst_offset, r.extent)),
-            ]
-        })
-    };
-    (blitted $regions:expr) => {
-        $regions.iter().map(|r| {
-            [
-                (r.src_subresource, area_between(r.src_offsets)),
-                (r.dst_subresource, area_between(r.dst_offsets)),
-            ]
-        })
-    };
-    // A chained transform turns the area.
-    (chained $regions:expr) => {
-        $regions.iter().map(|r| {
-            [(
-                r.image_subresource,
-                area(r.image_offset, r.image_extent).filter(|_| r.p_next.is_null()),
-            ); 2]
-        })
-    };
-    (addressed $regions:expr) => {
-        $regions.map(|r| {
-            [(r.layers, area(r.offset, r.extent).filter(|_| r.chain().head().is_null())); 2]
-        })
-    };
-    (unplaced $regions:expr) => {
-        $regions.iter().map(|&layers| [(layers, None); 2])
-    };
-    (buffered $regions:expr) => {
-        $regions.iter().map(|r| [(r.image_subresource, area(r.image_offset, r.image_extent)); 2])
-    };
+/// A chained transform turns the area, so it is then not known.
+fn with_buffer_unless_turned(image: CopiedArea, chain: Chain<'_>) -> CopyRegion {
+    CopyRegion::with_buffer(CopiedArea { area: image.area.filter(|_| chain.is_empty()), ..image })
+}
+
+fn with_buffer2(given: Valid<'_, vk::BufferImageCopy2<'_>>) -> CopyRegion {
+    let image = CopiedArea::new(given.image_subresource, given.image_offset, given.image_extent);
+    with_buffer_unless_turned(image, given.chain())
+}
+
+fn with_address(given: Valid<'_, newer::DeviceMemoryImageCopy<'_>>) -> CopyRegion {
+    with_buffer_unless_turned(
+        CopiedArea::new(given.layers, given.offset, given.extent),
+        given.chain(),
+    )
+}
+
+/// The area of an indirect copy is in device memory.
+fn indirect(layers: Valid<'_, vk::ImageSubresourceLayers>) -> CopyRegion {
+    CopyRegion::with_buffer(CopiedArea::somewhere_in(*layers))
 }
 
 hook!(
@@ -78,7 +72,7 @@ hook!(
         count: u32,
         #[inputs(count)] ranges: *const vk::ImageSubresourceRange,
     ) {
-        recorder!(device, call).clear(image, &ranges);
+        transfers::clear(call.recorder(device), image, &ranges);
     }
 );
 
@@ -91,7 +85,7 @@ hook!(
         count: u32,
         #[inputs(count)] ranges: *const vk::ImageSubresourceRange,
     ) {
-        recorder!(device, call).clear(image, &ranges);
+        transfers::clear(call.recorder(device), image, &ranges);
     }
 );
 
@@ -105,7 +99,8 @@ hook!(
         count: u32,
         #[inputs(count)] regions: *const vk::ImageResolve,
     ) {
-        recorder!(device, call).resolve(from, to, parts!(copied regions));
+        let regions = regions!(between images regions);
+        transfers::resolve(call.recorder(device), from, to, regions);
     }
 );
 
@@ -114,11 +109,8 @@ hook!(
         (device, call): vk::CommandBuffer,
         #[input] info: *const vk::ResolveImageInfo2<'_>,
     ) {
-        recorder!(device, call).resolve(
-            info.src_image,
-            info.dst_image,
-            parts!(copied info.copied()),
-        );
+        let regions = regions!(between images info.regions());
+        transfers::resolve(call.recorder(device), info.src_image, info.dst_image, regions);
     }
 );
 
@@ -132,13 +124,15 @@ hook!(
         count: u32,
         #[inputs(count)] regions: *const vk::ImageCopy,
     ) {
-        recorder!(device, call).copy(from, to, parts!(copied regions));
+        let regions = regions!(between images regions);
+        transfers::copy(call.recorder(device), from, to, regions);
     }
 );
 
 hook!(
     pub fn copy2((device, call): vk::CommandBuffer, #[input] info: *const vk::CopyImageInfo2<'_>) {
-        recorder!(device, call).copy(info.src_image, info.dst_image, parts!(copied info.copied()));
+        let regions = regions!(between images info.regions());
+        transfers::copy(call.recorder(device), info.src_image, info.dst_image, regions);
     }
 );
 
@@ -153,13 +147,15 @@ hook!(
         #[inputs(count)] regions: *const vk::ImageBlit,
         filter: vk::Filter,
     ) {
-        recorder!(device, call).copy(from, to, parts!(blitted regions));
+        let regions = regions!(of blit regions);
+        transfers::copy(call.recorder(device), from, to, regions);
     }
 );
 
 hook!(
     pub fn blit2((device, call): vk::CommandBuffer, #[input] info: *const vk::BlitImageInfo2<'_>) {
-        recorder!(device, call).copy(info.src_image, info.dst_image, parts!(blitted info.copied()));
+        let regions = regions!(of blit info.regions());
+        transfers::copy(call.recorder(device), info.src_image, info.dst_image, regions);
     }
 );
 
@@ -172,7 +168,8 @@ hook!(
         count: u32,
         #[inputs(count)] regions: *const vk::BufferImageCopy,
     ) {
-        recorder!(device, call).copy(Image::null(), to, parts!(buffered regions));
+        let regions = regions!(regions, with_buffer);
+        transfers::copy(call.recorder(device), Image::null(), to, regions);
     }
 );
 
@@ -181,11 +178,8 @@ hook!(
         (device, call): vk::CommandBuffer,
         #[input] info: *const vk::CopyBufferToImageInfo2<'_>,
     ) {
-        recorder!(device, call).copy(
-            Image::null(),
-            info.dst_image,
-            parts!(chained info.copied().get()),
-        );
+        let regions = regions!(info.regions(), with_buffer2);
+        transfers::copy(call.recorder(device), Image::null(), info.dst_image, regions);
     }
 );
 
@@ -198,7 +192,8 @@ hook!(
         count: u32,
         #[inputs(count)] regions: *const vk::BufferImageCopy,
     ) {
-        recorder!(device, call).copy(from, Image::null(), parts!(buffered regions));
+        let regions = regions!(regions, with_buffer);
+        transfers::copy(call.recorder(device), from, Image::null(), regions);
     }
 );
 
@@ -207,11 +202,8 @@ hook!(
         (device, call): vk::CommandBuffer,
         #[input] info: *const vk::CopyImageToBufferInfo2<'_>,
     ) {
-        recorder!(device, call).copy(
-            info.src_image,
-            Image::null(),
-            parts!(chained info.copied().get()),
-        );
+        let regions = regions!(info.regions(), with_buffer2);
+        transfers::copy(call.recorder(device), info.src_image, Image::null(), regions);
     }
 );
 
@@ -220,11 +212,8 @@ hook!(
         (device, call): vk::CommandBuffer,
         #[input] info: *const newer::CopyDeviceMemoryImageInfo<'_>,
     ) {
-        recorder!(device, call).copy(
-            Image::null(),
-            info.image,
-            parts!(addressed info.copied().each()),
-        );
+        let regions = regions!(info.regions(), with_address);
+        transfers::copy(call.recorder(device), Image::null(), info.image, regions);
     }
 );
 
@@ -233,11 +222,8 @@ hook!(
         (device, call): vk::CommandBuffer,
         #[input] info: *const newer::CopyDeviceMemoryImageInfo<'_>,
     ) {
-        recorder!(device, call).copy(
-            info.image,
-            Image::null(),
-            parts!(addressed info.copied().each()),
-        );
+        let regions = regions!(info.regions(), with_address);
+        transfers::copy(call.recorder(device), info.image, Image::null(), regions);
     }
 );
 
@@ -246,11 +232,8 @@ hook!(
         (device, call): vk::CommandBuffer,
         #[input] info: *const newer::CopyMemoryToImageIndirectInfo<'_>,
     ) {
-        recorder!(device, call).copy(
-            Image::null(),
-            info.image,
-            parts!(unplaced info.copied().get()),
-        );
+        let regions = regions!(info.regions(), indirect);
+        transfers::copy(call.recorder(device), Image::null(), info.image, regions);
     }
 );
 
@@ -262,9 +245,10 @@ hook!(
         stride: u32,
         to: Image,
         layout: Layout,
-        #[inputs(count)] parts: *const vk::ImageSubresourceLayers,
+        #[inputs(count)] layers: *const vk::ImageSubresourceLayers,
     ) {
-        recorder!(device, call).copy(Image::null(), to, parts!(unplaced parts));
+        let regions = regions!(layers, indirect);
+        transfers::copy(call.recorder(device), Image::null(), to, regions);
     }
 );
 
@@ -273,7 +257,7 @@ macro_rules! work {
     ($($name:ident($($parameter:ident: $type:ty),*);)*) => {$(
         hook!(
             pub fn $name((device, call): vk::CommandBuffer $(, $parameter: $type)*) {
-                recorder!(device, call).work();
+                call.recorder(device).record_work();
             }
         );
     )*};

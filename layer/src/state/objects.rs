@@ -84,6 +84,10 @@ impl Objects {
         all.into_iter().fold(0, usize::wrapping_add)
     }
 
+    pub fn image(&self, image: vk::Image) -> Option<Image> {
+        self.images.read(handle(image), Image::clone)
+    }
+
     pub fn render_pass(&self, render_pass: vk::RenderPass) -> Option<Arc<RenderPass>> {
         self.render_passes.read(handle(render_pass), Arc::clone)
     }

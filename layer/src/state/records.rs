@@ -4,14 +4,15 @@ use std::sync::{Arc, atomic::AtomicBool};
 
 use ash::vk;
 use tilewise_core::internal::{
+    findings::AttachmentUse,
     geometry::Extent,
     gpu::{PassPlan, Tile, recorded::Answers, tiling::TilePlan},
     message::Handle,
     pass::{
-        Attachment, Pass, Samples, Surface,
+        Attachment, Pass, Role, Samples, Surface,
         alignment::StoredBytes,
         format::Format,
-        operations::{LoadOp, Operation},
+        operations::{Aspect, LoadOp, Operation},
     },
     traffic::{Crossing, ImageKey, Recording, StepId},
 };
@@ -157,6 +158,7 @@ impl Summary for FramebufferSummary {
 
 #[derive(Clone, Copy)]
 pub struct Image {
+    pub handle: Handle,
     pub format: Format,
     pub size: Extent,
     /// Only of a 3D image.
@@ -170,6 +172,28 @@ pub struct Image {
     pub tracked: Option<TrackedImage>,
     /// Of its debug name, without numbers.
     pub name: Option<Digest>,
+}
+
+impl Image {
+    pub fn has_usage(&self, any_of: vk::ImageUsageFlags) -> bool {
+        self.usage & u64::from(any_of.as_raw()) != 0
+    }
+
+    /// Over all samples.
+    pub fn pixel_bytes(&self, aspect: Aspect) -> u32 {
+        aspect.bytes_in(self.format) * self.samples.count()
+    }
+
+    /// `None` unless it is a 3D image.
+    pub fn slices_at(&self, level: u32) -> Option<u32> {
+        self.depth.map(|depth| Extent::new(depth, 1).at_mip_level(level).width)
+    }
+
+    /// Findings describe an image as a target with this one attachment.
+    pub fn as_attachment(&self) -> AttachmentUse {
+        let role = if self.format.is_depth_stencil() { Role::DepthStencil } else { Role::Color };
+        AttachmentUse::new(role, Attachment { format: self.format, samples: self.samples })
+    }
 }
 
 /// An image whose traffic is followed.

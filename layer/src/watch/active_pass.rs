@@ -59,6 +59,10 @@ pub fn pass_digest(summary: &PassSummary, surface: Surface) -> Digest {
 }
 
 impl ActivePass<'_> {
+    pub fn recorder(&self) -> super::Recorder<'_> {
+        super::Recorder { device: self.device, command: self.command, commands: self.commands }
+    }
+
     pub fn alignments(&self) -> impl Iterator<Item = Alignment> {
         self.chained.areas(self.render_area).map(|area: Rect| {
             let bounds = self.bounds.unwrap_or_else(|| Bounds::of(area.far_corner()));

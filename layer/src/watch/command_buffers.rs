@@ -23,7 +23,3 @@ pub fn pool_destroyed(objects: &Objects, pool: vk::CommandPool) {
         objects.command_buffers.remove(commands);
     }
 }
-
-pub fn edit(objects: &Objects, commands: vk::CommandBuffer, edit: impl FnOnce(&mut CommandBuffer)) {
-    objects.command_buffers.update(handle(commands), edit);
-}

@@ -31,7 +31,7 @@ pub fn misaligned(active: &ActivePass<'_>, alignment: &Alignment, index: usize) 
             (member, _) => format!("{info}->pNext{member}[{index}]"),
         },
         granularity_source: device.granularity_source(),
-        labels: labels(device, active.commands),
+        labels: active.recorder().labels(),
         objects: [commands].into_iter().chain(objects(active)).collect(),
         cost: device.gpu.profile.misaligned_cost.clone(),
         ..Misaligned::new(active.command, alignment, shape(active))
@@ -47,7 +47,7 @@ pub fn place(active: &ActivePass<'_>) -> CauseRecord {
         command: active.command.into(),
         target: Some(shape(active)),
         objects: objects(active),
-        labels: labels(active.device, active.commands),
+        labels: active.recorder().labels(),
         images,
         ..CauseRecord::default()
     }
@@ -56,14 +56,6 @@ pub fn place(active: &ActivePass<'_>) -> CauseRecord {
 /// The image's name, or else the view's: engines give all their views one name.
 pub fn name_of(device: &Device, view: vk::ImageView) -> Option<String> {
     view_objects(device, view).filter_map(|object| object.name).last()
-}
-
-pub fn labels(device: &Device, commands: vk::CommandBuffer) -> Vec<String> {
-    device
-        .objects
-        .command_buffers
-        .read(handle(commands), |known| known.labels.clone())
-        .unwrap_or_default()
 }
 
 pub fn target(active: &ActivePass<'_>) -> TargetRecord {

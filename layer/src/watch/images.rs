@@ -40,6 +40,7 @@ pub fn image_created(
 ) {
     let flags2 = info.chain().find::<newer::ImageCreateFlags2Info<'_>>();
     let mut image = Image {
+        handle: handle(created),
         format: Format(info.format.as_raw()),
         size: Extent::new(info.extent.width, info.extent.height),
         depth: (info.image_type == vk::ImageType::TYPE_3D).then_some(info.extent.depth),
@@ -81,8 +82,7 @@ fn size_of_view(image: &Image, info: &vk::ImageViewCreateInfo<'_>) -> Option<Ext
 }
 
 fn layers_of_view(image: &Image, range: vk::ImageSubresourceRange) -> u32 {
-    let slices =
-        image.depth.map(|depth| Extent::new(depth, 1).at_mip_level(range.base_mip_level).width);
+    let slices = image.slices_at(range.base_mip_level);
     match range.layer_count {
         vk::REMAINING_ARRAY_LAYERS => {
             slices.unwrap_or(image.layers).saturating_sub(range.base_array_layer)
@@ -96,7 +96,7 @@ pub fn view_created(
     info: Valid<'_, vk::ImageViewCreateInfo<'_>>,
     created: vk::ImageView,
 ) {
-    let image = device.objects.images.read(handle(info.image), |&image| image);
+    let image = device.objects.image(info.image);
     let usage = info
         .chain()
         .find::<vk::ImageViewUsageCreateInfo<'_>>()
@@ -140,6 +140,7 @@ pub fn swapchain_created(
     created: vk::SwapchainKHR,
 ) {
     let image = Image {
+        handle: handle(vk::Image::null()),
         format: Format(info.image_format.as_raw()),
         size: extent(info.image_extent),
         depth: None,
@@ -165,7 +166,7 @@ pub fn swapchain_images_fetched(
         for image in images.skip(known.fetched.len()).map(handle) {
             known.fetched.push(image);
             let tracked = traffic::images::track_presentable(device, &known.image);
-            device.objects.images.insert(image, Image { tracked, ..known.image });
+            device.objects.images.insert(image, Image { handle: image, tracked, ..known.image });
         }
     });
 }

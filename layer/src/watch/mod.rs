@@ -6,6 +6,9 @@ mod describe;
 pub mod images;
 pub mod passes;
 pub mod place;
+mod recorder;
 pub mod render_area;
 pub mod subpass_shading;
 pub mod traffic;
+
+pub use recorder::Recorder;

@@ -3,7 +3,7 @@
 use ash::vk;
 use tilewise_core::internal::{message::Handle, text::without_numbers};
 
-use super::traffic;
+use super::{Recorder, traffic};
 use crate::{digest::Digest, ffi::handle, state::Device};
 
 fn digest_of(text: &str) -> Digest {
@@ -18,25 +18,29 @@ pub fn named(device: &Device, kind: vk::ObjectType, object: Handle, name: Option
         }
         vk::ObjectType::IMAGE => {
             objects.images.revise(object, |known| known.name = digest);
-            traffic::images::named(device, object, name.zip(digest));
+            if let Some((name, digest)) = name.zip(digest) {
+                traffic::images::named(device, object, name, digest);
+            }
         }
         _ => {}
     }
 }
 
-/// Equal for commands under the same labels, on images of the same names.
-pub fn digest(
-    device: &Device,
-    commands: vk::CommandBuffer,
-    views: impl Iterator<Item = vk::ImageView>,
-) -> Digest {
-    if !device.instance.has_debug_utils {
+/// Equal for commands under the same labels.
+pub fn of_labels(recorder: Recorder<'_>) -> Digest {
+    if !recorder.device.instance.has_debug_utils {
         return Digest::default();
     }
-    let objects = &device.objects;
-    let labels =
-        objects.command_buffers.read(handle(commands), |known| known.label_digests.last().copied());
-    views.fold(labels.flatten().unwrap_or_default(), |digest, view| {
+    recorder.edit(|known| known.label_digests.last().copied()).flatten().unwrap_or_default()
+}
+
+/// Equal for commands under the same labels, on images of the same names.
+pub fn digest(recorder: Recorder<'_>, views: impl Iterator<Item = vk::ImageView>) -> Digest {
+    if !recorder.device.instance.has_debug_utils {
+        return Digest::default();
+    }
+    let objects = &recorder.device.objects;
+    views.fold(of_labels(recorder), |digest, view| {
         let known = objects.views.read(handle(view), |known| (known.image, known.name));
         let name =
             known.and_then(|(image, own)| objects.images.read(image, |image| image.name)?.or(own));
@@ -44,15 +48,15 @@ pub fn digest(
     })
 }
 
-pub fn begin_label(device: &Device, commands: vk::CommandBuffer, label: String) {
-    device.objects.command_buffers.update(handle(commands), |known| {
+pub fn begin_label(recorder: Recorder<'_>, label: String) {
+    recorder.edit(|known| {
         known.label_digests.push(Digest::of((known.label_digests.last(), digest_of(&label))));
         known.labels.push(label);
     });
 }
 
-pub fn end_label(device: &Device, commands: vk::CommandBuffer) {
-    device.objects.command_buffers.update(handle(commands), |known| {
+pub fn end_label(recorder: Recorder<'_>) {
+    recorder.edit(|known| {
         known.label_digests.pop();
         known.labels.pop();
     });

@@ -217,7 +217,7 @@ fn count_cause(
         Some(&active.device.instance.reporter).filter(|reporter| reporter.has_findings_file())?;
     let bytes = alignment.cost(active.stored_bytes());
     let place = match active.device.instance.has_debug_utils {
-        true => place::digest(active.device, active.commands, active.views().into_iter()),
+        true => place::digest(active.recorder(), active.views().into_iter()),
         false => Digest::default(),
     };
     let key = (target, active.command, place, reporter.sites.here());

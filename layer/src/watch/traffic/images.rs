@@ -4,9 +4,9 @@ use std::sync::atomic::Ordering;
 
 use ash::vk::{self, Handle as _, ImageUsageFlags as Usage, TaggedStructure};
 use tilewise_core::internal::{
-    findings::{AttachmentUse, CauseRecord, TargetShape},
+    findings::{CauseRecord, TargetShape},
     message::Handle,
-    pass::{Attachment, Role, operations::Aspect},
+    pass::operations::Aspect,
     text::quoted,
     traffic::{self, StepId},
 };
@@ -35,24 +35,18 @@ const HARMLESS: [vk::StructureType; 7] = [
     newer::ImageStencilUsage2Info::STRUCTURE_TYPE,
 ];
 
-fn has(image: &Image, usage: Usage) -> bool {
-    image.usage & u64::from(usage.as_raw()) != 0
-}
-
 /// An image as the kind of target that a finding is about.
 fn shape(image: &Image) -> TargetShape {
-    let role = if image.format.is_depth_stencil() { Role::DepthStencil } else { Role::Color };
-    let attachments =
-        vec![AttachmentUse::new(role, Attachment { format: image.format, samples: image.samples })];
+    let attachments = vec![image.as_attachment()];
     TargetShape { dynamic_rendering: false, size: image.size, layers: image.layers, attachments }
 }
 
 fn bytes_in_memory(image: &Image) -> u64 {
-    let sample: u32 =
-        Aspect::all_of(image.format).iter().map(|aspect| aspect.bytes_in(image.format)).sum();
+    let pixel: u32 =
+        Aspect::all_of(image.format).iter().map(|&aspect| image.pixel_bytes(aspect)).sum();
     let pixels: u64 =
         (0..image.levels.min(32)).map(|level| image.size.at_mip_level(level).pixels()).sum();
-    pixels.saturating_mul(u64::from(sample * image.samples.count()) * u64::from(image.layers))
+    pixels.saturating_mul(u64::from(pixel) * u64::from(image.layers))
 }
 
 fn track(
@@ -73,18 +67,18 @@ fn track(
     let has_unknown_commands = device.capabilities.unknown_extension.is_some();
     let description = traffic::ImageInfo {
         format: Some(image.format),
-        is_copyable: has(image, Usage::TRANSFER_SRC),
+        is_copyable: image.has_usage(Usage::TRANSFER_SRC),
         size: image.size,
         levels: image.levels,
         layers: image.layers,
-        shaders_read: has(image, sampled),
-        shaders_write: has(image, Usage::STORAGE),
+        shaders_read: image.has_usage(sampled),
+        shaders_write: image.has_usage(Usage::STORAGE),
         is_in_descriptor: has_unknown_commands,
         is_exposed: is_exposed
             || image.usage & !u64::from(seen.as_raw()) != 0
-            || (has_unknown_commands && has(image, transfers)),
+            || (has_unknown_commands && image.has_usage(transfers)),
         saving_if_transient: made_at
-            .filter(|_| !has(image, Usage::TRANSIENT_ATTACHMENT))
+            .filter(|_| !image.has_usage(Usage::TRANSIENT_ATTACHMENT))
             .map(|step| (step, bytes_in_memory(image))),
     };
     TrackedImage { key: traffic.analysis.lock().add_image(description), made_at }
@@ -100,8 +94,9 @@ pub fn track_created(
     let traffic = device.traffic.as_ref()?;
     let is_plain =
         image.depth.is_none() && (image.format.is_color() || image.format.is_depth_stencil());
-    (is_plain && has(image, Usage::COLOR_ATTACHMENT | Usage::DEPTH_STENCIL_ATTACHMENT))
-        .then_some(())?;
+    if !is_plain || !image.has_usage(Usage::COLOR_ATTACHMENT | Usage::DEPTH_STENCIL_ATTACHMENT) {
+        return None;
+    }
     // Only with another tiling than the optimal one can the host make sense of the memory.
     let is_exposed = info.tiling != vk::ImageTiling::OPTIMAL
         || info.initial_layout != vk::ImageLayout::UNDEFINED
@@ -134,11 +129,11 @@ pub fn track_created(
 }
 
 /// A name is part of the place where an image was made, though it comes later.
-pub fn named(device: &Device, image: Handle, name: Option<(&str, Digest)>) -> Option<()> {
-    let (traffic, (name, digest)) = (device.traffic.as_ref()?, name?);
-    let TrackedImage { key, made_at } =
-        device.objects.images.read(image, |known| known.tracked)??;
-    let unnamed = traffic.step(made_at?)?;
+pub fn named(device: &Device, image: Handle, name: &str, digest: Digest) {
+    let Some(traffic) = &device.traffic else { return };
+    let tracked = device.objects.images.read(image, |known| known.tracked).flatten();
+    let Some(TrackedImage { key, made_at: Some(made_at) }) = tracked else { return };
+    let Some(unnamed) = traffic.step(made_at) else { return };
     let step = traffic.step_of(device.reporter(), Digest::of((made_at, digest)), || Step {
         command: unnamed.command,
         cause: CauseRecord { images: vec![name.into()], ..unnamed.cause.clone() },
@@ -148,11 +143,12 @@ pub fn named(device: &Device, image: Handle, name: Option<(&str, Digest)>) -> Op
             .map(|subject| format!("{subject} {}", quoted(name)))
             .collect(),
         ..Step::default()
-    })?;
-    traffic.analysis.lock().edit_image(key, |image| {
-        image.saving_if_transient.iter_mut().for_each(|(made_at, _)| *made_at = step)
     });
-    Some(())
+    traffic.analysis.lock().edit_image(key, |image| {
+        if let Some(((made_at, _), step)) = image.saving_if_transient.as_mut().zip(step) {
+            *made_at = step;
+        }
+    });
 }
 
 pub fn track_presentable(device: &Device, image: &Image) -> Option<TrackedImage> {
@@ -182,13 +178,11 @@ pub fn put_in_descriptor(device: &Device, view: vk::ImageView) {
 }
 
 /// For a descriptor heap, whose descriptors name an image and no view.
-pub fn put_in_heap(device: &Device, image: vk::Image) -> Option<()> {
-    let (traffic, tracked) = (
-        device.traffic.as_ref()?,
-        device.objects.images.read(handle(image), |known| known.tracked)??,
-    );
-    traffic.analysis.lock().edit_image(tracked.key, |image| image.is_in_descriptor = true);
-    Some(())
+pub fn put_in_heap(device: &Device, image: vk::Image) {
+    let tracked = device.objects.image(image).and_then(|known| known.tracked);
+    if let Some((traffic, tracked)) = device.traffic.as_ref().zip(tracked) {
+        traffic.analysis.lock().edit_image(tracked.key, |image| image.is_in_descriptor = true);
+    }
 }
 
 pub fn written<'a>(device: &Device, writes: Array<'a, vk::WriteDescriptorSet<'a>>) {
@@ -205,9 +199,9 @@ pub fn image_bound(
     memory: vk::DeviceMemory,
     offset: u64,
     measure: impl FnOnce() -> Option<u64>,
-) -> Option<()> {
-    let traffic = device.traffic.as_ref().filter(|_| !memory.is_null())?;
-    let known = device.objects.images.read(handle(image), |&known| known)?;
+) {
+    let Some(traffic) = device.traffic.as_ref().filter(|_| !memory.is_null()) else { return };
+    let Some(known) = device.objects.image(image) else { return };
     let bytes = (!known.flags.contains(vk::ImageCreateFlags::DISJOINT)).then(measure).flatten();
     // Without a size, it may reach to the end.
     let range = offset..offset.saturating_add(bytes.unwrap_or(u64::MAX));
@@ -216,5 +210,4 @@ pub fn image_bound(
     for key in aliased {
         traffic.analysis.lock().edit_image(key, |image| image.is_exposed = true);
     }
-    Some(())
 }

@@ -1,7 +1,12 @@
 //! Turning what a program does into the events of [`tilewise_core::internal::traffic`].
 
-pub mod commands;
+pub mod barriers;
+pub mod draws;
+mod image_steps;
 pub mod images;
 pub mod passes;
 pub mod queues;
+mod regions;
+pub mod secondaries;
+pub mod transfers;
 pub mod updates;

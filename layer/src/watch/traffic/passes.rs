@@ -10,13 +10,12 @@ use tilewise_core::internal::{
         operations::{Aspect, LoadOp, Operation, StoreOp},
     },
     text::quoted,
-    traffic::{AttachmentAccess, AttachmentClear, Crossing, Event, PassEvent, Recording, Region},
+    traffic::{AttachmentAccess, Crossing, Event, PassEvent, Region},
 };
 
-use super::commands::aspects_of;
 use crate::{
     digest::Digest,
-    ffi::{self, handle},
+    ffi::handle,
     state::{
         CommandBuffer, Device, RenderPass,
         begun_passes::BegunPass,
@@ -24,7 +23,7 @@ use crate::{
     },
     watch::{
         active_pass::{ActivePass, PassInfo},
-        command_buffers, describe, place,
+        describe, place,
     },
 };
 
@@ -143,7 +142,7 @@ fn describe_step(
     crossings: &[Crossing],
     layers: u64,
 ) -> Step {
-    let (device, labels) = (active.device, describe::labels(active.device, active.commands));
+    let (device, labels) = (active.device, active.recorder().labels());
     let crossing_movement = |crossing: &Crossing| {
         let bytes = crossing.pixel_bytes * layers;
         Movement {
@@ -223,7 +222,7 @@ fn describe_begin(
     let layers = all.iter().map(|one| one.region.layer_count()).max().unwrap_or(1);
 
     // A step is finer than a place: what differs in the report's words is another step.
-    let place = place::digest(device, active.commands, all.iter().map(|one| one.view));
+    let place = place::digest(active.recorder(), all.iter().map(|one| one.view));
     let start = Digest::of((target, place, known.as_ref().map(|known| known.traffic_digest)));
     let action = all.iter().fold(start, |action, one| {
         let (Operation { load, store, aspect, .. }, region) = (one.operation, one.region);
@@ -300,46 +299,4 @@ fn describe_begin(
         uses: all.iter().map(Attached::as_use).collect(),
         after: crossed.collect(),
     })
-}
-
-/// A draw, or a command that may be one.
-pub fn draw(device: &Device, commands: vk::CommandBuffer) {
-    if let Some(traffic) =
-        device.traffic.as_ref().filter(|traffic| !traffic.drawing.has(handle(commands)))
-    {
-        first_draw(device, traffic, commands);
-    }
-}
-
-#[cold]
-fn first_draw(device: &Device, traffic: &Traffic, commands: vk::CommandBuffer) {
-    inside(device, commands, Recording::draw);
-    traffic.drawing.add(handle(commands));
-}
-
-pub fn inside(device: &Device, commands: vk::CommandBuffer, note: impl FnOnce(&mut Recording)) {
-    command_buffers::edit(&device.objects, commands, |buffer| note(&mut buffer.recording));
-}
-
-pub fn clear_attachments(
-    device: &Device,
-    commands: vk::CommandBuffer,
-    attachments: &[vk::ClearAttachment],
-    rectangles: &[vk::ClearRect],
-) {
-    inside(device, commands, |recording| {
-        for (attachment, rectangle) in attachments
-            .iter()
-            .flat_map(|one| rectangles.iter().map(move |rectangle| (one, rectangle)))
-        {
-            for aspect in aspects_of(attachment.aspect_mask) {
-                recording.clear_attachment(AttachmentClear {
-                    aspect,
-                    index: if aspect == Aspect::Color { attachment.color_attachment } else { 0 },
-                    area: ffi::rect(rectangle.rect),
-                    layers: if rectangle.base_array_layer == 0 { rectangle.layer_count } else { 0 },
-                });
-            }
-        }
-    });
 }

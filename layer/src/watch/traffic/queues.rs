@@ -14,13 +14,17 @@ use tilewise_core::internal::{
     },
 };
 
-use super::{commands::Recorder, updates};
+use super::{
+    transfers::{self, CopiedArea},
+    updates,
+};
 use crate::{
     ffi::{
         handle,
         valid::{Chain, Valid},
     },
     state::Device,
+    watch::Recorder,
 };
 
 fn key_of(device: &Device, image: vk::Image) -> Option<ImageKey> {
@@ -146,8 +150,7 @@ pub fn present<'a>(device: &Device, queue: vk::Queue, info: Valid<'a, vk::Presen
         .aspect_mask(vk::ImageAspectFlags::COLOR)
         .layer_count(u32::MAX);
     for image in shown {
-        recorder
-            .sources(image, [(layers, None)].into_iter())
+        transfers::sources(recorder, image, [CopiedArea::somewhere_in(layers)].into_iter())
             .into_iter()
             .for_each(|event| sources.push(event));
         keys.extend(key_of(device, image));

@@ -1,0 +1,52 @@
+//! A command on its way into a command buffer.
+
+use ash::vk;
+use tilewise_core::internal::{
+    pass::PerAttachment,
+    traffic::{Event, Recording},
+};
+
+use crate::{
+    ffi::handle,
+    state::{CommandBuffer, Device},
+};
+
+#[derive(Clone, Copy)]
+pub struct Recorder<'a> {
+    pub device: &'a Device,
+    /// The command's name.
+    pub command: &'static str,
+    pub commands: vk::CommandBuffer,
+}
+
+impl Recorder<'_> {
+    /// `edit` runs under a lock. It does not run for a command buffer that is not followed.
+    pub fn edit<R>(self, edit: impl FnOnce(&mut CommandBuffer) -> R) -> Option<R> {
+        self.device.objects.command_buffers.update(handle(self.commands), edit)
+    }
+
+    /// As [`Self::edit`], and only while traffic is followed.
+    pub fn record(self, record: impl FnOnce(&mut Recording)) {
+        if self.device.traffic.is_some() {
+            self.edit(|known| record(&mut known.recording));
+        }
+    }
+
+    pub fn record_events(self, events: impl IntoIterator<Item = Event>) {
+        // They are gathered before the lock is taken, since that looks at other tables.
+        let events = PerAttachment::from_iter(events);
+        if !events.is_empty() {
+            self.record(|recording| events.into_iter().for_each(|event| recording.push(event)));
+        }
+    }
+
+    /// For a command that touches no followed image, but has to stay between its two passes.
+    pub fn record_work(self) {
+        self.record(|recording| recording.push(Event::Work));
+    }
+
+    /// The open debug labels, outermost first.
+    pub fn labels(self) -> Vec<String> {
+        self.edit(|known| known.labels.clone()).unwrap_or_default()
+    }
+}
