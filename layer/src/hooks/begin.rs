@@ -6,25 +6,23 @@ use tilewise_core::internal::findings::Check;
 use super::call::hook;
 use crate::{
     ffi::valid::Valid,
-    state::Device,
-    watch::render_area::{self, BeginCommand},
+    passes::{read_begin, rendering_info::RenderingInfo},
+    watch::{Recorder, begin},
 };
 
 /// # Safety
-/// The program is beginning this pass on `device`.
-unsafe fn watch<'a>(
-    device: &Device,
-    command: &'static str,
-    commands: vk::CommandBuffer,
+/// The program is beginning this pass with `recorder`.
+unsafe fn begin_render_pass<'a>(
+    recorder: Recorder<'_>,
     info: Valid<'a, vk::RenderPassBeginInfo<'a>>,
 ) {
+    let device = recorder.device;
+    let Some(pass) = &read_begin::render_pass(device, info) else {
+        return device.give_up_on_object(Check::All, recorder.command);
+    };
     // SAFETY: a framebuffer in which a pass is beginning is live.
-    let ask = move || unsafe { device.next.framebuffer_tiles(info.framebuffer) };
-    let driver_tiles = move || device.may_ask_for_tiles().then(ask)?;
-    let beginning = BeginCommand { device, command, commands, driver_tiles };
-    if render_area::begin_render_pass(beginning, info).is_none() {
-        device.give_up_on_object(Check::All, command);
-    }
+    let ask = || unsafe { device.next.framebuffer_tiles(info.framebuffer) };
+    begin::watch(recorder, pass, &|| device.may_ask_for_tiles().then(ask)?);
 }
 
 hook!(
@@ -33,8 +31,8 @@ hook!(
         #[input] info: *const vk::RenderPassBeginInfo<'_>,
         contents: vk::SubpassContents,
     ) {
-        // SAFETY: the device is that of the command buffer.
-        unsafe { watch(device, call.command, call.handle, info) };
+        // SAFETY: these are the command's own arguments.
+        unsafe { begin_render_pass(call.recorder(device), info) };
     }
 );
 
@@ -44,8 +42,8 @@ hook!(
         #[input] info: *const vk::RenderPassBeginInfo<'_>,
         subpass: *const vk::SubpassBeginInfo<'_>,
     ) {
-        // SAFETY: the device is that of the command buffer.
-        unsafe { watch(device, call.command, call.handle, info) };
+        // SAFETY: these are the command's own arguments.
+        unsafe { begin_render_pass(call.recorder(device), info) };
     }
 );
 
@@ -54,13 +52,12 @@ hook!(
         (device, call): vk::CommandBuffer,
         #[input] info: *const vk::RenderingInfo<'_>,
     ) {
+        let Some(pass) = &read_begin::rendering(device, &RenderingInfo::of(info)) else {
+            device.give_up_on_object(Check::All, call.command);
+            return None;
+        };
         // SAFETY: the program is beginning to render with this very structure.
         let ask = || unsafe { device.next.rendering_tiles(&info) };
-        let driver_tiles = || device.may_ask_for_tiles().then(ask)?;
-        let beginning =
-            BeginCommand { device, command: call.command, commands: call.handle, driver_tiles };
-        if render_area::begin_rendering(beginning, info).is_none() {
-            device.give_up_on_object(Check::All, call.command);
-        }
+        begin::watch(call.recorder(device), pass, &|| device.may_ask_for_tiles().then(ask)?);
     }
 );

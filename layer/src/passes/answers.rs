@@ -1,112 +1,39 @@
-//! What a device answers for its objects, from the profile or by asking the driver.
+//! What a device answers for a pass, from the profile or by asking the driver.
 
 use ash::vk;
 use tilewise_core::internal::{
     geometry::Extent,
-    gpu::{Tile, tiling::TilePlan},
+    gpu::{Tile, recorded, tiling::TilePlan},
     pass::{
-        Attachment, Outputs, PerAttachment, ViewMask,
+        Attachment, PerAttachment, Surface,
         alignment::{Alignment, Bounds},
-        operations::{PerAspect, StoreOp, stores_slowly},
+        operations::{Aspect, stores_slowly},
     },
 };
 
-use super::{
-    driver_answers,
-    rendering_info::{Attachments, Rendering, Used},
-};
+use super::{AttachedAspect, PassInstance, PassKind, driver_answers};
 use crate::{
     digest::Digest,
-    ffi::handle,
     next::RenderingFormats,
-    state::{Device, FramebufferSummary, PassSummary, RenderPass, routing::GranularityFrom},
+    state::{Device, RenderPass, routing::GranularityFrom},
 };
 
-pub fn pass_summary(device: &Device, render_pass: vk::RenderPass) -> Option<PassSummary> {
-    device.objects.render_passes.summary(handle(render_pass), |known| known.summary)
-}
-
-pub fn framebuffer_summary(
-    device: &Device,
-    framebuffer: vk::Framebuffer,
-) -> Option<FramebufferSummary> {
-    device.objects.framebuffers.summary(handle(framebuffer), |known| {
-        let pass = known.render_pass.as_ref();
-        let layers = pass.map_or(1, |pass| pass.surface(known.size, known.layers).layers);
-        FramebufferSummary { size: known.size, layers }
-    })
-}
-
-/// What our tiles must be multiples of. A GPU's profile keeps its own tiles; the generic one,
-/// when it only fills in, follows the granularity that the program is given.
-fn tile_grid(device: &Device, granularity: impl FnOnce() -> Extent) -> Extent {
-    if device.is_filled_in_generically { granularity() } else { Extent::PIXEL }
-}
-
-/// One for each merged subpass: as recorded, or else by the plan `instead`, or else by its own.
-pub fn pass_tiles(
-    device: &Device,
-    known: &RenderPass,
-    size: Extent,
-    layers: u32,
-    instead: Option<TilePlan>,
-) -> impl ExactSizeIterator<Item = Tile> {
-    let (surface, grid) =
-        (known.surface(size, layers), tile_grid(device, || known.plan.granularity));
-    let recorded = known.recorded.as_ref().and_then(|answers| answers.tiles_on(surface));
-    (0..recorded.map_or(known.plan.tiles.len(), <[_]>::len)).map(move |index| match recorded {
-        Some(tiles) => device.gpu.recorded_tile(tiles[index]),
-        None => device.gpu.tile(instead.unwrap_or(known.plan.tiles[index]), surface, grid),
-    })
-}
-
-/// The tile follows the render area, not the attachments: the driver bins up to its far corner.
-pub fn rendering_tile(
-    device: &Device,
-    rendering: &Rendering<'_>,
-    attachments: &Attachments,
-) -> Tile {
-    let (outputs, surface) = (&attachments.outputs, rendering.surface(rendering.far_corner()));
-    let recorded = device.gpu.profile.recorded.of_rendering(|| rendering.kind(attachments));
-    if let Some(&[tile, ..]) = recorded.and_then(|answers| answers.tiles_on(surface)) {
-        return device.gpu.recorded_tile(tile);
-    }
-    let grid = tile_grid(device, || {
-        granularity_of_outputs(device, outputs, rendering.bound_aspects(), rendering.views())
-    });
-    let reduced =
-        device.gpu.profile.reduced_tile.as_ref().filter(|_| takes_slow_stores(device, rendering));
-    device.gpu.tile(reduced.unwrap_or(&device.gpu.profile.tile).plan(outputs), surface, grid)
-}
-
-fn takes_slow_stores(device: &Device, rendering: &Rendering<'_>) -> bool {
-    let (granularity, mut is_slow) = (device.profile_grid, false);
-    rendering.for_each_used(device, |Used { operation, summary, .. }| {
-        let misses = |size| {
-            rendering
-                .areas()
-                .any(|area| !Alignment { area, granularity, bounds: Bounds::of(size) }.is_optimal())
-        };
-        is_slow |= stores_slowly(&operation)
-            || (operation.store == StoreOp::Store && summary.size.is_some_and(misses));
-    });
-    is_slow
-}
-
-/// `bound` says whether the depth and the stencil of `outputs` are in use.
-pub fn granularity_of_outputs(
-    device: &Device,
-    outputs: &Outputs,
-    bound: PerAspect<bool>,
-    views: ViewMask,
-) -> Extent {
+/// The granularity that the program would be given if it asked about this pass.
+pub fn granularity(device: &Device, pass: &PassInstance) -> Extent {
+    let recorded::Rendering { outputs, views, .. } = match &pass.kind {
+        PassKind::RenderPass { known, .. } => return known.plan.granularity,
+        PassKind::Rendering(rendering) => rendering,
+    };
     let format = |attachment: Option<Attachment>| {
         attachment.map_or(vk::Format::UNDEFINED, |used| vk::Format::from_raw(used.format.0))
     };
     let colors: PerAttachment<_> = outputs.colors.iter().copied().map(format).collect();
-    let PerAspect { depth, stencil } =
-        bound.map(|is_bound| format(outputs.depth_stencil.filter(|_| is_bound)));
-    rendering_granularity(device, &RenderingFormats { colors: &colors, depth, stencil, views })
+    let [depth, stencil] = [Aspect::Depth, Aspect::Stencil]
+        .map(|aspect| format(outputs.depth_stencil.filter(|_| pass.renders(aspect))));
+    rendering_granularity(
+        device,
+        &RenderingFormats { colors: &colors, depth, stencil, views: *views },
+    )
 }
 
 /// What `vkGetRenderingAreaGranularity` answers on this device.
@@ -120,12 +47,85 @@ pub fn rendering_granularity(device: &Device, formats: &RenderingFormats<'_>) ->
 /// `None` if the driver could not say.
 fn driver_granularity(device: &Device, formats: &RenderingFormats<'_>) -> Option<Extent> {
     // A driver without the query is asked through a render pass, which takes microseconds.
-    device.driver_granularities.get_or_try(Digest::of(formats), || {
+    let (memo, key) = (&device.driver_granularities, Digest::of(formats));
+    memo.get(key).or_else(|| {
         // Unused slots are left out: they crash v3dv, and no driver's answer is known to count them.
         let used = formats.colors.iter().copied().filter(|&color| color != vk::Format::UNDEFINED);
         let asked = RenderingFormats { colors: &PerAttachment::from_iter(used), ..*formats };
         let answer = device.next.rendering_granularity(&asked)?;
         driver_answers::note_rendering_granularity(device, &asked, answer);
-        Some(answer)
+        Some(memo.remember(key, answer))
     })
+}
+
+/// The tiles of a begun pass, as the profile has them.
+pub fn tiles(device: &Device, pass: &PassInstance) -> Vec<Tile> {
+    match &pass.kind {
+        PassKind::RenderPass { known, .. } => {
+            framebuffer_tiles(device, known, pass.surface, reduced_plan(device, pass))
+        }
+        PassKind::Rendering(_) => vec![rendering_tile(device, pass)],
+    }
+}
+
+/// The smaller tile that a render pass gets when its area misses the profile's own grid.
+pub fn reduced_plan(device: &Device, pass: &PassInstance) -> Option<TilePlan> {
+    let plan = pass.render_pass()?.misaligned_plan?;
+    pass.alignments(device.profile_grid).any(|alignment| !alignment.is_optimal()).then_some(plan)
+}
+
+/// What our tiles must be multiples of. A GPU's profile keeps its own tiles. The generic one, when
+/// it only fills in, follows the granularity that the program is given.
+fn tile_grid(device: &Device, granularity: impl FnOnce() -> Extent) -> Extent {
+    if device.is_filled_in_generically { granularity() } else { Extent::PIXEL }
+}
+
+/// One for each merged subpass: as recorded, or else by the plan `instead`, or else by its own.
+pub fn framebuffer_tiles(
+    device: &Device,
+    known: &RenderPass,
+    surface: Surface,
+    instead: Option<TilePlan>,
+) -> Vec<Tile> {
+    if let Some(tiles) = known.recorded.as_ref().and_then(|answers| answers.tiles_on(surface)) {
+        return tiles.iter().map(|&tile| device.gpu.recorded_tile(tile)).collect();
+    }
+    let grid = tile_grid(device, || known.plan.granularity);
+    let plans = known.plan.tiles.iter().map(|&own| instead.unwrap_or(own));
+    plans.map(|plan| device.gpu.tile(plan, surface, grid)).collect()
+}
+
+/// The tile follows the render area, not the attachments: the driver bins up to its far corner.
+/// For a render pass, whose tiles are those of its framebuffer, this is empty.
+pub fn rendering_tile(device: &Device, pass: &PassInstance) -> Tile {
+    let PassKind::Rendering(rendering) = &pass.kind else { return Tile::default() };
+    let (gpu, surface) = (&device.gpu, pass.binned_surface());
+    let grid = tile_grid(device, || granularity(device, pass));
+    let is_slow = |attached| has_slow_store(device, pass, attached);
+    let reduced =
+        gpu.profile.reduced_tile.as_ref().filter(|_| pass.attachments.iter().any(is_slow));
+    // Choosing a bin takes a microsecond, and a findings file needs the tile at every begin.
+    let key = Digest::of((pass.target, rendering.views, surface, grid, reduced.is_some()));
+    device.rendering_tiles.get(key).unwrap_or_else(|| {
+        let recorded = gpu.profile.recorded.of_rendering(|| rendering.clone());
+        let tile = match recorded.and_then(|answers| answers.tiles_on(surface)) {
+            Some(&[tile, ..]) => gpu.recorded_tile(tile),
+            _ => gpu.tile(
+                reduced.unwrap_or(&gpu.profile.tile).plan(&rendering.outputs),
+                surface,
+                grid,
+            ),
+        };
+        device.rendering_tiles.remember(key, tile)
+    })
+}
+
+fn has_slow_store(device: &Device, pass: &PassInstance, attached: &AttachedAspect) -> bool {
+    let misses_grid = |size| {
+        let mut all = pass.alignments(device.profile_grid);
+        all.any(|alignment| !Alignment { bounds: Bounds::of(size), ..alignment }.is_optimal())
+    };
+    stores_slowly(&attached.operation)
+        || (attached.operation.stores()
+            && attached.view.and_then(|view| view.size).is_some_and(misses_grid))
 }

@@ -7,7 +7,7 @@ use tilewise_core::internal::pass::{
     operations::{self, Aspect, Layout, Layouts, LoadOp, Operation, StoreOp},
 };
 
-use super::{access::Scopes, rendering_info::rasterization_samples};
+use super::{access::Scopes, begin_chain::rasterization_samples};
 use crate::ffi::valid::{Chain, Valid};
 
 pub type CreateInfo<'a> = Valid<'a, vk::RenderPassCreateInfo2<'a>>;

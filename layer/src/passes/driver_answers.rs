@@ -13,6 +13,7 @@ use tilewise_core::internal::{
     pass::{Pass, PerAttachment, Surface, ViewMask},
 };
 
+use super::{PassInstance, PassKind};
 use crate::{
     ffi::handle,
     next::RenderingFormats,
@@ -88,8 +89,7 @@ pub fn note_framebuffer_tiles(
     tiles: impl Iterator<Item = Tile>,
 ) {
     if device.notes_driver_answers
-        && let Some(framebuffer) =
-            device.objects.framebuffers.read(handle(framebuffer), Clone::clone)
+        && let Some(framebuffer) = device.objects.framebuffers.get(handle(framebuffer))
         && let Some(known) = &framebuffer.render_pass
     {
         let surface = known.surface(framebuffer.size, framebuffer.layers);
@@ -98,13 +98,10 @@ pub fn note_framebuffer_tiles(
     }
 }
 
-pub fn note_rendering_tile(
-    device: &Device,
-    rendering: &super::rendering_info::Rendering<'_>,
-    tile: Tile,
-) {
-    if let Some(attachments) = rendering.attachments(device) {
-        let answer = DriverAnswer::Tiles(rendering.surface(rendering.far_corner()), &[tile]);
-        note(device, Subject::Rendering(&rendering.kind(&attachments)), answer);
-    }
+pub fn note_tiles(device: &Device, pass: &PassInstance, tiles: &[Tile]) {
+    let (subject, surface) = match &pass.kind {
+        PassKind::RenderPass { known, .. } => (Subject::RenderPass(&known.pass), pass.surface),
+        PassKind::Rendering(rendering) => (Subject::Rendering(rendering), pass.binned_surface()),
+    };
+    note(device, subject, DriverAnswer::Tiles(surface, tiles));
 }

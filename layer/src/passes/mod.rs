@@ -2,6 +2,11 @@
 
 pub mod access;
 pub mod answers;
+pub mod begin_chain;
 pub mod create_info;
 pub mod driver_answers;
+mod pass_instance;
+pub mod read_begin;
 pub mod rendering_info;
+
+pub use pass_instance::{AttachedAspect, PassInstance, PassKind};

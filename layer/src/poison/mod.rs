@@ -80,8 +80,8 @@ struct ViewFacts {
 
 /// `None` for a view that is unknown, or of a 3D image.
 fn view_facts(device: &Device, view: vk::ImageView) -> Option<ViewFacts> {
-    let (image, summary) =
-        device.objects.views.read(handle(view), |known| (known.image, known.summary))?;
+    let summary = device.objects.view(view)?;
+    let image = summary.image;
     let image =
         device.objects.images.read(image, |&known| known).filter(|image| image.depth.is_none())?;
     let format = summary.attachment.format;

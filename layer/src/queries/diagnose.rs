@@ -97,11 +97,12 @@ fn describe(
 }
 
 fn why_not_live(device: &Device, devices: &[&Device], kind: ObjectKind, child: Handle) -> String {
-    let graveyards = || devices.iter().filter_map(|d| Some(d.objects.directory(kind)?.graveyard()));
+    let destroyed =
+        || devices.iter().filter_map(|any| Some(any.objects.directory(kind)?.destroyed()));
     let mut tables = device.objects.directories().into_iter();
     let actual = tables.find(|(_, table)| table.is_live(child)).map(|(actual, _)| actual);
     let actual = actual.or((child == handle(device.handle)).then_some(ObjectKind::Device));
-    let was_destroyed = graveyards().any(|graveyard| graveyard.holds(child));
+    let was_destroyed = destroyed().any(|handles| handles.holds(child));
     match actual {
         // A driver may hand a destroyed object's handle to an object of another type.
         Some(actual) if was_destroyed => {
@@ -109,7 +110,7 @@ fn why_not_live(device: &Device, devices: &[&Device], kind: ObjectKind, child: H
         }
         None if was_destroyed => "has been destroyed".into(),
         Some(actual) => format!("is of another type: it is a {actual}, not a {kind}"),
-        None if graveyards().any(|graveyard| graveyard.has_forgotten_some()) => {
+        None if destroyed().any(|handles| handles.may_have_forgotten_some()) => {
             format!("was never created as a {kind}, or was destroyed long ago")
         }
         None => format!(

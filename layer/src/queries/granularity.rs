@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     ffi::{
-        self,
+        self, handle,
         pointer::{Untrusted, UntrustedOut},
         vk_extent,
     },
@@ -37,7 +37,8 @@ pub fn render_area(
     };
     let call = query.check_device(Id::AreaDevice)?;
     let device = call.device;
-    let found = answers::pass_summary(device, render_pass).map(|pass| pass.granularity);
+    let found =
+        device.objects.render_passes.read(handle(render_pass), |known| known.plan.granularity);
     let emulated = call.check_handle(RENDER_PASS, "renderPass", render_pass, found);
     let out = call.check_output(Id::AreaGranularity, "pGranularity", granularity);
     let (emulated, out) = (emulated?, out?);

@@ -20,7 +20,7 @@ use crate::{
         pointer::{Checked, Untrusted},
         valid::{Header, LONGEST_CHAIN},
     },
-    passes::rendering_info::{ChainedInfo, rasterization_samples},
+    passes::begin_chain::{BeginChain, rasterization_samples},
 };
 
 type Link<'a> = Untrusted<'a, Header<'a>>;
@@ -75,7 +75,7 @@ pub fn check<'a>(
     rule: &ChainRule,
     path: &dyn Display,
     mut header: Checked<'a, Header<'a>>,
-    chained: &mut ChainedInfo<'a>,
+    chained: &mut BeginChain<'a>,
 ) -> Validity {
     let mut members = PerAttachment::new();
     let mut faults = Vec::new();
@@ -173,7 +173,7 @@ impl<'a> Member<'a, '_> {
     fn view(&self, parameter: Id, member: &'static str, view: vk::ImageView) -> bool {
         let rule = HandleRule { kind: ObjectKind::ImageView, parameter, parent: parameter };
         self.call
-            .check_handle(rule, self.at(member), view, self.call.device.objects.view_summary(view))
+            .check_handle(rule, self.at(member), view, self.call.device.objects.view(view))
             .is_ok()
     }
 
@@ -181,7 +181,7 @@ impl<'a> Member<'a, '_> {
     fn check(
         &self,
         s_type: vk::StructureType,
-        chained: &mut ChainedInfo<'a>,
+        chained: &mut BeginChain<'a>,
     ) -> Result<Validity, Refused> {
         use vk::StructureType as Type;
         let call = self.call;

@@ -17,7 +17,10 @@ use super::{
 };
 use crate::{
     ffi::pointer::{Checked, Untrusted},
-    passes::rendering_info::{AttachmentInfo, ChainedInfo, Rendering, resolve_view},
+    passes::{
+        begin_chain::BeginChain,
+        rendering_info::{AttachmentInfo, RenderingInfo, resolve_view},
+    },
 };
 
 const INFO_TYPE: TypeRule = TypeRule {
@@ -33,14 +36,14 @@ const ATTACHMENT_TYPE: TypeRule = TypeRule {
 
 /// A structure with no bad handle, and no bad pointer but perhaps in its attachments' chains.
 pub struct CheckedRendering<'a> {
-    pub rendering: Rendering<'a>,
+    pub rendering: RenderingInfo<'a>,
     has_walkable_attachments: bool,
 }
 
 impl<'a> CheckedRendering<'a> {
     /// Gives `call` the structure without any chain that cannot be walked.
     pub fn for_driver<R>(&self, call: impl FnOnce(&vk::RenderingInfo<'_>) -> R) -> R {
-        let Rendering { info, colors, depth, stencil, .. } = self.rendering;
+        let RenderingInfo { info, colors, depth, stencil, .. } = self.rendering;
         if self.has_walkable_attachments {
             return call(&info);
         }
@@ -61,7 +64,7 @@ pub fn check<'a>(
     info: Untrusted<'a, vk::RenderingInfo<'a>>,
 ) -> Result<CheckedRendering<'a>, Refused> {
     let checked = call.check_input(Id::DynamicTilesInfo, "pRenderingInfo", info)?;
-    let (mut info, mut chained) = (*checked, ChainedInfo::default());
+    let (mut info, mut chained) = (*checked, BeginChain::default());
     call.check_structure_type(&INFO_TYPE, "pRenderingInfo->", info.s_type);
     values::flags(
         call,
@@ -78,7 +81,7 @@ pub fn check<'a>(
         &mut chained,
     );
     if own == Validity::BrokenChain {
-        (info.p_next, chained) = (ptr::null(), ChainedInfo::default());
+        (info.p_next, chained) = (ptr::null(), BeginChain::default());
     }
 
     let path = "pRenderingInfo->pColorAttachments";
@@ -109,7 +112,7 @@ pub fn check<'a>(
             checked.stencil(),
         ),
     };
-    let rendering = Rendering { info, chained, colors: colors?.get(), depth, stencil };
+    let rendering = RenderingInfo { info, chained, colors: colors?.get(), depth, stencil };
     if own.max(worst) == Validity::Invalid {
         return Err(Refused);
     }
@@ -129,7 +132,7 @@ fn check_attachment<'a>(
         &rendering_chain::OF_ATTACHMENT,
         path,
         attachment.header(),
-        &mut ChainedInfo::default(),
+        &mut BeginChain::default(),
     );
     // Without a view, the other members are ignored.
     if !attachment.image_view.is_null() {
@@ -156,9 +159,7 @@ fn check_attachment<'a>(
         let rule =
             HandleRule { kind: ObjectKind::ImageView, parameter, parent: Id::AttachmentParent };
         view.is_null()
-            || call
-                .check_handle(rule, at(member), view, call.device.objects.view_summary(view))
-                .is_ok()
+            || call.check_handle(rule, at(member), view, call.device.objects.view(view)).is_ok()
     };
     let has_valid_views = is_valid(Id::AttachmentView, "imageView", attachment.image_view)
         & is_valid(Id::AttachmentResolveView, "resolveImageView", resolve_view(&attachment));

@@ -13,32 +13,32 @@ use tilewise_core::internal::{
 use super::{call::CheckedCall, values};
 use crate::{
     ffi,
-    passes::rendering_info::{AttachmentInfo, Rendering, resolve_view},
-    state::ViewSummary,
+    passes::rendering_info::{AttachmentInfo, AttachmentSlot, RenderingInfo, resolve_view},
+    state::View,
 };
 
 const INFO: &str = "pRenderingInfo->";
 
 /// An attachment that has a view.
 #[derive(Clone, Copy)]
-struct Bound<'a> {
+struct BoundView<'a> {
     aspect: Aspect,
-    slot: usize,
+    index: u32,
     given: &'a AttachmentInfo<'a>,
-    view: ViewSummary,
+    view: View,
 }
 
-impl Display for Bound<'_> {
+impl Display for BoundView<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.aspect {
             Aspect::Depth => write!(f, "{INFO}pDepthAttachment->"),
             Aspect::Stencil => write!(f, "{INFO}pStencilAttachment->"),
-            _ => write!(f, "{INFO}pColorAttachments[{}].", self.slot),
+            _ => write!(f, "{INFO}pColorAttachments[{}].", self.index),
         }
     }
 }
 
-impl Bound<'_> {
+impl BoundView<'_> {
     fn pick(&self, [color, depth, stencil]: [Id; 3]) -> Id {
         match self.aspect {
             Aspect::Depth => depth,
@@ -50,10 +50,10 @@ impl Bound<'_> {
 
 struct Rules<'a> {
     call: &'a CheckedCall<'a>,
-    rendering: &'a Rendering<'a>,
+    rendering: &'a RenderingInfo<'a>,
 }
 
-pub fn check(call: &CheckedCall<'_>, rendering: &Rendering<'_>) {
+pub fn check(call: &CheckedCall<'_>, rendering: &RenderingInfo<'_>) {
     let rules = Rules { call, rendering };
     rules.areas();
     rules.counts();
@@ -68,14 +68,14 @@ pub fn check(call: &CheckedCall<'_>, rendering: &Rendering<'_>) {
 }
 
 impl<'a> Rules<'a> {
-    fn bound(&self) -> impl Iterator<Item = Bound<'a>> {
-        self.rendering.slots().filter_map(|(aspect, slot, given)| {
-            Some(Bound { aspect, slot, given, view: self.summary(given.image_view)? })
+    fn bound(&self) -> impl Iterator<Item = BoundView<'a>> {
+        self.rendering.slots().filter_map(|AttachmentSlot { aspect, index, given }| {
+            Some(BoundView { aspect, index, given, view: self.view(given.image_view)? })
         })
     }
 
-    fn summary(&self, view: vk::ImageView) -> Option<ViewSummary> {
-        (!view.is_null()).then(|| self.call.device.objects.view_summary(view))?
+    fn view(&self, view: vk::ImageView) -> Option<View> {
+        (!view.is_null()).then(|| self.call.device.objects.view(view))?
     }
 
     fn areas(&self) {
@@ -196,10 +196,10 @@ impl<'a> Rules<'a> {
             );
             (is_allowed, views, [Id::ColorViews, Id::DepthViews, Id::StencilViews])
         };
-        let has_them = |bound: Bound<'_>| {
+        let has_them = |bound: BoundView<'_>| {
             let views = [
                 ("imageView", Some(bound.view)),
-                ("resolveImageView", self.summary(resolve_view(bound.given))),
+                ("resolveImageView", self.view(resolve_view(bound.given))),
             ];
             views.into_iter().filter_map(|(member, view)| Some((member, view?.layers?))).all(
                 |(member, has)| {
@@ -217,7 +217,7 @@ impl<'a> Rules<'a> {
 
     fn samples(&self) {
         let capabilities = &self.call.device.capabilities;
-        let count = |bound: &Bound<'_>| bound.view.attachment.samples.count();
+        let count = |bound: &BoundView<'_>| bound.view.attachment.samples.count();
         if let Some(drawn) = self.rendering.chained.samples.map(Samples::count) {
             // One sample is a mistake of its own.
             let misfit =
@@ -287,7 +287,7 @@ impl<'a> Rules<'a> {
         }
     }
 
-    fn resolve(&self, bound: Bound<'_>) {
+    fn resolve(&self, bound: BoundView<'_>) {
         const CUSTOM: u32 = 0x20;
         let mode = bound.given.resolve_mode;
         if !values::is_one_bit(mode.as_raw(), values::RESOLVE_MODES)
@@ -295,8 +295,7 @@ impl<'a> Rules<'a> {
         {
             return;
         }
-        let (source, target) =
-            (bound.view.attachment, self.summary(bound.given.resolve_image_view));
+        let (source, target) = (bound.view.attachment, self.view(bound.given.resolve_image_view));
         let is_valid = match (self.rendering.chained.samples, source.samples == Samples::ONE) {
             (Some(_), is_single) => self.call.expect(
                 !is_single || target.is_none(),

@@ -20,7 +20,7 @@ use crate::{
         out::{self, Out, OutArray, Slots},
         pointer::{Untrusted, UntrustedOut},
     },
-    passes::{answers, driver_answers},
+    passes::{answers, driver_answers, read_begin},
     state::{Device, routing::AnsweredBy},
 };
 
@@ -117,17 +117,13 @@ pub fn of_rendering<'a>(
     let checked = checked?;
     call.check_not_stopped()?;
 
-    let attachments = checked.rendering.attachments(device).ok_or(Refused)?;
+    let pass = read_begin::rendering(device, &checked.rendering).ok_or(Refused)?;
     match device.routing.tiles {
         AnsweredBy::Driver => match checked.for_driver(|info| forward(device, info)) {
-            vk::Result::SUCCESS => {
-                driver_answers::note_rendering_tile(device, &checked.rendering, tile_in(out))
-            }
+            vk::Result::SUCCESS => driver_answers::note_tiles(device, &pass, &[tile_in(out)]),
             failure => return Ok(failure),
         },
-        AnsweredBy::Layer => {
-            out.store(answers::rendering_tile(device, &checked.rendering, &attachments))
-        }
+        AnsweredBy::Layer => out.store(answers::rendering_tile(device, &pass)),
     }
     call.log_answer(|| Answer::Tiles([tile_in(out).size].into_iter().collect()));
     Ok(vk::Result::SUCCESS)

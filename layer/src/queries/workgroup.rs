@@ -5,8 +5,8 @@ use tilewise_core::internal::message::{Id, ObjectKind};
 
 use super::{QueryCall, Refused, answer_log::Answer, diagnose::HandleRule};
 use crate::{
-    ffi::{self, pointer::UntrustedOut, vk_extent},
-    passes::{answers, driver_answers},
+    ffi::{self, handle, pointer::UntrustedOut, vk_extent},
+    passes::driver_answers,
     state::{Device, routing::AnsweredBy},
 };
 
@@ -23,7 +23,8 @@ pub fn max_size(
     };
     let call = query.check_device(Id::WorkgroupDevice)?;
     let device = call.device;
-    let found = answers::pass_summary(device, render_pass).map(|pass| pass.workgroup);
+    let found =
+        device.objects.render_passes.read(handle(render_pass), |known| known.plan.workgroup);
     let emulated = call.check_handle(RENDER_PASS, "renderpass", render_pass, found);
     let out = call.check_output(Id::WorkgroupSize, "pMaxWorkgroupSize", max_size);
     let (emulated, out) = (emulated?, out?);

@@ -1,8 +1,8 @@
 //! What the layer keeps for each device.
 //!
-//! All but the object tables and the traffic is fixed when the device is created, so that a query
-//! reads it without a lock. A device stays in [`DEVICES`] from its creation until its destruction
-//! begins, and keeps its instance alive.
+//! Its settings and routing are fixed when the device is created, and are read without a lock. The
+//! object tables, the memos and the traffic change, and each has locks of its own. A device stays in
+//! [`DEVICES`] from its creation until its destruction begins, and keeps its instance alive.
 
 use std::sync::Arc;
 
@@ -10,13 +10,12 @@ use ash::vk;
 use tilewise_core::internal::{
     findings::{self, Check, Reason, Record, Source, Unjudged},
     geometry::Extent,
-    gpu::{Gpu, Limits, profile::Profile},
+    gpu::{Gpu, Limits, Tile, profile::Profile},
     message::{Id, Object, ObjectKind},
     settings::{Extension, PointerChecks},
 };
 
 use super::{
-    cache::Cache,
     capabilities::DeviceCapabilities,
     identity::IdentityOverride,
     instance::Instance,
@@ -53,8 +52,6 @@ pub struct Device {
     pub profile_grid: Extent,
     pub pointer_checks: PointerChecks,
     pub checks_render_area: bool,
-    /// Whether aligned passes are recorded too, for the findings file or for traffic.
-    pub records_passes: bool,
     /// Whether queries and their answers go to the trace or the findings file.
     pub notes_queries: bool,
     /// Whether the findings file gets the driver's own answers, each with its target.
@@ -62,8 +59,8 @@ pub struct Device {
     pub driver_name: String,
     /// The driver's dynamic rendering granularity, by a digest of the formats.
     pub driver_granularities: Memo<Extent>,
-    /// A `RenderingSummary` for each way in which dynamic rendering has begun of late.
-    pub known_renderings: Cache,
+    /// The emulated tile of each kind of dynamic rendering.
+    pub rendering_tiles: Memo<Tile>,
     pub objects: Objects,
     pub traffic: Option<Arc<Traffic>>,
 }
@@ -120,16 +117,11 @@ impl Device {
             pointer_checks: settings.pointer_checks,
             checks_render_area: settings.check_render_area
                 && !reporter.is_muted(Id::RenderAreaMisaligned),
-            records_passes: reporter.has_findings_file() || instance.follows_traffic,
             notes_queries: log::log_enabled!(log::Level::Debug) || reporter.has_findings_file(),
             notes_driver_answers: reporter.has_findings_file() && !settings.emulates(),
             driver_name: name.into_owned(),
             driver_granularities: Memo::new(),
-            known_renderings: if reporter.has_findings_file() {
-                Cache::new()
-            } else {
-                Cache::disabled()
-            },
+            rendering_tiles: Memo::new(),
             objects: Objects::new(),
             traffic: instance.follows_traffic.then(|| Traffic::new(reporter.new_finding()).into()),
             instance,

@@ -15,17 +15,17 @@ impl<V: Copy> Memo<V> {
         Self(RwLock::new(FxHashMap::with_capacity_and_hasher(Self::ROOM, FxBuildHasher)))
     }
 
-    /// `work_out` runs under no lock, so it may call the driver. A failure is not remembered.
-    pub fn get_or_try(&self, key: Digest, work_out: impl FnOnce() -> Option<V>) -> Option<V> {
-        let known = self.0.read().get(&key).copied();
-        known.or_else(|| {
-            let value = work_out()?;
-            let mut values = self.0.write();
-            if values.len() >= Self::ROOM {
-                values.clear();
-            }
-            values.insert(key, value);
-            Some(value)
-        })
+    pub fn get(&self, key: Digest) -> Option<V> {
+        self.0.read().get(&key).copied()
+    }
+
+    /// Gives the value back.
+    pub fn remember(&self, key: Digest, value: V) -> V {
+        let mut values = self.0.write();
+        if values.len() >= Self::ROOM {
+            values.clear();
+        }
+        values.insert(key, value);
+        value
     }
 }

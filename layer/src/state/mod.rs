@@ -1,8 +1,6 @@
 //! What the layer keeps: instances, devices and their objects, each defined in one place.
 
-pub mod begun_passes;
 pub mod bindings;
-pub mod cache;
 pub mod capabilities;
 mod device;
 pub mod identity;

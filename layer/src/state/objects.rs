@@ -11,17 +11,14 @@ use rustc_hash::FxHashSet;
 use tilewise_core::internal::message::{Handle, Object, ObjectKind};
 
 use super::{
-    cache::Cache,
-    records::{
-        CommandBuffer, Framebuffer, Image, RenderPass, Swapchain, Template, View, ViewSummary,
-    },
+    records::{CommandBuffer, Framebuffer, Image, RenderPass, Swapchain, Template, View},
     table::{self, Directory, Table},
 };
 use crate::ffi::{callback::object_type, handle};
 
 pub struct Objects {
     pub render_passes: Table<Arc<RenderPass>>,
-    pub framebuffers: Table<Framebuffer>,
+    pub framebuffers: Table<Arc<Framebuffer>>,
     pub views: Table<View>,
     pub images: Table<Image>,
     pub swapchains: Table<Swapchain>,
@@ -34,14 +31,14 @@ pub struct Objects {
 impl Objects {
     pub fn new() -> Self {
         Self {
-            render_passes: Table::new(Cache::new()),
-            framebuffers: Table::new(Cache::new()),
-            views: Table::new(Cache::new()),
-            images: Table::new(Cache::disabled()),
-            swapchains: Table::new(Cache::disabled()),
-            command_buffers: Table::new(Cache::disabled()),
+            render_passes: Table::new(),
+            framebuffers: Table::new(),
+            views: Table::new(),
+            images: Table::new(),
+            swapchains: Table::new(),
+            command_buffers: Table::new(),
             command_pools: table::new_map(),
-            templates: Table::new(Cache::disabled()),
+            templates: Table::new(),
             device_name: Mutex::default(),
         }
     }
@@ -68,28 +65,16 @@ impl Objects {
         self.device_name.lock().clone()
     }
 
-    pub fn view_summary(&self, view: vk::ImageView) -> Option<ViewSummary> {
-        self.views.summary(handle(view), |known| known.summary)
-    }
-
-    /// It changes when an object that a pass can name is destroyed, or an image or a view is renamed.
-    pub fn revision(&self) -> usize {
-        let Self { render_passes, framebuffers, views, images, .. } = self;
-        let all = [
-            render_passes.revision(),
-            framebuffers.revision(),
-            views.revision(),
-            images.revision(),
-        ];
-        all.into_iter().fold(0, usize::wrapping_add)
+    pub fn view(&self, view: vk::ImageView) -> Option<View> {
+        self.views.get(handle(view))
     }
 
     pub fn image(&self, image: vk::Image) -> Option<Image> {
-        self.images.read(handle(image), Image::clone)
+        self.images.get(handle(image))
     }
 
     pub fn render_pass(&self, render_pass: vk::RenderPass) -> Option<Arc<RenderPass>> {
-        self.render_passes.read(handle(render_pass), Arc::clone)
+        self.render_passes.get(handle(render_pass))
     }
 
     pub fn set_name(&self, wanted: vk::ObjectType, handle: Handle, name: Option<String>) {

@@ -14,7 +14,7 @@ use tilewise_core::internal::{
     traffic::{Analysis, StepId},
 };
 
-use super::{begun_passes::BegunPasses, bindings::Bindings};
+use super::bindings::Bindings;
 use crate::{
     digest::Digest,
     report::{Counters, FindingKind, Reporter, is_stuck},
@@ -65,7 +65,6 @@ pub struct Traffic {
     pub analysis: Mutex<Analysis>,
     pub bindings: Mutex<Bindings>,
     pub drawing: Drawing,
-    pub begun_passes: BegunPasses,
     /// A step's id is its position here, so none is ever removed.
     steps: Mutex<IndexMap<Digest, Arc<Step>, FxBuildHasher>>,
 }
@@ -78,7 +77,6 @@ impl Traffic {
             analysis: Mutex::default(),
             bindings: Mutex::default(),
             drawing: Drawing([const { AtomicU64::new(0) }; _]),
-            begun_passes: BegunPasses::default(),
             steps: Mutex::default(),
         }
     }
@@ -90,18 +88,7 @@ impl Traffic {
         action: Digest,
         describe: impl FnOnce() -> Step,
     ) -> Option<StepId> {
-        self.step_at(reporter, reporter.sites.here(), action, describe)
-    }
-
-    /// As [`Self::step_here`], if that `site` is known already.
-    pub fn step_at(
-        &self,
-        reporter: &Reporter,
-        site: Digest,
-        action: Digest,
-        describe: impl FnOnce() -> Step,
-    ) -> Option<StepId> {
-        self.step_of(reporter, Digest::of((action, site)), || {
+        self.step_of(reporter, action.then(reporter.sites.here()), || {
             let mut step = describe();
             step.cause.stack = reporter.sites.stack();
             step

@@ -13,7 +13,7 @@ use crate::{
         extent, handle, newer,
         valid::{Chain, Valid},
     },
-    state::{Device, Image, Swapchain, View, ViewSummary},
+    state::{Device, Image, Swapchain, View},
 };
 
 /// A chained structure replaces the member.
@@ -103,34 +103,32 @@ pub fn view_created(
         .map(|own| own.usage.as_raw().into());
     let usage =
         info.chain().find::<newer::ImageViewUsage2Info<'_>>().map(|own| own.usage).or(usage);
-    let summary = ViewSummary {
+    let (range, tracked) = (info.subresource_range, image.and_then(|image| image.tracked));
+    let view = View {
+        handle: created,
+        image: handle(info.image),
         attachment: Attachment {
             format: Format(info.format.as_raw()),
             samples: image.map_or(Samples::ONE, |image| image.samples),
         },
         size: image.and_then(|image| size_of_view(&image, &info)),
-        layers: image.map(|image| layers_of_view(&image, info.subresource_range)),
+        layers: image.map(|image| layers_of_view(&image, range)),
+        level: range.base_mip_level,
+        layer: range.base_array_layer,
         // Nothing is held against a view of an image that the layer did not see made.
         usage: vk::ImageUsageFlags::from_raw(
             usage.or(image.map(|image| image.usage)).unwrap_or(u64::MAX) as u32,
         ),
+        name: None,
+        tracked: tracked.map(|tracked| tracked.key),
+        awaits_descriptor: tracked.is_some(),
     };
     let attached =
         vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT;
-    if summary.size.is_none() && summary.usage.intersects(attached) {
+    if view.size.is_none() && view.usage.intersects(attached) {
         // Without its size, an area's far edges cannot be judged.
         device.give_up_on_object(Check::RenderArea, "vkCreateImageView");
     }
-    let (range, tracked) = (info.subresource_range, image.and_then(|image| image.tracked));
-    let view = View {
-        image: handle(info.image),
-        summary,
-        name: None,
-        level: range.base_mip_level,
-        layer: range.base_array_layer,
-        tracked,
-        awaits_descriptor: tracked.is_some().into(),
-    };
     device.objects.views.insert(handle(created), view);
 }
 

@@ -1,14 +1,15 @@
 //! Following what a program makes and records.
 
-mod active_pass;
+pub mod begin;
 pub mod command_buffers;
 mod describe;
 pub mod images;
 pub mod passes;
 pub mod place;
 mod recorder;
-pub mod render_area;
+mod render_area;
 pub mod subpass_shading;
+mod targets;
 pub mod traffic;
 
 pub use recorder::Recorder;

@@ -4,10 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::internal::{
-    geometry::Extent,
-    gpu::recorded::Feedback,
-    pass::{Samples, alignment::StoredBytes, operations::stores_slowly},
-    traffic::crossings,
+    geometry::Extent, gpu::recorded::Feedback, pass::operations::stores_slowly, traffic::crossings,
 };
 
 use crate::{
@@ -19,7 +16,7 @@ use crate::{
         driver_answers::{self, DriverAnswer, Subject},
     },
     state::{
-        Device, Framebuffer, PassSummary, RenderPass, add_stored_bytes,
+        Device, Framebuffer, RenderPass,
         routing::{AnsweredBy, GranularityFrom},
     },
 };
@@ -48,38 +45,22 @@ pub fn render_pass_created(
         plan.tiles.fill(reduced);
     }
     misaligned_plan.take_if(|_| operations.iter().all(|operation| !operation.declares_store));
-    let mut stored_bytes = StoredBytes::default();
-    for operation in &operations {
-        let samples =
-            pass.attachment(operation.attachment).map_or(Samples::ONE, |given| given.samples);
-        add_stored_bytes(&mut stored_bytes, operation, samples);
-    }
     let recorded = device.gpu.profile.recorded.of_pass(&pass).cloned();
-    let summary = PassSummary {
-        granularity: plan.granularity,
-        workgroup: plan.workgroup,
-        attachments: pass
-            .with_roles()
-            .fold(Digest::default(), |digest, one| Digest::of((digest, one))),
-        plan: Digest::of((&plan, recorded.as_ref().map(Arc::as_ptr))).0 as u16,
-        has_misaligned_plan: misaligned_plan.is_some(),
-        stored_bytes,
-    };
     let crossings = device
         .traffic
         .as_ref()
         .map_or(Vec::new(), |_| crossings(|pass| device.gpu.merging(pass), &pass));
-    let traffic_digest = Digest::of((&operations, &crossings));
     let known = Arc::new(RenderPass {
+        attachments_digest: pass.with_roles().fold(Digest::default(), Digest::then),
+        tiling_digest: Digest::of((&plan, recorded.as_ref().map(Arc::as_ptr))),
+        traffic_digest: Digest::of((&operations, &crossings)),
         pass,
         operations,
         plan,
         misaligned_plan,
         recorded,
-        summary,
         crossings,
         has_external_shader_writes: create_info::has_external_shader_writes(info),
-        traffic_digest,
     });
     device.objects.render_passes.insert(handle(created), known.clone());
     known
@@ -93,20 +74,12 @@ pub fn framebuffer_created<'a>(
     let (size, layers) = (Extent::new(info.width, info.height), info.layers);
     let render_pass = device.objects.render_pass(info.render_pass);
     let is_emulated = device.routing.tiles == AnsweredBy::Layer && device.may_ask_for_tiles();
-    let emulated = render_pass.iter().filter(|_| is_emulated);
-    let known = Framebuffer {
-        size,
-        layers,
-        tiles: emulated
-            .flat_map(|pass| answers::pass_tiles(device, pass, size, layers, None))
-            .collect(),
-        render_pass,
-        views: info
-            .views()
-            .filter(|_| device.records_passes || device.instance.settings.poison_undefined)
-            .map(|views| views.get().into()),
-    };
-    device.objects.framebuffers.insert(handle(created), known);
+    let tiles = render_pass.as_ref().filter(|_| is_emulated).map_or(Vec::new(), |pass| {
+        answers::framebuffer_tiles(device, pass, pass.surface(size, layers), None)
+    });
+    let views = info.views().map(|views| views.get().into());
+    let known = Framebuffer { size, layers, render_pass, views, tiles: tiles.into() };
+    device.objects.framebuffers.insert(handle(created), Arc::new(known));
 }
 
 /// Answers `VK_EXT_subpass_merge_feedback`.

@@ -4,7 +4,7 @@ use ash::vk;
 use tilewise_core::internal::{message::Handle, text::without_numbers};
 
 use super::{Recorder, traffic};
-use crate::{digest::Digest, ffi::handle, state::Device};
+use crate::{digest::Digest, passes::PassInstance, state::Device};
 
 fn digest_of(text: &str) -> Digest {
     without_numbers(text).fold(Digest::default(), |digest, c| Digest::of((digest, c)))
@@ -14,10 +14,10 @@ pub fn named(device: &Device, kind: vk::ObjectType, object: Handle, name: Option
     let (objects, digest) = (&device.objects, name.map(digest_of));
     match kind {
         vk::ObjectType::IMAGE_VIEW => {
-            objects.views.revise(object, |known| known.name = digest);
+            objects.views.update(object, |known| known.name = digest);
         }
         vk::ObjectType::IMAGE => {
-            objects.images.revise(object, |known| known.name = digest);
+            objects.images.update(object, |known| known.name = digest);
             if let Some((name, digest)) = name.zip(digest) {
                 traffic::images::named(device, object, name, digest);
             }
@@ -34,17 +34,14 @@ pub fn of_labels(recorder: Recorder<'_>) -> Digest {
     recorder.edit(|known| known.label_digests.last().copied()).flatten().unwrap_or_default()
 }
 
-/// Equal for commands under the same labels, on images of the same names.
-pub fn digest(recorder: Recorder<'_>, views: impl Iterator<Item = vk::ImageView>) -> Digest {
+/// Equal for passes under the same labels, on images of the same names.
+pub fn of_pass(recorder: Recorder<'_>, pass: &PassInstance) -> Digest {
     if !recorder.device.instance.has_debug_utils {
         return Digest::default();
     }
-    let objects = &recorder.device.objects;
-    views.fold(of_labels(recorder), |digest, view| {
-        let known = objects.views.read(handle(view), |known| (known.image, known.name));
-        let name =
-            known.and_then(|(image, own)| objects.images.read(image, |image| image.name)?.or(own));
-        Digest::of((digest, name))
+    pass.views().fold(of_labels(recorder), |digest, view| {
+        let image_name = recorder.device.objects.images.read(view.image, |image| image.name);
+        digest.then(image_name.flatten().or(view.name))
     })
 }
 

@@ -22,22 +22,6 @@ pub enum Aspect {
     Stencil,
 }
 
-/// A value for each aspect of a depth and stencil attachment.
-#[derive(Clone, Copy, Debug, Hash)]
-pub struct PerAspect<T> {
-    /// For depth.
-    pub depth: T,
-    /// For stencil.
-    pub stencil: T,
-}
-
-impl<T> PerAspect<T> {
-    /// Converts both.
-    pub fn map<U>(self, convert: impl Fn(T) -> U) -> PerAspect<U> {
-        PerAspect { depth: convert(self.depth), stencil: convert(self.stencil) }
-    }
-}
-
 impl Aspect {
     /// An unknown format counts as colour.
     pub fn all_of(format: Format) -> &'static [Self] {

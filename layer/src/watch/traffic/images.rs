@@ -1,7 +1,5 @@
 //! Which images are tracked, and which of them can be accessed in ways that the layer cannot see.
 
-use std::sync::atomic::Ordering;
-
 use ash::vk::{self, Handle as _, ImageUsageFlags as Usage, TaggedStructure};
 use tilewise_core::internal::{
     findings::{CauseRecord, TargetShape},
@@ -165,16 +163,14 @@ pub fn forget(device: &Device, image: Handle, tracked: Option<TrackedImage>) {
 
 pub fn put_in_descriptor(device: &Device, view: vk::ImageView) {
     let Some(traffic) = &device.traffic else { return };
-    device.objects.views.read(handle(view), |known| {
-        // The flag is cleared last. A thread that sees it clear may submit, so by then the
-        // analysis has to know.
-        if let Some(tracked) =
-            known.tracked.filter(|_| known.awaits_descriptor.load(Ordering::Acquire))
-        {
-            traffic.analysis.lock().edit_image(tracked.key, |image| image.is_in_descriptor = true);
-            known.awaits_descriptor.store(false, Ordering::Release);
-        }
-    });
+    let views = &device.objects.views;
+    let awaited =
+        views.read(handle(view), |known| known.tracked.filter(|_| known.awaits_descriptor));
+    if let Some(key) = awaited.flatten() {
+        traffic.analysis.lock().edit_image(key, |image| image.is_in_descriptor = true);
+        // A thread that sees the flag clear may submit, so by then the analysis has to know.
+        views.update(handle(view), |known| known.awaits_descriptor = false);
+    }
 }
 
 /// For a descriptor heap, whose descriptors name an image and no view.

@@ -4,6 +4,7 @@ pub mod barriers;
 pub mod draws;
 mod image_steps;
 pub mod images;
+mod pass_steps;
 pub mod passes;
 pub mod queues;
 mod regions;
