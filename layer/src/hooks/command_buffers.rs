@@ -50,6 +50,7 @@ hook!(
             known.labels.clear();
             known.label_digests.clear();
             known.recording.clear();
+            known.clearing_passes.clear();
         });
     }
 );

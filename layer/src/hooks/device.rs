@@ -15,7 +15,7 @@ use crate::{
         valid::Valid,
     },
     next::{NextDevice, typed},
-    os, poison,
+    os,
     state::{
         DEVICES, Device, capabilities::DeviceCapabilities, identity::IdentityOverride,
         routing::Routing, support::Support,
@@ -74,8 +74,6 @@ pub unsafe extern "system" fn create<C: Command>(
         // SAFETY: the call succeeded, so the handle is written and live.
         let (handle, key) = unsafe { (*created, DispatchKey::of(*created).ok_or(BROKEN_CHAIN)?) };
         let (limited, enabled) = ((physical, &real.limits), routing.driver_rendering_granularity);
-        // SAFETY: it was just made through this link.
-        let proc_addr = unsafe { poison::interpose(&instance, handle, key, proc_addr) };
         // SAFETY: it was just made through this link, and `destroy` takes its state out first.
         let next =
             unsafe { NextDevice::load((handle, proc_addr), limited, enabled, C::DEVICE_COMMANDS) };
@@ -97,7 +95,9 @@ pub unsafe extern "system" fn destroy<C: Command>(handle: vk::Device, allocator:
         // SAFETY: Vulkan forbids any other call on a device that is being destroyed.
         let device = unsafe { DEVICES.remove(|device| device.handle == handle) }?;
         device.reporter().contain(C::NAME, || updates::finish(&device));
-        poison::withdraw(handle);
+        if let Some(poison) = &device.poison {
+            poison.write_counts(device.reporter());
+        }
         device.instance.destroyed_devices.remember(ffi::handle(handle));
         // SAFETY: the table has checked this signature against the command in this slot.
         unsafe { device.next.hooked.get::<vk::PFN_vkDestroyDevice>(C::SLOT) }

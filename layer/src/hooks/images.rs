@@ -5,7 +5,7 @@ use ash::vk;
 use super::call::{Allocator, hook};
 use crate::{
     ffi::{handle, out::Out},
-    os,
+    os, poison,
     watch::images,
 };
 
@@ -40,6 +40,8 @@ hook!(
 hook!(
     pub fn destroy_view((device, call): vk::Device, view: vk::ImageView, allocator: Allocator<'_>) {
         device.objects.views.remove(handle(view));
+        // SAFETY: this is the view's destroy.
+        unsafe { poison::framebuffers::destroy_with_view(device, view) };
     }
 );
 

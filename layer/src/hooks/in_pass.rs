@@ -44,8 +44,6 @@ macro_rules! notes {
 notes! {
     next_subpass(contents: vk::SubpassContents) => Recording::next_subpass;
     next_subpass2(begin: *const vk::SubpassBeginInfo<'_>, end: *const vk::SubpassEndInfo<'_>) => Recording::next_subpass;
-    end() => Recording::end_pass;
-    end2(info: *const vk::SubpassEndInfo<'_>) => Recording::end_pass;
     begin_query(pool: vk::QueryPool, query: u32, flags: vk::QueryControlFlags) => |recording| recording.query(true);
     begin_indexed_query(pool: vk::QueryPool, query: u32, flags: vk::QueryControlFlags, index: u32) => |recording| recording.query(true);
     end_query(pool: vk::QueryPool, query: u32) => |recording| recording.query(false);

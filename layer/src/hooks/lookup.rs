@@ -7,7 +7,7 @@ use ash::vk;
 use super::{
     call::Dispatchable,
     table::{self, Hook},
-    when::When,
+    when::{Provider, When},
 };
 use crate::ffi::{
     c_str, contain,
@@ -44,7 +44,7 @@ fn instance_hook(name: &str) -> Option<Hook> {
                 get_instance_proc_addr,
             )
         };
-        return Some((When::Global, ours));
+        return Some((&[When::Global], ours));
     }
     table::global::find(name)
         .or_else(|| table::of_instance::find(name))
@@ -59,9 +59,24 @@ fn device_hook(name: &str) -> Option<Hook> {
                 get_device_proc_addr,
             )
         };
-        return Some((When::Plumbing, ours));
+        return Some((&[When::Plumbing], ours));
     }
     table::of_device::find(name)
+}
+
+/// The function that the program gets: the hook's, the next layer's, or none.
+fn resolve(
+    hook: Option<Hook>,
+    next: vk::PFN_vkVoidFunction,
+    provider: impl Fn(When) -> Provider,
+) -> vk::PFN_vkVoidFunction {
+    let Some((conditions, ours)) = hook else { return next };
+    match conditions.iter().copied().map(provider).max()? {
+        Provider::Nobody => None,
+        Provider::Next => next,
+        Provider::Wrapped => next.and(ours),
+        Provider::Ours => ours,
+    }
 }
 
 pub unsafe extern "system" fn get_instance_proc_addr(
@@ -71,14 +86,14 @@ pub unsafe extern "system" fn get_instance_proc_addr(
     contain(|| {
         // SAFETY: a command's name is a C string.
         let hook = unsafe { c_str(name) }?.to_str().ok().and_then(instance_hook);
-        if let Some((When::Global, ours)) = hook {
+        if let Some(([When::Global], ours)) = hook {
             return ours;
         }
         // SAFETY: for any other command, Vulkan demands a live instance.
         let instance = unsafe { handle.state() }?;
         // SAFETY: the next layer gets just what the program gave this one.
         let next = unsafe { (instance.next.proc_addr)(handle, name) };
-        hook.map_or(next, |(when, ours)| when.on_instance(&instance).pick(ours, next))
+        resolve(hook, next, |when| when.on_instance(&instance))
     })?
 }
 
@@ -92,6 +107,6 @@ pub unsafe extern "system" fn get_device_proc_addr(
         // SAFETY: the next layer gets just what the program gave this one.
         let next = unsafe { (device.next.proc_addr)(handle, name) };
         let hook = text.to_str().ok().and_then(device_hook);
-        hook.map_or(next, |(when, ours)| when.on_device(device).pick(ours, next))
+        resolve(hook, next, |when| when.on_device(device))
     })?
 }

@@ -4,7 +4,7 @@
 //! that command's valid usage. The five queries are the exception, and assume nothing.
 
 mod barriers;
-mod begin;
+mod begin_end;
 mod call;
 mod command_buffers;
 mod debug;

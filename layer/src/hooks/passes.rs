@@ -9,6 +9,7 @@ use super::call::{Allocator, hook};
 use crate::{
     ffi::{chain::Copies, handle, render_pass_v1::as_version2, valid::Valid},
     passes::create_info::CreateInfo,
+    poison::{self, plan::Loads},
     state::{Device, RenderPass, routing::AnsweredBy},
     watch::{passes, subpass_shading},
 };
@@ -20,17 +21,25 @@ const MERGE_FEEDBACK: &[vk::StructureType] = &[
     vk::StructureType::RENDER_PASS_SUBPASS_FEEDBACK_CREATE_INFO_EXT,
 ];
 
+/// `create_twin` makes the same pass again with other loads, if poison needs that.
+///
 /// # Safety
-/// `created` was just made on `device`.
-unsafe fn record(
+/// `created` was just made on `device`, from `info`.
+unsafe fn remember(
     device: &Device,
     created: vk::RenderPass,
     info: CreateInfo<'_>,
+    create_twin: impl FnOnce(&[Loads]) -> Option<vk::RenderPass>,
 ) -> Arc<RenderPass> {
     // SAFETY: the program does not have the handle yet, so nothing can have destroyed it.
-    passes::render_pass_created(device, created, info, || unsafe {
-        device.next.granularity(created)
-    })
+    let known =
+        passes::describe_render_pass(device, info, || unsafe { device.next.granularity(created) });
+    let known = Arc::new(RenderPass {
+        poison: poison::plan::plan(device, info, &known, create_twin),
+        ..known
+    });
+    device.objects.render_passes.insert(handle(created), known.clone());
+    known
 }
 
 hook!(
@@ -40,20 +49,28 @@ hook!(
         allocator: Allocator<'_>,
         #[output] created: *mut vk::RenderPass,
     ) -> vk::Result {
+        let (mut for_driver, mut subpasses) = (*info, Vec::new());
         if device.routing.hides_shading() {
-            let mut subpasses = info.subpasses().to_vec();
-            subpasses
-                .iter_mut()
-                .for_each(|s| subpass_shading::to_graphics(&mut s.pipeline_bind_point));
-            let for_driver = info.get().subpasses(&subpasses);
-            // SAFETY: only bind points differ, and the copy outlives the call.
-            let _ = call.down_as(|next| unsafe {
-                next(call.handle, &for_driver, allocator, created.as_ptr())
+            subpasses.extend(info.subpasses().get());
+            subpasses.iter_mut().for_each(|own: &mut vk::SubpassDescription<'_>| {
+                subpass_shading::to_graphics(&mut own.pipeline_bind_point)
             });
+            for_driver = for_driver.subpasses(&subpasses);
         }
+        // SAFETY: only bind points differ, and the copy outlives the call.
+        let _ = call
+            .down_as(|next| unsafe { next(call.handle, &for_driver, allocator, created.as_ptr()) });
+        let create_twin = |loads: &[Loads]| {
+            let attachments = info.attachments().get().iter().zip(loads);
+            let attachments = Vec::from_iter(attachments.map(|(given, loads)| {
+                given.load_op(loads.color_or_depth).stencil_load_op(loads.stencil)
+            }));
+            // SAFETY: only loads differ, each of an aspect that its first subpass can draw to.
+            unsafe { device.next.create_render_pass(&for_driver.attachments(&attachments)) }
+        };
         let created = call.create(created)?;
         // SAFETY: the call has just made it.
-        as_version2(info, |info| unsafe { record(device, created, info) });
+        as_version2(info, |info| unsafe { remember(device, created, info, create_twin) });
     }
 );
 
@@ -69,9 +86,19 @@ hook!(
         // SAFETY: only what the driver does not know is changed, and `rewritten` outlives the call.
         let _ = call
             .down_as(|next| unsafe { next(call.handle, &for_driver, allocator, created.as_ptr()) });
-        let created = call.create(created)?;
+        let create_twin = |loads: &[Loads]| {
+            let attachments = info.attachments().get().iter().zip(loads);
+            let attachments = Vec::from_iter(attachments.map(|(given, loads)| {
+                given.load_op(loads.color_or_depth).stencil_load_op(loads.stencil)
+            }));
+            let (own, mut twin) = (for_driver.attachments(&attachments), vk::RenderPass::null());
+            // SAFETY: only loads differ, each of an aspect that its first subpass can draw to.
+            unsafe { call.next?(call.handle, &own, ptr::null(), &mut twin) }
+                .result_with_success(twin)
+                .ok()
+        };
         // SAFETY: the call has just made it.
-        let known = unsafe { record(device, created, info) };
+        let known = unsafe { remember(device, call.create(created)?, info, create_twin) };
         match routing.enabled.contains(&Extension::MergeFeedback).then_some(routing.tiles)? {
             AnsweredBy::Layer => passes::write_merge_feedback(info, &known),
             AnsweredBy::Driver if device.notes_driver_answers => {
@@ -88,7 +115,9 @@ hook!(
         render_pass: vk::RenderPass,
         allocator: Allocator<'_>,
     ) {
-        device.objects.render_passes.remove(handle(render_pass));
+        let known = device.objects.render_passes.remove(handle(render_pass))?;
+        // SAFETY: this is the destroy of the plan's render pass.
+        unsafe { poison::plan::destroy(device, known.poison.as_ref()?) };
     }
 );
 
@@ -110,6 +139,8 @@ hook!(
         allocator: Allocator<'_>,
     ) {
         device.objects.framebuffers.remove(handle(framebuffer));
+        // SAFETY: this is the framebuffer's destroy.
+        unsafe { poison::framebuffers::destroy_with_framebuffer(device, framebuffer) };
     }
 );
 

@@ -8,7 +8,7 @@ use std::{
 use tilewise_core::internal::settings::Extension::{SubpassShading, TileProperties};
 
 use super::{
-    barriers, begin,
+    barriers, begin_end,
     call::Command,
     command_buffers, debug, descriptors, device, identity, images, in_pass, instance, memory,
     passes, physical_device, queries, queues, semaphores, shading, transfers, waits,
@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{ffi::newer, next::Hooked};
 
-pub type Hook = (When, ash::vk::PFN_vkVoidFunction);
+pub type Hook = (&'static [When], ash::vk::PFN_vkVoidFunction);
 
 const fn c_name(with_nul: &'static str) -> &'static CStr {
     match CStr::from_bytes_with_nul(with_nul.as_bytes()) {
@@ -26,8 +26,9 @@ const fn c_name(with_nul: &'static str) -> &'static CStr {
 }
 
 /// A row has a command's names, when it is ours, its hook, and the type that the hook must have.
+/// With `A | B`, it is ours if either holds.
 macro_rules! commands {
-    ($level:ident { $($($name:ident)+: $when:expr => $area:ident::$hook:ident, $type:ty;)* }) => {
+    ($level:ident { $($($name:ident)+: $($when:ident $(($extension:ident))?)|+ => $area:ident::$hook:ident, $type:ty;)* }) => {
         #[allow(non_camel_case_types, clippy::enum_variant_names)]
         pub mod $level {
             use super::*;
@@ -50,11 +51,13 @@ macro_rules! commands {
 
             pub fn find(name: &str) -> Option<Hook> {
                 Some(match name {
-                    $($(stringify!($name) => {
-                        let hook: $type = $area::$hook::<$name>;
+                    $($(stringify!($name))|+ => {
+                        let hooks = [$((stringify!($name), $area::$hook::<$name> as $type)),+];
+                        let (_, hook) = hooks.into_iter().find(|(own, _)| *own == name)?;
                         // SAFETY: whoever asks casts it back to the type of the command named.
-                        ($when, unsafe { mem::transmute::<$type, PFN_vkVoidFunction>(hook) })
-                    })+)*
+                        let hook = unsafe { mem::transmute::<$type, PFN_vkVoidFunction>(hook) };
+                        (&[$($when $(($extension))?),+], hook)
+                    })*
                     _ => return None,
                 })
             }
@@ -91,8 +94,8 @@ commands! { of_device {
     vkDestroyDevice: Plumbing => device::destroy, PFN_vkDestroyDevice;
 
     vkGetRenderAreaGranularity: Active => queries::render_area_granularity, PFN_vkGetRenderAreaGranularity;
-    vkGetRenderingAreaGranularity: RenderingGranularity { khr: false } => queries::rendering_area_granularity, PFN_vkGetRenderingAreaGranularityKHR;
-    vkGetRenderingAreaGranularityKHR: RenderingGranularity { khr: true } => queries::rendering_area_granularity, PFN_vkGetRenderingAreaGranularityKHR;
+    vkGetRenderingAreaGranularity: OfferingCoreGranularity => queries::rendering_area_granularity, PFN_vkGetRenderingAreaGranularityKHR;
+    vkGetRenderingAreaGranularityKHR: OfferingKhrGranularity => queries::rendering_area_granularity, PFN_vkGetRenderingAreaGranularityKHR;
     vkGetFramebufferTilePropertiesQCOM: Enabled(TileProperties) => queries::framebuffer_tiles, PFN_vkGetFramebufferTilePropertiesQCOM;
     vkGetDynamicRenderingTilePropertiesQCOM: Enabled(TileProperties) => queries::rendering_tile, PFN_vkGetDynamicRenderingTilePropertiesQCOM;
     vkGetDeviceSubpassShadingMaxWorkgroupSizeHUAWEI: Enabled(SubpassShading) => queries::workgroup, PFN_vkGetDeviceSubpassShadingMaxWorkgroupSizeHUAWEI;
@@ -112,17 +115,19 @@ commands! { of_device {
     vkGetSwapchainImagesKHR: NeedingViews => images::swapchain_images, PFN_vkGetSwapchainImagesKHR;
     vkDestroySwapchainKHR: NeedingViews => images::destroy_swapchain, PFN_vkDestroySwapchainKHR;
 
-    vkCmdBeginRenderPass: WatchingPasses => begin::render_pass, PFN_vkCmdBeginRenderPass;
-    vkCmdBeginRenderPass2 vkCmdBeginRenderPass2KHR: WatchingPasses => begin::render_pass2, PFN_vkCmdBeginRenderPass2;
-    vkCmdBeginRendering vkCmdBeginRenderingKHR: WatchingPasses => begin::rendering, PFN_vkCmdBeginRendering;
+    vkCmdBeginRenderPass: WatchingPasses | Poisoning => begin_end::begin_render_pass, PFN_vkCmdBeginRenderPass;
+    vkCmdBeginRenderPass2 vkCmdBeginRenderPass2KHR: WatchingPasses | Poisoning => begin_end::begin_render_pass2, PFN_vkCmdBeginRenderPass2;
+    vkCmdBeginRendering vkCmdBeginRenderingKHR: WatchingPasses | Poisoning => begin_end::begin_rendering, PFN_vkCmdBeginRendering;
+    vkCmdEndRenderPass vkCmdEndRendering vkCmdEndRenderingKHR: FollowingTraffic | Poisoning => begin_end::end, PFN_vkCmdEndRenderPass;
+    vkCmdEndRenderPass2 vkCmdEndRenderPass2KHR vkCmdEndRendering2KHR vkCmdEndRendering2EXT: FollowingTraffic | Poisoning => begin_end::end2, PFN_vkCmdEndRenderPass2;
 
     vkSetDebugUtilsObjectNameEXT: Naming => debug::set_object_name, PFN_vkSetDebugUtilsObjectNameEXT;
     vkCmdBeginDebugUtilsLabelEXT: Naming => debug::begin_label, PFN_vkCmdBeginDebugUtilsLabelEXT;
     vkCmdEndDebugUtilsLabelEXT: Naming => debug::end_label, PFN_vkCmdEndDebugUtilsLabelEXT;
-    vkAllocateCommandBuffers: NamingOrTraffic => command_buffers::allocate, PFN_vkAllocateCommandBuffers;
-    vkBeginCommandBuffer: NamingOrTraffic => command_buffers::begin, PFN_vkBeginCommandBuffer;
-    vkFreeCommandBuffers: NamingOrTraffic => command_buffers::free, PFN_vkFreeCommandBuffers;
-    vkDestroyCommandPool: NamingOrTraffic => command_buffers::destroy_pool, PFN_vkDestroyCommandPool;
+    vkAllocateCommandBuffers: Naming | FollowingTraffic | Poisoning => command_buffers::allocate, PFN_vkAllocateCommandBuffers;
+    vkBeginCommandBuffer: Naming | FollowingTraffic | Poisoning => command_buffers::begin, PFN_vkBeginCommandBuffer;
+    vkFreeCommandBuffers: Naming | FollowingTraffic | Poisoning => command_buffers::free, PFN_vkFreeCommandBuffers;
+    vkDestroyCommandPool: Naming | FollowingTraffic | Poisoning => command_buffers::destroy_pool, PFN_vkDestroyCommandPool;
 
     vkGetImageMemoryRequirements: OverridingIdentity => identity::image_needs, PFN_vkGetImageMemoryRequirements;
     vkGetImageMemoryRequirements2 vkGetImageMemoryRequirements2KHR: OverridingIdentity => identity::image_needs2, PFN_vkGetImageMemoryRequirements2;
@@ -154,19 +159,19 @@ commands! { of_device {
     vkCreateDescriptorSetLayout: HidingShading => shading::create_set_layout, PFN_vkCreateDescriptorSetLayout;
     vkGetDescriptorSetLayoutSupport vkGetDescriptorSetLayoutSupportKHR: HidingShading => shading::set_layout_support, PFN_vkGetDescriptorSetLayoutSupport;
     vkCreateShadersEXT: HidingShading => shading::create_shaders, PFN_vkCreateShadersEXT;
-    vkCmdSetEvent2 vkCmdSetEvent2KHR: ShadingOrTraffic => barriers::set_event2, PFN_vkCmdSetEvent2;
-    vkCmdResetEvent2 vkCmdResetEvent2KHR: ShadingOrTraffic => barriers::reset_event2, PFN_vkCmdResetEvent2;
-    vkCmdWriteTimestamp2 vkCmdWriteTimestamp2KHR: ShadingOrTraffic => barriers::write_timestamp2, PFN_vkCmdWriteTimestamp2;
+    vkCmdSetEvent2 vkCmdSetEvent2KHR: HidingShading | FollowingTraffic => barriers::set_event2, PFN_vkCmdSetEvent2;
+    vkCmdResetEvent2 vkCmdResetEvent2KHR: HidingShading | FollowingTraffic => barriers::reset_event2, PFN_vkCmdResetEvent2;
+    vkCmdWriteTimestamp2 vkCmdWriteTimestamp2KHR: HidingShading | FollowingTraffic => barriers::write_timestamp2, PFN_vkCmdWriteTimestamp2;
 
-    vkCmdPushDescriptorSet vkCmdPushDescriptorSetKHR: ShadingOrTraffic => descriptors::push, PFN_vkCmdPushDescriptorSetKHR;
-    vkCmdPushDescriptorSet2 vkCmdPushDescriptorSet2KHR: ShadingOrTraffic => descriptors::push2, PFN_vkCmdPushDescriptorSet2KHR;
-    vkCreateDescriptorUpdateTemplate vkCreateDescriptorUpdateTemplateKHR: ShadingOrTraffic => descriptors::create_template, PFN_vkCreateDescriptorUpdateTemplate;
-    vkDestroyDescriptorUpdateTemplate vkDestroyDescriptorUpdateTemplateKHR: ShadingOrTraffic => descriptors::destroy_template, PFN_vkDestroyDescriptorUpdateTemplate;
-    vkCmdPushDescriptorSetWithTemplate vkCmdPushDescriptorSetWithTemplateKHR: ShadingOrTraffic => descriptors::push_with_template, PFN_vkCmdPushDescriptorSetWithTemplateKHR;
-    vkCmdPushDescriptorSetWithTemplate2 vkCmdPushDescriptorSetWithTemplate2KHR: ShadingOrTraffic => descriptors::push_with_template2, PFN_vkCmdPushDescriptorSetWithTemplate2KHR;
-    vkCmdPipelineBarrier2 vkCmdPipelineBarrier2KHR: ShadingOrTraffic => barriers::pipeline_barrier2, PFN_vkCmdPipelineBarrier2;
-    vkCmdWaitEvents2 vkCmdWaitEvents2KHR: ShadingOrTraffic => barriers::wait_events2, PFN_vkCmdWaitEvents2;
-    vkQueueSubmit2 vkQueueSubmit2KHR: ShadingOrTraffic => queues::submit2, PFN_vkQueueSubmit2;
+    vkCmdPushDescriptorSet vkCmdPushDescriptorSetKHR: HidingShading | FollowingTraffic => descriptors::push, PFN_vkCmdPushDescriptorSetKHR;
+    vkCmdPushDescriptorSet2 vkCmdPushDescriptorSet2KHR: HidingShading | FollowingTraffic => descriptors::push2, PFN_vkCmdPushDescriptorSet2KHR;
+    vkCreateDescriptorUpdateTemplate vkCreateDescriptorUpdateTemplateKHR: HidingShading | FollowingTraffic => descriptors::create_template, PFN_vkCreateDescriptorUpdateTemplate;
+    vkDestroyDescriptorUpdateTemplate vkDestroyDescriptorUpdateTemplateKHR: HidingShading | FollowingTraffic => descriptors::destroy_template, PFN_vkDestroyDescriptorUpdateTemplate;
+    vkCmdPushDescriptorSetWithTemplate vkCmdPushDescriptorSetWithTemplateKHR: HidingShading | FollowingTraffic => descriptors::push_with_template, PFN_vkCmdPushDescriptorSetWithTemplateKHR;
+    vkCmdPushDescriptorSetWithTemplate2 vkCmdPushDescriptorSetWithTemplate2KHR: HidingShading | FollowingTraffic => descriptors::push_with_template2, PFN_vkCmdPushDescriptorSetWithTemplate2KHR;
+    vkCmdPipelineBarrier2 vkCmdPipelineBarrier2KHR: HidingShading | FollowingTraffic => barriers::pipeline_barrier2, PFN_vkCmdPipelineBarrier2;
+    vkCmdWaitEvents2 vkCmdWaitEvents2KHR: HidingShading | FollowingTraffic => barriers::wait_events2, PFN_vkCmdWaitEvents2;
+    vkQueueSubmit2 vkQueueSubmit2KHR: HidingShading | FollowingTraffic => queues::submit2, PFN_vkQueueSubmit2;
 
     vkCmdDraw: FollowingTraffic => in_pass::draw, PFN_vkCmdDraw;
     vkCmdDrawIndexed: FollowingTraffic => in_pass::draw_indexed, PFN_vkCmdDrawIndexed;
@@ -180,8 +185,6 @@ commands! { of_device {
     vkCmdClearAttachments: FollowingTraffic => in_pass::clear_attachments, PFN_vkCmdClearAttachments;
     vkCmdNextSubpass: FollowingTraffic => in_pass::next_subpass, PFN_vkCmdNextSubpass;
     vkCmdNextSubpass2 vkCmdNextSubpass2KHR: FollowingTraffic => in_pass::next_subpass2, PFN_vkCmdNextSubpass2;
-    vkCmdEndRenderPass vkCmdEndRendering vkCmdEndRenderingKHR: FollowingTraffic => in_pass::end, PFN_vkCmdEndRenderPass;
-    vkCmdEndRenderPass2 vkCmdEndRenderPass2KHR vkCmdEndRendering2KHR vkCmdEndRendering2EXT: FollowingTraffic => in_pass::end2, PFN_vkCmdEndRenderPass2;
     vkCmdBeginQuery: FollowingTraffic => in_pass::begin_query, PFN_vkCmdBeginQuery;
     vkCmdBeginQueryIndexedEXT: FollowingTraffic => in_pass::begin_indexed_query, PFN_vkCmdBeginQueryIndexedEXT;
     vkCmdEndQuery: FollowingTraffic => in_pass::end_query, PFN_vkCmdEndQuery;

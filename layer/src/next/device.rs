@@ -20,6 +20,15 @@ own_calls! {
     image_needs: c"vkGetImageMemoryRequirements" PFN_vkGetImageMemoryRequirements,
     create_render_pass: c"vkCreateRenderPass" PFN_vkCreateRenderPass,
     destroy_render_pass: c"vkDestroyRenderPass" PFN_vkDestroyRenderPass,
+    create_framebuffer: c"vkCreateFramebuffer" PFN_vkCreateFramebuffer,
+    destroy_framebuffer: c"vkDestroyFramebuffer" PFN_vkDestroyFramebuffer,
+    pipeline_barrier: c"vkCmdPipelineBarrier" PFN_vkCmdPipelineBarrier,
+    begin_render_pass: c"vkCmdBeginRenderPass" PFN_vkCmdBeginRenderPass,
+    end_render_pass: c"vkCmdEndRenderPass" PFN_vkCmdEndRenderPass,
+    begin_rendering: c"vkCmdBeginRendering" PFN_vkCmdBeginRendering,
+    begin_rendering_khr: c"vkCmdBeginRenderingKHR" PFN_vkCmdBeginRendering,
+    end_rendering: c"vkCmdEndRendering" PFN_vkCmdEndRendering,
+    end_rendering_khr: c"vkCmdEndRenderingKHR" PFN_vkCmdEndRendering,
 }
 
 /// By which of its two names a command may be called.
@@ -30,10 +39,10 @@ pub struct BothNames {
 }
 
 pub struct NextDevice {
-    handle: vk::Device,
+    pub(super) handle: vk::Device,
     physical: PhysicalDevice<'static>,
     max_color_attachments: u32,
-    own: Own,
+    pub(super) own: Own,
     pub proc_addr: vk::PFN_vkGetDeviceProcAddr,
     pub hooked: Hooked,
 }

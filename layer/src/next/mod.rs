@@ -4,6 +4,7 @@ mod allocator;
 mod device;
 mod formats;
 mod instance;
+mod own_passes;
 
 use std::{ffi::CStr, mem};
 
@@ -42,7 +43,7 @@ pub unsafe fn typed<F: Copy>(function: vk::PFN_vkVoidFunction) -> Option<F> {
 macro_rules! own_calls {
     ($($field:ident: $name:literal $type:ident,)*) => {
         #[derive(Clone, Copy)]
-        struct Own { $($field: Option<vk::$type>,)* }
+        pub(super) struct Own { $(pub(super) $field: Option<vk::$type>,)* }
 
         impl Own {
             /// # Safety

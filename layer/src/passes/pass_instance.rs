@@ -10,7 +10,7 @@ use tilewise_core::internal::{
     geometry::{Extent, Rect},
     gpu::recorded,
     pass::{
-        PerAttachment, Samples, Surface,
+        AttachmentIndex, PerAttachment, Samples, Surface,
         alignment::{Alignment, Bounds, StoredBytes},
         operations::{Aspect, LoadOp, Operation},
     },
@@ -82,6 +82,14 @@ impl PassInstance {
     /// A view with two aspects comes twice.
     pub fn views(&self) -> impl Iterator<Item = &View> {
         self.attachments.iter().filter_map(|attached| attached.view.as_ref())
+    }
+
+    /// The attachment at this index, and never the resolve attachment beside it.
+    pub fn rendered(&self, index: AttachmentIndex, aspect: Aspect) -> Option<&AttachedAspect> {
+        self.attachments.iter().find(|AttachedAspect { operation, .. }| {
+            (operation.attachment, operation.aspect, operation.is_resolved_to)
+                == (index, aspect, false)
+        })
     }
 
     /// Whether it has an attachment for this aspect, not counting resolve attachments.

@@ -1,96 +1,68 @@
 //! Making undefined attachment contents loudly wrong. No other module changes what is drawn.
 //!
-//! With `poison_undefined`, this module stands between the rest of the layer and the next one, as a
-//! small layer of its own. All else therefore sees the program's own passes.
+//! The hooks call it last, and it calls the next layer directly. The rest of the layer therefore
+//! sees only the program's own passes.
 //!
 //! - A load with `DONT_CARE` becomes a clear.
 //! - A pass with a `DONT_CARE` store is followed by an empty one that clears what it discarded.
 //! - In doubt, an operation is left alone, and counted as skipped.
-//!
-//! An object of our own lives no longer than the program's objects that it was made for.
 
-mod interpose;
-mod render_pass;
-mod rendering;
-
-use std::sync::{
-    Arc,
-    atomic::{AtomicU64, Ordering::Relaxed},
-};
+pub mod framebuffers;
+pub mod plan;
+pub mod render_pass;
+pub mod rendering;
 
 use ash::vk;
-pub use interpose::{interpose, withdraw};
-use tilewise_core::internal::{
-    findings::{FindingId, PoisonCounts, Record, is_due},
-    pass::{
-        ViewMask,
-        format::{Format, Numeric},
-    },
+use tilewise_core::internal::pass::{
+    ViewMask,
+    format::{Format, Numeric},
 };
 
 use crate::{
-    ffi::handle,
-    state::{Device, Instance, table::Map},
+    passes::AttachedAspect,
+    state::{Device, poison::ClearingPass},
+    watch::Recorder,
 };
 
 /// Fails both ordinary and reversed depth tests.
 const DEPTH_STENCIL: vk::ClearDepthStencilValue =
     vk::ClearDepthStencilValue { depth: 0.5, stencil: 0xa5 };
 
-/// Magenta. No channel is 0 or 1, so that a mask shows too.
-fn color(format: Format) -> vk::ClearColorValue {
+/// Colour is magenta. No channel is 0 or 1, so that a mask shows too.
+fn clear_value(format: Format) -> vk::ClearValue {
+    if format.is_depth_stencil() {
+        return vk::ClearValue { depth_stencil: DEPTH_STENCIL };
+    }
     let layout = format.color_layout();
     // An integer that does not fit its channel would itself be undefined.
     let alpha = if layout.is_packed() { 1 } else { 0x55 };
-    match layout.numeric {
+    let color = match layout.numeric {
         Numeric::Uint | Numeric::Sint => vk::ClearColorValue { uint32: [0x55, 0x55, 0x55, alpha] },
         _ => vk::ClearColorValue { float32: [0.94, 0.06, 0.94, 0.94] },
-    }
+    };
+    vk::ClearValue { color }
 }
 
-/// What to record once the program's pass has ended.
-enum Sequel {
-    RenderPasses(Vec<render_pass::Clearing>),
-    Rendering(rendering::Clearing),
-}
-
-struct Poison {
-    device: vk::Device,
-    instance: Arc<Instance>,
-    next: interpose::Next,
-    render_passes: Map<Arc<render_pass::Plan>>,
-    /// By the program's framebuffer.
-    framebuffers: Map<Vec<render_pass::OwnFramebuffer>>,
-    /// By command buffer, while its pass is open.
-    sequels: Map<Sequel>,
-    finding: FindingId,
-    poisoned: AtomicU64,
-    skipped: AtomicU64,
-    written: AtomicU64,
-}
-
-/// What decides whether a view can be poisoned.
+/// A view that poison may clear.
 #[derive(Clone, Copy)]
-struct ViewFacts {
-    format: Format,
+struct Clearable {
+    view: vk::ImageView,
     layers: u32,
-    /// A store would commit its lazily allocated memory.
+    /// A store would commit its lazily allocated memory, so only its load may be poisoned.
     is_transient: bool,
 }
 
-/// `None` for a view that is unknown, or of a 3D image.
-fn view_facts(device: &Device, view: vk::ImageView) -> Option<ViewFacts> {
-    let summary = device.objects.view(view)?;
-    let image = summary.image;
-    let image =
-        device.objects.images.read(image, |&known| known).filter(|image| image.depth.is_none())?;
-    let format = summary.attachment.format;
-    (format.is_color() || format.is_depth_stencil()).then_some(ViewFacts {
-        format,
-        layers: summary.layers?,
-        is_transient: image.usage & u64::from(vk::ImageUsageFlags::TRANSIENT_ATTACHMENT.as_raw())
-            != 0,
-    })
+impl Clearable {
+    /// `None` for a view that is unknown, is of a 3D image, or has a format that the layer lacks.
+    fn of(device: &Device, attached: &AttachedAspect) -> Option<Self> {
+        let (view, format) = (attached.view?, attached.operation.format);
+        let image = device.objects.images.get(view.image).filter(|image| image.depth.is_none())?;
+        (format.is_color() || format.is_depth_stencil()).then_some(Self {
+            view: view.handle,
+            layers: view.layers?,
+            is_transient: image.has_usage(vk::ImageUsageFlags::TRANSIENT_ATTACHMENT),
+        })
+    }
 }
 
 /// The layer count that covers the same layers. Our own passes do without multiview, which would
@@ -102,68 +74,48 @@ fn layers_of(views: ViewMask, layers: u32) -> Option<u32> {
     }
 }
 
-impl Poison {
-    /// Counts `DONT_CARE` operations, of which `poisoned` were poisoned.
-    fn count(&self, all: usize, poisoned: usize) {
-        let add =
-            |total: &AtomicU64, more: usize| total.fetch_add(more as u64, Relaxed) + more as u64;
-        let total = add(&self.poisoned, poisoned) + add(&self.skipped, all - poisoned);
-        if is_due(self.written.load(Relaxed), total) {
-            self.written.store(total, Relaxed);
-            self.write_counts();
+/// Records the passes that clear what the program's pass has discarded.
+///
+/// # Safety
+/// The program's pass has just ended in the next layer.
+pub unsafe fn after_pass(recorder: Recorder<'_>) {
+    let Recorder { device, commands, .. } = recorder;
+    let pending = device
+        .poison
+        .as_ref()
+        .and_then(|_| recorder.edit(|known| std::mem::take(&mut known.clearing_passes)));
+    let Some(pending) = pending.filter(|pending| !pending.is_empty()) else { return };
+    // SAFETY: the pass that has ended keeps alive all that these name. Each starts and ends in the
+    // layouts that the program's pass left.
+    unsafe {
+        // The program's own barriers cover neither our writes nor our changes of layout.
+        device.next.record_full_barrier(commands);
+        pending.iter().for_each(|clearing| record(device, commands, clearing));
+        device.next.record_full_barrier(commands);
+    }
+}
+
+/// # Safety
+/// `commands` is recording, just after the pass that `clearing` was made for.
+unsafe fn record(device: &Device, commands: vk::CommandBuffer, clearing: &ClearingPass) {
+    match *clearing {
+        ClearingPass::RenderPass { pass, framebuffer, area, format } => {
+            let values = [clear_value(format)];
+            let info = vk::RenderPassBeginInfo::default()
+                .render_pass(pass)
+                .framebuffer(framebuffer)
+                .render_area(area)
+                .clear_values(&values);
+            // SAFETY: the contract is the same.
+            unsafe { device.next.record_empty_render_pass(commands, &info) };
         }
-    }
-
-    fn write_counts(&self) {
-        let (poisoned, skipped) = (self.poisoned.load(Relaxed), self.skipped.load(Relaxed));
-        self.instance.reporter.record(Record::Poison(PoisonCounts {
-            finding: self.finding,
-            poisoned,
-            skipped,
-        }));
-    }
-
-    /// The program's own barriers cover neither our writes nor our changes of layout.
-    ///
-    /// # Safety
-    /// `commands` is recording, outside any pass.
-    unsafe fn barrier(&self, commands: vk::CommandBuffer) -> Option<()> {
-        let (stages, none) = (vk::PipelineStageFlags::ALL_COMMANDS, Default::default());
-        let barrier = vk::MemoryBarrier::default()
-            .src_access_mask(vk::AccessFlags::MEMORY_WRITE)
-            .dst_access_mask(vk::AccessFlags::MEMORY_READ | vk::AccessFlags::MEMORY_WRITE);
-        // SAFETY: a full barrier is valid anywhere between passes.
-        unsafe {
-            self.next.barrier?(
-                commands,
-                stages,
-                stages,
-                none,
-                1,
-                &barrier,
-                0,
-                std::ptr::null(),
-                0,
-                std::ptr::null(),
-            )
-        };
-        Some(())
-    }
-
-    /// # Safety
-    /// The program has just ended a pass in `commands`.
-    unsafe fn follow_pass(&self, commands: vk::CommandBuffer) -> Option<()> {
-        let (_, sequel) = self.sequels.remove(&handle(commands))?;
-        // SAFETY: the pass that has ended keeps alive all that its sequel names.
-        unsafe {
-            self.barrier(commands)?;
-            match sequel {
-                Sequel::RenderPasses(all) => {
-                    all.iter().try_for_each(|one| one.record(self, commands))
-                }
-                Sequel::Rendering(clearing) => clearing.record(self, commands),
-            }?;
-            self.barrier(commands)
+        ClearingPass::Rendering { ref views, area, layers, is_khr } => {
+            let attachments = rendering::Attachments::clearing(views);
+            let info = vk::RenderingInfo::default().render_area(area).layer_count(layers);
+            // SAFETY: the contract is the same, and the program used this name of the command.
+            unsafe {
+                device.next.record_empty_rendering(commands, &attachments.within(info), is_khr)
+            };
         }
     }
 }

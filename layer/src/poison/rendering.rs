@@ -1,26 +1,42 @@
-//! Poison for dynamic rendering.
+//! Poisoning dynamic rendering as it begins.
 
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};
 use tilewise_core::internal::pass::{
-    ViewMask,
-    operations::{Aspect, is_read_only},
+    AttachmentIndex,
+    operations::{Aspect, LoadOp, Operation, StoreOp},
 };
 
-use super::{DEPTH_STENCIL, Poison, Sequel, color, layers_of, view_facts};
+use super::{Clearable, clear_value, layers_of};
 use crate::{
-    ffi::{handle, valid::Valid},
-    state::Device,
+    passes::{
+        PassInstance,
+        rendering_info::{AttachmentInfo, AttachmentSlot, RenderingInfo},
+    },
+    state::poison::{ClearingPass, DiscardedView},
+    watch::Recorder,
 };
 
 #[derive(Default)]
 pub struct Attachments<'a> {
-    colors: Vec<vk::RenderingAttachmentInfo<'a>>,
-    depth: Option<vk::RenderingAttachmentInfo<'a>>,
-    stencil: Option<vk::RenderingAttachmentInfo<'a>>,
+    colors: Vec<AttachmentInfo<'a>>,
+    depth: Option<AttachmentInfo<'a>>,
+    stencil: Option<AttachmentInfo<'a>>,
 }
 
 impl<'a> Attachments<'a> {
-    fn add(&mut self, aspect: Aspect, attachment: vk::RenderingAttachmentInfo<'a>) {
+    pub(super) fn clearing(views: &[DiscardedView]) -> Self {
+        let mut all = Self::default();
+        for &DiscardedView { aspect, view, layout, format } in views {
+            let own = AttachmentInfo::default().image_view(view).image_layout(layout);
+            all.add(
+                aspect,
+                own.load_op(Load::CLEAR).store_op(Store::STORE).clear_value(clear_value(format)),
+            );
+        }
+        all
+    }
+
+    fn add(&mut self, aspect: Aspect, attachment: AttachmentInfo<'a>) {
         match aspect {
             Aspect::Color => self.colors.push(attachment),
             Aspect::Depth => self.depth = Some(attachment),
@@ -36,89 +52,50 @@ impl<'a> Attachments<'a> {
     }
 }
 
-/// An empty pass that clears what the program's pass discarded.
-pub struct Clearing {
-    attachments: Attachments<'static>,
-    area: vk::Rect2D,
-    layers: u32,
-    /// Which name of the command the program used, and so has enabled.
-    name: usize,
-}
-
-// SAFETY: its only pointers are the attachments' chains, which are null.
-unsafe impl Send for Clearing {}
-// SAFETY: as for `Send`.
-unsafe impl Sync for Clearing {}
-
-impl Clearing {
-    /// # Safety
-    /// `commands` is recording, just after the pass that this was made for.
-    pub unsafe fn record(&self, poison: &Poison, commands: vk::CommandBuffer) -> Option<()> {
-        let (begin, end) =
-            poison.next.begin_rendering[self.name].zip(poison.next.end_rendering[self.name])?;
-        let info = vk::RenderingInfo::default().render_area(self.area).layer_count(self.layers);
-        // SAFETY: it has some of the program's own views, in the layouts that they are in.
-        unsafe {
-            begin(commands, &self.attachments.within(info));
-            end(commands);
-        }
-        Some(())
-    }
-}
-
-/// Gives the attachments to begin with, and notes what is to follow the pass.
+/// Gives the attachments to begin with, and notes what is to follow the pass. `None` if poison is off.
 pub fn begin<'a>(
-    poison: &Poison,
-    device: &Device,
-    commands: vk::CommandBuffer,
-    info: Valid<'a, vk::RenderingInfo<'a>>,
-    name: usize,
-) -> Attachments<'a> {
-    let layers = layers_of(ViewMask(info.view_mask), info.layer_count);
-    // Both parts of a suspended pass get the same loads, and only the last one gets a sequel.
-    let loads = !info.flags.contains(vk::RenderingFlags::RESUMING);
-    let stores = !info.flags.contains(vk::RenderingFlags::SUSPENDING);
-    let colors = info.colors().each().map(|one| (Aspect::Color, one));
-    let others = [(Aspect::Depth, info.depth()), (Aspect::Stencil, info.stencil())];
-    let (mut rewritten, mut discarded) = (Attachments::default(), Attachments::default());
-    let (mut all, mut poisoned_loads, mut poisoned_stores) = (0, 0, 0);
-    for (aspect, given) in
-        colors.chain(others.into_iter().filter_map(|(aspect, one)| Some((aspect, one?))))
-    {
+    recorder: Recorder<'_>,
+    pass: &PassInstance,
+    info: &RenderingInfo<'a>,
+) -> Option<Attachments<'a>> {
+    let (device, poison) = (recorder.device, recorder.device.poison.as_ref()?);
+    let layers = layers_of(info.views(), pass.surface.layers);
+    let (mut rewritten, mut discarded) = (Attachments::default(), Vec::new());
+    let (mut all, mut poisoned_loads) = (0, 0);
+    for AttachmentSlot { aspect, index, given } in info.slots() {
         let mut attachment = *given;
-        let is_used = given.image_view != vk::ImageView::null();
-        let discards = is_used && stores && given.store_op == Store::DONT_CARE;
-        all += usize::from(is_used && loads && given.load_op == Load::DONT_CARE)
-            + usize::from(discards);
-        let is_plain = info.p_next.is_null()
-            && given.p_next.is_null()
-            && !is_read_only(given.image_layout.as_raw(), aspect);
-        if let Some(facts) = view_facts(device, given.image_view).filter(|_| is_plain) {
-            let value = match aspect {
-                Aspect::Color => vk::ClearValue { color: color(facts.format) },
-                _ => vk::ClearValue { depth_stencil: DEPTH_STENCIL },
-            };
-            if given.load_op == Load::DONT_CARE {
-                attachment = attachment.load_op(Load::CLEAR).clear_value(value);
-                poisoned_loads += usize::from(loads);
-            }
-            if discards && layers.is_some() && !facts.is_transient {
-                let own = vk::RenderingAttachmentInfo::default()
-                    .image_view(given.image_view)
-                    .image_layout(given.image_layout);
-                discarded.add(
-                    aspect,
-                    own.load_op(Load::CLEAR).store_op(Store::STORE).clear_value(value),
-                );
-                poisoned_stores += 1;
+        if let Some(attached) = pass.rendered(AttachmentIndex(index), aspect) {
+            let Operation { load, store, format, roles, .. } = attached.operation;
+            // Every part of a suspended pass gets the same loads, but only the first really loads,
+            // and only the last stores.
+            let loads_nothing = load == LoadOp::DontCare && !pass.resumes;
+            let discards = store == StoreOp::DontCare && !pass.suspends;
+            all += usize::from(loads_nothing) + usize::from(discards);
+            let is_plain = !pass.has_chain && given.p_next.is_null() && roles.is_drawn_to;
+            if let Some(Clearable { view, is_transient, .. }) =
+                Clearable::of(device, attached).filter(|_| is_plain)
+            {
+                if load == LoadOp::DontCare {
+                    attachment = attachment.load_op(Load::CLEAR).clear_value(clear_value(format));
+                }
+                poisoned_loads += usize::from(loads_nothing);
+                if discards && layers.is_some() && !is_transient {
+                    discarded.push(DiscardedView {
+                        aspect,
+                        view,
+                        layout: given.image_layout,
+                        format,
+                    });
+                }
             }
         }
         rewritten.add(aspect, attachment);
     }
-    poison.count(all, poisoned_loads + poisoned_stores);
-    if let Some(layers) = layers.filter(|_| poisoned_stores > 0) {
-        let clearing = Clearing { attachments: discarded, area: info.render_area, layers, name };
-        poison.sequels.insert(handle(commands), Sequel::Rendering(clearing));
+    poison.count(device.reporter(), all, poisoned_loads + discarded.len());
+    if let Some(layers) = layers.filter(|_| !discarded.is_empty()) {
+        let (area, is_khr) = (info.info.render_area, recorder.command.ends_with("KHR"));
+        let clearing = ClearingPass::Rendering { views: discarded, area, layers, is_khr };
+        recorder.edit(|known| known.clearing_passes = vec![clearing]);
     }
-    rewritten
+    Some(rewritten)
 }

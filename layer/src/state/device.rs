@@ -21,6 +21,7 @@ use super::{
     instance::Instance,
     memo::Memo,
     objects::Objects,
+    poison::Poison,
     routing::{AnsweredBy, GranularityFrom, Routing},
     traffic::Traffic,
 };
@@ -63,6 +64,7 @@ pub struct Device {
     pub rendering_tiles: Memo<Tile>,
     pub objects: Objects,
     pub traffic: Option<Arc<Traffic>>,
+    pub poison: Option<Poison>,
 }
 
 fn limits_of(limits: &vk::PhysicalDeviceLimits) -> Limits {
@@ -124,6 +126,7 @@ impl Device {
             rendering_tiles: Memo::new(),
             objects: Objects::new(),
             traffic: instance.follows_traffic.then(|| Traffic::new(reporter.new_finding()).into()),
+            poison: settings.poison_undefined.then(|| Poison::new(reporter)),
             instance,
         };
         device.announce(properties);

@@ -7,6 +7,7 @@ pub mod identity;
 mod instance;
 pub mod memo;
 mod objects;
+pub mod poison;
 mod records;
 pub mod routing;
 pub mod support;

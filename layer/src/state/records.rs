@@ -16,6 +16,7 @@ use tilewise_core::internal::{
     traffic::{Crossing, ImageKey, Recording, StepId},
 };
 
+use super::poison::{ClearingPass, PoisonPlan};
 use crate::digest::Digest;
 
 pub struct RenderPass {
@@ -36,6 +37,7 @@ pub struct RenderPass {
     pub tiling_digest: Digest,
     /// Equal for passes that move the same bytes for the same reasons.
     pub traffic_digest: Digest,
+    pub poison: Option<PoisonPlan>,
 }
 
 impl RenderPass {
@@ -135,6 +137,8 @@ pub struct CommandBuffer {
     /// Each stands for a label and those around it, without their numbers.
     pub label_digests: Vec<Digest>,
     pub recording: Recording,
+    /// What poison records when the open pass ends.
+    pub clearing_passes: Vec<ClearingPass>,
 }
 
 pub struct Template {

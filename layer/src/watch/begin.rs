@@ -12,6 +12,9 @@ pub fn watch(
     driver_tiles: &dyn Fn() -> Option<Vec<Tile>>,
 ) {
     let device = recorder.device;
+    if !device.instance.watches_passes() {
+        return;
+    }
     let granularity = answers::granularity(device, pass);
     if device.reporter().has_findings_file() {
         targets::list(device, pass, granularity, driver_tiles);

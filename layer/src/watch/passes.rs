@@ -21,12 +21,11 @@ use crate::{
     },
 };
 
-pub fn render_pass_created(
+pub fn describe_render_pass(
     device: &Device,
-    created: vk::RenderPass,
     info: CreateInfo<'_>,
     driver_granularity: impl FnOnce() -> Extent,
-) -> Arc<RenderPass> {
+) -> RenderPass {
     let pass = create_info::pass(info);
     let operations = create_info::operations(info, &pass);
     let mut plan = device.gpu.plan(&pass);
@@ -50,7 +49,8 @@ pub fn render_pass_created(
         .traffic
         .as_ref()
         .map_or(Vec::new(), |_| crossings(|pass| device.gpu.merging(pass), &pass));
-    let known = Arc::new(RenderPass {
+    RenderPass {
+        poison: None,
         attachments_digest: pass.with_roles().fold(Digest::default(), Digest::then),
         tiling_digest: Digest::of((&plan, recorded.as_ref().map(Arc::as_ptr))),
         traffic_digest: Digest::of((&operations, &crossings)),
@@ -61,9 +61,7 @@ pub fn render_pass_created(
         recorded,
         crossings,
         has_external_shader_writes: create_info::has_external_shader_writes(info),
-    });
-    device.objects.render_passes.insert(handle(created), known.clone());
-    known
+    }
 }
 
 pub fn framebuffer_created<'a>(
