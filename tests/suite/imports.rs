@@ -61,8 +61,10 @@ fn graph(folder: &str) -> BTreeMap<String, BTreeSet<String>> {
 
 #[test]
 fn the_layers_modules_use_only_those_below_them() {
-    let order =
-        ["lib", "hooks", "poison", "watch", "queries", "state", "report", "next", "ffi", "os"];
+    let order = [
+        "lib", "hooks", "poison", "watch", "queries", "passes", "state", "report", "next", "ffi",
+        "os",
+    ];
     let rank = |name: &str| order.iter().position(|&known| known == name).unwrap_or(order.len());
     let graph = graph("layer/src");
     assert!(graph["hooks"].contains("queries"), "the imports are not being read");
