@@ -201,30 +201,33 @@ impl<'a, T: vk::TaggedStructure> Checked<'a, T> {
 }
 
 /// An output of a query, which may be anything until it is checked.
-pub struct UntrustedOut<'a, T>(*mut T, PhantomData<&'a mut T>);
+pub struct UntrustedOut<'a, T> {
+    place: *mut T,
+    /// A quicker way to learn that the place is aligned and writable, if it has one.
+    quick_test: Option<unsafe fn(*mut T) -> bool>,
+    call: PhantomData<&'a mut T>,
+}
 
 impl<'a, T> UntrustedOut<'a, T> {
     /// # Safety
     /// What the checks cannot see holds: as much memory as passes them exists, and is the
     /// query's to write during `'a`.
     pub unsafe fn new(place: *mut T) -> Self {
-        Self(place, PhantomData)
+        Self { place, quick_test: None, call: PhantomData }
     }
 
     pub fn address(&self) -> *const c_void {
-        self.0.cast_const().cast()
+        self.place.cast_const().cast()
     }
 
-    pub fn check(&self, checker: Checker) -> Result<Out<'a, T>, Fault>
-    where
-        T: QueryOutput,
-    {
+    pub fn check(&self, checker: Checker) -> Result<Out<'a, T>, Fault> {
         // SAFETY: if the place can be written, it is the query's to write.
-        if !checker.trusts(self.0, 1) && !unsafe { T::try_overwrite(self.0) } {
-            diagnose(self.0, 1, Access::Write)?;
+        let passes = |test: unsafe fn(*mut T) -> bool| unsafe { test(self.place) };
+        if !checker.trusts(self.place, 1) && !self.quick_test.is_some_and(passes) {
+            diagnose(self.place, 1, Access::Write)?;
         }
         // SAFETY: it is aligned and writable.
-        unsafe { Out::new(self.0) }.ok_or(Fault::Null)
+        unsafe { Out::new(self.place) }.ok_or(Fault::Null)
     }
 
     /// As an enumeration's array, which is optional, and has room for `count` values.
@@ -233,10 +236,10 @@ impl<'a, T> UntrustedOut<'a, T> {
         checker: Checker,
         count: Out<'a, u32>,
     ) -> Result<Option<Slots<'a, T>>, Fault> {
-        let capacity = if self.0.is_null() { 0 } else { count.read() };
-        checker.check(self.0, capacity, Access::Write)?;
+        let capacity = if self.place.is_null() { 0 } else { count.read() };
+        checker.check(self.place, capacity, Access::Write)?;
         // SAFETY: it is aligned and writable for this many.
-        Ok(unsafe { Slots::new(self.0, capacity) })
+        Ok(unsafe { Slots::new(self.place, capacity) })
     }
 }
 
@@ -244,14 +247,6 @@ impl<'a, T> UntrustedOut<'a, T> {
 pub trait QueryOutput: Sized {
     /// What a refused call leaves there, so that a program which goes on does not divide by zero.
     fn write_harmless(out: Out<'_, Self>);
-
-    /// A quicker way to learn that `place` is aligned and writable, for a type that has one.
-    ///
-    /// # Safety
-    /// If the place can be written, it is the caller's to overwrite.
-    unsafe fn try_overwrite(_place: *mut Self) -> bool {
-        false
-    }
 }
 
 /// The count of an enumeration.
@@ -271,18 +266,31 @@ impl QueryOutput for vk::Extent2D {
     fn write_harmless(out: Out<'_, Self>) {
         out.write(ONE_PIXEL);
     }
+}
 
-    /// The cheapest system call that tests a place writes eight bytes there, which is just a size.
-    unsafe fn try_overwrite(place: *mut Self) -> bool {
-        let needs_test = !place.is_null()
-            && place.is_aligned()
-            && !os::is_known_to_be_writable(&range_of(place, 1));
-        // SAFETY: the eight bytes are the caller's.
-        let is_written = needs_test && unsafe { os::try_overwrite(place.addr()) };
-        if is_written {
-            // SAFETY: the place has just been written, and must not keep what the test put there.
-            unsafe { place.write(ONE_PIXEL) };
-        }
-        is_written
+impl UntrustedOut<'_, vk::Extent2D> {
+    /// For a query that always writes its answer, and that has read all its input before it checks
+    /// this. The check may then write there too, which takes a much cheaper system call.
+    ///
+    /// # Safety
+    /// As for [`Self::new`].
+    pub unsafe fn always_written(place: *mut vk::Extent2D) -> Self {
+        Self { place, quick_test: Some(try_overwrite), call: PhantomData }
     }
+}
+
+/// # Safety
+/// If the place can be written, it is the caller's to overwrite.
+unsafe fn try_overwrite(place: *mut vk::Extent2D) -> bool {
+    if place.is_null() || !place.is_aligned() {
+        return false;
+    }
+    let is_writable = os::is_known_to_be_writable(&range_of(place, 1))
+        // SAFETY: a size has eight bytes, which are the caller's.
+        || unsafe { os::try_overwrite(place.addr()) };
+    if is_writable {
+        // SAFETY: it is aligned and writable. It must not keep what the system call put there.
+        unsafe { place.write(ONE_PIXEL) };
+    }
+    is_writable
 }

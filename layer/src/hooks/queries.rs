@@ -50,7 +50,7 @@ pub unsafe extern "system" fn render_area_granularity<C: Command>(
     answer: *mut vk::Extent2D,
 ) {
     // SAFETY: nothing is used before it is checked, and the module's note covers the rest.
-    let (query, out) = unsafe { (query_call::<C>(handle), UntrustedOut::new(answer)) };
+    let (query, out) = unsafe { (query_call::<C>(handle), UntrustedOut::always_written(answer)) };
     // SAFETY: the slot is this command's, and its arguments have passed their checks by then.
     let forward = |device: &Device| unsafe {
         if let Some(next) = device.next.hooked.get::<vk::PFN_vkGetRenderAreaGranularity>(C::SLOT) {
@@ -66,8 +66,9 @@ pub unsafe extern "system" fn rendering_area_granularity<C: Command>(
     answer: *mut vk::Extent2D,
 ) {
     // SAFETY: nothing is used before it is checked, and the module's note covers the rest.
-    let (query, info, out) =
-        unsafe { (query_call::<C>(handle), Untrusted::new(info, 1), UntrustedOut::new(answer)) };
+    let (query, info, out) = unsafe {
+        (query_call::<C>(handle), Untrusted::new(info, 1), UntrustedOut::always_written(answer))
+    };
     let forward = |device: &Device, checked: &vk::RenderingAreaInfoKHR<'_>| {
         if let Some(next) = device.next.rendering_query(C::NAME.ends_with("KHR")) {
             // SAFETY: the command is enabled, and its arguments have passed their checks by then.

@@ -102,9 +102,9 @@ impl NextDevice {
     }
 
     /// `None` if the driver could not say.
-    pub fn rendering_granularity(&self, formats: &RenderingFormats<'_>) -> Option<Extent> {
+    pub fn rendering_granularity(&self, formats: &RenderingFormats) -> Option<Extent> {
         let Some(next) = self.rendering_query(false) else {
-            let RenderingFormats { colors, depth, stencil, .. } = *formats;
+            let RenderingFormats { ref colors, depth, stencil, .. } = *formats;
             let either = if depth == vk::Format::UNDEFINED { stencil } else { depth };
             return os::uninterrupted(|| self.ask_through_render_pass(colors, either));
         };

@@ -5,7 +5,7 @@ use tilewise_core::internal::{
     geometry::Extent,
     gpu::{Tile, recorded, tiling::TilePlan},
     pass::{
-        Attachment, PerAttachment, Surface,
+        Attachment, Surface,
         alignment::{Alignment, Bounds},
         operations::{Aspect, stores_slowly},
     },
@@ -27,17 +27,14 @@ pub fn granularity(device: &Device, pass: &PassInstance) -> Extent {
     let format = |attachment: Option<Attachment>| {
         attachment.map_or(vk::Format::UNDEFINED, |used| vk::Format::from_raw(used.format.0))
     };
-    let colors: PerAttachment<_> = outputs.colors.iter().copied().map(format).collect();
+    let colors = outputs.colors.iter().copied().map(format).collect();
     let [depth, stencil] = [Aspect::Depth, Aspect::Stencil]
         .map(|aspect| format(outputs.depth_stencil.filter(|_| pass.renders(aspect))));
-    rendering_granularity(
-        device,
-        &RenderingFormats { colors: &colors, depth, stencil, views: *views },
-    )
+    rendering_granularity(device, &RenderingFormats { colors, depth, stencil, views: *views })
 }
 
 /// What `vkGetRenderingAreaGranularity` answers on this device.
-pub fn rendering_granularity(device: &Device, formats: &RenderingFormats<'_>) -> Extent {
+pub fn rendering_granularity(device: &Device, formats: &RenderingFormats) -> Extent {
     device.constant_granularity.unwrap_or_else(|| match device.routing.granularity {
         GranularityFrom::Driver => driver_granularity(device, formats).unwrap_or(Extent::PIXEL),
         _ => device.gpu.rendering_granularity(&formats.outputs(), formats.views),
@@ -45,13 +42,13 @@ pub fn rendering_granularity(device: &Device, formats: &RenderingFormats<'_>) ->
 }
 
 /// `None` if the driver could not say.
-fn driver_granularity(device: &Device, formats: &RenderingFormats<'_>) -> Option<Extent> {
+fn driver_granularity(device: &Device, formats: &RenderingFormats) -> Option<Extent> {
     // A driver without the query is asked through a render pass, which takes microseconds.
     let (memo, key) = (&device.driver_granularities, Digest::of(formats));
     memo.get(key).or_else(|| {
         // Unused slots are left out: they crash v3dv, and no driver's answer is known to count them.
         let used = formats.colors.iter().copied().filter(|&color| color != vk::Format::UNDEFINED);
-        let asked = RenderingFormats { colors: &PerAttachment::from_iter(used), ..*formats };
+        let asked = RenderingFormats { colors: used.collect(), ..*formats };
         let answer = device.next.rendering_granularity(&asked)?;
         driver_answers::note_rendering_granularity(device, &asked, answer);
         Some(memo.remember(key, answer))

@@ -62,7 +62,7 @@ fn line(subject: Subject<'_>, answer: DriverAnswer<'_>) -> Record {
     Record::Answer(Entry { target, answers }.into())
 }
 
-pub fn note_rendering_granularity(device: &Device, formats: &RenderingFormats<'_>, size: Extent) {
+pub fn note_rendering_granularity(device: &Device, formats: &RenderingFormats, size: Extent) {
     if !device.notes_driver_answers {
         return;
     }

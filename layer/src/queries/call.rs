@@ -85,7 +85,7 @@ impl CheckedCall<'_> {
         found.ok_or_else(|| self.report_handle(rule, &path, ffi::handle(child)))
     }
 
-    pub fn check_output<'b, T: QueryOutput>(
+    pub fn check_output<'b, T>(
         &self,
         id: Id,
         path: &str,

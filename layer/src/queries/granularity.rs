@@ -1,7 +1,5 @@
 //! `vkGetRenderAreaGranularity` and `vkGetRenderingAreaGranularity`.
 
-use std::ptr;
-
 use ash::vk;
 use tilewise_core::internal::message::{Id, ObjectKind};
 
@@ -56,19 +54,18 @@ pub fn rendering_area<'a>(
     query: QueryCall<'_>,
     info: Untrusted<'a, Info<'a>>,
     granularity: &UntrustedOut<'_, vk::Extent2D>,
-    forward: impl FnOnce(&Device, &Info<'a>),
+    forward: impl FnOnce(&Device, &Info<'_>),
 ) -> Result<vk::Result, Refused> {
     let call = query.check_device(Id::RenderingAreaDevice)?;
     let device = call.device;
-    let info = check_info(&call, info);
+    let formats = check_info(&call, info);
     let out = call.check_output(Id::RenderingAreaGranularity, "pGranularity", granularity);
-    let ((info, formats), out) = (info?, out?);
+    let (formats, out) = (formats?, out?);
     call.check_not_stopped()?;
 
     match device.routing.granularity {
         GranularityFrom::Driver if device.next.has_rendering_query() => {
-            // A chain has been reported, and may lead anywhere.
-            forward(device, &Info { p_next: ptr::null(), ..*info });
+            forward(device, &formats.to_info());
             driver_answers::note_rendering_granularity(device, &formats, ffi::extent(out.read()));
         }
         _ => out.write(vk_extent(answers::rendering_granularity(device, &formats))),
@@ -77,10 +74,12 @@ pub fn rendering_area<'a>(
     Ok(vk::Result::SUCCESS)
 }
 
+/// Gives a copy, so a chain that has been reported goes no further, and the output may share the
+/// input's memory.
 fn check_info<'a>(
     call: &CheckedCall<'_>,
     info: Untrusted<'a, Info<'a>>,
-) -> Result<(&'a Info<'a>, RenderingFormats<'a>), Refused> {
+) -> Result<RenderingFormats, Refused> {
     const TYPE: TypeRule = TypeRule {
         id: Id::RenderingAreaInfoType,
         expected: vk::StructureType::RENDERING_AREA_INFO_KHR,
@@ -96,5 +95,5 @@ fn check_info<'a>(
         Err(Refused) if call.device.constant_granularity.is_some() => &[],
         Err(Refused) => return Err(Refused),
     };
-    Ok((info.get(), RenderingFormats::new(&info, colors)))
+    Ok(RenderingFormats::new(&info, colors))
 }
