@@ -67,7 +67,7 @@ fn main() {
     );
     let wanted = env::var("BENCH_ONLY").unwrap_or_default();
     let parts: [(&str, &dyn Fn()); 5] = [
-        ("khronos", &|| compare([&bare, &forward, &adreno, &bare.clone().khronos(Khronos::Below)])),
+        ("khronos", &|| compare(&bare, &forward, &adreno)),
         ("costlier", &|| costlier_paths(&adreno)),
         ("traffic", &|| frames(&bare, &adreno)),
         ("objects", &|| many_objects(&bare, &adreno)),
@@ -79,22 +79,26 @@ fn main() {
     parts.iter().filter(|(name, _)| name.contains(&wanted)).for_each(|(_, part)| part());
 }
 
+/// How a ratio stands against the least that it should be.
+fn against_floor(ratio: f64, floor: f64) -> String {
+    format!("{ratio:.1} (floor {floor}{})", if ratio < floor { ", MISSED" } else { "" })
+}
+
+/// How a figure stands against the most that it should be.
+fn against_limit(figure: f64, limit: f64) -> String {
+    format!("{figure:.2} (limit {limit}{})", if figure > limit { ", MISSED" } else { "" })
+}
+
 fn costlier_paths(adreno: &Setup) {
-    use paths::{BEGIN, QUERY_IN_HEAP, RENDER, SYSTEM_CALL};
+    use paths::{QUERY_IN_HEAP, SYSTEM_CALL};
     let all = in_turns([adreno, &adreno.clone().with_findings()], "slow");
-    let ([Figures(plain), Figures(writing)], [default, with_file]) =
-        (&all, all.each_ref().map(Figures::lowest));
-    heading(&["As adreno-740, ns", "Default", "With a findings file", "Ratio"]);
-    for (name, time) in default.iter().filter(|(name, _)| *name != SYSTEM_CALL) {
-        let ratio = typical(|turn| writing[name][turn] / plain[name][turn]);
-        println!("| {name} | {time:.1} | {:.1} | {ratio:.1} |", with_file[name]);
+    let [default, with_file] = all.each_ref().map(Figures::lowest);
+    heading(&["As adreno-740, ns", "Default", "With a findings file"]);
+    for (name, time) in &default {
+        println!("| {name} | {time:.1} | {:.1} |", with_file[name]);
     }
-    println!();
-    for (name, other) in [(RENDER, BEGIN), (QUERY_IN_HEAP, SYSTEM_CALL)] {
-        let (ratio, time) =
-            (typical(|turn| plain[name][turn] / plain[other][turn]), default[other]);
-        println!("{name}: {ratio:.2} times \"{other}\", which takes {time:.1} ns.");
-    }
+    let ratio = typical(|turn| all[0].0[QUERY_IN_HEAP][turn] / all[0].0[SYSTEM_CALL][turn]);
+    println!("\n{QUERY_IN_HEAP}, in system calls: {}", against_limit(ratio, 1.5));
 }
 
 fn many_objects(bare: &Setup, adreno: &Setup) {
@@ -126,7 +130,7 @@ fn against(library: &str, [forward, adreno]: [&Setup; 2]) {
     };
     let all = in_turns([forward, &other(forward), adreno, &other(adreno)], "compared");
     heading(&["Path, ns", "Forwarding", "The other build", "adreno-740", "The other build"]);
-    for name in paths::COMPARED {
+    for paths::Compared { name, .. } in paths::COMPARED {
         println!(
             "| {name} | {} |",
             all.each_ref().map(|figures| format!("{:.1}", figures.lowest()[name])).join(" | ")
@@ -134,24 +138,41 @@ fn against(library: &str, [forward, adreno]: [&Setup; 2]) {
     }
 }
 
-fn compare(setups: [&Setup; 4]) {
-    let [bare, forward, adreno, khronos] =
-        in_turns(setups, "compared").each_ref().map(Figures::lowest);
-    heading(&["Path, ns", "No layer", "Forwarding", "adreno-740", "Khronos", "Times cheaper"]);
-    for name in paths::COMPARED {
-        let times = khronos[name] / forward[name].max(adreno[name]);
-        println!(
-            "| {name} | {:.1} | {:.1} | {:.1} | {:.0} | {times:.0} |",
-            bare[name], forward[name], adreno[name], khronos[name]
-        );
+/// Khronos validation is held against the slowest of our setups that the path's floor applies to.
+fn compare(bare: &Setup, forward: &Setup, adreno: &Setup) {
+    let [forward_writing, adreno_writing] =
+        [forward, adreno].map(|own| own.clone().with_findings());
+    let khronos = bare.clone().khronos(Khronos::Below);
+    let all =
+        in_turns([bare, forward, adreno, &forward_writing, &adreno_writing, &khronos], "compared");
+    let lowest = all.each_ref().map(Figures::lowest);
+    let setups = [
+        "No layer",
+        "Forwarding",
+        "adreno-740",
+        "Forwarding, findings",
+        "adreno-740, findings",
+        "Khronos",
+    ];
+    let row = |name: &str, digits: usize| {
+        lowest.each_ref().map(|figures| format!("{:.digits$}", figures[name])).join(" | ")
+    };
+    heading(&[&["Path, ns"][..], &setups, &["Times cheaper"]].concat());
+    for paths::Compared { name, floor, with_findings } in paths::COMPARED {
+        let [_, ours @ .., khronos] = &all;
+        let ours = if with_findings { &ours[..] } else { &ours[..2] };
+        let ratios =
+            ours.iter().map(|own| typical(|turn| khronos.0[name][turn] / own.0[name][turn]));
+        let ratio = ratios.fold(f64::INFINITY, f64::min);
+        let verdict = floor.map_or(format!("{ratio:.1}"), |floor| against_floor(ratio, floor));
+        println!("| {name} | {} | {verdict} |", row(name, 1));
     }
-    heading(&["A small program", "No layer", "Forwarding", "adreno-740", "Khronos"]);
+    heading(&[&["A small program"][..], &setups].concat());
     for name in [paths::START_UP, paths::RESIDENT] {
-        println!(
-            "| {name} | {:.2} | {:.2} | {:.2} | {:.2} |",
-            bare[name], forward[name], adreno[name], khronos[name]
-        );
+        println!("| {name} | {} |", row(name, 2));
     }
+    let [bare, forward, adreno, ..] = lowest.each_ref().map(|figures| figures[paths::RESIDENT]);
+    println!("\nAdded memory, MiB: {}", against_limit(forward.max(adreno) - bare, 2.5));
 }
 
 fn frames(bare: &Setup, adreno: &Setup) {
@@ -190,8 +211,10 @@ fn frames(bare: &Setup, adreno: &Setup) {
                 let [bare, _, on, khronos] = all.each_ref().map(|figures| figures.0[when][turn]);
                 (khronos - bare) / (on - bare)
             });
+            let ratio =
+                if passes == 100 { against_floor(ratio, 10.0) } else { format!("{ratio:.1}") };
             println!(
-                "| {passes} passes, {when} | {bare:.1} | {off:.1} | {on:.1} | {khronos:.0} | {ratio:.1} |"
+                "| {passes} passes, {when} | {bare:.1} | {off:.1} | {on:.1} | {khronos:.0} | {ratio} |"
             );
         }
     }

@@ -11,22 +11,41 @@ use rig::*;
 
 use crate::timing::{median, median_with};
 
-pub const QUERY: &str = "Render area granularity";
 pub const QUERY_IN_HEAP: &str = "Granularity into a worker's heap";
 pub const SYSTEM_CALL: &str = "The cheapest system call, `getpid`";
-pub const BEGIN: &str = "Begin and end an aligned render pass";
-pub const RENDER: &str = "Begin and end aligned dynamic rendering";
-pub const COMPARED: [&str; 10] = [
-    QUERY,
-    "Tile properties",
-    "Workgroup",
-    "Rendering area granularity",
-    "Granularity, two threads on one pass",
-    "Create and destroy a framebuffer",
-    BEGIN,
-    RENDER,
-    "Begin and end a repeated misaligned area",
-    "Granularity into memory from `malloc`",
+
+/// A call that is timed beside Khronos validation.
+pub struct Compared {
+    pub name: &'static str,
+    /// How many times cheaper the layer has to be.
+    pub floor: Option<f64>,
+    /// The floor also holds with a findings file.
+    pub with_findings: bool,
+}
+
+const fn query(name: &'static str, floor: f64) -> Compared {
+    Compared { name, floor: Some(floor), with_findings: false }
+}
+
+const fn begin(name: &'static str) -> Compared {
+    Compared { name, floor: Some(5.0), with_findings: true }
+}
+
+const fn other(name: &'static str) -> Compared {
+    Compared { name, floor: None, with_findings: false }
+}
+
+pub const COMPARED: [Compared; 10] = [
+    query("Render area granularity", 10.0),
+    query("Tile properties", 10.0),
+    query("Workgroup", 10.0),
+    query("Rendering area granularity", 5.0),
+    other("Granularity, two threads on one pass"),
+    other("Create and destroy a framebuffer"),
+    begin("Begin and end an aligned render pass"),
+    begin("Begin and end aligned dynamic rendering"),
+    other("Begin and end a repeated misaligned area"),
+    other("Granularity into memory from `malloc`"),
 ];
 pub const START_UP: &str = "Instance and device creation, ms";
 pub const RESIDENT: &str = "Resident memory, MiB";
@@ -200,12 +219,10 @@ pub fn run(job: &str) -> Vec<(&'static str, f64)> {
 
     let figures = match job {
         "compared" => {
-            let times = COMPARED.into_iter().zip(scene.compared());
+            let times = COMPARED.map(|path| path.name).into_iter().zip(scene.compared());
             times.chain([(START_UP, start_up), (RESIDENT, resident)]).collect()
         }
         "slow" => vec![
-            (QUERY, scene.granularity(Arg::out(&mut [0u32; 2]))),
-            ("Tile properties", scene.hot_tiles()),
             ("Dynamic rendering's tile properties", scene.rendering_tile()),
             (QUERY_IN_HEAP, in_a_worker(|| scene.granularity(boxed([0u32; 2])))),
             (
@@ -216,8 +233,6 @@ pub fn run(job: &str) -> Vec<(&'static str, f64)> {
                 }),
             ),
             (SYSTEM_CALL, median(|_| _ = std::hint::black_box(std::process::id()))),
-            (BEGIN, scene.begin(whole())),
-            (RENDER, scene.render()),
             ("A known miss, one thread", scene.begin(area(3, 3, 100, 100))),
             ("A known miss, two threads, each", scene.two_recorders()),
         ],
