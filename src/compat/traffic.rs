@@ -1,4 +1,4 @@
-use std::{collections::HashMap, hash::Hash, ops::Range};
+use std::{borrow::Cow, collections::HashMap, hash::Hash, ops::Range};
 
 pub use crate::internal::traffic::{
     Crossing, ImageInfo as Image, ImageKey, PassEvent as Pass, Queue, Region, StepId,
@@ -9,8 +9,22 @@ use crate::internal::{
     geometry::Rect,
     gpu::merging::MergeRule,
     pass::operations::{Layout, Layouts, LoadOp, Roles, StoreOp},
-    traffic::{self as live, ImageArea, Update},
+    traffic::{self as live, ImageArea, QueueOperation, Update},
 };
+
+impl StepId {
+    #[deprecated]
+    pub const fn new(number: u32) -> Self {
+        Self(number)
+    }
+}
+
+impl Queue {
+    #[deprecated]
+    pub const fn new(handle: u64) -> Self {
+        Self(handle)
+    }
+}
 
 #[deprecated]
 #[derive(Clone, Copy, Debug, Default)]
@@ -61,13 +75,14 @@ pub enum Event {
 
 #[deprecated]
 #[derive(Clone, Debug, Default)]
-pub struct Recording(live::Recording);
+/// The second field holds the uses of all its passes, which a released `Event::Pass` points into.
+pub struct Recording(live::Recording, Vec<live::AttachmentAccess>);
 
 impl Recording {
     pub fn push(&mut self, event: Event) {
         let part = |(region, area)| ImageArea { region, area };
         self.0.push(match event {
-            Event::Pass(pass, uses) => live::Event::Pass(pass, uses),
+            Event::Pass(pass, uses) => live::Event::Pass(pass, self.1[uses].into()),
             Event::Crossing { step, slot, bytes, is_avoidable } => {
                 live::Event::Crossing { step, slot, bytes, is_avoidable }
             }
@@ -114,15 +129,19 @@ impl Recording {
                 ..Default::default()
             }
         };
-        self.0.pass(pass, uses.into_iter().map(live));
+        let uses = Vec::from_iter(uses.into_iter().map(live));
+        self.1.extend(&uses);
+        self.0.pass(pass, uses);
         self.0.end_pass();
     }
 
     pub fn append(&mut self, other: &Self) {
+        self.1.extend(&other.1);
         self.0.append(&other.0)
     }
 
     pub fn clear(&mut self) {
+        self.1.clear();
         self.0.clear()
     }
 }
@@ -197,7 +216,7 @@ impl Analysis {
     }
 
     pub fn submit(&mut self, queue: Queue) {
-        self.0.submit(queue)
+        self.0.enqueue(queue, QueueOperation::BeginBatch)
     }
 
     pub fn wait(&mut self) {
@@ -205,15 +224,15 @@ impl Analysis {
     }
 
     pub fn execute(&mut self, recording: &Recording) {
-        self.0.execute(&recording.0)
+        self.0.enqueue(Queue::default(), QueueOperation::Execute(Cow::Borrowed(&recording.0)))
     }
 
     pub fn present(&mut self, image: ImageKey) {
-        self.0.present(image)
+        self.0.enqueue(Queue::default(), QueueOperation::Present(image))
     }
 
     pub fn end_frame(&mut self) {
-        self.0.end_frame()
+        self.0.enqueue(Queue::default(), QueueOperation::EndFrame)
     }
 
     pub fn finish(&mut self) {

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 
 use super::{
+    contents::{EVERYWHERE, Fate},
     events::{Event, ImageInfo, ImageKey, Queue, Region},
-    fixes::transient::Memory,
+    fixes::transient::TransientImages,
     frames::FrameSteps,
-    recording::Recording,
     replay::Replay,
     schedule::{
         Guess, HELD_OPERATIONS, Point, QueueOperation, Schedule, SemaphoreKey, SemaphoreType,
@@ -21,7 +21,7 @@ use crate::internal::findings::{Check, Reason, Totals, Unjudged};
 pub struct Analysis {
     schedule: Schedule,
     replay: Replay,
-    memory: Memory,
+    transient_images: TransientImages,
     /// Images that end once the work that was submitted before has been replayed.
     destroyed: VecDeque<(Sequence, ImageKey)>,
     first_queue: Option<Queue>,
@@ -37,16 +37,16 @@ pub struct Analysis {
 impl Analysis {
     /// Starts to follow an image, all of which is undefined.
     pub fn add_image(&mut self, image: ImageInfo) -> ImageKey {
-        self.memory.add(&image);
+        self.transient_images.add(&image);
         self.replay.images.add(image)
     }
 
     /// Changes what is known of an image that is still followed.
     pub fn edit_image(&mut self, key: ImageKey, edit: impl FnOnce(&mut ImageInfo)) {
-        if let Some(tracked) = self.replay.images.tracked(key) {
-            self.memory.remove(&tracked.image);
-            edit(&mut tracked.image);
-            self.memory.add(&tracked.image);
+        if let Some(state) = self.replay.images.states.get_mut(&key) {
+            self.transient_images.remove(&state.info);
+            edit(&mut state.info);
+            self.transient_images.add(&state.info);
         }
     }
 
@@ -57,15 +57,17 @@ impl Analysis {
     }
 
     fn end_image(&mut self, key: ImageKey) {
-        if let Some(mut tracked) = self.replay.images.remove(key) {
-            tracked.end(&mut self.replay.tallies);
-            self.memory.judge(&tracked, &mut self.replay.tallies);
+        let Replay { images, tallies, .. } = &mut self.replay;
+        let Some(mut state) = images.states.remove(&key) else { return };
+        for contents in state.aspects.iter_mut().flatten() {
+            contents.lose(EVERYWHERE, Fate::OVERWRITTEN, &state.info, tallies);
         }
+        self.transient_images.judge(&state, tallies);
     }
 
     /// From now on every image counts as read. Says whether that is new.
     pub fn expose_all(&mut self) -> bool {
-        !std::mem::replace(&mut self.replay.images.are_all_exposed, true)
+        self.replay.images.expose_all()
     }
 
     /// Starts to follow a semaphore. A wait for any other one is ignored.
@@ -126,9 +128,19 @@ impl Analysis {
             self.give_up_on_order(guess);
         }
         match operation {
-            QueueOperation::BeginBatch => self.submit(queue),
-            QueueOperation::Execute(recording) => self.execute(&recording),
-            QueueOperation::Present(image) => self.present(image),
+            QueueOperation::BeginBatch => self.begin_batch(queue),
+            QueueOperation::Execute(recording) => {
+                recording.events.iter().for_each(|event| self.replay.event(event))
+            }
+            QueueOperation::Present(image) => {
+                let (image, levels, layers) = (Some(image), u32::MAX, u32::MAX);
+                self.replay.event(&Event::Read(Region {
+                    image,
+                    levels,
+                    layers,
+                    ..Region::default()
+                }));
+            }
             QueueOperation::EndFrame => self.end_frame(),
             QueueOperation::Wait(_) | QueueOperation::Signal(_) => {}
         }
@@ -144,8 +156,7 @@ impl Analysis {
         }
     }
 
-    /// Begins a batch.
-    pub fn submit(&mut self, queue: Queue) {
+    fn begin_batch(&mut self, queue: Queue) {
         self.has_frame_begun = true;
         self.replay.previous.begin_batch();
         if self.last_queue.replace(queue) != Some(queue) {
@@ -162,20 +173,8 @@ impl Analysis {
         self.replay.previous.interrupt();
     }
 
-    /// Replays a command buffer now.
-    pub fn execute(&mut self, recording: &Recording) {
-        self.replay.execute(recording);
-    }
-
-    /// Reads an image outside any queue's work, as presenting does.
-    pub fn present(&mut self, image: ImageKey) {
-        let whole =
-            Region { image: Some(image), levels: u32::MAX, layers: u32::MAX, ..Region::default() };
-        self.replay.event(&Event::Read(whole));
-    }
-
     /// Does nothing if nothing was submitted since the last end, as with several windows.
-    pub fn end_frame(&mut self) {
+    fn end_frame(&mut self) {
         if std::mem::take(&mut self.has_frame_begun) {
             self.replay.tallies.totals.frames += 1;
             self.close_frame();
@@ -196,7 +195,10 @@ impl Analysis {
     pub fn finish(&mut self) {
         self.schedule.finish();
         self.run_held();
-        self.replay.images.keys().into_iter().for_each(|key| self.end_image(key));
+        // The oldest goes first, so that findings come in the same order in every run.
+        let mut keys = Vec::from_iter(self.replay.images.states.keys().copied());
+        keys.sort_unstable();
+        keys.into_iter().for_each(|key| self.end_image(key));
         if self.replay.tallies.totals.frames == 0 {
             self.close_frame();
         }

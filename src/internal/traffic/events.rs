@@ -1,7 +1,5 @@
 //! What the analysis is told.
 
-use std::ops::Range;
-
 use crate::internal::{
     findings::{Edit, EditAt},
     geometry::{Extent, Rect},
@@ -12,19 +10,20 @@ use crate::internal::{
 };
 
 /// Names an image for its whole life, and no other after it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct ImageKey {
-    /// Tells apart the images of one slot. It comes round only after 2^32 images.
-    pub(super) number: u32,
-    pub(super) slot: u32,
-}
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ImageKey(pub(super) u64);
 
 /// One thing that one place in the program does, however often. They count up from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct StepId(pub u32);
 
+impl StepId {
+    /// Stands for a step that there was no room to remember. No finding or edit names it.
+    pub(super) const UNKNOWN: Self = Self(u32::MAX);
+}
+
 /// One attachment of one step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct StepSlot {
     /// The step.
     pub step: StepId,
@@ -33,8 +32,8 @@ pub struct StepSlot {
 }
 
 impl StepSlot {
-    pub(super) fn of(step: Option<StepId>, slot: usize) -> Option<Self> {
-        step.map(|step| Self { step, slot: slot as u32 })
+    pub(super) fn of(step: Option<StepId>, slot: usize) -> Self {
+        Self { step: step.unwrap_or(StepId::UNKNOWN), slot: slot as u32 }
     }
 
     /// The edit of this attachment, or of its whole step if it is that kind of edit.
@@ -51,20 +50,6 @@ impl StepSlot {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Queue(pub u64);
 
-impl StepId {
-    /// From its number.
-    pub const fn new(number: u32) -> Self {
-        Self(number)
-    }
-}
-
-impl Queue {
-    /// From its handle.
-    pub const fn new(handle: u64) -> Self {
-        Self(handle)
-    }
-}
-
 /// An image that can be an attachment.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ImageInfo {
@@ -78,16 +63,28 @@ pub struct ImageInfo {
     pub levels: u32,
     /// Array layers.
     pub layers: u32,
-    /// Whether its usage lets shaders read it, and write it.
+    /// Whether its usage lets shaders sample it.
     pub shaders_read: bool,
     /// Whether its usage lets shaders write it.
     pub shaders_write: bool,
     /// Whether a view of it has been put in a descriptor.
     pub is_in_descriptor: bool,
-    /// It can be read or written in ways that are not seen.
+    /// It can be read or written in ways that the layer cannot see, as by another process.
     pub is_exposed: bool,
     /// Where it was made and its bytes, if it is not transient but could have been.
     pub saving_if_transient: Option<(StepId, u64)>,
+}
+
+impl ImageInfo {
+    /// Whether a shader can use it, once it is in a layout that allows that.
+    pub(super) fn is_used_by_shaders(&self) -> bool {
+        (self.shaders_read || self.shaders_write) && self.is_in_descriptor
+    }
+
+    /// Whether anything but a pass or a transfer could have read it.
+    pub(super) fn may_be_read_unseen(&self, was_in_shader_layout: bool) -> bool {
+        self.is_exposed || (was_in_shader_layout && self.is_used_by_shaders())
+    }
 }
 
 /// One aspect of some levels and layers. Either count may run past the image's end.
@@ -113,6 +110,11 @@ impl Region {
     /// The layers that its views select, or else all of them.
     pub fn layer_count(&self) -> u64 {
         if self.views == 0 { self.layers.into() } else { self.views.count_ones().into() }
+    }
+
+    /// Whether its views select this layer, counted from its first.
+    pub(super) fn has_view(&self, view: u32) -> bool {
+        self.views == 0 || self.views.checked_shr(view).is_some_and(|views| views & 1 == 1)
     }
 }
 
@@ -153,7 +155,7 @@ pub struct AttachmentAccess {
 /// A render pass, or one part of a suspended one.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PassEvent {
-    /// `None` if there is no room to remember the place, which then gets no blame.
+    /// `None` if there is no room to remember the place, which then gets no findings.
     pub step: Option<StepId>,
     /// The render area.
     pub area: Rect,
@@ -178,8 +180,8 @@ pub struct PassEvent {
 /// What a command does to images.
 #[derive(Clone, Debug)]
 pub enum Event {
-    /// With the place of its uses in the recording. [`Recording::pass`](super::Recording::pass) makes it.
-    Pass(PassEvent, Range<usize>),
+    /// A pass, and what it does to each attachment.
+    Pass(PassEvent, Vec<AttachmentAccess>),
     /// The last pass stores these bytes after a subpass and loads them again, for want of a merge.
     Crossing {
         /// The pass.
@@ -239,6 +241,6 @@ pub enum Event {
     },
     /// Something outside a pass that may need the one before it to have ended.
     Work,
-    /// From here on the image can be used in ways that are not seen.
+    /// From here on the image can be used in ways that the layer cannot see.
     Expose(ImageKey),
 }

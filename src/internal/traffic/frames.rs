@@ -20,7 +20,7 @@ pub struct FrameSteps {
 
 impl FrameSteps {
     pub(super) fn push(&mut self, step: Option<StepId>, area: Rect) {
-        self.digest = xxh64(&step.map_or(u32::MAX, |step| step.0).to_le_bytes(), self.digest);
+        self.digest = xxh64(&step.unwrap_or(StepId::UNKNOWN).0.to_le_bytes(), self.digest);
         match step.filter(|_| self.listed.len() < MOST_LISTED_STEPS) {
             Some(step) => self.listed.push((step, area)),
             None => self.further += 1,

@@ -1,54 +1,77 @@
-//! The images of a device that the analysis tracks.
+//! The images of a device that the analysis follows.
+
+use rustc_hash::FxHashMap;
 
 use super::{
-    contents::{ImageState, UnseenAccess},
+    contents::{Contents, Time},
     events::{ImageInfo, ImageKey, Region},
 };
+use crate::internal::pass::operations::Aspect;
 
-/// A pass looks each of its images up several times, so a key says where its image lies.
+#[derive(Default)]
+pub(super) struct ImageState {
+    pub info: ImageInfo,
+    pub was_drawn_to: bool,
+    /// Whether its contents have ever had to be in memory.
+    pub needs_memory: bool,
+    /// When a pass or a transfer last used it.
+    pub last_used: Time,
+    /// When it was last in a layout that shaders can use.
+    pub last_in_shader_layout: Time,
+    /// The colour or depth, and the stencil: by level, then by layer. Each is made on first use.
+    pub aspects: [Vec<Contents>; 2],
+}
+
+impl ImageState {
+    /// The contents of each subresource in the region.
+    pub fn subresources(&mut self, region: Region) -> impl Iterator<Item = &mut Contents> {
+        let (levels, layers) = (self.info.levels as usize, self.info.layers as usize);
+        let aspect = &mut self.aspects[usize::from(region.aspect == Aspect::Stencil)];
+        if aspect.is_empty() {
+            aspect.resize(levels.saturating_mul(layers), Contents::default());
+        }
+        let levels = aspect.chunks_mut(layers.max(1));
+        levels.skip(region.level as usize).take(region.levels as usize).flat_map(move |level| {
+            let layers = level.iter_mut().skip(region.layer as usize);
+            let views = (0..region.layers).zip(layers);
+            views.filter_map(move |(view, contents)| region.has_view(view).then_some(contents))
+        })
+    }
+
+    /// Whether nothing can have used the region since `time`, nor at that time.
+    pub fn is_idle_since(&mut self, region: Region, time: Time) -> bool {
+        let was_in_shader_layout = self.last_in_shader_layout >= time
+            || self.subresources(region).any(|contents| contents.is_in_shader_layout);
+        self.last_used < time && !self.info.may_be_read_unseen(was_in_shader_layout)
+    }
+}
+
 #[derive(Default)]
 pub(super) struct ImageTable {
-    slots: Vec<Option<(ImageKey, ImageState)>>,
-    vacant: Vec<u32>,
-    made: u32,
-    pub are_all_exposed: bool,
+    pub states: FxHashMap<ImageKey, ImageState>,
+    last_key: ImageKey,
+    are_all_exposed: bool,
 }
 
 impl ImageTable {
-    pub fn add(&mut self, image: ImageInfo) -> ImageKey {
-        let slot = self.vacant.pop().unwrap_or_else(|| {
-            self.slots.push(None);
-            self.slots.len() as u32 - 1
-        });
-        self.made = self.made.wrapping_add(1);
-        let key = ImageKey { number: self.made, slot };
-        self.slots[slot as usize] = Some((key, ImageState::new(image)));
-        key
+    pub fn add(&mut self, mut info: ImageInfo) -> ImageKey {
+        info.is_exposed |= self.are_all_exposed;
+        self.last_key.0 += 1;
+        self.states.insert(self.last_key, ImageState { info, ..ImageState::default() });
+        self.last_key
     }
 
-    /// `None` once it is removed. It learns here that all images are exposed.
-    pub fn tracked(&mut self, key: ImageKey) -> Option<&mut ImageState> {
-        let (known, tracked) = self.slots.get_mut(key.slot as usize)?.as_mut()?;
-        tracked.image.is_exposed |= self.are_all_exposed;
-        (*known == key).then_some(tracked)
+    /// `None` if the region's image is not followed, or has been destroyed.
+    pub fn get(&mut self, region: Region) -> Option<&mut ImageState> {
+        self.states.get_mut(&region.image?)
     }
 
-    pub fn get(&mut self, region: &Region) -> Option<(&mut ImageState, UnseenAccess)> {
-        let tracked = self.tracked(region.image?)?;
-        let access = tracked.access();
-        Some((tracked, access))
-    }
-
-    /// The oldest first.
-    pub fn keys(&self) -> Vec<ImageKey> {
-        let mut keys = Vec::from_iter(self.slots.iter().flatten().map(|&(key, _)| key));
-        keys.sort_unstable_by_key(|key| key.number);
-        keys
-    }
-
-    pub fn remove(&mut self, key: ImageKey) -> Option<ImageState> {
-        self.tracked(key)?;
-        self.vacant.push(key.slot);
-        self.slots[key.slot as usize].take().map(|(_, tracked)| tracked)
+    /// Exposes every image, and every later one too. Says whether that is new.
+    pub fn expose_all(&mut self) -> bool {
+        let is_new = !std::mem::replace(&mut self.are_all_exposed, true);
+        if is_new {
+            self.states.values_mut().for_each(|state| state.info.is_exposed = true);
+        }
+        is_new
     }
 }

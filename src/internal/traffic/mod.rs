@@ -1,7 +1,10 @@
 //! The bytes that attachments move between tile memory and main memory, and which are waste.
 //!
 //! A command buffer is a [`Recording`] of plain events. An [`Analysis`] replays each one that is
-//! submitted against what it knows of the images, and gives [`Update`] of what it has proved.
+//! submitted against what it knows of the images, and gives an [`Update`] for what it finds.
+//!
+//! `schedule` puts the queues' work in order, and `replay` applies each event to the `contents` of
+//! the `images`. `fixes` decides what is waste, and `tallies` collects that for the layer.
 
 mod advice;
 mod analysis;

@@ -10,7 +10,6 @@ use crate::internal::{geometry::Rect, pass::operations::Aspect};
 #[derive(Clone, Debug, Default)]
 pub struct Recording {
     pub(super) events: Vec<Event>,
-    pub(super) uses: Vec<AttachmentAccess>,
     /// The pass that has begun and not ended.
     open: Option<OpenPass>,
     active_queries: u32,
@@ -20,7 +19,7 @@ pub struct Recording {
 #[derive(Clone, Copy, Debug)]
 struct OpenPass {
     event: usize,
-    /// No draw, and no later subpass, has had a use for its attachments.
+    /// It has had no draw yet, and is still in its first subpass.
     is_untouched: bool,
 }
 
@@ -47,16 +46,14 @@ impl Recording {
 
     /// Begins a pass, with what it does to each attachment.
     pub fn pass(&mut self, mut pass: PassEvent, uses: impl IntoIterator<Item = AttachmentAccess>) {
-        let first = self.uses.len();
-        self.uses.extend(uses);
         pass.has_no_side_effects &= self.active_queries == 0;
         self.open = Some(OpenPass { event: self.events.len(), is_untouched: !pass.resumes });
-        self.events.push(Event::Pass(pass, first..self.uses.len()));
+        self.events.push(Event::Pass(pass, Vec::from_iter(uses)));
     }
 
     fn open_pass(&mut self) -> Option<(&mut PassEvent, &mut [AttachmentAccess])> {
         match &mut self.events[self.open?.event] {
-            Event::Pass(pass, uses) => Some((pass, &mut self.uses[uses.clone()])),
+            Event::Pass(pass, uses) => Some((pass, uses)),
             _ => None,
         }
     }
@@ -146,7 +143,7 @@ impl Recording {
                         is_cleared_first: used.is_cleared_first && !is_conditional,
                         ..used
                     };
-                    self.pass(*pass, other.uses[uses.clone()].iter().map(inherited));
+                    self.pass(*pass, uses.iter().map(inherited));
                     self.end_pass();
                 }
                 event => self.push(event.clone()),
@@ -173,7 +170,6 @@ impl Recording {
     /// Empties it, and keeps its memory.
     pub fn clear(&mut self) {
         self.events.clear();
-        self.uses.clear();
         (self.open, self.active_queries, self.is_conditional) = Default::default();
     }
 }

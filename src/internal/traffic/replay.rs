@@ -1,7 +1,7 @@
 //! Replaying events against what is known of the images.
 //!
 //! Events come in an order in which they could run. Each one moves bytes, changes the [`Contents`] of
-//! images, and is shown to the kinds of finding in `fixes`.
+//! images, and is shown to the kinds of waste in `fixes`.
 //!
 //! Invariants:
 //! - What the layer cannot see counts as a read, and as a write.
@@ -9,15 +9,11 @@
 //! - Totals only grow, so a reader takes the highest that it sees.
 
 use super::{
-    contents::{
-        CommandResolve, Contents, Fate, Judge, PENDING_STORES, PassStore, PendingWrite, Time,
-        UnseenAccess, Writer,
-    },
-    events::{AttachmentAccess, Event, ImageArea, PassEvent, Region, StepId, StepSlot},
+    contents::{CommandResolve, Contents, EVERYWHERE, Fate, PassStore, PendingWrite, Time, Writer},
+    events::{AttachmentAccess, Event, ImageArea, ImageInfo, PassEvent, Region, StepId, StepSlot},
     fixes::{self, Load, separate_resolve, split_pass::PreviousPass, undefined},
     frames::FrameSteps,
     images::ImageTable,
-    recording::Recording,
     tallies::{Tallies, Update},
     waste::{Finding, Waste},
 };
@@ -44,218 +40,174 @@ fn bytes_of(area: Rect, pixel_bytes: u32) -> u64 {
     area.pixels().saturating_mul(pixel_bytes.into())
 }
 
-fn add(total: &mut u64, bytes: u64, region: &Region) {
-    *total = total.saturating_add(bytes.saturating_mul(region.layer_count()));
-}
-
-fn add_pending(
-    contents: &mut Contents,
-    write: PendingWrite,
-    access: UnseenAccess,
-    tallies: &mut Tallies,
-) {
-    if let Some(oldest) = contents.add(write) {
-        // A write that may have been read would have counted as needed in any case.
-        if !access.may_have_read(oldest.was_open) {
-            tallies.give_up(PENDING_STORES.reached());
-        }
-        tallies.judge(&oldest, Fate::AssumedRead, access);
-    }
+fn add(total: &mut u64, bytes: u64, layers: u64) {
+    *total = total.saturating_add(bytes.saturating_mul(layers));
 }
 
 impl Replay {
-    pub fn execute(&mut self, recording: &Recording) {
-        for event in &recording.events {
-            match event {
-                Event::Pass(pass, uses) => self.pass(pass, &recording.uses[uses.clone()]),
-                event => self.event(event),
-            }
-        }
-    }
-
     pub fn change_queue(&mut self) {
         self.previous.interrupt();
         self.queue_entered = self.now + 1;
     }
 
+    /// Something runs that keeps the passes before and after it apart.
+    fn work(&mut self) {
+        self.now += 1;
+        self.previous.interrupt();
+    }
+
     pub fn event(&mut self, event: &Event) {
-        if !matches!(
-            event,
-            Event::Transition { .. }
-                | Event::Crossing { .. }
-                | Event::Expose(_)
-                | Event::Sources { .. }
-        ) {
-            self.now += 1;
-            self.previous.interrupt();
-        }
         match *event {
+            Event::Pass(ref pass, ref uses) => self.pass(pass, uses),
             Event::Crossing { step, slot, bytes, is_avoidable } => {
-                self.tallies.totals.loaded_bytes =
-                    self.tallies.totals.loaded_bytes.saturating_add(bytes);
-                self.tallies.totals.stored_bytes =
-                    self.tallies.totals.stored_bytes.saturating_add(bytes);
-                let origin = StepSlot::of(step, slot as usize).filter(|_| is_avoidable);
-                let finding =
-                    Finding::new(origin, Waste::SubpassNotMerged, Some(Edit::AllowMerging));
-                self.tallies.add_waste(finding, bytes.saturating_mul(2), true);
+                add(&mut self.tallies.totals.loaded_bytes, bytes, 1);
+                add(&mut self.tallies.totals.stored_bytes, bytes, 1);
+                if is_avoidable {
+                    let origin = StepSlot::of(step, slot as usize);
+                    let finding = Finding::new(origin, Waste::SubpassNotMerged, Edit::AllowMerging);
+                    self.tallies.add_waste(finding, bytes.saturating_mul(2), true);
+                }
             }
             Event::Transition { region, from, to, step } => {
-                self.transition(&region, from, to, StepSlot::of(step, 0))
+                // The last pass may have sampled it, so this could not move before that pass.
+                if from != to && from >= Layout::Open && !self.previous.has_attachment(region.image)
+                {
+                    self.previous.interrupt();
+                }
+                self.change_layout(region, from, to, StepSlot::of(step, 0));
             }
             Event::Sources { step, ref parts } => {
                 undefined::check_read(step, parts, &mut self.images, &mut self.tallies)
             }
-            Event::Read(region) => self.transfer(&region, |contents, access, tallies| {
-                contents.read(None, Fate::Read, access, tallies)
-            }),
+            Event::Read(region) => {
+                self.work();
+                self.transfer(region, |contents, image, tallies| {
+                    contents.read(EVERYWHERE, Fate::Read, image, tallies)
+                })
+            }
             Event::Write(region, area) => {
+                self.work();
                 let now = self.now;
-                self.transfer(&region, |contents, access, tallies| {
-                    if area.is_some() {
-                        contents.lose(area, Fate::OVERWRITTEN, access, tallies);
+                self.transfer(region, |contents, image, tallies| {
+                    if let Some(area) = area {
+                        contents.lose(area, Fate::OVERWRITTEN, image, tallies);
                     }
-                    contents.define(area, now);
+                    contents.define(area.unwrap_or(EVERYWHERE), now);
                 })
             }
             Event::Clear { step, region, area, pixel_bytes } => {
-                self.add_to_frame(step, area);
-                let write = self.new_write(
-                    Writer::ClearCommand,
-                    StepSlot::of(step, 0),
-                    ImageArea { region, area },
-                    pixel_bytes,
+                self.begin_step(step, area);
+                let write = self.new_write(StepSlot::of(step, 0), region, area, pixel_bytes);
+                self.write_by_command(
+                    region,
+                    PendingWrite { writer: Writer::ClearCommand, ..write },
                 );
-                self.write_by_command(&region, write);
             }
             Event::Resolve { step, source, destination, sample_bytes, samples } => {
-                self.add_to_frame(step, source.area);
+                self.begin_step(step, source.area);
                 let loaded_bytes = bytes_of(source.area, sample_bytes * samples);
-                add(&mut self.tallies.totals.loaded_bytes, loaded_bytes, &source.region);
-                let write = self.new_write(
-                    Writer::Resolve,
-                    StepSlot::of(step, 1),
-                    destination,
-                    sample_bytes,
+                add(
+                    &mut self.tallies.totals.loaded_bytes,
+                    loaded_bytes,
+                    source.region.layer_count(),
                 );
-                let mut write = PendingWrite { loaded_bytes, ..write };
-                // `separate-resolve` moves the command, so no other fix may drop it.
-                if self.read_samples(step, source, destination) {
-                    self.tallies.rule_out(write.origin.take(), Edit::DropWrite);
+                let mut origin = StepSlot::of(step, 1);
+                if self.read_samples(StepSlot::of(step, 0), source, destination) {
+                    // `separate-resolve` moves the command, so no other fix may drop it.
+                    self.tallies.rule_out(origin, Edit::DropWrite);
+                    origin.step = StepId::UNKNOWN;
                 }
-                self.write_by_command(&destination.region, write);
+                let ImageArea { region, area } = destination;
+                let write = self.new_write(origin, region, area, sample_bytes);
+                self.write_by_command(
+                    region,
+                    PendingWrite { writer: Writer::Resolve, loaded_bytes, ..write },
+                );
             }
-            Event::Expose(image) => self
-                .images
-                .tracked(image)
-                .into_iter()
-                .for_each(|tracked| tracked.image.is_exposed = true),
-            Event::Work | Event::Pass(..) => {}
+            Event::Expose(key) => {
+                self.images.states.entry(key).and_modify(|state| state.info.is_exposed = true);
+            }
+            Event::Work => self.work(),
         }
     }
 
-    fn add_to_frame(&mut self, step: Option<StepId>, area: Rect) {
+    /// A pass, a clear or a resolve begins, which the frame lists.
+    fn begin_step(&mut self, step: Option<StepId>, area: Rect) {
+        self.work();
         self.frame.push(step, area);
         if let Some(step) = step.filter(|_| self.tallies.totals.frames == 0) {
             self.tallies.updates.push(Update::Step(step, area));
         }
     }
 
-    fn transition(&mut self, region: &Region, from: Layout, to: Layout, place: Option<StepSlot>) {
-        // The last pass may have sampled it, so this could not move before that pass.
-        if from != to && from >= Layout::Open && !self.previous.has_attachment(region.image) {
-            self.previous.interrupt();
-        }
-        self.change_layout(region, from, to, place);
-    }
-
-    fn change_layout(
-        &mut self,
-        region: &Region,
-        from: Layout,
-        to: Layout,
-        place: Option<StepSlot>,
-    ) {
-        let Some((tracked, _)) = self.images.get(region) else { return };
-        tracked.image.is_exposed |= from.max(to) == Layout::Shared;
-        let (access, mut was_open) = (tracked.access(), false);
-        tracked.each(region, |contents, _| {
-            was_open |= contents.is_open;
+    fn change_layout(&mut self, region: Region, from: Layout, to: Layout, place: StepSlot) {
+        let Some(state) = self.images.get(region) else { return };
+        state.info.is_exposed |= from.max(to) == Layout::Shared;
+        let (image, mut was_in_shader_layout) = (state.info, false);
+        for contents in state.subresources(region) {
+            was_in_shader_layout |= contents.is_in_shader_layout;
             match from {
                 Layout::Undefined => contents.discard(place),
-                from => contents.enter(from, access),
+                from => contents.enter(from, &image),
             }
-            contents.enter(to, access);
-        });
-        if was_open {
-            tracked.last_open = self.now;
+            contents.enter(to, &image);
+        }
+        if was_in_shader_layout {
+            state.last_in_shader_layout = self.now;
         }
     }
 
+    /// A command other than a pass uses each subresource of the region.
     fn transfer(
         &mut self,
-        region: &Region,
-        mut visit: impl FnMut(&mut Contents, UnseenAccess, &mut Tallies),
+        region: Region,
+        mut visit: impl FnMut(&mut Contents, &ImageInfo, &mut Tallies),
     ) {
-        let Some((tracked, access)) = self.images.get(region) else { return };
-        tracked.needs_memory = true;
-        tracked.last_used = self.now;
-        tracked.each(region, |contents, _| visit(contents, access, &mut self.tallies));
+        let Some(state) = self.images.get(region) else { return };
+        state.needs_memory = true;
+        state.last_used = self.now;
+        let image = state.info;
+        state.subresources(region).for_each(|contents| visit(contents, &image, &mut self.tallies));
     }
 
-    /// Counts the bytes of a write, and describes one layer of it.
+    /// Counts the bytes of a write, and describes its first layer.
     fn new_write(
         &mut self,
-        writer: Writer,
-        origin: Option<StepSlot>,
-        ImageArea { region, area }: ImageArea,
+        origin: StepSlot,
+        region: Region,
+        area: Rect,
         pixel_bytes: u32,
     ) -> PendingWrite {
-        let stored_bytes = bytes_of(area, pixel_bytes);
-        add(&mut self.tallies.totals.stored_bytes, stored_bytes, &region);
+        let (stored_bytes, layers) = (bytes_of(area, pixel_bytes), region.layer_count());
+        add(&mut self.tallies.totals.stored_bytes, stored_bytes, layers);
         PendingWrite {
-            writer,
             origin,
             area,
-            format: None,
             stored_bytes,
-            loaded_bytes: 0,
-            layers: region.layer_count(),
+            layers,
             is_first_layer: true,
             at: self.now,
-            was_open: false,
-            is_discarded: false,
-            was_open_once_discarded: false,
-            resolve: None,
+            ..PendingWrite::default()
         }
     }
 
-    /// A write to an image that is not tracked counts as read.
-    fn write_untracked(&mut self, write: PendingWrite) {
-        let access = UnseenAccess {
-            is_exposed: true,
-            is_sampled: true,
-            is_written: true,
-            is_copyable: true,
-        };
-        let stored_bytes = write.stored_bytes.saturating_mul(write.layers);
-        self.tallies.judge(&PendingWrite { stored_bytes, ..write }, Fate::AssumedRead, access);
+    /// A write to an image that is not followed is assumed to be read.
+    fn write_unfollowed(&mut self, mut write: PendingWrite) {
+        write.stored_bytes = write.stored_bytes.saturating_mul(write.layers);
+        let image = ImageInfo { is_exposed: true, ..ImageInfo::default() };
+        fixes::judge_write(&write, Fate::AssumedRead, &image, &mut self.tallies);
     }
 
-    fn write_by_command(&mut self, region: &Region, write: PendingWrite) {
-        let Some((tracked, _)) = self.images.get(region) else {
-            return self.write_untracked(write);
-        };
-        let mut write = PendingWrite { format: tracked.image.format, ..write };
-        self.transfer(region, |contents, access, tallies| {
-            contents.lose(Some(write.area), Fate::OVERWRITTEN, access, tallies);
-            contents.define(Some(write.area), write.at);
-            add_pending(
-                contents,
-                PendingWrite { was_open: contents.is_open, ..write },
-                access,
-                tallies,
-            );
+    fn write_by_command(&mut self, region: Region, mut write: PendingWrite) {
+        if self.images.get(region).is_none() {
+            return self.write_unfollowed(write);
+        }
+        self.transfer(region, |contents, image, tallies| {
+            contents.lose(write.area, Fate::OVERWRITTEN, image, tallies);
+            contents.define(write.area, write.at);
+            write.format = image.format;
+            write.was_in_shader_layout = contents.is_in_shader_layout;
+            contents.add(write, image, tallies);
             write.is_first_layer = false;
         });
     }
@@ -263,35 +215,21 @@ impl Replay {
     /// The reading half of a resolve command. Says whether the samples' pass could have done it.
     fn read_samples(
         &mut self,
-        step: Option<StepId>,
+        origin: StepSlot,
         source: ImageArea,
         destination: ImageArea,
     ) -> bool {
-        let mut pass = None;
-        if let Some((tracked, access)) = self.images.get(&source.region) {
-            tracked.each(&source.region, |contents, is_first| {
-                let own = separate_resolve::pass_of(contents, access, source);
-                let own = own.map(|(began, write)| (began, write.at, write.format));
-                pass = own.filter(|_| is_first || own == pass);
-            });
-        }
-        let could_be_in_pass = pass.is_some_and(|(began, _, format)| {
-            source.area == destination.area
-                && began >= self.queue_entered
-                && self.images.get(&destination.region).is_some_and(|(tracked, _)| {
-                    tracked.image.format == format
-                        && tracked.is_idle_since(&destination.region, began)
-                })
-        });
+        let began = separate_resolve::pass_that_could(source, destination, &mut self.images);
+        let could_be_in_pass = began.is_some_and(|began| began >= self.queue_entered);
         if !could_be_in_pass {
-            self.tallies.rule_out(StepSlot::of(step, 0), Edit::DropResolve);
+            self.tallies.rule_out(origin, Edit::DropResolve);
         }
-        self.transfer(&source.region, |contents, access, tallies| {
+        self.transfer(source.region, |contents, image, tallies| {
             match contents.pending.last_mut() {
                 Some(write) if could_be_in_pass => {
-                    write.resolve = Some(CommandResolve { step, area: source.area })
+                    write.resolve = Some(CommandResolve { origin, area: source.area })
                 }
-                _ => contents.read(Some(source.area), Fate::Read, access, tallies),
+                _ => contents.read(source.area, Fate::Read, image, tallies),
             }
         });
         could_be_in_pass
@@ -313,44 +251,38 @@ impl Replay {
 
     fn begin_pass(&mut self, pass: &PassEvent, uses: &[AttachmentAccess]) {
         for (slot, used) in uses.iter().enumerate() {
-            self.change_layout(
-                &used.region,
-                used.layouts.before,
-                used.layouts.during,
-                StepSlot::of(pass.step, slot),
-            );
-        }
-        self.now += 1;
-        self.tallies.totals.passes += 1;
-        self.add_to_frame(pass.step, pass.area);
-        if let Some(bytes) = pass.misaligned_bytes {
-            let finding = Finding::new(StepSlot::of(pass.step, 0), Waste::MisalignedArea, None);
-            self.tallies.add_waste(finding, bytes, true);
+            let origin = StepSlot::of(pass.step, slot);
+            self.change_layout(used.region, used.layouts.before, used.layouts.during, origin);
         }
         let join = self.previous.check(pass, uses, &mut self.images, &mut self.tallies);
+        self.begin_step(pass.step, pass.area);
         self.pass_began = join.map_or(self.now, |join| join.began);
-        let is_pass_empty = fixes::is_empty(pass, uses);
+        self.tallies.totals.passes += 1;
+        if let Some(bytes) = pass.misaligned_bytes {
+            let finding = Finding::without_edits(StepSlot::of(pass.step, 0), Waste::MisalignedArea);
+            self.tallies.add_waste(finding, bytes, true);
+        }
         for (slot, used) in uses.iter().enumerate() {
-            let (bytes, origin) =
-                (bytes_of(pass.area, used.pixel_bytes), StepSlot::of(pass.step, slot));
-            let mut tracked = self.images.get(&used.region).map(|(tracked, _)| tracked);
-            if let Some(tracked) = &mut tracked {
-                tracked.was_drawn_to = true;
-                tracked.last_used = self.now;
-                tracked.needs_memory |= matches!(used.load, LoadOp::Load | LoadOp::None);
+            let origin = StepSlot::of(pass.step, slot);
+            let mut state = self.images.get(used.region);
+            if let Some(state) = &mut state {
+                state.was_drawn_to = true;
+                state.last_used = self.now;
+                state.needs_memory |= matches!(used.load, LoadOp::Load | LoadOp::None);
             }
             if used.load == LoadOp::Load {
-                add(&mut self.tallies.totals.loaded_bytes, bytes, &used.region);
-                let load = Load { pass, used, origin, bytes, is_pass_empty, join };
-                fixes::judge_load(&load, tracked, &mut self.tallies);
-            } else if let Some(tracked) = tracked.filter(|_| used.load.overwrites()) {
+                let bytes = bytes_of(pass.area, used.pixel_bytes);
+                add(&mut self.tallies.totals.loaded_bytes, bytes, used.region.layer_count());
+                let load = Load { pass, uses, used, origin, bytes, join };
+                fixes::judge_load(&load, state, &mut self.tallies);
+            } else if let Some(state) = state.filter(|_| used.load.overwrites()) {
                 let may_be_a_mistake =
                     used.load == LoadOp::DontCare && !used.is_resolved_to && !used.is_cleared_first;
-                let (access, fate) = (tracked.access(), Fate::Lost { may_be_a_mistake });
-                tracked.each(&used.region, |contents, _| {
-                    contents.lose(Some(pass.area), fate, access, &mut self.tallies);
-                    contents.lost_at = origin;
-                });
+                let (image, fate) = (state.info, Fate::Lost { may_be_a_mistake });
+                for contents in state.subresources(used.region) {
+                    contents.lose(pass.area, fate, &image, &mut self.tallies);
+                    contents.lost_at = Some(origin);
+                }
             }
         }
     }
@@ -358,7 +290,7 @@ impl Replay {
     fn end_attachment(
         &mut self,
         pass: &PassEvent,
-        origin: Option<StepSlot>,
+        origin: StepSlot,
         used: &AttachmentAccess,
         uses: &[AttachmentAccess],
     ) {
@@ -375,43 +307,38 @@ impl Replay {
                 began: self.pass_began,
             }),
         };
-        let write = (used.store == StoreOp::Store).then(|| PendingWrite {
+        let mut write = (used.store == StoreOp::Store).then(|| PendingWrite {
+            writer,
             format: used.format,
-            ..self.new_write(
-                writer,
-                origin,
-                ImageArea { region: used.region, area },
-                used.pixel_bytes,
-            )
+            ..self.new_write(origin, used.region, area, used.pixel_bytes)
         });
-        let Some((tracked, _)) = self.images.get(&used.region) else {
-            return write.into_iter().for_each(|write| self.write_untracked(write));
+        let Some(state) = self.images.get(used.region) else {
+            return write.into_iter().for_each(|write| self.write_unfollowed(write));
         };
-        tracked.needs_memory |= write.is_some();
-        tracked.image.is_exposed |= used.layouts.after == Layout::Shared;
-        let (tallies, access) = (&mut self.tallies, tracked.access());
-        let mut was_open = false;
-        tracked.each(&used.region, |contents, is_first_layer| {
-            was_open |= contents.is_open;
+        state.needs_memory |= write.is_some();
+        state.info.is_exposed |= used.layouts.after == Layout::Shared;
+        // Storing what nothing has written defines nothing.
+        let is_unwritten =
+            pass.is_drawless && used.load == LoadOp::DontCare && !used.is_resolved_to;
+        let (image, mut was_in_shader_layout) = (state.info, false);
+        for contents in state.subresources(used.region) {
+            was_in_shader_layout |= contents.is_in_shader_layout;
             if used.store == StoreOp::DontCare {
-                contents.lose(Some(area), Fate::OVERWRITTEN, access, tallies);
-                contents.lost_at = origin;
-            } else if write.is_some()
-                && pass.is_drawless
-                && used.load == LoadOp::DontCare
-                && !used.is_resolved_to
-            {
-                contents.store_unwritten(now);
+                contents.lose(area, Fate::OVERWRITTEN, &image, &mut self.tallies);
+                contents.lost_at = Some(origin);
+            } else if write.is_some() && is_unwritten {
+                contents.last_written = now;
             } else if write.is_some() || (used.load == LoadOp::None && roles.is_drawn_to) {
-                contents.define(Some(area), now);
+                contents.define(area, now);
             }
-            if let Some(write) = write {
-                add_pending(contents, PendingWrite { is_first_layer, ..write }, access, tallies);
+            if let Some(write) = &mut write {
+                contents.add(*write, &image, &mut self.tallies);
+                write.is_first_layer = false;
             }
-            contents.enter(used.layouts.after, access);
-        });
-        if was_open {
-            tracked.last_open = now;
+            contents.enter(used.layouts.after, &image);
+        }
+        if was_in_shader_layout {
+            state.last_in_shader_layout = now;
         }
     }
 }

@@ -45,11 +45,15 @@ pub(super) struct Tallies {
 
 impl Tallies {
     /// Each layer of a write adds its bytes, but only the first one `counts`.
-    pub fn add_waste(&mut self, finding: Option<Finding>, bytes: u64, counts: bool) {
-        let Some(finding) = finding else { return };
+    pub fn add_waste(&mut self, finding: Finding, bytes: u64, counts: bool) {
+        let is_known = |step| step != StepId::UNKNOWN;
+        if !is_known(finding.origin.step) || !finding.edits.iter().all(|edit| is_known(edit.place))
+        {
+            return;
+        }
         let (index, is_new) = self.findings.insert_full(finding);
         if is_new {
-            self.withdrawals.add_fix(&Vec::from_iter(finding.edits.into_iter().flatten()));
+            self.withdrawals.add_fix(&self.findings[index].edits);
         }
         let gain = self.gains.entry(index).or_default();
         gain.count += u64::from(counts || is_new);
@@ -57,9 +61,9 @@ impl Tallies {
     }
 
     /// This execution of the step would go wrong under the edit.
-    pub fn rule_out(&mut self, origin: Option<StepSlot>, edit: Edit) {
-        let Some(edit) = origin.map(|origin| origin.edit(edit)) else { return };
-        if self.withdrawals.rule_out(edit) {
+    pub fn rule_out(&mut self, origin: StepSlot, edit: Edit) {
+        let edit = origin.edit(edit);
+        if origin.step != StepId::UNKNOWN && self.withdrawals.rule_out(edit) {
             self.updates.push(Update::RuledOut(edit));
         }
     }
@@ -76,7 +80,7 @@ impl Tallies {
         self.withdrawals_taken = withdrawn.len();
         for (index, gain) in self.gains.drain(..) {
             let gain = Tally { withdrawn: withdrawn.contains(&index), ..gain };
-            self.updates.push(Update::Waste(self.findings[index], gain));
+            self.updates.push(Update::Waste(self.findings[index].clone(), gain));
         }
         std::mem::take(&mut self.updates)
     }

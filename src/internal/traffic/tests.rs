@@ -115,8 +115,8 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
     }
     let mut updates = Vec::new();
     for _ in 0..rounds {
-        analysis.submit(Queue(1));
-        analysis.execute(&recording);
+        analysis.enqueue(Queue(1), QueueOperation::BeginBatch);
+        analysis.enqueue(Queue(1), QueueOperation::Execute(std::borrow::Cow::Borrowed(&recording)));
         analysis.wait();
         updates.extend(analysis.take_updates());
     }

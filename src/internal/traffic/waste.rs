@@ -1,56 +1,56 @@
 //! The kinds of waste, and the edits that would remove each finding.
 
+use smallvec::SmallVec;
+
 use super::events::{StepId, StepSlot};
 use crate::internal::{
     findings::{Edit, EditAt},
     message::Id,
 };
 
-/// The kinds of finding that the analysis makes. Each is the [`Id`] of its name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Waste {
+macro_rules! kinds {
+    ($($(#[$comment:meta])* $kind:ident => $id:ident,)*) => {
+        /// The kinds of finding that the analysis makes.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum Waste {
+            $($(#[$comment])* $kind,)*
+        }
+
+        impl Waste {
+            const IDS: &[(Self, Id)] = &[$((Self::$kind, Id::$id)),*];
+        }
+    };
+}
+
+// Each kind, with the id of its message. A new one goes at the end.
+kinds! {
     /// A store, clear or resolve that is lost unread.
-    StoreNeverRead,
+    StoreNeverRead => StoreNeverRead,
     /// A load of undefined contents.
-    LoadOfUndefined,
+    LoadOfUndefined => LoadOfUndefined,
     /// A clear, and then a load.
-    ClearThenLoad,
+    ClearThenLoad => ClearThenLoad,
     /// Samples that are stored only to be resolved.
-    SeparateResolve,
+    SeparateResolve => SeparateResolve,
     /// Two passes that could be one.
-    SplitPass,
+    SplitPass => SplitPass,
     /// Subpasses that could have been merged.
-    SubpassNotMerged,
+    SubpassNotMerged => SubpassNotMerged,
     /// An image that needs no memory.
-    CouldBeTransient,
+    CouldBeTransient => CouldBeTransient,
     /// No waste of its own, but its submissions are counted in the same way.
-    MisalignedArea,
+    MisalignedArea => RenderAreaMisaligned,
     /// A load, and then a clear.
-    LoadThenClear,
+    LoadThenClear => LoadThenClear,
     /// A store of what was only read.
-    StoreUnchanged,
+    StoreUnchanged => StoreUnchanged,
     /// A pass that does nothing.
-    EmptyPass,
+    EmptyPass => EmptyPass,
     /// No waste, but a bug: a transfer or a present of undefined contents.
-    ReadOfUndefined,
+    ReadOfUndefined => ReadOfUndefined,
 }
 
 impl Waste {
-    const IDS: [(Self, Id); 12] = [
-        (Self::StoreNeverRead, Id::StoreNeverRead),
-        (Self::LoadOfUndefined, Id::LoadOfUndefined),
-        (Self::ClearThenLoad, Id::ClearThenLoad),
-        (Self::SeparateResolve, Id::SeparateResolve),
-        (Self::SplitPass, Id::SplitPass),
-        (Self::SubpassNotMerged, Id::SubpassNotMerged),
-        (Self::CouldBeTransient, Id::CouldBeTransient),
-        (Self::MisalignedArea, Id::RenderAreaMisaligned),
-        (Self::LoadThenClear, Id::LoadThenClear),
-        (Self::StoreUnchanged, Id::StoreUnchanged),
-        (Self::EmptyPass, Id::EmptyPass),
-        (Self::ReadOfUndefined, Id::ReadOfUndefined),
-    ];
-
     /// The id of its message.
     pub fn id(self) -> Id {
         Self::IDS[self as usize].1
@@ -86,7 +86,7 @@ pub enum Form {
 }
 
 /// One kind of waste at one attachment of one step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Finding {
     /// Where it is.
     pub origin: StepSlot,
@@ -95,7 +95,7 @@ pub struct Finding {
     /// Which fix it takes.
     pub form: Form,
     /// All that the fix changes.
-    pub edits: [Option<EditAt<StepId>>; 3],
+    pub edits: SmallVec<[EditAt<StepId>; 3]>,
     /// A later `LOAD_OP_DONT_CARE` lost the write, and that may be the real fault.
     pub may_hide_a_bug: bool,
     /// The image could be copied from in a run that asks for it.
@@ -103,24 +103,20 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// Of the plain form, with one edit at its origin or none.
-    pub(super) fn new(origin: Option<StepSlot>, waste: Waste, edit: Option<Edit>) -> Option<Self> {
-        let origin = origin?;
-        let edits = [edit.map(|edit| origin.edit(edit)), None, None];
-        Some(Self {
-            origin,
-            waste,
-            form: Form::Plain,
-            edits,
-            may_hide_a_bug: false,
-            is_copyable: false,
-        })
+    /// A finding of the plain form, whose fix is this edit at its origin.
+    pub(super) fn new(origin: StepSlot, waste: Waste, edit: Edit) -> Self {
+        Self::without_edits(origin, waste).and(origin, edit)
     }
 
-    /// The same, with a further edit. `None` if its place is unknown.
-    pub(super) fn and(mut self, place: Option<StepSlot>, edit: Edit) -> Option<Self> {
-        *self.edits.iter_mut().find(|own| own.is_none())? = Some(place?.edit(edit));
-        Some(self)
+    pub(super) fn without_edits(origin: StepSlot, waste: Waste) -> Self {
+        let (form, edits) = (Form::Plain, SmallVec::new());
+        Self { origin, waste, form, edits, may_hide_a_bug: false, is_copyable: false }
+    }
+
+    /// The same, with a further edit.
+    pub(super) fn and(mut self, place: StepSlot, edit: Edit) -> Self {
+        self.edits.push(place.edit(edit));
+        self
     }
 
     /// Whether releases that named no edits could not have found it.

@@ -66,7 +66,7 @@ fn enqueue(
 ) {
     let Some(traffic) = &device.traffic else { return };
     updates::after(device, traffic, |analysis| {
-        let mut add = |one: QueueOperation<'_>| analysis.enqueue(Queue::new(queue.as_raw()), one);
+        let mut add = |one: QueueOperation<'_>| analysis.enqueue(Queue(queue.as_raw()), one);
         waits.map(QueueOperation::Wait).for_each(&mut add);
         work(&mut add);
         signals.map(QueueOperation::Signal).for_each(add);

@@ -107,7 +107,7 @@ fn count_waste(
         // A misaligned area had its message as it was recorded.
         let subject =
             step.subjects.get(slot as usize).filter(|_| finding.waste != Waste::MisalignedArea);
-        let edits = finding.edits.into_iter().flatten();
+        let edits = finding.edits.iter().copied();
         let cause = CauseRecord {
             finding: id,
             id: finding.waste.id().name().into(),
@@ -144,7 +144,7 @@ fn waste_text(traffic: &Traffic, finding: &Finding, cause: &CauseRecord, bytes: 
     if let Some(call) = cause.stack.first() {
         text += &format!(" Called from {call}.");
     }
-    if let Some(loss) = finding.edits.iter().flatten().find(|one| one.edit == Edit::KeepContents) {
+    if let Some(loss) = finding.edits.iter().find(|one| one.edit == Edit::KeepContents) {
         let CauseRecord { command, stack, .. } = &traffic.known_step(loss.place).cause;
         let place = stack.first().map(|call| format!(" at {call}")).unwrap_or_default();
         text += &format!(" Its contents were lost in {command}{place}.");

@@ -10,14 +10,20 @@
 use super::Load;
 use crate::internal::{
     findings::Edit,
-    pass::operations::{LoadOp, StoreOp},
+    pass::operations::StoreOp,
     traffic::{
-        contents::{Fate, ImageState, PendingWrite, Writer},
-        events::{AttachmentAccess, StepSlot},
+        contents::{Fate, PendingWrite, Writer},
+        events::{AttachmentAccess, PassEvent},
+        images::ImageState,
         tallies::Tallies,
         waste::{Finding, Form, Waste},
     },
 };
+
+/// Whether nothing in the pass uses what its load operations clear.
+pub fn only_clears(pass: &PassEvent, uses: &[AttachmentAccess]) -> bool {
+    pass.is_drawless && uses.iter().all(|used| !used.is_resolved_to)
+}
 
 fn is_a_clear(write: &PendingWrite) -> bool {
     match write.writer {
@@ -26,48 +32,27 @@ fn is_a_clear(write: &PendingWrite) -> bool {
     }
 }
 
-/// The clear that the load could do itself.
-pub fn earlier_clear(
-    Load { pass, used, .. }: &Load<'_>,
-    tracked: &mut ImageState,
-) -> Option<PendingWrite> {
-    (used.roles.can_clear && used.store != StoreOp::None).then_some(())?;
-    let (access, mut common) = (tracked.access(), None::<PendingWrite>);
-    tracked.each(&used.region, |contents, is_first| {
-        let own = contents.untouched_write(access).filter(|write| {
-            is_a_clear(write) && (write.area, write.format) == (pass.area, used.format)
-        });
-        common = if is_first {
-            own.copied()
-        } else {
-            common.filter(|first| own.is_some_and(|own| own.at == first.at))
-        };
-    });
-    common
-}
-
-pub fn claim(load: &Load<'_>, clear: &PendingWrite) -> Option<Finding> {
-    let form = if clear.writer == Writer::ClearCommand { Form::Plain } else { Form::OfClear };
-    let finding = Finding::new(load.origin, Waste::ClearThenLoad, Some(Edit::ClearOnLoad))?;
-    Finding { form, ..finding }.and(clear.origin, Edit::DropClear)
-}
-
-pub fn rule_out_clearing(load: &Load<'_>, tallies: &mut Tallies) {
-    tallies.rule_out(load.origin, Edit::ClearOnLoad);
-}
-
-pub fn check_clearing_pass(
-    is_idle: bool,
-    used: &AttachmentAccess,
-    origin: Option<StepSlot>,
-    tallies: &mut Tallies,
-) {
-    if used.load == LoadOp::Clear && !is_idle {
-        tallies.rule_out(origin, Edit::DropClear);
+/// The finding, if the load could do an earlier clear itself.
+pub fn claim(
+    &Load { pass, used, origin, .. }: &Load<'_>,
+    state: &mut ImageState,
+) -> Option<Finding> {
+    if !used.roles.can_clear || used.store == StoreOp::None {
+        return None;
     }
+    let image = state.info;
+    let mut clears = state.subresources(used.region).map(|contents| {
+        let write = contents.untouched_write(&image).filter(is_a_clear)?;
+        ((write.area, write.format) == (pass.area, used.format)).then_some(write)
+    });
+    let clear = clears.next()??;
+    let is_one_clear = clears.all(|other| other.is_some_and(|other| other.at == clear.at));
+    let form = if clear.writer == Writer::ClearCommand { Form::Plain } else { Form::OfClear };
+    let finding = Finding { form, ..Finding::new(origin, Waste::ClearThenLoad, Edit::ClearOnLoad) };
+    is_one_clear.then(|| finding.and(clear.origin, Edit::DropClear))
 }
 
-pub fn judge_clear(write: &PendingWrite, fate: Fate, tallies: &mut Tallies) {
+pub fn judge_write(write: &PendingWrite, fate: Fate, tallies: &mut Tallies) {
     let is_needed =
         !matches!(fate, Fate::Lost { .. } | Fate::LoadedInPlaceOfClear) || write.resolve.is_some();
     if is_needed && write.writer != Writer::Resolve {

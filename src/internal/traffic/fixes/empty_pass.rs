@@ -9,8 +9,8 @@ use crate::internal::{
     findings::Edit,
     pass::operations::LoadOp,
     traffic::{
-        contents::{PassStore, PendingWrite, Writer},
-        events::{AttachmentAccess, PassEvent, StepSlot},
+        contents::{Fate, PendingWrite, Writer},
+        events::{AttachmentAccess, PassEvent},
         tallies::Tallies,
         waste::{Finding, Waste},
     },
@@ -20,23 +20,22 @@ pub fn is_empty(pass: &PassEvent, uses: &[AttachmentAccess]) -> bool {
     pass.is_drawless && uses.iter().all(|used| used.load != LoadOp::Clear && !used.is_resolved_to)
 }
 
-pub fn rule_out(origin: Option<StepSlot>, tallies: &mut Tallies) {
-    tallies.rule_out(origin, Edit::LeaveOut);
-}
-
-fn finding(origin: Option<StepSlot>) -> Option<Finding> {
-    Finding::new(origin, Waste::EmptyPass, Some(Edit::LeaveOut))
-}
-
 pub fn claim_load(load: &Load<'_>) -> Option<Finding> {
-    finding(load.origin.filter(|_| load.is_pass_empty))
+    is_empty(load.pass, load.uses)
+        .then(|| Finding::new(load.origin, Waste::EmptyPass, Edit::LeaveOut))
 }
 
-pub fn claim_store(write: &PendingWrite) -> Option<Finding> {
-    let Writer::Pass(PassStore { is_pass_empty: true, .. }) = write.writer else { return None };
-    finding(write.origin)
-}
-
-pub fn was_loaded(write: &PendingWrite) -> bool {
-    matches!(write.writer, Writer::Pass(PassStore { was_loaded: true, .. }))
+pub fn judge_write(write: &PendingWrite, fate: Fate, tallies: &mut Tallies) {
+    if fate == Fate::LoadedAcrossSplit || write.resolve.is_some() {
+        // Another fix builds on this pass.
+        tallies.rule_out(write.origin, Edit::LeaveOut);
+    }
+    if let (Writer::Pass(store), Fate::Read | Fate::AssumedRead) = (write.writer, fate)
+        && store.is_pass_empty
+    {
+        // The pass has been counted at its load, if it had one.
+        let counts = write.is_first_layer && !store.was_loaded;
+        let finding = Finding::new(write.origin, Waste::EmptyPass, Edit::LeaveOut);
+        tallies.add_waste(finding, write.stored_bytes, counts);
+    }
 }

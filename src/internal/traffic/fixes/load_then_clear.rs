@@ -7,26 +7,10 @@
 use super::Load;
 use crate::internal::{
     findings::Edit,
-    traffic::{
-        tallies::Tallies,
-        waste::{Finding, Waste},
-    },
+    traffic::waste::{Finding, Waste},
 };
 
-fn holds(load: &Load<'_>) -> bool {
-    load.used.is_cleared_first && load.used.roles.can_clear
-}
-
-pub fn check(load: &Load<'_>, tallies: &mut Tallies) {
-    if !holds(load) {
-        tallies.rule_out(load.origin, Edit::ClearUpFront);
-    }
-}
-
 pub fn claim(load: &Load<'_>) -> Option<Finding> {
-    Finding::new(
-        load.origin.filter(|_| holds(load)),
-        Waste::LoadThenClear,
-        Some(Edit::ClearUpFront),
-    )
+    (load.used.is_cleared_first && load.used.roles.can_clear)
+        .then(|| Finding::new(load.origin, Waste::LoadThenClear, Edit::ClearUpFront))
 }

@@ -1,8 +1,10 @@
-//! Each kind of finding, with its edit and that edit's precondition.
+//! Each kind of waste has a file here, which states its edit and that edit's precondition.
 //!
-//! A kind sees every execution of the places that it could edit. Where the precondition fails, it
-//! objects. Where the execution is wasteful, it claims the bytes. A byte goes to the first kind that
-//! claims it, in the order in which this file asks them.
+//! The replay calls this module at three moments: [`check_pass`] for each pass, [`judge_load`] for
+//! each `LOAD_OP_LOAD`, and [`judge_write`] once the fate of a store, clear or resolve is known.
+//! Where a precondition fails, the kind rules its edit out at that place. Where the execution is
+//! wasteful, it claims the bytes. A byte goes to the first kind that claims it, in the order in which
+//! this file asks them.
 
 mod clear_then_load;
 mod empty_pass;
@@ -14,113 +16,103 @@ mod store_unchanged;
 pub(super) mod transient;
 pub(super) mod undefined;
 
+pub(super) use clear_then_load::only_clears;
+pub(super) use empty_pass::is_empty;
+pub(super) use store_unchanged::is_unchanged;
+
 use super::{
-    contents::{Contents, Fate, ImageState, Judge, PendingWrite, UnseenAccess},
-    events::{AttachmentAccess, PassEvent, StepSlot},
+    contents::{Fate, PendingWrite},
+    events::{AttachmentAccess, ImageInfo, PassEvent, StepSlot},
+    images::ImageState,
     tallies::Tallies,
     waste::Waste,
 };
-pub(super) use empty_pass::is_empty;
+use crate::internal::{
+    findings::Edit,
+    pass::operations::{LoadOp, StoreOp},
+};
 
 /// A `LOAD_OP_LOAD` of one attachment.
 pub(super) struct Load<'a> {
     pub pass: &'a PassEvent,
+    /// All the attachments of the pass.
+    pub uses: &'a [AttachmentAccess],
     pub used: &'a AttachmentAccess,
-    pub origin: Option<StepSlot>,
+    pub origin: StepSlot,
     /// Of one layer.
     pub bytes: u64,
-    pub is_pass_empty: bool,
     pub join: Option<split_pass::Join>,
-}
-
-/// Judges a load, and has it read what it loads.
-pub(super) fn judge_load(load: &Load<'_>, tracked: Option<&mut ImageState>, tallies: &mut Tallies) {
-    load_then_clear::check(load, tallies);
-    let Some(tracked) = tracked else { return clear_then_load::rule_out_clearing(load, tallies) };
-    let (access, area) = (tracked.access(), load.pass.area);
-    let earlier_clear = clear_then_load::earlier_clear(load, tracked);
-    tracked.each(&load.used.region, |contents: &mut Contents, counts| {
-        let is_undefined = !contents.is_defined_in(area) && !access.is_exposed;
-        if earlier_clear.is_none() && !is_undefined {
-            clear_then_load::rule_out_clearing(load, tallies);
-        }
-        let split = split_pass::claim(load, contents);
-        let fate = match earlier_clear {
-            // Two passes that could be one are called that, even if the first only clears.
-            Some(clear) if split.is_none() => {
-                tallies.add_waste(clear_then_load::claim(load, &clear), 2 * load.bytes, counts);
-                empty_pass::rule_out(load.origin, tallies);
-                Fate::LoadedInPlaceOfClear
-            }
-            _ if is_undefined => {
-                tallies.add_waste(
-                    undefined::finding(load.origin, Waste::LoadOfUndefined, contents.lost_at),
-                    load.bytes,
-                    counts,
-                );
-                Fate::Read
-            }
-            _ if split.is_some() => {
-                tallies.add_waste(split, 2 * load.bytes, counts);
-                empty_pass::rule_out(load.origin, tallies);
-                Fate::LoadedAcrossSplit
-            }
-            _ => {
-                let finding = load_then_clear::claim(load).or_else(|| empty_pass::claim_load(load));
-                tallies.add_waste(finding, load.bytes, counts);
-                Fate::Read
-            }
-        };
-        contents.read(Some(area), fate, access, tallies);
-    });
-}
-
-/// Whether nothing in the pass uses what its load operations clear.
-pub(super) fn only_clears(pass: &PassEvent, uses: &[AttachmentAccess]) -> bool {
-    pass.is_drawless && uses.iter().all(|used| !used.is_resolved_to)
 }
 
 /// What a pass rules out by itself, whatever becomes of its stores.
 pub(super) fn check_pass(pass: &PassEvent, uses: &[AttachmentAccess], tallies: &mut Tallies) {
     if !is_empty(pass, uses) {
-        empty_pass::rule_out(StepSlot::of(pass.step, 0), tallies);
+        tallies.rule_out(StepSlot::of(pass.step, 0), Edit::LeaveOut);
     }
     for (slot, used) in uses.iter().enumerate() {
-        store_unchanged::check(used, StepSlot::of(pass.step, slot), tallies);
-        clear_then_load::check_clearing_pass(
-            only_clears(pass, uses),
-            used,
-            StepSlot::of(pass.step, slot),
-            tallies,
-        );
+        let origin = StepSlot::of(pass.step, slot);
+        if used.store == StoreOp::Store && !is_unchanged(used) {
+            tallies.rule_out(origin, Edit::StoreNone);
+        }
+        if used.load == LoadOp::Clear && !only_clears(pass, uses) {
+            tallies.rule_out(origin, Edit::DropClear);
+        }
     }
 }
 
-pub(super) use store_unchanged::is_unchanged;
-
-impl Judge for Tallies {
-    fn judge(&mut self, write: &PendingWrite, fate: Fate, access: UnseenAccess) {
-        if fate == Fate::AssumedRead {
-            let total = if access.is_exposed {
-                &mut self.totals.exposed_bytes
-            } else {
-                &mut self.totals.sampled_bytes
-            };
-            *total = total.saturating_add(write.stored_bytes);
-        }
-        never_read::judge(write, fate, access, self);
-        clear_then_load::judge_clear(write, fate, self);
-        separate_resolve::judge(write, fate, self);
-        if fate == Fate::LoadedAcrossSplit || write.resolve.is_some() {
-            // Another fix builds on this pass.
-            empty_pass::rule_out(write.origin, self);
-        }
-        if matches!(fate, Fate::Read | Fate::AssumedRead) {
-            let finding = empty_pass::claim_store(write).or_else(|| store_unchanged::claim(write));
-            // An empty pass has been counted at its load, if it had one.
-            let is_counted = finding.is_some_and(|finding| finding.waste == Waste::EmptyPass)
-                && empty_pass::was_loaded(write);
-            self.add_waste(finding, write.stored_bytes, write.is_first_layer && !is_counted);
-        }
+/// Judges a load, and has it read what it loads. `state` is `None` if the image is not followed.
+pub(super) fn judge_load(load: &Load<'_>, state: Option<&mut ImageState>, tallies: &mut Tallies) {
+    let Load { pass, used, origin, bytes, .. } = *load;
+    let cleared_afterwards = load_then_clear::claim(load);
+    if cleared_afterwards.is_none() {
+        tallies.rule_out(origin, Edit::ClearUpFront);
     }
+    let Some(state) = state else { return tallies.rule_out(origin, Edit::ClearOnLoad) };
+    let (image, cleared_before) = (state.info, clear_then_load::claim(load, state));
+    for (index, contents) in state.subresources(used.region).enumerate() {
+        let is_undefined = contents.is_undefined_in(pass.area, &image);
+        if cleared_before.is_none() && !is_undefined {
+            tallies.rule_out(origin, Edit::ClearOnLoad);
+        }
+        let split = split_pass::claim(load, contents);
+        // Two passes that could be one are called that, even if the first only clears.
+        let (finding, fate) = if cleared_before.is_some() && split.is_none() {
+            (cleared_before.clone(), Fate::LoadedInPlaceOfClear)
+        } else if is_undefined {
+            (Some(undefined::claim(origin, Waste::LoadOfUndefined, contents.lost_at)), Fate::Read)
+        } else if split.is_some() {
+            (split, Fate::LoadedAcrossSplit)
+        } else {
+            (cleared_afterwards.clone().or_else(|| empty_pass::claim_load(load)), Fate::Read)
+        };
+        // A fix that also saves the earlier write builds on this pass, which therefore has to stay.
+        let saves_the_write = fate != Fate::Read;
+        if let Some(finding) = finding {
+            tallies.add_waste(finding, if saves_the_write { 2 * bytes } else { bytes }, index == 0);
+        }
+        if saves_the_write {
+            tallies.rule_out(origin, Edit::LeaveOut);
+        }
+        contents.read(pass.area, fate, &image, tallies);
+    }
+}
+
+/// Judges one layer of a store, a clear or a resolve, now that its fate is known.
+pub(super) fn judge_write(
+    write: &PendingWrite,
+    fate: Fate,
+    image: &ImageInfo,
+    tallies: &mut Tallies,
+) {
+    if fate == Fate::AssumedRead {
+        let totals = &mut tallies.totals;
+        let total =
+            if image.is_exposed { &mut totals.exposed_bytes } else { &mut totals.sampled_bytes };
+        *total = total.saturating_add(write.stored_bytes);
+    }
+    never_read::judge_write(write, fate, image, tallies);
+    clear_then_load::judge_write(write, fate, tallies);
+    separate_resolve::judge_write(write, fate, tallies);
+    empty_pass::judge_write(write, fate, tallies);
+    store_unchanged::judge_write(write, fate, tallies);
 }

@@ -7,27 +7,26 @@
 use crate::internal::{
     findings::Edit,
     traffic::{
-        contents::{Fate, PendingWrite, UnseenAccess, Writer},
+        contents::{Fate, PendingWrite, Writer},
+        events::ImageInfo,
         tallies::Tallies,
         waste::{Finding, Form, Waste},
     },
 };
 
-pub fn judge(write: &PendingWrite, fate: Fate, access: UnseenAccess, tallies: &mut Tallies) {
+pub fn judge_write(write: &PendingWrite, fate: Fate, image: &ImageInfo, tallies: &mut Tallies) {
     let (Fate::Lost { may_be_a_mistake }, None) = (fate, write.resolve) else {
         return tallies.rule_out(write.origin, Edit::DropWrite);
     };
-    let form = match write.writer {
-        Writer::Pass(_) => Form::Plain,
-        Writer::ClearCommand => Form::OfClear,
-        Writer::Resolve => Form::OfResolve,
-    };
-    let finding = Finding::new(write.origin, Waste::StoreNeverRead, Some(Edit::DropWrite));
-    let finding = finding.map(|plain| Finding {
-        form,
+    let finding = Finding {
+        form: match write.writer {
+            Writer::Pass(_) => Form::Plain,
+            Writer::ClearCommand => Form::OfClear,
+            Writer::Resolve => Form::OfResolve,
+        },
         may_hide_a_bug: may_be_a_mistake,
-        is_copyable: access.is_copyable,
-        ..plain
-    });
+        is_copyable: image.is_copyable,
+        ..Finding::new(write.origin, Waste::StoreNeverRead, Edit::DropWrite)
+    };
     tallies.add_waste(finding, write.stored_bytes + write.loaded_bytes, write.is_first_layer);
 }

@@ -12,49 +12,55 @@
 use crate::internal::{
     findings::Edit,
     traffic::{
-        contents::{
-            CommandResolve, Contents, Fate, PassStore, PendingWrite, Time, UnseenAccess, Writer,
-        },
-        events::{ImageArea, StepSlot},
+        contents::{CommandResolve, Fate, PendingWrite, Time, Writer},
+        events::ImageArea,
+        images::ImageTable,
         tallies::Tallies,
         waste::{Finding, Form, Waste},
     },
 };
 
-/// When the pass began whose store of this layer could have been resolved in that pass.
-pub fn pass_of(
-    contents: &Contents,
-    access: UnseenAccess,
+/// If the pass that stored `source` could have resolved it into `destination`: when it began.
+pub fn pass_that_could(
     source: ImageArea,
-) -> Option<(Time, &PendingWrite)> {
-    let write = contents.untouched_write(access).filter(|_| contents.pending.len() == 1)?;
-    let Writer::Pass(PassStore { can_resolve: true, began, .. }) = write.writer else {
-        return None;
-    };
-    (write.area.contains(source.area) && write.layers == source.region.layer_count())
-        .then_some((began, write))
+    destination: ImageArea,
+    images: &mut ImageTable,
+) -> Option<Time> {
+    let state = images.get(source.region)?;
+    let image = state.info;
+    let mut stores = state.subresources(source.region).map(|contents| {
+        let write = contents.untouched_write(&image).filter(|_| contents.pending.len() == 1)?;
+        let Writer::Pass(store) = write.writer else { return None };
+        let fits = write.area.contains(source.area) && write.layers == source.region.layer_count();
+        (store.can_resolve && fits).then_some((store.began, write.at, write.format))
+    });
+    let first @ (began, _, format) = stores.next()??;
+    let is_one_store = stores.into_iter().all(|other| other == Some(first));
+    let target = images.get(destination.region)?;
+    let could = is_one_store
+        && source.area == destination.area
+        && target.info.format == format
+        && target.is_idle_since(destination.region, began);
+    could.then_some(began)
 }
 
-pub fn judge(write: &PendingWrite, fate: Fate, tallies: &mut Tallies) {
+pub fn judge_write(write: &PendingWrite, fate: Fate, tallies: &mut Tallies) {
     let is_lost = matches!(fate, Fate::Lost { .. });
     if !is_lost && write.writer != Writer::ClearCommand {
         tallies.rule_out(write.origin, Edit::NarrowArea);
     }
     let Writer::Pass(store) = write.writer else { return };
-    let Some(CommandResolve { step, area }) = write.resolve.filter(|_| is_lost) else {
-        // The command serves a pass that could not do without it.
-        tallies.rule_out(
-            write.resolve.and_then(|command| StepSlot::of(command.step, 0)),
-            Edit::DropResolve,
-        );
+    let Some(CommandResolve { origin: command, area }) = write.resolve.filter(|_| is_lost) else {
+        if let Some(command) = write.resolve {
+            // The command serves a pass that could not do without it.
+            tallies.rule_out(command.origin, Edit::DropResolve);
+        }
         return tallies.rule_out(write.origin, Edit::ResolveInPass);
     };
-    let finding = Finding::new(write.origin, Waste::SeparateResolve, Some(Edit::ResolveInPass));
-    let mut finding = finding.and_then(|own| own.and(StepSlot::of(step, 0), Edit::DropResolve));
+    let mut finding = Finding::new(write.origin, Waste::SeparateResolve, Edit::ResolveInPass)
+        .and(command, Edit::DropResolve);
     if area != write.area {
-        finding = finding.and_then(|own| {
-            Finding { form: Form::OfPart, ..own }.and(write.origin, Edit::NarrowArea)
-        });
+        finding = Finding { form: Form::OfPart, ..finding }.and(write.origin, Edit::NarrowArea);
     }
     // Another attachment that is resolved whole needs the whole area too.
     if area == write.area || !store.has_no_side_effects {

@@ -83,27 +83,29 @@ impl PreviousPass {
         // The same pass at the start of the next batch is taken for the next frame of a headless loop.
         let is_next_frame = self.is_in_earlier_batch && previous.step == pass.step;
         let drawn = || uses.iter().filter(|used| !used.is_resolved_to);
-        let is_unseen = |used: &AttachmentAccess| {
-            let Some((tracked, access)) = images.get(&used.region) else { return false };
+        let is_untouched_by_shaders = |used: &AttachmentAccess| {
+            let Some(state) = images.get(used.region) else { return false };
             if used.is_resolved_to {
-                return tracked.last_open < self.began || !access.is_sampled;
+                return state.last_in_shader_layout < self.began
+                    || !state.info.is_used_by_shaders();
             }
-            let mut was_open = false;
-            tracked.each(&used.region, |contents, _| {
-                was_open |= contents.is_open || contents.pending.iter().any(|write| write.was_open)
+            let was_in_shader_layout = state.subresources(used.region).any(|contents| {
+                contents.is_in_shader_layout
+                    || contents.pending.iter().any(|write| write.was_in_shader_layout)
             });
-            !access.may_have_read(was_open)
+            !state.info.may_be_read_unseen(was_in_shader_layout)
         };
         let holds = !is_next_frame
             && (previous.area, previous.description) == (pass.area, pass.description)
             && previous.has_secondary_contents == pass.has_secondary_contents
             && drawn().count() == self.uses.len()
             && drawn().zip(&self.uses).all(|(second, first)| is_same_attachment(first, second))
-            && uses.iter().all(is_unseen);
+            && uses.iter().all(is_untouched_by_shaders);
         let clears = drawn().any(|used| used.load == LoadOp::Clear);
         holds.then_some(Join { began: self.began, ended: self.ended, clears })
     }
 
+    /// If the pass loads anything: how it could be joined to this one, or else that it cannot.
     pub fn check(
         &self,
         pass: &PassEvent,
@@ -123,6 +125,6 @@ impl PreviousPass {
 pub fn claim(load: &Load<'_>, contents: &Contents) -> Option<Finding> {
     let join = load.join?;
     contents.pending.last().filter(|write| write.at == join.ended && !write.is_discarded)?;
-    let finding = Finding::new(load.origin, Waste::SplitPass, Some(Edit::JoinPrevious))?;
+    let finding = Finding::new(load.origin, Waste::SplitPass, Edit::JoinPrevious);
     Some(Finding { form: if join.clears { Form::OfClear } else { Form::Plain }, ..finding })
 }

@@ -6,10 +6,10 @@
 
 use crate::internal::{
     findings::Edit,
-    pass::operations::{LoadOp, StoreOp},
+    pass::operations::LoadOp,
     traffic::{
-        contents::{PassStore, PendingWrite, Writer},
-        events::{AttachmentAccess, StepSlot},
+        contents::{Fate, PendingWrite, Writer},
+        events::AttachmentAccess,
         tallies::Tallies,
         waste::{Finding, Waste},
     },
@@ -19,13 +19,13 @@ pub fn is_unchanged(used: &AttachmentAccess) -> bool {
     used.load == LoadOp::Load && !used.roles.is_drawn_to && !used.is_resolved_to
 }
 
-pub fn check(used: &AttachmentAccess, origin: Option<StepSlot>, tallies: &mut Tallies) {
-    if used.store == StoreOp::Store && !is_unchanged(used) {
-        tallies.rule_out(origin, Edit::StoreNone);
+/// The store of an empty pass belongs to `empty-pass`.
+pub fn judge_write(write: &PendingWrite, fate: Fate, tallies: &mut Tallies) {
+    if let (Writer::Pass(store), Fate::Read | Fate::AssumedRead) = (write.writer, fate)
+        && store.is_unchanged
+        && !store.is_pass_empty
+    {
+        let finding = Finding::new(write.origin, Waste::StoreUnchanged, Edit::StoreNone);
+        tallies.add_waste(finding, write.stored_bytes, write.is_first_layer);
     }
-}
-
-pub fn claim(write: &PendingWrite) -> Option<Finding> {
-    let Writer::Pass(PassStore { is_unchanged: true, .. }) = write.writer else { return None };
-    Finding::new(write.origin, Waste::StoreUnchanged, Some(Edit::StoreNone))
 }

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use crate::internal::{
     findings::Edit,
     traffic::{
-        contents::ImageState,
         events::{ImageInfo, StepId, StepSlot},
+        images::ImageState,
         tallies::Tallies,
         waste::{Finding, Waste},
     },
@@ -25,11 +25,11 @@ struct Bytes {
     counted: u64,
 }
 
-/// By the step that made the images.
+/// The bytes of the images that could have been transient, by the step that made them.
 #[derive(Default)]
-pub struct Memory(FxHashMap<StepId, Bytes>);
+pub struct TransientImages(FxHashMap<StepId, Bytes>);
 
-impl Memory {
+impl TransientImages {
     pub fn add(&mut self, image: &ImageInfo) {
         if let Some((step, bytes)) = image.saving_if_transient {
             let own = self.0.entry(step).or_default();
@@ -44,14 +44,15 @@ impl Memory {
         }
     }
 
-    pub fn judge(&mut self, tracked: &ImageState, tallies: &mut Tallies) {
-        self.remove(&tracked.image);
-        let Some((step, _)) = tracked.image.saving_if_transient else { return };
-        let (origin, access) = (StepSlot::of(Some(step), 0), tracked.access());
-        if tracked.needs_memory || access.is_exposed || access.is_sampled {
+    /// The image is destroyed.
+    pub fn judge(&mut self, state: &ImageState, tallies: &mut Tallies) {
+        self.remove(&state.info);
+        let Some((step, _)) = state.info.saving_if_transient else { return };
+        let origin = StepSlot { step, slot: 0 };
+        if state.needs_memory || state.info.may_be_read_unseen(true) {
             tallies.rule_out(origin, Edit::MakeTransient);
-        } else if tracked.was_drawn_to {
-            let finding = Finding::new(origin, Waste::CouldBeTransient, Some(Edit::MakeTransient));
+        } else if state.was_drawn_to {
+            let finding = Finding::new(origin, Waste::CouldBeTransient, Edit::MakeTransient);
             let own = self.0.entry(step).or_default();
             tallies.add_waste(finding, own.most - own.counted, true);
             own.counted = own.most;

@@ -13,13 +13,12 @@ use crate::internal::{
     },
 };
 
-pub fn finding(
-    origin: Option<StepSlot>,
-    waste: Waste,
-    lost_at: Option<StepSlot>,
-) -> Option<Finding> {
-    let finding = Finding::new(origin, waste, None)?;
-    finding.and(lost_at, Edit::KeepContents).or(Some(finding))
+pub fn claim(origin: StepSlot, waste: Waste, lost_at: Option<StepSlot>) -> Finding {
+    let finding = Finding::without_edits(origin, waste);
+    match lost_at.filter(|place| place.step != StepId::UNKNOWN) {
+        Some(place) => finding.and(place, Edit::KeepContents),
+        None => finding,
+    }
 }
 
 /// A half-filled atlas may be copied whole, so one defined pixel excuses the command.
@@ -30,14 +29,15 @@ pub fn check_read(
     tallies: &mut Tallies,
 ) {
     let (mut is_undefined, mut lost_at) = (!parts.is_empty(), None);
-    for ImageArea { region, area } in parts {
-        let Some((tracked, access)) = images.get(region) else { return };
-        tracked.each(region, |contents, _| {
-            is_undefined &= !contents.is_defined_in(*area) && !access.is_exposed;
+    for &ImageArea { region, area } in parts {
+        let Some(state) = images.get(region) else { return };
+        let image = state.info;
+        for contents in state.subresources(region) {
+            is_undefined &= contents.is_undefined_in(area, &image);
             lost_at = lost_at.or(contents.lost_at);
-        });
+        }
     }
     if is_undefined {
-        tallies.add_waste(finding(StepSlot::of(step, 0), Waste::ReadOfUndefined, lost_at), 0, true);
+        tallies.add_waste(claim(StepSlot::of(step, 0), Waste::ReadOfUndefined, lost_at), 0, true);
     }
 }
