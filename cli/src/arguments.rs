@@ -264,7 +264,7 @@ pub struct DemoOptions {
 }
 
 pub fn completions(shell: Shell) -> String {
-    // A profile may be any path, so the built-in names are offered here without being required.
+    // Offer the built-in names only here. The parser itself must accept any path as a profile.
     let command = Arguments::command().mut_subcommands(|subcommand| {
         subcommand.mut_args(|argument| match argument.get_id().as_str() {
             "profile" | "identity" | "name" => {

@@ -5,6 +5,7 @@ use std::{
     fs::File,
     io::Write,
     path::{self, Path},
+    process::Command,
 };
 
 use anyhow::{Context, Result, ensure};
@@ -20,10 +21,10 @@ use tilewise_core::internal::{
 
 use super::{profiles, report};
 use crate::{
-    arguments::{Deny, RunOptions},
+    arguments::{Deny, Judging, RunOptions},
     launch::Launcher,
     obstacles::{self, Excluded},
-    os::{self, Ending, Supervisor, Variable},
+    os::{self, Ending, Supervisor},
     status::Status,
     symbols::Symbols,
     terminal,
@@ -53,10 +54,10 @@ pub fn judge(arguments: &RunOptions) -> Result<Verdict> {
          nothing"
     );
     let distinct: IndexSet<_> = arguments.profile.iter().chain(&arguments.identity).collect();
-    let mut profiles: Vec<_> = distinct
-        .into_iter()
-        .map(|name| profile_setting(name, !arguments.identity.is_empty()).map(Some))
-        .collect::<Result<_>>()?;
+    let mut profiles = Vec::new();
+    for name in distinct {
+        profiles.push(Some(load_profile(name, !arguments.identity.is_empty())?));
+    }
     if profiles.is_empty() {
         profiles.push(None);
     }
@@ -69,14 +70,11 @@ pub fn judge(arguments: &RunOptions) -> Result<Verdict> {
         .findings
         .clone()
         .or_else(|| settings::resolve(&environment, &[]).settings.report_filename);
-    let open = |path| {
-        let file = open_for_findings(path)?;
-        report::check_not_overwritten(path, &arguments.judging).map(|()| file)
-    };
-    let mut kept = kept.as_deref().map(open).transpose()?;
 
-    let (mut launcher, mut supervisor) =
-        (Launcher::with_own_layer(&environment)?, Supervisor::new()?);
+    let mut kept = kept.map(|path| open_for_findings(&path, &arguments.judging)).transpose()?;
+
+    let mut launcher = Launcher::with_own_layer(&environment)?;
+    let mut supervisor = Supervisor::new()?;
     if !arguments.judging.deny.is_empty() {
         launcher.add_spare(&environment)?;
     }
@@ -90,7 +88,7 @@ pub fn judge(arguments: &RunOptions) -> Result<Verdict> {
         }
         let (program, rest) = arguments.program.split_first().context("no program was given")?;
         let (mut command, capture) = launcher.command(&os::find_program(&environment, program))?;
-        command.args(rest).envs(variables(arguments, profile.as_ref()));
+        set_variables(command.args(rest), arguments, profile.as_ref());
         let excluded = Excluded::watch_all(&environment);
         let ending = supervisor.run(&mut command);
         let ending =
@@ -181,13 +179,11 @@ fn outcome(
     let mut outcome = Outcome { exit_code: Some(code), ..Outcome::new(&label, runs) };
     if !survivors.is_empty() {
         let (seconds, names) = (os::CHILD_EXIT_TIMEOUT.as_secs(), printable(&listed(survivors)));
-        outcome.notes.insert(
-            0,
-            format!(
-                "These processes were still running {seconds} s after the program ended, and their \
-                 later work was not checked: {names}."
-            ),
+        let note = format!(
+            "These processes were still running {seconds} s after the program ended, and their \
+             later work was not checked: {names}."
         );
+        outcome.notes.insert(0, note);
     }
     outcome
 }
@@ -199,7 +195,7 @@ struct NamedProfile {
     setting: OsString,
 }
 
-fn profile_setting(reference: &str, needs_identity: bool) -> Result<NamedProfile> {
+fn load_profile(reference: &str, needs_identity: bool) -> Result<NamedProfile> {
     let profile = profiles::load(reference)?;
     let name = &profile.name;
     ensure!(
@@ -211,35 +207,32 @@ fn profile_setting(reference: &str, needs_identity: bool) -> Result<NamedProfile
     Ok(NamedProfile { profile, setting })
 }
 
-fn open_for_findings(path: &Path) -> Result<File> {
+fn open_for_findings(path: &Path, judging: &Judging) -> Result<File> {
     let file = File::options().append(true).create(true).open(path);
+    // The paths can be compared only once the file exists.
+    report::check_not_overwritten(path, judging)?;
     file.with_context(|| format!("cannot write the findings to {}", printable_path(path)))
 }
 
-/// The flags as environment variables, which override every settings file.
-fn variables(arguments: &RunOptions, profile: Option<&NamedProfile>) -> Vec<Variable> {
-    // Set more than the flags say, so that a settings file cannot undo them with another mode,
-    // granularity or `check_render_area`.
-    let granularity = arguments.granularity.map(|size| size.to_string());
-    let granularity = granularity.or(profile.map(|_| "none".into()));
-    let asks_for_answers = profile.is_some() || arguments.granularity.is_some();
-    let mode = arguments.mode.or(asks_for_answers.then_some(Mode::Auto));
-    [
-        ("VK_TILEWISE_PROFILE", profile.map(|named| named.setting.clone())),
-        ("VK_TILEWISE_MODE", mode.map(|mode| mode.name().into())),
-        ("VK_TILEWISE_GRANULARITY", granularity.map(Into::into)),
-        (
-            "VK_TILEWISE_CHECK_RENDER_AREA",
-            arguments.judging.deny.contains(&Deny::Warnings).then(|| "true".into()),
-        ),
-        (
-            "VK_TILEWISE_IDENTITY",
-            profile.map(|_| (!arguments.identity.is_empty()).to_string().into()),
-        ),
-        ("VK_TILEWISE_POISON_UNDEFINED", arguments.poison.then(|| "true".into())),
-        (RECORD_TRAFFIC_VARIABLE, Some("1".into())),
-    ]
-    .into_iter()
-    .filter_map(|(name, value)| Some((name, value?)))
-    .collect()
+/// Passes the flags to the layer as environment variables, which override every settings file.
+fn set_variables(command: &mut Command, arguments: &RunOptions, profile: Option<&NamedProfile>) {
+    command.env(RECORD_TRAFFIC_VARIABLE, "1");
+    if let Some(named) = profile {
+        command.env("VK_TILEWISE_PROFILE", &named.setting);
+        command.env("VK_TILEWISE_IDENTITY", (!arguments.identity.is_empty()).to_string());
+        // A settings file must not replace the profile's answers.
+        command.env("VK_TILEWISE_MODE", "auto").env("VK_TILEWISE_GRANULARITY", "none");
+    }
+    if let Some(size) = arguments.granularity {
+        command.env("VK_TILEWISE_MODE", "auto").env("VK_TILEWISE_GRANULARITY", size.to_string());
+    }
+    if let Some(mode) = arguments.mode {
+        command.env("VK_TILEWISE_MODE", mode.name());
+    }
+    if arguments.judging.deny.contains(&Deny::Warnings) {
+        command.env("VK_TILEWISE_CHECK_RENDER_AREA", "true");
+    }
+    if arguments.poison {
+        command.env("VK_TILEWISE_POISON_UNDEFINED", "true");
+    }
 }

@@ -14,7 +14,8 @@ use super::{
 /// In a SARIF message, braces mark placeholders and brackets mark links.
 fn message(text: &str) -> Value {
     let escapes = [("\\", "\\\\"), ("[", "\\["), ("]", "\\]"), ("{", "{{"), ("}", "}}")];
-    json!({ "text": escapes.iter().fold(text.to_owned(), |text, (plain, escaped)| text.replace(plain, escaped)) })
+    let text = escapes.iter().fold(text.to_owned(), |text, (from, to)| text.replace(from, to));
+    json!({ "text": text })
 }
 
 /// Splits a path and resolves `.` and `..`, which compilers write for an out-of-tree build.
@@ -59,14 +60,18 @@ fn uri(file: &str, folder: &Path) -> String {
 
 fn location(frame: &StackFrame, folder: &Path) -> Option<Value> {
     let (file, line) = (frame.file.as_deref()?, frame.line.filter(|&line| line > 0)?);
-    Some(
-        json!({ "physicalLocation": { "artifactLocation": { "uri": uri(file, folder) }, "region": { "startLine": line } } }),
-    )
+    Some(json!({ "physicalLocation": {
+        "artifactLocation": { "uri": uri(file, folder) },
+        "region": { "startLine": line },
+    }}))
 }
 
 /// GitHub refuses a result without a file, so a result without source code points to its binary.
 fn binary_location(frame: &StackFrame, folder: &Path) -> Value {
-    json!({ "physicalLocation": { "artifactLocation": { "uri": uri(&frame.module, folder) }, "address": { "relativeAddress": frame.offset } } })
+    json!({ "physicalLocation": {
+        "artifactLocation": { "uri": uri(&frame.module, folder) },
+        "address": { "relativeAddress": frame.offset },
+    }})
 }
 
 /// Identifies a cause as a baseline does, without line numbers or sizes.
@@ -147,11 +152,18 @@ impl Verdict {
             .iter()
             .zip(fingerprints(&cards))
             .map(|(card, own)| self.result(card, own, folder));
-        let gaps = self.gaps.iter().map(|gap| json!({ "level": if gap.fails { "error" } else { "warning" }, "message": message(&gap.sentence()) }));
+        let gaps = self.gaps.iter().map(|gap| {
+            let level = if gap.fails { "error" } else { "warning" };
+            json!({ "level": level, "message": message(&gap.sentence()) })
+        });
         json!({
             "version": "2.1.0",
             "runs": [{
-                "tool": { "driver": { "name": "Tilewise", "version": VERSION, "rules": Vec::from_iter(rules) } },
+                "tool": { "driver": {
+                    "name": "Tilewise",
+                    "version": VERSION,
+                    "rules": Vec::from_iter(rules),
+                }},
                 "invocations": [{
                     "executionSuccessful": self.gaps.iter().all(|gap| !gap.fails),
                     "toolExecutionNotifications": Vec::from_iter(gaps),
