@@ -257,7 +257,7 @@ fn khronos_validation_above_or_below_finds_nothing_and_changes_no_answer() {
                     .for_each(|begin| device.commands().draw(begin, &target, area(0, 0, 640, 480)));
                 app.inbox.expect_silence();
 
-                // Only the upper of the two hears of this, which shows that both are in place.
+                // Only the upper layer reports this call, which shows that both layers are loaded.
                 let answer = device.granularity(vk::RenderPass::null());
                 let heard = app.inbox.take();
                 assert_eq!(

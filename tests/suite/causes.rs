@@ -1,4 +1,4 @@
-//! One finding for each thing to fix: its place, the queries beside it, and baselines.
+//! Causes, their places and baselines, and the list of queries in the summary.
 
 use rig::{parts::renderer, *};
 use serde_json::{Value, json};
@@ -9,13 +9,13 @@ pub fn bare() -> Setup {
     Setup::lavapipe().not_installed()
 }
 
-/// `tilewise run` with these flags, on the renderer doing these deeds.
-pub fn run(setup: &Setup, flags: &str, program: &str, deeds: &str) -> Outcome {
+/// `tilewise run` with these flags, on the test renderer with these actions.
+pub fn run(setup: &Setup, flags: &str, program: &str, actions: &str) -> Outcome {
     let words = ["run"]
         .into_iter()
         .chain(flags.split_whitespace())
         .chain(["--", program])
-        .chain(deeds.split_whitespace());
+        .chain(actions.split_whitespace());
     setup.tilewise(&words.collect::<Vec<_>>())
 }
 
@@ -203,7 +203,7 @@ fn the_identity_leads_a_program_onto_its_tiler_path() {
 
 #[test]
 fn waste_fails_only_the_gate_that_denies_it() {
-    for (flags, deeds, status) in [
+    for (flags, actions, status) in [
         ("", "unread", 0),
         ("--deny warnings", "unread", 0),
         ("--deny waste", "unread", 1),
@@ -211,7 +211,7 @@ fn waste_fails_only_the_gate_that_denies_it() {
         ("--deny waste --deny warnings", "map", 1),
     ] {
         let outcome =
-            run(&bare(), &format!("--as mali-g610 {flags}"), renderer(), deeds).exited(status);
+            run(&bare(), &format!("--as mali-g610 {flags}"), renderer(), actions).exited(status);
         assert!(!outcome.stderr.contains("TILEWISE-store-never-read"), "the program got a message");
     }
     let told =

@@ -17,7 +17,7 @@ struct Node {
     payload: [u32; 100],
 }
 
-/// Each node ends where its read-only page does.
+/// Each structure is placed at the very end of a read-only page.
 fn read_only_chain(types: &[Type]) -> (Vec<Page>, *const c_void) {
     let pages: Vec<_> = types.iter().map(|_| Page::default()).collect();
     let head = types.iter().zip(&pages).rev().fold(ptr::null(), |next, (&s_type, page)| {

@@ -23,8 +23,8 @@ const CLOSING_DESCRIPTORS: &str = r#"bash -c 'exec 200>&-; "$@"' -"#;
 /// A clean child, and then a clean or a faulty one, which `wrapper` starts.
 #[track_caller]
 fn expect_to_be_seen(setup: &Setup, wrapper: &str) {
-    for (deed, status) in [("whole", 0), ("map", 1)] {
-        let script = format!("$R whole; {wrapper} $R {deed}");
+    for (action, status) in [("whole", 0), ("map", 1)] {
+        let script = format!("$R whole; {wrapper} $R {action}");
         let setup = setup.clone().env("R", renderer()).file("script", script);
         let gate = "$0 run --json --profile mali-g610 --deny warnings -- sh script";
         let verdict = shell(&setup, gate).exited(status).json();

@@ -1,4 +1,4 @@
-//! Getting into a process, and staying out of it.
+//! The ways to enable and disable the layer.
 
 use std::ffi::{CStr, c_char};
 

@@ -1,4 +1,4 @@
-//! Long lives, failures and odd ends.
+//! Long runs, failed calls, and unusual ways for a program to end.
 
 use std::{
     sync::{Mutex, mpsc},

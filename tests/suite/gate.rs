@@ -1,4 +1,4 @@
-//! A gate that does not pass on work that it did not see, and says what kept it from seeing.
+//! `tilewise run` does not pass if it could not see some work, and it says why.
 
 use std::{fs, process::Command};
 

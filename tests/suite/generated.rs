@@ -21,7 +21,7 @@ fn expect_file(path: &str, expected: &str) {
     );
 }
 
-/// Holds the rows below the table heading `heading` against `rows`.
+/// Checks that the table with this heading has exactly these rows.
 fn expect_table(path: &str, heading: &str, rows: impl Iterator<Item = String>) {
     let page = fs::read_to_string(workspace().join(path)).unwrap();
     let (before, rest) = page.split_once(heading).expect(heading);
@@ -71,7 +71,7 @@ fn the_manual_lists_every_setting_and_message() {
     expect_file("docs/messages.md", &(page.split("\n### ").next().unwrap().to_owned() + &tables));
 }
 
-/// The headings of the list of messages. An id goes under the first that has its start.
+/// The headings of the list of messages. An id goes under the first with a matching prefix.
 const SECTIONS: [(&str, &[&str]); 9] = [
     ("vkGetRenderAreaGranularity", &["VUID-vkGetRenderArea"]),
     (

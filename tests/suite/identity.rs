@@ -1,4 +1,4 @@
-//! Being the profile's GPU: by every route, and with nothing invalid above or below.
+//! Every property query reports the profile's GPU, and Khronos validation still finds nothing.
 
 use ash::vk::{
     self, AttachmentLoadOp as Load, AttachmentStoreOp as Store, ImageUsageFlags as Usage,

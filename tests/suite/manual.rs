@@ -1,4 +1,4 @@
-//! What the README and the manual quote is what happens.
+//! The examples in the README and the manual work as shown.
 
 use std::{collections::BTreeSet, fs};
 
@@ -64,12 +64,12 @@ fn the_example_findings_have_every_kind_of_record() {
 
 #[test]
 fn every_json_field_is_in_the_manual() {
-    let deeds = "ask stale map unread";
+    let actions = "ask stale map unread";
     let run = crate::causes::run(
         &bare(),
         "--json --as adreno-740 --findings f",
         parts::renderer(),
-        deeds,
+        actions,
     );
     let example = page("docs/findings.jsonl");
     let outputs = [

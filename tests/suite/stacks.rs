@@ -11,8 +11,8 @@ fn first_cause(outcome: &Outcome) -> Value {
     outcome.json()["profiles"][0]["causes"][0].take()
 }
 
-fn with_baseline_of(deeds: &str) -> Setup {
-    let first = run(&bare(), "--profile mali-g610 --findings known.jsonl", renderer(), deeds);
+fn with_baseline_of(actions: &str) -> Setup {
+    let first = run(&bare(), "--profile mali-g610 --findings known.jsonl", renderer(), actions);
     bare().file("known.jsonl", first.exited(0).read("known.jsonl"))
 }
 

@@ -1,4 +1,4 @@
-//! Whatever stops a check says so in one way, and a gate on that check then does not pass.
+//! A check that cannot finish writes an `unjudged` record, and `--deny` then does not pass.
 
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};
 use rig::{parts::renderer, *};
@@ -164,7 +164,7 @@ fn a_pass_on_an_object_that_the_layer_never_saw_does_not_pass() {
 
 #[test]
 fn a_verdict_speaks_of_what_was_denied() {
-    for (denied, deeds, verdict) in [
+    for (denied, actions, verdict) in [
         ("waste", "whole", "Passed: no violation and no wasted traffic"),
         ("warnings", "whole", "Passed: no violation and no misaligned render area"),
         (
@@ -184,7 +184,7 @@ fn a_verdict_speaks_of_what_was_denied() {
         ),
     ] {
         let flags = format!("--profile mali-g610 --json --deny {denied}");
-        assert_eq!(run(&bare(), &flags, renderer(), deeds).exited(0).json()["verdict"], verdict);
+        assert_eq!(run(&bare(), &flags, renderer(), actions).exited(0).json()["verdict"], verdict);
     }
 }
 

@@ -1,4 +1,4 @@
-//! Doing to a program what a cause's `edits` say.
+//! Applying a cause's `edits` to a generated program.
 
 use serde::Deserialize;
 use tilewise_core::internal::findings::Edit;

@@ -1,4 +1,4 @@
-//! Generated programs follow Tilewise's advice, and must be none the worse for it.
+//! Generated programs follow Tilewise's advice, and must stay valid and keep their pixels.
 //!
 //! Bytes and advice come from a run on the mock driver. Pixels come from a run on lavapipe, under
 //! Khronos validation, in which the program itself paints over all that it discards.

@@ -1,4 +1,4 @@
-//! Each kind of waste, its fix, and the near neighbours that are no waste.
+//! Each kind of waste, its fix, and similar cases that are not waste.
 
 use super::*;
 
