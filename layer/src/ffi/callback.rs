@@ -1,7 +1,5 @@
 //! The application's debug messengers and debug report callbacks.
 
-use std::ffi::c_void;
-
 use ash::vk;
 use tilewise_core::internal::message::{Class, Message, ObjectKind};
 
@@ -13,28 +11,12 @@ use super::{
 #[derive(Clone, Copy)]
 pub struct Callback(Registered);
 
+/// The create info of a callback, without its `pNext` chain.
 #[derive(Clone, Copy)]
 enum Registered {
-    Messenger {
-        severities: vk::DebugUtilsMessageSeverityFlagsEXT,
-        types: vk::DebugUtilsMessageTypeFlagsEXT,
-        function: vk::PFN_vkDebugUtilsMessengerCallbackEXT,
-        user_data: UserData,
-    },
-    Report {
-        flags: vk::DebugReportFlagsEXT,
-        function: vk::PFN_vkDebugReportCallbackEXT,
-        user_data: UserData,
-    },
+    Messenger(vk::DebugUtilsMessengerCreateInfoEXT<'static>),
+    Report(vk::DebugReportCallbackCreateInfoEXT<'static>),
 }
-
-#[derive(Clone, Copy)]
-struct UserData(*mut c_void);
-
-// SAFETY: we only hand the pointer back, and Vulkan lets callbacks run on any thread.
-unsafe impl Send for UserData {}
-// SAFETY: nothing is ever read or written through it.
-unsafe impl Sync for UserData {}
 
 struct Flags {
     severity: vk::DebugUtilsMessageSeverityFlagsEXT,
@@ -71,19 +53,19 @@ impl Callback {
     /// # Safety
     /// The result is dropped before the program may take its function away.
     pub unsafe fn messenger(info: Valid<'_, vk::DebugUtilsMessengerCreateInfoEXT<'_>>) -> Self {
-        Self(Registered::Messenger {
-            severities: info.message_severity,
-            types: info.message_type,
-            function: info.pfn_user_callback,
-            user_data: UserData(info.p_user_data),
-        })
+        let copy = vk::DebugUtilsMessengerCreateInfoEXT::default()
+            .message_severity(info.message_severity)
+            .message_type(info.message_type);
+        Self(Registered::Messenger(
+            copy.pfn_user_callback(info.pfn_user_callback).user_data(info.p_user_data),
+        ))
     }
 
     /// # Safety
     /// The result is dropped before the program may take its function away.
     pub unsafe fn report(info: Valid<'_, vk::DebugReportCallbackCreateInfoEXT<'_>>) -> Self {
-        let user_data = UserData(info.p_user_data);
-        Self(Registered::Report { flags: info.flags, function: info.pfn_callback, user_data })
+        let copy = vk::DebugReportCallbackCreateInfoEXT::default().flags(info.flags);
+        Self(Registered::Report(copy.pfn_callback(info.pfn_callback).user_data(info.p_user_data)))
     }
 
     /// The callbacks chained to an instance's create info.
@@ -101,27 +83,24 @@ impl Callback {
     pub fn listens_to(&self, class: Class) -> bool {
         let Flags { severity, kind, report } = flags_of(class);
         match self.0 {
-            Registered::Messenger { severities, types, .. } => {
-                severities.contains(severity) && types.contains(kind)
+            Registered::Messenger(info) => {
+                info.message_severity.contains(severity) && info.message_type.contains(kind)
             }
-            Registered::Report { flags, .. } => flags.contains(report),
+            Registered::Report(info) => info.flags.contains(report),
         }
     }
 
     /// Delivers the message, and says whether the application wants the call stopped.
     pub fn call(&self, message: &Message) -> bool {
         let Flags { severity, kind, report } = flags_of(message.id.class());
-        let number = message.id.number().cast_signed();
         let answer = match self.0 {
-            Registered::Messenger { function: Some(function), user_data, .. } => {
+            Registered::Messenger(info) if let Some(function) = info.pfn_user_callback => {
                 with_callback_data(message, |data| {
                     // SAFETY: the application registered the function with this user data.
-                    unsafe {
-                        function(severity, kind, &data.message_id_number(number), user_data.0)
-                    }
+                    unsafe { function(severity, kind, &data, info.p_user_data) }
                 })
             }
-            Registered::Report { function: Some(function), user_data, .. } => {
+            Registered::Report(info) if let Some(function) = info.pfn_callback => {
                 // This callback gets no id and no object list, so its text carries them.
                 let text = c_string(message.log_entry().trim_end());
                 let (kind, handle) = message
@@ -130,10 +109,19 @@ impl Callback {
                     .map_or((0, 0), |object| (object_type(object.kind).as_raw(), object.handle.0));
                 // The two enumerations agree on the core object types.
                 let kind = vk::DebugReportObjectTypeEXT::from_raw(kind);
-                let prefix = c"Tilewise".as_ptr();
+                let (prefix, number) = (c"Tilewise".as_ptr(), message.id.number().cast_signed());
                 // SAFETY: it was registered with this user data; the strings outlive the call.
                 unsafe {
-                    function(report, kind, handle, 0, number, prefix, text.as_ptr(), user_data.0)
+                    function(
+                        report,
+                        kind,
+                        handle,
+                        0,
+                        number,
+                        prefix,
+                        text.as_ptr(),
+                        info.p_user_data,
+                    )
                 }
             }
             _ => vk::FALSE,
@@ -163,5 +151,6 @@ fn with_callback_data<R>(
     let (id, body) = (c_string(message.id.name()), c_string(&message.body()));
     let data =
         vk::DebugUtilsMessengerCallbackDataEXT::default().message_id_name(&id).message(&body);
+    let data = data.message_id_number(message.id.number().cast_signed());
     call(data.objects(&objects).cmd_buf_labels(&labels))
 }
