@@ -16,7 +16,7 @@ use tilewise_core::internal::{
     },
 };
 
-use super::observations::{Answer, Observation, Query, Question};
+use super::observations::{DeviceAnswer, Observation, Query, Question};
 
 #[derive(Clone, Copy, Default, Serialize)]
 pub struct Score {
@@ -47,11 +47,11 @@ impl Model {
         &self.0.profile
     }
 
-    pub fn answer(&self, Question { query, target, surface }: &Question) -> Answer {
+    pub fn answer(&self, Question { query, target, surface }: &Question) -> DeviceAnswer {
         let gpu = &self.0;
         if let (Query::DynamicRenderingGranularity, Target::Rendering(rendering)) = (query, target)
         {
-            return Answer::Granularity(
+            return DeviceAnswer::Granularity(
                 gpu.rendering_granularity(&rendering.outputs, rendering.views),
             );
         }
@@ -62,7 +62,7 @@ impl Model {
                 let reduced = gpu.profile.reduced_tile.as_ref().filter(|_| has_slow_store(pass));
                 let instead = reduced.and_then(|rule| rule.plan_for_whole(pass));
                 let plans = plan.tiles.iter().map(|&own| instead.unwrap_or(own));
-                Answer::Tiles(Tiles(
+                DeviceAnswer::Tiles(Tiles(
                     plans.map(|own| gpu.tile(own, *surface, Extent::PIXEL)).collect(),
                 ))
             }
@@ -72,10 +72,10 @@ impl Model {
                     post_merge_index: fate.post_merge_index,
                     description: String::new(),
                 });
-                Answer::Merging(feedback.collect())
+                DeviceAnswer::Merging(feedback.collect())
             }
-            (Query::Workgroup, _) => Answer::Workgroup(plan.workgroup),
-            _ => Answer::Granularity(plan.granularity),
+            (Query::Workgroup, _) => DeviceAnswer::Workgroup(plan.workgroup),
+            _ => DeviceAnswer::Granularity(plan.granularity),
         }
     }
 
@@ -115,11 +115,11 @@ fn has_slow_store(pass: &Pass) -> bool {
 
 /// Tiles agree if they have the same sizes, ignoring repeats. Feedback agrees if it merges the same
 /// subpasses.
-fn agree(one: &Answer, other: &Answer) -> bool {
-    let essence = |answer: &Answer| {
+fn agree(one: &DeviceAnswer, other: &DeviceAnswer) -> bool {
+    let essence = |answer: &DeviceAnswer| {
         let mut sizes = answer.sizes();
         sizes.dedup();
-        let Answer::Merging(all) = answer else { return (sizes, Vec::new()) };
+        let DeviceAnswer::Merging(all) = answer else { return (sizes, Vec::new()) };
         (sizes, all.iter().map(|feedback| feedback.post_merge_index).collect())
     };
     essence(one) == essence(other)

@@ -10,7 +10,7 @@ use tilewise_core::internal::gpu::{
 
 use super::{
     agreement::Model,
-    observations::{Answer, DeviceRecording, Query},
+    observations::{DeviceAnswer, DeviceRecording, Query},
 };
 
 /// Whether some targets were asked at several sizes, and the size never changed the answer.
@@ -28,7 +28,7 @@ pub fn common_answer<'a>(
     recording: &'a DeviceRecording,
     fitted: &Model,
     query: Query,
-) -> Option<&'a Answer> {
+) -> Option<&'a DeviceAnswer> {
     let only = recording.only_answer(query)?;
     // If a rule predicts these tiles, it is the better answer for other targets. A fixed rule gives
     // a tile for each merged subpass, and bins were equal only because few targets were asked.
@@ -56,10 +56,10 @@ pub fn entries(recording: &DeviceRecording, fitted: &Model) -> Vec<Entry> {
         };
         let answers = by_target.entry(target).or_default();
         match answer.clone() {
-            Answer::Granularity(size) => answers.granularity = Some(Size(size)),
-            Answer::Tiles(tiles) => drop(answers.tiles.insert(surfaces, tiles)),
-            Answer::Merging(feedback) => answers.merging = feedback,
-            Answer::Workgroup(size) => answers.workgroup = Some(Size(size)),
+            DeviceAnswer::Granularity(size) => answers.granularity = Some(Size(size)),
+            DeviceAnswer::Tiles(tiles) => drop(answers.tiles.insert(surfaces, tiles)),
+            DeviceAnswer::Merging(feedback) => answers.merging = feedback,
+            DeviceAnswer::Workgroup(size) => answers.workgroup = Some(Size(size)),
         }
     }
     by_target.sort_by_cached_key(|target, _| *target != target.any());

@@ -18,7 +18,7 @@ use tilewise_core::internal::{
 
 use super::{
     agreement::{Agreement, Model},
-    observations::{Answer, DeviceRecording, Observation},
+    observations::{DeviceAnswer, DeviceRecording, Observation},
 };
 
 /// A search tries hundreds of rules, so it looks at about this many answers, evenly spread.
@@ -148,7 +148,7 @@ impl<'a> Search<'a> {
 
     /// Whether the rules give too large a tile at least as often as too small a one.
     fn has_enough_memory(&self, rules: &Value) -> bool {
-        let pixels = |answer: &Answer| answer.sizes().first().map(|size| size.pixels());
+        let pixels = |answer: &DeviceAnswer| answer.sizes().first().map(|size| size.pixels());
         let tiles = self.sample.iter().filter(|(question, _)| question.surface.is_some());
         load(rules).is_some_and(|model| {
             let leans = tiles.map(|(asked, seen)| pixels(&model.answer(asked)).cmp(&pixels(seen)));
@@ -307,7 +307,7 @@ fn fit_gmem(search: &mut Search<'_>) {
 
 fn fit_borders(rules: Value, recording: &DeviceRecording) -> Value {
     let tiles = recording.all().flat_map(|(_, answer)| match answer {
-        Answer::Tiles(Tiles(tiles)) => &tiles[..],
+        DeviceAnswer::Tiles(Tiles(tiles)) => &tiles[..],
         _ => &[],
     });
     let Some((apron, origin)) = most_frequent(tiles.map(|tile| (tile.apron, tile.origin))) else {

@@ -14,4 +14,4 @@ pub use agreement::{Agreement, Difference};
 pub use entries::common_answer;
 pub use file::profile_text;
 pub use fit::Fit;
-pub use observations::{Answer, DeviceRecording, Query, Question};
+pub use observations::{DeviceAnswer, DeviceRecording, Query, Question};

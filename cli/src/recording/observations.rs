@@ -59,14 +59,14 @@ impl fmt::Display for Query {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Answer {
+pub enum DeviceAnswer {
     Granularity(Extent),
     Tiles(Tiles),
     Merging(Vec<Feedback>),
     Workgroup(Extent),
 }
 
-impl Answer {
+impl DeviceAnswer {
     pub fn sizes(&self) -> Vec<Extent> {
         match self {
             Self::Granularity(size) | Self::Workgroup(size) => vec![*size],
@@ -76,7 +76,7 @@ impl Answer {
     }
 }
 
-impl fmt::Display for Answer {
+impl fmt::Display for DeviceAnswer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Granularity(size) | Self::Workgroup(size) => size.fmt(f),
@@ -105,14 +105,14 @@ impl fmt::Display for Question {
     }
 }
 
-pub type Observation<'a> = (&'a Question, &'a Answer);
+pub type Observation<'a> = (&'a Question, &'a DeviceAnswer);
 
 /// All that is known of one device.
 pub struct DeviceRecording {
     pub driver: Driver,
     /// How it was recorded, such as "on the device". It never names the user's files or programs.
     pub method: String,
-    answers: IndexMap<Question, Answer>,
+    answers: IndexMap<Question, DeviceAnswer>,
     /// The questions that got a second, different answer. The first is kept.
     pub contradicted: Vec<Question>,
 }
@@ -122,7 +122,7 @@ impl DeviceRecording {
         Self { driver, method, answers: IndexMap::new(), contradicted: Vec::new() }
     }
 
-    pub fn add(&mut self, question: Question, answer: Answer) {
+    pub fn add(&mut self, question: Question, answer: DeviceAnswer) {
         let first = self.answers.entry(question.clone()).or_insert(answer.clone());
         if *first != answer && !self.contradicted.contains(&question) {
             self.contradicted.push(question);
@@ -141,19 +141,19 @@ impl DeviceRecording {
             self.add(Question { query, target: target.clone(), surface }, answer);
         };
         if let Some(Size(size)) = answers.granularity {
-            add(granularity, None, Answer::Granularity(size));
+            add(granularity, None, DeviceAnswer::Granularity(size));
         }
         for (surfaces, answer) in answers.tiles {
             if let Surfaces::One { layers, width, height } = surfaces {
                 let surface = Surface { size: Extent::new(width, height), layers };
-                add(tiles, Some(surface), Answer::Tiles(answer));
+                add(tiles, Some(surface), DeviceAnswer::Tiles(answer));
             }
         }
         if !answers.merging.is_empty() {
-            add(Query::Merging, None, Answer::Merging(answers.merging));
+            add(Query::Merging, None, DeviceAnswer::Merging(answers.merging));
         }
         if let Some(Size(size)) = answers.workgroup {
-            add(Query::Workgroup, None, Answer::Workgroup(size));
+            add(Query::Workgroup, None, DeviceAnswer::Workgroup(size));
         }
     }
 
@@ -172,7 +172,7 @@ impl DeviceRecording {
     }
 
     /// The answer that `query` gave for every target, if it did.
-    pub fn only_answer(&self, query: Query) -> Option<&Answer> {
+    pub fn only_answer(&self, query: Query) -> Option<&DeviceAnswer> {
         let mut answers = self.of(query).map(|(_, answer)| answer);
         // Feedback has an item for each subpass, so one pass's says nothing of another's.
         let first = answers.next().filter(|_| query != Query::Merging)?;

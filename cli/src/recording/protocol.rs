@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use tilewise_core::internal::findings::Driver;
 
-use super::observations::{Answer, Query};
+use super::observations::{DeviceAnswer, Query};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Request {
@@ -24,7 +24,7 @@ pub enum Reply {
         tools: Vec<String>,
     },
     Failed(String),
-    Answered(Answer),
+    Answered(DeviceAnswer),
     /// The device lacks the query, or the target is not valid on it.
     NotAsked,
     Refused(String),

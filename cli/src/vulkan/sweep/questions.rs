@@ -15,7 +15,7 @@ use tilewise_core::internal::{
 
 use super::render_pass::{self, drawing_layout};
 use crate::{
-    recording::{Answer, Query, Question},
+    recording::{DeviceAnswer, Query, Question},
     vulkan::{
         device::{ChosenDevice, LogicalDevice},
         objects::{
@@ -115,7 +115,7 @@ impl<'a> Sweep<'a> {
     }
 
     /// The question has to be one that [`Self::can_ask`] allows.
-    pub fn ask(&mut self, question: &Question) -> VkResult<Answer> {
+    pub fn ask(&mut self, question: &Question) -> VkResult<DeviceAnswer> {
         let (device, pass) = (self.device, &question.target.to_pass());
         Ok(match (question.query, question.surface) {
             (Query::Tiles, Some(surface)) => {
@@ -123,17 +123,23 @@ impl<'a> Sweep<'a> {
                 let render_pass = self.render_pass(pass, &mut [])?;
                 let surface = Surface { layers: layer_count(pass, surface), ..surface };
                 let framebuffer = framebuffer(&render_pass, &images.views, surface)?;
-                Answer::Tiles(Tiles(device.tiles(&framebuffer, device.tile_count(&framebuffer)?)?))
+                DeviceAnswer::Tiles(Tiles(
+                    device.tiles(&framebuffer, device.tile_count(&framebuffer)?)?,
+                ))
             }
-            (_, Some(surface)) => Answer::Tiles(Tiles(vec![self.rendering_tile(pass, surface)?])),
+            (_, Some(surface)) => {
+                DeviceAnswer::Tiles(Tiles(vec![self.rendering_tile(pass, surface)?]))
+            }
             (Query::DynamicRenderingGranularity, _) => {
-                Answer::Granularity(device.rendering_granularity(pass)?)
+                DeviceAnswer::Granularity(device.rendering_granularity(pass)?)
             }
-            (Query::Merging, _) => Answer::Merging(self.merging(pass)?),
+            (Query::Merging, _) => DeviceAnswer::Merging(self.merging(pass)?),
             (Query::Workgroup, _) => {
-                Answer::Workgroup(device.workgroup(&self.render_pass(pass, &mut [])?)?)
+                DeviceAnswer::Workgroup(device.workgroup(&self.render_pass(pass, &mut [])?)?)
             }
-            (_, None) => Answer::Granularity(device.granularity(&self.render_pass(pass, &mut [])?)),
+            (_, None) => {
+                DeviceAnswer::Granularity(device.granularity(&self.render_pass(pass, &mut [])?))
+            }
         })
     }
 
