@@ -173,7 +173,7 @@ impl Findings {
     }
 
     pub fn into_detailed_runs(self) -> Vec<(Run, Details)> {
-        self.0.into_runs().into_iter().map(split).collect()
+        self.0.into_runs_as_written().into_iter().map(split).collect()
     }
 }
 

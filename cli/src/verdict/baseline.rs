@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
-use tilewise_core::internal::findings::StackFrame;
+use tilewise_core::internal::findings::{Revision, StackFrame};
 
 use super::{
     causes::{Cause, CauseKind, Key},
@@ -18,13 +18,14 @@ fn is_same_function(old: &StackFrame, new: &StackFrame) -> bool {
     }
 }
 
-/// Places that are unknown were not told apart, so they never excuse each other.
+/// Whether an old cause could be this new one. What the old layer did not record is not compared.
+/// Places that it tried and failed to find were not told apart, so they never excuse each other.
 fn is_alike(old: &Cause, new: &Cause) -> bool {
     let (old_place, new_place) = (&old.key.place, &new.key.place);
     (&old.key.id, &old.key.command, &old_place.attachments)
         == (&new.key.id, &new.key.command, &new_place.attachments)
-        && (old.has_coarse_place || old_place.naming == new_place.naming)
-        && (old.stands_for_every_place || (old.has_place && new.has_place))
+        && (old.revision < Revision::EDITS || old_place.naming == new_place.naming)
+        && (old.revision == Revision::FIRST || (old.has_place && new.has_place))
         && old.stack.iter().zip(&new.stack).take(2).all(|(old, new)| is_same_function(old, new))
 }
 
@@ -57,7 +58,7 @@ pub fn compare(outcomes: &mut [Outcome], baseline: Vec<Outcome>) -> Vec<Cause> {
         alike.sort_by_key(|old| (old.key.place.code() != code, old.key.target != cause.key.target));
         let vouching = alike.into_iter().find(|old| {
             let line = (&old.key.id, &old.key.place);
-            old.stands_for_every_place || *heirs.entry(line).or_insert(code) == code
+            old.revision == Revision::FIRST || *heirs.entry(line).or_insert(code) == code
         });
         found.insert(cause.key.clone());
         found.extend(vouching.map(|old| old.key.clone()));

@@ -5,7 +5,8 @@ use std::{cmp::Reverse, collections::HashMap};
 use indexmap::{IndexMap, IndexSet};
 use tilewise_core::internal::{
     findings::{
-        self, Counted, FirstArea, Misaligned, Run, StackFrame, StepAttachment, Tally, TargetShape,
+        self, Counted, FirstArea, Misaligned, Revision, Run, StackFrame, StepAttachment, Tally,
+        TargetShape,
     },
     geometry::Rect,
     message::Object,
@@ -14,7 +15,6 @@ use tilewise_core::internal::{
 };
 
 use super::{
-    older_files,
     place::{Place, own_frames},
     withdrawal::NamedEdit,
 };
@@ -95,16 +95,14 @@ pub struct Cause {
     pub edits: IndexSet<NamedEdit>,
     /// Whether releases that named no edits could not have found it.
     pub is_of_a_later_kind: bool,
-    /// Whether it is from such a release, which did not tell places apart by labels and names.
-    pub has_coarse_place: bool,
-    /// Whether it is from a layer that recorded no places at all.
-    pub stands_for_every_place: bool,
+    /// The oldest of the layers that recorded it.
+    pub revision: Revision,
 }
 
 fn is_only_at_start(run: &Run, cause: &findings::CauseRecord) -> bool {
     /// Enough for each image of a swapchain to be drawn once, and for that store to be judged.
     const FIRST_FRAMES: u64 = 4;
-    let frames = run.traffic.iter().map(|device| device.frames).max().unwrap_or(0);
+    let frames = run.frame_count();
     let last = run.last_grown_after.get(&cause.finding);
     last.is_some_and(|&last| last <= FIRST_FRAMES && frames >= 4 * (last + 2))
 }
@@ -135,9 +133,8 @@ impl Gathering {
             edits: IndexSet::new(),
             is_of_a_later_kind: true,
             is_only_at_start: true,
-            has_coarse_place: false,
+            revision: Revision::CURRENT,
             has_place: recorded.has_place(),
-            stands_for_every_place: false,
         });
         if !recorded.message.is_empty()
             && (kind != CauseKind::Violation || cause.messages.is_empty())
@@ -160,7 +157,7 @@ impl Gathering {
         known.and_modify(|known| add(&mut known.count, area.count)).or_insert_with(|| area.clone());
     }
 
-    fn add_causes(&mut self, run: &Run, has_places: bool) {
+    fn add_causes(&mut self, run: &Run) {
         let places = run.places.iter().map(|place| (place.finding, place)).collect();
         // A pass that wastes several attachments counts once.
         let (mut counted_of_step, mut counted_of_slot) = (HashMap::new(), HashMap::new());
@@ -168,9 +165,8 @@ impl Gathering {
             run.causes.iter().filter(|(_, tally)| !tally.withdrawn)
         {
             let cause = self.cause(recorded, CauseKind::of(recorded));
-            cause.stands_for_every_place |= !has_places;
             cause.is_only_at_start &= is_only_at_start(run, recorded);
-            cause.has_coarse_place |= older_files::has_coarse_places(run);
+            cause.revision = cause.revision.min(run.revision);
             cause
                 .edits
                 .extend(recorded.edits.iter().filter_map(|edit| NamedEdit::of(edit, &places)));
@@ -226,12 +222,10 @@ fn first_area(cause: &findings::CauseRecord) -> Option<Misaligned> {
 }
 
 /// The causes of all the runs, the costliest first.
-pub fn gather(runs: &mut [Run]) -> Vec<Cause> {
+pub fn gather(runs: &[Run]) -> Vec<Cause> {
     let mut gathering = Gathering::default();
     for run in runs {
-        let has_places = !run.causes.is_empty();
-        older_files::add_missing_causes(run);
-        gathering.add_causes(run, has_places);
+        gathering.add_causes(run);
         gathering.add_areas(run);
     }
     let mut causes: Vec<_> = gathering.causes.into_values().collect();

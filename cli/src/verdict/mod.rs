@@ -5,7 +5,6 @@ mod card;
 mod causes;
 mod json;
 mod judging;
-mod older_files;
 mod outcome;
 mod place;
 mod sarif;

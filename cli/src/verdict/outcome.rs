@@ -5,8 +5,8 @@ use std::{cmp::Reverse, hash::Hash, mem::take};
 use indexmap::{IndexMap, IndexSet};
 use tilewise_core::internal::{
     findings::{
-        Counted, Dropped, Misaligned, Program, QueryRecord, Run, Source, TargetRecord, TargetShape,
-        Unjudged, Violation,
+        Counted, Dropped, Misaligned, Program, QueryRecord, Revision, Run, Source, TargetRecord,
+        TargetShape, Unjudged, Violation,
     },
     geometry::Extent,
     text::{counted, listed, printable},
@@ -14,7 +14,6 @@ use tilewise_core::internal::{
 
 use super::{
     causes::{self, Cause},
-    older_files,
     traffic::TrafficSummary,
     unjudged, withdrawal,
 };
@@ -93,9 +92,9 @@ fn merged<T, K: Hash + Eq>(
 
 impl Outcome {
     pub fn new(label: &str, mut runs: Vec<Run>) -> Self {
-        let knows_queries = runs.iter().any(older_files::counts_queries);
+        let revision = runs.iter().map(|run| run.revision).max().unwrap_or_default();
         withdrawal::withdraw(&mut runs);
-        let causes = causes::gather(&mut runs);
+        let causes = causes::gather(&runs);
         let traffic = TrafficSummary::of(&runs, &causes);
         let unjudged = runs.iter().flat_map(unjudged::of).collect();
         let message_key = |v: &Violation| (v.id.clone(), v.command.clone());
@@ -132,10 +131,10 @@ impl Outcome {
                 targets: total(runs.iter().map(|run| run.dropped.targets)),
             },
             causes,
-            knows_fewer_kinds: runs.iter().all(older_files::has_coarse_places),
+            knows_fewer_kinds: revision < Revision::EDITS,
             mutes_messages: runs.iter().any(|run| !run.program.muted.is_empty()),
             queries: merged(runs.iter().flat_map(|run| run.queries.clone()), QueryRecord::clone),
-            knows_queries,
+            knows_queries: revision >= Revision::CAUSES,
             traffic,
             identity: runs.iter().find_map(|run| run.identity.as_deref()).map(printable),
             unjudged,

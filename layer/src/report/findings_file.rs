@@ -7,7 +7,7 @@ use std::{
 };
 
 use tilewise_core::internal::{
-    findings::{Line, Program, Record},
+    findings::{Line, Program, Record, Revision},
     os::Environment,
     settings::{Keyword, Settings},
 };
@@ -74,6 +74,7 @@ pub fn program(settings: &Settings, application: Option<String>) -> Program {
         application,
         executable: std::env::current_exe().ok().map(|path| path.to_string_lossy().into_owned()),
         profile_digest: settings.profile.as_ref().map(|profile| profile.digest()),
+        revision: Some(Revision::CURRENT),
         pid: std::process::id(),
         layer_version: tilewise_core::internal::VERSION.into(),
         mode: settings.mode.name().into(),

@@ -218,18 +218,9 @@ impl Reporter {
         });
         if id.class() == Class::Error {
             self.count(Sighting::new(FindingKind::Cause, (digest, self.sites.here())), |finding| {
-                let Violation { id, command, message, objects, .. } = what();
-                let stack = self.sites.stack();
-                let cause = CauseRecord {
-                    finding,
-                    id,
-                    command,
-                    message,
-                    objects,
-                    stack,
-                    ..Default::default()
-                };
-                Record::Cause(cause.into())
+                Record::Cause(
+                    CauseRecord { finding, stack: self.sites.stack(), ..what().into() }.into(),
+                )
             });
         }
     }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::{EditAt, FindingId, Source, TargetShape, is_due};
+use super::{EditAt, FindingId, Source, TargetShape, Violation, is_due};
 use crate::internal::{
     geometry::{Extent, Rect},
     message::Object,
@@ -109,6 +109,12 @@ impl CauseRecord {
     /// Whether both the call and its caller are known. A wrapper alone tells nothing apart.
     pub fn has_place(&self) -> bool {
         self.stack.len() >= 2
+    }
+}
+
+impl From<Violation> for CauseRecord {
+    fn from(Violation { id, command, message, objects, .. }: Violation) -> Self {
+        Self { id, command, message, objects, ..Self::default() }
     }
 }
 

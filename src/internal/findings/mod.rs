@@ -5,6 +5,7 @@ mod edits;
 mod misaligned;
 mod older_files;
 mod read;
+mod run;
 mod unjudged;
 mod withdrawal;
 
@@ -16,7 +17,9 @@ pub use causes::{
 };
 pub use edits::{Edit, EditAt};
 pub use misaligned::{Misaligned, MisalignedRecord};
-pub use read::{Counted, Findings, ReadFindingsError, Run};
+pub use older_files::Revision;
+pub use read::{Findings, ReadFindingsError};
+pub use run::{Counted, Run};
 use serde::{Deserialize, Serialize};
 pub use unjudged::{Check, Limit, Reason, Unjudged};
 pub use withdrawal::Withdrawals;
@@ -158,6 +161,9 @@ pub struct Program {
     /// Tells apart profiles of one name.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub profile_digest: Option<String>,
+    /// What the layer that wrote the run could record. Earlier releases did not say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub revision: Option<Revision>,
 }
 
 /// A real device, whatever the program is told that it is.

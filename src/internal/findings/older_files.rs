@@ -1,16 +1,92 @@
-//! Reading what earlier layers wrote as what today's would.
+//! Converting what earlier releases wrote, once, as a run is read.
 
-use super::{Check, Reason, Record, Unjudged};
+use std::collections::HashSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::{CauseRecord, Check, FindingId, Reason, Run, Tally, Unjudged};
+use crate::internal::message::Id;
+
+/// Says how much the layer that wrote a run knew. Unlike the format's version, a higher one does not
+/// keep an older reader from reading the file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Revision(u32);
+
+impl Revision {
+    /// It recorded violations, misaligned areas and targets.
+    pub const FIRST: Self = Self(1);
+    /// It added causes with their stacks, queries and traffic.
+    pub const CAUSES: Self = Self(2);
+    /// It added edits and more kinds of waste, and told places apart by labels and image names.
+    pub const EDITS: Self = Self(3);
+    /// The one that this release writes.
+    pub const CURRENT: Self = Self::EDITS;
+}
+
+/// Makes a run of any release look like one of this release.
+pub fn convert(run: &mut Run) {
+    run.revision = run.program.revision.unwrap_or_else(|| guess_revision(run));
+    for note in std::mem::take(&mut run.notes) {
+        match as_unjudged(&note) {
+            Some(record) => run.unjudged.push(record),
+            None => run.notes.push(note),
+        }
+    }
+    add_missing_causes(run);
+}
+
+/// The first releases did not state their revision, so it has to be told from what they wrote.
+fn guess_revision(run: &Run) -> Revision {
+    let Run { program, identity, queries, causes, traffic, .. } = run;
+    if program.executable.is_some() {
+        Revision::EDITS
+    } else if identity.is_none() && queries.is_empty() && causes.is_empty() && traffic.is_empty() {
+        Revision::FIRST
+    } else {
+        Revision::CAUSES
+    }
+}
 
 /// An earlier layer said in a note that it had given up.
-pub fn upgraded(record: Record) -> Record {
-    let Record::Note { text } = &record else { return record };
-    let unjudged = |reason| Unjudged::new(Check::Traffic, reason, text.trim_end_matches('.'));
-    if let Some((extension, _)) = text.split_once(" may hide which images") {
-        Record::Unjudged(unjudged(Reason::Extension).about(extension))
-    } else if text.starts_with("A queue waited for") {
-        Record::Unjudged(unjudged(Reason::UnknownOrder))
-    } else {
-        record
+fn as_unjudged(note: &str) -> Option<Unjudged> {
+    let unjudged = |reason| Unjudged::new(Check::Traffic, reason, note.trim_end_matches('.'));
+    match note.split_once(" may hide which images") {
+        Some((extension, _)) => Some(unjudged(Reason::Extension).about(extension)),
+        None => note.starts_with("A queue waited for").then(|| unjudged(Reason::UnknownOrder)),
     }
+}
+
+/// The first release recorded no causes, and a damaged file may have lost some. Each violation and
+/// misaligned area that has no cause gets one with no stack.
+fn add_missing_causes(run: &mut Run) {
+    let causes = || run.causes.iter().map(|(cause, _)| cause);
+    let numbers: HashSet<FindingId> = causes().map(|cause| cause.finding).collect();
+    let calls: HashSet<_> = causes().map(|cause| (&cause.id, &cause.command)).collect();
+    let mut missing = Vec::new();
+    let mut add = |finding, count, cause| {
+        missing
+            .push((CauseRecord { finding, ..cause }, Tally { finding, count, ..Tally::default() }))
+    };
+    for violation in &run.violations {
+        if !calls.contains(&(&violation.what.id, &violation.what.command)) {
+            add(violation.finding, violation.count, violation.what.clone().into());
+        }
+    }
+    for area in &run.misaligned {
+        if !run.first_cause_of_area.get(&area.finding).is_some_and(|first| numbers.contains(first))
+        {
+            run.first_cause_of_area.insert(area.finding, area.finding);
+            let what = area.what.clone();
+            let cause = CauseRecord {
+                id: Id::RenderAreaMisaligned.name().into(),
+                command: what.command,
+                target: Some(what.target),
+                objects: what.objects,
+                labels: what.labels,
+                ..CauseRecord::default()
+            };
+            add(area.finding, area.count, cause);
+        }
+    }
+    run.causes.extend(missing);
 }

@@ -1,90 +1,17 @@
 //! Reading findings files, including ones that a kill cut short.
 
-use std::{
-    collections::{HashMap, HashSet},
-    io::{self, BufRead},
-    mem,
-};
+use std::io::{self, BufRead};
 
-use serde::{Deserialize, Serialize, de::IgnoredAny};
+use indexmap::IndexMap;
+use serde::de::IgnoredAny;
 
-use super::{
-    CauseRecord, DeviceRecord, Driver, Dropped, EditAt, FORMAT_VERSION, FindingId, FrameRecord,
-    Line, Misaligned, MisalignedRecord, PoisonCounts, Program, QueryRecord, Record, Tally,
-    TargetRecord, Totals, Unjudged, Violation, older_files,
-};
-use crate::internal::{
-    gpu::recorded::Entry,
-    text::{is_invisible, wide_encoding},
-};
+use super::{FORMAT_VERSION, Line, Record, Run, older_files, run::RunBuilder};
+use crate::internal::text::{is_invisible, wide_encoding};
 
 /// No line that the layer writes comes near this.
 const LONGEST_LINE_BYTES: u64 = 16 << 20;
 /// How every line starts. Inside a JSON string the quotes would be escaped.
 const LINE_START: &str = "{\"format_version\":";
-
-/// A finding, and how often it happened.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Counted<T> {
-    /// Its number within the run.
-    pub finding: FindingId,
-    /// How often it happened.
-    pub count: u64,
-    /// The finding itself.
-    #[serde(flatten)]
-    pub what: T,
-}
-
-/// All that one Vulkan instance found.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Run {
-    /// The default if the first line was lost.
-    pub program: Program,
-    /// Each distinct device.
-    pub devices: Vec<DeviceRecord>,
-    /// Each distinct device whose driver answered.
-    pub drivers: Vec<Driver>,
-    /// What they answered.
-    pub answers: Vec<Entry>,
-    /// One for each id and command.
-    pub violations: Vec<Counted<Violation>>,
-    /// One for each bad setting.
-    pub warnings: Vec<Counted<Violation>>,
-    /// One for each area on each kind of target.
-    pub misaligned: Vec<Counted<Misaligned>>,
-    /// One for each kind of target.
-    pub targets: Vec<Counted<TargetRecord>>,
-    /// What there was no room for.
-    pub dropped: Dropped,
-    /// False if the program was killed or still runs; its counts may then lag.
-    pub ended: bool,
-    /// Each with its highest totals.
-    pub causes: Vec<(CauseRecord, Tally)>,
-    /// By a misaligned area's `finding`: that of the cause that first began it.
-    pub first_cause_of_area: HashMap<FindingId, FindingId>,
-    /// Those that edits name.
-    pub places: Vec<CauseRecord>,
-    /// The edits that some execution has ruled out.
-    pub objections: HashSet<EditAt>,
-    /// Each distinct answer.
-    pub queries: Vec<Counted<QueryRecord>>,
-    /// The name of the GPU that the program was shown.
-    pub identity: Option<String>,
-    /// One for each device whose traffic was followed.
-    pub traffic: Vec<Totals>,
-    /// Each with how many frames took its steps, and their bytes.
-    pub frames: Vec<(FrameRecord, Tally)>,
-    /// Each step with its executions and their bytes, until a device's first frame ended.
-    pub steps: Vec<(FrameRecord, Tally)>,
-    /// By a tally's `finding`: how many frames had ended when it last grew.
-    pub last_grown_after: HashMap<FindingId, u64>,
-    /// By device, where poison was on.
-    pub poison: HashMap<FindingId, PoisonCounts>,
-    /// Remarks on the result.
-    pub notes: Vec<String>,
-    /// What the layer or the command said that it could not judge.
-    pub unjudged: Vec<Unjudged>,
-}
 
 /// Why a file cannot be read at all.
 #[derive(Debug, thiserror::Error)]
@@ -111,8 +38,7 @@ pub enum ReadFindingsError {
 /// The runs of any number of files.
 #[derive(Debug, Default)]
 pub struct Findings {
-    runs: Vec<(Run, HashMap<FindingId, Highest>)>,
-    index_of_run: HashMap<String, usize>,
+    runs: IndexMap<String, RunBuilder>,
     lost_lines: u64,
     garbled_lines: u64,
 }
@@ -171,122 +97,36 @@ impl Findings {
             Ok(line) if line.format_version <= FORMAT_VERSION && line.record != Record::Unknown => {
                 line
             }
-            parsed => match (parsed, is_of_a_later_kind(text, number)?) {
+            parsed => match (parsed, is_from_a_later_release(text, number)?) {
                 (Ok(line), true) => line,
                 _ => return Ok(false),
             },
         };
-        let index = *self.index_of_run.entry(line.run).or_insert(self.runs.len());
-        if index == self.runs.len() {
-            self.runs.push(Default::default());
-        }
-        let (run, counts) = &mut self.runs[index];
-        run.add(older_files::upgraded(line.record), counts);
+        self.runs.entry(line.run).or_default().add(line.record);
         Ok(true)
     }
 
-    /// The runs in the order in which they started, with their highest counts.
+    /// The runs in the order in which they started. Those of earlier releases are converted.
     pub fn into_runs(self) -> Vec<Run> {
-        fn update<T>(findings: &mut [Counted<T>], highest: &HashMap<FindingId, Highest>) {
-            for finding in findings {
-                finding.count = highest[&finding.finding].count;
-            }
-        }
-        let finish = |(mut run, highest): (Run, HashMap<_, Highest>)| {
-            update(&mut run.violations, &highest);
-            update(&mut run.warnings, &highest);
-            update(&mut run.misaligned, &highest);
-            update(&mut run.targets, &highest);
-            update(&mut run.queries, &highest);
-            let tally = |finding| {
-                let Highest { count, bytes, is_withdrawn, .. } = highest[&finding];
-                Tally { finding, count, bytes, withdrawn: is_withdrawn }
-            };
-            run.causes.iter_mut().for_each(|(cause, own)| *own = tally(cause.finding));
-            run.frames.iter_mut().for_each(|(frame, own)| *own = tally(frame.finding));
-            run.steps.iter_mut().for_each(|(step, own)| *own = tally(step.finding));
-            run
-        };
-        self.runs.into_iter().map(finish).collect()
+        let mut runs = self.into_runs_as_written();
+        runs.iter_mut().for_each(older_files::convert);
+        runs
+    }
+
+    pub(crate) fn into_runs_as_written(self) -> Vec<Run> {
+        self.runs.into_values().map(RunBuilder::finish).collect()
     }
 }
 
-/// For a line that is none of our records: a later release's kind is skipped, but not one of ours
-/// that is respelt. A later format is an error.
-fn is_of_a_later_kind(text: &str, line: usize) -> Result<bool, ReadFindingsError> {
+/// Whether a line that is none of our records has a kind that a later release could have added. One
+/// of our own kinds with its spelling damaged is not. A later format is an error.
+fn is_from_a_later_release(text: &str, line: usize) -> Result<bool, ReadFindingsError> {
     let json: serde_json::Value = serde_json::from_str(text).unwrap_or_default();
     if let Some(version) = json["format_version"].as_u64().filter(|&v| v > FORMAT_VERSION.into()) {
         return Err(ReadFindingsError::Newer { line, version });
     }
     let is_a_name = |kind: &str| kind.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_');
     Ok(json["kind"].as_str().is_some_and(is_a_name))
-}
-
-impl Run {
-    fn add(&mut self, record: Record, counts: &mut HashMap<FindingId, Highest>) {
-        let mut is_new =
-            |finding| !mem::replace(&mut counts.entry(finding).or_default().is_listed, true);
-        match record {
-            Record::Run(program) => self.program = program,
-            Record::Device(device) => add_distinct(&mut self.devices, device),
-            Record::Driver(driver) => add_distinct(&mut self.drivers, driver),
-            Record::Answer(entry) => self.answers.push(*entry),
-            Record::Violation(finding) => add_once(&mut self.violations, counts, finding),
-            Record::Warning(finding) => add_once(&mut self.warnings, counts, finding),
-            Record::Misaligned(MisalignedRecord { area, cause, .. }) => {
-                if let Some(cause) = cause {
-                    self.first_cause_of_area.entry(area.finding).or_insert(cause);
-                }
-                add_once(&mut self.misaligned, counts, area);
-            }
-            Record::Target(finding) => add_once(&mut self.targets, counts, finding),
-            Record::Query(query) => add_once(&mut self.queries, counts, query),
-            Record::Count { finding, count } => counts.entry(finding).or_default().raise(count),
-            Record::Dropped(Dropped { misaligned, targets }) => {
-                self.dropped.misaligned = self.dropped.misaligned.max(misaligned);
-                self.dropped.targets = self.dropped.targets.max(targets);
-            }
-            Record::Cause(cause) if is_new(cause.finding) => {
-                self.causes.push((*cause, Tally::default()))
-            }
-            Record::Place(place) if is_new(place.finding) => self.places.push(*place),
-            Record::Objection(edit) => _ = self.objections.insert(edit),
-            Record::Frame(frame) if is_new(frame.finding) => {
-                self.frames.push((frame, Tally::default()))
-            }
-            Record::Step(step) if is_new(step.finding) => self.steps.push((step, Tally::default())),
-            Record::Poison(new) => {
-                let known = self.poison.entry(new.finding).or_insert(new);
-                known.poisoned = known.poisoned.max(new.poisoned);
-                known.skipped = known.skipped.max(new.skipped);
-            }
-            Record::Tally(tally) => {
-                let highest = counts.entry(tally.finding).or_default();
-                if tally.count > highest.count {
-                    let frames = self.traffic.iter().map(|device| device.frames).max();
-                    self.last_grown_after.insert(tally.finding, frames.unwrap_or(0));
-                }
-                highest.raise(tally.count);
-                highest.bytes = highest.bytes.max(tally.bytes);
-                highest.is_withdrawn |= tally.withdrawn;
-            }
-            Record::Identity { name } => self.identity = Some(name),
-            Record::Traffic(totals) => {
-                match self.traffic.iter_mut().find(|known| known.finding == totals.finding) {
-                    Some(known) => known.raise(totals),
-                    None => self.traffic.push(totals),
-                }
-            }
-            Record::Unjudged(record) => add_distinct(&mut self.unjudged, record),
-            Record::Note { text } => add_distinct(&mut self.notes, text),
-            Record::End => self.ended = true,
-            Record::Cause(_)
-            | Record::Place(_)
-            | Record::Frame(_)
-            | Record::Step(_)
-            | Record::Unknown => {}
-        }
-    }
 }
 
 /// Reads up to a line end of any system, or the limit. False at the end of the file.
@@ -309,38 +149,4 @@ fn read_line(file: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<bool> {
         }
     }
     Ok(true)
-}
-
-/// Threads write in any order, so a count may come before its finding, or after a higher one.
-#[derive(Debug, Default)]
-struct Highest {
-    count: u64,
-    bytes: u64,
-    is_withdrawn: bool,
-    is_listed: bool,
-}
-
-impl Highest {
-    fn raise(&mut self, count: u64) {
-        self.count = self.count.max(count);
-    }
-}
-
-fn add_distinct<T: PartialEq>(list: &mut Vec<T>, new: T) {
-    if !list.contains(&new) {
-        list.push(new);
-    }
-}
-
-/// The same file given twice adds nothing.
-fn add_once<T>(
-    list: &mut Vec<Counted<T>>,
-    tallies: &mut HashMap<FindingId, Highest>,
-    new: Counted<T>,
-) {
-    let tally = tallies.entry(new.finding).or_default();
-    tally.raise(new.count);
-    if !mem::replace(&mut tally.is_listed, true) {
-        list.push(new);
-    }
 }
