@@ -14,12 +14,12 @@ use tilewise_core::internal::{
 };
 
 use crate::{
-    arguments::{Deny, Judging, ReportOptions},
+    arguments::{Judging, ReportOptions},
     page,
     status::Status,
     symbols::Symbols,
     terminal,
-    verdict::{Denied, Gate, Outcome, Verdict},
+    verdict::{Gate, Outcome, Verdict},
 };
 
 const PAGE: &str = "the page";
@@ -46,13 +46,7 @@ pub fn gate(judging: &Judging) -> Result<Gate> {
             printable_path(path)
         );
     }
-    let has = |what| judging.deny.contains(&what);
-    let denies = Denied {
-        warnings: has(Deny::Warnings),
-        waste: has(Deny::Waste),
-        undefined: has(Deny::Undefined),
-    };
-    Ok(Gate { denies, baseline })
+    Ok(Gate { denied: judging.deny.clone(), baseline })
 }
 
 /// Reads the files, and prints a warning for each that has unreadable lines.

@@ -33,6 +33,7 @@ fn is_alike(old: &Cause, new: &Cause) -> bool {
 pub fn compare(outcomes: &mut [Outcome], baseline: Vec<Outcome>) -> Vec<Cause> {
     let accepts_later_kinds =
         !baseline.is_empty() && baseline.iter().all(|old| old.knows_fewer_kinds);
+    // An old cause can be said to have gone only if this run looked for it.
     let (mut old, mut sought) = (IndexMap::new(), HashSet::new());
     for Outcome { label, causes, .. } in baseline {
         let was_looked_for =
@@ -46,23 +47,24 @@ pub fn compare(outcomes: &mut [Outcome], baseline: Vec<Outcome>) -> Vec<Cause> {
         }
     }
     let mut new: Vec<_> = outcomes.iter().flat_map(|outcome| &outcome.causes).collect();
-    // A call that has not moved gets its own old cause, before another can take that.
+    // Calls that have not moved go first, so that no other call takes their old causes.
     new.sort_by_key(|new| !old.keys().any(|old| old.place.code() == new.key.place.code()));
 
-    // Each old line of code vouches for one new one, at any size. So a second call in a known
+    // Each old line of code excuses one new line, at any size. So a second call in a known
     // function is new.
-    let (mut heirs, mut known, mut found) = (HashMap::new(), HashSet::<Key>::new(), HashSet::new());
+    let (mut new_line_of, mut known, mut found) =
+        (HashMap::new(), HashSet::<Key>::new(), HashSet::new());
     for cause in new {
         let code = cause.key.place.code();
         let mut alike: Vec<_> = old.values().filter(|old| is_alike(old, cause)).collect();
         alike.sort_by_key(|old| (old.key.place.code() != code, old.key.target != cause.key.target));
-        let vouching = alike.into_iter().find(|old| {
+        let excusing = alike.into_iter().find(|old| {
             let line = (&old.key.id, &old.key.place);
-            old.revision == Revision::FIRST || *heirs.entry(line).or_insert(code) == code
+            old.revision == Revision::FIRST || *new_line_of.entry(line).or_insert(code) == code
         });
         found.insert(cause.key.clone());
-        found.extend(vouching.map(|old| old.key.clone()));
-        if vouching.is_some() || (accepts_later_kinds && cause.is_of_a_later_kind) {
+        found.extend(excusing.map(|old| old.key.clone()));
+        if excusing.is_some() || (accepts_later_kinds && cause.is_of_a_later_kind) {
             known.insert(cause.key.clone());
         }
     }

@@ -5,31 +5,33 @@ use std::{cmp::Reverse, collections::HashMap};
 use indexmap::{IndexMap, IndexSet};
 use tilewise_core::internal::{
     findings::{
-        self, Counted, FirstArea, Misaligned, Revision, Run, StackFrame, StepAttachment, Tally,
-        TargetShape,
+        CauseRecord, Counted, FirstArea, Misaligned, Revision, Run, StackFrame, StepAttachment,
+        Tally, TargetShape,
     },
-    geometry::Rect,
     message::Object,
     pass::alignment::{Alignment, Bounds},
     traffic::Waste,
 };
 
 use super::{
+    outcome::merged,
     place::{Place, own_frames},
     withdrawal::NamedEdit,
 };
+use crate::arguments::Deny;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum CauseKind {
     Violation,
     Misaligned,
     Waste(Waste),
-    /// A later release's, which fails no gate of this one.
+    /// A kind that a later release added. It fails no gate of this one.
+    #[default]
     Other,
 }
 
 impl CauseKind {
-    fn of(cause: &findings::CauseRecord) -> Self {
+    fn of(cause: &CauseRecord) -> Self {
         match Waste::named(&cause.id) {
             Some(Waste::MisalignedArea) => Self::Misaligned,
             Some(waste) => Self::Waste(waste),
@@ -42,13 +44,23 @@ impl CauseKind {
         matches!(self, Self::Waste(waste) if waste.is_bug())
     }
 
+    /// Whether it fails a run with these `--deny` words.
+    pub fn is_denied(self, denied: &[Deny]) -> bool {
+        self == Self::Violation
+            || denied.iter().any(|word| match word {
+                Deny::Warnings => self == Self::Misaligned,
+                Deny::Waste => self.is_avoidable_traffic(),
+                Deny::Undefined => self.is_undefined(),
+            })
+    }
+
     pub fn is_avoidable_traffic(self) -> bool {
         matches!(self, Self::Waste(waste) if waste.is_traffic())
     }
 }
 
 /// Equal for the same cause within one build of a program, under any profile.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Key {
     pub id: String,
     pub command: String,
@@ -57,8 +69,8 @@ pub struct Key {
 }
 
 impl Key {
-    pub fn of(cause: &findings::CauseRecord) -> Self {
-        let findings::CauseRecord { id, command, target, .. } = cause;
+    pub fn of(cause: &CauseRecord) -> Self {
+        let CauseRecord { id, command, target, .. } = cause;
         Self {
             id: id.clone(),
             command: command.clone(),
@@ -68,6 +80,7 @@ impl Key {
     }
 }
 
+#[derive(Default)]
 pub struct Cause {
     pub key: Key,
     pub kind: CauseKind,
@@ -76,7 +89,7 @@ pub struct Cause {
     pub labels: Vec<String>,
     /// What is wrong: one for each attachment, or the first text of a violation.
     pub messages: IndexSet<String>,
-    /// Calls, recordings of a misaligned area, or submissions of waste.
+    /// How often the call was made, the misaligned area recorded, or the waste submitted.
     pub count: u64,
     /// Of a misaligned area, where traffic was followed.
     pub submissions: Option<u64>,
@@ -85,12 +98,14 @@ pub struct Cause {
     /// The most frequent first.
     pub areas: Vec<Counted<Misaligned>>,
     pub overwriting: Vec<String>,
+    /// Whether the baseline has it.
     pub is_known: bool,
+    /// Whether both the call and its caller are known.
     pub has_place: bool,
     /// It happened in the first few frames of many, and never again.
     pub is_only_at_start: bool,
     pub images: Vec<String>,
-    /// The most cautious of those that the layer gave.
+    /// The longest of the fixes that the layer gave. A fix is longer when it carries a warning.
     pub recorded_fix: String,
     pub edits: IndexSet<NamedEdit>,
     /// Whether releases that named no edits could not have found it.
@@ -99,7 +114,7 @@ pub struct Cause {
     pub revision: Revision,
 }
 
-fn is_only_at_start(run: &Run, cause: &findings::CauseRecord) -> bool {
+fn is_only_at_start(run: &Run, cause: &CauseRecord) -> bool {
     /// Enough for each image of a swapchain to be drawn once, and for that store to be judged.
     const FIRST_FRAMES: u64 = 4;
     let frames = run.frame_count();
@@ -107,104 +122,83 @@ fn is_only_at_start(run: &Run, cause: &findings::CauseRecord) -> bool {
     last.is_some_and(|&last| last <= FIRST_FRAMES && frames >= 4 * (last + 2))
 }
 
-#[derive(Default)]
-struct Gathering {
-    causes: IndexMap<Key, Cause>,
-    areas: HashMap<Key, IndexMap<Rect, Counted<Misaligned>>>,
-}
-
-impl Gathering {
-    fn cause(&mut self, recorded: &findings::CauseRecord, kind: CauseKind) -> &mut Cause {
-        let cause = self.causes.entry(Key::of(recorded)).or_insert_with_key(|key| Cause {
-            key: key.clone(),
-            kind,
-            stack: own_frames(&recorded.stack),
-            objects: recorded.objects.clone(),
-            labels: recorded.labels.clone(),
-            messages: IndexSet::new(),
-            count: 0,
-            submissions: None,
-            bytes: 0,
-            areas: Vec::new(),
-            overwriting: Vec::new(),
-            is_known: false,
-            images: recorded.images.clone(),
-            recorded_fix: String::new(),
-            edits: IndexSet::new(),
+impl Cause {
+    /// A cause at the place of `record`, with nothing counted yet.
+    fn new(key: Key, record: &CauseRecord) -> Self {
+        Self {
+            key,
+            kind: CauseKind::of(record),
+            stack: own_frames(&record.stack),
+            objects: record.objects.clone(),
+            labels: record.labels.clone(),
+            images: record.images.clone(),
+            has_place: record.has_place(),
             is_of_a_later_kind: true,
             is_only_at_start: true,
             revision: Revision::CURRENT,
-            has_place: recorded.has_place(),
-        });
-        if !recorded.message.is_empty()
-            && (kind != CauseKind::Violation || cause.messages.is_empty())
-        {
-            cause.messages.insert(recorded.message.clone());
-        }
-        if recorded.fix.len() > cause.recorded_fix.len() {
-            cause.recorded_fix = recorded.fix.clone();
-        }
-        cause.is_of_a_later_kind &= recorded.is_of_a_later_kind;
-        let mut overwriting = [&cause.overwriting[..], &recorded.overwriting].concat();
-        overwriting.sort();
-        overwriting.dedup();
-        cause.overwriting = overwriting;
-        cause
-    }
-
-    fn add_area(&mut self, key: Key, area: &Counted<Misaligned>) {
-        let known = self.areas.entry(key).or_default().entry(area.what.area);
-        known.and_modify(|known| add(&mut known.count, area.count)).or_insert_with(|| area.clone());
-    }
-
-    fn add_causes(&mut self, run: &Run) {
-        let places = run.places.iter().map(|place| (place.finding, place)).collect();
-        // A pass that wastes several attachments counts once.
-        let (mut counted_of_step, mut counted_of_slot) = (HashMap::new(), HashMap::new());
-        for (recorded, Tally { count, bytes, .. }) in
-            run.causes.iter().filter(|(_, tally)| !tally.withdrawn)
-        {
-            let cause = self.cause(recorded, CauseKind::of(recorded));
-            cause.is_only_at_start &= is_only_at_start(run, recorded);
-            cause.revision = cause.revision.min(run.revision);
-            cause
-                .edits
-                .extend(recorded.edits.iter().filter_map(|edit| NamedEdit::of(edit, &places)));
-            match (cause.kind, recorded.step) {
-                (CauseKind::Misaligned, _) if recorded.submitted => {
-                    add(cause.submissions.get_or_insert(0), *count)
-                }
-                (_, Some(StepAttachment { step, slot })) => {
-                    let of_slot = counted_of_slot.entry((&recorded.id, step, slot)).or_insert(0);
-                    add(of_slot, *count);
-                    let counted = counted_of_step.entry((&recorded.id, step)).or_insert(0);
-                    add(&mut cause.count, of_slot.saturating_sub(*counted));
-                    *counted = *of_slot.max(counted);
-                }
-                _ => add(&mut cause.count, *count.max(&1)),
-            }
-            if recorded.submitted || run.traffic.is_empty() {
-                add(&mut cause.bytes, *bytes);
-            } else if cause.kind == CauseKind::Misaligned {
-                cause.submissions.get_or_insert(0);
-            }
+            ..Self::default()
         }
     }
 
-    /// An area is listed once, under the cause that began it first.
-    fn add_areas(&mut self, run: &Run) {
-        let keys: HashMap<_, _> =
-            run.causes.iter().map(|(cause, _)| (cause.finding, Key::of(cause))).collect();
-        for area in &run.misaligned {
-            self.add_area(keys[&run.first_cause_of_area[&area.finding]].clone(), area);
+    /// Takes in all of a record but its totals.
+    fn describe(&mut self, record: &CauseRecord, run: &Run) {
+        let wants_message = self.kind != CauseKind::Violation || self.messages.is_empty();
+        if wants_message && !record.message.is_empty() {
+            self.messages.insert(record.message.clone());
         }
-        for (cause, _) in &run.causes {
-            let key = &keys[&cause.finding];
-            if !self.areas.contains_key(key)
-                && let Some(what) = first_area(cause)
-            {
-                self.add_area(key.clone(), &Counted { finding: cause.finding, count: 1, what });
+        if record.fix.len() > self.recorded_fix.len() {
+            self.recorded_fix = record.fix.clone();
+        }
+        self.overwriting.extend_from_slice(&record.overwriting);
+        self.overwriting.sort();
+        self.overwriting.dedup();
+        self.is_of_a_later_kind &= record.is_of_a_later_kind;
+        self.is_only_at_start &= is_only_at_start(run, record);
+        self.revision = self.revision.min(run.revision);
+    }
+}
+
+fn add_run(causes: &mut IndexMap<Key, Cause>, run: &Run) {
+    let places = run.places.iter().map(|place| (place.finding, place)).collect();
+    let standing = || run.causes.iter().filter(|(_, tally)| !tally.withdrawn);
+    let mut index_of = HashMap::new();
+    // A pass that wastes several attachments counts once: as often as its most frequent one.
+    let (mut counted_of_step, mut counted_of_slot) = (HashMap::new(), HashMap::new());
+    for &(ref record, Tally { count, bytes, .. }) in standing() {
+        let entry = causes.entry(Key::of(record));
+        index_of.insert(record.finding, entry.index());
+        let cause = entry.or_insert_with_key(|key| Cause::new(key.clone(), record));
+        cause.describe(record, run);
+        cause.edits.extend(record.edits.iter().filter_map(|edit| NamedEdit::of(edit, &places)));
+        match (cause.kind, record.step) {
+            (CauseKind::Misaligned, _) if record.submitted => {
+                add(cause.submissions.get_or_insert(0), count)
             }
+            (_, Some(StepAttachment { step, slot })) => {
+                let of_slot = counted_of_slot.entry((&record.id, step, slot)).or_insert(0);
+                add(of_slot, count);
+                let counted = counted_of_step.entry((&record.id, step)).or_insert(0);
+                add(&mut cause.count, of_slot.saturating_sub(*counted));
+                *counted = *of_slot.max(counted);
+            }
+            _ => add(&mut cause.count, count.max(1)),
+        }
+        // Where traffic was followed, a misaligned area costs bytes only when it is submitted.
+        if record.submitted || run.traffic.is_empty() {
+            add(&mut cause.bytes, bytes);
+        } else if cause.kind == CauseKind::Misaligned {
+            cause.submissions.get_or_insert(0);
+        }
+    }
+    for area in &run.misaligned {
+        if let Some(&index) = index_of.get(&run.first_cause_of_area[&area.finding]) {
+            causes[index].areas.push(area.clone());
+        }
+    }
+    for (record, _) in standing() {
+        let areas = &mut causes[index_of[&record.finding]].areas;
+        if areas.is_empty() {
+            areas.extend(first_area(record));
         }
     }
 }
@@ -215,24 +209,20 @@ fn add(sum: &mut u64, count: u64) {
 
 /// The file lists an area once, under the first cause that began it. A later cause has only the
 /// rectangle and its grid, which is all that a card needs.
-fn first_area(cause: &findings::CauseRecord) -> Option<Misaligned> {
+fn first_area(cause: &CauseRecord) -> Option<Counted<Misaligned>> {
     let (FirstArea { area, granularity }, target) = (cause.area?, cause.target.clone()?);
     let alignment = Alignment { area, granularity, bounds: Bounds::of(target.size) };
-    Some(Misaligned::new(&cause.command, &alignment, target))
+    let what = Misaligned::new(&cause.command, &alignment, target);
+    Some(Counted { finding: cause.finding, count: 1, what })
 }
 
 /// The causes of all the runs, the costliest first.
 pub fn gather(runs: &[Run]) -> Vec<Cause> {
-    let mut gathering = Gathering::default();
-    for run in runs {
-        gathering.add_causes(run);
-        gathering.add_areas(run);
-    }
-    let mut causes: Vec<_> = gathering.causes.into_values().collect();
+    let mut causes = IndexMap::new();
+    runs.iter().for_each(|run| add_run(&mut causes, run));
+    let mut causes: Vec<_> = causes.into_values().collect();
     for cause in &mut causes {
-        cause.areas =
-            gathering.areas.remove(&cause.key).unwrap_or_default().into_values().collect();
-        cause.areas.sort_by_key(|area| Reverse(area.count));
+        cause.areas = merged(&cause.areas, |misaligned| misaligned.area);
     }
     causes.sort_by_key(|cause| Reverse((cause.bytes, cause.count)));
     causes

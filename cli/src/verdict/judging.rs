@@ -15,36 +15,12 @@ use super::{
     outcome::Outcome,
     unjudged::is_traffic_off,
 };
-use crate::{status::Status, words::several};
+use crate::{arguments::Deny, status::Status, words::several};
 
 /// What fails a run, besides a violation.
 pub struct Gate {
-    pub denies: Denied,
+    pub denied: Vec<Deny>,
     pub baseline: Vec<Outcome>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Denied {
-    pub warnings: bool,
-    pub waste: bool,
-    pub undefined: bool,
-}
-
-impl Denied {
-    fn any(self) -> bool {
-        self.warnings || self.waste || self.undefined
-    }
-
-    pub fn covers(self, kind: CauseKind) -> bool {
-        match kind {
-            CauseKind::Violation => true,
-            CauseKind::Misaligned => self.warnings,
-            _ => {
-                (self.waste && kind.is_avoidable_traffic())
-                    || (self.undefined && kind.is_undefined())
-            }
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,10 +58,12 @@ impl Gate {
         let is_denied = match (record.check, record.reason) {
             // These hide violations too, which every run denies.
             (_, Reason::LostFindings | Reason::LayerKeptOut) => true,
-            (Check::RenderArea, _) => self.denies.warnings,
-            (Check::Traffic, _) => self.denies.waste || self.denies.undefined,
+            (Check::RenderArea, _) => self.denied.contains(&Deny::Warnings),
+            (Check::Traffic, _) => {
+                self.denied.contains(&Deny::Waste) || self.denied.contains(&Deny::Undefined)
+            }
             (Check::Listing, _) => false,
-            _ => self.denies.any(),
+            _ => !self.denied.is_empty(),
         };
         Gap { record, is_known, fails: is_denied && !is_known }
     }
@@ -120,7 +98,7 @@ pub struct Verdict {
     /// Why the layer might not have loaded.
     pub likely_causes: Vec<String>,
     pub gaps: Vec<Gap>,
-    pub denies: Denied,
+    pub denied: Vec<Deny>,
 }
 
 impl Verdict {
@@ -134,9 +112,9 @@ impl Verdict {
         let mut gaps: Vec<_> = records.map(|record| gate.gap(record)).collect();
         gaps.retain(|gap| gap.fails || !is_traffic_off(&gap.record));
         gaps.sort_by_key(|gap| !gap.fails);
-        let Gate { denies, baseline } = gate;
+        let Gate { denied, baseline } = gate;
         let gone = baseline::compare(&mut outcomes, baseline);
-        Self { outcomes, gone, likely_causes, gaps, denies }
+        Self { outcomes, gone, likely_causes, gaps, denied }
     }
 
     /// One for each cause, in the order in which to fix them.
@@ -177,8 +155,8 @@ impl Verdict {
     pub fn status(&self) -> Status {
         let failure =
             self.outcomes.iter().filter_map(|outcome| outcome.exit_code).find(|&code| code != 0);
-        let has_findings = self.count_new(|kind| self.denies.covers(kind)) > 0
-            || (self.denies.warnings && self.settings_warnings() > 0);
+        let has_findings = self.count_new(|kind| kind.is_denied(&self.denied)) > 0
+            || (self.denied.contains(&Deny::Warnings) && self.settings_warnings() > 0);
         match failure {
             Some(code) => Status::Program(code),
             None if has_findings => Status::Findings,
@@ -231,11 +209,12 @@ impl Verdict {
         let kinds = [
             (true, "violation"),
             (
-                self.denies.warnings || (!self.denies.any() && are_areas_clean),
+                self.denied.contains(&Deny::Warnings)
+                    || (self.denied.is_empty() && are_areas_clean),
                 "misaligned render area",
             ),
-            (self.denies.undefined, "use of undefined contents"),
-            (self.denies.waste, "wasted traffic"),
+            (self.denied.contains(&Deny::Undefined), "use of undefined contents"),
+            (self.denied.contains(&Deny::Waste), "wasted traffic"),
         ];
         let cleared =
             kinds.iter().filter(|&&(is_so, _)| is_so).map(|(_, kind)| format!("{no} {kind}"));
@@ -262,7 +241,7 @@ impl Verdict {
                 format!("Passed: nothing new, and {}", several(known, "known cause"))
             }
             Grade::Pass => format!("Passed: {}", self.cleared(no)),
-            Grade::Warn if self.denies.any() => {
+            Grade::Warn if !self.denied.is_empty() => {
                 format!("Passed: {}; not denied: {found}{besides}", self.cleared(no))
             }
             Grade::Warn => format!("Passed with warnings: {found}{besides}"),

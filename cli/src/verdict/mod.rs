@@ -15,6 +15,6 @@ mod withdrawal;
 
 pub use card::Card;
 pub use causes::{CauseKind, Key};
-pub use judging::{Denied, Gate, Grade, Verdict};
+pub use judging::{Gate, Grade, Verdict};
 pub use outcome::{Outcome, label};
 pub use traffic::{TrafficSummary, TypicalFrame, WasteMark};

@@ -1,6 +1,6 @@
 //! All that was found under one profile: findings merged across processes, and ranked.
 
-use std::{cmp::Reverse, hash::Hash, mem::take};
+use std::{cmp::Reverse, hash::Hash};
 
 use indexmap::{IndexMap, IndexSet};
 use tilewise_core::internal::{
@@ -46,17 +46,17 @@ pub struct Outcome {
     pub identity: Option<String>,
     pub unjudged: IndexSet<Unjudged>,
     /// `None` unless poison was on.
-    pub poison: Option<Poison>,
+    pub poison: Option<PoisonSummary>,
 }
 
 /// Counts of recorded `DONT_CARE` operations.
 #[derive(Clone, Copy, serde::Serialize)]
-pub struct Poison {
+pub struct PoisonSummary {
     pub poisoned: u64,
     pub skipped: u64,
 }
 
-impl Poison {
+impl PoisonSummary {
     fn of(runs: &[Run]) -> Option<Self> {
         let devices = || runs.iter().flat_map(|run| run.poison.values());
         devices().next()?;
@@ -76,14 +76,14 @@ impl Poison {
 }
 
 /// Adds up equal findings, and puts the most frequent first.
-fn merged<T, K: Hash + Eq>(
-    findings: impl Iterator<Item = Counted<T>>,
+pub(super) fn merged<'a, T: Clone + 'a, K: Hash + Eq>(
+    findings: impl IntoIterator<Item = &'a Counted<T>>,
     key: impl Fn(&T) -> K,
 ) -> Vec<Counted<T>> {
     let mut by_key = IndexMap::<K, Counted<T>>::new();
     for finding in findings {
         let add = |first: &mut Counted<T>| first.count = first.count.saturating_add(finding.count);
-        by_key.entry(key(&finding.what)).and_modify(add).or_insert(finding);
+        by_key.entry(key(&finding.what)).and_modify(add).or_insert_with(|| finding.clone());
     }
     let mut findings: Vec<_> = by_key.into_values().collect();
     findings.sort_by_key(|finding| Reverse(finding.count));
@@ -94,51 +94,38 @@ impl Outcome {
     pub fn new(label: &str, mut runs: Vec<Run>) -> Self {
         let revision = runs.iter().map(|run| run.revision).max().unwrap_or_default();
         withdrawal::withdraw(&mut runs);
-        let causes = causes::gather(&runs);
-        let traffic = TrafficSummary::of(&runs, &causes);
-        let unjudged = runs.iter().flat_map(unjudged::of).collect();
-        let message_key = |v: &Violation| (v.id.clone(), v.command.clone());
+        let (causes, all) = (causes::gather(&runs), || runs.iter());
+        let target_key = |one: &TargetRecord| {
+            let tiles = Vec::from_iter(one.tiles.iter().map(|grid| grid.tile));
+            let merging = Vec::from_iter(one.subpasses.iter().map(|subpass| subpass.status));
+            (one.target.clone(), one.granularity, tiles, merging)
+        };
         let mut outcome = Self {
             label: printable(label),
-            programs: runs.iter().map(|run| printable(&run.program.program)).collect(),
-            devices: runs
-                .iter()
-                .flat_map(|run| &run.devices)
-                .map(|device| printable(&device.name))
-                .collect(),
-            processes: runs.iter().map(|run| run.program.pid).collect::<IndexSet<_>>().len() as u64,
-            violations: merged(
-                runs.iter_mut().flat_map(|run| take(&mut run.violations)),
-                message_key,
-            ),
-            warnings: merged(runs.iter_mut().flat_map(|run| take(&mut run.warnings)), |w| {
-                w.message.clone()
+            programs: all().map(|run| printable(&run.program.program)).collect(),
+            devices: all().flat_map(|run| &run.devices).map(|one| printable(&one.name)).collect(),
+            processes: all().map(|run| run.program.pid).collect::<IndexSet<_>>().len() as u64,
+            violations: merged(all().flat_map(|run| &run.violations), |one| {
+                (one.id.clone(), one.command.clone())
             }),
-            misaligned: merged(runs.iter_mut().flat_map(|run| take(&mut run.misaligned)), |m| {
-                (m.area, m.granularity, m.target.clone())
+            warnings: merged(all().flat_map(|run| &run.warnings), |one| one.message.clone()),
+            misaligned: merged(all().flat_map(|run| &run.misaligned), |one| {
+                (one.area, one.granularity, one.target.clone())
             }),
-            targets: merged(runs.iter_mut().flat_map(|run| take(&mut run.targets)), |t| {
-                let merging: Vec<_> = t.subpasses.iter().map(|subpass| subpass.status).collect();
-                (
-                    t.target.clone(),
-                    t.granularity,
-                    t.tiles.iter().map(|t| t.tile).collect::<Vec<_>>(),
-                    merging,
-                )
-            }),
+            targets: merged(all().flat_map(|run| &run.targets), target_key),
+            queries: merged(all().flat_map(|run| &run.queries), QueryRecord::clone),
             dropped: Dropped {
-                misaligned: total(runs.iter().map(|run| run.dropped.misaligned)),
-                targets: total(runs.iter().map(|run| run.dropped.targets)),
+                misaligned: total(all().map(|run| run.dropped.misaligned)),
+                targets: total(all().map(|run| run.dropped.targets)),
             },
+            traffic: TrafficSummary::of(&runs, &causes),
             causes,
             knows_fewer_kinds: revision < Revision::EDITS,
-            mutes_messages: runs.iter().any(|run| !run.program.muted.is_empty()),
-            queries: merged(runs.iter().flat_map(|run| run.queries.clone()), QueryRecord::clone),
             knows_queries: revision >= Revision::CAUSES,
-            traffic,
-            identity: runs.iter().find_map(|run| run.identity.as_deref()).map(printable),
-            unjudged,
-            poison: Poison::of(&runs),
+            mutes_messages: all().any(|run| !run.program.muted.is_empty()),
+            identity: all().find_map(|run| run.identity.as_deref()).map(printable),
+            unjudged: all().flat_map(unjudged::of).collect(),
+            poison: PoisonSummary::of(&runs),
             ..Self::default()
         };
         let own_notes: IndexSet<_> =

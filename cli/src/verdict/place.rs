@@ -32,7 +32,7 @@ fn is_standard_library(frame: &StackFrame) -> bool {
         || LIBRARY_SOURCES.iter().any(|folder| file.unwrap_or_default().contains(folder))
 }
 
-/// Innermost first. It is empty only if the stack is.
+/// The frames of the program's own code, innermost first. It is empty only if the stack is.
 pub fn own_frames(stack: &[StackFrame]) -> Vec<StackFrame> {
     let bindings = stack.iter().take_while(|frame| is_binding(frame)).count();
     let Some((call, callers)) = stack[bindings.min(stack.len().saturating_sub(1))..].split_first()
@@ -44,7 +44,7 @@ pub fn own_frames(stack: &[StackFrame]) -> Vec<StackFrame> {
 }
 
 /// What the program says of a place. Unlike a line, it is the same in the next build.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, serde::Serialize)]
 pub struct Naming {
     labels: Vec<String>,
     images: Vec<String>,
@@ -52,7 +52,7 @@ pub struct Naming {
 
 /// What a person would edit as one thing. Engines record every pass through one wrapper, so the
 /// stack alone does not tell.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Place {
     /// The line that makes the call, and the function that called its function.
     line: Option<String>,
@@ -80,7 +80,7 @@ impl Place {
         }
     }
 
-    /// As releases that named no edits knew it.
+    /// The line and the caller, without the labels, names and attachments.
     pub fn code(&self) -> (Option<&str>, Option<&str>) {
         (self.line.as_deref(), self.caller.as_deref())
     }

@@ -108,7 +108,7 @@ impl Verdict {
         let (found, cause) = (card.worst, card.worst.cause);
         let level = match cause.kind {
             _ if cause.is_known => "note",
-            kind if self.denies.covers(kind) => "error",
+            kind if kind.is_denied(&self.denied) => "error",
             CauseKind::Waste(waste) if !waste.is_traffic() && !waste.is_bug() => "note",
             _ => "warning",
         };

@@ -15,7 +15,7 @@ use tilewise_core::internal::{
 
 use super::place::{Place, own_frames};
 
-/// An edit as people and scripts are told it.
+/// An edit, with its place as the summary and the JSON give it.
 #[derive(Clone, PartialEq, Eq, Hash, Serialize)]
 pub struct NamedEdit {
     pub edit: Edit,
@@ -41,8 +41,8 @@ impl NamedEdit {
     }
 }
 
-/// A byte is blamed on the first kind that fits. If that is withdrawn, a weaker fix of the same
-/// operation may still save it.
+/// A byte belongs to the first kind of waste that fits. If that is withdrawn, a weaker fix of the same
+/// load or store may still save it.
 fn pass_on_bytes(run: &mut Run) {
     let waste = |cause: &CauseRecord| Waste::named(&cause.id);
     let operation = |cause: &CauseRecord| (cause.edits.first().map(|edit| edit.place), cause.step);
@@ -55,7 +55,7 @@ fn pass_on_bytes(run: &mut Run) {
         .collect();
     for index in 0..run.causes.len() {
         let (cause, tally) = &run.causes[index];
-        let (heir, bytes) = match waste(cause).filter(|_| tally.withdrawn) {
+        let (weaker, bytes) = match waste(cause).filter(|_| tally.withdrawn) {
             Some(Waste::StoreNeverRead) => (Waste::StoreUnchanged, tally.bytes),
             // Half of these is the load.
             Some(Waste::SplitPass | Waste::ClearThenLoad) => {
@@ -64,7 +64,7 @@ fn pass_on_bytes(run: &mut Run) {
             _ => continue,
         };
         let count = tally.count;
-        if let Some(&heir) = positions.get(&(Some(heir), operation(cause))) {
+        if let Some(&heir) = positions.get(&(Some(weaker), operation(cause))) {
             run.causes[index].1.bytes -= bytes;
             run.causes[heir].1.add(Tally { count, bytes, ..Tally::default() });
         }

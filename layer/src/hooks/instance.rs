@@ -55,7 +55,7 @@ pub unsafe extern "system" fn create<C: Command>(
         let instance = Instance::new(info, key.ok_or(BROKEN_CHAIN)?, next, chained);
         if instance.reporter.has_findings_file() {
             static EXIT_HANDLER: OnceCell<()> = OnceCell::new();
-            EXIT_HANDLER.get_or_init(|| os::at_exit(settle_findings));
+            EXIT_HANDLER.get_or_init(|| os::at_exit(close_findings_files));
         }
         instance.register();
         Ok(vk::Result::SUCCESS)
@@ -64,13 +64,13 @@ pub unsafe extern "system" fn create<C: Command>(
 }
 
 /// For programs that exit without destroying their instance.
-extern "C" fn settle_findings() {
+extern "C" fn close_findings_files() {
     contain(|| {
         let owners = |device: &Device| Some((device.instance.clone(), device.traffic.clone()?));
         for (instance, traffic) in DEVICES.each_unless_busy(owners).into_iter().flatten() {
             updates::finish_at_exit(&instance.reporter, &traffic);
         }
-        Instance::all_unless_busy().iter().for_each(|instance| instance.reporter.settle());
+        Instance::all_unless_busy().iter().for_each(|instance| instance.reporter.close_file());
     });
 }
 

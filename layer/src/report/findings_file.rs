@@ -20,7 +20,7 @@ pub struct FindingsFile {
     own: Option<Sink>,
     channel: Option<Channel>,
     run: String,
-    /// A forked child inherits the counts, and must not settle them.
+    /// A forked child inherits the counts, and must not write them as final.
     owner: u32,
     has_ended: AtomicBool,
 }

@@ -110,7 +110,9 @@ impl Messenger {
         // A bad setting never stops the program, and without a debugger the signal would.
         let breaks = is_flagged && self.acts(Action::Break) && class != Class::Warning;
         callbacks.retain(|callback| callback.listens_to(class));
-        if (callbacks.is_empty() && !logs && !breaks) || !self.admit(&mut message) {
+        if (callbacks.is_empty() && !logs && !breaks)
+            || !self.is_within_duplicate_limit(&mut message)
+        {
             return false;
         }
 
@@ -124,8 +126,8 @@ impl Messenger {
         stops > 0
     }
 
-    /// Applies the duplicate limit.
-    fn admit(&self, message: &mut Message) -> bool {
+    /// Counts the message. The last one that may be sent gets a sentence that says so.
+    fn is_within_duplicate_limit(&self, message: &mut Message) -> bool {
         let limit = self.settings.duplicate_message_limit;
         let count = |sent| (sent < limit).then(|| sent + 1);
         let sent = &self.sent[message.id as usize];

@@ -79,7 +79,7 @@ impl Reporter {
         if let Some(summary) = self.summary() {
             self.report(summary);
         }
-        self.settle();
+        self.close_file();
     }
 
     pub fn has_findings_file(&self) -> bool {
@@ -87,7 +87,7 @@ impl Reporter {
     }
 
     /// False in a forked child, whose counts are its parent's, and if counting could hang.
-    pub fn may_settle(&self) -> bool {
+    pub fn can_close_file(&self) -> bool {
         self.file.as_ref().is_some_and(FindingsFile::is_this_processes)
             && !self.counters.is_stuck()
             && !is_stuck(&self.given_up)
@@ -226,8 +226,8 @@ impl Reporter {
     }
 
     /// Writes the final counts. It also runs when the process exits.
-    pub fn settle(&self) {
-        let Some(file) = self.file.as_ref().filter(|_| self.may_settle()) else { return };
+    pub fn close_file(&self) {
+        let Some(file) = self.file.as_ref().filter(|_| self.can_close_file()) else { return };
         self.record_totals(&self.counters);
         self.record_dropped();
         if file.end() {

@@ -22,13 +22,13 @@ use crate::{
 
 const STEPS: Limit = FindingKind::Step.limit();
 
-/// One thing that one place in the program does, as it is told to people.
+/// One thing that one place in the program does, as reports describe it.
 #[derive(Default)]
 pub struct Step {
     pub command: &'static str,
-    /// All but what is wrong.
+    /// The place and the target, without what is wrong.
     pub cause: CauseRecord,
-    /// With the bytes of one pixel.
+    /// Its line in a frame, with the bytes that one pixel moves.
     pub outline: FrameStep,
     /// What each of its attachments is called in a message.
     pub subjects: Vec<String>,
@@ -119,12 +119,8 @@ impl Traffic {
         Some(StepId(index as u32))
     }
 
-    pub fn step(&self, id: StepId) -> Option<Arc<Step>> {
-        self.steps.lock().get_index(id.0 as usize).map(|(_, step)| step.clone())
-    }
-
-    /// The analysis knows only the ids that this table gave it.
-    pub fn known_step(&self, id: StepId) -> Arc<Step> {
+    /// Every id comes from this table, so its step is there.
+    pub fn step(&self, id: StepId) -> Arc<Step> {
         self.steps.lock()[id.0 as usize].clone()
     }
 

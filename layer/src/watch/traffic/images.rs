@@ -131,7 +131,7 @@ pub fn named(device: &Device, image: Handle, name: &str, digest: Digest) {
     let Some(traffic) = &device.traffic else { return };
     let tracked = device.objects.images.read(image, |known| known.tracked).flatten();
     let Some(TrackedImage { key, made_at: Some(made_at) }) = tracked else { return };
-    let Some(unnamed) = traffic.step(made_at) else { return };
+    let unnamed = traffic.step(made_at);
     let step = traffic.step_of(device.reporter(), Digest::of((made_at, digest)), || Step {
         command: unnamed.command,
         cause: CauseRecord { images: vec![name.into()], ..unnamed.cause.clone() },

@@ -41,19 +41,16 @@ fn points<'a>(semaphores: &'a [vk::Semaphore], values: &'a [u64]) -> impl Iterat
     semaphores.iter().zip(values).map(|(&semaphore, value)| point(semaphore, value))
 }
 
-struct Values<'a> {
-    waits: &'a [u64],
-    signals: &'a [u64],
-}
-
-impl<'a> Values<'a> {
-    fn of(chain: Chain<'a>) -> Self {
-        let given = chain.find::<vk::TimelineSemaphoreSubmitInfo<'_>>();
-        Self {
-            waits: given.map_or(&[], |given| given.waits().get()),
-            signals: given.map_or(&[], |given| given.signals().get()),
-        }
-    }
+fn waits_and_signals<'a>(
+    waits: &'a [vk::Semaphore],
+    signals: &'a [vk::Semaphore],
+    chain: Chain<'a>,
+) -> [impl Iterator<Item = Point>; 2] {
+    let values = chain.find::<vk::TimelineSemaphoreSubmitInfo<'_>>();
+    [
+        points(waits, values.map_or(&[], |values| values.waits().get())),
+        points(signals, values.map_or(&[], |values| values.signals().get())),
+    ]
 }
 
 /// Enqueues the waits, what `work` gives, and then the signals.
@@ -109,9 +106,8 @@ fn replay(
 }
 
 pub fn submit<'a>(device: &Device, queue: vk::Queue, batch: Valid<'a, vk::SubmitInfo<'a>>) {
-    let values = Values::of(batch.chain());
-    let waits = points(batch.waits().get(), values.waits);
-    let signals = points(batch.signals().get(), values.signals);
+    let [waits, signals] =
+        waits_and_signals(batch.waits().get(), batch.signals().get(), batch.chain());
     replay(device, queue, waits, batch.commands().iter().copied(), signals, batch.chain());
 }
 
@@ -129,9 +125,9 @@ pub fn bind_sparse<'a>(
     queue: vk::Queue,
     batch: Valid<'a, vk::BindSparseInfo<'a>>,
 ) {
-    let values = Values::of(batch.chain());
-    let waits = points(batch.waits().get(), values.waits);
-    enqueue(device, queue, waits, |_| (), points(batch.signals().get(), values.signals));
+    let [waits, signals] =
+        waits_and_signals(batch.waits().get(), batch.signals().get(), batch.chain());
+    enqueue(device, queue, waits, |_| (), signals);
 }
 
 pub fn present<'a>(device: &Device, queue: vk::Queue, info: Valid<'a, vk::PresentInfoKHR<'a>>) {

@@ -53,7 +53,7 @@ pub fn finish(device: &Device) {
 
 /// As [`finish`], when the process exits. No callback may be called then.
 pub fn finish_at_exit(reporter: &Reporter, traffic: &Traffic) {
-    if reporter.may_settle() && !traffic.is_stuck() {
+    if reporter.can_close_file() && !traffic.is_stuck() {
         let mut analysis = traffic.analysis.lock();
         analysis.finish();
         let updates = analysis.take_updates();
@@ -103,7 +103,7 @@ fn count_waste(
     let mut message = None;
     reporter.count_in(&traffic.counters, sighting, |id| {
         let StepSlot { step: step_id, slot } = finding.origin;
-        let step = traffic.known_step(step_id);
+        let step = traffic.step(step_id);
         // A misaligned area had its message as it was recorded.
         let subject =
             step.subjects.get(slot as usize).filter(|_| finding.waste != Waste::MisalignedArea);
@@ -145,7 +145,7 @@ fn waste_text(traffic: &Traffic, finding: &Finding, cause: &CauseRecord, bytes: 
         text += &format!(" Called from {call}.");
     }
     if let Some(loss) = finding.edits.iter().find(|one| one.edit == Edit::KeepContents) {
-        let CauseRecord { command, stack, .. } = &traffic.known_step(loss.place).cause;
+        let CauseRecord { command, stack, .. } = &traffic.step(loss.place).cause;
         let place = stack.first().map(|call| format!(" at {call}")).unwrap_or_default();
         text += &format!(" Its contents were lost in {command}{place}.");
     }
@@ -156,14 +156,14 @@ fn waste_text(traffic: &Traffic, finding: &Finding, cause: &CauseRecord, bytes: 
 fn with_place(reporter: &Reporter, traffic: &Traffic, edit: EditAt<StepId>) -> Option<EditAt> {
     let sighting = Sighting::new(FindingKind::Place, edit.place);
     let place = reporter.count_in(&traffic.counters, sighting, |finding| {
-        let cause = traffic.known_step(edit.place).cause.clone();
+        let cause = traffic.step(edit.place).cause.clone();
         Record::Place(CauseRecord { finding, ..cause }.into())
     })?;
     Some(edit.at(place))
 }
 
 fn frame_step(traffic: &Traffic, id: StepId, area: Rect) -> FrameStep {
-    let mut step = FrameStep { step: id.0, area, ..traffic.known_step(id).outline.clone() };
+    let mut step = FrameStep { step: id.0, area, ..traffic.step(id).outline.clone() };
     for moved in &mut step.attachments {
         moved.loaded_bytes = moved.loaded_bytes.saturating_mul(area.pixels());
         moved.stored_bytes = moved.stored_bytes.saturating_mul(area.pixels());
@@ -172,7 +172,7 @@ fn frame_step(traffic: &Traffic, id: StepId, area: Rect) -> FrameStep {
 }
 
 fn count_step(reporter: &Reporter, traffic: &Traffic, id: StepId, area: Rect) {
-    let moved = &traffic.known_step(id).outline.attachments;
+    let moved = &traffic.step(id).outline.attachments;
     let pixel_bytes = moved.iter().map(|one| one.loaded_bytes + one.stored_bytes).sum();
     let bytes = area.pixels().saturating_mul(pixel_bytes);
     let sighting = Sighting { bytes, ..Sighting::new(FindingKind::Step, id) };
