@@ -44,7 +44,7 @@ pub struct Reporter {
 }
 
 impl Reporter {
-    /// Opens the outputs, and reports the complaints about the settings.
+    /// Opens the outputs, and reports the warnings about the settings.
     pub fn start(
         settings: Arc<Settings>,
         mut warnings: Vec<String>,
@@ -121,7 +121,7 @@ impl Reporter {
         }
     }
 
-    /// Says, once, that some work was not seen or not judged. Every path that gives up ends here.
+    /// Says, once, that some work was not seen or not checked. Every path that gives up ends here.
     #[cold]
     pub fn give_up(&self, record: Unjudged) {
         let is_new = self.given_up.lock().insert(record.clone());

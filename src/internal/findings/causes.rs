@@ -106,7 +106,7 @@ pub struct CauseRecord {
 }
 
 impl CauseRecord {
-    /// Whether both the call and its caller are known. A wrapper alone tells nothing apart.
+    /// Whether both the call and its caller are known. The call alone may be in a shared wrapper.
     pub fn has_place(&self) -> bool {
         self.stack.len() >= 2
     }
@@ -157,7 +157,7 @@ pub struct Tally {
     pub count: u64,
     /// What a frame moves, or what a fix would save.
     pub bytes: u64,
-    /// The same code has also done needed work, so the fix would not be safe.
+    /// The same code has also done work that is needed, so the fix would not be safe.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub withdrawn: bool,
 }

@@ -1,4 +1,4 @@
-//! Fixes as edits on places, and the executions that rule an edit out.
+//! A fix is a set of edits, each at one place in the program.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,4 +1,4 @@
-//! The one way to give up: a record of which check could not see or judge some work, and why.
+//! The one way to give up: a record of which check could not see or finish some work, and why.
 
 use std::fmt;
 
@@ -55,7 +55,7 @@ pub enum Reason {
 }
 
 impl Reason {
-    /// Whether it comes of how the program works, so that a baseline may accept it.
+    /// Whether it follows from how the program works, so that a baseline may accept it.
     pub fn is_the_programs_nature(self) -> bool {
         matches!(self, Self::Extension | Self::UnknownOrder | Self::EarlyEnd | Self::OtherGpu)
     }
