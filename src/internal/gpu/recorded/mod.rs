@@ -64,9 +64,7 @@ impl Recorded {
 
     /// The answers for a render pass.
     pub fn of_pass(&self, pass: &Pass) -> Option<&Arc<Answers>> {
-        let own = (!self.render_passes.is_empty())
-            .then(|| self.render_passes.get(&target::canonical(pass.clone())));
-        own.flatten().or(self.any_render_pass.as_ref())
+        self.render_passes.get(&target::canonical(pass.clone())).or(self.any_render_pass.as_ref())
     }
 
     /// The answers for dynamic rendering. The closure runs only if they can depend on the target.
@@ -83,11 +81,6 @@ impl Recorded {
     /// The granularity of any render pass, and of any rendering. `None` if a target has its own.
     pub fn common_granularities(&self) -> Option<[Option<Size>; 2]> {
         (!self.has_varying_granularity).then(|| self.common().map(|any| any?.granularity))
-    }
-
-    /// Whether some kind of dynamic rendering has answers of its own.
-    pub fn tells_renderings_apart(&self) -> bool {
-        !self.renderings.is_empty()
     }
 
     /// The answers of each kind of target.
