@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
 use tilewise_core::internal::{
-    findings::{CauseRecord, FindingId, FrameStep, Limit},
+    findings::{CauseRecord, FindingId, Limit, Movement},
     message::Handle,
     traffic::{Analysis, StepId},
 };
@@ -28,8 +28,8 @@ pub struct Step {
     pub command: &'static str,
     /// The place and the target, without what is wrong.
     pub cause: CauseRecord,
-    /// Its line in a frame, with the bytes that one pixel moves.
-    pub outline: FrameStep,
+    /// What it does with each attachment, with the bytes of one pixel.
+    pub movements: Vec<Movement>,
     /// What each of its attachments is called in a message.
     pub subjects: Vec<String>,
 }

@@ -1,7 +1,7 @@
 //! The step of a command that works on images outside any pass, as it is told to people.
 
 use tilewise_core::internal::{
-    findings::{CauseRecord, FrameStep, Movement, TargetShape},
+    findings::{CauseRecord, Movement, TargetShape},
     message::ObjectKind,
     pass::operations::{LoadOp, StoreOp},
     text::quoted,
@@ -73,12 +73,7 @@ fn describe(recorder: Recorder<'_>, images: &[Touched<'_>]) -> Step {
     Step {
         command,
         subjects: movements.iter().map(subject).collect(),
-        outline: FrameStep {
-            command: command.into(),
-            label: labels.last().cloned(),
-            attachments: movements,
-            ..FrameStep::default()
-        },
+        movements,
         cause: CauseRecord {
             command: command.into(),
             target: Some(TargetShape {

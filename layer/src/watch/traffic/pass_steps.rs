@@ -1,7 +1,7 @@
 //! The step of a pass, as it is told to people.
 
 use tilewise_core::internal::{
-    findings::{FrameStep, Movement},
+    findings::Movement,
     gpu::tiling::TileRule,
     pass::operations::{Aspect, LoadOp, Operation, StoreOp},
     text::quoted,
@@ -42,17 +42,7 @@ fn describe_step(recorder: Recorder<'_>, pass: &PassInstance) -> Step {
         subjects.push(crossing_subject(device, crossing));
         movements.push(crossing_movement(crossing, pass.drawn_layers()));
     }
-    Step {
-        command: recorder.command,
-        outline: FrameStep {
-            command: recorder.command.into(),
-            label: cause.labels.last().cloned(),
-            attachments: movements,
-            ..FrameStep::default()
-        },
-        subjects,
-        cause,
-    }
+    Step { command: recorder.command, movements, subjects, cause }
 }
 
 fn attachment_subject(attached: &AttachedAspect, region: Region, name: Option<&str>) -> String {

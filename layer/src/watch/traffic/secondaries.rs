@@ -2,7 +2,7 @@
 
 use ash::vk;
 use tilewise_core::internal::{
-    findings::{CauseRecord, Check, FrameStep},
+    findings::{CauseRecord, Check},
     traffic::StepId,
 };
 
@@ -29,12 +29,12 @@ pub fn execute(primary: Recorder<'_>, secondary: vk::CommandBuffer) {
 /// The step of a secondary command buffer, under the open labels of `primary`.
 fn within_labels(primary: Recorder<'_>, labels: Digest, inner: StepId) -> Option<StepId> {
     let traffic = primary.device.traffic.as_ref()?;
-    let Step { command, cause, outline, subjects, .. } = &*traffic.step(inner);
+    let Step { command, cause, movements, subjects } = &*traffic.step(inner);
     traffic.step_of(primary.device.reporter(), Digest::of((labels, inner)), || {
         let labels = [primary.labels(), cause.labels.clone()].concat();
         Step {
             command,
-            outline: FrameStep { label: labels.last().cloned(), ..outline.clone() },
+            movements: movements.clone(),
             cause: CauseRecord { labels, ..cause.clone() },
             subjects: subjects.clone(),
         }

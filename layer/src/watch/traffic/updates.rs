@@ -12,7 +12,10 @@ use tilewise_core::internal::{
 
 use crate::{
     report::{FindingKind, Reporter, Sighting},
-    state::{Device, traffic::Traffic},
+    state::{
+        Device,
+        traffic::{Step, Traffic},
+    },
 };
 
 pub fn begin(device: &Device) {
@@ -163,16 +166,18 @@ fn with_place(reporter: &Reporter, traffic: &Traffic, edit: EditAt<StepId>) -> O
 }
 
 fn frame_step(traffic: &Traffic, id: StepId, area: Rect) -> FrameStep {
-    let mut step = FrameStep { step: id.0, area, ..traffic.step(id).outline.clone() };
-    for moved in &mut step.attachments {
+    let Step { cause, movements, .. } = &*traffic.step(id);
+    let mut attachments = movements.clone();
+    for moved in &mut attachments {
         moved.loaded_bytes = moved.loaded_bytes.saturating_mul(area.pixels());
         moved.stored_bytes = moved.stored_bytes.saturating_mul(area.pixels());
     }
-    step
+    let (command, label) = (cause.command.clone(), cause.labels.last().cloned());
+    FrameStep { step: id.0, command, label, area, attachments }
 }
 
 fn count_step(reporter: &Reporter, traffic: &Traffic, id: StepId, area: Rect) {
-    let moved = &traffic.step(id).outline.attachments;
+    let moved = &traffic.step(id).movements;
     let pixel_bytes = moved.iter().map(|one| one.loaded_bytes + one.stored_bytes).sum();
     let bytes = area.pixels().saturating_mul(pixel_bytes);
     let sighting = Sighting { bytes, ..Sighting::new(FindingKind::Step, id) };
