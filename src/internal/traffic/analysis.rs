@@ -8,13 +8,10 @@ use super::{
     fixes::transient::TransientImages,
     frames::FrameSteps,
     replay::Replay,
-    schedule::{
-        Guess, HELD_OPERATIONS, Point, QueueOperation, Schedule, SemaphoreKey, SemaphoreType,
-        Sequence,
-    },
+    schedule::{Point, QueueOperation, Schedule, SemaphoreKey, SemaphoreType, Sequence},
     tallies::Update,
 };
-use crate::internal::findings::{Check, Reason, Totals, Unjudged};
+use crate::internal::findings::Totals;
 
 /// The submitted work of one device.
 #[derive(Default)]
@@ -124,8 +121,11 @@ impl Analysis {
 
     fn run(&mut self, queue: Queue, operation: QueueOperation<'_>) {
         // One queue runs in the order of submission, whatever it waits for.
-        if let Some(guess) = self.schedule.guess.filter(|_| self.has_several_queues) {
-            self.give_up_on_order(guess);
+        if let Some(why) = &self.schedule.guess
+            && self.has_several_queues
+            && self.replay.images.expose_all()
+        {
+            self.replay.tallies.give_up(why.clone());
         }
         match operation {
             QueueOperation::BeginBatch => self.begin_batch(queue),
@@ -143,16 +143,6 @@ impl Analysis {
             }
             QueueOperation::EndFrame => self.end_frame(),
             QueueOperation::Wait(_) | QueueOperation::Signal(_) => {}
-        }
-    }
-
-    fn give_up_on_order(&mut self, guess: Guess) {
-        if self.expose_all() {
-            let detail = "one of several queues waited for a signal that was not seen";
-            self.replay.tallies.give_up(match guess {
-                Guess::SignalNotSeen => Unjudged::new(Check::Traffic, Reason::UnknownOrder, detail),
-                Guess::TooMuchHeld => HELD_OPERATIONS.reached(),
-            });
         }
     }
 

@@ -47,7 +47,7 @@ impl StepSlot {
 }
 
 /// A `VkQueue`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Queue(pub u64);
 
 /// An image that can be an attachment.

@@ -9,15 +9,16 @@
 
 use std::{borrow::Cow, collections::VecDeque};
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::{
     events::{ImageKey, Queue},
     recording::Recording,
 };
-use crate::internal::findings::{Check, Limit};
+use crate::internal::findings::{Check, Limit, Reason, Unjudged};
 
-pub(super) const HELD_OPERATIONS: Limit =
+const HELD_OPERATIONS: Limit =
     Limit { most: 1 << 14, of: "operations that wait on one queue", check: Check::Traffic };
 
 /// A `VkSemaphore`.
@@ -88,26 +89,19 @@ struct Semaphore {
 /// Counts operations in the order of submission.
 pub(super) type Sequence = u64;
 
-struct Backlog {
-    queue: Queue,
-    /// Never empty.
-    operations: VecDeque<(Sequence, QueueOperation<'static>)>,
-}
-
-/// Why work was let past a wait whose signal had not come.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Guess {
-    SignalNotSeen,
-    TooMuchHeld,
+fn signal_not_seen() -> Unjudged {
+    let detail = "one of several queues waited for a signal that was not seen";
+    Unjudged::new(Check::Traffic, Reason::UnknownOrder, detail)
 }
 
 #[derive(Default)]
 pub(super) struct Schedule {
     semaphores: FxHashMap<SemaphoreKey, Semaphore>,
-    backlogs: Vec<Backlog>,
+    /// What is held back on each queue that has anything held.
+    backlogs: IndexMap<Queue, VecDeque<(Sequence, QueueOperation<'static>)>>,
     pub submitted: Sequence,
-    /// After the first, nothing is held any more.
-    pub guess: Option<Guess>,
+    /// Why work was first let past a wait whose signal had not come. Nothing is held after that.
+    pub guess: Option<Unjudged>,
 }
 
 impl Schedule {
@@ -126,10 +120,10 @@ impl Schedule {
 
     /// Work that still waits for it must have had its signal in some other way.
     pub fn remove_semaphore(&mut self, key: SemaphoreKey) {
-        let held = self.backlogs.iter().flat_map(|backlog| &backlog.operations);
+        let held = self.backlogs.values().flatten();
         let mut awaited = held.filter_map(|(_, operation)| self.awaited(operation));
         if awaited.any(|(point, known)| point.semaphore == key && known.promised < point.value) {
-            self.guess.get_or_insert(Guess::SignalNotSeen);
+            self.guess.get_or_insert_with(signal_not_seen);
         }
         // Held work may have run by now, and its signals and waits are still to be replayed.
         if self.backlogs.is_empty() {
@@ -164,15 +158,14 @@ impl Schedule {
     /// A shared semaphore may have been signalled from outside, so that its waiter has run. Until
     /// the program's own signal shows otherwise, no later work may overtake that waiter.
     fn is_undecided(&self) -> bool {
-        let mut awaited =
-            self.backlogs.iter().filter_map(|held| self.awaited(&held.operations[0].1));
+        let mut awaited = self.backlogs.values().filter_map(|held| self.awaited(&held[0].1));
         self.guess.is_none()
             && awaited.any(|(point, known)| known.is_shared && known.promised < point.value)
     }
 
     /// The oldest operation that is held.
     pub fn oldest_held(&self) -> Option<Sequence> {
-        self.backlogs.iter().map(|backlog| backlog.operations[0].0).min()
+        self.backlogs.values().map(|held| held[0].0).min()
     }
 
     fn release<'a>(&mut self, operation: QueueOperation<'a>) -> QueueOperation<'a> {
@@ -182,7 +175,7 @@ impl Schedule {
         operation
     }
 
-    /// Gives the operation back if it can run now.
+    /// Gives the operation back if it can run now, and otherwise holds a copy of it.
     pub fn admit<'a>(
         &mut self,
         queue: Queue,
@@ -202,13 +195,11 @@ impl Schedule {
         if self.backlogs.is_empty() && self.can_run(&operation) {
             return Some(self.release(operation));
         }
-        let held = (self.submitted, operation.into_owned());
-        match self.backlogs.iter().position(|backlog| backlog.queue == queue) {
-            Some(index) => self.backlogs[index].operations.push_back(held),
-            None => self.backlogs.push(Backlog { queue, operations: [held].into() }),
-        }
-        if self.backlogs.iter().any(|backlog| backlog.operations.len() > HELD_OPERATIONS.most) {
-            let why = if self.is_undecided() { Guess::SignalNotSeen } else { Guess::TooMuchHeld };
+        let held = self.backlogs.entry(queue).or_default();
+        held.push_back((self.submitted, operation.into_owned()));
+        if held.len() > HELD_OPERATIONS.most {
+            let why =
+                if self.is_undecided() { signal_not_seen() } else { HELD_OPERATIONS.reached() };
             self.guess.get_or_insert(why);
         }
         None
@@ -217,21 +208,17 @@ impl Schedule {
     /// No more signals will come, so what is still held runs in the order of submission.
     pub fn finish(&mut self) {
         if !self.backlogs.is_empty() {
-            self.guess.get_or_insert(Guess::SignalNotSeen);
+            self.guess.get_or_insert_with(signal_not_seen);
         }
     }
 
     /// The oldest held operation that can run now.
     pub fn next(&mut self) -> Option<(Queue, QueueOperation<'static>)> {
-        let heads = self.backlogs.iter().map(|backlog| &backlog.operations[0]).enumerate();
-        let ready = heads.filter(|(_, (_, operation))| self.can_run(operation));
-        let (index, _) =
-            ready.min_by_key(|(_, (sequence, _))| sequence).filter(|_| !self.is_undecided())?;
-        let Backlog { queue, operations } = &mut self.backlogs[index];
-        let (queue, (_, operation)) = (*queue, operations.pop_front()?);
-        if operations.is_empty() {
-            self.backlogs.remove(index);
-        }
+        let ready = self.backlogs.iter().filter(|(_, held)| self.can_run(&held[0].1));
+        let (&queue, _) =
+            ready.min_by_key(|(_, held)| held[0].0).filter(|_| !self.is_undecided())?;
+        let (_, operation) = self.backlogs[&queue].pop_front()?;
+        self.backlogs.retain(|_, held| !held.is_empty());
         Some((queue, self.release(operation)))
     }
 }
