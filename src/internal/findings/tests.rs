@@ -47,6 +47,31 @@ fn a_line_cut_anywhere_loses_only_itself() {
 }
 
 #[test]
+fn a_stated_revision_holds_and_a_missing_one_is_told_from_the_lines() {
+    let revision =
+        |program, rest: &str| read(&(line("a", Record::Run(program)) + rest)).0[0].revision;
+    let (bare, traffic) = (Program::default, line("a", Record::Traffic(Totals::default())));
+    assert_eq!(revision(bare(), &violation("a")), Revision::FIRST);
+    assert_eq!(revision(bare(), &traffic), Revision::CAUSES);
+    assert_eq!(revision(Program { executable: Some("x".into()), ..bare() }, ""), Revision::EDITS);
+    let stated = Program { revision: Some(Revision::CURRENT), ..bare() };
+    assert_eq!(revision(stated, ""), Revision::CURRENT);
+}
+
+#[test]
+fn a_fix_is_withdrawn_with_any_that_shares_an_edit_whichever_comes_first() {
+    let edit = |place: u8| EditAt { place, slot: None, edit: Edit::DropClear };
+    let fixes = [vec![edit(0), edit(1)], vec![edit(3)], vec![edit(1), edit(2)]];
+    for moment in 0..=fixes.len() {
+        let mut withdrawals = Withdrawals::default();
+        fixes[..moment].iter().for_each(|fix| withdrawals.add_fix(fix));
+        assert!(withdrawals.rule_out(edit(2)) && !withdrawals.rule_out(edit(2)));
+        fixes[moment..].iter().for_each(|fix| withdrawals.add_fix(fix));
+        assert_eq!(*withdrawals.withdrawn(), indexmap::indexset! {0, 2});
+    }
+}
+
+#[test]
 fn an_unknown_kind_is_skipped_but_a_newer_format_is_refused() {
     let (runs, damaged) = read(r#"{"format_version":1,"run":"a","kind":"later","x":1}"#);
     assert_eq!((runs.len(), damaged), (1, vec![]));
