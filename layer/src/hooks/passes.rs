@@ -7,7 +7,7 @@ use tilewise_core::internal::settings::Extension;
 
 use super::call::{Allocator, hook};
 use crate::{
-    ffi::{chain::Copies, handle, render_pass_v1::as_version2, valid::Valid},
+    ffi::{chain::Copies, render_pass_v1::as_version2, valid::Valid},
     passes::create_info::CreateInfo,
     poison::{self, plan::Loads},
     state::{Device, RenderPass, routing::AnsweredBy},
@@ -38,7 +38,7 @@ unsafe fn remember(
         poison: poison::plan::plan(device, info, &known, create_twin),
         ..known
     });
-    device.objects.render_passes.insert(handle(created), known.clone());
+    device.objects.add_render_pass(created, known.clone());
     known
 }
 
@@ -115,7 +115,7 @@ hook!(
         render_pass: vk::RenderPass,
         allocator: Allocator<'_>,
     ) {
-        let known = device.objects.render_passes.remove(handle(render_pass))?;
+        let known = device.objects.remove_render_pass(render_pass)?;
         // SAFETY: this is the destroy of the plan's render pass.
         unsafe { poison::plan::destroy(device, known.poison.as_ref()?) };
     }
@@ -138,7 +138,7 @@ hook!(
         framebuffer: vk::Framebuffer,
         allocator: Allocator<'_>,
     ) {
-        device.objects.framebuffers.remove(handle(framebuffer));
+        device.objects.remove_framebuffer(framebuffer);
         // SAFETY: this is the framebuffer's destroy.
         unsafe { poison::framebuffers::destroy_with_framebuffer(device, framebuffer) };
     }

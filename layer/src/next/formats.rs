@@ -4,7 +4,7 @@ use ash::vk;
 use tilewise_core::internal::pass::{Attachment, Outputs, PerAttachment, ViewMask, format::Format};
 
 /// `VK_FORMAT_UNDEFINED` stands for an attachment that is not used.
-#[derive(Hash)]
+#[derive(Default, Hash)]
 pub struct RenderingFormats {
     pub colors: PerAttachment<vk::Format>,
     pub depth: vk::Format,
@@ -13,13 +13,10 @@ pub struct RenderingFormats {
 }
 
 impl RenderingFormats {
-    pub fn new(info: &vk::RenderingAreaInfoKHR<'_>, colors: &[vk::Format]) -> Self {
-        Self {
-            colors: PerAttachment::from_slice(colors),
-            depth: info.depth_attachment_format,
-            stencil: info.stencil_attachment_format,
-            views: ViewMask(info.view_mask),
-        }
+    pub fn copy_from(&mut self, info: &vk::RenderingAreaInfoKHR<'_>, colors: &[vk::Format]) {
+        self.colors.extend(colors.iter().copied());
+        (self.depth, self.stencil) = (info.depth_attachment_format, info.stencil_attachment_format);
+        self.views = ViewMask(info.view_mask);
     }
 
     pub fn to_info(&self) -> vk::RenderingAreaInfoKHR<'_> {

@@ -28,20 +28,23 @@ pub fn render_pass<'a>(
 ) -> Option<PassInstance> {
     let objects = &device.objects;
     let known = objects.render_pass(info.render_pass)?;
-    let framebuffer = objects.framebuffers.get(handle(info.framebuffer))?;
     let chained = BeginChain::of(info.chain());
-    let views = framebuffer.views.as_deref().unwrap_or(chained.imageless_views);
-    let attachments = known.operations.iter().map(|&operation| {
-        let view = views.get(operation.attachment.0 as usize);
-        AttachedAspect { operation, view: view.and_then(|&view| objects.view(view)) }
-    });
-    let surface = known.surface(framebuffer.size, framebuffer.layers);
+    let mut attachments = PerAttachment::new();
+    let (size, layers) = objects.framebuffers.read(handle(info.framebuffer), |framebuffer| {
+        let views = framebuffer.views.as_deref().unwrap_or(chained.imageless_views);
+        attachments.extend(known.operations.iter().map(|&operation| {
+            let view = views.get(operation.attachment.0 as usize);
+            AttachedAspect { operation, view: view.and_then(|&view| objects.view(view)) }
+        }));
+        (framebuffer.size, framebuffer.layers)
+    })?;
+    let surface = known.surface(size, layers);
     Some(PassInstance {
-        attachments: attachments.collect(),
+        attachments,
         areas: chained.areas(&info.get().render_area).collect(),
         areas_member: chained.areas_member(),
         surface,
-        bounds: (!known.operations.is_empty()).then_some(Bounds::of(framebuffer.size)),
+        bounds: (!known.operations.is_empty()).then_some(Bounds::of(size)),
         target: Digest::of((known.attachments_digest, surface)),
         resumes: false,
         suspends: false,

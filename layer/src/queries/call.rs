@@ -121,16 +121,25 @@ impl CheckedCall<'_> {
         path: impl Display,
         actual: vk::StructureType,
     ) -> bool {
-        let (actual, expected) = (actual.as_raw(), rule.expected.as_raw());
-        let fault = format_args!("{path}sType is {actual}, not {} ({expected})", rule.name);
-        self.expect(actual == expected, rule.id, fault)
+        if actual != rule.expected {
+            let (actual, expected) = (actual.as_raw(), rule.expected.as_raw());
+            self.report(
+                rule.id,
+                format_args!("{path}sType is {actual}, not {} ({expected})", rule.name),
+            );
+        }
+        actual == rule.expected
     }
 
     /// For a structure that nothing extends. The pointer is not followed. Says whether it is null.
     pub fn check_no_chain(&self, id: Id, path: impl Display, next: *const c_void) -> bool {
-        let fault =
-            format_args!("{path}pNext is {next:p}, not NULL: no structure extends this one");
-        self.expect(next.is_null(), id, fault)
+        if !next.is_null() {
+            self.report(
+                id,
+                format_args!("{path}pNext is {next:p}, not NULL: no structure extends this one"),
+            );
+        }
+        next.is_null()
     }
 
     /// Reports `fault` unless the rule holds, and says whether it does.

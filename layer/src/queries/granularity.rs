@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     ffi::{
-        self, handle,
+        self,
         pointer::{Untrusted, UntrustedOut},
         vk_extent,
     },
@@ -35,15 +35,14 @@ pub fn render_area(
     };
     let call = query.check_device(Id::AreaDevice)?;
     let device = call.device;
-    let found =
-        device.objects.render_passes.read(handle(render_pass), |known| known.plan.granularity);
+    let found = device.objects.pass_answers(render_pass);
     let emulated = call.check_handle(RENDER_PASS, "renderPass", render_pass, found);
     let out = call.check_output(Id::AreaGranularity, "pGranularity", granularity);
     let (emulated, out) = (emulated?, out?);
 
     match device.routing.granularity {
         GranularityFrom::Driver => forward(device),
-        _ => out.write(vk_extent(emulated)),
+        _ => out.write(vk_extent(emulated.granularity)),
     }
     call.log_answer(|| Answer::Granularity(ffi::extent(out.read())));
     Ok(vk::Result::SUCCESS)
@@ -58,9 +57,11 @@ pub fn rendering_area<'a>(
 ) -> Result<vk::Result, Refused> {
     let call = query.check_device(Id::RenderingAreaDevice)?;
     let device = call.device;
-    let formats = check_info(&call, info);
+    // The formats are copied, since the output may share their memory, and any chain is left behind.
+    let mut formats = RenderingFormats::default();
+    let copied = check_info(&call, info).map(|(info, colors)| formats.copy_from(info, colors));
     let out = call.check_output(Id::RenderingAreaGranularity, "pGranularity", granularity);
-    let (formats, out) = (formats?, out?);
+    let ((), out) = (copied?, out?);
     call.check_not_stopped()?;
 
     match device.routing.granularity {
@@ -74,12 +75,11 @@ pub fn rendering_area<'a>(
     Ok(vk::Result::SUCCESS)
 }
 
-/// Gives a copy, so a chain that has been reported goes no further, and the output may share the
-/// input's memory.
+/// Gives the structure and its colour formats.
 fn check_info<'a>(
     call: &CheckedCall<'_>,
     info: Untrusted<'a, Info<'a>>,
-) -> Result<RenderingFormats, Refused> {
+) -> Result<(&'a Info<'a>, &'a [vk::Format]), Refused> {
     const TYPE: TypeRule = TypeRule {
         id: Id::RenderingAreaInfoType,
         expected: vk::StructureType::RENDERING_AREA_INFO_KHR,
@@ -95,5 +95,5 @@ fn check_info<'a>(
         Err(Refused) if call.device.constant_granularity.is_some() => &[],
         Err(Refused) => return Err(Refused),
     };
-    Ok(RenderingFormats::new(&info, colors))
+    Ok((info.get(), colors))
 }

@@ -4,7 +4,6 @@ use ash::vk;
 use tilewise_core::internal::{
     gpu::Tile,
     message::{Id, ObjectKind},
-    pass::PerAttachment,
 };
 
 use super::{
@@ -16,7 +15,6 @@ use super::{
 };
 use crate::{
     ffi::{
-        handle,
         out::{self, Out, OutArray, Slots},
         pointer::{Untrusted, UntrustedOut},
     },
@@ -50,10 +48,7 @@ pub fn of_framebuffer<'a>(
     };
     let call = query.check_device(Id::TilesDevice)?;
     let device = call.device;
-    let found = device
-        .objects
-        .framebuffers
-        .read(handle(framebuffer), |known| PerAttachment::from_slice(&known.tiles));
+    let found = device.objects.framebuffer_answer(framebuffer);
     let emulated = call.check_handle(FRAMEBUFFER, "framebuffer", framebuffer, found);
     let count = call.check_output(Id::TilesCount, "pPropertiesCount", count)?;
     let array = check_array(&call, count, properties);
@@ -62,7 +57,7 @@ pub fn of_framebuffer<'a>(
 
     let result = match device.routing.tiles {
         AnsweredBy::Driver => forward(device),
-        AnsweredBy::Layer => array.fill(&emulated, |slot, tile| slot.store(tile)),
+        AnsweredBy::Layer => array.fill(emulated.tiles(), |slot, tile| slot.store(tile)),
     };
     let tiles = || array.written().map(tile_in);
     if (device.routing.tiles, result) == (AnsweredBy::Driver, vk::Result::SUCCESS)

@@ -5,7 +5,7 @@ use tilewise_core::internal::message::{Id, ObjectKind};
 
 use super::{QueryCall, Refused, answer_log::Answer, diagnose::HandleRule};
 use crate::{
-    ffi::{self, handle, pointer::UntrustedOut, vk_extent},
+    ffi::{self, pointer::UntrustedOut, vk_extent},
     passes::driver_answers,
     state::{Device, routing::AnsweredBy},
 };
@@ -23,8 +23,7 @@ pub fn max_size(
     };
     let call = query.check_device(Id::WorkgroupDevice)?;
     let device = call.device;
-    let found =
-        device.objects.render_passes.read(handle(render_pass), |known| known.plan.workgroup);
+    let found = device.objects.pass_answers(render_pass);
     let emulated = call.check_handle(RENDER_PASS, "renderpass", render_pass, found);
     let out = call.check_output(Id::WorkgroupSize, "pMaxWorkgroupSize", max_size);
     let (emulated, out) = (emulated?, out?);
@@ -36,7 +35,7 @@ pub fn max_size(
             }
             failure => return Ok(failure),
         },
-        AnsweredBy::Layer => out.write(vk_extent(emulated)),
+        AnsweredBy::Layer => out.write(vk_extent(emulated.workgroup)),
     }
     call.log_answer(|| Answer::Workgroup(ffi::extent(out.read())));
     Ok(vk::Result::SUCCESS)

@@ -8,6 +8,7 @@ mod instance;
 pub mod memo;
 mod objects;
 pub mod poison;
+mod recent;
 mod records;
 pub mod routing;
 pub mod support;

@@ -8,17 +8,24 @@ use std::sync::Arc;
 use ash::vk;
 use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
-use tilewise_core::internal::message::{Handle, Object, ObjectKind};
+use tilewise_core::internal::{
+    gpu::Tile,
+    message::{Handle, Object, ObjectKind},
+};
 
 use super::{
-    records::{CommandBuffer, Framebuffer, Image, RenderPass, Swapchain, Template, View},
+    recent::Recent,
+    records::{
+        CommandBuffer, Framebuffer, FramebufferAnswer, Image, PassAnswers, RenderPass, Swapchain,
+        Template, View,
+    },
     table::{self, Directory, Table},
 };
 use crate::ffi::{callback::object_type, handle};
 
 pub struct Objects {
     pub render_passes: Table<Arc<RenderPass>>,
-    pub framebuffers: Table<Arc<Framebuffer>>,
+    pub framebuffers: Table<Framebuffer>,
     pub views: Table<View>,
     pub images: Table<Image>,
     pub swapchains: Table<Swapchain>,
@@ -26,6 +33,9 @@ pub struct Objects {
     pub command_pools: table::Map<FxHashSet<Handle>>,
     pub templates: Table<Template>,
     device_name: Mutex<Option<String>>,
+    recent_passes: Recent<PassAnswers>,
+    /// Only those that need no list of tiles, which are nearly all.
+    recent_framebuffers: Recent<Tile>,
 }
 
 impl Objects {
@@ -40,6 +50,8 @@ impl Objects {
             command_pools: table::new_map(),
             templates: Table::new(),
             device_name: Mutex::default(),
+            recent_passes: Recent::new(),
+            recent_framebuffers: Recent::new(),
         }
     }
 
@@ -75,6 +87,45 @@ impl Objects {
 
     pub fn render_pass(&self, render_pass: vk::RenderPass) -> Option<Arc<RenderPass>> {
         self.render_passes.get(handle(render_pass))
+    }
+
+    pub fn add_render_pass(&self, render_pass: vk::RenderPass, known: Arc<RenderPass>) {
+        self.recent_passes.put(handle(render_pass), known.answers());
+        self.render_passes.insert(handle(render_pass), known);
+    }
+
+    pub fn remove_render_pass(&self, render_pass: vk::RenderPass) -> Option<Arc<RenderPass>> {
+        self.recent_passes.forget(handle(render_pass));
+        self.render_passes.remove(handle(render_pass))
+    }
+
+    /// `None` unless it is a live render pass of this device.
+    pub fn pass_answers(&self, render_pass: vk::RenderPass) -> Option<PassAnswers> {
+        let from_table = || self.render_passes.read(handle(render_pass), |known| known.answers());
+        self.recent_passes.get(handle(render_pass)).or_else(from_table)
+    }
+
+    pub fn add_framebuffer(&self, framebuffer: vk::Framebuffer, known: Framebuffer) {
+        match known.tiles.as_deref() {
+            None => self.recent_framebuffers.put(handle(framebuffer), Tile::default()),
+            Some(&[only]) => self.recent_framebuffers.put(handle(framebuffer), only),
+            Some(_) => self.recent_framebuffers.forget(handle(framebuffer)),
+        }
+        self.framebuffers.insert(handle(framebuffer), known);
+    }
+
+    pub fn remove_framebuffer(&self, framebuffer: vk::Framebuffer) {
+        self.recent_framebuffers.forget(handle(framebuffer));
+        self.framebuffers.remove(handle(framebuffer));
+    }
+
+    /// `None` unless it is a live framebuffer of this device.
+    pub fn framebuffer_answer(&self, framebuffer: vk::Framebuffer) -> Option<FramebufferAnswer> {
+        if let Some(only) = self.recent_framebuffers.get(handle(framebuffer)) {
+            return Some(FramebufferAnswer { only, list: None });
+        }
+        let list = self.framebuffers.read(handle(framebuffer), |known| known.tiles.clone())?;
+        Some(FramebufferAnswer { only: Tile::default(), list })
     }
 
     pub fn set_name(&self, wanted: vk::ObjectType, handle: Handle, name: Option<String>) {

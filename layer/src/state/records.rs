@@ -41,11 +41,16 @@ pub struct RenderPass {
 }
 
 impl RenderPass {
+    pub fn answers(&self) -> PassAnswers {
+        PassAnswers { granularity: self.plan.granularity, workgroup: self.plan.workgroup }
+    }
+
     pub fn surface(&self, size: Extent, layers: u32) -> Surface {
         Surface::new(size, layers, self.pass.view_mask())
     }
 }
 
+#[derive(Clone)]
 pub struct Framebuffer {
     pub size: Extent,
     pub layers: u32,
@@ -53,8 +58,28 @@ pub struct Framebuffer {
     pub render_pass: Option<Arc<RenderPass>>,
     /// `None` if the framebuffer is imageless.
     pub views: Option<Box<[vk::ImageView]>>,
-    /// The answer of `vkGetFramebufferTilePropertiesQCOM`, where the layer gives it.
-    pub tiles: Box<[Tile]>,
+    /// The answer of `vkGetFramebufferTilePropertiesQCOM`. `None` unless the layer gives it.
+    pub tiles: Option<Arc<[Tile]>>,
+}
+
+/// What the layer answers for a render pass.
+#[derive(Clone, Copy, Default)]
+pub struct PassAnswers {
+    pub granularity: Extent,
+    pub workgroup: Extent,
+}
+
+/// What the layer answers for a framebuffer: a tile for each merged subpass.
+pub struct FramebufferAnswer {
+    pub(super) only: Tile,
+    /// If this is there, `only` means nothing.
+    pub(super) list: Option<Arc<[Tile]>>,
+}
+
+impl FramebufferAnswer {
+    pub fn tiles(&self) -> &[Tile] {
+        self.list.as_deref().unwrap_or(std::slice::from_ref(&self.only))
+    }
 }
 
 #[derive(Clone, Copy)]

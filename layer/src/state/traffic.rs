@@ -1,20 +1,16 @@
 //! What a device keeps while its traffic is followed.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicU64, Ordering},
-};
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
 use tilewise_core::internal::{
     findings::{CauseRecord, FindingId, Limit, Movement},
-    message::Handle,
     traffic::{Analysis, StepId},
 };
 
-use super::bindings::Bindings;
+use super::{bindings::Bindings, recent::Recent};
 use crate::{
     digest::Digest,
     report::{Counters, FindingKind, Reporter, is_stuck},
@@ -34,37 +30,14 @@ pub struct Step {
     pub subjects: Vec<String>,
 }
 
-/// The command buffers whose open pass is known to have drawn, so that further draws cost one load.
-/// A buffer that another has pushed out is only looked up again.
-pub struct Drawing([AtomicU64; 64]);
-
-impl Drawing {
-    fn slot(&self, commands: Handle) -> &AtomicU64 {
-        &self.0[Digest::of(commands).0 as usize % self.0.len()]
-    }
-
-    pub fn has(&self, commands: Handle) -> bool {
-        self.slot(commands).load(Ordering::Relaxed) == commands.0
-    }
-
-    pub fn add(&self, commands: Handle) {
-        self.slot(commands).store(commands.0, Ordering::Relaxed);
-    }
-
-    pub fn remove(&self, commands: Handle) {
-        if self.has(commands) {
-            self.slot(commands).store(0, Ordering::Relaxed);
-        }
-    }
-}
-
 pub struct Traffic {
     /// Tells the devices of a run apart in the findings file.
     pub finding: FindingId,
     pub counters: Counters,
     pub analysis: Mutex<Analysis>,
     pub bindings: Mutex<Bindings>,
-    pub drawing: Drawing,
+    /// The command buffers whose open pass is known to have drawn, so that further draws take no lock.
+    pub drawing: Recent<()>,
     /// A step's id is its position here, so none is ever removed.
     steps: Mutex<IndexMap<Digest, Arc<Step>, FxBuildHasher>>,
 }
@@ -76,7 +49,7 @@ impl Traffic {
             counters: Counters::default(),
             analysis: Mutex::default(),
             bindings: Mutex::default(),
-            drawing: Drawing([const { AtomicU64::new(0) }; _]),
+            drawing: Recent::new(),
             steps: Mutex::default(),
         }
     }

@@ -9,7 +9,7 @@ use tilewise_core::internal::{
 
 use crate::{
     digest::Digest,
-    ffi::{c_array, handle, valid::Valid},
+    ffi::{c_array, valid::Valid},
     passes::{
         answers,
         create_info::{self, CreateInfo},
@@ -72,12 +72,15 @@ pub fn framebuffer_created<'a>(
     let (size, layers) = (Extent::new(info.width, info.height), info.layers);
     let render_pass = device.objects.render_pass(info.render_pass);
     let is_emulated = device.routing.tiles == AnsweredBy::Layer && device.may_ask_for_tiles();
-    let tiles = render_pass.as_ref().filter(|_| is_emulated).map_or(Vec::new(), |pass| {
-        answers::framebuffer_tiles(device, pass, pass.surface(size, layers), None)
+    let tiles = is_emulated.then(|| match &render_pass {
+        Some(pass) => {
+            answers::framebuffer_tiles(device, pass, pass.surface(size, layers), None).into()
+        }
+        None => Arc::default(),
     });
     let views = info.views().map(|views| views.get().into());
-    let known = Framebuffer { size, layers, render_pass, views, tiles: tiles.into() };
-    device.objects.framebuffers.insert(handle(created), Arc::new(known));
+    let known = Framebuffer { size, layers, render_pass, views, tiles };
+    device.objects.add_framebuffer(created, known);
 }
 
 /// Answers `VK_EXT_subpass_merge_feedback`.

@@ -9,18 +9,23 @@ use tilewise_core::internal::{
 use super::regions::aspects_of;
 use crate::{
     ffi::{self, handle},
+    state::traffic::Traffic,
     watch::Recorder,
 };
 
 /// A draw, or a command that may be one. Only a pass's first draw tells the analysis anything.
 pub fn draw(recorder: Recorder<'_>) {
-    let commands = handle(recorder.commands);
     if let Some(traffic) = &recorder.device.traffic
-        && !traffic.drawing.has(commands)
+        && traffic.drawing.get(handle(recorder.commands)).is_none()
     {
-        recorder.record(Recording::draw);
-        traffic.drawing.add(commands);
+        first_draw(recorder, traffic);
     }
+}
+
+#[cold]
+fn first_draw(recorder: Recorder<'_>, traffic: &Traffic) {
+    recorder.record(Recording::draw);
+    traffic.drawing.put(handle(recorder.commands), ());
 }
 
 pub fn clear_attachments(

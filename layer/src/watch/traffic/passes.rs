@@ -23,7 +23,7 @@ pub fn begin(
     pass: &PassInstance,
     misaligned_bytes: Option<u64>,
 ) {
-    traffic.drawing.remove(handle(recorder.commands));
+    traffic.drawing.forget(handle(recorder.commands));
     if pass.attachments.iter().any(|attached| attached.view.is_none()) {
         return recorder.device.give_up_on_object(Check::Traffic, recorder.command);
     }
