@@ -206,7 +206,7 @@ fn report_reads_a_stored_file_whole_and_a_cut_one_as_far_as_it_goes() {
         .exited(1);
     expect_in(
         &(cut.read("page.html") + &cut.stderr),
-        &["renderPass-parameter", "counts may be low", "cut short"],
+        &["renderPass-parameter", "counts may be up to 1% too low", "cut short"],
     );
 
     for (contents, arguments, status, phrase) in [

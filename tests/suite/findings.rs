@@ -92,7 +92,7 @@ fn an_area_is_reported_once_though_its_objects_are_made_anew_each_frame() {
             drop(app);
             totals.expect(
                 "TILEWISE-render-area-summary",
-                &["2 misaligned render areas began 101 times"],
+                &["used 2 misaligned render areas, 101 times in total"],
             );
         },
         |outcome| {

@@ -157,7 +157,7 @@ fn it_draws_a_frame_with_its_waste_and_a_cause_under_each_profile_side_by_side()
         &[
             "moves 1.23 MB, of which 1.23 MB (100%) is avoidable",
             "modelled, uncompressed",
-            "identity is off",
+            "saw the real device",
         ],
     );
     assert_eq!((&seen[1], &seen[3]), (&serde_json::json!(["STORE 1.23 MB"]), &2.into()));

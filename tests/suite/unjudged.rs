@@ -175,12 +175,12 @@ fn a_verdict_speaks_of_what_was_denied() {
         (
             "warnings",
             "unread",
-            "Passed: no violation and no misaligned render area; not denied: 1 cause of wasted traffic",
+            "Passed: no violation and no misaligned render area; also found, but not named in --deny: 1 cause of wasted traffic",
         ),
         (
             "waste",
             "map",
-            "Passed: no violation and no wasted traffic; not denied: 1 misaligned render area",
+            "Passed: no violation and no wasted traffic; also found, but not named in --deny: 1 misaligned render area",
         ),
     ] {
         let flags = format!("--profile mali-g610 --json --deny {denied}");
@@ -198,7 +198,7 @@ fn no_word_is_said_of_a_limit_that_was_not_reached() {
         (0..2).for_each(|_| commands.draw(Begin::RenderPass, &target, area(1, 1, 9, 9)));
     };
     setup.run_then(body, |outcome| {
-        expect_in(&outcome.stderr, &["1 misaligned render area began 2 times."]);
+        expect_in(&outcome.stderr, &["used 1 misaligned render area, 2 times in total."]);
         assert!(!outcome.stderr.contains("limit"), "{}", outcome.stderr);
     });
 }

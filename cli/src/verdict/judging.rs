@@ -42,10 +42,10 @@ pub struct Gap {
 impl Gap {
     pub fn sentence(&self) -> String {
         let what = match self.record.check {
-            Check::RenderArea => "Not every render area was judged",
-            Check::Traffic => "Not all traffic was judged",
-            Check::Listing => "Not everything is listed",
-            _ => "Not all work was judged",
+            Check::RenderArea => "Some render areas were not checked",
+            Check::Traffic => "Some traffic was not checked",
+            Check::Listing => "The lists in this report are incomplete",
+            _ => "Some work was not checked",
         };
         format!("{}{what}: {}.", if self.is_known { "(known) " } else { "" }, self.record)
     }
@@ -78,7 +78,7 @@ fn all_unjudged(outcomes: &[Outcome], lost_lines: u64) -> IndexSet<Unjudged> {
     let empty = if !was_loaded(outcomes) {
         Some((Reason::LayerKeptOut, "the layer was never loaded".into()))
     } else {
-        let detail = "nothing was checked, as there was no render pass and no query";
+        let detail = "nothing was checked, because the program began no pass and called no query";
         (!outcomes.iter().all(Outcome::has_checked))
             .then(|| (Reason::NothingChecked, detail.into()))
     };
@@ -219,7 +219,7 @@ impl Verdict {
         let cleared =
             kinds.iter().filter(|&&(is_so, _)| is_so).map(|(_, kind)| format!("{no} {kind}"));
         let is_muted = self.outcomes.iter().any(|outcome| outcome.mutes_messages);
-        listed(cleared) + if is_muted { ", but for what is muted" } else { "" }
+        listed(cleared) + if is_muted { ", apart from the muted messages" } else { "" }
     }
 
     /// The verdict in one sentence.
@@ -234,7 +234,7 @@ impl Verdict {
         let (found, known) = (parts.join(", "), self.count(|cause| cause.is_known));
         let (no, besides) = match known {
             0 => ("no", String::new()),
-            _ => ("no new", format!("; besides {}", several(known, "known cause"))),
+            _ => ("no new", format!("; the baseline accepts {}", several(known, "known cause"))),
         };
         match self.grade() {
             Grade::Pass if known > 0 => {
@@ -242,7 +242,10 @@ impl Verdict {
             }
             Grade::Pass => format!("Passed: {}", self.cleared(no)),
             Grade::Warn if !self.denied.is_empty() => {
-                format!("Passed: {}; not denied: {found}{besides}", self.cleared(no))
+                format!(
+                    "Passed: {}; also found, but not named in --deny: {found}{besides}",
+                    self.cleared(no)
+                )
             }
             Grade::Warn => format!("Passed with warnings: {found}{besides}"),
             Grade::Fail => format!("Failed: {found}{besides}"),

@@ -227,24 +227,25 @@ impl Outcome {
         );
         note(
             !self.targets.is_empty() && self.targets.iter().all(is_trivial),
-            "The driver's granularity is 1x1, which no area can miss. \
-             Name a GPU, as in --as adreno-740.",
+            "The driver's granularity is 1x1, so every render area is aligned. To test alignment, \
+             choose a GPU, as in --as adreno-740.",
         );
         note(
             self.identity.is_none()
                 && !self.devices.is_empty()
                 && runs.iter().any(|run| run.program.profile.is_some()),
-            "The identity is off: the program saw the real device, and may have taken its desktop path. Try --as.",
+            "The program saw the real device, so it may have used its code for desktop GPUs. Use \
+             --as to give the device the profile's identity.",
         );
         note(!muted.is_empty(), &format!("message_id_filter mutes {}.", listed(&muted)));
         note(
             runs.iter().any(|run| !run.ended),
-            "A process ended without writing its final counts, so counts may be low by 1%.",
+            "A process ended without writing its final counts, so the counts may be up to 1% too low.",
         );
         for (begins, what) in [(misaligned, "misaligned areas"), (targets, "targets")] {
             note(
                 begins > 0,
-                &format!("{} on further {what} went unlisted.", counted(begins, "begin")),
+                &format!("The list of {what} is full, and leaves out {}.", counted(begins, "pass")),
             );
         }
         notes

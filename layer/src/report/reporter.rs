@@ -141,7 +141,7 @@ impl Reporter {
     #[cold]
     pub fn give_up_after_panic(&self, command: &str) {
         contain(|| {
-            let detail = format!("the layer had a fault of its own in {command}");
+            let detail = format!("the layer had an internal error in {command}");
             self.give_up(Unjudged::new(Check::All, Reason::InternalError, detail));
         });
     }
@@ -242,14 +242,15 @@ impl Reporter {
         let begins = counts.into_iter().map(|count| count.max(1)).sum();
         (begins > areas || dropped > 0).then(|| {
             let mut text = format!(
-                "{} began {}.",
+                "The program used {}, {} in total.",
                 counted(areas, "misaligned render area"),
                 counted(begins, "time"),
             );
             if dropped > 0 {
                 let most = FindingKind::Misaligned.limit().most;
-                text +=
-                    &format!(" Past the limit of {most} areas, {dropped} more went unreported.");
+                text += &format!(
+                    " Another {dropped} were not reported, because the limit is {most} areas."
+                );
             }
             Message::new(Id::RenderAreaSummary, "vkDestroyInstance", text)
         })

@@ -90,7 +90,7 @@ struct Semaphore {
 pub(super) type Sequence = u64;
 
 fn signal_not_seen() -> Unjudged {
-    let detail = "one of several queues waited for a signal that was not seen";
+    let detail = "a queue waited for a signal that the layer did not see";
     Unjudged::new(Check::Traffic, Reason::UnknownOrder, detail)
 }
 

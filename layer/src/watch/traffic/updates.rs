@@ -22,7 +22,7 @@ pub fn begin(device: &Device) {
     let Some(traffic) = &device.traffic else { return };
     if let Some(extension) = &device.capabilities.unknown_extension {
         let detail = format!(
-            "{extension} is newer than the layer and may hide how images are used, so less waste is reported"
+            "{extension} is newer than the layer, which cannot tell how it uses images, so some waste may be missed"
         );
         let record = Unjudged::new(Check::Traffic, Reason::Extension, detail);
         device.reporter().give_up(record.about(extension));
