@@ -1,9 +1,40 @@
-pub use crate::internal::pass::operations::{Aspect, Layout, LoadOp, StoreOp};
+pub use crate::internal::pass::operations::{Aspect, LoadOp, StoreOp};
 use crate::internal::pass::{
     AttachmentIndex,
     format::Format,
     operations::{self as live, Layouts},
 };
+
+#[deprecated]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Layout {
+    Undefined,
+    Closed,
+    #[default]
+    Open,
+    Shared,
+}
+
+impl Layout {
+    pub fn from_raw(value: i32, aspect: Aspect) -> Self {
+        match live::Layout::from_raw(value, aspect) {
+            live::Layout::Undefined => Self::Undefined,
+            live::Layout::AttachmentOrTransfer => Self::Closed,
+            live::Layout::ShaderAccessible => Self::Open,
+            live::Layout::Shared => Self::Shared,
+        }
+    }
+
+    pub(super) fn live(self) -> live::Layout {
+        match self {
+            Self::Undefined => live::Layout::Undefined,
+            Self::Closed => live::Layout::AttachmentOrTransfer,
+            Self::Open => live::Layout::ShaderAccessible,
+            Self::Shared => live::Layout::Shared,
+        }
+    }
+}
 
 #[deprecated]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,7 +62,7 @@ impl Operation {
 
     pub(super) fn live(&self) -> live::Operation {
         let Self { load, store, is_resolved_to, declares_store, layouts, .. } = *self;
-        let [before, during, after] = layouts;
+        let [before, during, after] = layouts.map(Layout::live);
         let layouts = Layouts { before, during, after };
         let unused = live::Operation::new(self.attachment, self.aspect, self.format);
         live::Operation { load, store, is_resolved_to, declares_store, layouts, ..unused }

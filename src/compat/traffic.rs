@@ -1,5 +1,6 @@
 use std::{borrow::Cow, collections::HashMap, hash::Hash, ops::Range};
 
+use super::operations::Layout;
 pub use crate::internal::traffic::{
     Crossing, ImageInfo as Image, ImageKey, PassEvent as Pass, Queue, Region, StepId,
     StepSlot as Blame, Waste,
@@ -8,7 +9,7 @@ use crate::internal::{
     findings::{FindingId, Tally, Totals},
     geometry::Rect,
     gpu::merging::MergeRule,
-    pass::operations::{Layout, Layouts, LoadOp, Roles, StoreOp},
+    pass::operations::{Layouts, LoadOp, Roles, StoreOp},
     traffic::{self as live, ImageArea, QueueOperation, Update},
 };
 
@@ -87,7 +88,7 @@ impl Recording {
                 live::Event::Crossing { step, slot, bytes, is_avoidable }
             }
             Event::Transition { region, from, to } => {
-                live::Event::Transition { region, from, to, step: None }
+                live::Event::Transition { region, from: from.live(), to: to.live(), step: None }
             }
             Event::Read(region) => live::Event::Read(region),
             Event::Write(region, area) => live::Event::Write(region, area),
@@ -108,7 +109,7 @@ impl Recording {
 
     pub fn pass(&mut self, pass: Pass, uses: impl IntoIterator<Item = Use>) {
         let live = |Use { region, pixel_bytes, load, store, is_resolved_to, layouts }| {
-            let [before, during, after] = layouts;
+            let [before, during, after] = layouts.map(Layout::live);
             let layouts = Layouts { before, during, after };
             let store = if is_resolved_to { StoreOp::Store } else { store };
             let is_drawn_to = !is_resolved_to;

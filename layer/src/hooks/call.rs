@@ -61,24 +61,24 @@ dispatched_by_key!(&'a Device, |key| DEVICES.by_key(key), for vk::CommandBuffer,
 dispatched_by_key!(Arc<Instance>, Instance::of, for vk::Instance, vk::PhysicalDevice);
 
 /// What a command returns.
-pub trait Outcome: Copy {
+pub trait ReturnValue: Copy {
     /// For a call that cannot be passed on.
     const BROKEN: Self;
 }
 
-impl Outcome for () {
+impl ReturnValue for () {
     const BROKEN: Self = ();
 }
 
-impl Outcome for u32 {
+impl ReturnValue for u32 {
     const BROKEN: Self = 0;
 }
 
-impl Outcome for u64 {
+impl ReturnValue for u64 {
     const BROKEN: Self = 0;
 }
 
-impl Outcome for vk::Result {
+impl ReturnValue for vk::Result {
     const BROKEN: Self = BROKEN_CHAIN;
 }
 
@@ -91,7 +91,7 @@ pub struct Call<H, F, D, R> {
     outcome: Cell<Option<R>>,
 }
 
-impl<H, F: Copy, D: Fn(F) -> R, R: Outcome> Call<H, F, D, R> {
+impl<H, F: Copy, D: Fn(F) -> R, R: ReturnValue> Call<H, F, D, R> {
     /// # Safety
     /// `handle` stays live for as long as the result.
     pub unsafe fn new(command: &'static str, handle: H, next: Option<F>, unchanged: D) -> Self {
@@ -186,10 +186,10 @@ macro_rules! hook {
         pub unsafe extern "system" fn $name<C: $crate::hooks::call::Command>(
             handle: $handle $(, $argument: $type)*
         ) $(-> $result)? {
-            use $crate::hooks::call::{Call, Dispatchable, Outcome};
+            use $crate::hooks::call::{Call, Dispatchable, ReturnValue};
             type Next = unsafe extern "system" fn($handle $(, $type)*) $(-> $result)?;
             // SAFETY: Vulkan keeps a command's first argument alive until it returns.
-            let Some(state) = (unsafe { handle.state() }) else { return Outcome::BROKEN };
+            let Some(state) = (unsafe { handle.state() }) else { return ReturnValue::BROKEN };
             // SAFETY: the table has checked this signature against the command in this slot.
             let next = unsafe { state.next.hooked.get::<Next>(C::SLOT) };
             // SAFETY: the next layer gets just what the program gave this one.

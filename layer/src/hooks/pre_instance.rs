@@ -22,7 +22,7 @@ use crate::{
 const FIRST_LOADER_THAT_KNOWS_IT: u32 = vk::make_api_version(0, 1, 3, 272);
 
 type Enumerate = unsafe extern "system" fn(
-    *const Chain,
+    *const EnumerationChain,
     *const c_char,
     *mut u32,
     *mut vk::ExtensionProperties,
@@ -30,17 +30,17 @@ type Enumerate = unsafe extern "system" fn(
 
 /// The loader's `VkEnumerateInstanceExtensionPropertiesChain`.
 #[repr(C)]
-pub struct Chain {
+pub struct EnumerationChain {
     header: [u32; 3],
     next_layer: Enumerate,
-    next_link: *const Chain,
+    next_link: *const EnumerationChain,
 }
 
 /// A process may hold several loaders, so ask the one whose function ends this chain.
 ///
 /// # Safety
 /// `chain` came from the loader.
-unsafe fn loader_version(chain: &Chain) -> Option<u32> {
+unsafe fn loader_version(chain: &EnumerationChain) -> Option<u32> {
     // SAFETY: the loader's links lead to one another, and the last has a null pointer.
     let last = iter::successors(Some(chain), |link| unsafe { link.next_link.as_ref() }).last()?;
     let symbol =
@@ -62,7 +62,7 @@ unsafe fn loader_version(chain: &Chain) -> Option<u32> {
 /// Only the loader calls it.
 #[unsafe(no_mangle)]
 pub unsafe extern "system" fn tilewise_enumerate_instance_extensions(
-    chain: *const Chain,
+    chain: *const EnumerationChain,
     layer: *const c_char,
     count: *mut u32,
     properties: *mut vk::ExtensionProperties,

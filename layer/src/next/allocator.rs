@@ -18,7 +18,7 @@ pub fn own() -> vk::AllocationCallbacks<'static> {
 }
 
 /// What stands just before each block: its whole layout, and how far into that it starts.
-type Header = (Layout, usize);
+type BlockHeader = (Layout, usize);
 
 extern "system" fn allocate(
     _: *mut c_void,
@@ -26,8 +26,9 @@ extern "system" fn allocate(
     alignment: usize,
     _: vk::SystemAllocationScope,
 ) -> *mut c_void {
-    let block = Layout::from_size_align(size, alignment.max(align_of::<Header>()));
-    let Ok((whole, offset)) = block.and_then(|block| Layout::new::<Header>().extend(block)) else {
+    let block = Layout::from_size_align(size, alignment.max(align_of::<BlockHeader>()));
+    let Ok((whole, offset)) = block.and_then(|block| Layout::new::<BlockHeader>().extend(block))
+    else {
         return ptr::null_mut();
     };
     // SAFETY: the layout holds a header, so it is not empty.
@@ -37,7 +38,7 @@ extern "system" fn allocate(
     }
     // SAFETY: the block starts at `offset`, which leaves aligned room for a header before it.
     unsafe {
-        start.add(offset).cast::<Header>().sub(1).write((whole, offset));
+        start.add(offset).cast::<BlockHeader>().sub(1).write((whole, offset));
         start.add(offset).cast()
     }
 }
@@ -53,7 +54,7 @@ unsafe extern "system" fn reallocate(
     if !old.is_null() && (size == 0 || !new.is_null()) {
         // SAFETY: `old` is a block of `allocate`'s, and no more is copied than both have.
         unsafe {
-            let (whole, offset) = old.cast::<Header>().sub(1).read();
+            let (whole, offset) = old.cast::<BlockHeader>().sub(1).read();
             ptr::copy_nonoverlapping(old.cast::<u8>(), new.cast(), size.min(whole.size() - offset));
             free(user, old);
         }
@@ -65,7 +66,7 @@ unsafe extern "system" fn free(_: *mut c_void, block: *mut c_void) {
     if !block.is_null() {
         // SAFETY: it is a block of `allocate`'s, so its header tells how it was made.
         unsafe {
-            let (whole, offset) = block.cast::<Header>().sub(1).read();
+            let (whole, offset) = block.cast::<BlockHeader>().sub(1).read();
             alloc::dealloc(block.cast::<u8>().sub(offset), whole);
         }
     }

@@ -139,7 +139,7 @@ fn declared_operation(
         declares_store: store == vk::AttachmentStoreOp::STORE,
         layouts: Layouts {
             before: Layout::from_raw(before.as_raw(), aspect),
-            during: Layout::Closed,
+            during: Layout::AttachmentOrTransfer,
             after: Layout::from_raw(after.as_raw(), aspect),
         },
         ..Operation::new(attachment, aspect, Format(given.format.as_raw()))

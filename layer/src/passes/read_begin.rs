@@ -98,7 +98,7 @@ pub fn rendering(device: &Device, given: &RenderingInfo<'_>) -> Option<PassInsta
 
 /// Dynamic rendering makes no transition, so nothing is discarded, whatever the member says.
 fn layouts(layout: vk::ImageLayout, aspect: Aspect) -> Layouts {
-    Layouts::all(Layout::from_raw(layout.as_raw(), aspect).max(Layout::Closed))
+    Layouts::all(Layout::from_raw(layout.as_raw(), aspect).max(Layout::AttachmentOrTransfer))
 }
 
 fn rendered(
@@ -111,7 +111,7 @@ fn rendered(
     let is_drawn_to = !operations::is_read_only(given.image_layout.as_raw(), aspect);
     let may_be_an_input = device.capabilities.has_local_reads
         && view.usage.contains(vk::ImageUsageFlags::INPUT_ATTACHMENT)
-        && layouts.during >= Layout::Open;
+        && layouts.during >= Layout::ShaderAccessible;
     Operation {
         load: LoadOp::from_raw(given.load_op.as_raw()),
         store: StoreOp::from_raw(given.store_op.as_raw()),

@@ -48,13 +48,13 @@ impl BoundView<'_> {
     }
 }
 
-struct Rules<'a> {
+struct RenderingRules<'a> {
     call: &'a CheckedCall<'a>,
     rendering: &'a RenderingInfo<'a>,
 }
 
 pub fn check(call: &CheckedCall<'_>, rendering: &RenderingInfo<'_>) {
-    let rules = Rules { call, rendering };
+    let rules = RenderingRules { call, rendering };
     rules.areas();
     rules.counts();
     rules.samples();
@@ -67,7 +67,7 @@ pub fn check(call: &CheckedCall<'_>, rendering: &RenderingInfo<'_>) {
         .for_each(|bound| rules.resolve(bound));
 }
 
-impl<'a> Rules<'a> {
+impl<'a> RenderingRules<'a> {
     fn bound(&self) -> impl Iterator<Item = BoundView<'a>> {
         self.rendering.slots().filter_map(|AttachmentSlot { aspect, index, given }| {
             Some(BoundView { aspect, index, given, view: self.view(given.image_view)? })

@@ -122,17 +122,18 @@ const DEPTH_ATTACHMENT_STENCIL_READ_ONLY: i32 = 1000117001;
 pub enum Layout {
     /// Leaving it discards the contents.
     Undefined,
-    /// Only passes and transfers, which are all seen, can use the image.
-    Closed,
+    /// Only passes and transfers can use the image, and the layer sees all of those.
+    AttachmentOrTransfer,
     /// Shaders can use it too.
     #[default]
-    Open,
+    ShaderAccessible,
     /// So can something outside the program's commands.
     Shared,
 }
 
 impl Layout {
-    /// From a `VkImageLayout`, for one aspect. A layout that is newer than this crate is open.
+    /// From a `VkImageLayout`, for one aspect. Shaders may be able to use a layout that is newer than
+    /// this crate.
     pub fn from_raw(value: i32, aspect: Aspect) -> Self {
         const UNDEFINED: i32 = 0;
         const COLOR_ATTACHMENT: i32 = 2;
@@ -151,9 +152,9 @@ impl Layout {
             | (DEPTH_ATTACHMENT | STENCIL_ATTACHMENT, _)
             | (TRANSFER_SRC | TRANSFER_DST | PRESENT_SRC, _)
             | (DEPTH_READ_ONLY_STENCIL_ATTACHMENT, Aspect::Stencil)
-            | (DEPTH_ATTACHMENT_STENCIL_READ_ONLY, Aspect::Depth) => Self::Closed,
+            | (DEPTH_ATTACHMENT_STENCIL_READ_ONLY, Aspect::Depth) => Self::AttachmentOrTransfer,
             (SHARED_PRESENT | TENSOR_ALIASING, _) => Self::Shared,
-            _ => Self::Open,
+            _ => Self::ShaderAccessible,
         }
     }
 }
@@ -178,7 +179,7 @@ pub fn is_read_only(layout: i32, aspect: Aspect) -> bool {
 pub struct Layouts {
     /// As the pass begins.
     pub before: Layout,
-    /// The most open one of any subpass.
+    /// Of its layouts in the subpasses, the one that allows the most.
     pub during: Layout,
     /// As the pass ends.
     pub after: Layout,

@@ -130,7 +130,7 @@ impl Contents {
     }
 
     pub fn enter(&mut self, layout: Layout, image: &ImageInfo) {
-        self.is_in_shader_layout = layout >= Layout::Open;
+        self.is_in_shader_layout = layout >= Layout::ShaderAccessible;
         if self.is_in_shader_layout {
             for write in &mut self.pending {
                 write.was_in_shader_layout |= !write.is_discarded;

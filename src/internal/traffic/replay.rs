@@ -70,7 +70,9 @@ impl Replay {
             }
             Event::Transition { region, from, to, step } => {
                 // The last pass may have sampled it, so this could not move before that pass.
-                if from != to && from >= Layout::Open && !self.previous.has_attachment(region.image)
+                if from != to
+                    && from >= Layout::ShaderAccessible
+                    && !self.previous.has_attachment(region.image)
                 {
                     self.previous.interrupt();
                 }

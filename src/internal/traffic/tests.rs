@@ -68,7 +68,7 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
     for (index, &Command { action, image, layer }) in program.iter().enumerate() {
         let region =
             Region { image: Some(keys[image]), levels: 1, layer, layers: 1, ..Region::default() };
-        let (step, closed) = (Some(StepId(index as u32)), Layout::Closed);
+        let (step, closed) = (Some(StepId(index as u32)), Layout::AttachmentOrTransfer);
         match action {
             Action::Pass(load, store, span) => recording.pass(
                 PassEvent { step, area: area(span), ..PassEvent::default() },
@@ -101,12 +101,12 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
                 recording.push(Event::Transition {
                     region,
                     from: closed,
-                    to: Layout::Open,
+                    to: Layout::ShaderAccessible,
                     step: None,
                 });
                 recording.push(Event::Transition {
                     region,
-                    from: Layout::Open,
+                    from: Layout::ShaderAccessible,
                     to: closed,
                     step: None,
                 });
