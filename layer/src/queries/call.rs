@@ -23,6 +23,14 @@ use crate::{
     state::Device,
 };
 
+/// Reports that a [`CheckedCall`] has broken the rule with this id. The rest is as for `format!`.
+macro_rules! report {
+    ($call:expr, $id:expr, $($text:tt)+) => {
+        $call.report($id, format_args!($($text)+))
+    };
+}
+pub(super) use report;
+
 /// The call has broken a rule that leaves it without an answer. The rule has been reported.
 #[derive(Clone, Copy)]
 pub struct Refused;
@@ -123,10 +131,7 @@ impl CheckedCall<'_> {
     ) -> bool {
         if actual != rule.expected {
             let (actual, expected) = (actual.as_raw(), rule.expected.as_raw());
-            self.report(
-                rule.id,
-                format_args!("{path}sType is {actual}, not {} ({expected})", rule.name),
-            );
+            report!(self, rule.id, "{path}sType is {actual}, not {} ({expected}).", rule.name);
         }
         actual == rule.expected
     }
@@ -134,20 +139,9 @@ impl CheckedCall<'_> {
     /// For a structure that nothing extends. The pointer is not followed. Says whether it is null.
     pub fn check_no_chain(&self, id: Id, path: impl Display, next: *const c_void) -> bool {
         if !next.is_null() {
-            self.report(
-                id,
-                format_args!("{path}pNext is {next:p}, not NULL: no structure extends this one"),
-            );
+            report!(self, id, "{path}pNext is {next:p}, not NULL: no structure extends this one.");
         }
         next.is_null()
-    }
-
-    /// Reports `fault` unless the rule holds, and says whether it does.
-    pub fn expect(&self, holds: bool, id: Id, fault: fmt::Arguments<'_>) -> bool {
-        if !holds {
-            self.report(id, fault);
-        }
-        holds
     }
 
     /// Refuses the call if the debug callback, or the debug action, has asked for that.
@@ -160,12 +154,10 @@ impl CheckedCall<'_> {
         answer_log::log(self.device, self.command, answer);
     }
 
-    /// `fault` is a sentence without its full stop.
+    /// [`report!`] is the usual way to call it.
     #[cold]
-    pub fn report(&self, id: Id, fault: fmt::Arguments<'_>) {
-        self.send(
-            Message::new(id, self.command, format!("{fault}.")).about([self.device.object()]),
-        );
+    pub fn report(&self, id: Id, text: fmt::Arguments<'_>) {
+        self.send(Message::new(id, self.command, text.to_string()).about([self.device.object()]));
     }
 
     #[cold]
@@ -177,8 +169,8 @@ impl CheckedCall<'_> {
         fault: Fault,
     ) -> Refused {
         match fault {
-            Fault::Null => self.report(id, format_args!("{path} {fault}")),
-            _ => self.report(id, format_args!("{path} ({address:p}) {fault}")),
+            Fault::Null => report!(self, id, "{path} {fault}."),
+            _ => report!(self, id, "{path} ({address:p}) {fault}."),
         }
         Refused
     }

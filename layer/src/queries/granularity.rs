@@ -57,7 +57,7 @@ pub fn rendering_area<'a>(
 ) -> Result<vk::Result, Refused> {
     let call = query.check_device(Id::RenderingAreaDevice)?;
     let device = call.device;
-    // The formats are copied, since the output may share their memory, and any chain is left behind.
+    // The formats are copied, since the output may share their memory. Any chain is left behind.
     let mut formats = RenderingFormats::default();
     let copied = check_info(&call, info).map(|(info, colors)| formats.copy_from(info, colors));
     let out = call.check_output(Id::RenderingAreaGranularity, "pGranularity", granularity);

@@ -10,7 +10,7 @@ use tilewise_core::internal::{
 
 use super::{
     Refused,
-    call::{CheckedCall, TypeRule},
+    call::{CheckedCall, TypeRule, report},
     diagnose::HandleRule,
     values,
 };
@@ -84,7 +84,7 @@ pub fn check<'a>(
             break;
         }
         if position == LONGEST_CHAIN {
-            call.report(rule.next, format_args!("{path}pNext is a chain without an end"));
+            report!(call, rule.next, "{path}pNext is a chain without an end.");
             return Validity::BrokenChain;
         }
         let link = header.next();
@@ -100,7 +100,7 @@ pub fn check<'a>(
         } else if rule.allowed.contains(&s_type) {
             members.push((s_type, link));
         } else if !values::could_be_a_structure(s_type) {
-            faults.push((rule.next, position, s_type, "is no VkStructureType"));
+            faults.push((rule.next, position, s_type, "is not a valid VkStructureType"));
         } else if values::is_known_structure(s_type)
             && call.device.capabilities.unknown_extension.is_none()
         {
@@ -109,31 +109,26 @@ pub fn check<'a>(
     }
     // These are reported after the walk, so that a chain with a cycle gets only that one message.
     for (id, position, s_type, fault) in faults {
-        call.report(
-            id,
-            format_args!(
-                "structure {position} of {path}pNext has sType {}, which {fault}",
-                s_type.as_raw()
-            ),
-        );
+        let s_type = s_type.as_raw();
+        report!(call, id, "structure {position} of {path}pNext has sType {s_type}, which {fault}.");
     }
     let checked = members
         .into_iter()
-        .map(|(s_type, link)| Member { call, rule, path, link }.check(s_type, chained));
+        .map(|(s_type, link)| ChainedStructure { call, rule, path, link }.check(s_type, chained));
     checked
         .map(|validity| validity.unwrap_or(Validity::BrokenChain))
         .max()
         .unwrap_or(Validity::Valid)
 }
 
-struct Member<'a, 'b> {
+struct ChainedStructure<'a, 'b> {
     call: &'b CheckedCall<'b>,
     rule: &'b ChainRule,
     path: &'b dyn Display,
     link: Link<'a>,
 }
 
-impl<'a> Member<'a, '_> {
+impl<'a> ChainedStructure<'a, '_> {
     fn whole<T: TaggedStructure>(&self) -> Result<Checked<'a, T>, Refused> {
         self.call.check_input(
             self.rule.next,
@@ -155,18 +150,17 @@ impl<'a> Member<'a, '_> {
         Ok(self.call.check_array(id, self.at(member), items)?.get())
     }
 
-    fn counted<T>(
+    fn non_empty_array<T>(
         &self,
-        [count, array]: [Id; 2],
+        count: Id,
+        array: Id,
         member: &'static str,
         items: Untrusted<'a, T>,
     ) -> Result<&'a [T], Refused> {
         let items = self.array(array, member, items)?;
-        self.call.expect(
-            !items.is_empty(),
-            count,
-            format_args!("{} has a count of 0", self.at(member)),
-        );
+        if items.is_empty() {
+            report!(self.call, count, "{} has a count of 0.", self.at(member));
+        }
         Ok(items)
     }
 
@@ -205,21 +199,15 @@ impl<'a> Member<'a, '_> {
             }
             Type::MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_INFO_EXT => {
                 let info = self.whole::<vk::MultisampledRenderToSingleSampledInfoEXT<'_>>()?;
-                let member = "<VkMultisampledRenderToSingleSampledInfoEXT>.rasterizationSamples";
-                let samples = info.rasterization_samples.as_raw();
-                let is_known = values::one_bit(
-                    call,
-                    Id::RasterizationSamples,
-                    self.at(member),
-                    samples,
-                    values::SAMPLE_COUNTS,
-                );
-                call.expect(
-                    samples != 1,
-                    Id::OneRasterizationSample,
-                    format_args!("{} is 1", self.at(member)),
-                );
-                chained.samples = rasterization_samples(&info).filter(|_| is_known);
+                let path =
+                    self.at("<VkMultisampledRenderToSingleSampledInfoEXT>.rasterizationSamples");
+                let (samples, known) = (info.rasterization_samples.as_raw(), values::SAMPLE_COUNTS);
+                values::one_bit(call, Id::RasterizationSamples, &path, samples, known);
+                if samples == 1 {
+                    report!(call, Id::OneRasterizationSample, "{path} is 1.");
+                }
+                chained.samples =
+                    rasterization_samples(&info).filter(|_| values::is_one_bit(samples, known));
                 true
             }
             Type::RENDERING_FRAGMENT_SHADING_RATE_ATTACHMENT_INFO_KHR => {
@@ -240,52 +228,37 @@ impl<'a> Member<'a, '_> {
                 self.view(Id::DensityMapView, member, info.image_view) || info.image_view.is_null()
             }
             Type::RENDER_PASS_STRIPE_BEGIN_INFO_ARM => self.stripes(self.whole()?),
-            newer::CountersByRegionBeginInfo::STRUCTURE_TYPE => {
-                let info = self.whole::<newer::CountersByRegionBeginInfo<'_>>()?;
-                let addresses =
-                    "<VkRenderPassPerformanceCountersByRegionBeginInfoARM>.pCounterAddresses";
-                let indices =
-                    "<VkRenderPassPerformanceCountersByRegionBeginInfoARM>.pCounterIndices";
-                self.counted(
-                    [Id::CounterAddressCount, Id::CounterAddresses],
-                    addresses,
-                    info.addresses(),
-                )
-                .is_ok()
-                    & self
-                        .counted(
-                            [Id::CounterIndexCount, Id::CounterIndices],
-                            indices,
-                            info.indices(),
-                        )
-                        .is_ok()
-            }
+            newer::CountersByRegionBeginInfo::STRUCTURE_TYPE => self.counters(self.whole()?),
             newer::TileShadingCreateInfo::STRUCTURE_TYPE => {
-                let (flags, member) = (
-                    self.whole::<newer::TileShadingCreateInfo<'_>>()?.flags,
-                    self.at("<VkRenderPassTileShadingCreateInfoQCOM>.flags"),
-                );
-                values::flags(
-                    call,
-                    Id::TileShadingFlags,
-                    member,
-                    flags,
-                    values::TILE_SHADING_FLAGS,
-                );
+                let flags = self.whole::<newer::TileShadingCreateInfo<'_>>()?.flags;
+                let path = self.at("<VkRenderPassTileShadingCreateInfoQCOM>.flags");
+                values::flags(call, Id::TileShadingFlags, path, flags, values::TILE_SHADING_FLAGS);
                 true
             }
             newer::RenderingAttachmentFlagsInfo::STRUCTURE_TYPE => {
-                let (flags, member) = (
-                    self.whole::<newer::RenderingAttachmentFlagsInfo<'_>>()?.flags,
-                    self.at("<VkRenderingAttachmentFlagsInfoKHR>.flags"),
-                );
-                values::flags(call, Id::AttachmentFlags, member, flags, values::ATTACHMENT_FLAGS);
+                let flags = self.whole::<newer::RenderingAttachmentFlagsInfo<'_>>()?.flags;
+                let path = self.at("<VkRenderingAttachmentFlagsInfoKHR>.flags");
+                values::flags(call, Id::AttachmentFlags, path, flags, values::ATTACHMENT_FLAGS);
                 true
             }
             // Any other structure only has to be readable. Each is as large as this one.
             _ => self.whole::<newer::TileMemorySizeInfo<'_>>().map(|_| true)?,
         };
         Ok(if is_valid { Validity::Valid } else { Validity::Invalid })
+    }
+
+    fn counters(&self, info: Checked<'a, newer::CountersByRegionBeginInfo<'a>>) -> bool {
+        let member = "<VkRenderPassPerformanceCountersByRegionBeginInfoARM>.pCounterAddresses";
+        let addresses = self.non_empty_array(
+            Id::CounterAddressCount,
+            Id::CounterAddresses,
+            member,
+            info.addresses(),
+        );
+        let member = "<VkRenderPassPerformanceCountersByRegionBeginInfoARM>.pCounterIndices";
+        let indices =
+            self.non_empty_array(Id::CounterIndexCount, Id::CounterIndices, member, info.indices());
+        addresses.is_ok() && indices.is_ok()
     }
 
     fn stripes(&self, info: Checked<'a, vk::RenderPassStripeBeginInfoARM<'a>>) -> bool {
@@ -295,7 +268,8 @@ impl<'a> Member<'a, '_> {
             name: "VK_STRUCTURE_TYPE_RENDER_PASS_STRIPE_INFO_ARM",
         };
         let member = "<VkRenderPassStripeBeginInfoARM>.pStripeInfos";
-        let Ok(stripes) = self.counted([Id::StripeCount, Id::Stripes], member, info.stripes())
+        let Ok(stripes) =
+            self.non_empty_array(Id::StripeCount, Id::Stripes, member, info.stripes())
         else {
             return false;
         };

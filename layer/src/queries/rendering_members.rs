@@ -12,7 +12,7 @@ use super::{
     Refused,
     call::{CheckedCall, TypeRule},
     diagnose::HandleRule,
-    rendering_chain::{self, Validity},
+    rendering_chain::{self, OF_ATTACHMENT, OF_INFO, Validity},
     values,
 };
 use crate::{
@@ -66,20 +66,10 @@ pub fn check<'a>(
     let checked = call.check_input(Id::DynamicTilesInfo, "pRenderingInfo", info)?;
     let (mut info, mut chained) = (*checked, BeginChain::default());
     call.check_structure_type(&INFO_TYPE, "pRenderingInfo->", info.s_type);
-    values::flags(
-        call,
-        Id::RenderingInfoFlags,
-        "pRenderingInfo->flags",
-        info.flags.as_raw(),
-        values::RENDERING_FLAGS,
-    );
-    let own = rendering_chain::check(
-        call,
-        &rendering_chain::OF_INFO,
-        &"pRenderingInfo->",
-        checked.header(),
-        &mut chained,
-    );
+    let (flags, path) = (info.flags.as_raw(), "pRenderingInfo->flags");
+    values::flags(call, Id::RenderingInfoFlags, path, flags, values::RENDERING_FLAGS);
+    let own =
+        rendering_chain::check(call, &OF_INFO, &"pRenderingInfo->", checked.header(), &mut chained);
     if own == Validity::BrokenChain {
         (info.p_next, chained) = (ptr::null(), BeginChain::default());
     }
@@ -129,7 +119,7 @@ fn check_attachment<'a>(
     call.check_structure_type(&ATTACHMENT_TYPE, path, attachment.s_type);
     let chain = rendering_chain::check(
         call,
-        &rendering_chain::OF_ATTACHMENT,
+        &OF_ATTACHMENT,
         path,
         attachment.header(),
         &mut BeginChain::default(),

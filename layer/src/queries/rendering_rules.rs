@@ -1,4 +1,6 @@
 //! The explicit rules of a `VkRenderingInfo` on which its tile depends.
+//!
+//! Where one mistake breaks several rules, only the first of them is reported.
 
 use std::fmt::{self, Display};
 
@@ -10,324 +12,337 @@ use tilewise_core::internal::{
     text::counted,
 };
 
-use super::{call::CheckedCall, values};
+use super::{
+    call::{CheckedCall, report},
+    values,
+};
 use crate::{
     ffi,
-    passes::rendering_info::{AttachmentInfo, AttachmentSlot, RenderingInfo, resolve_view},
-    state::View,
+    passes::rendering_info::{AttachmentSlot, RenderingInfo, resolve_view},
+    state::{View, capabilities::DeviceCapabilities},
 };
 
 const INFO: &str = "pRenderingInfo->";
 
-/// An attachment that has a view.
+/// An attachment that has a view. It is shown as the path that leads up to its members.
 #[derive(Clone, Copy)]
 struct BoundView<'a> {
-    aspect: Aspect,
-    index: u32,
-    given: &'a AttachmentInfo<'a>,
+    slot: AttachmentSlot<'a>,
     view: View,
 }
 
 impl Display for BoundView<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.aspect {
+        match self.slot.aspect {
+            Aspect::Color => write!(f, "{INFO}pColorAttachments[{}].", self.slot.index),
             Aspect::Depth => write!(f, "{INFO}pDepthAttachment->"),
             Aspect::Stencil => write!(f, "{INFO}pStencilAttachment->"),
-            _ => write!(f, "{INFO}pColorAttachments[{}].", self.index),
         }
     }
 }
 
 impl BoundView<'_> {
-    fn pick(&self, [color, depth, stencil]: [Id; 3]) -> Id {
-        match self.aspect {
+    /// Most rules have an id for each kind of attachment.
+    fn pick(&self, color: Id, depth: Id, stencil: Id) -> Id {
+        match self.slot.aspect {
+            Aspect::Color => color,
             Aspect::Depth => depth,
             Aspect::Stencil => stencil,
-            _ => color,
         }
+    }
+
+    fn samples(&self) -> u32 {
+        self.view.attachment.samples.count()
     }
 }
 
-struct RenderingRules<'a> {
-    call: &'a CheckedCall<'a>,
-    rendering: &'a RenderingInfo<'a>,
+fn find_view(call: &CheckedCall<'_>, view: vk::ImageView) -> Option<View> {
+    (!view.is_null()).then(|| call.device.objects.view(view))?
+}
+
+fn bound_views<'a>(
+    call: &CheckedCall<'_>,
+    rendering: &RenderingInfo<'a>,
+) -> impl Iterator<Item = BoundView<'a>> {
+    let slots = rendering.slots();
+    slots.filter_map(|slot| Some(BoundView { slot, view: find_view(call, slot.given.image_view)? }))
 }
 
 pub fn check(call: &CheckedCall<'_>, rendering: &RenderingInfo<'_>) {
-    let rules = RenderingRules { call, rendering };
-    rules.areas();
-    rules.counts();
-    rules.samples();
-    rules.aspects();
+    check_areas(call, rendering);
+    check_counts(call, rendering);
+    check_samples(call, rendering);
+    bound_views(call, rendering).for_each(|bound| check_aspect(call, bound));
+    check_depth_and_stencil(call, rendering);
     // A structure that serves as both depth and stencil has one resolve.
     let is_shared = rendering.info.p_depth_attachment == rendering.info.p_stencil_attachment;
-    rules
-        .bound()
-        .filter(|bound| !(is_shared && bound.aspect == Aspect::Stencil))
-        .for_each(|bound| rules.resolve(bound));
+    for bound in bound_views(call, rendering) {
+        if !(is_shared && bound.slot.aspect == Aspect::Stencil) {
+            check_resolve(call, rendering, bound);
+        }
+    }
 }
 
-impl<'a> RenderingRules<'a> {
-    fn bound(&self) -> impl Iterator<Item = BoundView<'a>> {
-        self.rendering.slots().filter_map(|AttachmentSlot { aspect, index, given }| {
-            Some(BoundView { aspect, index, given, view: self.view(given.image_view)? })
-        })
-    }
+/// The rules for an area along one axis.
+struct AxisRules {
+    is_horizontal: bool,
+    negative: Id,
+    empty: Id,
+    past_limit: Id,
+    past_view: Id,
+}
 
-    fn view(&self, view: vk::ImageView) -> Option<View> {
-        (!view.is_null()).then(|| self.call.device.objects.view(view))?
-    }
+const AREA_RULES: [AxisRules; 2] = [
+    AxisRules {
+        is_horizontal: true,
+        negative: Id::AreaLeft,
+        empty: Id::AreaNoWidth,
+        past_limit: Id::AreaPastWidthLimit,
+        past_view: Id::AreaPastWidth,
+    },
+    AxisRules {
+        is_horizontal: false,
+        negative: Id::AreaTop,
+        empty: Id::AreaNoHeight,
+        past_limit: Id::AreaPastHeightLimit,
+        past_view: Id::AreaPastHeight,
+    },
+];
 
-    fn areas(&self) {
-        let (info, chained) = (&self.rendering.info, &self.rendering.chained);
-        let whole = ffi::rect(info.render_area);
-        if chained.device_areas.is_empty() {
-            let across = [Id::AreaLeft, Id::AreaNoWidth, Id::AreaPastWidthLimit, Id::AreaPastWidth];
-            let down = [Id::AreaTop, Id::AreaNoHeight, Id::AreaPastHeightLimit, Id::AreaPastHeight];
-            self.area(&"renderArea", whole, [across, down]);
-        }
-        for (index, &area) in chained.device_areas.iter().enumerate() {
-            let across = [
-                Id::DeviceAreaLeft,
-                Id::DeviceAreaNoWidth,
-                Id::DeviceAreaPastWidthLimit,
-                Id::DeviceAreaPastWidth,
-            ];
-            let down = [
-                Id::DeviceAreaTop,
-                Id::DeviceAreaNoHeight,
-                Id::DeviceAreaPastHeightLimit,
-                Id::DeviceAreaPastHeight,
-            ];
-            let path =
-                format_args!("pNext<VkDeviceGroupRenderPassBeginInfo>.pDeviceRenderAreas[{index}]");
-            self.area(&path, ffi::rect(area), [across, down]);
-        }
-        if let Some(area) =
-            chained.view_areas.iter().copied().map(ffi::rect).find(|&area| !whole.contains(area))
-        {
-            self.call.report(
-                Id::ViewAreaOutside,
-                format_args!("{INFO}renderArea is {whole}, which does not hold a view's {area}"),
-            );
-        }
-        let (areas, views) = (chained.view_areas.len(), self.rendering.views().layers() as usize);
-        self.call.expect(
-            areas == 0 || areas >= views,
+const DEVICE_AREA_RULES: [AxisRules; 2] = [
+    AxisRules {
+        is_horizontal: true,
+        negative: Id::DeviceAreaLeft,
+        empty: Id::DeviceAreaNoWidth,
+        past_limit: Id::DeviceAreaPastWidthLimit,
+        past_view: Id::DeviceAreaPastWidth,
+    },
+    AxisRules {
+        is_horizontal: false,
+        negative: Id::DeviceAreaTop,
+        empty: Id::DeviceAreaNoHeight,
+        past_limit: Id::DeviceAreaPastHeightLimit,
+        past_view: Id::DeviceAreaPastHeight,
+    },
+];
+
+fn check_areas(call: &CheckedCall<'_>, rendering: &RenderingInfo<'_>) {
+    let (whole, chained) = (ffi::rect(rendering.info.render_area), &rendering.chained);
+    if chained.device_areas.is_empty() {
+        check_area(call, rendering, &"renderArea", whole, AREA_RULES);
+    }
+    for (index, &area) in chained.device_areas.iter().enumerate() {
+        let path =
+            format_args!("pNext<VkDeviceGroupRenderPassBeginInfo>.pDeviceRenderAreas[{index}]");
+        check_area(call, rendering, &path, ffi::rect(area), DEVICE_AREA_RULES);
+    }
+    let mut view_areas = chained.view_areas.iter().copied().map(ffi::rect);
+    if let Some(area) = view_areas.find(|&area| !whole.contains(area)) {
+        report!(
+            call,
+            Id::ViewAreaOutside,
+            "{INFO}renderArea is {whole}, which does not contain a view's area, {area}."
+        );
+    }
+    let (areas, views) = (chained.view_areas.len(), rendering.views().layers() as usize);
+    if (1..views).contains(&areas) {
+        report!(
+            call,
             Id::ViewAreaCount,
-            format_args!(
-                "{INFO}viewMask reaches view {views}, but perViewRenderAreaCount is {areas}"
-            ),
+            "{INFO}viewMask reaches view {views}, but perViewRenderAreaCount is {areas}."
         );
     }
+}
 
-    /// On each axis, the first rule that the area breaks.
-    fn area(&self, path: &dyn Display, area: Rect, ids: [[Id; 4]; 2]) {
-        let sides: [fn(Extent) -> u32; 2] = [|size| size.width, |size| size.height];
-        let spans = [(area.x, area.width, area.right()), (area.y, area.height, area.bottom())];
-        for (([negative, empty, past_limit, past_view], side), (start, length, end)) in
-            ids.into_iter().zip(sides).zip(spans)
-        {
-            let (is, limit) = (
-                format_args!("{INFO}{path} is {area}, which"),
-                self.call.device.capabilities.framebuffer,
-            );
-            let _ = self.call.expect(start >= 0, negative, format_args!("{is} starts below 0"))
-                && self.call.expect(length > 0, empty, format_args!("{is} is empty"))
-                && self.call.expect(
-                    end <= side(limit).into(),
-                    past_limit,
-                    format_args!("{is} passes the device's limit of {limit}"),
-                )
-                && self.bound().filter_map(|bound| Some((bound, bound.view.size?))).all(
-                    |(bound, size)| {
-                        self.call.expect(
-                            end <= side(size).into(),
-                            past_view,
-                            format_args!("{is} leaves the {size} of {bound}imageView"),
-                        )
-                    },
-                );
+fn check_area(
+    call: &CheckedCall<'_>,
+    rendering: &RenderingInfo<'_>,
+    path: &dyn Display,
+    area: Rect,
+    axes: [AxisRules; 2],
+) {
+    let (is, limit) =
+        (format_args!("{INFO}{path} is {area}, which"), call.device.capabilities.framebuffer);
+    for rules in axes {
+        let (start, length) =
+            if rules.is_horizontal { (area.x, area.width) } else { (area.y, area.height) };
+        let ends_past = |size: Extent| {
+            i64::from(start) + i64::from(length)
+                > i64::from(if rules.is_horizontal { size.width } else { size.height })
+        };
+        let mut sizes =
+            bound_views(call, rendering).filter_map(|bound| Some((bound, bound.view.size?)));
+        if start < 0 {
+            report!(call, rules.negative, "{is} starts below 0.");
+        } else if length == 0 {
+            report!(call, rules.empty, "{is} is empty.");
+        } else if ends_past(limit) {
+            report!(call, rules.past_limit, "{is} goes past the device's limit of {limit}.");
+        } else if let Some((bound, size)) = sizes.find(|&(_, size)| ends_past(size)) {
+            report!(call, rules.past_view, "{is} goes past the edge of {bound}imageView ({size}).");
         }
     }
+}
 
-    fn counts(&self) {
-        let (capabilities, info) = (&self.call.device.capabilities, &self.rendering.info);
-        let (layers, mask, colors, views) = (
-            info.layer_count,
-            info.view_mask,
-            info.color_attachment_count,
-            self.rendering.views().layers(),
-        );
-        let (max_colors, max_layers, max_views) =
-            (capabilities.max_colors, capabilities.max_layers, capabilities.max_views.unwrap_or(0));
-        self.call.expect(
-            colors <= max_colors,
+fn check_counts(call: &CheckedCall<'_>, rendering: &RenderingInfo<'_>) {
+    let DeviceCapabilities { max_colors, max_layers, max_views, .. } = call.device.capabilities;
+    let vk::RenderingInfo {
+        color_attachment_count: colors,
+        layer_count: layers,
+        view_mask: mask,
+        ..
+    } = rendering.info;
+    if colors > max_colors {
+        report!(
+            call,
             Id::TooManyColors,
-            format_args!(
-                "{INFO}colorAttachmentCount is {colors}, and the device allows {max_colors}"
-            ),
+            "{INFO}colorAttachmentCount is {colors}, and the device allows {max_colors}."
         );
-        let are_layers_allowed = self.call.expect(
-            layers <= max_layers,
+    }
+    if layers > max_layers {
+        report!(
+            call,
             Id::TooManyLayers,
-            format_args!("{INFO}layerCount is {layers}, and the device allows {max_layers}"),
+            "{INFO}layerCount is {layers}, and the device allows {max_layers}."
         );
-        let (is_allowed, needed, ids) = if mask == 0 {
-            let is_allowed = self.call.expect(
-                layers > 0,
-                Id::NoLayers,
-                format_args!("{INFO}layerCount is 0, and so is viewMask"),
-            ) && are_layers_allowed;
-            (is_allowed, layers, [Id::ColorLayers, Id::DepthLayers, Id::StencilLayers])
-        } else {
-            let is_allowed = self.call.expect(
-                max_views > 0,
-                Id::MultiviewDisabled,
-                format_args!(
-                    "{INFO}viewMask is {mask:#x}, but the multiview feature is not enabled"
-                ),
-            ) && self.call.expect(
-                views <= max_views,
-                Id::TooManyViews,
-                format_args!(
-                    "{INFO}viewMask is {mask:#x}, and the device allows {max_views} views"
-                ),
-            );
-            (is_allowed, views, [Id::ColorViews, Id::DepthViews, Id::StencilViews])
-        };
-        let has_them = |bound: BoundView<'_>| {
-            let views = [
-                ("imageView", Some(bound.view)),
-                ("resolveImageView", self.view(resolve_view(bound.given))),
-            ];
-            views.into_iter().filter_map(|(member, view)| Some((member, view?.layers?))).all(
-                |(member, has)| {
-                    let has_text = fmt::from_fn(|f| f.write_str(&counted(has.into(), "layer")));
-                    self.call.expect(
-                        has >= needed,
-                        bound.pick(ids),
-                        format_args!("{bound}{member} has {has_text}, but {needed} are drawn to"),
-                    )
-                },
-            )
-        };
-        let _ = is_allowed && self.bound().all(has_them);
     }
+    let views = rendering.views().layers();
+    match max_views {
+        _ if mask == 0 && layers == 0 => {
+            report!(call, Id::NoLayers, "{INFO}layerCount is 0, and so is viewMask.")
+        }
+        _ if mask == 0 && layers > max_layers => {}
+        _ if mask == 0 => check_layers(call, rendering, layers),
+        None => report!(
+            call,
+            Id::MultiviewDisabled,
+            "{INFO}viewMask is {mask:#x}, but the multiview feature is not enabled."
+        ),
+        Some(most) if views > most => report!(
+            call,
+            Id::TooManyViews,
+            "{INFO}viewMask is {mask:#x}, and the device allows {most} views."
+        ),
+        Some(_) => check_layers(call, rendering, views),
+    }
+}
 
-    fn samples(&self) {
-        let capabilities = &self.call.device.capabilities;
-        let count = |bound: &BoundView<'_>| bound.view.attachment.samples.count();
-        if let Some(drawn) = self.rendering.chained.samples.map(Samples::count) {
-            // One sample is a mistake of its own.
-            let misfit =
-                self.bound().find(|bound| drawn > 1 && ![1, drawn].contains(&count(bound)));
-            if let Some(bound) = misfit {
-                let has = count(&bound);
-                let text = format_args!(
-                    "{bound}imageView has {has} samples, but rasterizationSamples is {drawn}"
-                );
-                self.call.report(Id::RasterizationSamplesDiffer, text);
+fn check_layers(call: &CheckedCall<'_>, rendering: &RenderingInfo<'_>, needed: u32) {
+    for bound in bound_views(call, rendering) {
+        let resolve = find_view(call, resolve_view(bound.slot.given));
+        for (member, view) in [("imageView", Some(bound.view)), ("resolveImageView", resolve)] {
+            if let Some(layers) = view.and_then(|view| view.layers).filter(|&has| has < needed) {
+                let id = match rendering.info.view_mask {
+                    0 => bound.pick(Id::ColorLayers, Id::DepthLayers, Id::StencilLayers),
+                    _ => bound.pick(Id::ColorViews, Id::DepthViews, Id::StencilViews),
+                };
+                let has = counted(layers.into(), "layer");
+                return report!(call, id, "{bound}{member} has {has}, but {needed} are drawn to.");
             }
-        } else if let Some(first) =
-            self.bound().next().filter(|_| !capabilities.renders_to_single_sampled)
-        {
-            self.bound()
-                .filter(|bound| bound.aspect == Aspect::Color || !capabilities.mixes_samples)
-                .all(|bound| {
-                    let (has, others) = (count(&bound), count(&first));
-                    let id =
-                        bound.pick([Id::ColorSamplesDiffer, Id::SamplesDiffer, Id::SamplesDiffer]);
-                    self.call.expect(
-                        has == others,
-                        id,
-                        format_args!(
-                            "{bound}imageView has a sample count of {has}, but {first}imageView \
-                             has {others}"
-                        ),
-                    )
-                });
         }
     }
+}
 
-    fn aspects(&self) {
-        for bound in self.bound() {
-            let (aspect, format) = (bound.aspect, bound.view.attachment.format);
-            let has_aspect = aspect == Aspect::Color || Aspect::all_of(format).contains(&aspect);
-            let (usage, name) = match aspect {
-                Aspect::Color => (vk::ImageUsageFlags::COLOR_ATTACHMENT, "COLOR"),
-                _ => (vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT, "DEPTH_STENCIL"),
-            };
-            let _ = self.call.expect(
-                has_aspect,
-                bound.pick([Id::ColorUsage, Id::NoDepthAspect, Id::NoStencilAspect]),
-                format_args!("{bound}imageView is {format}, which has no {aspect}"),
-            ) && self.call.expect(
-                bound.view.usage.contains(usage),
-                bound.pick([Id::ColorUsage, Id::DepthUsage, Id::StencilUsage]),
-                format_args!("{bound}imageView lacks VK_IMAGE_USAGE_{name}_ATTACHMENT_BIT"),
+fn check_samples(call: &CheckedCall<'_>, rendering: &RenderingInfo<'_>) {
+    let (capabilities, mut all) = (&call.device.capabilities, bound_views(call, rendering));
+    if let Some(drawn) = rendering.chained.samples.map(Samples::count) {
+        // One sample is a mistake of its own.
+        if let Some(bound) = all.find(|bound| drawn > 1 && ![1, drawn].contains(&bound.samples())) {
+            let has = bound.samples();
+            report!(
+                call,
+                Id::RasterizationSamplesDiffer,
+                "{bound}imageView has {has} samples, but rasterizationSamples is {drawn}."
             );
         }
-        if let (Some(depth), Some(stencil)) = (self.rendering.depth, self.rendering.stencil) {
-            let agree = |first: vk::ImageView, second: vk::ImageView| {
-                first.is_null() || second.is_null() || first == second
-            };
-            self.call.expect(
-                agree(depth.image_view, stencil.image_view),
-                Id::DepthStencilViewsDiffer,
-                format_args!("{INFO}pDepthAttachment and pStencilAttachment have different views"),
-            );
-            self.call.expect(
-                agree(resolve_view(depth), resolve_view(stencil)),
-                Id::DepthStencilResolvesDiffer,
-                format_args!(
-                    "{INFO}pDepthAttachment and pStencilAttachment have different resolve views"
-                ),
+    } else if let Some(first) = all.next().filter(|_| !capabilities.renders_to_single_sampled) {
+        let mut compared =
+            all.filter(|bound| bound.slot.aspect == Aspect::Color || !capabilities.mixes_samples);
+        if let Some(bound) = compared.find(|bound| bound.samples() != first.samples()) {
+            let (has, others) = (bound.samples(), first.samples());
+            let id = bound.pick(Id::ColorSamplesDiffer, Id::SamplesDiffer, Id::SamplesDiffer);
+            report!(
+                call,
+                id,
+                "{bound}imageView has a sample count of {has}, but {first}imageView has {others}."
             );
         }
     }
+}
 
-    fn resolve(&self, bound: BoundView<'_>) {
-        const CUSTOM: u32 = 0x20;
-        let mode = bound.given.resolve_mode;
-        if !values::is_one_bit(mode.as_raw(), values::RESOLVE_MODES)
-            || mode == vk::ResolveModeFlags::EXTERNAL_FORMAT_DOWNSAMPLE_ANDROID
-        {
-            return;
-        }
-        let (source, target) = (bound.view.attachment, self.view(bound.given.resolve_image_view));
-        let is_valid = match (self.rendering.chained.samples, source.samples == Samples::ONE) {
-            (Some(_), is_single) => self.call.expect(
-                !is_single || target.is_none(),
-                Id::ResolveViewUnwanted,
-                format_args!(
-                    "{bound}resolveImageView is not null, but imageView is resolved by itself"
-                ),
-            ),
-            (None, is_single) => {
-                self.call.expect(
-                    !is_single,
-                    Id::ResolveOfOneSample,
-                    format_args!("{bound}resolveMode is not NONE, but imageView has one sample"),
-                ) && self.call.expect(
-                    target.is_some(),
-                    Id::ResolveWithoutView,
-                    format_args!("{bound}resolveMode is not NONE, but resolveImageView is null"),
-                )
-            }
-        };
-        if let Some(target) = target.filter(|_| is_valid).map(|view| view.attachment) {
-            let (samples, from, to) = (target.samples.count(), source.format, target.format);
-            self.call.expect(
-                samples == 1,
+fn check_aspect(call: &CheckedCall<'_>, bound: BoundView<'_>) {
+    let (aspect, format) = (bound.slot.aspect, bound.view.attachment.format);
+    let (usage, name) = match aspect {
+        Aspect::Color => (vk::ImageUsageFlags::COLOR_ATTACHMENT, "COLOR"),
+        _ => (vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT, "DEPTH_STENCIL"),
+    };
+    if aspect != Aspect::Color && !Aspect::all_of(format).contains(&aspect) {
+        let id = if aspect == Aspect::Depth { Id::NoDepthAspect } else { Id::NoStencilAspect };
+        report!(call, id, "{bound}imageView is {format}, which has no {aspect}.");
+    } else if !bound.view.usage.contains(usage) {
+        let id = bound.pick(Id::ColorUsage, Id::DepthUsage, Id::StencilUsage);
+        report!(call, id, "{bound}imageView lacks VK_IMAGE_USAGE_{name}_ATTACHMENT_BIT.");
+    }
+}
+
+fn check_depth_and_stencil(call: &CheckedCall<'_>, rendering: &RenderingInfo<'_>) {
+    let Some((depth, stencil)) = rendering.depth.zip(rendering.stencil) else { return };
+    let differ = |one: vk::ImageView, other: vk::ImageView| {
+        !one.is_null() && !other.is_null() && one != other
+    };
+    let both = format_args!("{INFO}pDepthAttachment and pStencilAttachment");
+    if differ(depth.image_view, stencil.image_view) {
+        report!(call, Id::DepthStencilViewsDiffer, "{both} have different views.");
+    }
+    if differ(resolve_view(depth), resolve_view(stencil)) {
+        report!(call, Id::DepthStencilResolvesDiffer, "{both} have different resolve views.");
+    }
+}
+
+fn check_resolve(call: &CheckedCall<'_>, rendering: &RenderingInfo<'_>, bound: BoundView<'_>) {
+    const CUSTOM: vk::ResolveModeFlags = vk::ResolveModeFlags::from_raw(0x20);
+    let mode = bound.slot.given.resolve_mode;
+    if !values::is_one_bit(mode.as_raw(), values::RESOLVE_MODES)
+        || mode == vk::ResolveModeFlags::EXTERNAL_FORMAT_DOWNSAMPLE_ANDROID
+    {
+        return;
+    }
+    let (is_single, resolves_itself) = (bound.samples() == 1, rendering.chained.samples.is_some());
+    let target = find_view(call, bound.slot.given.resolve_image_view).map(|view| view.attachment);
+    if is_single && resolves_itself && target.is_some() {
+        report!(
+            call,
+            Id::ResolveViewUnwanted,
+            "{bound}resolveImageView is not null, but imageView is its own resolve target."
+        );
+    } else if is_single && !resolves_itself {
+        report!(
+            call,
+            Id::ResolveOfOneSample,
+            "{bound}resolveMode is not NONE, but imageView has one sample."
+        );
+    } else if let Some(target) = target {
+        let (samples, from, to) =
+            (target.samples.count(), bound.view.attachment.format, target.format);
+        if samples != 1 {
+            report!(
+                call,
                 Id::ResolveToManySamples,
-                format_args!("{bound}resolveImageView has {samples} samples"),
-            );
-            self.call.expect(
-                from == to || mode.as_raw() == CUSTOM,
-                Id::ResolveFormat,
-                format_args!("{bound}imageView is {from}, but resolveImageView is {to}"),
+                "{bound}resolveImageView has {samples} samples."
             );
         }
+        if from != to && mode != CUSTOM {
+            report!(
+                call,
+                Id::ResolveFormat,
+                "{bound}imageView is {from}, but resolveImageView is {to}."
+            );
+        }
+    } else if !resolves_itself {
+        report!(
+            call,
+            Id::ResolveWithoutView,
+            "{bound}resolveMode is not NONE, but resolveImageView is null."
+        );
     }
 }

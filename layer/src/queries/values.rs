@@ -2,12 +2,12 @@
 //!
 //! On a device with an extension that is newer than that, any value may be a valid one.
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 
 use ash::vk;
 use tilewise_core::internal::message::Id;
 
-use super::call::CheckedCall;
+use super::call::{CheckedCall, report};
 
 pub const RENDERING_FLAGS: u32 = 0x1ff;
 pub const RESOLVE_MODES: u32 = 0x3f;
@@ -38,61 +38,45 @@ pub fn could_be_a_structure(s_type: vk::StructureType) -> bool {
     matches!(s_type.as_raw(), 0..1000 | 1_000_000_000..2_000_000_000)
 }
 
-/// Says whether the value is known.
-fn expect(call: &CheckedCall<'_>, id: Id, is_known: bool, fault: fmt::Arguments<'_>) -> bool {
-    call.expect(is_known || call.device.capabilities.unknown_extension.is_some(), id, fault);
-    is_known
+/// The value is not one that the layer knows, and no enabled extension is too new for it to tell.
+fn is_invalid(call: &CheckedCall<'_>, is_known: bool) -> bool {
+    !is_known && call.device.capabilities.unknown_extension.is_none()
 }
 
 pub fn layout(call: &CheckedCall<'_>, id: Id, path: impl Display, layout: vk::ImageLayout) {
     let value = layout.as_raw();
-    let is_known = (0..=8).contains(&value) || EXTENSION_LAYOUTS.contains(&value);
-    expect(
-        call,
-        id,
-        is_known,
-        format_args!("{path} is {value}, which is not a valid VkImageLayout"),
-    );
+    if is_invalid(call, (0..=8).contains(&value) || EXTENSION_LAYOUTS.contains(&value)) {
+        report!(call, id, "{path} is {value}, which is not a valid VkImageLayout.");
+    }
 }
 
 pub fn load_op(call: &CheckedCall<'_>, path: impl Display, operation: vk::AttachmentLoadOp) {
-    let value = operation.as_raw();
-    expect(
-        call,
-        Id::AttachmentLoadOp,
-        matches!(value, 0..=2 | 1000400000),
-        format_args!("{path} is {value}, which is not a valid VkAttachmentLoadOp"),
-    );
+    let (id, value) = (Id::AttachmentLoadOp, operation.as_raw());
+    if is_invalid(call, matches!(value, 0..=2 | 1000400000)) {
+        report!(call, id, "{path} is {value}, which is not a valid VkAttachmentLoadOp.");
+    }
 }
 
 pub fn store_op(call: &CheckedCall<'_>, path: impl Display, operation: vk::AttachmentStoreOp) {
-    let value = operation.as_raw();
-    expect(
-        call,
-        Id::AttachmentStoreOp,
-        matches!(value, 0 | 1 | 1000301000),
-        format_args!("{path} is {value}, which is not a valid VkAttachmentStoreOp"),
-    );
+    let (id, value) = (Id::AttachmentStoreOp, operation.as_raw());
+    if is_invalid(call, matches!(value, 0 | 1 | 1000301000)) {
+        report!(call, id, "{path} is {value}, which is not a valid VkAttachmentStoreOp.");
+    }
 }
 
 pub fn flags(call: &CheckedCall<'_>, id: Id, path: impl Display, value: u32, known: u32) {
-    expect(
-        call,
-        id,
-        value & !known == 0,
-        format_args!("{path} is {value:#x}, of which {:#x} is not a valid flag", value & !known),
-    );
+    let unknown = value & !known;
+    if is_invalid(call, unknown == 0) {
+        report!(call, id, "{path} is {value:#x}, of which {unknown:#x} is not a valid flag.");
+    }
 }
 
 pub fn is_one_bit(value: u32, known: u32) -> bool {
     value.is_power_of_two() && value & known != 0
 }
 
-pub fn one_bit(call: &CheckedCall<'_>, id: Id, path: impl Display, value: u32, known: u32) -> bool {
-    expect(
-        call,
-        id,
-        is_one_bit(value, known),
-        format_args!("{path} is {value:#x}, which is not one of its type's bits"),
-    )
+pub fn one_bit(call: &CheckedCall<'_>, id: Id, path: impl Display, value: u32, known: u32) {
+    if is_invalid(call, is_one_bit(value, known)) {
+        report!(call, id, "{path} is {value:#x}, which is not exactly one valid bit.");
+    }
 }
