@@ -147,7 +147,7 @@ impl ExecutionWatch {
 pub fn why_not_loadable(path: &Path) -> Option<&'static str> {
     path.to_string_lossy()
         .contains(';')
-        .then_some("has a semicolon, at which the loader splits paths")
+        .then_some("contains a semicolon, which the loader treats as a path separator")
 }
 
 pub fn system_obstacles() -> Vec<String> {

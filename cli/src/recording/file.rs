@@ -78,16 +78,16 @@ fn source(
         Query::ALL.into_iter().find(|query| query.field() == field && !scores.contains_key(query));
     let gap = unasked.map(|query| format!(" Modelled: the {query}.")).unwrap_or_default();
     if matches!(field, "apron" | "origin") && recording.of_field("tile").next().is_some() {
-        "Recorded: that of most tiles.".into()
+        "Recorded: this is the value that most tiles had.".into()
     } else if of == 0 {
         let model = builtin.map(|builtin| format!(" on {}", builtin.name)).unwrap_or_default();
         format!("Modelled{model}: the device gave no answers for it.")
     } else if scores.keys().all(|&query| common_answer(recording, &fit.fitted, query).is_some()) {
-        format!("Recorded: {answers}. Each query gave one for all targets.{gap}")
+        format!("Recorded: {answers}. Each query gave the same answer for all targets.{gap}")
     } else {
         let agreed = number(agreed.into());
         format!(
-            "Recorded: {answers}. Other targets get {rule}, which gives {agreed} of those.{gap}"
+            "Recorded: {answers}. Other targets get {rule}, which agrees with {agreed} of those answers.{gap}"
         )
     }
 }

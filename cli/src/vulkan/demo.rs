@@ -112,7 +112,7 @@ fn make_mistakes(device: &LogicalDevice<'_>, scene: &Scene<'_>) -> Result<()> {
     // SAFETY: the layer keeps the invalid call from the driver.
     let _harmless = unsafe { device.get_render_area_granularity(stale) };
 
-    print(&styled(BOLD, "\nMistake 2: a render area off the tile grid\n"))?;
+    print(&styled(BOLD, "\nMistake 2: a render area that is not aligned to the granularity\n"))?;
     let debug = ext::debug_utils::Device::new(instance, device);
     let name = vk::DebugUtilsObjectNameInfoEXT::default()
         .object_handle(scene.render_pass.handle)
@@ -138,7 +138,7 @@ fn make_mistakes(device: &LogicalDevice<'_>, scene: &Scene<'_>) -> Result<()> {
     }
 
     print(&styled(BOLD, "\nMistake 3: storing depth that nothing reads\n"))?;
-    print("  That is known only once the image is overwritten or destroyed.\n")?;
+    print("  The layer can tell only when the image is overwritten or destroyed.\n")?;
     // SAFETY: the pass above has been recorded.
     unsafe { scene.finish(area) }
 }

@@ -84,7 +84,7 @@ pub fn check<'a>(
             break;
         }
         if position == LONGEST_CHAIN {
-            report!(call, rule.next, "{path}pNext is a chain without an end.");
+            report!(call, rule.next, "{path}pNext is a chain that never ends.");
             return Validity::BrokenChain;
         }
         let link = header.next();

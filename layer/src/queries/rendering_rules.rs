@@ -173,7 +173,7 @@ fn check_area(
         let mut sizes =
             bound_views(call, rendering).filter_map(|bound| Some((bound, bound.view.size?)));
         if start < 0 {
-            report!(call, rules.negative, "{is} starts below 0.");
+            report!(call, rules.negative, "{is} has a negative offset.");
         } else if length == 0 {
             report!(call, rules.empty, "{is} is empty.");
         } else if ends_past(limit) {

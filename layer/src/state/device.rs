@@ -153,7 +153,7 @@ impl Device {
             self.reporter().record(Record::Identity { name: identity_override.name.clone() });
         } else if self.instance.identity_device.is_some() {
             let text = format!(
-                "The program chose {}, but another device has the identity.",
+                "The program chose {}, but the profile's identity was given to another device.",
                 self.driver_name
             );
             self.reporter().record(Record::Note { text });
@@ -164,10 +164,10 @@ impl Device {
         &self.instance.reporter
     }
 
-    /// `command` names an object that the layer did not see made, so `check` cannot follow it.
+    /// `command` names an object whose creation the layer did not see, so `check` cannot follow it.
     #[cold]
     pub fn give_up_on_object(&self, check: Check, command: &str) {
-        let detail = format!("{command} was given an object that the layer did not see made");
+        let detail = format!("{command} was given an object whose creation the layer did not see");
         self.reporter().give_up(Unjudged::new(check, Reason::UnknownObject, detail));
     }
 

@@ -94,7 +94,9 @@ pub fn why_not_loadable(path: &Path) -> Option<&'static str> {
     if mount.is_some_and(|mount| mount.f_flag.contains(StatVfsMountFlags::NOEXEC)) {
         return Some("is mounted noexec");
     }
-    path.to_string_lossy().contains(':').then_some("has a colon, at which the loader splits paths")
+    path.to_string_lossy()
+        .contains(':')
+        .then_some("contains a colon, which the loader treats as a path separator")
 }
 
 pub fn system_obstacles() -> Vec<String> {
