@@ -9,7 +9,7 @@ use super::call::{Allocator, hook};
 use crate::{
     ffi::{chain::Copies, render_pass_v1::as_version2, valid::Valid},
     passes::create_info::CreateInfo,
-    poison::{self, plan::Loads},
+    poison,
     state::{Device, RenderPass, routing::AnsweredBy},
     watch::{passes, subpass_shading},
 };
@@ -29,7 +29,7 @@ unsafe fn remember(
     device: &Device,
     created: vk::RenderPass,
     info: CreateInfo<'_>,
-    create_twin: impl FnOnce(&[Loads]) -> Option<vk::RenderPass>,
+    create_twin: impl FnOnce(&[vk::AttachmentDescription2<'_>]) -> Option<vk::RenderPass>,
 ) -> Arc<RenderPass> {
     // SAFETY: the program does not have the handle yet, so nothing can have destroyed it.
     let known =
@@ -60,10 +60,10 @@ hook!(
         // SAFETY: only bind points differ, and the copy outlives the call.
         let _ = call
             .down_as(|next| unsafe { next(call.handle, &for_driver, allocator, created.as_ptr()) });
-        let create_twin = |loads: &[Loads]| {
-            let attachments = info.attachments().get().iter().zip(loads);
-            let attachments = Vec::from_iter(attachments.map(|(given, loads)| {
-                given.load_op(loads.color_or_depth).stencil_load_op(loads.stencil)
+        let create_twin = |changed: &[vk::AttachmentDescription2<'_>]| {
+            let attachments = info.attachments().get().iter().zip(changed);
+            let attachments = Vec::from_iter(attachments.map(|(given, changed)| {
+                given.load_op(changed.load_op).stencil_load_op(changed.stencil_load_op)
             }));
             // SAFETY: only loads differ, each of an aspect that its first subpass can draw to.
             unsafe { device.next.create_render_pass(&for_driver.attachments(&attachments)) }
@@ -86,12 +86,8 @@ hook!(
         // SAFETY: only what the driver does not know is changed, and `rewritten` outlives the call.
         let _ = call
             .down_as(|next| unsafe { next(call.handle, &for_driver, allocator, created.as_ptr()) });
-        let create_twin = |loads: &[Loads]| {
-            let attachments = info.attachments().get().iter().zip(loads);
-            let attachments = Vec::from_iter(attachments.map(|(given, loads)| {
-                given.load_op(loads.color_or_depth).stencil_load_op(loads.stencil)
-            }));
-            let (own, mut twin) = (for_driver.attachments(&attachments), vk::RenderPass::null());
+        let create_twin = |changed: &[vk::AttachmentDescription2<'_>]| {
+            let (own, mut twin) = (for_driver.attachments(changed), vk::RenderPass::null());
             // SAFETY: only loads differ, each of an aspect that its first subpass can draw to.
             unsafe { call.next?(call.handle, &own, ptr::null(), &mut twin) }
                 .result_with_success(twin)

@@ -86,36 +86,20 @@ pub unsafe fn after_pass(recorder: Recorder<'_>) {
         .and_then(|_| recorder.edit(|known| std::mem::take(&mut known.clearing_passes)));
     let Some(pending) = pending.filter(|pending| !pending.is_empty()) else { return };
     // SAFETY: the pass that has ended keeps alive all that these name. Each starts and ends in the
-    // layouts that the program's pass left.
+    // layouts that the program's pass left, and uses the names of the commands that the program used.
     unsafe {
         // The program's own barriers cover neither our writes nor our changes of layout.
         device.next.record_full_barrier(commands);
-        pending.iter().for_each(|clearing| record(device, commands, clearing));
+        for clearing in pending {
+            match clearing {
+                ClearingPass::RenderPass(info, value) => {
+                    device.next.record_empty_render_pass(commands, &info.clear_values(&[value]))
+                }
+                ClearingPass::Rendering { info, attachments, is_khr } => {
+                    device.next.record_empty_rendering(commands, &attachments.within(info), is_khr)
+                }
+            }
+        }
         device.next.record_full_barrier(commands);
-    }
-}
-
-/// # Safety
-/// `commands` is recording, just after the pass that `clearing` was made for.
-unsafe fn record(device: &Device, commands: vk::CommandBuffer, clearing: &ClearingPass) {
-    match *clearing {
-        ClearingPass::RenderPass { pass, framebuffer, area, format } => {
-            let values = [clear_value(format)];
-            let info = vk::RenderPassBeginInfo::default()
-                .render_pass(pass)
-                .framebuffer(framebuffer)
-                .render_area(area)
-                .clear_values(&values);
-            // SAFETY: the contract is the same.
-            unsafe { device.next.record_empty_render_pass(commands, &info) };
-        }
-        ClearingPass::Rendering { ref views, area, layers, is_khr } => {
-            let attachments = rendering::Attachments::clearing(views);
-            let info = vk::RenderingInfo::default().render_area(area).layer_count(layers);
-            // SAFETY: the contract is the same, and the program used this name of the command.
-            unsafe {
-                device.next.record_empty_rendering(commands, &attachments.within(info), is_khr)
-            };
-        }
     }
 }

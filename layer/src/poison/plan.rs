@@ -15,25 +15,15 @@ use crate::{
     },
 };
 
-/// The load operations of one attachment of the twin.
-#[derive(Clone, Copy)]
-pub struct Loads {
-    pub color_or_depth: Load,
-    pub stencil: Load,
-}
-
-impl Loads {
-    /// With `CLEAR` for these aspects.
-    fn clearing(self, aspects: &[Aspect]) -> Self {
-        aspects.iter().fold(self, |loads, aspect| match aspect {
-            Aspect::Stencil => Self { stencil: Load::CLEAR, ..loads },
-            _ => Self { color_or_depth: Load::CLEAR, ..loads },
-        })
-    }
-
-    fn of(self, aspect: Aspect) -> Load {
-        if aspect == Aspect::Stencil { self.stencil } else { self.color_or_depth }
-    }
+/// The attachment, with `LOAD_OP_CLEAR` for these aspects.
+fn clearing<'a>(
+    attachment: vk::AttachmentDescription2<'a>,
+    aspects: &[Aspect],
+) -> vk::AttachmentDescription2<'a> {
+    aspects.iter().fold(attachment, |attachment, aspect| match aspect {
+        Aspect::Stencil => attachment.stencil_load_op(Load::CLEAR),
+        _ => attachment.load_op(Load::CLEAR),
+    })
 }
 
 /// Whether the chain leaves a render pass's areas and attachments as plain as they look.
@@ -58,13 +48,13 @@ fn discards(operation: &Operation) -> bool {
     operation.store == StoreOp::DontCare
 }
 
-/// `create_twin` makes the program's pass again, with these loads. `None` if poison is off, or the
+/// `create_twin` makes the program's pass again, with these attachments. `None` if poison is off, or the
 /// pass has nothing to poison.
 pub fn plan(
     device: &Device,
     info: CreateInfo<'_>,
     known: &RenderPass,
-    create_twin: impl FnOnce(&[Loads]) -> Option<vk::RenderPass>,
+    create_twin: impl FnOnce(&[vk::AttachmentDescription2<'_>]) -> Option<vk::RenderPass>,
 ) -> Option<PoisonPlan> {
     let count =
         |is_it: fn(&Operation) -> bool| known.operations.iter().filter(|one| is_it(one)).count();
@@ -77,7 +67,7 @@ pub fn plan(
         && info.subpasses().each().all(|subpass| is_harmless(subpass.chain()));
     let mut plan =
         PoisonPlan { twin: None, attachments: Vec::new(), dont_care_count, has_clears: false };
-    let mut twin_loads = Vec::new();
+    let mut twin_attachments = Vec::new();
     let by_attachment =
         known.operations.chunk_by(|first, second| first.attachment == second.attachment);
     for (operations, given) in by_attachment.zip(info.attachments().get()) {
@@ -91,14 +81,16 @@ pub fn plan(
         let cleared = aspects(&|one| loads_nothing(one) && one.roles.can_clear);
         let discarded =
             aspects(&|one| discards(one) && can_be_cleared_after(known, &operations[0]));
-        let loads = Loads { color_or_depth: given.load_op, stencil: given.stencil_load_op };
-        plan.has_clears |= operations.iter().any(|one| loads.of(one.aspect) == Load::CLEAR);
-        twin_loads.push(loads.clearing(&cleared));
+        plan.has_clears |= operations.iter().any(|one| match one.aspect {
+            Aspect::Stencil => given.stencil_load_op == Load::CLEAR,
+            _ => given.load_op == Load::CLEAR,
+        });
+        twin_attachments.push(clearing(*given, &cleared));
         let clearing_pass = create_clearing_pass(device, given, &discarded);
         plan.attachments.push(AttachmentPoison { cleared, discarded, clearing_pass });
     }
     if plan.attachments.iter().any(|attachment| !attachment.cleared.is_empty()) {
-        plan.twin = create_twin(&twin_loads);
+        plan.twin = create_twin(&twin_attachments);
     }
     Some(plan)
 }
@@ -123,12 +115,12 @@ fn create_clearing_pass(
     if aspects.is_empty() {
         return None;
     }
-    let loads = Loads { color_or_depth: Load::LOAD, stencil: Load::LOAD }.clearing(aspects);
+    let cleared = clearing(given.load_op(Load::LOAD).stencil_load_op(Load::LOAD), aspects);
     let attachments = [vk::AttachmentDescription::default()
         .format(given.format)
         .samples(given.samples)
-        .load_op(loads.color_or_depth)
-        .stencil_load_op(loads.stencil)
+        .load_op(cleared.load_op)
+        .stencil_load_op(cleared.stencil_load_op)
         .store_op(Store::STORE)
         .stencil_store_op(Store::STORE)
         .initial_layout(given.final_layout)

@@ -50,8 +50,11 @@ pub fn begin<'a>(
             && let Some(framebuffer) =
                 framebuffers::find_or_create(device, info.framebuffer, pass.surface.size, view, own)
         {
-            let (area, format) = (info.render_area, attached.operation.format);
-            clearing_passes.push(ClearingPass::RenderPass { pass: own, framebuffer, area, format });
+            let begin =
+                vk::RenderPassBeginInfo::default().render_pass(own).framebuffer(framebuffer);
+            let value = clear_value(attached.operation.format);
+            clearing_passes
+                .push(ClearingPass::RenderPass(begin.render_area(info.render_area), value));
             poisoned += planned.discarded.len();
         }
     }

@@ -6,7 +6,7 @@ use ash::vk;
 use parking_lot::Mutex;
 use tilewise_core::internal::{
     findings::{PoisonCounts, Record, is_due},
-    pass::{format::Format, operations::Aspect},
+    pass::operations::Aspect,
 };
 
 use super::table::{Map, new_map};
@@ -81,24 +81,36 @@ pub struct OwnFramebuffer {
 
 /// An empty pass to record once the program's has ended, which clears what that one discarded.
 pub enum ClearingPass {
-    RenderPass {
-        pass: vk::RenderPass,
-        framebuffer: vk::Framebuffer,
-        area: vk::Rect2D,
-        format: Format,
-    },
+    RenderPass(vk::RenderPassBeginInfo<'static>, vk::ClearValue),
     Rendering {
-        views: Vec<DiscardedView>,
-        area: vk::Rect2D,
-        layers: u32,
+        info: vk::RenderingInfo<'static>,
+        attachments: Box<Attachments<'static>>,
         /// The program used the extension's commands, and so has enabled those.
         is_khr: bool,
     },
 }
 
-pub struct DiscardedView {
-    pub aspect: Aspect,
-    pub view: vk::ImageView,
-    pub layout: vk::ImageLayout,
-    pub format: Format,
+/// The attachments of dynamic rendering, as poison gives them to the driver.
+#[derive(Default)]
+pub struct Attachments<'a> {
+    colors: Vec<vk::RenderingAttachmentInfo<'a>>,
+    depth: Option<vk::RenderingAttachmentInfo<'a>>,
+    stencil: Option<vk::RenderingAttachmentInfo<'a>>,
+}
+
+impl<'a> Attachments<'a> {
+    pub fn add(&mut self, aspect: Aspect, attachment: vk::RenderingAttachmentInfo<'a>) {
+        match aspect {
+            Aspect::Color => self.colors.push(attachment),
+            Aspect::Depth => self.depth = Some(attachment),
+            Aspect::Stencil => self.stencil = Some(attachment),
+        }
+    }
+
+    /// `info`, pointing to these attachments.
+    pub fn within<'b>(&'b self, info: vk::RenderingInfo<'b>) -> vk::RenderingInfo<'b> {
+        let info = info.color_attachments(&self.colors);
+        let info = self.depth.as_ref().map_or(info, |depth| info.depth_attachment(depth));
+        self.stencil.as_ref().map_or(info, |stencil| info.stencil_attachment(stencil))
+    }
 }
