@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::internal::{
-    findings::AttachmentUse,
+    findings::{AttachmentUse, TargetShape},
     geometry::Extent,
     gpu::{PassPlan, Tile, recorded::Answers, tiling::TilePlan},
     message::Handle,
@@ -115,7 +115,12 @@ impl Image {
         self.depth.map(|depth| Extent::new(depth, 1).at_mip_level(level).width)
     }
 
-    /// Findings describe an image as a target with this one attachment.
+    /// Findings describe an image as a target with one attachment.
+    pub fn as_target(&self) -> TargetShape {
+        let attachments = vec![self.as_attachment()];
+        TargetShape { dynamic_rendering: false, size: self.size, layers: self.layers, attachments }
+    }
+
     pub fn as_attachment(&self) -> AttachmentUse {
         let role = if self.format.is_depth_stencil() { Role::DepthStencil } else { Role::Color };
         AttachmentUse::new(role, Attachment { format: self.format, samples: self.samples })
@@ -152,7 +157,7 @@ pub struct View {
 pub struct Swapchain {
     pub image: Image,
     /// The images that the application has fetched so far.
-    pub fetched: Vec<Handle>,
+    pub fetched: Vec<vk::Image>,
 }
 
 #[derive(Default)]

@@ -19,7 +19,7 @@ use crate::{
 const STEPS: Limit = FindingKind::Step.limit();
 
 /// One thing that one place in the program does, as reports describe it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Step {
     pub command: &'static str,
     /// The place and the target, without what is wrong.

@@ -161,22 +161,17 @@ pub fn swapchain_images_fetched(
     images: impl Iterator<Item = vk::Image>,
 ) {
     device.objects.swapchains.update(handle(swapchain), |known| {
-        for image in images.skip(known.fetched.len()).map(handle) {
+        for image in images.skip(known.fetched.len()) {
             known.fetched.push(image);
             let tracked = traffic::images::track_presentable(device, &known.image);
-            device.objects.images.insert(image, Image { handle: image, tracked, ..known.image });
+            let handle = handle(image);
+            device.objects.images.insert(handle, Image { handle, tracked, ..known.image });
         }
     });
 }
 
 pub fn swapchain_destroyed(device: &Device, swapchain: vk::SwapchainKHR) {
-    for image in device
-        .objects
-        .swapchains
-        .remove(handle(swapchain))
-        .into_iter()
-        .flat_map(|known| known.fetched)
-    {
-        image_destroyed(device, vk::Handle::from_raw(image.0));
+    if let Some(known) = device.objects.swapchains.remove(handle(swapchain)) {
+        known.fetched.into_iter().for_each(|image| image_destroyed(device, image));
     }
 }

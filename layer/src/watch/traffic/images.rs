@@ -2,7 +2,7 @@
 
 use ash::vk::{self, Handle as _, ImageUsageFlags as Usage, TaggedStructure};
 use tilewise_core::internal::{
-    findings::{CauseRecord, TargetShape},
+    findings::CauseRecord,
     message::Handle,
     pass::operations::Aspect,
     text::quoted,
@@ -32,12 +32,6 @@ const HARMLESS: [vk::StructureType; 7] = [
     newer::ImageUsageFlags2Info::STRUCTURE_TYPE,
     newer::ImageStencilUsage2Info::STRUCTURE_TYPE,
 ];
-
-/// An image as the kind of target that a finding is about.
-fn shape(image: &Image) -> TargetShape {
-    let attachments = vec![image.as_attachment()];
-    TargetShape { dynamic_rendering: false, size: image.size, layers: image.layers, attachments }
-}
 
 fn bytes_in_memory(image: &Image) -> u64 {
     let pixel: u32 =
@@ -117,10 +111,10 @@ pub fn track_created(
         command: "vkCreateImage",
         cause: CauseRecord {
             command: "vkCreateImage".into(),
-            target: Some(shape(image)),
+            target: Some(image.as_target()),
             ..Default::default()
         },
-        subjects: vec![format!("The {} image", shape(image))],
+        subjects: vec![format!("The {} image", image.as_target())],
         ..Step::default()
     });
     Some(track(device, traffic, image, is_exposed, made_at))
@@ -131,16 +125,11 @@ pub fn named(device: &Device, image: Handle, name: &str, digest: Digest) {
     let Some(traffic) = &device.traffic else { return };
     let tracked = device.objects.images.read(image, |known| known.tracked).flatten();
     let Some(TrackedImage { key, made_at: Some(made_at) }) = tracked else { return };
-    let unnamed = traffic.step(made_at);
-    let step = traffic.step_of(device.reporter(), Digest::of((made_at, digest)), || Step {
-        command: unnamed.command,
-        cause: CauseRecord { images: vec![name.into()], ..unnamed.cause.clone() },
-        subjects: unnamed
-            .subjects
-            .iter()
-            .map(|subject| format!("{subject} {}", quoted(name)))
-            .collect(),
-        ..Step::default()
+    let step = traffic.step_of(device.reporter(), Digest::of((made_at, digest)), || {
+        let mut step = Step::clone(&traffic.step(made_at));
+        step.cause.images = vec![name.into()];
+        step.subjects[0] += &format!(" {}", quoted(name));
+        step
     });
     traffic.analysis.lock().edit_image(key, |image| {
         if let Some(((made_at, _), step)) = image.saving_if_transient.as_mut().zip(step) {
@@ -157,7 +146,7 @@ pub fn forget(device: &Device, image: Handle, tracked: Option<TrackedImage>) {
     let Some(traffic) = &device.traffic else { return };
     traffic.bindings.lock().unbind(image);
     if let Some(TrackedImage { key, .. }) = tracked {
-        updates::after(device, traffic, |analysis| analysis.remove_image(key));
+        updates::after(device, |analysis| analysis.remove_image(key));
     }
 }
 

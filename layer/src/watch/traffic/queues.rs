@@ -61,8 +61,7 @@ fn enqueue(
     work: impl FnOnce(&mut dyn FnMut(QueueOperation<'_>)),
     signals: impl Iterator<Item = Point>,
 ) {
-    let Some(traffic) = &device.traffic else { return };
-    updates::after(device, traffic, |analysis| {
+    updates::after(device, |analysis| {
         let mut add = |one: QueueOperation<'_>| analysis.enqueue(Queue(queue.as_raw()), one);
         waits.map(QueueOperation::Wait).for_each(&mut add);
         work(&mut add);
@@ -133,11 +132,9 @@ pub fn bind_sparse<'a>(
 pub fn present<'a>(device: &Device, queue: vk::Queue, info: Valid<'a, vk::PresentInfoKHR<'a>>) {
     let shown =
         info.chains().get().iter().zip(info.indices().get()).filter_map(|(&swapchain, &index)| {
-            let image = device
-                .objects
-                .swapchains
-                .read(handle(swapchain), |known| known.fetched.get(index as usize).copied())??;
-            Some(vk::Image::from_raw(image.0))
+            let swapchains = &device.objects.swapchains;
+            swapchains
+                .read(handle(swapchain), |known| known.fetched.get(index as usize).copied())?
         });
     let (mut sources, mut keys) = (Recording::default(), PerAttachment::new());
     let recorder =
@@ -194,11 +191,7 @@ pub fn semaphore_shared(device: &Device, semaphore: vk::Semaphore) {
 }
 
 pub fn semaphore_signalled(device: &Device, semaphore: vk::Semaphore, value: u64) {
-    if let Some(traffic) = &device.traffic {
-        updates::after(device, traffic, |analysis| {
-            analysis.signal_from_host(point(semaphore, value))
-        });
-    }
+    updates::after(device, |analysis| analysis.signal_from_host(point(semaphore, value)));
 }
 
 pub fn semaphore_destroyed(device: &Device, semaphore: vk::Semaphore) {

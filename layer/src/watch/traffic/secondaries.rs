@@ -1,10 +1,7 @@
 //! Executing secondary command buffers.
 
 use ash::vk;
-use tilewise_core::internal::{
-    findings::{CauseRecord, Check},
-    traffic::StepId,
-};
+use tilewise_core::internal::{findings::Check, traffic::StepId};
 
 use crate::{
     digest::Digest,
@@ -29,14 +26,9 @@ pub fn execute(primary: Recorder<'_>, secondary: vk::CommandBuffer) {
 /// The step of a secondary command buffer, under the open labels of `primary`.
 fn within_labels(primary: Recorder<'_>, labels: Digest, inner: StepId) -> Option<StepId> {
     let traffic = primary.device.traffic.as_ref()?;
-    let Step { command, cause, movements, subjects } = &*traffic.step(inner);
     traffic.step_of(primary.device.reporter(), Digest::of((labels, inner)), || {
-        let labels = [primary.labels(), cause.labels.clone()].concat();
-        Step {
-            command,
-            movements: movements.clone(),
-            cause: CauseRecord { labels, ..cause.clone() },
-            subjects: subjects.clone(),
-        }
+        let mut step = Step::clone(&traffic.step(inner));
+        step.cause.labels.splice(..0, primary.labels());
+        step
     })
 }

@@ -19,27 +19,24 @@ use crate::{
 };
 
 pub fn begin(device: &Device) {
-    let Some(traffic) = &device.traffic else { return };
-    if let Some(extension) = &device.capabilities.unknown_extension {
+    if device.traffic.is_some()
+        && let Some(extension) = &device.capabilities.unknown_extension
+    {
         let detail = format!(
             "{extension} is newer than the layer, which cannot tell how it uses images, so some waste may be missed"
         );
         let record = Unjudged::new(Check::Traffic, Reason::Extension, detail);
         device.reporter().give_up(record.about(extension));
     }
-    after(device, traffic, |_| ());
+    after(device, |_| ());
 }
 
-/// Changes the analysis, and reports what comes of it.
-pub fn after(device: &Device, traffic: &Traffic, change: impl FnOnce(&mut Analysis)) {
-    let updates = {
-        let mut analysis = traffic.analysis.lock();
-        change(&mut analysis);
-        analysis.take_updates()
-    };
+/// Changes the analysis, if traffic is followed, and reports what comes of it.
+pub fn after(device: &Device, change: impl FnOnce(&mut Analysis)) {
+    let Some(traffic) = &device.traffic else { return };
     let reporter = device.reporter();
     // All is on disk first, in case a callback or the debug action ends the program.
-    let messages = record(reporter, traffic, updates);
+    let messages = record(reporter, traffic, change);
     if device.instance.settings.check_traffic {
         for message in messages {
             reporter.report(message);
@@ -49,7 +46,7 @@ pub fn after(device: &Device, traffic: &Traffic, change: impl FnOnce(&mut Analys
 
 pub fn finish(device: &Device) {
     if let Some(traffic) = &device.traffic {
-        after(device, traffic, Analysis::finish);
+        after(device, Analysis::finish);
         device.reporter().record_totals(&traffic.counters);
     }
 }
@@ -57,17 +54,22 @@ pub fn finish(device: &Device) {
 /// As [`finish`], when the process exits. No callback may be called then.
 pub fn finish_at_exit(reporter: &Reporter, traffic: &Traffic) {
     if reporter.can_close_file() && !traffic.is_stuck() {
-        let mut analysis = traffic.analysis.lock();
-        analysis.finish();
-        let updates = analysis.take_updates();
-        drop(analysis);
-        record(reporter, traffic, updates);
+        record(reporter, traffic, Analysis::finish);
         reporter.record_totals(&traffic.counters);
     }
 }
 
-/// Counts and writes the updates, and gives the messages for the waste that is new.
-fn record(reporter: &Reporter, traffic: &Traffic, updates: Vec<Update>) -> Vec<Message> {
+/// Changes the analysis and writes down its updates. Gives the messages for the waste that is new.
+fn record(
+    reporter: &Reporter,
+    traffic: &Traffic,
+    change: impl FnOnce(&mut Analysis),
+) -> Vec<Message> {
+    let updates = {
+        let mut analysis = traffic.analysis.lock();
+        change(&mut analysis);
+        analysis.take_updates()
+    };
     let mut messages = Vec::new();
     for update in updates {
         match update {
