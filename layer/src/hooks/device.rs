@@ -73,12 +73,13 @@ pub unsafe extern "system" fn create<C: Command>(
             .map(|identity| IdentityOverride::new(identity, real, &physical.memory()));
         // SAFETY: the call succeeded, so the handle is written and live.
         let (handle, key) = unsafe { (*created, DispatchKey::of(*created).ok_or(BROKEN_CHAIN)?) };
-        let (limited, enabled) = ((physical, &real.limits), routing.driver_rendering_granularity);
+        let (limits, enabled) = (&real.limits, routing.driver_rendering_granularity);
         // SAFETY: it was just made through this link, and `destroy` takes its state out first.
-        let next =
-            unsafe { NextDevice::load((handle, proc_addr), limited, enabled, C::DEVICE_COMMANDS) };
+        let next = unsafe {
+            NextDevice::load(handle, proc_addr, physical, limits, enabled, C::DEVICE_COMMANDS)
+        };
         let device =
-            Device::new(instance, handle, next, real, (routing, capabilities, identity_override));
+            Device::new(instance, handle, next, real, routing, capabilities, identity_override);
         if device.notes_driver_answers {
             let driver = device.instance.driver_of(physical, &support);
             device.reporter().record(Record::Driver(driver));

@@ -17,7 +17,7 @@ use crate::{
     state::{
         Instance,
         identity::{override_driver, override_properties},
-        support::{Support, feature_type},
+        support::{Support, feature_type, properties_of},
     },
 };
 
@@ -32,7 +32,8 @@ hook!(
         if is_ours || is_no_name(layer) {
             let listed = Support::of(&instance.settings, call.physical_device()?).map(|support| {
                 let drivers = support.driver_extensions.iter().copied().filter(|_| !is_ours);
-                extensions.list(&Vec::from_iter(drivers.chain(support.added_properties())))
+                let added = support.added.iter().map(properties_of);
+                extensions.list(&Vec::from_iter(drivers.chain(added)))
             });
             call.answer(listed.unwrap_or_else(|failure| failure));
         }

@@ -54,8 +54,10 @@ impl NextDevice {
     /// `handle` was made from `physical`, whose `limits` these are, through the layer that
     /// `proc_addr` belongs to. The result is out of reach once the device is destroyed.
     pub unsafe fn load(
-        (handle, proc_addr): (vk::Device, vk::PFN_vkGetDeviceProcAddr),
-        (physical, limits): (PhysicalDevice<'static>, &vk::PhysicalDeviceLimits),
+        handle: vk::Device,
+        proc_addr: vk::PFN_vkGetDeviceProcAddr,
+        physical: PhysicalDevice<'static>,
+        limits: &vk::PhysicalDeviceLimits,
         enabled: BothNames,
         hooked: &[&CStr],
     ) -> Self {

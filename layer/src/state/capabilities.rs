@@ -31,6 +31,7 @@ pub struct DeviceCapabilities {
     pub has_local_reads: bool,
 }
 
+/// Their commands can write to memory in ways that the layer does not follow.
 const WRITING_UNSEEN: &[&CStr] = &[
     c"VK_EXT_transform_feedback",
     c"VK_KHR_acceleration_structure",
@@ -50,11 +51,7 @@ const UNKNOWN_DRAWS: &[&CStr] = &[
 
 fn is_known(name: &CStr) -> bool {
     let name = name.to_str().unwrap_or_default().trim_start_matches("VK_");
-    let is_whole = |(start, _): (usize, _)| {
-        let (before, after) = (&KNOWN_EXTENSIONS[..start], &KNOWN_EXTENSIONS[start + name.len()..]);
-        after.starts_with(char::is_whitespace) && !before.ends_with(|c: char| !c.is_whitespace())
-    };
-    KNOWN_EXTENSIONS.match_indices(name).any(is_whole)
+    KNOWN_EXTENSIONS.split_whitespace().any(|known| known == name)
 }
 
 impl DeviceCapabilities {
@@ -72,15 +69,9 @@ impl DeviceCapabilities {
             .or(chain.find::<vk::PhysicalDeviceMultiviewFeatures<'_>>().map(|f| f.multiview));
         let to_single_sampled =
             chain.find::<vk::PhysicalDeviceMultisampledRenderToSingleSampledFeaturesEXT<'_>>();
-        let first = |is_wanted: &dyn Fn(&CStr) -> bool| {
-            names
-                .iter()
-                .find(|name| is_wanted(name))
-                .map(|name| name.to_string_lossy().into_owned())
-        };
-        let unknown_extension = first(&|name| !is_known(name));
-        let any_of =
-            |listed: &[&CStr]| first(&|name| listed.contains(&name)).or(unknown_extension.clone());
+        let unknown = names.iter().find(|name| !is_known(name));
+        let may_have_any_of =
+            |listed: &[&CStr]| unknown.is_some() || listed.iter().any(|name| names.contains(name));
         let features = chain.find::<vk::PhysicalDeviceFeatures2<'_>>().map(|all| all.features);
         let features = features.or(info.features().map(|given| *given)).unwrap_or_default();
         let shaders_write = features.fragment_stores_and_atomics
@@ -100,13 +91,13 @@ impl DeviceCapabilities {
                 || names.contains(&vk::NV_FRAMEBUFFER_MIXED_SAMPLES_NAME),
             renders_to_single_sampled: to_single_sampled
                 .is_some_and(|f| f.multisampled_render_to_single_sampled != vk::FALSE),
-            has_side_effects: shaders_write || any_of(WRITING_UNSEEN).is_some(),
-            has_unknown_draws: any_of(UNKNOWN_DRAWS).is_some(),
+            has_side_effects: shaders_write || may_have_any_of(WRITING_UNSEEN),
+            has_unknown_draws: may_have_any_of(UNKNOWN_DRAWS),
             has_local_reads: version >= API_VERSION_1_4
                 || names.contains(&vk::KHR_DYNAMIC_RENDERING_LOCAL_READ_NAME),
             has_several_queues: info.queues().iter().map(|family| family.queue_count).sum::<u32>()
                 > 1,
-            unknown_extension,
+            unknown_extension: unknown.map(|name| name.to_string_lossy().into_owned()),
         }
     }
 }

@@ -83,11 +83,9 @@ impl Device {
         handle: vk::Device,
         next: NextDevice,
         properties: &vk::PhysicalDeviceProperties,
-        (routing, capabilities, identity_override): (
-            Routing,
-            DeviceCapabilities,
-            Option<IdentityOverride>,
-        ),
+        routing: Routing,
+        capabilities: DeviceCapabilities,
+        identity_override: Option<IdentityOverride>,
     ) -> Self {
         let (settings, reporter) = (&instance.settings, &instance.reporter);
         let name = properties.device_name_as_c_str().unwrap_or_default().to_string_lossy();

@@ -11,7 +11,7 @@ use tilewise_core::internal::gpu::profile::Identity;
 use super::table::{Map, new_map};
 use crate::{ffi::c_array, next::NextInstance};
 
-/// The one device that gets the identity: the first of those that are most of a GPU.
+/// The one device that gets the identity: a discrete GPU if there is one, and a CPU only last.
 pub fn choose_device(next: &NextInstance) -> Option<vk::PhysicalDevice> {
     use vk::PhysicalDeviceType as Type;
     let preferred = [Type::DISCRETE_GPU, Type::INTEGRATED_GPU, Type::VIRTUAL_GPU, Type::OTHER];
@@ -23,7 +23,7 @@ pub fn choose_device(next: &NextInstance) -> Option<vk::PhysicalDevice> {
     chosen.map(|device| device.handle)
 }
 
-/// The further memory type that a disguised device has.
+/// The lazily allocated memory type that the layer adds to a device whose identity it overrides.
 ///
 /// Vulkan puts AMD's device-coherent types after all others. So it goes before them, and the
 /// program knows them by an index that is one higher than the driver's.

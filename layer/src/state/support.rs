@@ -65,10 +65,6 @@ impl Support {
         self.properties.api_version >= API_VERSION_1_4 || self.driver_has(vk::KHR_MAINTENANCE5_NAME)
     }
 
-    pub fn added_properties(&self) -> impl Iterator<Item = vk::ExtensionProperties> {
-        self.added.iter().map(properties_of)
-    }
-
     /// The feature structures that the driver has never heard of.
     pub fn added_feature_types(&self) -> Vec<vk::StructureType> {
         self.added.iter().copied().map(feature_type).collect()
