@@ -7,7 +7,7 @@ use std::{
 };
 
 use ash::vk;
-use tilewise_core::internal::message::{Handle, Id, Message};
+use tilewise_core::internal::message::{Handle, Id, Message, ObjectKind};
 
 use super::{
     answer_log::{self, Answer},
@@ -20,7 +20,7 @@ use crate::{
         pointer::{Checked, CheckedArray, Checker, Fault, QueryOutput, Untrusted, UntrustedOut},
     },
     report::CallAction,
-    state::Device,
+    state::{DEVICES, Device},
 };
 
 /// Reports that a [`CheckedCall`] has broken the rule with this id. The rest is as for `format!`.
@@ -91,6 +91,18 @@ impl CheckedCall<'_> {
         found: Option<T>,
     ) -> Result<T, Refused> {
         found.ok_or_else(|| self.report_handle(rule, &path, ffi::handle(child)))
+    }
+
+    /// Says whether the view is live and belongs to the device.
+    pub fn check_view(
+        &self,
+        parameter: Id,
+        parent: Id,
+        path: impl Display,
+        view: vk::ImageView,
+    ) -> bool {
+        let rule = HandleRule { kind: ObjectKind::ImageView, parameter, parent };
+        self.check_handle(rule, path, view, self.device.objects.view(view)).is_ok()
     }
 
     pub fn check_output<'b, T>(
@@ -177,7 +189,10 @@ impl CheckedCall<'_> {
 
     #[cold]
     fn report_handle(&self, rule: HandleRule, path: &dyn Display, child: Handle) -> Refused {
-        self.send(diagnose::bad_child(self.device, self.command, rule, &path.to_string(), child));
+        let path = path.to_string();
+        self.send(DEVICES.with_all(|all| {
+            diagnose::bad_child(self.device, all, self.command, rule, &path, child)
+        }));
         Refused
     }
 

@@ -10,7 +10,7 @@ use tilewise_core::internal::{
 
 use crate::{
     ffi::handle,
-    state::{DEVICES, Device, Instance},
+    state::{Device, Instance},
 };
 
 /// The two rules that a child handle can break.
@@ -55,17 +55,8 @@ pub fn pointer_checks_for_bad_device(device: vk::Device) -> PointerChecks {
     }
 }
 
+/// `devices` are all the live ones, any of which may own the handle.
 pub fn bad_child(
-    device: &Device,
-    command: &'static str,
-    rule: HandleRule,
-    path: &str,
-    child: Handle,
-) -> Message {
-    DEVICES.with_all(|devices| describe(device, devices, command, rule, path, child))
-}
-
-fn describe(
     device: &Device,
     devices: &[&Device],
     command: &'static str,

@@ -3,15 +3,11 @@
 use std::fmt::{self, Display};
 
 use ash::vk::{self, Handle, TaggedStructure};
-use tilewise_core::internal::{
-    message::{Id, ObjectKind},
-    pass::PerAttachment,
-};
+use tilewise_core::internal::{message::Id, pass::PerAttachment};
 
 use super::{
     Refused,
     call::{CheckedCall, TypeRule, report},
-    diagnose::HandleRule,
     values,
 };
 use crate::{
@@ -165,10 +161,7 @@ impl<'a> ChainedStructure<'a, '_> {
     }
 
     fn view(&self, parameter: Id, member: &'static str, view: vk::ImageView) -> bool {
-        let rule = HandleRule { kind: ObjectKind::ImageView, parameter, parent: parameter };
-        self.call
-            .check_handle(rule, self.at(member), view, self.call.device.objects.view(view))
-            .is_ok()
+        self.call.check_view(parameter, parameter, self.at(member), view)
     }
 
     /// It fails if the structure itself is cut short.

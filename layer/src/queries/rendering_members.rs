@@ -6,12 +6,11 @@ use std::{
 };
 
 use ash::vk::{self, Handle};
-use tilewise_core::internal::message::{Id, ObjectKind};
+use tilewise_core::internal::message::Id;
 
 use super::{
     Refused,
     call::{CheckedCall, TypeRule},
-    diagnose::HandleRule,
     rendering_chain::{self, OF_ATTACHMENT, OF_INFO, Validity},
     values,
 };
@@ -146,10 +145,7 @@ fn check_attachment<'a>(
         }
     }
     let is_valid = |parameter, member, view: vk::ImageView| {
-        let rule =
-            HandleRule { kind: ObjectKind::ImageView, parameter, parent: Id::AttachmentParent };
-        view.is_null()
-            || call.check_handle(rule, at(member), view, call.device.objects.view(view)).is_ok()
+        view.is_null() || call.check_view(parameter, Id::AttachmentParent, at(member), view)
     };
     let has_valid_views = is_valid(Id::AttachmentView, "imageView", attachment.image_view)
         & is_valid(Id::AttachmentResolveView, "resolveImageView", resolve_view(&attachment));

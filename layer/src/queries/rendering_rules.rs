@@ -83,9 +83,8 @@ pub fn check(call: &CheckedCall<'_>, rendering: &RenderingInfo<'_>) {
     }
 }
 
-/// The rules for an area along one axis.
+/// The rules for an area along one axis. In a pair of these, the horizontal axis comes first.
 struct AxisRules {
-    is_horizontal: bool,
     negative: Id,
     empty: Id,
     past_limit: Id,
@@ -94,14 +93,12 @@ struct AxisRules {
 
 const AREA_RULES: [AxisRules; 2] = [
     AxisRules {
-        is_horizontal: true,
         negative: Id::AreaLeft,
         empty: Id::AreaNoWidth,
         past_limit: Id::AreaPastWidthLimit,
         past_view: Id::AreaPastWidth,
     },
     AxisRules {
-        is_horizontal: false,
         negative: Id::AreaTop,
         empty: Id::AreaNoHeight,
         past_limit: Id::AreaPastHeightLimit,
@@ -111,14 +108,12 @@ const AREA_RULES: [AxisRules; 2] = [
 
 const DEVICE_AREA_RULES: [AxisRules; 2] = [
     AxisRules {
-        is_horizontal: true,
         negative: Id::DeviceAreaLeft,
         empty: Id::DeviceAreaNoWidth,
         past_limit: Id::DeviceAreaPastWidthLimit,
         past_view: Id::DeviceAreaPastWidth,
     },
     AxisRules {
-        is_horizontal: false,
         negative: Id::DeviceAreaTop,
         empty: Id::DeviceAreaNoHeight,
         past_limit: Id::DeviceAreaPastHeightLimit,
@@ -163,12 +158,12 @@ fn check_area(
 ) {
     let (is, limit) =
         (format_args!("{INFO}{path} is {area}, which"), call.device.capabilities.framebuffer);
-    for rules in axes {
+    for (rules, is_horizontal) in axes.into_iter().zip([true, false]) {
         let (start, length) =
-            if rules.is_horizontal { (area.x, area.width) } else { (area.y, area.height) };
+            if is_horizontal { (area.x, area.width) } else { (area.y, area.height) };
         let ends_past = |size: Extent| {
             i64::from(start) + i64::from(length)
-                > i64::from(if rules.is_horizontal { size.width } else { size.height })
+                > i64::from(if is_horizontal { size.width } else { size.height })
         };
         let mut sizes =
             bound_views(call, rendering).filter_map(|bound| Some((bound, bound.view.size?)));
