@@ -161,11 +161,11 @@ impl Findings {
     }
 
     pub fn lost_lines(&self) -> u64 {
-        self.0.lost_lines()
+        self.0.lost_lines
     }
 
     pub fn garbled_lines(&self) -> u64 {
-        self.0.garbled_lines()
+        self.0.garbled_lines
     }
 
     pub fn into_runs(self) -> Vec<Run> {

@@ -33,10 +33,13 @@ impl Gpu {
         self.live().rendering_granularity(outputs, ViewMask(0))
     }
 
+    pub fn rendering_plan(&self, outputs: &Outputs) -> TilePlan {
+        self.live().profile.tile.plan(outputs)
+    }
+
     forward! {
         plan(pass: &Pass) -> PassPlan;
         constant_granularity() -> Option<Extent>;
-        rendering_plan(outputs: &Outputs) -> TilePlan;
         tile(plan: TilePlan, surface: Surface, grid: Extent) -> Tile;
         tile_of_size(size: Extent, depth: u32) -> Tile;
         within_limits(size: Extent) -> Extent;

@@ -54,11 +54,11 @@ pub fn read_findings(paths: &[PathBuf]) -> Result<Findings> {
     let mut findings = Findings::default();
     for path in paths {
         let name = printable_path(path);
-        let garbled = findings.garbled_lines();
+        let garbled = findings.garbled_lines;
         let cannot_read = || format!("cannot read {name}");
         let file = BufReader::new(open_regular(path).with_context(cannot_read)?);
         let damaged = findings.read(file).with_context(cannot_read)?;
-        if findings.garbled_lines() > garbled {
+        if findings.garbled_lines > garbled {
             let text =
                 "it is not UTF-8, UTF-16 or UTF-32, so some names are garbled; save it as UTF-8";
             terminal::print_warning(&format!("{name}: {text}"));
@@ -78,7 +78,7 @@ fn read_all(paths: &[PathBuf], judging: &Judging) -> Result<(Vec<Outcome>, u64)>
     paths.iter().try_for_each(|path| check_not_overwritten(path, judging))?;
     let findings = read_findings(paths)?;
     let (lost_lines, mut runs, mut symbols) =
-        (findings.lost_lines(), findings.into_runs(), Symbols::default());
+        (findings.lost_lines, findings.into_runs(), Symbols::default());
     for run in &mut runs {
         for record in run.causes.iter_mut().map(|(cause, _)| cause).chain(&mut run.places) {
             symbols.resolve(&mut record.stack);

@@ -108,7 +108,7 @@ pub fn judge(arguments: &RunOptions) -> Result<Verdict> {
             file.write_all(&bytes).context("cannot write the findings file")?;
         }
         let findings = read(&bytes)?;
-        lost_lines += findings.lost_lines();
+        lost_lines += findings.lost_lines;
         let mut outcome = outcome(findings, name, ending);
         outcome.unjudged.extend(unjudged);
         outcomes.push(outcome);

@@ -39,8 +39,10 @@ pub enum ReadFindingsError {
 #[derive(Debug, Default)]
 pub struct Findings {
     runs: IndexMap<String, RunBuilder>,
-    lost_lines: u64,
-    garbled_lines: u64,
+    /// How many lines could not be read, other than a file's last one that was cut short.
+    pub lost_lines: u64,
+    /// How many lines were read, but had text in an encoding that cannot be told.
+    pub garbled_lines: u64,
 }
 
 impl Findings {
@@ -50,16 +52,6 @@ impl Findings {
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes)?;
         self.read_utf8(decode(&bytes).as_bytes())
-    }
-
-    /// How many lines could not be read, other than a file's last one that was cut short.
-    pub fn lost_lines(&self) -> u64 {
-        self.lost_lines
-    }
-
-    /// How many lines were read, but had text in an encoding that cannot be told.
-    pub fn garbled_lines(&self) -> u64 {
-        self.garbled_lines
     }
 
     fn read_utf8(&mut self, mut file: impl BufRead) -> Result<Vec<usize>, ReadFindingsError> {

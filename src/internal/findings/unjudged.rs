@@ -56,7 +56,7 @@ pub enum Reason {
 
 impl Reason {
     /// Whether it follows from how the program works, so that a baseline may accept it.
-    pub fn is_the_programs_nature(self) -> bool {
+    pub fn is_inherent_in_the_program(self) -> bool {
         matches!(self, Self::Extension | Self::UnknownOrder | Self::EarlyEnd | Self::OtherGpu)
     }
 }
@@ -88,7 +88,7 @@ impl Unjudged {
 
     /// Whether a baseline that has `self` accepts `other`.
     pub fn accepts(&self, other: &Self) -> bool {
-        self.reason.is_the_programs_nature()
+        self.reason.is_inherent_in_the_program()
             && (self.check, self.reason, &self.subject)
                 == (other.check, other.reason, &other.subject)
     }

@@ -127,11 +127,6 @@ impl Gpu {
         })
     }
 
-    /// As much of a dynamic pass's tile as its attachments decide.
-    pub fn rendering_plan(&self, outputs: &Outputs) -> TilePlan {
-        self.profile.tile.plan(outputs)
-    }
-
     /// The tile on `surface`, in whole multiples of `grid`: a granularity that is not the
     /// profile's own, or one pixel.
     pub fn tile(&self, plan: TilePlan, surface: Surface, grid: Extent) -> Tile {

@@ -104,7 +104,7 @@ proptest! {
     fn a_render_pass_and_the_same_dynamic_rendering_get_the_same_tile(outputs in any_outputs()) {
         for gpu in GPUS.iter() {
             let pass = outputs.to_pass(ViewMask(0));
-            prop_assert_eq!(gpu.plan(&pass).tiles, [gpu.rendering_plan(&outputs)]);
+            prop_assert_eq!(gpu.plan(&pass).tiles, [gpu.profile.tile.plan(&outputs)]);
             let single_sampled = outputs.single_sampled().to_pass(ViewMask(0));
             prop_assert_eq!(gpu.plan(&single_sampled).granularity, gpu.rendering_granularity(&outputs, ViewMask(0)));
         }
@@ -130,7 +130,7 @@ proptest! {
         outputs in any_outputs(), surface in any_surface(), step in 1..600u32,
     ) {
         let gpu = gpu("generic");
-        let size = gpu.tile(gpu.rendering_plan(&outputs), surface, Extent::new(step, 7)).size;
+        let size = gpu.tile(gpu.profile.tile.plan(&outputs), surface, Extent::new(step, 7)).size;
         prop_assert!(size.width.is_multiple_of(step) && size.height.is_multiple_of(7));
     }
 }
