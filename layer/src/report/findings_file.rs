@@ -38,19 +38,19 @@ impl FindingsFile {
             let sink = Sink::open("report_filename", path);
             sink.map_err(|why| warnings.push(format!("{why} No findings are written."))).ok()
         });
-        (own.is_some() || channel.is_some()).then(|| Self::new(own, channel))
-    }
-
-    fn new(own: Option<Sink>, channel: Option<Channel>) -> Self {
+        if own.is_none() && channel.is_none() {
+            return None;
+        }
         static RUNS: AtomicU32 = AtomicU32::new(0);
         let owner = std::process::id();
         // The time tells apart processes that got the same id, as in containers.
         let time = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos();
         let run = format!("{owner}-{}-{time:x}", RUNS.fetch_add(1, Ordering::Relaxed));
-        Self { own, channel, run, owner, has_ended: AtomicBool::new(false) }
+        Some(Self { own, channel, run, owner, has_ended: AtomicBool::new(false) })
     }
 
-    pub fn is_this_processes(&self) -> bool {
+    /// False in a forked child.
+    pub fn was_opened_by_this_process(&self) -> bool {
         self.owner == std::process::id()
     }
 

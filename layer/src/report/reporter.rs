@@ -88,7 +88,7 @@ impl Reporter {
 
     /// False in a forked child, whose counts are its parent's, and if counting could hang.
     pub fn can_close_file(&self) -> bool {
-        self.file.as_ref().is_some_and(FindingsFile::is_this_processes)
+        self.file.as_ref().is_some_and(FindingsFile::was_opened_by_this_process)
             && !self.counters.is_stuck()
             && !is_stuck(&self.given_up)
     }

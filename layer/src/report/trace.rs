@@ -1,7 +1,7 @@
 //! The trace that `TILEWISE_LOG=debug` turns on.
 
 use log::{LevelFilter, Log, Metadata, Record};
-use once_cell::sync::OnceCell;
+
 use tilewise_core::internal::os::Environment;
 
 use crate::os::Output;
@@ -27,8 +27,8 @@ impl Log for Trace {
 
 /// The library has a copy of `log` to itself, so this is no logger of the program's.
 pub fn start(environment: &Environment) {
-    static STARTED: OnceCell<()> = OnceCell::new();
-    STARTED.get_or_init(|| drop(log::set_logger(&Trace)));
+    // It fails only if an earlier instance has set it already.
+    let _ = log::set_logger(&Trace);
     let level = environment.get(VARIABLE).and_then(|level| level.to_str()?.trim().parse().ok());
     log::set_max_level(level.unwrap_or(LevelFilter::Off));
 }
