@@ -26,9 +26,9 @@ macro_rules! export {
 
 export! {
     vkGetInstanceProcAddr(instance: vk::Instance, name: *const c_char) -> vk::PFN_vkVoidFunction
-        = lookup::get_instance_proc_addr, (instance, name);
+        = lookup::get_instance_proc_addr::<()>, (instance, name);
     vkGetDeviceProcAddr(device: vk::Device, name: *const c_char) -> vk::PFN_vkVoidFunction
-        = lookup::get_device_proc_addr, (device, name);
+        = lookup::get_device_proc_addr::<()>, (device, name);
     vkEnumerateInstanceLayerProperties(count: *mut u32, layers: *mut vk::LayerProperties) -> vk::Result
         = instance::enumerate_layers::<()>, (count, layers);
     vkEnumerateDeviceLayerProperties(_device: vk::PhysicalDevice, count: *mut u32, layers: *mut vk::LayerProperties) -> vk::Result

@@ -1,6 +1,6 @@
 //! The handshake with the loader, and the two functions that look commands up.
 
-use std::{ffi::c_char, mem};
+use std::ffi::c_char;
 
 use ash::vk;
 
@@ -26,8 +26,8 @@ pub unsafe extern "system" fn vkNegotiateLoaderLayerInterfaceVersion(
             if loader.structure == NEGOTIATE_STRUCTURE && loader.version >= INTERFACE_VERSION =>
         {
             loader.version = INTERFACE_VERSION;
-            loader.get_instance_proc_addr = Some(get_instance_proc_addr);
-            loader.get_device_proc_addr = Some(get_device_proc_addr);
+            loader.get_instance_proc_addr = Some(get_instance_proc_addr::<()>);
+            loader.get_device_proc_addr = Some(get_device_proc_addr::<()>);
             // We take over no physical device command that a loader might not know.
             loader.get_physical_device_proc_addr = None;
             vk::Result::SUCCESS
@@ -36,32 +36,11 @@ pub unsafe extern "system" fn vkNegotiateLoaderLayerInterfaceVersion(
     }
 }
 
+/// An instance gives out the commands of every level.
 fn instance_hook(name: &str) -> Option<Hook> {
-    if name == "vkGetInstanceProcAddr" {
-        // SAFETY: whoever asks casts it back to the type of the command named.
-        let ours = unsafe {
-            mem::transmute::<vk::PFN_vkGetInstanceProcAddr, vk::PFN_vkVoidFunction>(
-                get_instance_proc_addr,
-            )
-        };
-        return Some((&[When::Global], ours));
-    }
     table::global::find(name)
         .or_else(|| table::of_instance::find(name))
-        .or_else(|| device_hook(name))
-}
-
-fn device_hook(name: &str) -> Option<Hook> {
-    if name == "vkGetDeviceProcAddr" {
-        // SAFETY: whoever asks casts it back to the type of the command named.
-        let ours = unsafe {
-            mem::transmute::<vk::PFN_vkGetDeviceProcAddr, vk::PFN_vkVoidFunction>(
-                get_device_proc_addr,
-            )
-        };
-        return Some((&[When::Plumbing], ours));
-    }
-    table::of_device::find(name)
+        .or_else(|| table::of_device::find(name))
 }
 
 /// The function that the program gets: the hook's, the next layer's, or none.
@@ -79,7 +58,8 @@ fn resolve(
     }
 }
 
-pub unsafe extern "system" fn get_instance_proc_addr(
+#[allow(clippy::extra_unused_type_parameters)]
+pub unsafe extern "system" fn get_instance_proc_addr<C>(
     handle: vk::Instance,
     name: *const c_char,
 ) -> vk::PFN_vkVoidFunction {
@@ -97,7 +77,8 @@ pub unsafe extern "system" fn get_instance_proc_addr(
     })?
 }
 
-pub unsafe extern "system" fn get_device_proc_addr(
+#[allow(clippy::extra_unused_type_parameters)]
+pub unsafe extern "system" fn get_device_proc_addr<C>(
     handle: vk::Device,
     name: *const c_char,
 ) -> vk::PFN_vkVoidFunction {
@@ -106,7 +87,7 @@ pub unsafe extern "system" fn get_device_proc_addr(
         let (device, text) = unsafe { (handle.state()?, c_str(name)?) };
         // SAFETY: the next layer gets just what the program gave this one.
         let next = unsafe { (device.next.proc_addr)(handle, name) };
-        let hook = text.to_str().ok().and_then(device_hook);
+        let hook = text.to_str().ok().and_then(table::of_device::find);
         resolve(hook, next, |when| when.on_device(device))
     })?
 }

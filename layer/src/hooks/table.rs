@@ -10,8 +10,8 @@ use tilewise_core::internal::settings::Extension::{SubpassShading, TilePropertie
 use super::{
     barriers, begin_end,
     call::Command,
-    command_buffers, debug, descriptors, device, identity, images, in_pass, instance, memory,
-    passes, physical_device, queries, queues, semaphores, shading, transfers, waits,
+    command_buffers, debug, descriptors, device, identity, images, in_pass, instance, lookup,
+    memory, passes, physical_device, queries, queues, semaphores, shading, transfers, waits,
     when::When::{self, *},
 };
 use crate::{ffi::newer, next::Hooked};
@@ -66,6 +66,7 @@ macro_rules! commands {
 }
 
 commands! { global {
+    vkGetInstanceProcAddr: Global => lookup::get_instance_proc_addr, PFN_vkGetInstanceProcAddr;
     vkCreateInstance: Global => instance::create, PFN_vkCreateInstance;
     vkEnumerateInstanceLayerProperties: Global => instance::enumerate_layers, PFN_vkEnumerateInstanceLayerProperties;
     vkEnumerateInstanceExtensionProperties: Global => instance::enumerate_extensions, PFN_vkEnumerateInstanceExtensionProperties;
@@ -91,6 +92,7 @@ commands! { of_instance {
 }}
 
 commands! { of_device {
+    vkGetDeviceProcAddr: Plumbing => lookup::get_device_proc_addr, PFN_vkGetDeviceProcAddr;
     vkDestroyDevice: Plumbing => device::destroy, PFN_vkDestroyDevice;
 
     vkGetRenderAreaGranularity: Active => queries::render_area_granularity, PFN_vkGetRenderAreaGranularity;
