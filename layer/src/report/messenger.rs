@@ -82,19 +82,12 @@ impl Messenger {
         callbacks.extract_if(.., |(known, _)| *known == id).next();
     }
 
-    /// Also gives the warning that is due if the log file has just failed.
-    pub fn send(&self, message: Message) -> (CallAction, Option<String>) {
-        let mut failure = None;
-        let is_stopped = self.deliver(message, &mut failure) || self.acts(Action::Fail);
-        (if is_stopped { CallAction::Stop } else { CallAction::Proceed }, failure)
-    }
-
     fn acts(&self, action: Action) -> bool {
         self.settings.debug_action.contains(&action)
     }
 
-    /// Says whether a callback asked to stop the call.
-    fn deliver(&self, mut message: Message, failure: &mut Option<String>) -> bool {
+    /// Also gives the warning that is due if the log file has just failed.
+    pub fn send(&self, mut message: Message) -> (CallAction, Option<String>) {
         let class = message.id.class();
         let mut callbacks: Vec<_> = self.callbacks.read().iter().map(|&(_, c)| c).collect();
         if self.chained_listen.load(Ordering::Relaxed) {
@@ -110,20 +103,21 @@ impl Messenger {
         // A bad setting never stops the program, and without a debugger the signal would.
         let breaks = is_flagged && self.acts(Action::Break) && class != Class::Warning;
         callbacks.retain(|callback| callback.listens_to(class));
-        if (callbacks.is_empty() && !logs && !breaks)
-            || !self.is_within_duplicate_limit(&mut message)
-        {
-            return false;
-        }
 
-        if logs {
-            *failure = self.log(&message.log_entry());
+        let is_wanted = logs || breaks || !callbacks.is_empty();
+        let (mut stops, mut failure) = (self.acts(Action::Fail), None);
+        if is_wanted && self.is_within_duplicate_limit(&mut message) {
+            if logs {
+                failure = self.log(&message.log_entry());
+            }
+            for callback in callbacks {
+                stops |= callback.call(&message);
+            }
+            if breaks {
+                os::break_into_debugger();
+            }
         }
-        let stops = callbacks.iter().filter(|callback| callback.call(&message)).count();
-        if breaks {
-            os::break_into_debugger();
-        }
-        stops > 0
+        (if stops { CallAction::Stop } else { CallAction::Proceed }, failure)
     }
 
     /// Counts the message. The last one that may be sent gets a sentence that says so.
