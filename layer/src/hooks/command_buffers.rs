@@ -48,7 +48,6 @@ hook!(
     ) -> vk::Result {
         call.recorder(device).edit(|known| {
             known.labels.clear();
-            known.label_digests.clear();
             known.recording.clear();
             known.clearing_passes.clear();
         });

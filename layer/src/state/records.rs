@@ -162,10 +162,9 @@ pub struct Swapchain {
 
 #[derive(Default)]
 pub struct CommandBuffer {
-    /// Outermost first.
-    pub labels: Vec<String>,
-    /// Each stands for a label and those around it, without their numbers.
-    pub label_digests: Vec<Digest>,
+    /// The open debug labels, outermost first. Each has a digest of it and of those around it,
+    /// without their numbers.
+    pub labels: Vec<(String, Digest)>,
     pub recording: Recording,
     /// What poison records when the open pass ends.
     pub clearing_passes: Vec<ClearingPass>,

@@ -7,7 +7,7 @@ use super::{Recorder, traffic};
 use crate::{digest::Digest, passes::PassInstance, state::Device};
 
 fn digest_of(text: &str) -> Digest {
-    without_numbers(text).fold(Digest::default(), |digest, c| Digest::of((digest, c)))
+    without_numbers(text).fold(Digest::default(), Digest::then)
 }
 
 pub fn named(device: &Device, kind: vk::ObjectType, object: Handle, name: Option<&str>) {
@@ -31,7 +31,7 @@ pub fn of_labels(recorder: Recorder<'_>) -> Digest {
     if !recorder.device.instance.has_debug_utils {
         return Digest::default();
     }
-    recorder.edit(|known| known.label_digests.last().copied()).flatten().unwrap_or_default()
+    recorder.edit(|known| Some(known.labels.last()?.1)).flatten().unwrap_or_default()
 }
 
 /// Equal for passes under the same labels, on images of the same names.
@@ -47,14 +47,12 @@ pub fn of_pass(recorder: Recorder<'_>, pass: &PassInstance) -> Digest {
 
 pub fn begin_label(recorder: Recorder<'_>, label: String) {
     recorder.edit(|known| {
-        known.label_digests.push(Digest::of((known.label_digests.last(), digest_of(&label))));
-        known.labels.push(label);
+        let outer = known.labels.last().map(|&(_, digest)| digest);
+        let digest = Digest::of((outer, digest_of(&label)));
+        known.labels.push((label, digest));
     });
 }
 
 pub fn end_label(recorder: Recorder<'_>) {
-    recorder.edit(|known| {
-        known.label_digests.pop();
-        known.labels.pop();
-    });
+    recorder.edit(|known| known.labels.pop());
 }

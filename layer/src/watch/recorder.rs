@@ -47,6 +47,7 @@ impl Recorder<'_> {
 
     /// The open debug labels, outermost first.
     pub fn labels(self) -> Vec<String> {
-        self.edit(|known| known.labels.clone()).unwrap_or_default()
+        self.edit(|known| known.labels.iter().map(|(text, _)| text.clone()).collect())
+            .unwrap_or_default()
     }
 }
