@@ -3,22 +3,23 @@
 use std::ffi::c_void;
 
 use ash::vk::{self, Buffer, DeviceSize};
-use tilewise_core::internal::traffic::{Event, Recording};
+use tilewise_core::internal::traffic::Recording;
 
 use super::call::hook;
-use crate::watch::traffic::draws;
+use crate::watch::{Recorder, traffic::draws};
 
-macro_rules! draws {
-    ($($name:ident($($parameter:ident: $type:ty),*);)*) => {$(
+/// Defines commands of which it only matters that they happen. Each calls `$record` with its recorder.
+macro_rules! recorded_by {
+    ($record:path: $($name:ident($($parameter:ident: $type:ty),*);)*) => {$(
         hook!(
             pub fn $name((device, call): vk::CommandBuffer, $($parameter: $type,)*) {
-                draws::draw(call.recorder(device));
+                $record(call.recorder(device));
             }
         );
     )*};
 }
 
-draws! {
+recorded_by! { draws::draw:
     draw(vertices: u32, instances: u32, first_vertex: u32, first_instance: u32);
     draw_indexed(indices: u32, instances: u32, first_index: u32, offset: i32, first_instance: u32);
     draw_indirect(buffer: Buffer, offset: DeviceSize, count: u32, stride: u32);
@@ -31,6 +32,25 @@ draws! {
     draw_mesh_tasks(x: u32, y: u32, z: u32);
 }
 
+recorded_by! { Recorder::record_work:
+    reset_queries(pool: vk::QueryPool, first: u32, count: u32);
+    change_event(event: vk::Event, stages: vk::PipelineStageFlags);
+    copy_buffer(from: Buffer, to: Buffer, count: u32, regions: *const vk::BufferCopy);
+    copy_buffer2(info: *const vk::CopyBufferInfo2<'_>);
+    fill_buffer(to: Buffer, offset: DeviceSize, size: DeviceSize, word: u32);
+    update_buffer(to: Buffer, offset: DeviceSize, size: DeviceSize, data: *const c_void);
+    copy_query_results(pool: vk::QueryPool, first: u32, count: u32, to: Buffer, offset: DeviceSize, stride: DeviceSize, flags: vk::QueryResultFlags);
+    by_address(info: *const c_void);
+    fill_memory(to: *const c_void, flags: u32, word: u32);
+    update_memory(to: *const c_void, flags: u32, size: DeviceSize, data: *const c_void);
+    copy_memory_indirect(from: vk::DeviceAddress, count: u32, stride: u32);
+    copy_query_results_to_memory(pool: vk::QueryPool, first: u32, count: u32, to: *const c_void, to_flags: u32, flags: vk::QueryResultFlags);
+    dispatch(x: u32, y: u32, z: u32);
+    dispatch_base(first_x: u32, first_y: u32, first_z: u32, x: u32, y: u32, z: u32);
+    dispatch_indirect(from: Buffer, offset: DeviceSize);
+}
+
+/// Defines commands that each make their own change to the recording.
 macro_rules! notes {
     ($($name:ident($($parameter:ident: $type:ty),*) => $note:expr;)*) => {$(
         hook!(
@@ -52,8 +72,6 @@ notes! {
     execute_generated(is_preprocessed: vk::Bool32, info: *const c_void) => Recording::draw_or_work;
     end_conditional() => |recording| recording.set_conditional(false);
     timestamp(stage: vk::PipelineStageFlags, pool: vk::QueryPool, query: u32) => Recording::write_query;
-    reset_queries(pool: vk::QueryPool, first: u32, count: u32) => |recording| recording.push(Event::Work);
-    change_event(event: vk::Event, stages: vk::PipelineStageFlags) => |recording| recording.push(Event::Work);
 }
 
 hook!(

@@ -232,14 +232,14 @@ commands! { of_device {
     vkCmdCopyBufferToImage2 vkCmdCopyBufferToImage2KHR: FollowingTraffic => transfers::upload2, PFN_vkCmdCopyBufferToImage2;
     vkCmdCopyImageToBuffer: FollowingTraffic => transfers::download, PFN_vkCmdCopyImageToBuffer;
     vkCmdCopyImageToBuffer2 vkCmdCopyImageToBuffer2KHR: FollowingTraffic => transfers::download2, PFN_vkCmdCopyImageToBuffer2;
-    vkCmdCopyBuffer: FollowingTraffic => transfers::copy_buffer, PFN_vkCmdCopyBuffer;
-    vkCmdCopyBuffer2 vkCmdCopyBuffer2KHR: FollowingTraffic => transfers::copy_buffer2, PFN_vkCmdCopyBuffer2;
-    vkCmdFillBuffer: FollowingTraffic => transfers::fill_buffer, PFN_vkCmdFillBuffer;
-    vkCmdUpdateBuffer: FollowingTraffic => transfers::update_buffer, PFN_vkCmdUpdateBuffer;
-    vkCmdCopyQueryPoolResults: FollowingTraffic => transfers::copy_query_results, PFN_vkCmdCopyQueryPoolResults;
-    vkCmdDispatch: FollowingTraffic => transfers::dispatch, PFN_vkCmdDispatch;
-    vkCmdDispatchBase vkCmdDispatchBaseKHR: FollowingTraffic => transfers::dispatch_base, PFN_vkCmdDispatchBase;
-    vkCmdDispatchIndirect: FollowingTraffic => transfers::dispatch_indirect, PFN_vkCmdDispatchIndirect;
+    vkCmdCopyBuffer: FollowingTraffic => in_pass::copy_buffer, PFN_vkCmdCopyBuffer;
+    vkCmdCopyBuffer2 vkCmdCopyBuffer2KHR: FollowingTraffic => in_pass::copy_buffer2, PFN_vkCmdCopyBuffer2;
+    vkCmdFillBuffer: FollowingTraffic => in_pass::fill_buffer, PFN_vkCmdFillBuffer;
+    vkCmdUpdateBuffer: FollowingTraffic => in_pass::update_buffer, PFN_vkCmdUpdateBuffer;
+    vkCmdCopyQueryPoolResults: FollowingTraffic => in_pass::copy_query_results, PFN_vkCmdCopyQueryPoolResults;
+    vkCmdDispatch: FollowingTraffic => in_pass::dispatch, PFN_vkCmdDispatch;
+    vkCmdDispatchBase vkCmdDispatchBaseKHR: FollowingTraffic => in_pass::dispatch_base, PFN_vkCmdDispatchBase;
+    vkCmdDispatchIndirect: FollowingTraffic => in_pass::dispatch_indirect, PFN_vkCmdDispatchIndirect;
 
     // Where `ash` has no type for a command, it is spelt out from `vk.xml`.
     vkGetDescriptorEXT: FollowingTraffic => descriptors::get_for_buffer, PFN_vkGetDescriptorEXT;
@@ -251,11 +251,11 @@ commands! { of_device {
     vkCmdCopyImageToMemoryKHR: FollowingTraffic => transfers::download_to_address, unsafe extern "system" fn(CommandBuffer, *const newer::CopyDeviceMemoryImageInfo<'_>);
     vkCmdCopyMemoryToImageIndirectKHR: FollowingTraffic => transfers::upload_indirect, unsafe extern "system" fn(CommandBuffer, *const newer::CopyMemoryToImageIndirectInfo<'_>);
     vkCmdCopyMemoryToImageIndirectNV: FollowingTraffic => transfers::upload_indirect_nv, PFN_vkCmdCopyMemoryToImageIndirectNV;
-    vkCmdCopyMemoryIndirectNV: FollowingTraffic => transfers::copy_memory_indirect, PFN_vkCmdCopyMemoryIndirectNV;
-    vkCmdCopyMemoryKHR vkCmdCopyMemoryIndirectKHR vkCmdDispatchIndirect2KHR: FollowingTraffic => transfers::by_address, unsafe extern "system" fn(CommandBuffer, *const c_void);
-    vkCmdFillMemoryKHR: FollowingTraffic => transfers::fill_memory, unsafe extern "system" fn(CommandBuffer, *const c_void, u32, u32);
-    vkCmdUpdateMemoryKHR: FollowingTraffic => transfers::update_memory, unsafe extern "system" fn(CommandBuffer, *const c_void, u32, DeviceSize, *const c_void);
-    vkCmdCopyQueryPoolResultsToMemoryKHR: FollowingTraffic => transfers::copy_query_results_to_memory, unsafe extern "system" fn(CommandBuffer, QueryPool, u32, u32, *const c_void, u32, QueryResultFlags);
+    vkCmdCopyMemoryIndirectNV: FollowingTraffic => in_pass::copy_memory_indirect, PFN_vkCmdCopyMemoryIndirectNV;
+    vkCmdCopyMemoryKHR vkCmdCopyMemoryIndirectKHR vkCmdDispatchIndirect2KHR: FollowingTraffic => in_pass::by_address, unsafe extern "system" fn(CommandBuffer, *const c_void);
+    vkCmdFillMemoryKHR: FollowingTraffic => in_pass::fill_memory, unsafe extern "system" fn(CommandBuffer, *const c_void, u32, u32);
+    vkCmdUpdateMemoryKHR: FollowingTraffic => in_pass::update_memory, unsafe extern "system" fn(CommandBuffer, *const c_void, u32, DeviceSize, *const c_void);
+    vkCmdCopyQueryPoolResultsToMemoryKHR: FollowingTraffic => in_pass::copy_query_results_to_memory, unsafe extern "system" fn(CommandBuffer, QueryPool, u32, u32, *const c_void, u32, QueryResultFlags);
     vkCmdDrawIndirect2KHR vkCmdDrawIndexedIndirect2KHR vkCmdDrawIndirectCount2KHR vkCmdDrawIndexedIndirectCount2KHR: FollowingTraffic => in_pass::draw_by_address, unsafe extern "system" fn(CommandBuffer, *const c_void);
     vkCmdDrawMeshTasksIndirect2EXT vkCmdDrawMeshTasksIndirectCount2EXT: FollowingTraffic => in_pass::draw_by_address, unsafe extern "system" fn(CommandBuffer, *const c_void);
     vkCmdDrawIndirectByteCount2EXT: FollowingTraffic => in_pass::draw_byte_count_by_address, unsafe extern "system" fn(CommandBuffer, u32, u32, *const c_void, u32, u32);

@@ -1,8 +1,6 @@
-//! Clears, resolves and copies, and the other work that can come between two passes.
+//! Clears, resolves and copies of images.
 
-use std::ffi::c_void;
-
-use ash::vk::{self, Buffer, DeviceSize, Image, ImageLayout as Layout};
+use ash::vk::{self, Buffer, Image, ImageLayout as Layout};
 use tilewise_core::internal::pass::PerAttachment;
 
 use super::call::hook;
@@ -251,30 +249,3 @@ hook!(
         transfers::copy(call.recorder(device), Image::null(), to, regions);
     }
 );
-
-/// Defines commands of which it only matters that they happen.
-macro_rules! work {
-    ($($name:ident($($parameter:ident: $type:ty),*);)*) => {$(
-        hook!(
-            pub fn $name((device, call): vk::CommandBuffer $(, $parameter: $type)*) {
-                call.recorder(device).record_work();
-            }
-        );
-    )*};
-}
-
-work! {
-    copy_buffer(from: Buffer, to: Buffer, count: u32, regions: *const vk::BufferCopy);
-    copy_buffer2(info: *const vk::CopyBufferInfo2<'_>);
-    fill_buffer(to: Buffer, offset: DeviceSize, size: DeviceSize, word: u32);
-    update_buffer(to: Buffer, offset: DeviceSize, size: DeviceSize, data: *const c_void);
-    copy_query_results(pool: vk::QueryPool, first: u32, count: u32, to: Buffer, offset: DeviceSize, stride: DeviceSize, flags: vk::QueryResultFlags);
-    by_address(info: *const c_void);
-    fill_memory(to: *const c_void, flags: u32, word: u32);
-    update_memory(to: *const c_void, flags: u32, size: DeviceSize, data: *const c_void);
-    copy_memory_indirect(from: vk::DeviceAddress, count: u32, stride: u32);
-    copy_query_results_to_memory(pool: vk::QueryPool, first: u32, count: u32, to: *const c_void, to_flags: u32, flags: vk::QueryResultFlags);
-    dispatch(x: u32, y: u32, z: u32);
-    dispatch_base(first_x: u32, first_y: u32, first_z: u32, x: u32, y: u32, z: u32);
-    dispatch_indirect(from: Buffer, offset: DeviceSize);
-}
