@@ -49,7 +49,7 @@ hook!(
     }
 );
 
-/// `usage` is an image's, and 0 for anything else.
+/// Makes room in `memoryTypeBits` for the lazily allocated type. `usage` is 0 unless they are an image's.
 fn show_bits(device: &Device, bits: &mut u32, usage: u64) {
     if let Some(lazy) =
         device.identity_override.as_ref().and_then(|identity_override| identity_override.lazy_type)

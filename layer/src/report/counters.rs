@@ -135,7 +135,7 @@ pub(super) enum Counting {
     NoRoom { is_due: bool },
 }
 
-/// An instance has one of these. So has the traffic of each device, whose findings end with it.
+/// The counters of an instance, or those of one device's traffic, which end with that device.
 #[derive(Default)]
 pub struct Counters(Mutex<[KindCounters; FindingKind::ALL.len()]>);
 

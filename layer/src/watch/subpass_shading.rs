@@ -33,7 +33,7 @@ pub fn to_graphics(bind_point: &mut vk::PipelineBindPoint) {
     }
 }
 
-/// With the fragment shader for the subpass shader.
+/// The same stages, with the subpass shader's replaced by the fragment shader's.
 pub fn pipeline_stages(stages: Stage) -> Stage {
     match stages.contains(Stage::SUBPASS_SHADER_HUAWEI) {
         true => (stages & !Stage::SUBPASS_SHADER_HUAWEI) | Stage::FRAGMENT_SHADER,
@@ -47,7 +47,7 @@ pub fn semaphore_stages<'a>(
     given.iter().map(|one| one.stage_mask(pipeline_stages(one.stage_mask))).collect()
 }
 
-/// One side of a barrier.
+/// The stages that the driver is given for one side of a barrier.
 fn stages_for(stages: Stage, access: Access) -> Stage {
     // The extension's own example pairs shader stages with attachment accesses, which a driver
     // accepts only together with the stages that perform them.
@@ -112,22 +112,19 @@ impl<'a> Translated<'a> {
     }
 }
 
-fn unsupported(command: &'static str, cause: &str) -> Message {
+/// Says whether the driver lacks subpass shading. If it does, the attempt to use it is reported.
+pub fn refuses(device: &Device, command: &'static str, cause: &str) -> bool {
+    if !device.routing.hides_shading() {
+        return false;
+    }
     let text = format!(
         "{cause}, but this driver cannot run subpass shading. Tilewise emulates only the query and \
          the properties of VK_HUAWEI_subpass_shading, and reports the subpassShading feature as \
          VK_FALSE. The call does not reach the driver."
     );
-    Message::new(Id::SubpassShadingUnsupported, command, text)
-}
-
-/// Reports the attempt if the driver cannot take it, and says whether it did.
-pub fn refuses(device: &Device, command: &'static str, cause: &str) -> bool {
-    let refuses = device.routing.hides_shading();
-    if refuses {
-        device.instance.reporter.report(unsupported(command, cause).about([device.object()]));
-    }
-    refuses
+    let message = Message::new(Id::SubpassShadingUnsupported, command, text);
+    device.reporter().report(message.about([device.object()]));
+    true
 }
 
 pub fn refuses_bind_point(
