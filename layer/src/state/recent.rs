@@ -3,10 +3,11 @@
 //! Even a read lock costs two atomic writes, which is more than all the rest of a query. A handle
 //! may be pushed out by another at any time, so the caller always has a table to fall back on.
 
-use crossbeam_utils::atomic::AtomicCell;
-use tilewise_core::internal::message::Handle;
+use std::hash::BuildHasher;
 
-use crate::digest::Digest;
+use crossbeam_utils::atomic::AtomicCell;
+use rustc_hash::FxBuildHasher;
+use tilewise_core::internal::message::Handle;
 
 const SLOTS: usize = 1024;
 const VACANT: Handle = Handle(0);
@@ -19,7 +20,7 @@ impl<V: Copy + Default> Recent<V> {
     }
 
     fn slot(&self, handle: Handle) -> &AtomicCell<(Handle, V)> {
-        &self.0[Digest::of(handle).0 as usize % SLOTS]
+        &self.0[FxBuildHasher.hash_one(handle) as usize % SLOTS]
     }
 
     // Without this, `make bench` shows the tile query taking half as long again.
