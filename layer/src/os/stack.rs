@@ -96,6 +96,8 @@ impl Frame {
         Self { address, stack_pointer, frame_pointer: FramePointer::Value(frame_pointer) }
     }
 
+    // Called through memory, this doubles the time of a walk in `make bench`.
+    #[inline(always)]
     fn caller(&self, rule: &UnwindRule, stack: &mut Stack) -> Option<Self> {
         let base = match (rule.cfa_base, self.frame_pointer) {
             (Base::StackPointer, _) => self.stack_pointer,
@@ -149,6 +151,7 @@ struct Stack {
 }
 
 impl Stack {
+    #[inline]
     fn word(&mut self, slot: usize) -> Option<usize> {
         let page = slot / SMALLEST_PAGE;
         if slot < self.start_of_walk
@@ -163,6 +166,7 @@ impl Stack {
         Some(unsafe { ptr::with_exposed_provenance::<usize>(slot).read_volatile() })
     }
 
+    #[cold]
     fn may_read(&self, slot: usize) -> bool {
         let read = Some(Read { start_of_walk: self.start_of_walk, slot });
         ALLOWED.with(|allowed| {

@@ -17,9 +17,12 @@ use crate::{
 /// A place needs two of the program's frames. The rest are for the reader.
 const DEPTH: usize = 12;
 
-/// What is known of one return address.
+const QUICK_SLOTS: usize = 1024;
+
+/// What a walk needs to know of one return address.
+#[derive(Clone, Copy)]
 struct ReturnAddress {
-    frame: StackFrame,
+    address: usize,
     digest: Digest,
     /// Whether it is in this layer, another one or the loader.
     is_in_layer_chain: bool,
@@ -29,10 +32,28 @@ struct ReturnAddress {
 #[derive(Default)]
 struct KnownCode {
     /// Only addresses in a module are kept, so the program's code bounds it.
-    addresses: FxHashMap<usize, ReturnAddress>,
+    addresses: FxHashMap<usize, (ReturnAddress, StackFrame)>,
+    /// The newest address for each value of its low bits. Each frame of a walk waits for the look-up
+    /// of the one before it, and this takes half as long as the map.
+    quick: Vec<Option<ReturnAddress>>,
     /// How many libraries had been unloaded when those were looked up. A later unload is noticed
     /// only when a new address is looked up, and all that was known is then forgotten.
     unloads: usize,
+}
+
+impl KnownCode {
+    fn get(&self, address: usize) -> Option<&ReturnAddress> {
+        let quick = self.quick.get(address % QUICK_SLOTS).and_then(Option::as_ref);
+        quick
+            .filter(|known| known.address == address)
+            .or_else(|| Some(&self.addresses.get(&address)?.0))
+    }
+
+    fn insert(&mut self, known: ReturnAddress, frame: StackFrame) {
+        self.quick.resize(QUICK_SLOTS, None);
+        self.quick[known.address % QUICK_SLOTS] = Some(known);
+        self.addresses.insert(known.address, (known, frame));
+    }
 }
 
 #[derive(Default)]
@@ -41,29 +62,32 @@ pub struct Sites(RwLock<KnownCode>);
 impl Sites {
     /// Equal for calls that come from the same frames of the program.
     pub fn here(&self) -> Digest {
-        self.fold(|digest: &mut Digest, address| *digest = digest.then(address.digest))
+        // Each address has a well-mixed digest, so rotating is enough to keep their order.
+        Digest(self.fold(|all: &mut u64, _, known| *all = all.rotate_left(5) ^ known.digest.0))
     }
 
     /// Those frames, innermost first. With none, the place is unknown.
     #[cold]
     pub fn stack(&self) -> Vec<StackFrame> {
-        self.fold(|frames: &mut Vec<_>, address| frames.push(address.frame.clone()))
+        self.fold(|frames: &mut Vec<_>, code, known| {
+            frames.push(code.addresses[&known.address].1.clone())
+        })
     }
 
     /// A walk stops at an address that is new. That is looked up with no lock held, and the walk
     /// then starts again.
-    fn fold<T: Default>(&self, add: impl Fn(&mut T, &ReturnAddress)) -> T {
+    fn fold<T: Default>(&self, add: impl Fn(&mut T, &KnownCode, &ReturnAddress)) -> T {
         loop {
             let (code, mut new_address, mut depth) = (self.0.read(), None, 0);
             let all = os::walk_stack(T::default(), |all, address| {
-                let Some(known) = code.addresses.get(&address) else {
+                let Some(known) = code.get(address) else {
                     new_address = Some(address);
                     return None;
                 };
                 if known.is_in_layer_chain {
                     (*all, depth) = Default::default();
                 } else {
-                    add(all, known);
+                    add(all, &code, known);
                     depth += 1;
                 }
                 known.rule.as_ref().filter(|_| depth < DEPTH)
@@ -88,13 +112,17 @@ impl Sites {
         };
         let is_in_layer_chain =
             own.is_some_and(|own| own.module == code.module) || is_loader_or_layer(&frame);
-        let found =
-            ReturnAddress { digest: Digest::of(&frame), frame, is_in_layer_chain, rule: code.rule };
+        let found = ReturnAddress {
+            address,
+            digest: Digest::of(&frame),
+            is_in_layer_chain,
+            rule: code.rule,
+        };
         let mut known = self.0.write();
         if code.unloads > known.unloads {
             *known = KnownCode { unloads: code.unloads, ..KnownCode::default() };
         }
-        known.addresses.insert(address, found);
+        known.insert(found, frame);
         true
     }
 }
