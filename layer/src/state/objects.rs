@@ -89,43 +89,55 @@ impl Objects {
         self.render_passes.get(handle(render_pass))
     }
 
+    // A handle is put among the recent ones only under its table's read lock, and is forgotten after
+    // the table has changed. So a destroyed handle can never stay there.
+
     pub fn add_render_pass(&self, render_pass: vk::RenderPass, known: Arc<RenderPass>) {
-        self.recent_passes.put(handle(render_pass), known.answers());
         self.render_passes.insert(handle(render_pass), known);
+        self.recent_passes.forget(handle(render_pass));
     }
 
     pub fn remove_render_pass(&self, render_pass: vk::RenderPass) -> Option<Arc<RenderPass>> {
+        let removed = self.render_passes.remove(handle(render_pass));
         self.recent_passes.forget(handle(render_pass));
-        self.render_passes.remove(handle(render_pass))
+        removed
     }
 
     /// `None` unless it is a live render pass of this device.
     pub fn pass_answers(&self, render_pass: vk::RenderPass) -> Option<PassAnswers> {
-        let from_table = || self.render_passes.read(handle(render_pass), |known| known.answers());
-        self.recent_passes.get(handle(render_pass)).or_else(from_table)
+        let (recent, render_pass) = (&self.recent_passes, handle(render_pass));
+        recent.get(render_pass).or_else(|| {
+            self.render_passes.read(render_pass, |known| {
+                recent.put(render_pass, known.answers());
+                known.answers()
+            })
+        })
     }
 
     pub fn add_framebuffer(&self, framebuffer: vk::Framebuffer, known: Framebuffer) {
-        match known.tiles.as_deref() {
-            None => self.recent_framebuffers.put(handle(framebuffer), Tile::default()),
-            Some(&[only]) => self.recent_framebuffers.put(handle(framebuffer), only),
-            Some(_) => self.recent_framebuffers.forget(handle(framebuffer)),
-        }
         self.framebuffers.insert(handle(framebuffer), known);
+        self.recent_framebuffers.forget(handle(framebuffer));
     }
 
     pub fn remove_framebuffer(&self, framebuffer: vk::Framebuffer) {
-        self.recent_framebuffers.forget(handle(framebuffer));
         self.framebuffers.remove(handle(framebuffer));
+        self.recent_framebuffers.forget(handle(framebuffer));
     }
 
     /// `None` unless it is a live framebuffer of this device.
     pub fn framebuffer_answer(&self, framebuffer: vk::Framebuffer) -> Option<FramebufferAnswer> {
-        if let Some(only) = self.recent_framebuffers.get(handle(framebuffer)) {
+        let (recent, framebuffer) = (&self.recent_framebuffers, handle(framebuffer));
+        if let Some(only) = recent.get(framebuffer) {
             return Some(FramebufferAnswer { only, list: None });
         }
-        let list = self.framebuffers.read(handle(framebuffer), |known| known.tiles.clone())?;
-        Some(FramebufferAnswer { only: Tile::default(), list })
+        self.framebuffers.read(framebuffer, |known| {
+            match known.tiles.as_deref() {
+                None => recent.put(framebuffer, Tile::default()),
+                Some(&[only]) => recent.put(framebuffer, only),
+                Some(_) => {}
+            }
+            FramebufferAnswer { only: Tile::default(), list: known.tiles.clone() }
+        })
     }
 
     pub fn set_name(&self, wanted: vk::ObjectType, handle: Handle, name: Option<String>) {

@@ -1,7 +1,8 @@
-//! A small value for each of the handles that were put here last, which is read without a lock.
+//! A small value for each of the handles that were put here last. Reading one writes nothing.
 //!
-//! Even a read lock costs two atomic writes, which is more than all the rest of a query. A handle
-//! may be pushed out by another at any time, so the caller always has a table to fall back on.
+//! Even a read lock costs two atomic writes, which is more than all the rest of a query. A reader
+//! here waits only while a slot is being written. A handle may be pushed out by another at any
+//! time, so the caller always has a table to fall back on.
 
 use std::hash::BuildHasher;
 
