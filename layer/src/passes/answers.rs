@@ -43,12 +43,12 @@ pub fn rendering_granularity(device: &Device, formats: &RenderingFormats) -> Ext
 
 /// `None` if the driver could not say.
 fn driver_granularity(device: &Device, formats: &RenderingFormats) -> Option<Extent> {
+    // Unused slots are left out: they crash v3dv, and no driver's answer is known to count them.
+    let used = formats.colors.iter().copied().filter(|&color| color != vk::Format::UNDEFINED);
+    let asked = RenderingFormats { colors: used.collect(), ..*formats };
     // A driver without the query is asked through a render pass, which takes microseconds.
-    let (memo, key) = (&device.driver_granularities, Digest::of(formats));
+    let (memo, key) = (&device.driver_granularities, Digest::of(&asked));
     memo.get(key).or_else(|| {
-        // Unused slots are left out: they crash v3dv, and no driver's answer is known to count them.
-        let used = formats.colors.iter().copied().filter(|&color| color != vk::Format::UNDEFINED);
-        let asked = RenderingFormats { colors: used.collect(), ..*formats };
         let answer = device.next.rendering_granularity(&asked)?;
         driver_answers::note_rendering_granularity(device, &asked, answer);
         Some(memo.remember(key, answer))
