@@ -138,7 +138,7 @@ impl PassInstance {
     /// Each area, held against a granularity.
     pub fn alignments(&self, granularity: Extent) -> impl Iterator<Item = Alignment> {
         self.areas.iter().map(move |&area| {
-            let bounds = self.bounds.unwrap_or_else(|| Bounds::of(area.far_corner()));
+            let bounds = self.bounds.unwrap_or(Bounds::of(self.surface.size));
             Alignment { area, granularity, bounds }
         })
     }
