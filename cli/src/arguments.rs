@@ -37,7 +37,7 @@ pub enum Subcommand {
     #[command(after_help = "\
 Exit status:
   If the program fails, its own status (128 + N if signal N ended it). Otherwise:
-  1  a valid usage violation, or a finding that --deny names, is not in the baseline
+  1  a valid usage violation or a finding that --deny names (unless --baseline has it)
   2  the command was used wrongly
   3  the layer did not load, findings were lost, or a check that --deny names is incomplete
 
@@ -49,7 +49,7 @@ Examples:
     /// Make the summary and the HTML report from findings files
     #[command(after_help = "\
 Exit status:
-  1  a valid usage violation, or a finding that --deny names, is not in the baseline
+  1  a valid usage violation or a finding that --deny names (unless --baseline has it)
   2  the command was used wrongly
   3  the files contain no run, some lines cannot be read, or a check that --deny names is incomplete
 

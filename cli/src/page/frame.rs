@@ -61,7 +61,7 @@ pub fn wasted_operations(marks: &[&WasteMark]) -> (bool, bool) {
             | Waste::LoadThenClear => load = true,
             Waste::StoreNeverRead | Waste::SeparateResolve | Waste::StoreUnchanged => store = true,
             Waste::SubpassNotMerged | Waste::EmptyPass => (load, store) = (true, true),
-            _ => {}
+            Waste::CouldBeTransient | Waste::MisalignedArea | Waste::ReadOfUndefined => {}
         }
     }
     (load, store)

@@ -138,7 +138,7 @@ fn make_mistakes(device: &LogicalDevice<'_>, scene: &Scene<'_>) -> Result<()> {
     }
 
     print(&styled(BOLD, "\nMistake 3: storing depth that nothing reads\n"))?;
-    print("  The layer can tell only when the image is overwritten or destroyed.\n")?;
+    print("  This is reported later, when the image is overwritten or destroyed.\n")?;
     // SAFETY: the pass above has been recorded.
     unsafe { scene.finish(area) }
 }

@@ -71,10 +71,10 @@ pub fn reduced_plan(device: &Device, pass: &PassInstance) -> Option<TilePlan> {
     pass.alignments(device.profile_grid).any(|alignment| !alignment.is_optimal()).then_some(plan)
 }
 
-/// What our tiles must be multiples of. A GPU's profile keeps its own tiles. The generic one, when
-/// it only fills in, follows the granularity that the program is given.
+/// What our tiles must be multiples of. A GPU's profile keeps its own tiles. The fallback
+/// profile follows the granularity that the program is given.
 fn tile_grid(device: &Device, granularity: impl FnOnce() -> Extent) -> Extent {
-    if device.is_filled_in_generically { granularity() } else { Extent::PIXEL }
+    if device.uses_fallback_profile { granularity() } else { Extent::PIXEL }
 }
 
 /// One for each merged subpass: as recorded, or else by the plan `instead`, or else by its own.

@@ -135,7 +135,7 @@ impl PassInstance {
         self.render_pass().map_or(&[], |known| &known.crossings)
     }
 
-    /// Each area, held against a granularity.
+    /// How each area lies on the grid of this granularity.
     pub fn alignments(&self, granularity: Extent) -> impl Iterator<Item = Alignment> {
         self.areas.iter().map(move |&area| {
             let bounds = self.bounds.unwrap_or(Bounds::of(self.surface.size));

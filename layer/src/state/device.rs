@@ -43,8 +43,9 @@ pub struct Device {
     pub capabilities: DeviceCapabilities,
     pub identity_override: Option<IdentityOverride>,
     pub gpu: Gpu,
-    /// No profile is named, and none is of the real GPU.
-    pub is_filled_in_generically: bool,
+    /// No profile is named, and none is of the real GPU, so the generic one answers where the driver
+    /// cannot.
+    pub uses_fallback_profile: bool,
     /// Equal for devices whose answers have the same sources.
     pub answer_sources: Digest,
     /// The granularity, where it is ours and the same for all attachments.
@@ -93,7 +94,7 @@ impl Device {
         let its_own = fills_in
             .then(|| Profile::of_device(properties.vendor_id, properties.device_id, &name))
             .flatten();
-        let is_filled_in_generically = settings.profile.is_none() && its_own.is_none();
+        let uses_fallback_profile = settings.profile.is_none() && its_own.is_none();
         let profile = its_own.map_or_else(|| instance.profile.clone(), Arc::new);
         let gpu = Gpu { profile, limits: limits_of(&properties.limits) };
         if settings.pointer_checks == PointerChecks::Full {
@@ -108,7 +109,7 @@ impl Device {
                 GranularityFrom::Setting(size) => Some(gpu.within_limits(size)),
             },
             profile_grid: gpu.constant_granularity().unwrap_or(Extent::PIXEL),
-            is_filled_in_generically,
+            uses_fallback_profile,
             answer_sources: Digest::of((&name, routing.tiles as u8, routing.workgroup as u8)),
             routing,
             capabilities,

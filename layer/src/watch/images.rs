@@ -115,7 +115,7 @@ pub fn view_created(
         layers: image.map(|image| layers_of_view(&image, range)),
         level: range.base_mip_level,
         layer: range.base_array_layer,
-        // Nothing is held against a view of an image that the layer did not see made.
+        // A view of an image that the layer did not see made is taken to have every usage.
         usage: vk::ImageUsageFlags::from_raw(
             usage.or(image.map(|image| image.usage)).unwrap_or(u64::MAX) as u32,
         ),

@@ -1,4 +1,4 @@
-//! Holding each render area against the granularity.
+//! Checking that each render area is aligned to the granularity.
 
 use tilewise_core::internal::{
     findings::{CauseRecord, Counted, FindingId, FirstArea, Misaligned, MisalignedRecord, Record},

@@ -1,4 +1,4 @@
-//! The one rule by which advice is withdrawn.
+//! The rule by which advice is withdrawn, for the layer and the command alike.
 //!
 //! A fix is a set of edits. It is withdrawn once any of them is ruled out, whether that comes before
 //! or after the fix is found. A fix is made whole or not at all, so a withdrawn one rules out its

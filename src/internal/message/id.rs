@@ -78,6 +78,8 @@ message_ids! {
 
     ColorFormatsUnreadable Error "TILEWISE-color-formats-unreadable" "`pColorAttachmentFormats` is null or cannot be read. The specification has no VUID for this.",
 
+    // A further rule of a `VkRenderingInfo` goes below, where a test demands a case for each VUID.
+    // A rule of another query goes above, with those of its query.
     RenderingInfoUnique Error "VUID-VkRenderingInfo-sType-unique" "The `pNext` chain contains the same structure type twice.",
     RenderingInfoFlags Error "VUID-VkRenderingInfo-flags-parameter" "`flags` has an unknown bit.",
     AttachmentNext Error "VUID-VkRenderingAttachmentInfo-pNext-pNext" "The `pNext` chain cannot be read, never ends, or contains a structure that is not allowed there.",

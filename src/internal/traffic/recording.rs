@@ -60,6 +60,11 @@ impl Recording {
 
     /// The open pass goes on to its next subpass.
     pub fn next_subpass(&mut self) {
+        self.touch_attachments();
+    }
+
+    /// From here on, a clear is no longer the first thing that the pass does.
+    fn touch_attachments(&mut self) {
         self.open.iter_mut().for_each(|open| open.is_untouched = false);
     }
 
@@ -70,7 +75,7 @@ impl Recording {
 
     /// A draw, or anything that may be one.
     pub fn draw(&mut self) {
-        self.next_subpass();
+        self.touch_attachments();
         self.open_pass().into_iter().for_each(|(pass, _)| pass.is_drawless = false);
     }
 

@@ -146,7 +146,7 @@ pub fn forget(device: &Device, image: Handle, tracked: Option<TrackedImage>) {
     let Some(traffic) = &device.traffic else { return };
     traffic.bindings.lock().unbind(image);
     if let Some(TrackedImage { key, .. }) = tracked {
-        updates::after(device, |analysis| analysis.remove_image(key));
+        updates::analyze_and_report(device, |analysis| analysis.remove_image(key));
     }
 }
 

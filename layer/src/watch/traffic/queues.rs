@@ -61,7 +61,7 @@ fn enqueue(
     work: impl FnOnce(&mut dyn FnMut(QueueOperation<'_>)),
     signals: impl Iterator<Item = Point>,
 ) {
-    updates::after(device, |analysis| {
+    updates::analyze_and_report(device, |analysis| {
         let mut add = |one: QueueOperation<'_>| analysis.enqueue(Queue(queue.as_raw()), one);
         waits.map(QueueOperation::Wait).for_each(&mut add);
         work(&mut add);
@@ -191,7 +191,9 @@ pub fn semaphore_shared(device: &Device, semaphore: vk::Semaphore) {
 }
 
 pub fn semaphore_signalled(device: &Device, semaphore: vk::Semaphore, value: u64) {
-    updates::after(device, |analysis| analysis.signal_from_host(point(semaphore, value)));
+    updates::analyze_and_report(device, |analysis| {
+        analysis.signal_from_host(point(semaphore, value))
+    });
 }
 
 pub fn semaphore_destroyed(device: &Device, semaphore: vk::Semaphore) {

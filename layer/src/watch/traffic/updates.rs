@@ -28,11 +28,11 @@ pub fn begin(device: &Device) {
         let record = Unjudged::new(Check::Traffic, Reason::Extension, detail);
         device.reporter().give_up(record.about(extension));
     }
-    after(device, |_| ());
+    analyze_and_report(device, |_| ());
 }
 
 /// Changes the analysis, if traffic is followed, and reports what comes of it.
-pub fn after(device: &Device, change: impl FnOnce(&mut Analysis)) {
+pub fn analyze_and_report(device: &Device, change: impl FnOnce(&mut Analysis)) {
     let Some(traffic) = &device.traffic else { return };
     let reporter = device.reporter();
     // All is on disk first, in case a callback or the debug action ends the program.
@@ -46,7 +46,7 @@ pub fn after(device: &Device, change: impl FnOnce(&mut Analysis)) {
 
 pub fn finish(device: &Device) {
     if let Some(traffic) = &device.traffic {
-        after(device, Analysis::finish);
+        analyze_and_report(device, Analysis::finish);
         device.reporter().record_totals(&traffic.counters);
     }
 }
