@@ -179,6 +179,21 @@ fn dynamic_rendering_may_end_only_where_every_attachment_does() {
 }
 
 #[test]
+fn an_empty_area_without_attachments_is_measured_against_its_framebuffer() {
+    let body = || {
+        let app = App::default();
+        let device = app.device();
+        let target = device.target(&PassSpec::single(&[], None, 1), (200, 120));
+        device.commands().pass(&target.begin_info(area(0, 5, 0, 32)));
+        app.inbox.expect(MISALIGNED, &["empty"]);
+    };
+    if let Some(outcome) = mali(Setup::fake("")).with_findings().run(body) {
+        let edges = &outcome.findings("misaligned")[0]["edges"];
+        assert_eq!(*edges, serde_json::json!(["top", "bottom"]));
+    }
+}
+
+#[test]
 fn an_imageless_framebuffers_attachment_pointer_is_never_read() {
     mali(Setup::fake("")).run(|| {
         let app = App::default();
