@@ -149,7 +149,7 @@ impl ProfileCause<'_> {
         let step = frame.and_then(|frame| {
             let mark = frame.marks.iter().find(|mark| mark.key == *key)?;
             let index = frame.steps.iter().position(|step| step.step == mark.step)?;
-            Some(format!("step {}", index + 1))
+            Some(format!("step {} of the frame", index + 1))
         });
         let start = is_only_at_start.then(|| "only at start-up".into());
         let parts = Vec::from_iter([image, size, step, start].into_iter().flatten());

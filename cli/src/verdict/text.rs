@@ -37,7 +37,10 @@ impl Outcome {
     /// A sentence for each query that was called, with its most frequent answers.
     pub fn query_sentences(&self) -> Vec<String> {
         let sentences = self.queries_by_command().into_iter().map(|(command, answers)| {
-            let times = several(total(answers.iter().map(|query| query.count)), "time");
+            let times = match total(answers.iter().map(|query| query.count)) {
+                1 => "once".into(),
+                count => several(count, "time"),
+            };
             let (answered, rejected): (Vec<_>, Vec<_>) =
                 answers.into_iter().partition(|query| query.what.source.is_some());
             let texts: IndexSet<_> =

@@ -96,7 +96,7 @@ fn baselines_and_fingerprints_know_a_cause_at_any_size_and_no_other() {
     );
     expect_in(
         two[1]["message"]["text"].as_str().unwrap(),
-        &[r"Map \[a\](b) {{0}}", "128x64, step 2"],
+        &[r"Map \[a\](b) {{0}}", "128x64, step 2 of the frame"],
     );
 }
 
