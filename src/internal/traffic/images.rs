@@ -30,18 +30,11 @@ impl ImageState {
         if aspect.is_empty() {
             aspect.resize(levels.saturating_mul(layers), Contents::default());
         }
-        // The run from the region's first subresource to its last may hold other layers too.
-        let covered = (region.layers as usize).min(layers.saturating_sub(region.layer as usize));
-        let first =
-            (region.level as usize).saturating_mul(layers).saturating_add(region.layer as usize);
-        let run = match region.levels as usize {
-            0 => 0,
-            levels => (levels - 1).saturating_mul(layers).saturating_add(covered),
-        };
-        let views = (0..layers).cycle();
-        let all = aspect.iter_mut().skip(first).take(run).zip(views);
-        all.filter_map(move |(contents, view)| {
-            (view < covered && region.has_view(view as u32)).then_some(contents)
+        let levels = aspect.chunks_mut(layers.max(1));
+        levels.skip(region.level as usize).take(region.levels as usize).flat_map(move |level| {
+            let layers = level.iter_mut().skip(region.layer as usize);
+            let views = (0..region.layers).zip(layers);
+            views.filter_map(move |(view, contents)| region.has_view(view).then_some(contents))
         })
     }
 
