@@ -1,5 +1,6 @@
 //! The idioms of the C interface, each written once.
 
+pub mod attachments;
 pub mod callback;
 pub mod chain;
 pub mod loader;

@@ -8,11 +8,12 @@ use tilewise_core::internal::pass::{
 
 use super::{Clearable, clear_value, layers_of};
 use crate::{
+    ffi::attachments::Attachments,
     passes::{
         PassInstance,
         rendering_info::{AttachmentInfo, AttachmentSlot, RenderingInfo},
     },
-    state::poison::{Attachments, ClearingPass},
+    state::poison::ClearingPass,
     watch::Recorder,
 };
 

@@ -15,7 +15,10 @@ use super::{
     values,
 };
 use crate::{
-    ffi::pointer::{Checked, Untrusted},
+    ffi::{
+        attachments::Attachments,
+        pointer::{Checked, Untrusted},
+    },
     passes::{
         begin_chain::BeginChain,
         rendering_info::{AttachmentInfo, RenderingInfo, resolve_view},
@@ -39,21 +42,17 @@ pub struct CheckedRendering<'a> {
     has_walkable_attachments: bool,
 }
 
-impl<'a> CheckedRendering<'a> {
+impl CheckedRendering<'_> {
     /// Gives `call` the structure without any chain that cannot be walked.
     pub fn for_driver<R>(&self, call: impl FnOnce(&vk::RenderingInfo<'_>) -> R) -> R {
-        let RenderingInfo { info, colors, depth, stencil, .. } = self.rendering;
         if self.has_walkable_attachments {
-            return call(&info);
+            return call(&self.rendering.info);
         }
-        let cut = |given: &AttachmentInfo<'a>| AttachmentInfo { p_next: ptr::null(), ..*given };
-        let colors: Vec<_> = colors.iter().map(cut).collect();
-        let (depth, stencil) = (depth.map(cut), stencil.map(cut));
-        call(&vk::RenderingInfo {
-            p_depth_attachment: depth.as_ref().map_or(ptr::null(), ptr::from_ref),
-            p_stencil_attachment: stencil.as_ref().map_or(ptr::null(), ptr::from_ref),
-            ..info.color_attachments(&colors)
-        })
+        let mut copies = Attachments::default();
+        for slot in self.rendering.slots() {
+            copies.add(slot.aspect, AttachmentInfo { p_next: ptr::null(), ..*slot.given });
+        }
+        call(&copies.within(self.rendering.info))
     }
 }
 

@@ -10,7 +10,7 @@ use tilewise_core::internal::{
 };
 
 use super::table::{Map, new_map};
-use crate::report::Reporter;
+use crate::{ffi::attachments::Attachments, report::Reporter};
 
 pub struct Poison {
     /// By the program's framebuffer.
@@ -88,29 +88,4 @@ pub enum ClearingPass {
         /// The program used the extension's commands, and so has enabled those.
         is_khr: bool,
     },
-}
-
-/// The attachments of dynamic rendering, as poison gives them to the driver.
-#[derive(Default)]
-pub struct Attachments<'a> {
-    colors: Vec<vk::RenderingAttachmentInfo<'a>>,
-    depth: Option<vk::RenderingAttachmentInfo<'a>>,
-    stencil: Option<vk::RenderingAttachmentInfo<'a>>,
-}
-
-impl<'a> Attachments<'a> {
-    pub fn add(&mut self, aspect: Aspect, attachment: vk::RenderingAttachmentInfo<'a>) {
-        match aspect {
-            Aspect::Color => self.colors.push(attachment),
-            Aspect::Depth => self.depth = Some(attachment),
-            Aspect::Stencil => self.stencil = Some(attachment),
-        }
-    }
-
-    /// `info`, pointing to these attachments.
-    pub fn within<'b>(&'b self, info: vk::RenderingInfo<'b>) -> vk::RenderingInfo<'b> {
-        let info = info.color_attachments(&self.colors);
-        let info = self.depth.as_ref().map_or(info, |depth| info.depth_attachment(depth));
-        self.stencil.as_ref().map_or(info, |stencil| info.stencil_attachment(stencil))
-    }
 }
