@@ -66,6 +66,11 @@ impl AttachedAspect {
     }
 }
 
+/// The smallest size that holds all the areas, and at least one pixel.
+pub(super) fn far_corner(areas: &[Rect]) -> Extent {
+    areas.iter().map(|area| area.far_corner()).fold(Extent::PIXEL, Extent::max)
+}
+
 impl PassInstance {
     /// `None` for dynamic rendering.
     pub fn render_pass(&self) -> Option<&RenderPass> {
@@ -98,7 +103,7 @@ impl PassInstance {
     }
 
     pub fn far_corner(&self) -> Extent {
-        self.areas.iter().map(|area| area.far_corner()).fold(Extent::PIXEL, Extent::max)
+        far_corner(&self.areas)
     }
 
     /// For dynamic rendering, a driver bins only up to the far corner of the area.

@@ -13,6 +13,7 @@ use tilewise_core::internal::{
 use super::{
     AttachedAspect, PassInstance, PassKind,
     begin_chain::BeginChain,
+    pass_instance::far_corner,
     rendering_info::{AttachmentSlot, RenderingInfo, resolve_view},
 };
 use crate::{
@@ -77,8 +78,7 @@ pub fn rendering(device: &Device, given: &RenderingInfo<'_>) -> Option<PassInsta
     let mut sizes = attachments.iter().filter_map(|attached| attached.view?.size);
     let bounds = sizes.next().map(|first| sizes.fold(Bounds::of(first), Bounds::with));
     let areas = PerAttachment::from_iter(given.chained.areas(&info.render_area));
-    let far_corner = || areas.iter().map(|area| area.far_corner()).reduce(|all, one| all.max(one));
-    let size = bounds.map(|bounds| bounds.smallest).or_else(far_corner).unwrap_or_default();
+    let size = bounds.map_or_else(|| far_corner(&areas), |bounds| bounds.smallest);
     // With multiview, `layerCount` is ignored.
     let layers = if info.view_mask == 0 { info.layer_count } else { 1 };
     let surface = Surface::new(size, layers, given.views());
