@@ -56,10 +56,11 @@ pub fn plan(
     known: &RenderPass,
     create_twin: impl FnOnce(&[vk::AttachmentDescription2<'_>]) -> Option<vk::RenderPass>,
 ) -> Option<PoisonPlan> {
+    device.poison.as_ref()?;
     let count =
         |is_it: fn(&Operation) -> bool| known.operations.iter().filter(|one| is_it(one)).count();
     let dont_care_count = count(loads_nothing) + count(discards);
-    if device.poison.is_none() || dont_care_count == 0 {
+    if dont_care_count == 0 {
         return None;
     }
     let is_plain_pass = info.flags.is_empty()

@@ -112,13 +112,16 @@ pub fn of_rendering<'a>(
     let checked = checked?;
     call.check_not_stopped()?;
 
-    let pass = read_begin::rendering(device, &checked.rendering).ok_or(Refused)?;
+    let pass = || read_begin::rendering(device, &checked.rendering).ok_or(Refused);
     match device.routing.tiles {
         AnsweredBy::Driver => match checked.for_driver(|info| forward(device, info)) {
-            vk::Result::SUCCESS => driver_answers::note_tiles(device, &pass, &[tile_in(out)]),
+            vk::Result::SUCCESS if device.notes_driver_answers => {
+                driver_answers::note_tiles(device, &pass()?, &[tile_in(out)])
+            }
+            vk::Result::SUCCESS => {}
             failure => return Ok(failure),
         },
-        AnsweredBy::Layer => out.store(answers::rendering_tile(device, &pass)),
+        AnsweredBy::Layer => out.store(answers::rendering_tile(device, &pass()?)),
     }
     call.log_answer(|| Answer::Tiles([tile_in(out).size].into_iter().collect()));
     Ok(vk::Result::SUCCESS)
