@@ -64,7 +64,9 @@ impl Recorded {
 
     /// The answers for a render pass.
     pub fn of_pass(&self, pass: &Pass) -> Option<&Arc<Answers>> {
-        self.render_passes.get(&target::canonical(pass.clone())).or(self.any_render_pass.as_ref())
+        let own = (!self.render_passes.is_empty())
+            .then(|| self.render_passes.get(&target::canonical(pass.clone())));
+        own.flatten().or(self.any_render_pass.as_ref())
     }
 
     /// The answers for dynamic rendering. The closure runs only if they can depend on the target.
