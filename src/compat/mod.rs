@@ -12,6 +12,7 @@ pub mod operations;
 pub mod profile;
 pub mod settings;
 pub mod traffic;
+mod waste;
 
 pub use crate::internal::{LAYER_DESCRIPTION, LAYER_NAME, VERSION};
 

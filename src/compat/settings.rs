@@ -1,7 +1,7 @@
 use std::{collections::BTreeSet, path::PathBuf, sync::Arc};
 
 use super::{
-    message::MessageId,
+    message::{Id, MessageId},
     profile::{Model, Profile},
 };
 pub use crate::internal::settings::{
@@ -9,7 +9,7 @@ pub use crate::internal::settings::{
     PointerChecks, ReportFlag, Setting as Key, SettingValue as Effective, TABLE, ValueType as Kind,
     sample_file,
 };
-use crate::internal::{geometry::Extent, message::Id, os::Environment, settings as live};
+use crate::internal::{geometry::Extent, os::Environment, settings as live};
 
 #[deprecated]
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -66,7 +66,7 @@ impl Configuration {
         live::ResolvedSettings { settings: all, values, warnings }: live::ResolvedSettings,
     ) -> Self {
         let model = all.profile.as_deref().cloned().map(Model::of);
-        let is_muted = |id: &MessageId| all.muted.contains(&(*id).into());
+        let is_muted = |id: &MessageId| all.muted.contains(&id.live());
         let settings = Settings {
             mode: all.mode,
             profile: model.as_ref().map(|model| model.profile.clone()),
@@ -82,6 +82,7 @@ impl Configuration {
             report_filename: all.report_filename,
         };
         let live::Settings { identity, check_traffic, muted, .. } = all;
+        let muted = Id::ALL.iter().copied().filter(|id| muted.contains(&id.live())).collect();
         Self { settings, model, identity, check_traffic, muted, values, complaints: warnings }
     }
 }

@@ -1,12 +1,13 @@
 use std::{borrow::Cow, collections::HashMap, hash::Hash, ops::Range};
 
-use super::operations::Layout;
+pub use super::waste::Waste;
+use super::{findings::Totals, operations::Layout};
 pub use crate::internal::traffic::{
     Crossing, ImageInfo as Image, ImageKey, PassEvent as Pass, Queue, Region, StepId,
-    StepSlot as Blame, Waste,
+    StepSlot as Blame,
 };
 use crate::internal::{
-    findings::{FindingId, Tally, Totals},
+    findings::{FindingId, Tally},
     geometry::Rect,
     gpu::merging::MergeRule,
     pass::operations::{Layouts, LoadOp, Roles, StoreOp},
@@ -244,7 +245,7 @@ impl Analysis {
         let Sums { waste, frames, device } = &mut self.1;
         let released = |update| match update {
             Update::Waste(finding, gain) => {
-                let (blame, kind) = (finding.origin, finding.waste);
+                let (blame, kind) = (finding.origin, Waste::of(finding.waste)?);
                 let (tally, is_first) = add(waste, finding, gain, &mut new_id);
                 Some(News::Waste(WasteNews { blame, waste: kind, tally, is_first }))
             }

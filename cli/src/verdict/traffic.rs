@@ -77,10 +77,10 @@ impl TrafficSummary {
             .flat_map(|run| &run.causes)
             .filter(|(cause, tally)| tally.withdrawn && is_traffic(cause));
         let totals = RunTotals {
+            withdrawn_bytes: total(withdrawn.map(|(_, tally)| tally.bytes)),
             unjudged_bytes: total(
                 devices().flat_map(|device| [device.sampled_bytes, device.exposed_bytes]),
             ),
-            withdrawn_bytes: total(withdrawn.map(|(_, tally)| tally.bytes)),
             frames: total(devices().map(|device| device.frames)),
             passes: total(devices().map(|device| device.passes)),
             loaded_bytes: total(devices().map(|device| device.loaded_bytes)),
