@@ -2,11 +2,12 @@ use std::io::BufRead;
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
+pub use super::misaligned::Misaligned;
 pub use crate::internal::findings::{
     AttachmentUse, Counted, DeviceRecord as Device, Dropped, FORMAT_VERSION, FindingId,
-    FrameRecord as Frame, FrameStep, Misaligned, Movement, QueryRecord as Query, ReadFindingsError,
-    Source, StackFrame, SubpassMerge, Tally, TargetRecord as Target, TargetShape, TileGrid, Totals,
-    Violation, is_due,
+    FrameRecord as Frame, FrameStep, Movement, QueryRecord as Query, ReadFindingsError, Source,
+    StackFrame, SubpassMerge, Tally, TargetRecord as Target, TargetShape, TileGrid, Violation,
+    is_due,
 };
 use crate::internal::{
     findings as live,
@@ -16,7 +17,7 @@ use crate::internal::{
 };
 
 /// The live and the released shape of a record have one form in a file.
-fn released<T: DeserializeOwned + Default>(live: impl Serialize) -> T {
+pub(super) fn released<T: DeserializeOwned + Default>(live: impl Serialize) -> T {
     serde_json::to_value(live).and_then(serde_json::from_value).unwrap_or_default()
 }
 
@@ -32,6 +33,22 @@ pub struct Program {
     pub granularity: Option<Extent>,
     pub check_render_area: bool,
     pub muted: Vec<String>,
+}
+
+#[deprecated]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Totals {
+    pub finding: FindingId,
+    pub frames: u64,
+    pub passes: u64,
+    pub loaded_bytes: u64,
+    pub stored_bytes: u64,
+    #[serde(default)]
+    pub sampled_bytes: u64,
+    #[serde(default)]
+    pub exposed_bytes: u64,
+    #[serde(rename = "final", default, skip_serializing_if = "Option::is_none")]
+    pub is_final: Option<bool>,
 }
 
 #[deprecated]
@@ -132,7 +149,7 @@ fn split(run: live::Run) -> (Run, Details) {
         area_causes: area_causes.collect(),
         queries: run.queries,
         identity: run.identity,
-        traffic: run.traffic,
+        traffic: run.traffic.into_iter().map(released).collect(),
         frames: run.frames,
         notes: run.notes.into_iter().chain(unjudged).collect(),
     };
@@ -148,6 +165,12 @@ fn split(run: live::Run) -> (Run, Details) {
         ..
     } = run;
     let program = released(program);
+    let misaligned =
+        Vec::from_iter(misaligned.into_iter().map(|Counted { finding, count, what }| Counted {
+            finding,
+            count,
+            what: Misaligned::of(what),
+        }));
     (Run { program, devices, violations, warnings, misaligned, targets, dropped, ended }, details)
 }
 
@@ -174,13 +197,6 @@ impl Findings {
 
     pub fn into_detailed_runs(self) -> Vec<(Run, Details)> {
         self.0.into_runs_as_written().into_iter().map(split).collect()
-    }
-}
-
-impl Misaligned {
-    #[deprecated]
-    pub fn text(&self) -> String {
-        self.text_for(&[])
     }
 }
 

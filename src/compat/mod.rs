@@ -8,9 +8,12 @@
 pub mod findings;
 pub mod gpu;
 pub mod message;
+mod misaligned;
 pub mod operations;
 pub mod profile;
 pub mod settings;
+#[cfg(test)]
+mod tests;
 pub mod traffic;
 mod waste;
 

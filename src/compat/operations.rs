@@ -7,7 +7,6 @@ use crate::internal::pass::{
 
 #[deprecated]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum Layout {
     Undefined,
     Closed,

@@ -1,10 +1,12 @@
 use std::{borrow::Cow, collections::HashMap, hash::Hash, ops::Range};
 
 pub use super::waste::Waste;
-use super::{findings::Totals, operations::Layout};
+use super::{
+    findings::{Totals, released},
+    operations::Layout,
+};
 pub use crate::internal::traffic::{
-    Crossing, ImageInfo as Image, ImageKey, PassEvent as Pass, Queue, Region, StepId,
-    StepSlot as Blame,
+    Crossing, ImageInfo as Image, ImageKey, Queue, Region, StepId, StepSlot as Blame,
 };
 use crate::internal::{
     findings::{FindingId, Tally},
@@ -38,6 +40,38 @@ pub struct Use {
     pub store: StoreOp,
     pub is_resolved_to: bool,
     pub layouts: [Layout; 3],
+}
+
+#[deprecated]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Pass {
+    pub step: Option<StepId>,
+    pub area: Rect,
+    pub resumes: bool,
+    pub suspends: bool,
+    pub misaligned_bytes: Option<u64>,
+    pub is_drawless: bool,
+    pub has_no_side_effects: bool,
+    pub stands_alone: bool,
+    pub has_secondary_contents: bool,
+    pub description: u64,
+}
+
+impl Pass {
+    fn live(self) -> live::PassEvent {
+        live::PassEvent {
+            step: self.step,
+            area: self.area,
+            resumes: self.resumes,
+            suspends: self.suspends,
+            misaligned_bytes: self.misaligned_bytes,
+            is_drawless: self.is_drawless,
+            has_no_side_effects: self.has_no_side_effects,
+            stands_alone: self.stands_alone,
+            has_secondary_contents: self.has_secondary_contents,
+            description: self.description,
+        }
+    }
 }
 
 #[deprecated]
@@ -84,7 +118,7 @@ impl Recording {
     pub fn push(&mut self, event: Event) {
         let part = |(region, area)| ImageArea { region, area };
         self.0.push(match event {
-            Event::Pass(pass, uses) => live::Event::Pass(pass, self.1[uses].into()),
+            Event::Pass(pass, uses) => live::Event::Pass(pass.live(), self.1[uses].into()),
             Event::Crossing { step, slot, bytes, is_avoidable } => {
                 live::Event::Crossing { step, slot, bytes, is_avoidable }
             }
@@ -133,7 +167,7 @@ impl Recording {
         };
         let uses = Vec::from_iter(uses.into_iter().map(live));
         self.1.extend(&uses);
-        self.0.pass(pass, uses);
+        self.0.pass(pass.live(), uses);
         self.0.end_pass();
     }
 
@@ -243,7 +277,7 @@ impl Analysis {
 
     pub fn news(&mut self, mut new_id: impl FnMut() -> FindingId) -> Vec<News> {
         let Sums { waste, frames, device } = &mut self.1;
-        let released = |update| match update {
+        let as_news = |update| match update {
             Update::Waste(finding, gain) => {
                 let (blame, kind) = (finding.origin, Waste::of(finding.waste)?);
                 let (tally, is_first) = add(waste, finding, gain, &mut new_id);
@@ -256,11 +290,11 @@ impl Analysis {
             }
             Update::Totals(totals) => {
                 let finding = *device.get_or_insert_with(&mut new_id);
-                Some(News::Totals(Totals { finding, ..totals }))
+                Some(News::Totals(Totals { finding, ..released(totals) }))
             }
             _ => None,
         };
-        self.0.take_updates().into_iter().filter_map(released).collect()
+        self.0.take_updates().into_iter().filter_map(as_news).collect()
     }
 }
 
