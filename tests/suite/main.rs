@@ -22,6 +22,8 @@ mod generated;
 mod harm;
 mod identity;
 mod imports;
+#[cfg(all(unix, target_pointer_width = "64"))]
+mod lifetime;
 #[cfg(unix)]
 mod manual;
 mod model;

@@ -10,7 +10,8 @@ const BINDINGS: [&str; 6] = ["ash::", "<ash::", "vk::", "void vk::", "vulkanalia
 /// The functions and modules that start a process or a thread.
 const START_UP_FUNCTIONS: [&str; 3] =
     ["__rust_begin_short_backtrace", "CRTStartup", "__scrt_common_main"];
-const START_UP_MODULES: [&str; 4] = ["libc.so", "libpthread.so", "kernel32.dll", "ntdll.dll"];
+const START_UP_MODULES: [&str; 5] =
+    ["libc.so", "ld-linux", "libpthread.so", "kernel32.dll", "ntdll.dll"];
 /// Where the sources of Rust's and C++'s standard libraries lie.
 const LIBRARY_SOURCES: [&str; 3] = ["/rustc/", "/rustlib/src/", "/include/c++/"];
 

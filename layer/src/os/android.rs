@@ -15,8 +15,8 @@ use tilewise_core::internal::{
 
 use super::kernel::output::Descriptor;
 pub use super::kernel::{
-    at_exit, break_into_debugger, code_at, first_obstacle, is_known_to_be_writable, is_readable,
-    live_stack, prepare, symbol_beside, try_overwrite,
+    break_into_debugger, code_at, first_obstacle, is_known_to_be_writable, is_readable, live_stack,
+    prepare, symbol_beside, try_overwrite,
 };
 
 /// Stands for `TILEWISE_LOG`.
@@ -113,4 +113,10 @@ pub fn inherited_output(_: &Routes) -> Option<Output> {
 
 pub fn connect(_: &Routes) -> Option<Output> {
     None
+}
+
+/// Bionic has no later moment, so this runs before the handlers that were registered earlier.
+pub fn at_exit(handler: extern "C" fn()) {
+    // SAFETY: the library is linked never to unload, so the handler stays mapped.
+    unsafe { libc::atexit(handler) };
 }

@@ -1,13 +1,15 @@
 //! Linux, with the GNU C library.
 
 use std::{
-    ffi::c_int,
+    ffi::{c_int, c_void},
     os::{
         fd::{BorrowedFd, OwnedFd},
         linux::net::SocketAddrExt,
         unix::net::{SocketAddr, UnixStream},
     },
     path::Path,
+    ptr,
+    sync::OnceLock,
     time::Duration,
 };
 
@@ -45,6 +47,34 @@ pub fn uninterrupted<R>(body: impl FnOnce() -> R) -> R {
     let mut restore = Restore(DISABLED);
     pthread_setcancelstate(DISABLED, &mut restore.0);
     body()
+}
+
+static EXIT_HANDLER: OnceLock<extern "C" fn()> = OnceLock::new();
+
+/// Runs `handler` after the program's exit handlers, and after the destructors of its globals and of
+/// every library. Any of those may still use Vulkan.
+pub fn at_exit(handler: extern "C" fn()) {
+    EXIT_HANDLER.get_or_init(|| handler);
+}
+
+/// The library is never unloaded, so its destructor runs only at exit. By then the program's exit
+/// handlers have run, but the destructors of other libraries may not have.
+#[used]
+// SAFETY: the section is a list of functions of this type.
+#[unsafe(link_section = ".fini_array")]
+static DESTRUCTOR: extern "C" fn() = register_exit_handler;
+
+/// One exit handler runs the destructors of all libraries, and one that is registered meanwhile
+/// follows it. `atexit` would tie ours to this library, and so run it at once.
+extern "C" fn register_exit_handler() {
+    unsafe extern "C" {
+        fn __cxa_atexit(handler: extern "C" fn(), data: *mut c_void, library: *mut c_void)
+        -> c_int;
+    }
+    if let Some(&handler) = EXIT_HANDLER.get() {
+        // SAFETY: the handler stays mapped, and a C function may ignore the argument that it gets.
+        unsafe { __cxa_atexit(handler, ptr::null_mut(), ptr::null_mut()) };
+    }
 }
 
 impl Output {

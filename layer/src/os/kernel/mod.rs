@@ -36,8 +36,3 @@ pub fn break_into_debugger() {
     // SAFETY: `raise` takes no pointer, and the user asked for the signal.
     unsafe { libc::raise(libc::SIGTRAP) };
 }
-
-pub fn at_exit(handler: extern "C" fn()) {
-    // SAFETY: the library is linked never to unload, so the handler stays mapped.
-    unsafe { libc::atexit(handler) };
-}

@@ -61,6 +61,7 @@ fn enqueue(
     work: impl FnOnce(&mut dyn FnMut(QueueOperation<'_>)),
     signals: impl Iterator<Item = Point>,
 ) {
+    updates::give_up_if_too_late(device);
     updates::analyze_and_report(device, |analysis| {
         let mut add = |one: QueueOperation<'_>| analysis.enqueue(Queue(queue.as_raw()), one);
         waits.map(QueueOperation::Wait).for_each(&mut add);

@@ -1,5 +1,7 @@
 //! Handing what the analysis finds to the reporter, after the analysis's lock is released.
 
+use std::cell::Cell;
+
 use tilewise_core::internal::{
     findings::{
         CauseRecord, Check, Edit, EditAt, FrameRecord, FrameStep, Reason, Record, StepAttachment,
@@ -51,9 +53,23 @@ pub fn finish(device: &Device) {
     }
 }
 
+thread_local! {
+    /// This thread is ending the process, and the layer's exit handler has run.
+    static HAS_FINISHED_AT_EXIT: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Where the layer cannot have the last exit handler, a later one may still submit work.
+pub fn give_up_if_too_late(device: &Device) {
+    if HAS_FINISHED_AT_EXIT.get() {
+        let detail = "work was submitted at exit, after the layer had judged the run";
+        device.reporter().give_up(Unjudged::new(Check::Traffic, Reason::EarlyEnd, detail));
+    }
+}
+
 /// As [`finish`], when the process exits. No callback may be called then.
 pub fn finish_at_exit(reporter: &Reporter, traffic: &Traffic) {
     if reporter.can_close_file() && !traffic.is_stuck() {
+        HAS_FINISHED_AT_EXIT.set(true);
         record(reporter, traffic, Analysis::finish);
         reporter.record_totals(&traffic.counters);
     }

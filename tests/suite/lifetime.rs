@@ -1,0 +1,52 @@
+//! Work that is done as a process exits, devices that are left behind, and code that is unloaded.
+
+use std::sync::LazyLock;
+
+use rig::{parts::BUILT, *};
+use serde_json::json;
+
+use crate::causes::{bare, run};
+
+const GATE: &str = "--json --profile mali-g610 --deny warnings,waste,undefined";
+
+fn built(name: &str, flags: &[&str]) -> String {
+    let path = BUILT.folder.join(name);
+    parts::compile("late", &path, &[&["-g"], flags].concat());
+    path.to_str().unwrap().into()
+}
+
+fn plugin(name: &str) -> String {
+    built(&format!("{name}.so"), &["-shared", "-fPIC", &format!("-DPLUGIN={name}")])
+}
+
+static PROGRAM: LazyLock<String> = LazyLock::new(|| built("late", &[]));
+static FOG: LazyLock<String> = LazyLock::new(|| plugin("fog"));
+
+/// Each cause's id and innermost function.
+fn causes(outcome: &Outcome) -> serde_json::Value {
+    let causes = outcome.json()["profiles"][0]["causes"].take();
+    let causes = causes.as_array().unwrap().iter();
+    let standing = causes.filter(|cause| cause["known"] == false);
+    standing.map(|cause| json!([cause["id"], cause["stack"][0]["function"]])).collect()
+}
+
+#[test]
+fn work_in_exit_handlers_and_destructors_is_judged_like_any_other() {
+    for setup in Setup::each(&[Driver::Lavapipe]).into_iter().map(Setup::not_installed) {
+        let late = |words: &str| run(&setup, GATE, &PROGRAM, &format!("{words} {}", *FOG));
+        for when in ["main", "handler", "destructor", "plugin"] {
+            expect_in(&late(&format!("{when} kept")).exited(0).stdout, &["copied"]);
+            let bug = late(&format!("{when} discarded")).exited(1);
+            assert_eq!(causes(&bug), json!([["TILEWISE-read-of-undefined", "copy_picture"]]));
+        }
+        let unread = late("never kept").exited(1);
+        assert_eq!(causes(&unread), json!([["TILEWISE-store-never-read", "main"]]));
+    }
+}
+
+#[test]
+fn work_after_the_layers_own_exit_handler_does_not_pass() {
+    let words = format!("LD_PRELOAD={0} {1} last discarded {0}", *FOG, *PROGRAM);
+    let outcome = run(&bare(), "--json --profile mali-g610 --deny undefined", "env", &words);
+    assert_eq!(outcome.exited(3).unjudged(), ["traffic early_end"]);
+}
