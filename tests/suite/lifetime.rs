@@ -50,3 +50,18 @@ fn work_after_the_layers_own_exit_handler_does_not_pass() {
     let outcome = run(&bare(), "--json --profile mali-g610 --deny undefined", "env", &words);
     assert_eq!(outcome.exited(3).unjudged(), ["traffic early_end"]);
 }
+
+#[test]
+fn a_library_is_not_blamed_for_the_one_that_is_loaded_in_its_place() {
+    let (fog, sky) = (&*FOG, plugin("sky"));
+    let plugins = |setup: &Setup, flags: &str, paths: String| {
+        run(setup, &format!("{GATE} {flags}"), &PROGRAM, &format!("plugins {paths}"))
+    };
+    let first = plugins(&bare(), "--findings known.jsonl", fog.clone());
+    let known = bare().file("known.jsonl", first.read("known.jsonl"));
+    plugins(&known, "--baseline known.jsonl", format!("{fog} {fog}")).exited(0);
+    let both = plugins(&known, "--baseline known.jsonl", format!("{fog} {sky} {fog}")).exited(1);
+    let addresses = Vec::from_iter(both.stdout.lines().take(2));
+    assert_eq!(addresses[0], addresses[1], "the second library has to lie where the first did");
+    assert_eq!(causes(&both), json!([["TILEWISE-render-area-misaligned", "sky"]]));
+}

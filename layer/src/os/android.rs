@@ -15,8 +15,8 @@ use tilewise_core::internal::{
 
 use super::kernel::output::Descriptor;
 pub use super::kernel::{
-    break_into_debugger, code_at, first_obstacle, is_known_to_be_writable, is_readable, live_stack,
-    prepare, symbol_beside, try_overwrite,
+    Unloads, break_into_debugger, code_at, first_obstacle, is_known_to_be_writable, is_readable,
+    live_stack, prepare, symbol_beside, try_overwrite,
 };
 
 /// Stands for `TILEWISE_LOG`.

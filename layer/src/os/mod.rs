@@ -8,11 +8,11 @@ mod stack;
 #[cfg_attr(windows, path = "windows/mod.rs")]
 mod system;
 
-pub use stack::{UnwindRule, walk_stack};
+pub use stack::{Code, UnwindRule, walk_stack};
 pub use system::{
-    Output, at_exit, break_into_debugger, code_at, connect, first_obstacle, inherited_output,
-    is_known_to_be_writable, live_stack, prepare, program_name, symbol_beside, trusted_environment,
-    try_overwrite, uninterrupted,
+    Output, Unloads, at_exit, break_into_debugger, code_at, connect, first_obstacle,
+    inherited_output, is_known_to_be_writable, live_stack, prepare, program_name, symbol_beside,
+    trusted_environment, try_overwrite, uninterrupted,
 };
 
 /// Every system's pages are multiples of this.

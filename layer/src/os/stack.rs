@@ -19,8 +19,8 @@ pub struct Code {
     pub offset: u64,
     /// `None` where the stack ends, or the module has no table for it.
     pub rule: Option<UnwindRule>,
-    /// How many libraries the process has unloaded. Once this changes, other code may lie here.
-    pub unloads: usize,
+    /// What the linker wrote to tell this build of the module from others, if anything.
+    pub build_id: Option<Vec<u8>>,
 }
 
 /// How to get from a frame to its caller's. The canonical frame address, or CFA, is the value that

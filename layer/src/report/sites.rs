@@ -1,17 +1,17 @@
 //! Telling apart the places in the program that a call comes from, by their return addresses.
 //!
-//! Each return address is looked up once, and then remembered. A site is the program's frames above
-//! the last one that belongs to a layer or the loader.
+//! Each return address is looked up once, and then remembered until a library is unloaded. A site is
+//! the program's frames above the last one that belongs to a layer or the loader.
 
 use std::fs;
 
-use parking_lot::RwLock;
+use parking_lot::{Mutex, RwLock};
 use rustc_hash::FxHashMap;
 use tilewise_core::internal::{findings::StackFrame, os::build_stamp};
 
 use crate::{
     digest::Digest,
-    os::{self, UnwindRule},
+    os::{self, Code, Unloads, UnwindRule},
 };
 
 /// A place needs two of the program's frames. The rest are for the reader.
@@ -36,8 +36,8 @@ struct KnownCode {
     /// The newest address for each value of its low bits. Each frame of a walk waits for the look-up
     /// of the one before it, and this takes half as long as the map.
     quick: Vec<Option<ReturnAddress>>,
-    /// How many libraries had been unloaded when those were looked up. A later unload is noticed
-    /// only when a new address is looked up, and all that was known is then forgotten.
+    /// How many libraries had been unloaded when those were looked up. After another unload, other
+    /// code may lie at any of them.
     unloads: usize,
 }
 
@@ -57,7 +57,13 @@ impl KnownCode {
 }
 
 #[derive(Default)]
-pub struct Sites(RwLock<KnownCode>);
+pub struct Sites {
+    code: RwLock<KnownCode>,
+    unloads: Unloads,
+    /// The stamp that each build's file had when it was first seen. The file may be rebuilt while the
+    /// old build stays loaded, and that build's places must not change when they are looked up again.
+    stamps: Mutex<FxHashMap<Digest, Option<String>>>,
+}
 
 impl Sites {
     /// Equal for calls that come from the same frames of the program.
@@ -77,8 +83,15 @@ impl Sites {
     /// A walk stops at an address that is new. That is looked up with no lock held, and the walk
     /// then starts again.
     fn fold<T: Default>(&self, add: impl Fn(&mut T, &KnownCode, &ReturnAddress)) -> T {
+        // What is on this stack stays loaded during the walk, so one look at the count is enough.
+        let unloads = self.unloads.count();
         loop {
-            let (code, mut new_address, mut depth) = (self.0.read(), None, 0);
+            let (code, mut new_address, mut depth) = (self.code.read(), None, 0);
+            if code.unloads < unloads {
+                drop(code);
+                self.forget_code(unloads);
+                continue;
+            }
             let all = os::walk_stack(T::default(), |all, address| {
                 let Some(known) = code.get(address) else {
                     new_address = Some(address);
@@ -99,6 +112,20 @@ impl Sites {
         }
     }
 
+    #[cold]
+    fn forget_code(&self, unloads: usize) {
+        let mut known = self.code.write();
+        if known.unloads < unloads {
+            *known = KnownCode { unloads, ..KnownCode::default() };
+        }
+    }
+
+    fn stamp_of(&self, Code { module, build_id, .. }: &Code) -> Option<String> {
+        let stamp = fs::metadata(module).ok().map(|file| build_stamp(&file));
+        let Some(build_id) = build_id else { return stamp };
+        self.stamps.lock().entry(Digest::of((module, build_id))).or_insert(stamp).clone()
+    }
+
     /// Says whether the address lies in a module, and so is known now.
     #[cold]
     fn look_up(&self, address: usize) -> bool {
@@ -107,7 +134,7 @@ impl Sites {
         let frame = StackFrame {
             module: code.module.to_string_lossy().into_owned(),
             offset: code.offset,
-            build: fs::metadata(&code.module).ok().map(|file| build_stamp(&file)),
+            build: self.stamp_of(&code),
             ..Default::default()
         };
         let is_in_layer_chain =
@@ -118,11 +145,7 @@ impl Sites {
             is_in_layer_chain,
             rule: code.rule,
         };
-        let mut known = self.0.write();
-        if code.unloads > known.unloads {
-            *known = KnownCode { unloads: code.unloads, ..KnownCode::default() };
-        }
-        known.insert(found, frame);
+        self.code.write().insert(found, frame);
         true
     }
 }

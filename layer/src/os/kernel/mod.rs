@@ -14,7 +14,7 @@ use std::{
 pub use memory::{
     first_obstacle, is_known_to_be_writable, is_readable, live_stack, prepare, try_overwrite,
 };
-pub use modules::code_at;
+pub use modules::{Unloads, code_at};
 
 /// A symbol of the library that holds `address`. It is valid while that library stays loaded.
 pub fn symbol_beside(address: *const c_void, name: &CStr) -> Option<NonNull<c_void>> {

@@ -15,6 +15,7 @@ use crate::os::stack::Code;
 
 const PT_GNU_EH_FRAME: u32 = 0x6474_e550;
 const PT_GNU_RELRO: u32 = 0x6474_e552;
+const NT_GNU_BUILD_ID: u32 = 3;
 const EXECUTABLE: u32 = 1;
 const WRITABLE: u32 = 2;
 const READABLE: u32 = 4;
@@ -61,9 +62,39 @@ impl Module<'_> {
         Some(unsafe { slice::from_raw_parts(ptr::with_exposed_provenance(address), end - address) })
     }
 
+    fn build_id(&self) -> Option<&[u8]> {
+        self.segments().filter(|segment| segment.kind == libc::PT_NOTE).find_map(|notes| {
+            build_id_in(self.bytes_from(notes.addresses.start)?.get(..notes.addresses.len())?)
+        })
+    }
+
     fn unloads(&self) -> usize {
         let is_given = self.size > offset_of!(libc::dl_phdr_info, dlpi_subs);
         if is_given { self.info.dlpi_subs as usize } else { 0 }
+    }
+}
+
+/// An ELF note has the lengths of its name and its data, its type, and then those two, padded.
+fn build_id_in(mut notes: &[u8]) -> Option<&[u8]> {
+    loop {
+        let mut word = || Some(u32::from_ne_bytes(notes.split_off(..4)?.try_into().ok()?));
+        let (name_bytes, data_bytes, kind) = (word()?, word()?, word()?);
+        let mut padded =
+            |bytes: u32| notes.split_off(..bytes.checked_next_multiple_of(4)? as usize);
+        let (name, data) = (padded(name_bytes)?, padded(data_bytes)?);
+        if kind == NT_GNU_BUILD_ID && name == b"GNU\0" {
+            return Some(data);
+        }
+    }
+}
+
+/// Counts the libraries that the process unloads.
+#[derive(Default)]
+pub struct Unloads(());
+
+impl Unloads {
+    pub fn count(&self) -> usize {
+        find_module(|first| Some(first.unloads())).unwrap_or(0)
     }
 }
 
@@ -102,7 +133,12 @@ pub fn code_at(return_address: usize) -> Option<Code> {
             unwind_table::rule_at(call, index.addresses.start, |start| module.bytes_from(start))
         });
         let offset = return_address.wrapping_sub(module.info.dlpi_addr as usize) as u64;
-        Some(Code { module: module.name().into(), offset, rule, unloads: module.unloads() })
+        Some(Code {
+            module: module.name().into(),
+            offset,
+            rule,
+            build_id: module.build_id().map(Into::into),
+        })
     })?;
     let is_program = code.module.as_os_str().is_empty();
     let path = if is_program { std::env::current_exe() } else { path::absolute(&code.module) };

@@ -1,5 +1,6 @@
 //! Windows.
 
+mod unloads;
 mod unwind_table;
 
 use std::{
@@ -34,6 +35,7 @@ use windows_sys::Win32::{
     },
 };
 
+pub use self::unloads::Unloads;
 use super::{Access, Obstacle, stack::Code};
 
 /// An elevated program has its user's own variables, so it may trust them.
@@ -160,12 +162,11 @@ pub fn code_at(return_address: usize) -> Option<Code> {
         (length, rule)
     };
     let offset = (return_address - module.addr()) as u64;
-    // Windows does not count unloads.
     Some(Code {
         module: OsString::from_wide(&name[..length as usize]).into(),
         offset,
         rule,
-        unloads: 0,
+        build_id: None,
     })
 }
 
