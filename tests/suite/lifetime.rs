@@ -65,3 +65,22 @@ fn a_library_is_not_blamed_for_the_one_that_is_loaded_in_its_place() {
     assert_eq!(addresses[0], addresses[1], "the second library has to lie where the first did");
     assert_eq!(causes(&both), json!([["TILEWISE-render-area-misaligned", "sky"]]));
 }
+
+/// The release before edits is excused for the kinds of waste that it did not know.
+#[test]
+fn a_baseline_that_does_not_know_its_executable_is_not_taken_for_an_old_one() {
+    let late = |setup: &Setup, flags: &str, store: &str| {
+        run(setup, &format!("{GATE} {flags}"), &PROGRAM, &format!("main {store} {}", *FOG))
+    };
+    let lines = late(&bare(), "--findings known.jsonl", "kept").exited(0).read("known.jsonl");
+    for missing in [&["executable"][..], &["executable", "revision"]] {
+        let lines = lines.lines().map(|line| {
+            let mut line: serde_json::Map<_, _> = serde_json::from_str(line).unwrap();
+            line.retain(|key, _| !missing.contains(&key.as_str()));
+            format!("{}\n", json!(line))
+        });
+        let known = bare().file("known.jsonl", String::from_iter(lines));
+        late(&known, "--baseline known.jsonl", "kept").exited(0);
+        late(&known, "--baseline known.jsonl", "discarded").exited(1);
+    }
+}

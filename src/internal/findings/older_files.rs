@@ -38,7 +38,12 @@ pub fn convert(run: &mut Run) {
 /// The first releases did not state their revision, so it has to be told from what they wrote.
 fn guess_revision(run: &Run) -> Revision {
     let Run { program, identity, queries, causes, traffic, .. } = run;
-    if program.executable.is_some() {
+    // A process that cannot read `/proc` does not know its executable, so that alone does not tell.
+    let knows_edits = program.executable.is_some()
+        || program.profile_digest.is_some()
+        || !run.places.is_empty()
+        || traffic.iter().any(|totals| totals.is_final.is_some());
+    if knows_edits {
         Revision::EDITS
     } else if identity.is_none() && queries.is_empty() && causes.is_empty() && traffic.is_empty() {
         Revision::FIRST
