@@ -57,14 +57,15 @@ fn the_manual_lists_every_setting_and_message() {
     };
     let mut tables = String::new();
     for (index, (heading, _)) in SECTIONS.iter().enumerate() {
-        tables += &format!("\n### {heading}\n\n| Id | Number | When |\n|---|---|---|\n");
+        tables += &format!("\n### {heading}\n\n| Id | Number | When | Fix |\n|---|---|---|---|\n");
         for id in Id::ALL.iter().filter(|id| section_of(id) == index) {
             let class = if id.class() == Class::Error {
                 String::new()
             } else {
                 format!(" ({:?})", id.class())
             };
-            tables += &format!("| `{id}`{class} | `{:#010x}` | {} |\n", id.number(), id.when());
+            let (number, when, fix) = (id.number(), id.when(), id.fix());
+            tables += &format!("| `{id}`{class} | `{number:#010x}` | {when} | {fix} |\n");
         }
     }
     let page = fs::read_to_string(workspace().join("docs/messages.md")).unwrap();

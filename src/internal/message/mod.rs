@@ -1,5 +1,6 @@
 //! Messages: their ids, the objects they are about, and their form in the layer's own log.
 
+mod fixes;
 mod id;
 
 use std::fmt::{self, Write};
