@@ -3,13 +3,14 @@
 use std::{ffi::OsString, path::PathBuf};
 
 use clap::{
-    Args, CommandFactory, Parser, ValueEnum, ValueHint,
+    ArgGroup, Args, CommandFactory, Parser, ValueEnum, ValueHint,
     builder::{PossibleValuesParser, TypedValueParser},
 };
 use clap_complete::Shell;
 use tilewise_core::internal::{
     geometry::{Extent, Rect},
     gpu::profile::builtin_names,
+    message::Id,
     pass::format::Format,
     settings::{Keyword, Mode},
 };
@@ -63,9 +64,11 @@ Examples:
   tilewise profiles mali-g610
   tilewise profiles adreno-740 --json > my-gpu.json")]
     Profiles(ProfilesOptions),
-    /// Show what each GPU answers for a render target; no driver is needed
+    /// Explain a message, or show what each GPU answers for a render target; no driver is needed
     #[command(after_help = "\
 Examples:
+  tilewise explain store-never-read
+  tilewise explain VUID-VkRenderingInfo-viewMask-06069
   tilewise explain --size 1920x1080 --color rgba8 --depth d24s8 --samples 4
   tilewise explain --size 2064x2208 --color rgba8,rgba16f --views 2 --area 8,8,100x50")]
     Explain(ExplainOptions),
@@ -180,10 +183,14 @@ pub struct ProfilesOptions {
 }
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("subject").args(["id", "size"]).required(true))]
 pub struct ExplainOptions {
+    /// A message id or a VUID, to show what it means and how to fix it
+    #[arg(conflicts_with_all = ["size", "color", "depth", "samples", "layers", "views", "area", "profile"])]
+    pub id: Option<String>,
     /// The size of the framebuffer
     #[arg(long, value_name = "WxH")]
-    pub size: Extent,
+    pub size: Option<Extent>,
     /// Colour formats: short names such as rgba8 and rgba16f, or Vulkan's
     #[arg(long, value_name = "FORMAT[,FORMAT...]", value_delimiter = ',')]
     pub color: Vec<Format>,
@@ -270,6 +277,8 @@ pub fn completions(shell: Shell) -> String {
             "profile" | "identity" | "name" => {
                 argument.value_parser(PossibleValuesParser::new(builtin_names()))
             }
+            "id" => argument
+                .value_parser(PossibleValuesParser::new(Id::ALL.iter().map(|id| id.short_name()))),
             _ => argument,
         })
     });

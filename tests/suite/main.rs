@@ -14,6 +14,7 @@ mod concurrency;
 mod enabling;
 #[cfg(unix)]
 mod endurance;
+mod explain;
 mod fidelity;
 mod findings;
 #[cfg(unix)]

@@ -1,4 +1,4 @@
-//! `tilewise explain`.
+//! `tilewise explain`, for a render target.
 
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ use tilewise_core::internal::{
     text::listed,
 };
 
-use super::profiles;
+use super::{explain_message, profiles};
 use crate::{arguments::ExplainOptions, status::Status, terminal};
 
 #[derive(Serialize)]
@@ -42,12 +42,16 @@ struct Explanation {
 }
 
 pub fn explain(arguments: ExplainOptions) -> Result<Status> {
-    check(&arguments)?;
+    let Some(size) = arguments.size else {
+        return explain_message::explain(&arguments.id.unwrap_or_default(), &arguments.output);
+    };
+    check(&arguments, size)?;
     let mut names = arguments.profile.clone();
     if names.is_empty() {
         names.extend(builtin_names().map(String::from));
     }
-    let answers = names.iter().map(|name| answer(name, &arguments)).collect::<Result<Vec<_>>>()?;
+    let answers =
+        names.iter().map(|name| answer(name, size, &arguments)).collect::<Result<Vec<_>>>()?;
     if arguments.output.json {
         return terminal::print_json(&answers);
     }
@@ -67,7 +71,7 @@ fn legend(answers: &[Explanation]) -> String {
     if legend.is_empty() { legend } else { format!("\n{legend}The other answers are modelled.\n") }
 }
 
-fn check(ExplainOptions { color, depth, area, size, .. }: &ExplainOptions) -> Result<()> {
+fn check(ExplainOptions { color, depth, area, .. }: &ExplainOptions, size: Extent) -> Result<()> {
     if let Some(format) = color.iter().find(|format| !format.is_color()) {
         bail!("--color: {format} is a depth/stencil format; give it to --depth");
     }
@@ -75,7 +79,7 @@ fn check(ExplainOptions { color, depth, area, size, .. }: &ExplainOptions) -> Re
         bail!("--depth: {format} is a colour format; give it to --color");
     }
     if let Some(area) = area {
-        ensure!(area.far_corner().max(*size) == *size, "--area: {area} reaches outside {size}");
+        ensure!(area.far_corner().max(size) == size, "--area: {area} reaches outside {size}");
     }
     Ok(())
 }
@@ -88,8 +92,8 @@ impl Explanation {
     }
 }
 
-fn answer(name: &str, arguments: &ExplainOptions) -> Result<Explanation> {
-    let &ExplainOptions { size, samples, layers, views, .. } = arguments;
+fn answer(name: &str, size: Extent, arguments: &ExplainOptions) -> Result<Explanation> {
+    let &ExplainOptions { samples, layers, views, .. } = arguments;
     let attach = |format| Attachment::new(format, samples);
     let outputs = Outputs {
         colors: arguments.color.iter().copied().map(attach).map(Some).collect(),

@@ -3,6 +3,7 @@
 pub mod demo;
 pub mod doctor;
 pub mod explain;
+mod explain_message;
 pub mod install;
 pub mod profiles;
 pub mod record;

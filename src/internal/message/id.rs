@@ -174,6 +174,11 @@ message_ids! {
 }
 
 impl Id {
+    /// The name without the prefix that the layer's own ids have.
+    pub fn short_name(self) -> &'static str {
+        self.name().trim_start_matches("TILEWISE-")
+    }
+
     /// The `messageIdNumber`.
     pub fn number(self) -> u32 {
         /// Khronos's layers hash ids with this seed, and clients match on the result.

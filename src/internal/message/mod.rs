@@ -24,7 +24,8 @@ pub enum Class {
 }
 
 impl Class {
-    fn heading(self) -> &'static str {
+    /// As the log calls it.
+    pub fn heading(self) -> &'static str {
         match self {
             Self::Error => "Error",
             Self::Warning => "Warning",
