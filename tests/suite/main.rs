@@ -40,6 +40,8 @@ mod programs;
 mod recording;
 mod render_area;
 mod reporting;
+#[cfg(unix)]
+mod sarif;
 mod settings;
 mod stacks;
 mod subpasses;

@@ -8,6 +8,7 @@ mod judging;
 mod outcome;
 mod place;
 mod sarif;
+mod sarif_locations;
 mod text;
 mod traffic;
 mod unjudged;

@@ -1,7 +1,8 @@
 //! The causes as SARIF 2.1.0, which sites such as GitHub show beside the code.
 
-use std::{collections::BTreeSet, fmt::Write, path::Path};
+use std::{collections::BTreeSet, path::Path};
 
+use indexmap::IndexSet;
 use serde_json::{Value, json};
 use tilewise_core::internal::{VERSION, findings::StackFrame, message::Id};
 
@@ -9,7 +10,15 @@ use super::{
     card::Card,
     causes::{Cause, CauseKind},
     judging::Verdict,
+    sarif_locations::Locations,
 };
+use crate::status::Status;
+
+const SCHEMA: &str =
+    "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+/// GitHub refuses a file with more results than this.
+const MOST_RESULTS: usize = 25_000;
+const MOST_RELATED_LOCATIONS: usize = 20;
 
 /// In a SARIF message, braces mark placeholders and brackets mark links.
 fn message(text: &str) -> Value {
@@ -18,60 +27,52 @@ fn message(text: &str) -> Value {
     json!({ "text": text })
 }
 
-/// Splits a path and resolves `.` and `..`, which compilers write for an out-of-tree build.
-fn segments(path: &str) -> Vec<&str> {
-    let mut kept = Vec::new();
-    for segment in path.split(['/', '\\']) {
-        match segment {
-            "" | "." => {}
-            ".." if kept.last().is_some_and(|&last| last != "..") => drop(kept.pop()),
-            _ => kept.push(segment),
-        }
+/// GitHub requires all three texts, even for an id that only another release knows.
+fn rule(name: &str) -> Value {
+    let id = Id::ALL.iter().find(|id| id.name() == name);
+    let (when, fix) = id.map_or(
+        ("Another release of Tilewise found this.", "See the message of each result."),
+        |id| (id.when(), id.fix()),
+    );
+    let plain = |markdown: &str| message(&markdown.replace('`', ""));
+    let mut rule = json!({
+        "id": name,
+        "shortDescription": plain(when.split_inclusive(". ").next().unwrap_or(when).trim_end()),
+        "fullDescription": plain(when),
+        "help": plain(&format!("{when} {fix}")),
+    });
+    rule["help"]["markdown"] = format!("{when}\n\n**Fix:** {fix}").into();
+    if let Some(link) = id.and_then(|id| id.link()) {
+        rule["helpUri"] = link.into();
     }
-    kept
+    rule
 }
 
-/// The URI is relative to `folder` if the file is inside that folder.
-fn uri(file: &str, folder: &Path) -> String {
-    // The compiler may have reached the folder through a link.
-    let real = Path::new(file)
-        .canonicalize()
-        .ok()
-        .filter(|real| !Path::new(file).starts_with(folder) && real.starts_with(folder));
-    let file = real.as_deref().and_then(Path::to_str).unwrap_or(file);
-    let folder = folder.to_string_lossy();
-    let (all, is_absolute) =
-        (segments(file), file.starts_with(['/', '\\']) || file.get(1..2) == Some(":"));
-    let inside =
-        if is_absolute { all.strip_prefix(&segments(&folder)[..]) } else { Some(&all[..]) };
-    let mut uri = String::from(if inside.is_some() { "" } else { "file:///" });
-    for byte in inside.unwrap_or(&all).join("/").bytes() {
-        if byte.is_ascii_alphanumeric()
-            || b"/-._~".contains(&byte)
-            || (byte == b':' && inside.is_none())
-        {
-            uri.push(byte.into());
-        } else {
-            let _ = write!(uri, "%{byte:02X}");
-        }
-    }
-    uri
+/// Adds the stack twice. SARIF has `stacks` for it, but GitHub shows only `codeFlows`, which start
+/// with the outermost call.
+fn add_stack(result: &mut Value, stack: &[StackFrame], locations: &mut Locations<'_>) {
+    let steps = Vec::from_iter(stack.iter().map(|frame| {
+        let mut location = locations.of_frame(frame);
+        location["message"] = message(&frame.to_string());
+        json!({ "location": location })
+    }));
+    let outermost_first = Vec::from_iter(steps.iter().rev());
+    result["codeFlows"] = json!([{ "threadFlows": [{ "locations": outermost_first }] }]);
+    result["stacks"] = json!([{ "frames": steps }]);
 }
 
-fn location(frame: &StackFrame, folder: &Path) -> Option<Value> {
-    let (file, line) = (frame.file.as_deref()?, frame.line.filter(|&line| line > 0)?);
-    Some(json!({ "physicalLocation": {
-        "artifactLocation": { "uri": uri(file, folder) },
-        "region": { "startLine": line },
-    }}))
-}
-
-/// GitHub refuses a result without a file, so a result without source code points to its binary.
-fn binary_location(frame: &StackFrame, folder: &Path) -> Value {
-    json!({ "physicalLocation": {
-        "artifactLocation": { "uri": uri(&frame.module, folder) },
-        "address": { "relativeAddress": frame.offset },
-    }})
+/// The other calls that the fix changes.
+fn related_locations(cause: &Cause, locations: &mut Locations<'_>) -> Vec<Value> {
+    let calls = cause.edits.iter().filter_map(|edit| Some((edit.call.as_ref()?, edit.place())));
+    let others =
+        IndexSet::<_>::from_iter(calls.filter(|&(call, _)| cause.stack.first() != Some(call)));
+    let related = others.iter().enumerate().map(|(id, (call, place))| {
+        let mut location = locations.of_frame(call);
+        location["id"] = id.into();
+        location["message"] = message(&format!("The fix also concerns {place}."));
+        location
+    });
+    related.take(MOST_RELATED_LOCATIONS).collect()
 }
 
 /// Identifies a cause as a baseline does, without line numbers or sizes.
@@ -104,7 +105,7 @@ fn fingerprints(cards: &[Card<'_>]) -> Vec<String> {
 }
 
 impl Verdict {
-    fn result(&self, card: &Card<'_>, fingerprint: String, folder: &Path) -> Value {
+    fn result(&self, card: &Card<'_>, fingerprint: String, locations: &mut Locations<'_>) -> Value {
         let (found, cause) = (card.worst, card.worst.cause);
         let level = match cause.kind {
             _ if cause.is_known => "note",
@@ -125,51 +126,64 @@ impl Verdict {
             found.context(),
             cause.fix()
         );
+        let primary = match locations.primary(&cause.stack) {
+            Some(frame) => locations.of_frame(frame),
+            None => locations.of_binary(found.outcome.programs.first().map_or("", String::as_str)),
+        };
         let mut result = json!({
             "ruleId": cause.key.id,
             "level": level,
-            "message": message(text.trim_end()),
-            "partialFingerprints": { "tilewiseCause/v1": fingerprint },
+            "message": message(text.trim()),
+            "locations": [primary],
+            // GitHub reads only the first. A hash of the line itself would make one alert of all the
+            // causes that an engine records from that line.
+            "partialFingerprints": {
+                "primaryLocationLineHash": fingerprint,
+                "tilewiseCause/v1": fingerprint,
+            },
         });
-        // The call itself may lie in a library that has no debug information.
-        let in_source = cause.stack.iter().find_map(|frame| location(frame, folder));
-        if let Some(location) =
-            in_source.or_else(|| Some(binary_location(cause.stack.first()?, folder)))
-        {
-            result["locations"] = json!([location]);
+        if !cause.stack.is_empty() {
+            add_stack(&mut result, &cause.stack, locations);
+        }
+        let related = related_locations(cause, locations);
+        if !related.is_empty() {
+            result["relatedLocations"] = related.into();
         }
         result
     }
 
     pub fn sarif(&self, folder: &Path) -> Value {
-        let cards = self.cards();
-        let is_used = |id: &&Id| cards.iter().any(|card| card.worst.cause.key.id == id.name());
-        let rules = Id::ALL
-            .iter()
-            .filter(is_used)
-            .map(|id| json!({ "id": id.name(), "shortDescription": message(id.when()) }));
-        let results = cards
-            .iter()
-            .zip(fingerprints(&cards))
-            .map(|(card, own)| self.result(card, own, folder));
+        let (cards, mut locations) = (self.cards(), Locations::new(folder));
+        let (mut rules, mut results) = (IndexSet::new(), Vec::new());
+        for (card, fingerprint) in cards.iter().zip(fingerprints(&cards)).take(MOST_RESULTS) {
+            let mut result = self.result(card, fingerprint, &mut locations);
+            result["ruleIndex"] = rules.insert_full(card.worst.cause.key.id.as_str()).0.into();
+            results.push(result);
+        }
         let gaps = self.gaps.iter().map(|gap| {
             let level = if gap.fails { "error" } else { "warning" };
             json!({ "level": level, "message": message(&gap.sentence()) })
         });
-        json!({
-            "version": "2.1.0",
-            "runs": [{
-                "tool": { "driver": {
-                    "name": "Tilewise",
-                    "version": VERSION,
-                    "rules": Vec::from_iter(rules),
-                }},
-                "invocations": [{
-                    "executionSuccessful": self.gaps.iter().all(|gap| !gap.fails),
-                    "toolExecutionNotifications": Vec::from_iter(gaps),
-                }],
-                "results": Vec::from_iter(results),
+        let cut = (cards.len() > MOST_RESULTS).then(|| {
+            let text =
+                format!("Only the first {MOST_RESULTS} of {} causes are listed.", cards.len());
+            json!({ "level": "warning", "message": message(&text) })
+        });
+        let is_complete =
+            self.gaps.iter().all(|gap| !gap.fails) && !matches!(self.status(), Status::Program(_));
+        let mut run = json!({
+            "tool": { "driver": {
+                "name": "Tilewise",
+                "version": VERSION,
+                "rules": Vec::from_iter(rules.into_iter().map(rule)),
+            }},
+            "invocations": [{
+                "executionSuccessful": is_complete,
+                "toolExecutionNotifications": Vec::from_iter(gaps.chain(cut)),
             }],
-        })
+            "results": results,
+        });
+        locations.describe_in(&mut run);
+        json!({ "$schema": SCHEMA, "version": "2.1.0", "runs": [run] })
     }
 }
