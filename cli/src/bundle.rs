@@ -148,21 +148,24 @@ pub fn holds(path: &Path, contents: &[u8]) -> bool {
 /// `temporary`. Returns the folder, or the reason why each one could not be used.
 pub fn unpack(
     environment: &Environment,
+    layer_name: &str,
     temporary: &mut Vec<TempDir>,
 ) -> Result<PathBuf, Vec<String>> {
     let cache = os::cache_folder(environment);
     let mut unpack_below = |parent: &PathBuf| {
         let root = if cache.as_ref() == Some(parent) {
             os::make_private(parent)?;
-            let hash = embedded().fold(0, |seed, build| xxh64(build.library, seed));
+            let seed = xxh64(layer_name.as_bytes(), 0);
+            let hash = embedded().fold(seed, |seed, build| xxh64(build.library, seed));
             parent.join(format!("{hash:016x}"))
         } else {
             path::absolute(temporary.push_mut(os::private_folder_in(parent)?).path())?
         };
         os::make_private(&root)?;
-        write_layer(&root, os::UNPACKED_LISTS, FileMode::Private, |library, list| match list {
-            ManifestList::Implicit => manifest::manifest(library, ManifestKind::Implicit),
-            _ => manifest::manifest(library, ManifestKind::Explicit),
+        write_layer(&root, os::UNPACKED_LISTS, FileMode::Private, |library, list| {
+            let is_implicit = list == ManifestList::Implicit;
+            let kind = if is_implicit { ManifestKind::Implicit } else { ManifestKind::Explicit };
+            manifest::manifest(library, kind).replacen(LAYER_NAME, layer_name, 1)
         })?;
         io::Result::Ok(root)
     };

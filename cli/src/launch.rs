@@ -1,7 +1,7 @@
 //! Starting a program so that the layer loads and its findings come back to us.
 
 use std::{
-    ffi::OsStr,
+    ffi::{OsStr, OsString},
     fs::{self, File},
     path::{self, PathBuf},
     process::Command,
@@ -22,6 +22,13 @@ use crate::{
 
 /// This beats `VK_LOADER_LAYERS_DISABLE`, even where the program sets that for itself.
 const FORCED: &str = "VK_LOADER_LAYERS_ENABLE";
+
+/// With a loader settings file, [`FORCED`] no longer beats that variable, but this does.
+const ALLOWED: &str = "VK_LOADER_LAYERS_ALLOW";
+
+/// Of two layers with one name, an old loader takes the last that it finds, which is the installed
+/// one. Under this name ours stays in the chain, above that one, and skips it.
+const BESIDE_ANOTHER_BUILD: &str = "VK_LAYER_TILEWISE_run";
 
 pub struct Launcher {
     scratch: TempDir,
@@ -46,13 +53,18 @@ impl Launcher {
     pub fn with_own_layer(environment: &Environment) -> Result<Self> {
         let mut launcher = Self::with_variables(vec![(ENABLE_VARIABLE, "1".into())])?;
         let installed = bundle::installed_name(environment);
-        launcher.force(environment, installed.unwrap_or(LAYER_NAME));
         launcher.obstacles = obstacles::evident(environment);
+        // A new name must not get the layer past a file that excludes it.
+        let has_rival = cfg!(unix)
+            && launcher.obstacles.is_empty()
+            && bundle::all_installed(environment).any(|other| !other.is_this_build);
+        let name = installed.unwrap_or(if has_rival { BESIDE_ANOTHER_BUILD } else { LAYER_NAME });
+        launcher.force(environment, name);
         // A second copy would make newer loaders warn of a duplicate.
         if installed.is_some() {
             return Ok(launcher);
         }
-        match bundle::unpack(environment, &mut launcher.copies) {
+        match bundle::unpack(environment, name, &mut launcher.copies) {
             Ok(root) => launcher.variables.extend(os::search_variables(environment, &root)?),
             Err(reasons) => launcher.obstacles.extend(reasons),
         }
@@ -75,11 +87,18 @@ impl Launcher {
         Ok(())
     }
 
-    /// Adds the layer to [`FORCED`]. Of two variables with one name, the later one counts.
+    /// Adds the layer to [`FORCED`] and [`ALLOWED`]. Of two variables with one name, the later one counts.
     fn force(&mut self, environment: &Environment, layer: &str) {
-        let ours = self.variables.iter().rfind(|(name, _)| *name == FORCED).map(|(_, list)| list);
-        let others = ours.or(environment.get(FORCED)).map(|list| format!(",{}", list.display()));
-        self.variables.push((FORCED, format!("{layer}{}", others.unwrap_or_default()).into()));
+        for variable in [FORCED, ALLOWED] {
+            let others = self.value_of(variable).or(environment.get(variable));
+            let others = others.map(|list| format!(",{}", list.display())).unwrap_or_default();
+            self.variables.push((variable, format!("{layer}{others}").into()));
+        }
+    }
+
+    /// What the program gets in place of the user's own value, if anything.
+    pub fn value_of(&self, variable: &str) -> Option<&OsString> {
+        self.variables.iter().rfind(|(name, _)| *name == variable).map(|(_, value)| value)
     }
 
     pub fn with_variables(variables: Vec<Variable>) -> Result<Self> {
