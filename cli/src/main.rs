@@ -2,6 +2,7 @@
 
 #![deny(unsafe_code)]
 
+mod absence;
 mod arguments;
 mod bundle;
 mod commands;

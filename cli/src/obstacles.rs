@@ -1,4 +1,4 @@
-//! What can stop the layer from loading in a program.
+//! The files and variables that can be seen to stop the layer from loading, without trying to load it.
 
 use std::path::PathBuf;
 
@@ -18,15 +18,6 @@ use crate::{
 /// Vulkan Configurator uses this layer to turn other layers on and off.
 const OVERRIDE_LAYER: &str = "VK_LAYER_LUNARG_override";
 
-/// The likely reasons, for when [`evident`] finds none.
-pub const USUAL: [&str; 4] = [
-    "the program does not use Vulkan, or ended before it created an instance",
-    "there is no Vulkan loader or driver (`tilewise doctor` shows what is installed)",
-    "the program clears its environment, runs in a container or sandbox, or has higher \
-     privileges than you",
-    "the program is built for another architecture; for 32-bit programs, install a Tilewise package",
-];
-
 /// The entries in the loader's configuration that exclude the layer, each with the reason.
 /// An entry applies to the executables in its `app_keys`, or to all if it lists none.
 fn exclusions(environment: &Environment) -> Vec<(Vec<PathBuf>, String)> {
@@ -45,17 +36,24 @@ fn exclusions(environment: &Environment) -> Vec<(Vec<PathBuf>, String)> {
     }
     for (path, layer) in bundle::layers_named(environment, ManifestList::Implicit, OVERRIDE_LAYER) {
         if items(&layer["blacklisted_layers"]).any(|name| name == LAYER_NAME) {
-            let why = format!("the override layer {} excludes {LAYER_NAME}", printable_path(&path));
+            let why = format!(
+                "the override layer {} excludes {LAYER_NAME}; take it out of blacklisted_layers, or \
+                 stop excluding it in Vulkan Configurator",
+                printable_path(&path)
+            );
             found.push((executables(&layer), why));
         }
     }
     found
 }
 
+pub fn disabled() -> String {
+    format!("{DISABLE_VARIABLE} is set; unset it, because even 0 or an empty value counts")
+}
+
 /// The obstacles that apply to every program.
 pub fn evident(environment: &Environment) -> Vec<String> {
-    let variable =
-        environment.is_set(DISABLE_VARIABLE).then(|| format!("{DISABLE_VARIABLE} is set"));
+    let variable = environment.is_set(DISABLE_VARIABLE).then(disabled);
     let for_all = exclusions(environment).into_iter().filter(|(only, _)| only.is_empty());
     variable.into_iter().chain(for_all.map(|(_, why)| why)).collect()
 }
@@ -103,7 +101,9 @@ fn why_settings_exclude(settings: &Value) -> Option<String> {
     let layers = settings["layers"].as_array()?;
     let admits_others = layers.iter().any(|layer| layer["control"] == "unordered_layer_location");
     match layers.iter().find(|layer| layer["name"] == LAYER_NAME) {
-        Some(ours) => (ours["control"] == "off").then(|| format!("turns {LAYER_NAME} off")),
+        Some(ours) => (ours["control"] == "off").then(|| {
+            format!("turns {LAYER_NAME} off; change its control to auto, or remove its entry")
+        }),
         None => (!admits_others).then(|| {
             "allows only the layers that it lists; add an entry whose control is \
              unordered_layer_location"

@@ -21,9 +21,10 @@ use tilewise_core::internal::{
 
 use super::{profiles, report};
 use crate::{
+    absence,
     arguments::{Deny, Judging, RunOptions},
     launch::Launcher,
-    obstacles::{self, Excluded},
+    obstacles::Excluded,
     os::{self, Ending, Supervisor},
     status::Status,
     symbols::Symbols,
@@ -113,11 +114,9 @@ pub fn judge(arguments: &RunOptions) -> Result<Verdict> {
         outcome.unjudged.extend(unjudged);
         outcomes.push(outcome);
     }
-    let likely_causes = match launcher.obstacles.is_empty() {
-        true => {
-            os::system_obstacles().into_iter().chain(obstacles::USUAL.map(Into::into)).collect()
-        }
-        false => launcher.obstacles,
+    let likely_causes = match outcomes.iter().all(Outcome::was_loaded) {
+        true => Vec::new(),
+        false => absence::likely_causes(&environment, &mut launcher)?,
     };
     Ok(Verdict::new(outcomes, gate, likely_causes, lost_lines))
 }

@@ -98,6 +98,7 @@ impl Verdict {
             "format_version": tilewise_core::internal::findings::FORMAT_VERSION,
             "exit_status": self.status().code(),
             "verdict": self.headline(),
+            "obstacles": self.likely_causes,
             "profiles": profiles.collect::<Vec<_>>(),
             "unjudged": self.gaps.iter().map(gap).collect::<Vec<_>>(),
             "gone": self.gone.iter().map(cause).collect::<Vec<_>>(),

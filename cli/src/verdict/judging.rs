@@ -95,7 +95,7 @@ pub struct Verdict {
     pub outcomes: Vec<Outcome>,
     /// The baseline's causes that were not found again.
     pub gone: Vec<Cause>,
-    /// Why the layer might not have loaded.
+    /// Why the layer might not have loaded. There are none if it did.
     pub likely_causes: Vec<String>,
     pub gaps: Vec<Gap>,
     pub denied: Vec<Deny>,
@@ -114,6 +114,7 @@ impl Verdict {
         gaps.sort_by_key(|gap| !gap.fails);
         let Gate { denied, baseline } = gate;
         let gone = baseline::compare(&mut outcomes, baseline);
+        let likely_causes = if was_loaded(&outcomes) { Vec::new() } else { likely_causes };
         Self { outcomes, gone, likely_causes, gaps, denied }
     }
 

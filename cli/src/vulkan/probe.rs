@@ -14,6 +14,8 @@ pub struct Probe {
     pub loader: Option<String>,
     pub loader_version: Option<String>,
     pub devices: Vec<String>,
+    /// The names of the layers that the loader offers.
+    pub layers: Vec<String>,
     pub error: Option<String>,
 }
 
@@ -31,7 +33,20 @@ pub fn probe() -> Probe {
         Err(error) => (Vec::new(), Some(format!("{error:#}"))),
     };
     let loader_version = loader_version().map(|parts| parts.map(|part| part.to_string()).join("."));
-    Probe { loader: os::mapped_loader(), loader_version, devices, error }
+    Probe {
+        loader: os::mapped_loader(),
+        loader_version,
+        devices,
+        layers: layers().unwrap_or_default(),
+        error,
+    }
+}
+
+fn layers() -> Result<Vec<String>> {
+    // SAFETY: the call has no arguments to get wrong.
+    let layers = unsafe { open_loader()?.enumerate_instance_layer_properties() }?;
+    let names = layers.iter().filter_map(|layer| layer.layer_name_as_c_str().ok());
+    Ok(names.map(|name| name.to_string_lossy().into_owned()).collect())
 }
 
 fn devices() -> Result<Vec<String>> {
