@@ -8,7 +8,7 @@ use std::process::Stdio;
 use anyhow::Result;
 use tilewise_core::internal::{
     LAYER_NAME,
-    launch::manifest::{DISABLE_VARIABLE, SWITCH_NAME},
+    launch::manifest::{DISABLE_VARIABLE, ENABLE_VARIABLE, SWITCH_NAME},
     os::{Environment, printable_path},
     text::{nearest, printable, quoted},
 };
@@ -139,6 +139,11 @@ fn stated(environment: &Environment, variable: &str) -> String {
     format!("{variable} is {}", quoted(&value.unwrap_or_default()))
 }
 
+/// What `VK_LAYER_PATH` does to an explicit manifest, if the user has set it.
+pub fn explicit_path(environment: &Environment) -> Option<String> {
+    environment.is_set(EXPLICIT_PATH).then(|| blame(environment, EXPLICIT_PATH))
+}
+
 fn blame(environment: &Environment, variable: &str) -> String {
     let hidden = |list, additional| {
         let names = [LAYER_NAME, SWITCH_NAME].into_iter();
@@ -193,9 +198,39 @@ pub fn unknown_instance_layers(environment: &Environment, probe: &Probe) -> Vec<
     unknown.map(|name| unknown_name(INSTANCE_LAYERS, &name, probe)).collect()
 }
 
+/// The other ways to ask for a layer, where the value that the user gave enables none.
+pub fn ineffective_switches(environment: &Environment, probe: &Probe) -> Vec<String> {
+    const FORCED: &str = "VK_LOADER_LAYERS_ENABLE";
+    let list = environment.get(FORCED).map(|list| list.to_string_lossy()).unwrap_or_default();
+    let unmatched = list.split(',').filter(|filter| {
+        !filter.is_empty() && !known_layers(probe).any(|known| matches_filter(known, filter))
+    });
+    let is_ignored =
+        environment.get(ENABLE_VARIABLE).is_some_and(|value| value != "0" && value != "1");
+    let switch = is_ignored.then(|| {
+        format!(
+            "{}, but the loader accepts only 1; set it to 1",
+            stated(environment, ENABLE_VARIABLE)
+        )
+    });
+    unmatched.map(|filter| unknown_name(FORCED, filter, probe)).chain(switch).collect()
+}
+
 /// Our own name is right even where the loader does not offer it, and that has other reasons.
 fn known_layers(probe: &Probe) -> impl Iterator<Item = &str> {
     [LAYER_NAME].into_iter().chain(probe.layers.iter().map(String::as_str))
+}
+
+/// As the loader matches: in any case, and with a `*` at either end.
+fn matches_filter(name: &str, filter: &str) -> bool {
+    let (name, filter) = (name.to_lowercase(), filter.to_lowercase());
+    let text = filter.trim_matches('*');
+    match (filter.starts_with('*'), filter.ends_with('*')) {
+        (true, true) => name.contains(text),
+        (true, false) => name.ends_with(text),
+        (false, true) => name.starts_with(text),
+        (false, false) => name == text || text == "~all~",
+    }
 }
 
 fn unknown_name(variable: &str, name: &str, probe: &Probe) -> String {

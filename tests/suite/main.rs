@@ -1,6 +1,8 @@
 //! Tilewise as its users meet it: through a real loader, or from the command line.
 
 #[cfg(unix)]
+mod absence;
+#[cfg(unix)]
 mod android;
 mod answers;
 mod areas;

@@ -1,9 +1,10 @@
 //! `tilewise doctor`.
 
-use std::{path::PathBuf, process::Stdio};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use askama::Template;
+use indexmap::IndexSet;
 use serde::Serialize;
 use tilewise_core::internal::{
     LAYER_NAME,
@@ -14,6 +15,7 @@ use tilewise_core::internal::{
 };
 
 use crate::{
+    absence::{self, Attempt, DRIVER_LISTS, INSTANCE_LAYERS},
     arguments::JsonOptions,
     bundle::{self, Installed},
     launch::Launcher,
@@ -38,6 +40,9 @@ struct Diagnosis {
     obstacles: Vec<String>,
     #[serde(skip)]
     has_unsearched_prefix: bool,
+    /// The user's own `VK_INSTANCE_LAYERS` has a wrong name, and not ours.
+    #[serde(skip)]
+    is_misnamed: bool,
     settings: Vec<settings::SettingValue>,
     settings_warnings: Vec<String>,
 }
@@ -50,33 +55,9 @@ struct LayerManifest {
     problem: Option<String>,
 }
 
-/// Creates an instance, and returns what was found and whether the layer loaded. That happens in a
-/// child process, so that a broken driver cannot crash this one.
-fn try_loading(mut launcher: Launcher) -> Result<(Probe, bool)> {
-    let (mut command, capture) = launcher.command(std::env::current_exe()?.as_ref())?;
-    let output = command
-        .arg("probe")
-        .env("VK_TILEWISE_DEBUG_ACTION", "ignore")
-        .stderr(Stdio::null())
-        .output()?;
-    // Drivers and other layers may print too.
-    let last_line =
-        output.stdout.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
-    let probe = serde_json::from_slice(last_line).unwrap_or_else(|_| Probe {
-        error: Some(format!(
-            "the process ended while it was creating an instance ({})",
-            output.status
-        )),
-        ..Probe::default()
-    });
-    Ok((probe, !capture.read()?.is_empty()))
-}
-
 fn driver_manifests(environment: &Environment) -> Vec<PathBuf> {
     let named = |variable| os::path_list(environment, variable, "");
-    let chosen = [named("VK_DRIVER_FILES"), named("VK_ICD_FILENAMES")]
-        .into_iter()
-        .find(|list| !list.is_empty());
+    let chosen = DRIVER_LISTS.map(named).into_iter().find(|list| !list.is_empty());
     chosen.unwrap_or_else(|| {
         [named("VK_ADD_DRIVER_FILES"), os::manifests(environment, ManifestList::Drivers)].concat()
     })
@@ -103,39 +84,69 @@ fn unsearched_prefix(environment: &Environment) -> Option<String> {
     Some(format!("The layer is installed in {}. {advice}", printable_path(&share)))
 }
 
+fn lacks_explicit_manifest(environment: &Environment) -> bool {
+    bundle::layers_named(environment, ManifestList::Explicit, LAYER_NAME).is_empty()
+        && probe::needs_explicit_manifest()
+}
+
 fn diagnose(environment: &Environment) -> Result<Diagnosis> {
-    let launcher = Launcher::with_own_layer(environment)?;
-    let mut obstacles = [launcher.obstacles.clone(), os::system_obstacles()].concat();
-    let (probe, loads_through_run) = try_loading(launcher)?;
+    let mut launcher = Launcher::with_own_layer(environment)?;
+    let through_run = Attempt::new(&mut launcher, &[])?;
+    let mut obstacles = IndexSet::new();
     // If the layer loaded, this loader is one that ignores them.
-    obstacles.retain(|_| !loads_through_run);
-    if let Some(filter) = environment.get("VK_LOADER_LAYERS_DISABLE") {
-        let filter = printable(&filter.to_string_lossy());
-        obstacles.push(format!(
-            "VK_LOADER_LAYERS_DISABLE is {filter}. Only `tilewise run` overrides that."
-        ));
+    if !through_run.has_loaded {
+        obstacles.extend([launcher.obstacles.clone(), os::system_obstacles()].concat());
+    }
+    if obstacles.is_empty() {
+        obstacles.extend(through_run.reasons(environment, &mut launcher)?);
     }
     // Set both variables each time, so that the user's own values do not affect the test.
-    let loads_with = |layers: &str, enable: &str| -> Result<bool> {
-        let variables =
-            vec![("VK_INSTANCE_LAYERS", layers.into()), (ENABLE_VARIABLE, enable.into())];
-        Ok(try_loading(Launcher::with_variables(variables)?)?.1)
+    let mut loads_with = |layers: &str, enable: &str| -> Result<bool> {
+        let variables = vec![(INSTANCE_LAYERS, layers.into()), (ENABLE_VARIABLE, enable.into())];
+        let mut launcher = Launcher::with_variables(variables)?;
+        let attempt = Attempt::new(&mut launcher, &[])?;
+        obstacles.extend(attempt.reasons(environment, &mut launcher)?);
+        Ok(attempt.has_loaded)
     };
+    let (by_name, by_switch) = (loads_with(LAYER_NAME, "0")?, loads_with("", "1")?);
+    if by_switch && !by_name && lacks_explicit_manifest(environment) {
+        obstacles.insert(format!(
+            "this loader needs an explicit manifest for {INSTANCE_LAYERS}, and there is none; run \
+             `tilewise install --explicit-manifest always`"
+        ));
+        // It would hide that manifest once it is there.
+        obstacles.extend(absence::explicit_path(environment));
+    }
+    let Attempt { probe, has_loaded: loads_through_run } = through_run;
+    let unknown = absence::unknown_instance_layers(environment, &probe);
+    let is_named = os::path_list(environment, INSTANCE_LAYERS, "").contains(&LAYER_NAME.into());
+    let is_misnamed = !unknown.is_empty() && !is_named;
+    obstacles.extend([unknown, absence::ineffective_switches(environment, &probe)].concat());
     let unsearched = unsearched_prefix(environment);
     obstacles.extend(unsearched.clone());
-    let manifests = bundle::all_installed(environment)
-        .map(|installed| LayerManifest { problem: problem(&installed), installed });
+    let manifests = Vec::from_iter(
+        bundle::all_installed(environment)
+            .map(|installed| LayerManifest { problem: problem(&installed), installed }),
+    );
+    let always_loads = by_name && by_switch;
+    let broken = manifests.iter().filter(|manifest| !always_loads && manifest.problem.is_some());
+    obstacles.extend(broken.map(|LayerManifest { installed, .. }| {
+        let (library, manifest) =
+            (printable_path(&installed.library), printable_path(&installed.manifest));
+        format!("{manifest} names {library}, which cannot be loaded; run `tilewise install` again")
+    }));
     let resolution = settings::resolve(environment, &[]);
 
     Ok(Diagnosis {
         version: tilewise_core::internal::VERSION,
         probe,
         driver_manifests: driver_manifests(environment),
-        layer_manifests: manifests.collect(),
+        layer_manifests: manifests,
         loads_through_run,
-        loads_through_vk_instance_layers: loads_with(LAYER_NAME, "0")?,
-        loads_through_tilewise_enable: loads_with("", "1")?,
-        obstacles,
+        loads_through_vk_instance_layers: by_name,
+        loads_through_tilewise_enable: by_switch,
+        obstacles: Vec::from_iter(obstacles),
+        is_misnamed,
         has_unsearched_prefix: unsearched.is_some(),
         settings: resolution.values,
         settings_warnings: resolution.warnings,

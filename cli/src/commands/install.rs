@@ -27,10 +27,6 @@ use crate::{
     vulkan::probe,
 };
 
-/// Earlier loaders ignore `VK_INSTANCE_LAYERS` for an implicit layer that has an enabling variable.
-/// For them, the layer is installed as an explicit one, with a second manifest for `TILEWISE_ENABLE`.
-const FIRST_LOADER_TO_ENABLE_IMPLICIT_BY_NAME: [u32; 3] = [1, 3, 247];
-
 /// These installation are relative to the `share` folder.
 const SAMPLE_SETTINGS: &str = "tilewise/vk_layer_settings.txt";
 const SCHEMA: &str = "tilewise/profile.schema.json";
@@ -167,8 +163,7 @@ pub fn install(InstallOptions { place, explicit_manifest }: InstallOptions) -> R
     let has_explicit = match explicit_manifest {
         ExplicitManifest::Always => true,
         ExplicitManifest::Never => false,
-        ExplicitManifest::Auto => probe::loader_version()
-            .is_some_and(|version| version < FIRST_LOADER_TO_ENABLE_IMPLICIT_BY_NAME),
+        ExplicitManifest::Auto => probe::needs_explicit_manifest(),
     };
     let receipt = installation.share.join(RECEIPT);
     installation.create_folder_of(&receipt)?;

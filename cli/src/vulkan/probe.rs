@@ -19,8 +19,15 @@ pub struct Probe {
     pub error: Option<String>,
 }
 
+/// Such a loader ignores `VK_INSTANCE_LAYERS` for an implicit layer that has an enabling variable.
+/// For it, the layer is installed as an explicit one, with a second manifest for `TILEWISE_ENABLE`.
+pub fn needs_explicit_manifest() -> bool {
+    const FIRST_TO_ENABLE_IMPLICIT_BY_NAME: [u32; 3] = [1, 3, 247];
+    loader_version().is_some_and(|version| version < FIRST_TO_ENABLE_IMPLICIT_BY_NAME)
+}
+
 /// Major, minor and patch.
-pub fn loader_version() -> Option<[u32; 3]> {
+fn loader_version() -> Option<[u32; 3]> {
     // SAFETY: the call has no arguments to get wrong.
     let version = unsafe { open_loader().ok()?.try_enumerate_instance_version() }.ok()?;
     let parts = [vk::api_version_major, vk::api_version_minor, vk::api_version_patch];
