@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::{profiles, report, run};
+use super::{outputs, profiles, run};
 use crate::{
     arguments::{DemoOptions, Judging, RunOptions},
     status::Status,
@@ -28,7 +28,7 @@ pub fn demo(DemoOptions { profile, report }: DemoOptions) -> Result<Status> {
         "\nThis is the summary that `tilewise run` prints:\n{}",
         verdict.text()
     ))?;
-    match report::publish(&verdict, &arguments.judging)? {
+    match outputs::publish(&verdict, &arguments.judging)? {
         Status::Findings => terminal::print(
             "\nThe mistakes were made on purpose. Try your own program:\n  \
              tilewise run --as adreno-740 --report report.html -- PROGRAM\n",

@@ -1,19 +1,18 @@
 //! `tilewise record`.
 
-use std::{
-    fmt::Write,
-    fs,
-    path::{Path, PathBuf},
-};
+use std::fmt::Write;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use serde_json::json;
 use tilewise_core::internal::{gpu::profile::Profile, os::printable_path, text::printable};
 
-use super::{profiles, report};
+use super::{
+    profiles,
+    replacing::{destination, replace},
+    report,
+};
 use crate::{
     arguments::RecordOptions,
-    os::{self, FileMode},
     recording::{self, Agreement, DeviceRecording, Difference, Fit, Query, from_findings, sweep},
     status::Status,
     terminal::{self, BOLD, styled},
@@ -73,31 +72,6 @@ pub fn record(RecordOptions { out, from, device, output }: RecordOptions) -> Res
     }
     writeln!(text, "\nThe profile is in {}. It extends {base}.", printable_path(&out))?;
     terminal::print(&text)
-}
-
-/// Finds the file to replace, and checks that it can be written before the slow sweep starts.
-fn destination(out: &Path, inputs: &[PathBuf]) -> Result<PathBuf> {
-    // If `out` is a symbolic link, keep the link and replace the file that it points to.
-    let path = out.canonicalize().or_else(|_| {
-        let link = std::path::absolute(out)?;
-        std::io::Result::Ok(fs::read_link(&link).map_or(link.clone(), |to| link.with_file_name(to)))
-    })?;
-    if let Ok(existing) = fs::metadata(&path) {
-        ensure!(existing.is_file(), "it is not a regular file");
-        let is_input = inputs.iter().any(|input| input.canonicalize().is_ok_and(|own| own == path));
-        ensure!(!is_input, "it would overwrite the findings");
-        fs::File::options().append(true).open(&path)?;
-    }
-    tempfile::tempfile_in(path.parent().context("it is not a file name")?)?;
-    Ok(path)
-}
-
-/// Replaces the file in one step, and keeps its permissions.
-fn replace(path: &Path, text: &str) -> std::io::Result<()> {
-    let before = fs::metadata(path).map(|file| file.permissions());
-    let mode = if before.is_ok() { FileMode::Private } else { FileMode::Readable };
-    os::write_atomically(path, text.as_bytes(), mode)?;
-    before.map_or(Ok(()), |permissions| fs::set_permissions(path, permissions))
 }
 
 fn warn_of_gaps(recording: &DeviceRecording) {

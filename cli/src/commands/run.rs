@@ -19,7 +19,7 @@ use tilewise_core::internal::{
     text::{listed, printable},
 };
 
-use super::{profiles, report};
+use super::{outputs, profiles, report};
 use crate::{
     absence,
     arguments::{Deny, Judging, RunOptions},
@@ -41,7 +41,7 @@ pub fn run(arguments: RunOptions) -> Result<Status> {
     } else {
         terminal::print_aside(&format!("\n{}", verdict.text()));
     }
-    report::publish(&verdict, &arguments.judging)
+    outputs::publish(&verdict, &arguments.judging)
 }
 
 /// Runs the program once for each profile.
@@ -62,7 +62,7 @@ pub fn judge(arguments: &RunOptions) -> Result<Verdict> {
     if profiles.is_empty() {
         profiles.push(None);
     }
-    report::check_output_paths(&arguments.judging)?;
+    outputs::check_output_paths(&arguments.judging)?;
     // Read the baseline now, because `--findings` may append to the same file.
     let gate = report::gate(&arguments.judging)?;
     let environment = Environment::of_process();
@@ -209,7 +209,7 @@ fn load_profile(reference: &str, needs_identity: bool) -> Result<NamedProfile> {
 fn open_for_findings(path: &Path, judging: &Judging) -> Result<File> {
     let file = File::options().append(true).create(true).open(path);
     // The paths can be compared only once the file exists.
-    report::check_not_overwritten(path, judging)?;
+    outputs::check_not_overwritten(path, judging)?;
     file.with_context(|| format!("cannot write the findings to {}", printable_path(path)))
 }
 
