@@ -2,71 +2,119 @@
 
 use std::{
     fs::{self, File},
-    path::Path,
+    path::{Path, PathBuf},
 };
 
 use anyhow::{Context, Result, ensure};
 use tilewise_core::internal::os::printable_path;
 
+use super::replacing;
 use crate::{arguments::Judging, page, status::Status, terminal, verdict::Verdict};
 
-const PAGE: &str = "the page";
-const SARIF: &str = "the SARIF file";
-
-/// The files that will be written, each with its name for error messages.
-fn outputs(judging: &Judging) -> impl Iterator<Item = (&Path, &'static str)> {
-    [(&judging.report, PAGE), (&judging.sarif, SARIF)]
-        .into_iter()
-        .filter_map(|(path, name)| Some((path.as_deref()?, name)))
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Output {
+    Page,
+    Sarif,
 }
 
-pub fn check_not_overwritten(input: &Path, judging: &Judging) -> Result<()> {
-    for (output, name) in outputs(judging) {
-        let is_same = output
-            .canonicalize()
-            .is_ok_and(|output| input.canonicalize().is_ok_and(|input| input == output));
-        ensure!(!is_same, "{name} would overwrite {}", printable_path(input));
+impl Output {
+    /// Those that were asked for.
+    fn all(judging: &Judging) -> Vec<(Self, &Path)> {
+        let Judging { report, sarif, .. } = judging;
+        let all = [(Self::Page, report), (Self::Sarif, sarif)];
+        all.into_iter().filter_map(|(output, path)| Some((output, path.as_deref()?))).collect()
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Page => "the page",
+            Self::Sarif => "the SARIF file",
+        }
+    }
+
+    fn flag(self) -> &'static str {
+        match self {
+            Self::Page => "--report",
+            Self::Sarif => "--sarif",
+        }
+    }
+
+    fn cannot_write(self, path: &Path) -> String {
+        format!("cannot write {} to {}", self.name(), printable_path(path))
+    }
+}
+
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    let real = |path: &Path| -> Option<PathBuf> {
+        let path = replacing::target(path).ok()?;
+        Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+    };
+    one == other || real(one).is_some_and(|one| real(other) == Some(one))
+}
+
+fn refuse_to_overwrite(input: &Path, outputs: Vec<(Output, &Path)>) -> Result<()> {
+    for (output, path) in outputs {
+        ensure!(
+            !is_same_file(input, path),
+            "{} would overwrite {}",
+            output.name(),
+            printable_path(input)
+        );
     }
     Ok(())
 }
 
-fn cannot_write(name: &str, path: &Path) -> String {
-    format!("cannot write {name} to {}", printable_path(path))
+pub fn check_not_overwritten(findings: &Path, judging: &Judging) -> Result<()> {
+    refuse_to_overwrite(findings, Output::all(judging))
 }
 
 /// Checks that the outputs can be written, so that a long run is not wasted.
-pub fn check_output_paths(judging: &Judging) -> Result<()> {
-    ensure!(
-        judging.report.is_none() || judging.report != judging.sarif,
-        "--report and --sarif name the same file"
-    );
-    for (path, name) in outputs(judging) {
-        let is_new = fs::symlink_metadata(path).is_err();
-        File::options()
-            .append(true)
-            .create(true)
-            .open(path)
-            .with_context(|| cannot_write(name, path))?;
-        if is_new {
-            fs::remove_file(path)?;
+pub fn check(judging: &Judging) -> Result<()> {
+    let outputs = Output::all(judging);
+    for (index, &(output, path)) in outputs.iter().enumerate() {
+        for &(earlier, other) in &outputs[..index] {
+            ensure!(
+                !is_same_file(path, other),
+                "{} and {} name the same file",
+                earlier.flag(),
+                output.flag()
+            );
+        }
+        let check = || -> Result<()> {
+            let is_new = fs::symlink_metadata(path).is_err();
+            File::options().append(true).create(true).open(path)?;
+            if is_new {
+                fs::remove_file(path)?;
+            }
+            Ok(())
+        };
+        check().with_context(|| output.cannot_write(path))?;
+    }
+    judging.baseline.as_deref().map_or(Ok(()), |baseline| refuse_to_overwrite(baseline, outputs))
+}
+
+fn write(output: Output, path: &Path, verdict: &Verdict) -> Result<()> {
+    let name = printable_path(path);
+    match output {
+        Output::Page => {
+            fs::write(path, page::render(verdict)?)?;
+            terminal::print_aside(&format!("The page is in {name}\n"));
+        }
+        Output::Sarif => {
+            let folder = std::env::current_dir().context("cannot find the working folder")?;
+            fs::write(path, format!("{:#}\n", verdict.sarif(&folder)))?;
         }
     }
     Ok(())
 }
 
-/// Writes the JSON, the page and the SARIF file, if they were asked for.
+/// Writes the JSON and the files that were asked for.
 pub fn publish(verdict: &Verdict, judging: &Judging) -> Result<Status> {
     if judging.output.json {
         terminal::print_json(&verdict.json())?;
     }
-    if let Some(path) = &judging.report {
-        fs::write(path, page::render(verdict)?).with_context(|| cannot_write(PAGE, path))?;
-        terminal::print_aside(&format!("The page is in {}\n", printable_path(path)));
-    }
-    if let Some(path) = &judging.sarif {
-        let sarif =
-            verdict.sarif(&std::env::current_dir().context("cannot find the working folder")?);
-        fs::write(path, format!("{sarif:#}\n")).with_context(|| cannot_write(SARIF, path))?;
+    for (output, path) in Output::all(judging) {
+        write(output, path, verdict).with_context(|| output.cannot_write(path))?;
     }
     Ok(verdict.status())
 }

@@ -20,7 +20,7 @@ pub fn target(out: &Path) -> io::Result<PathBuf> {
 /// Finds the file to replace, and checks that it can be written before the slow work starts.
 pub fn destination(out: &Path, inputs: &[PathBuf]) -> Result<PathBuf> {
     let path = target(out)?;
-    if let Ok(existing) = fs::metadata(&path) {
+    if let Ok(existing) = fs::metadata(out) {
         ensure!(existing.is_file(), "it is not a regular file");
         let is_input = inputs.iter().any(|input| input.canonicalize().is_ok_and(|own| own == path));
         ensure!(!is_input, "it would overwrite the findings");

@@ -18,19 +18,21 @@ use crate::{
     verdict::{Gate, Outcome, Verdict},
 };
 
-pub fn report(arguments: ReportOptions) -> Result<Status> {
-    let gate = gate(&arguments.judging)?;
-    let (outcomes, lost_lines) = read_all(&arguments.findings, &arguments.judging)?;
+pub fn report(ReportOptions { findings, judging }: ReportOptions) -> Result<Status> {
+    findings.iter().try_for_each(|path| outputs::check_not_overwritten(path, &judging))?;
+    outputs::check(&judging)?;
+    let gate = gate(&judging)?;
+    let (outcomes, lost_lines) = read_all(&findings)?;
     let likely_causes = vec!["the files are empty, or are not Tilewise findings".into()];
     let verdict = Verdict::new(outcomes, gate, likely_causes, lost_lines);
-    if !arguments.judging.output.json {
+    if !judging.output.json {
         terminal::print(&verdict.text())?;
     }
-    outputs::publish(&verdict, &arguments.judging)
+    outputs::publish(&verdict, &judging)
 }
 
 pub fn gate(judging: &Judging) -> Result<Gate> {
-    let (baseline, _) = read_all(judging.baseline.as_slice(), judging)?;
+    let (baseline, _) = read_all(judging.baseline.as_slice())?;
     if let Some(path) = &judging.baseline {
         let is_empty = fs::metadata(path).is_ok_and(|file| file.len() == 0);
         ensure!(
@@ -67,8 +69,7 @@ pub fn read_findings(paths: &[PathBuf]) -> Result<Findings> {
 }
 
 /// The outcomes in these files, and how many of their lines were lost.
-fn read_all(paths: &[PathBuf], judging: &Judging) -> Result<(Vec<Outcome>, u64)> {
-    paths.iter().try_for_each(|path| outputs::check_not_overwritten(path, judging))?;
+fn read_all(paths: &[PathBuf]) -> Result<(Vec<Outcome>, u64)> {
     let findings = read_findings(paths)?;
     let (lost_lines, mut runs, mut symbols) =
         (findings.lost_lines, findings.into_runs(), Symbols::default());

@@ -62,7 +62,7 @@ pub fn judge(arguments: &RunOptions) -> Result<Verdict> {
     if profiles.is_empty() {
         profiles.push(None);
     }
-    outputs::check_output_paths(&arguments.judging)?;
+    outputs::check(&arguments.judging)?;
     // Read the baseline now, because `--findings` may append to the same file.
     let gate = report::gate(&arguments.judging)?;
     let environment = Environment::of_process();
@@ -207,9 +207,8 @@ fn load_profile(reference: &str, needs_identity: bool) -> Result<NamedProfile> {
 }
 
 fn open_for_findings(path: &Path, judging: &Judging) -> Result<File> {
-    let file = File::options().append(true).create(true).open(path);
-    // The paths can be compared only once the file exists.
     outputs::check_not_overwritten(path, judging)?;
+    let file = File::options().append(true).create(true).open(path);
     file.with_context(|| format!("cannot write the findings to {}", printable_path(path)))
 }
 
