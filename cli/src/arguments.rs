@@ -220,7 +220,7 @@ pub struct ExplainOptions {
 
 #[derive(Args)]
 pub struct RecordOptions {
-    /// The profile to write; an existing file is replaced only when the new one is complete
+    /// The profile to write, or - for standard output; an existing file is replaced only when the new one is complete
     #[arg(long, value_name = "FILE.json", value_hint = ValueHint::FilePath)]
     pub out: PathBuf,
     /// Read the driver's answers from these findings files, instead of asking a device

@@ -351,3 +351,13 @@ fn bad_input_is_named_and_leaves_the_file_whole() {
         );
     }
 }
+
+#[test]
+fn a_profile_can_go_to_standard_output_and_no_row_is_all_zeros() {
+    let setup = Setup::lavapipe().not_installed();
+    let piped = setup.tilewise(&["record", "--out", "-"]).exited(0);
+    assert!(!piped.path("-").exists() && !piped.stderr.contains(" 0 of "), "{}", piped.stderr);
+    expect_in(&piped.stderr, &["the fitted rules", "No built-in profile agrees"]);
+    setup.clone().file("gpu.json", piped.stdout).tilewise(&["profiles", "gpu.json"]).exited(0);
+    setup.tilewise(&["record", "--out", "-", "--json"]).exited(2);
+}

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde_json::json;
 use tilewise_core::internal::{gpu::profile::Profile, os::printable_path, text::printable};
 
@@ -25,7 +25,10 @@ const MAX_DIFFERENCES: usize = 3;
 
 pub fn record(RecordOptions { out, from, device, output }: RecordOptions) -> Result<Status> {
     let cannot_write = || format!("cannot write the profile to {}", printable_path(&out));
-    let destination = destination(&out, &from).with_context(cannot_write)?;
+    let is_piped = out.as_os_str() == "-";
+    ensure!(!(is_piped && output.json), "--out - and --json would both write to standard output");
+    let destination =
+        (!is_piped).then(|| destination(&out, &from)).transpose().with_context(cannot_write)?;
     let recording = match &from[..] {
         [] => sweep::run(vulkan::sweep::serve, device)?,
         paths => from_findings::recording(report::read_findings(paths)?.into_runs())?,
@@ -35,7 +38,10 @@ pub fn record(RecordOptions { out, from, device, output }: RecordOptions) -> Res
     let text = recording::profile_text(&recording, &fit)?;
     let written = Profile::from_text("of this device", &text)
         .context("cannot make a valid profile from the device's answers")?;
-    replace(&destination, &text).with_context(cannot_write)?;
+    match &destination {
+        Some(path) => replace(path, &text).with_context(cannot_write)?,
+        None => _ = terminal::print(&text)?,
+    }
 
     let differences = Vec::from_iter(
         Query::ALL
@@ -70,6 +76,10 @@ pub fn record(RecordOptions { out, from, device, output }: RecordOptions) -> Res
             writeln!(text, "For any target, {query}: {answer} (based on {count}).")?;
         }
     }
+    if is_piped {
+        terminal::print_aside(&format!("{text}\nThe profile extends {base}.\n"));
+        return Ok(Status::Success);
+    }
     writeln!(text, "\nThe profile is in {}. It extends {base}.", printable_path(&out))?;
     terminal::print(&text)
 }
@@ -99,7 +109,13 @@ fn agreements(fit: &Fit, fitted: &Agreement) -> String {
         Vec::from_iter([name.into()].into_iter().chain(scores))
     };
     let heading = ["Agrees on".into()].into_iter().chain(fitted.0.keys().map(ToString::to_string));
-    let builtins =
-        fit.ranking.iter().map(|(model, agreement)| row(&model.profile().name, agreement));
-    terminal::table(heading, builtins.chain([row("the fitted rules", fitted)]))
+    let (some, none): (Vec<_>, Vec<_>) = (fit.ranking.iter())
+        .partition(|(_, agreement)| agreement.0.values().any(|score| score.agreed > 0));
+    let builtins = some.iter().map(|(model, agreement)| row(&model.profile().name, agreement));
+    let table = terminal::table(heading, builtins.chain([row("the fitted rules", fitted)]));
+    match (some.len(), none.len()) {
+        (_, 0) => table,
+        (0, _) => table + "No built-in profile agrees on any answer.\n",
+        _ => table + "No other built-in profile agrees on any answer.\n",
+    }
 }
