@@ -63,11 +63,13 @@ fn main() {
     let (bare, forward, adreno) = (
         mock.clone().not_enabled(),
         mock.clone().set("mode", "forward"),
-        mock.set("profile", "adreno-740"),
+        mock.clone().set("profile", "adreno-740"),
     );
+    // Its granularity depends on the attachments.
+    let videocore = mock.set("profile", "videocore-7");
     let wanted = env::var("BENCH_ONLY").unwrap_or_default();
     let parts: [(&str, &dyn Fn()); 5] = [
-        ("khronos", &|| compare(&bare, &forward, &adreno)),
+        ("khronos", &|| compare(&bare, &forward, &adreno, &videocore)),
         ("costlier", &|| costlier_paths(&adreno)),
         ("traffic", &|| frames(&bare, &adreno)),
         ("objects", &|| many_objects(&bare, &adreno)),
@@ -139,17 +141,20 @@ fn against(library: &str, [forward, adreno]: [&Setup; 2]) {
 }
 
 /// Khronos validation is held against the slowest of our setups that the path's floor applies to.
-fn compare(bare: &Setup, forward: &Setup, adreno: &Setup) {
+fn compare(bare: &Setup, forward: &Setup, adreno: &Setup, videocore: &Setup) {
     let [forward_writing, adreno_writing] =
         [forward, adreno].map(|own| own.clone().with_findings());
     let khronos = bare.clone().khronos(Khronos::Below);
-    let all =
-        in_turns([bare, forward, adreno, &forward_writing, &adreno_writing, &khronos], "compared");
+    let all = in_turns(
+        [bare, forward, adreno, videocore, &forward_writing, &adreno_writing, &khronos],
+        "compared",
+    );
     let lowest = all.each_ref().map(Figures::lowest);
     let setups = [
         "No layer",
         "Forwarding",
         "adreno-740",
+        "videocore-7",
         "Forwarding, findings",
         "adreno-740, findings",
         "Khronos",
@@ -160,7 +165,7 @@ fn compare(bare: &Setup, forward: &Setup, adreno: &Setup) {
     heading(&[&["Path, ns"][..], &setups, &["Times cheaper"]].concat());
     for paths::Compared { name, floor, with_findings } in paths::COMPARED {
         let [_, ours @ .., khronos] = &all;
-        let ours = if with_findings { &ours[..] } else { &ours[..2] };
+        let ours = if with_findings { &ours[..] } else { &ours[..3] };
         let ratios =
             ours.iter().map(|own| typical(|turn| khronos.0[name][turn] / own.0[name][turn]));
         let ratio = ratios.fold(f64::INFINITY, f64::min);

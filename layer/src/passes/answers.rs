@@ -37,7 +37,17 @@ pub fn granularity(device: &Device, pass: &PassInstance) -> Extent {
 pub fn rendering_granularity(device: &Device, formats: &RenderingFormats) -> Extent {
     device.constant_granularity.unwrap_or_else(|| match device.routing.granularity {
         GranularityFrom::Driver => driver_granularity(device, formats).unwrap_or(Extent::PIXEL),
-        _ => device.gpu.rendering_granularity(&formats.outputs(), formats.views),
+        _ => profile_granularity(device, formats),
+    })
+}
+
+/// Working it out takes several times as long as the rest of the query, so it is remembered.
+fn profile_granularity(device: &Device, formats: &RenderingFormats) -> Extent {
+    let (recent, key) = (&device.profile_granularities, Digest::of(formats));
+    recent.get(key).unwrap_or_else(|| {
+        let size = device.gpu.rendering_granularity(&formats.outputs(), formats.views);
+        recent.put(key, size);
+        size
     })
 }
 

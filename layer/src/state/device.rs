@@ -22,6 +22,7 @@ use super::{
     memo::Memo,
     objects::Objects,
     poison::Poison,
+    recent::Recent,
     routing::{AnsweredBy, GranularityFrom, Routing},
     traffic::Traffic,
 };
@@ -61,6 +62,8 @@ pub struct Device {
     pub driver_name: String,
     /// The driver's dynamic rendering granularity, by a digest of the formats.
     pub driver_granularities: Memo<Extent>,
+    /// The same from the profile, where it is not constant.
+    pub profile_granularities: Recent<Extent, Digest>,
     /// The emulated tile of each kind of dynamic rendering.
     pub rendering_tiles: Memo<Tile>,
     pub objects: Objects,
@@ -122,6 +125,7 @@ impl Device {
             notes_driver_answers: reporter.has_findings_file() && !settings.emulates(),
             driver_name: name.into_owned(),
             driver_granularities: Memo::new(),
+            profile_granularities: Recent::new(),
             rendering_tiles: Memo::new(),
             objects: Objects::new(),
             traffic: instance.follows_traffic.then(|| Traffic::new(reporter.new_finding()).into()),

@@ -1,43 +1,43 @@
-//! A small value for each of the handles that were put here last. Reading one writes nothing.
+//! A small value for each of the keys that were put here last. Reading one writes nothing.
 //!
 //! Even a read lock costs two atomic writes, which is more than all the rest of a query. A reader
-//! here waits only while a slot is being written. A handle may be pushed out by another at any
-//! time, so the caller always has a table to fall back on.
+//! here waits only while a slot is being written. A key may be pushed out by another at any
+//! time, so the caller always has another way to find the value.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash};
 
 use crossbeam_utils::atomic::AtomicCell;
 use rustc_hash::FxBuildHasher;
 use tilewise_core::internal::message::Handle;
 
 const SLOTS: usize = 1024;
-const VACANT: Handle = Handle(0);
 
-pub struct Recent<V>(Box<[AtomicCell<(Handle, V)>]>);
+/// The default key marks a vacant slot, and is never found.
+pub struct Recent<V, K = Handle>(Box<[AtomicCell<(K, V)>]>);
 
-impl<V: Copy + Default> Recent<V> {
+impl<K: Copy + Default + Eq + Hash, V: Copy + Default> Recent<V, K> {
     pub fn new() -> Self {
-        Self((0..SLOTS).map(|_| AtomicCell::new((VACANT, V::default()))).collect())
+        Self((0..SLOTS).map(|_| AtomicCell::default()).collect())
     }
 
-    fn slot(&self, handle: Handle) -> &AtomicCell<(Handle, V)> {
-        &self.0[FxBuildHasher.hash_one(handle) as usize % SLOTS]
+    fn slot(&self, key: K) -> &AtomicCell<(K, V)> {
+        &self.0[FxBuildHasher.hash_one(key) as usize % SLOTS]
     }
 
     // Without this, `make bench` shows the tile query taking half as long again.
     #[inline(always)]
-    pub fn get(&self, handle: Handle) -> Option<V> {
-        let (held, value) = self.slot(handle).load();
-        (held == handle && handle != VACANT).then_some(value)
+    pub fn get(&self, key: K) -> Option<V> {
+        let (held, value) = self.slot(key).load();
+        (held == key && key != K::default()).then_some(value)
     }
 
-    pub fn put(&self, handle: Handle, value: V) {
-        self.slot(handle).store((handle, value));
+    pub fn put(&self, key: K, value: V) {
+        self.slot(key).store((key, value));
     }
 
-    pub fn forget(&self, handle: Handle) {
-        if self.get(handle).is_some() {
-            self.slot(handle).store((VACANT, V::default()));
+    pub fn forget(&self, key: K) {
+        if self.get(key).is_some() {
+            self.slot(key).store(Default::default());
         }
     }
 }
@@ -51,7 +51,7 @@ mod tests {
         let (recent, handles) = (Recent::new(), || (1..=5000).map(Handle));
         handles().for_each(|handle| recent.put(handle, handle.0));
         assert!(handles().all(|handle| recent.get(handle).is_none_or(|value| value == handle.0)));
-        assert_eq!((recent.get(Handle(5000)), recent.get(VACANT)), (Some(5000), None));
+        assert_eq!((recent.get(Handle(5000)), recent.get(Handle(0))), (Some(5000), None));
         handles().for_each(|handle| recent.forget(handle));
         assert_eq!(handles().find_map(|handle| recent.get(handle)), None);
     }
