@@ -42,6 +42,26 @@ impl Extent {
         Self::new(self.width.max(other.width), self.height.max(other.height))
     }
 
+    /// Each side rounded down to a multiple of the step's, but to one step at least. A step of 0
+    /// counts as 1.
+    pub fn in_multiples_of(self, step: Self) -> Self {
+        let snap = |side: u32, step: u32| (side / step.max(1)).max(1) * step.max(1);
+        Self::new(snap(self.width, step.width), snap(self.height, step.height))
+    }
+
+    /// The least common multiple of each side, or `u32::MAX`. A side of 0 counts as 1.
+    pub fn common_multiple(self, other: Self) -> Self {
+        let least = |one: u32, other: u32| {
+            let (mut divisor, mut rest) = (one, other);
+            while rest > 0 {
+                (divisor, rest) = (rest, divisor % rest);
+            }
+            (one / divisor).saturating_mul(other)
+        };
+        let (one, other) = (self.max(Self::PIXEL), other.max(Self::PIXEL));
+        Self::new(least(one.width, other.width), least(one.height, other.height))
+    }
+
     /// Halved for each level, but at least one pixel.
     pub fn at_mip_level(self, level: u32) -> Self {
         let shrink = |side: u32| side.checked_shr(level).unwrap_or(0).max(1);

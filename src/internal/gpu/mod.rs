@@ -4,6 +4,7 @@ mod limits;
 pub mod merging;
 pub mod profile;
 pub mod recorded;
+mod tile_terms;
 pub mod tiling;
 pub mod workgroup;
 
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 pub use crate::internal::gpu::{
     limits::Limits,
+    tile_terms::TileTerms,
     tiling::{Grid, Tile},
 };
 use crate::internal::{
@@ -130,9 +132,7 @@ impl Gpu {
     /// The tile on `surface`, in whole multiples of `grid`: a granularity that is not the
     /// profile's own, or one pixel.
     pub fn tile(&self, plan: TilePlan, surface: Surface, grid: Extent) -> Tile {
-        let size = self.within_limits(plan.tile_on(surface));
-        let snap = |side: u32, step: u32| (side / step.max(1)).max(1) * step.max(1);
-        let size = Extent::new(snap(size.width, grid.width), snap(size.height, grid.height));
+        let size = self.within_limits(plan.tile_on(surface)).in_multiples_of(grid);
         self.tile_of_size(self.within_limits(size), surface.layers)
     }
 

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use proptest::{collection::vec, option, prelude::*, sample::select};
 
-use super::{Gpu, Limits};
+use super::{Gpu, Limits, TileTerms};
 use crate::internal::{
     geometry::Extent,
     gpu::profile::builtin_names,
@@ -122,6 +122,28 @@ proptest! {
             prop_assert!(size.pixels() <= limits.workgroup_invocations.into());
             prop_assert!(width.max(height) / width.min(height) <= gpu.profile.workgroup.aspect_ratio);
             prop_assert!(is_within(size, workgroup(&outputs.single_sampled())));
+        }
+    }
+
+    #[test]
+    fn a_tile_keeps_its_terms_and_never_grows_with_the_reservation(
+        outputs in any_outputs(), surface in any_surface(),
+        (across, down, apron) in (1..130u32, 1..130u32, 0..5u32),
+        (less, more) in (0..4u64 << 20, 0..4u64 << 20),
+    ) {
+        let (granularity, apron) = (Extent::new(across, down), Extent::new(apron, 1));
+        for gpu in GPUS.iter() {
+            let plan = gpu.profile.tile.plan(&outputs);
+            let under = |terms| gpu.tile_under(terms, plan, surface, Extent::PIXEL);
+            prop_assert_eq!(under(TileTerms::default()), gpu.tile(plan, surface, Extent::PIXEL));
+            let terms = TileTerms { granularity, apron: Some(apron), reserved_bytes: less, heap_bytes: 8 << 20 };
+            let tile = under(terms);
+            prop_assert!(tile.size.width.is_multiple_of(across) && tile.size.height.is_multiple_of(down));
+            prop_assert!(tile.size.pixels() > 0 && tile.apron == apron);
+            let pixels = |reserved_bytes| {
+                under(TileTerms { reserved_bytes, granularity: Extent::new(16, 16), ..terms }).size.pixels()
+            };
+            prop_assert!(pixels(less + more) <= pixels(less));
         }
     }
 

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::internal::{
     geometry::Extent,
+    gpu::TileTerms,
     pass::{Attachment, Outputs, Pass, PerAttachment, Role, Surface},
 };
 
@@ -26,6 +27,10 @@ pub struct Gmem {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct PixelBudget {
     pixels: u64,
+    /// The GMEM that holds those pixels.
+    usable_bytes: u32,
+    /// The pixels around a bin that are in GMEM with it.
+    apron: Extent,
     cheapest_allocation: Option<u64>,
     alignment: Extent,
     largest: Extent,
@@ -105,6 +110,8 @@ impl Gmem {
         });
         PixelBudget {
             pixels: shares.min().unwrap_or(PIXELS_WITHOUT_ATTACHMENTS),
+            usable_bytes: self.usable_bytes,
+            apron: Extent::default(),
             cheapest_allocation: costs.iter().copied().min(),
             alignment,
             largest: self.largest,
@@ -113,6 +120,24 @@ impl Gmem {
 }
 
 impl PixelBudget {
+    /// What the reservation leaves of it, for bins that have the apron and the granularity.
+    pub(crate) fn under(self, terms: TileTerms) -> Self {
+        let usable = u64::from(self.usable_bytes.max(1));
+        let left = usable.saturating_sub(terms.reserved_bytes);
+        let alignment = self.alignment.common_multiple(terms.granularity);
+        Self {
+            pixels: self.pixels * left / usable,
+            apron: terms.apron.unwrap_or_default(),
+            // If no bin is a multiple of both, the bin is rounded to the granularity afterwards.
+            alignment: if alignment.min(self.largest) == alignment {
+                alignment
+            } else {
+                self.alignment
+            },
+            ..self
+        }
+    }
+
     /// The bin that covers `surface` in the fewest bins, and then the squarest.
     ///
     /// Where not even the smallest bin fits, the hardware renders without bins and the answer is
@@ -133,7 +158,9 @@ impl PixelBudget {
         let tallest = height.next_multiple_of(step_down).min(self.largest.height.into());
         let candidates = (1..=widest / step_across).map_while(|steps| {
             let bin_width = steps * step_across;
-            let fitting = (self.pixels / (bin_width * layers)).min(tallest) / step_down * step_down;
+            let row = (bin_width + 2 * u64::from(self.apron.width)).saturating_mul(layers);
+            let fitting = (self.pixels / row).saturating_sub(2 * u64::from(self.apron.height));
+            let fitting = fitting.min(tallest) / step_down * step_down;
             let rows = (fitting > 0).then(|| height.div_ceil(fitting))?;
             let bin_height = height.div_ceil(rows).next_multiple_of(step_down);
             Some((width.div_ceil(bin_width) * rows, bin_width, bin_height))
