@@ -22,6 +22,10 @@ use crate::{
 const CAVEAT: &str = "The built-in profiles model open-source drivers. They were not measured on \
                       hardware, and a vendor's own driver may answer differently.\n";
 
+const TILE_TERMS: &str = "A `gmem` bin and its apron fit in what the program's reservation leaves \
+                          of GMEM. Any other tile is halved until it has no larger a share of its \
+                          pixels than is left of the tile memory heap.";
+
 pub fn load(reference: &str) -> Result<Profile> {
     Ok(Profile::load(reference, &[Path::new("")])?)
 }
@@ -114,6 +118,8 @@ fn show(profile: &Profile) -> String {
             let _ = writeln!(out, "  source: {source}");
         }
     }
+    let heading = styled(BOLD, "tile shading and tile memory");
+    let _ = writeln!(out, "\n{heading} (synthetic): {TILE_TERMS}");
     match profile.json["recorded"].as_array().filter(|entries| !entries.is_empty()) {
         Some(entries) => out + &recorded(entries),
         None => format!("{out}\n{CAVEAT}"),

@@ -22,11 +22,36 @@ macro_rules! structures {
     )*};
 }
 
+impl Default for TileShadingProperties<'_> {
+    fn default() -> Self {
+        Self {
+            s_type: <Self as vk::TaggedStructure>::STRUCTURE_TYPE,
+            p_next: std::ptr::null(),
+            max_apron: 0,
+            prefers_non_coherent: vk::FALSE,
+            granularity: vk::Extent2D::default(),
+            max_rate: vk::Extent2D::default(),
+            marker: PhantomData,
+        }
+    }
+}
+
+// SAFETY: `vk.xml` says that it extends `VkPhysicalDeviceProperties2`.
+unsafe impl vk::ExtendsPhysicalDeviceProperties2 for TileShadingProperties<'_> {}
+
 structures! {
     AttachmentFeedbackLoopInfo = 1000527001 { is_enabled: vk::Bool32 }
     RenderingAttachmentFlagsInfo = 1000630002 { flags: u32 }
     TileMemorySizeInfo = 1000547004 { size: vk::DeviceSize }
     TileShadingCreateInfo = 1000309002 { flags: u32, apron: vk::Extent2D }
+    TileShadingFeatures = 1000309000 {
+        tile_shading: vk::Bool32, fragment_stage: vk::Bool32, attachments: [vk::Bool32; 5],
+        per_tile_draw: vk::Bool32, per_tile_dispatch: vk::Bool32, dispatch_tile: vk::Bool32,
+        apron: vk::Bool32, anisotropic_apron: vk::Bool32, atomics: vk::Bool32, image_processing: vk::Bool32
+    }
+    TileShadingProperties = 1000309001 {
+        max_apron: u32, prefers_non_coherent: vk::Bool32, granularity: vk::Extent2D, max_rate: vk::Extent2D
+    }
     CountersByRegionBeginInfo = 1000605004 {
         address_count: u32, p_addresses: *const vk::DeviceAddress, serializes: vk::Bool32,
         index_count: u32, p_indices: *const u32

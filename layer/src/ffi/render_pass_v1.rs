@@ -70,6 +70,9 @@ pub fn as_version2<'a, R>(
     let dependencies = Vec::from_iter(info.dependencies().iter().map(dependency));
     let references = Vec::from_iter(info.subpasses().each().map(References::of));
     let mut subpasses = Vec::from_iter(references.iter().map(References::subpass));
+    for (subpass, given) in subpasses.iter_mut().zip(info.subpasses().get()) {
+        subpass.flags = given.flags;
+    }
     if let Some(multiview) = info.chain().find::<vk::RenderPassMultiviewCreateInfo<'_>>() {
         for (subpass, &mask) in subpasses.iter_mut().zip(multiview.view_masks().get()) {
             subpass.view_mask = mask;

@@ -67,6 +67,7 @@ pub unsafe extern "system" fn create<C: Command>(
             physical,
             &real.limits,
             instance.api_version.min(real.api_version),
+            instance.properties2_names(&support),
         );
         let identity_override = instance
             .identity_of(physical_device)

@@ -15,7 +15,7 @@ use super::{AttachedAspect, PassInstance, PassKind, driver_answers};
 use crate::{
     digest::Digest,
     next::RenderingFormats,
-    state::{Device, RenderPass, routing::GranularityFrom},
+    state::{Device, RenderPass, routing::GranularityFrom, tile_capabilities::TileRequest},
 };
 
 /// The granularity that the program would be given if it asked about this pass.
@@ -71,7 +71,7 @@ pub fn tiles(device: &Device, pass: &PassInstance) -> Vec<Tile> {
         PassKind::RenderPass { known, .. } => {
             framebuffer_tiles(device, known, pass.surface, reduced_plan(device, pass))
         }
-        PassKind::Rendering(_) => vec![rendering_tile(device, pass)],
+        PassKind::Rendering(_) => vec![begun_rendering_tile(device, pass)],
     }
 }
 
@@ -94,17 +94,33 @@ pub fn framebuffer_tiles(
     surface: Surface,
     instead: Option<TilePlan>,
 ) -> Vec<Tile> {
-    if let Some(tiles) = known.recorded.as_ref().and_then(|answers| answers.tiles_on(surface)) {
-        return tiles.iter().map(|&tile| device.gpu.recorded_tile(tile)).collect();
+    let (gpu, terms) = (&device.gpu, device.capabilities.tiles.terms(known.tile_request));
+    let mut tiles: Vec<_> =
+        match known.recorded.as_ref().and_then(|answers| answers.tiles_on(surface)) {
+            Some(tiles) => tiles.iter().map(|&tile| gpu.recorded_tile_under(terms, tile)).collect(),
+            None => {
+                let grid = tile_grid(device, || known.plan.granularity);
+                let plans = known.plan.tiles.iter().map(|&own| instead.unwrap_or(own));
+                plans.map(|plan| gpu.tile_under(terms, plan, surface, grid)).collect()
+            }
+        };
+    // The subpasses share one layout, so the apron takes room even in those that do not have it.
+    for (position, tile) in tiles.iter_mut().enumerate() {
+        if terms.apron.is_some() && !known.groups_with_apron.contains(&position) {
+            tile.apron = Extent::default();
+        }
     }
-    let grid = tile_grid(device, || known.plan.granularity);
-    let plans = known.plan.tiles.iter().map(|&own| instead.unwrap_or(own));
-    plans.map(|plan| device.gpu.tile(plan, surface, grid)).collect()
+    tiles
+}
+
+/// `vkCmdBeginRendering` ignores a `VkTileMemorySizeInfoQCOM`. Only the query reads it.
+pub fn begun_rendering_tile(device: &Device, pass: &PassInstance) -> Tile {
+    rendering_tile(device, pass, TileRequest { reserved_bytes: 0, ..pass.tile_request })
 }
 
 /// The tile follows the render area, not the attachments: the driver bins up to its far corner.
 /// For a render pass, whose tiles are those of its framebuffer, this is empty.
-pub fn rendering_tile(device: &Device, pass: &PassInstance) -> Tile {
+pub fn rendering_tile(device: &Device, pass: &PassInstance, request: TileRequest) -> Tile {
     let PassKind::Rendering(rendering) = &pass.kind else { return Tile::default() };
     let (gpu, surface) = (&device.gpu, pass.binned_surface());
     let grid = tile_grid(device, || granularity(device, pass));
@@ -112,12 +128,14 @@ pub fn rendering_tile(device: &Device, pass: &PassInstance) -> Tile {
     let reduced =
         gpu.profile.reduced_tile.as_ref().filter(|_| pass.attachments.iter().any(is_slow));
     // Choosing a bin takes a microsecond, and a findings file needs the tile at every begin.
-    let key = Digest::of((pass.target, rendering.views, surface, grid, reduced.is_some()));
+    let key = Digest::of((pass.target, rendering.views, surface, grid, reduced.is_some(), request));
     device.rendering_tiles.get(key).unwrap_or_else(|| {
+        let terms = device.capabilities.tiles.terms(request);
         let recorded = gpu.profile.recorded.of_rendering(|| rendering.clone());
         let tile = match recorded.and_then(|answers| answers.tiles_on(surface)) {
-            Some(&[tile, ..]) => gpu.recorded_tile(tile),
-            _ => gpu.tile(
+            Some(&[tile, ..]) => gpu.recorded_tile_under(terms, tile),
+            _ => gpu.tile_under(
+                terms,
                 reduced.unwrap_or(&gpu.profile.tile).plan(&rendering.outputs),
                 surface,
                 grid,

@@ -3,6 +3,7 @@
 use ash::vk;
 use tilewise_core::internal::{geometry::Rect, pass::Samples};
 
+use super::tile_chain::TileChain;
 use crate::ffi::{self, valid::Chain};
 
 #[derive(Clone, Copy, Default)]
@@ -17,6 +18,7 @@ pub struct BeginChain<'a> {
     pub samples: Option<Samples>,
     /// The attachments of an imageless framebuffer.
     pub imageless_views: &'a [vk::ImageView],
+    pub tiles: TileChain,
 }
 
 pub fn rasterization_samples(
@@ -41,6 +43,7 @@ impl<'a> BeginChain<'a> {
             is_rotated: turn.is_some_and(|turn| {
                 turn.transform.intersects(Transform::ROTATE_90 | Transform::ROTATE_270)
             }),
+            tiles: TileChain::of(chain),
             samples: samples.and_then(|samples| rasterization_samples(&samples)),
         }
     }

@@ -1,6 +1,7 @@
 //! Writing down what the driver itself answered, for a profile to be made of it.
 //!
 //! Nothing here asks the driver. Each answer is written once, and a known one allocates nothing.
+//! A tile with an apron or a reservation is left out, since a profile would take it for the plain one.
 
 use ash::vk;
 use tilewise_core::internal::{
@@ -18,7 +19,7 @@ use crate::{
     ffi::handle,
     next::RenderingFormats,
     report::{FindingKind, Sighting},
-    state::Device,
+    state::{Device, tile_capabilities::TileRequest},
 };
 
 #[derive(Clone, Copy, Hash)]
@@ -91,6 +92,7 @@ pub fn note_framebuffer_tiles(
     if device.notes_driver_answers
         && let Some(framebuffer) = device.objects.framebuffers.get(handle(framebuffer))
         && let Some(known) = &framebuffer.render_pass
+        && known.tile_request == TileRequest::default()
     {
         let surface = known.surface(framebuffer.size, framebuffer.layers);
         let tiles = PerAttachment::from_iter(tiles);
@@ -99,6 +101,9 @@ pub fn note_framebuffer_tiles(
 }
 
 pub fn note_tiles(device: &Device, pass: &PassInstance, tiles: &[Tile]) {
+    if pass.tile_request != TileRequest::default() {
+        return;
+    }
     let (subject, surface) = match &pass.kind {
         PassKind::RenderPass { known, .. } => (Subject::RenderPass(&known.pass), pass.surface),
         PassKind::Rendering(rendering) => (Subject::Rendering(rendering), pass.binned_surface()),

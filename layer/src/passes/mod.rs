@@ -8,5 +8,6 @@ pub mod driver_answers;
 mod pass_instance;
 pub mod read_begin;
 pub mod rendering_info;
+pub mod tile_chain;
 
 pub use pass_instance::{AttachedAspect, PassInstance, PassKind};

@@ -19,7 +19,7 @@ use tilewise_core::internal::{
 
 use crate::{
     digest::Digest,
-    state::{RenderPass, View},
+    state::{RenderPass, View, tile_capabilities::TileRequest},
 };
 
 pub struct PassInstance {
@@ -35,6 +35,7 @@ pub struct PassInstance {
     pub bounds: Option<Bounds>,
     /// Equal for targets of the same kind. It holds no handle, since those change every frame.
     pub target: Digest,
+    pub tile_request: TileRequest,
     pub resumes: bool,
     pub suspends: bool,
     /// The begin info has a structure in its chain, other than an imageless framebuffer's views.

@@ -47,6 +47,7 @@ pub fn render_pass<'a>(
         surface,
         bounds: (!known.operations.is_empty()).then_some(Bounds::of(size)),
         target: Digest::of((known.attachments_digest, surface)),
+        tile_request: known.tile_request,
         resumes: false,
         suspends: false,
         has_chain: (info.chain().nodes())
@@ -90,6 +91,7 @@ pub fn rendering(device: &Device, given: &RenderingInfo<'_>) -> Option<PassInsta
         areas_member: given.chained.areas_member(),
         surface,
         bounds,
+        tile_request: given.chained.tiles.request(),
         resumes: info.flags.contains(vk::RenderingFlags::RESUMING),
         suspends: info.flags.contains(vk::RenderingFlags::SUSPENDING),
         has_chain: !info.p_next.is_null(),

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     ffi::{
-        newer,
+        self, newer,
         pointer::{Checked, Untrusted},
         valid::{Header, LONGEST_CHAIN},
     },
@@ -223,9 +223,20 @@ impl<'a> ChainedStructure<'a, '_> {
             Type::RENDER_PASS_STRIPE_BEGIN_INFO_ARM => self.stripes(self.whole()?),
             newer::CountersByRegionBeginInfo::STRUCTURE_TYPE => self.counters(self.whole()?),
             newer::TileShadingCreateInfo::STRUCTURE_TYPE => {
-                let flags = self.whole::<newer::TileShadingCreateInfo<'_>>()?.flags;
+                let info = self.whole::<newer::TileShadingCreateInfo<'_>>()?;
                 let path = self.at("<VkRenderPassTileShadingCreateInfoQCOM>.flags");
-                values::flags(call, Id::TileShadingFlags, path, flags, values::TILE_SHADING_FLAGS);
+                values::flags(
+                    call,
+                    Id::TileShadingFlags,
+                    path,
+                    info.flags,
+                    values::TILE_SHADING_FLAGS,
+                );
+                (chained.tiles.flags, chained.tiles.apron) = (info.flags, ffi::extent(info.apron));
+                true
+            }
+            newer::TileMemorySizeInfo::STRUCTURE_TYPE => {
+                chained.tiles.reserved_bytes = self.whole::<newer::TileMemorySizeInfo<'_>>()?.size;
                 true
             }
             newer::RenderingAttachmentFlagsInfo::STRUCTURE_TYPE => {

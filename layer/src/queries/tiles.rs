@@ -121,7 +121,10 @@ pub fn of_rendering<'a>(
             vk::Result::SUCCESS => {}
             failure => return Ok(failure),
         },
-        AnsweredBy::Layer => out.store(answers::rendering_tile(device, &pass()?)),
+        AnsweredBy::Layer => {
+            let pass = pass()?;
+            out.store(answers::rendering_tile(device, &pass, pass.tile_request))
+        }
     }
     call.log_answer(|| Answer::Tiles([tile_in(out).size].into_iter().collect()));
     Ok(vk::Result::SUCCESS)

@@ -5,8 +5,11 @@ use std::ffi::CStr;
 use ash::vk;
 use tilewise_core::internal::geometry::Extent;
 
-use super::support::API_VERSION_1_4;
-use crate::{ffi::valid::Valid, next::PhysicalDevice};
+use super::{support::API_VERSION_1_4, tile_capabilities::TileCapabilities};
+use crate::{
+    ffi::valid::Valid,
+    next::{BothNames, PhysicalDevice},
+};
 
 /// The device extensions of Vulkan 1.4.359, without their `VK_`.
 const KNOWN_EXTENSIONS: &str = include_str!("known_extensions.txt");
@@ -18,6 +21,7 @@ pub struct DeviceCapabilities {
     pub max_colors: u32,
     /// `None` without the `multiview` feature.
     pub max_views: Option<u32>,
+    pub tiles: TileCapabilities,
     pub mixes_samples: bool,
     pub renders_to_single_sampled: bool,
     /// An enabled extension that is newer than the layer, and may make any value a valid one.
@@ -61,6 +65,7 @@ impl DeviceCapabilities {
         physical: PhysicalDevice<'_>,
         limits: &vk::PhysicalDeviceLimits,
         version: u32,
+        properties2: BothNames,
     ) -> Self {
         let (chain, names) = (info.chain(), info.extensions().strings());
         let stated = |limit| if limit == 0 { u32::MAX } else { limit };
@@ -87,6 +92,7 @@ impl DeviceCapabilities {
             max_views: multiview
                 .filter(|&on| on != vk::FALSE)
                 .map(|_| stated(physical.max_views(version))),
+            tiles: TileCapabilities::of(info, physical, properties2),
             mixes_samples: names.contains(&vk::AMD_MIXED_ATTACHMENT_SAMPLES_NAME)
                 || names.contains(&vk::NV_FRAMEBUFFER_MIXED_SAMPLES_NAME),
             renders_to_single_sampled: to_single_sampled

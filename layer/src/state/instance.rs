@@ -146,7 +146,7 @@ impl Instance {
     /// Who the device really is, as far as this program could have asked.
     pub fn driver_of(&self, physical: PhysicalDevice<'_>, support: &Support) -> Driver {
         let version = self.api_version.min(support.properties.api_version);
-        let names = BothNames { core: version >= vk::API_VERSION_1_1, khr: self.has_properties2 };
+        let names = self.properties2_names(support);
         let mut driver = vk::PhysicalDeviceDriverProperties::default();
         if version >= vk::API_VERSION_1_2 || support.driver_has(vk::KHR_DRIVER_PROPERTIES_NAME) {
             physical.fill_properties(names, &mut driver);
@@ -160,6 +160,12 @@ impl Instance {
             identity: real_identity(&support.properties, &driver, &physical.memory()),
             workgroup_aspect_ratio: (ratio > 0).then_some(ratio),
         }
+    }
+
+    /// The names by which `vkGetPhysicalDeviceProperties2` may be called for that device.
+    pub fn properties2_names(&self, support: &Support) -> BothNames {
+        let version = self.api_version.min(support.properties.api_version);
+        BothNames { core: version >= vk::API_VERSION_1_1, khr: self.has_properties2 }
     }
 
     /// Whether the layer looks at the passes that begin.

@@ -13,6 +13,7 @@ mod records;
 pub mod routing;
 pub mod support;
 pub mod table;
+pub mod tile_capabilities;
 pub mod traffic;
 
 pub use device::{DEVICES, Device};

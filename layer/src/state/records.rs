@@ -16,7 +16,10 @@ use tilewise_core::internal::{
     traffic::{Crossing, ImageKey, Recording, StepId},
 };
 
-use super::poison::{ClearingPass, PoisonPlan};
+use super::{
+    poison::{ClearingPass, PoisonPlan},
+    tile_capabilities::TileRequest,
+};
 use crate::digest::Digest;
 
 pub struct RenderPass {
@@ -26,6 +29,9 @@ pub struct RenderPass {
     pub plan: PassPlan,
     /// The tiles of every subpass under a misaligned area, if they are others.
     pub misaligned_plan: Option<TilePlan>,
+    pub tile_request: TileRequest,
+    /// The positions of the merged subpasses that have the apron.
+    pub groups_with_apron: Vec<usize>,
     /// What the profile's real device answered for such a pass.
     pub recorded: Option<Arc<Answers>>,
     /// Only where traffic is followed.

@@ -14,6 +14,7 @@ use crate::{
         answers,
         create_info::{self, CreateInfo},
         driver_answers::{self, DriverAnswer, Subject},
+        tile_chain::{SUBPASS_APRON, TileChain},
     },
     state::{
         Device, Framebuffer, RenderPass,
@@ -44,6 +45,16 @@ pub fn describe_render_pass(
         plan.tiles.fill(reduced);
     }
     misaligned_plan.take_if(|_| operations.iter().all(|operation| !operation.declares_store));
+    let subpasses = info.subpasses().get();
+    let groups_with_apron =
+        Vec::from_iter(plan.merging.groups.iter().enumerate().filter_map(|(position, group)| {
+            let mut merged = subpasses[group.clone()].iter();
+            merged.any(|subpass| subpass.flags.contains(SUBPASS_APRON)).then_some(position)
+        }));
+    let mut tile_request = TileChain::of(info.chain()).request();
+    if groups_with_apron.is_empty() {
+        tile_request.apron = Extent::default();
+    }
     let recorded = device.gpu.profile.recorded.of_pass(&pass).cloned();
     let crossings = device
         .traffic
@@ -52,12 +63,19 @@ pub fn describe_render_pass(
     RenderPass {
         poison: None,
         attachments_digest: pass.with_roles().fold(Digest::default(), Digest::then),
-        tiling_digest: Digest::of((&plan, recorded.as_ref().map(Arc::as_ptr))),
+        tiling_digest: Digest::of((
+            &plan,
+            recorded.as_ref().map(Arc::as_ptr),
+            tile_request,
+            &groups_with_apron,
+        )),
         traffic_digest: Digest::of((&operations, &crossings)),
         pass,
         operations,
         plan,
         misaligned_plan,
+        tile_request,
+        groups_with_apron,
         recorded,
         crossings,
         has_external_shader_writes: create_info::has_external_shader_writes(info),

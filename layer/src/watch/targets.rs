@@ -42,10 +42,11 @@ fn tiling(device: &Device, pass: &PassInstance) -> Digest {
             known.tiling_digest.then(answers::reduced_plan(device, pass).is_some())
         }
         (PassKind::Rendering(_), AnsweredBy::Layer) => {
-            Digest::of(answers::rendering_tile(device, pass).size)
+            let Tile { size, apron, .. } = answers::begun_rendering_tile(device, pass);
+            Digest::of((size, apron))
         }
         (PassKind::Rendering(_), AnsweredBy::Driver) => {
-            Digest::of(device.may_ask_for_tiles().then(|| pass.far_corner()))
+            Digest::of(device.may_ask_for_tiles().then(|| (pass.far_corner(), pass.tile_request)))
         }
     }
 }
