@@ -10,6 +10,7 @@ use crate::{
     ffi::{chain::Copies, render_pass_v1::as_version2, valid::Valid},
     passes::create_info::CreateInfo,
     poison,
+    queries::tile_rules,
     state::{Device, RenderPass, routing::AnsweredBy},
     watch::{passes, subpass_shading},
 };
@@ -49,6 +50,9 @@ hook!(
         allocator: Allocator<'_>,
         #[output] created: *mut vk::RenderPass,
     ) -> vk::Result {
+        as_version2(info, |info| {
+            tile_rules::check_render_pass(device, call.command, &tile_rules::VERSION_1, info)
+        });
         let (mut for_driver, mut subpasses) = (*info, Vec::new());
         if device.routing.hides_shading() {
             subpasses.extend(info.subpasses().get());
@@ -81,6 +85,7 @@ hook!(
         allocator: Allocator<'_>,
         #[output] created: *mut vk::RenderPass,
     ) -> vk::Result {
+        tile_rules::check_render_pass(device, call.command, &tile_rules::VERSION_2, info);
         let (routing, mut rewritten) = (&device.routing, Rewritten::default());
         let for_driver = rewritten.for_driver(device, info);
         // SAFETY: only what the driver does not know is changed, and `rewritten` outlives the call.

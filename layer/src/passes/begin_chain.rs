@@ -19,6 +19,7 @@ pub struct BeginChain<'a> {
     /// The attachments of an imageless framebuffer.
     pub imageless_views: &'a [vk::ImageView],
     pub tiles: TileChain,
+    pub density_map: vk::ImageView,
 }
 
 pub fn rasterization_samples(
@@ -44,6 +45,8 @@ impl<'a> BeginChain<'a> {
                 turn.transform.intersects(Transform::ROTATE_90 | Transform::ROTATE_270)
             }),
             tiles: TileChain::of(chain),
+            density_map: (chain.find::<vk::RenderingFragmentDensityMapAttachmentInfoEXT<'_>>())
+                .map_or(vk::ImageView::null(), |map| map.image_view),
             samples: samples.and_then(|samples| rasterization_samples(&samples)),
         }
     }

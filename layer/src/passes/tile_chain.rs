@@ -13,6 +13,7 @@ use crate::{
 };
 
 const ENABLE: u32 = 0x1;
+const PER_TILE_EXECUTION: u32 = 0x2;
 
 /// Without it, a subpass has no apron, whatever its render pass asks for.
 pub const SUBPASS_APRON: vk::SubpassDescriptionFlags = vk::SubpassDescriptionFlags::from_raw(0x100);
@@ -37,6 +38,14 @@ impl TileChain {
 
     pub fn enables_shading(self) -> bool {
         self.flags & ENABLE != 0
+    }
+
+    pub fn executes_per_tile(self) -> bool {
+        self.flags & PER_TILE_EXECUTION != 0
+    }
+
+    pub fn has_apron(self) -> bool {
+        self.apron != Extent::default()
     }
 
     pub fn request(self) -> TileRequest {

@@ -51,8 +51,7 @@ impl<'a> QueryCall<'a> {
             diagnose::report_bad_device(id, self.command, self.handle);
             return Err(Refused);
         };
-        let pointers = Checker::new(device.pointer_checks);
-        Ok(CheckedCall { device, pointers, command: self.command, is_stopped: Cell::new(false) })
+        Ok(CheckedCall::new(device, self.command))
     }
 
     /// Ends a refused call. If its output can be written, it gets a harmless value.
@@ -80,7 +79,12 @@ pub struct CheckedCall<'a> {
     is_stopped: Cell<bool>,
 }
 
-impl CheckedCall<'_> {
+impl<'a> CheckedCall<'a> {
+    pub fn new(device: &'a Device, command: &'static str) -> Self {
+        let pointers = Checker::new(device.pointer_checks);
+        Self { device, pointers, command, is_stopped: Cell::new(false) }
+    }
+
     /// Checks that `child` is live and belongs to the device. `found` is what the device's table
     /// has for it.
     pub fn check_handle<T>(

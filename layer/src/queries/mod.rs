@@ -12,6 +12,7 @@ pub mod granularity;
 mod rendering_chain;
 mod rendering_members;
 mod rendering_rules;
+pub mod tile_rules;
 pub mod tiles;
 mod values;
 pub mod workgroup;

@@ -217,6 +217,7 @@ impl<'a> ChainedStructure<'a, '_> {
                     self.at("<VkRenderingFragmentDensityMapAttachmentInfoEXT>.imageLayout");
                 values::layout(call, Id::DensityMapLayout, member, info.image_layout);
                 let member = "<VkRenderingFragmentDensityMapAttachmentInfoEXT>.imageView";
+                chained.density_map = info.image_view;
                 // A null view breaks the rule, but the explicit ones give it a meaning: no map.
                 self.view(Id::DensityMapView, member, info.image_view) || info.image_view.is_null()
             }
@@ -224,14 +225,6 @@ impl<'a> ChainedStructure<'a, '_> {
             newer::CountersByRegionBeginInfo::STRUCTURE_TYPE => self.counters(self.whole()?),
             newer::TileShadingCreateInfo::STRUCTURE_TYPE => {
                 let info = self.whole::<newer::TileShadingCreateInfo<'_>>()?;
-                let path = self.at("<VkRenderPassTileShadingCreateInfoQCOM>.flags");
-                values::flags(
-                    call,
-                    Id::TileShadingFlags,
-                    path,
-                    info.flags,
-                    values::TILE_SHADING_FLAGS,
-                );
                 (chained.tiles.flags, chained.tiles.apron) = (info.flags, ffi::extent(info.apron));
                 true
             }

@@ -11,7 +11,7 @@ use super::{
     answer_log::Answer,
     call::{CheckedCall, TypeRule},
     diagnose::HandleRule,
-    rendering_members, rendering_rules,
+    rendering_members, rendering_rules, tile_rules,
 };
 use crate::{
     ffi::{
@@ -104,6 +104,7 @@ pub fn of_rendering<'a>(
     let checked = rendering_members::check(&call, info);
     if let Ok(checked) = &checked {
         rendering_rules::check(&call, &checked.rendering);
+        tile_rules::check_rendering(&call, &checked.rendering);
     }
     let out = call.check_output(Id::DynamicTilesProperties, "pProperties", properties)?;
     let (s_type, next) = out.header();

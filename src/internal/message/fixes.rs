@@ -29,3 +29,8 @@ pub const DEPTH_USAGE: &str =
     "Create the image and its view with `VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT`.";
 pub const ONE_VIEW: &str = "Use one view, of a combined depth and stencil format, for both.";
 pub const AREA_START: &str = "Clip the area to the target, so that it starts at 0 or later.";
+pub const PER_TILE: &str =
+    "Set the per-tile execution bit only in the inheritance info of a secondary command buffer.";
+pub const APRON_SIZE: &str = "Keep each side of the apron within the device's `maxApronSize`.";
+pub const TILE_SHADING: &str = "Use only one of the two in a pass.";
+pub const SUBPASS_APRON: &str = "Chain a `VkRenderPassTileShadingCreateInfoQCOM` that has an apron, or remove the subpass's flag.";

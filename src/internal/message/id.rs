@@ -83,6 +83,25 @@ message_ids! {
 
     ColorFormatsUnreadable Error "TILEWISE-color-formats-unreadable" "`pColorAttachmentFormats` is null or cannot be read. The specification has no VUID for this." "Point it at `colorAttachmentCount` formats, or set that count to 0.",
 
+    // `Revision::first_to_find` names the first and the last row of this group.
+    TileShadingDisabled Error "VUID-VkRenderPassTileShadingCreateInfoQCOM-tileShading-10658" "`flags` enables tile shading, but the `tileShading` feature is not enabled." "Enable the `tileShading` feature when you create the device.",
+    ApronUnavailable Error "VUID-VkRenderPassTileShadingCreateInfoQCOM-flags-10659" "`tileApronSize` is not 0, but `flags` does not enable tile shading, or the `tileShadingApron` feature is not enabled." "Enable tile shading and the `tileShadingApron` feature, or set `tileApronSize` to 0.",
+    PerTileUnavailable Error "VUID-VkRenderPassTileShadingCreateInfoQCOM-flags-10660" "`flags` asks for per-tile execution, but does not enable tile shading, or neither per-tile feature is enabled." PER_TILE,
+    ApronNotSquare Error "VUID-VkRenderPassTileShadingCreateInfoQCOM-tileShadingAnisotropicApron-10661" "The sides of `tileApronSize` differ, but the `tileShadingAnisotropicApron` feature is not enabled." "Use a square apron, or enable the `tileShadingAnisotropicApron` feature.",
+    ApronTooWide Error "VUID-VkRenderPassTileShadingCreateInfoQCOM-tileApronSize-10662" "`tileApronSize.width` exceeds `maxApronSize`." APRON_SIZE,
+    ApronTooTall Error "VUID-VkRenderPassTileShadingCreateInfoQCOM-tileApronSize-10663" "`tileApronSize.height` exceeds `maxApronSize`." APRON_SIZE,
+    TileMemorySize Error "VUID-VkTileMemorySizeInfoQCOM-size-10729" "`size` exceeds the largest heap of tile memory." "Give the size of the tile memory that you bind, which must fit in one heap.",
+    TileShadingDensityMap Error "VUID-VkRenderingInfo-imageView-10643" "Tile shading is enabled together with a fragment density map." TILE_SHADING,
+    TileShadingResolve Error "VUID-VkRenderingInfo-resolveMode-10644" "Tile shading is enabled together with a resolve to an external format." TILE_SHADING,
+    PassPerTile Error "VUID-vkCreateRenderPass-flags-10646" "The tile shading flags ask for per-tile execution, which is only for secondary command buffers." PER_TILE,
+    PassTileShadingResolve Error "VUID-VkRenderPassCreateInfo-pResolveAttachments-10647" "Tile shading is enabled together with a resolve to an external format." TILE_SHADING,
+    PassTileShadingDensityMap Error "VUID-VkRenderPassCreateInfo-fragmentDensityMapAttachment-10648" "Tile shading is enabled together with a fragment density map." TILE_SHADING,
+    SubpassApron Error "VUID-VkSubpassDescription-flags-10683" "A subpass asks for the apron, but its render pass has no `tileApronSize`." SUBPASS_APRON,
+    Pass2PerTile Error "VUID-vkCreateRenderPass2-flags-10649" "The tile shading flags ask for per-tile execution, which is only for secondary command buffers." PER_TILE,
+    Pass2TileShadingResolve Error "VUID-VkRenderPassCreateInfo2-pResolveAttachments-10650" "Tile shading is enabled together with a resolve to an external format." TILE_SHADING,
+    Pass2TileShadingDensityMap Error "VUID-VkRenderPassCreateInfo2-fragmentDensityMapAttachment-10651" "Tile shading is enabled together with a fragment density map." TILE_SHADING,
+    Subpass2Apron Error "VUID-VkSubpassDescription2-flags-10683" "A subpass asks for the apron, but its render pass has no `tileApronSize`." SUBPASS_APRON,
+
     // A further rule of a `VkRenderingInfo` goes below, where a test demands a case for each VUID.
     // A rule of another query goes above, with those of its query.
     RenderingInfoUnique Error "VUID-VkRenderingInfo-sType-unique" "The `pNext` chain contains the same structure type twice." UNIQUE,

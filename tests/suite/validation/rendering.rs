@@ -177,7 +177,7 @@ impl Trial<'_> {
                 self.with(&[Attachment { p_next, ..self.plain(RGBA8) }])
             });
         }
-        self.value("RenderPassTileShadingCreateInfoQCOM-flags-parameter", [4u32, 1], |flags| {
+        self.value("RenderPassTileShadingCreateInfoQCOM-flags-parameter", [4u32, 0], |flags| {
             self.chained(newer(1000309002, ptr::null(), [flags, 0, 0]))
         });
 
