@@ -47,6 +47,7 @@ mod sarif;
 mod settings;
 mod stacks;
 mod subpasses;
+mod tile_shading;
 mod trace;
 mod traffic;
 mod unjudged;

@@ -3,11 +3,12 @@
 //!
 //! `FAKE_TILER` lists what it has: `qcom`, `feedback`, `huawei`, `maintenance5`, `vulkan14`,
 //! `coherent` for a memory type of AMD's; and `reuse` or `constant` for how it picks handles.
-//! [`varied`] has those that make it worth recording.
+//! [`varied`] has those that make it worth recording, and [`limits`] has one more.
 //!
 //! Each function has the safety contract of the Vulkan command that it stands in for.
 
 mod commands;
+mod limits;
 mod physical_device;
 mod sloppy;
 mod varied;

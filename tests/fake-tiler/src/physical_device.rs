@@ -8,7 +8,7 @@ use std::{
 
 use ash::vk;
 
-use crate::{BELOW, erase, has, hook};
+use crate::{BELOW, erase, has, hook, limits};
 
 struct Next {
     create_device: vk::PFN_vkCreateDevice,
@@ -26,6 +26,7 @@ pub fn find(name: &str) -> vk::PFN_vkVoidFunction {
         "vkGetPhysicalDeviceProperties2" | "vkGetPhysicalDeviceProperties2KHR" => properties2 as _,
         "vkGetPhysicalDeviceFeatures2" | "vkGetPhysicalDeviceFeatures2KHR" => features2 as _,
         "vkGetPhysicalDeviceMemoryProperties" if has("coherent") => memory_properties as _,
+        "vkGetPhysicalDeviceMemoryProperties" if has("limits") => limits::memory_properties as _,
         _ => return None,
     })
 }
@@ -43,6 +44,7 @@ fn extensions() -> Vec<&'static CStr> {
         .into_iter()
         .filter_map(|(word, name)| has(word).then_some(name))
         .chain(always)
+        .chain(limits::EXTENSIONS.into_iter().filter(|_| has("limits")))
         .collect()
 }
 
@@ -139,6 +141,8 @@ unsafe extern "system" fn properties2(
                 *driver = driver.driver_name(c"Fake driver").unwrap();
                 *driver = driver.driver_info(c"Build: \u{201c}7\u{201d}\nBranch:").unwrap();
                 driver.driver_id = vk::DriverId::QUALCOMM_PROPRIETARY;
+            } else if has("limits") {
+                limits::fill(next);
             }
             next = p_next;
         }
