@@ -5,7 +5,8 @@ use tilewise_core::internal::findings::Counted;
 
 use super::{
     causes::{Cause, CauseKind},
-    judging::{Gap, Verdict},
+    gate::Gap,
+    judging::Verdict,
     outcome::Outcome,
     traffic::TrafficSummary,
     unjudged::is_traffic_off,

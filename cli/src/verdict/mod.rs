@@ -3,6 +3,9 @@
 mod baseline;
 mod card;
 mod causes;
+mod frame;
+mod gate;
+mod headline;
 mod json;
 mod judging;
 mod outcome;
@@ -16,6 +19,9 @@ mod withdrawal;
 
 pub use card::Card;
 pub use causes::{CauseKind, Key};
-pub use judging::{Gate, Grade, Verdict};
+pub use frame::{TypicalFrame, WasteMark};
+pub use gate::Gate;
+pub use headline::Grade;
+pub use judging::Verdict;
 pub use outcome::{Outcome, label};
-pub use traffic::{TrafficSummary, TypicalFrame, WasteMark};
+pub use traffic::TrafficSummary;

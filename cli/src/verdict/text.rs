@@ -3,12 +3,7 @@
 use indexmap::IndexSet;
 use tilewise_core::internal::text::{listed, printable};
 
-use super::{
-    card::Card,
-    causes::CauseKind,
-    judging::{Grade, Verdict},
-    outcome::Outcome,
-};
+use super::{card::Card, causes::CauseKind, headline::Grade, judging::Verdict, outcome::Outcome};
 use crate::{
     terminal::{BAD, BOLD, GOOD, WARNING, styled},
     words::{several, shortened, total},

@@ -1,0 +1,74 @@
+//! What a run is held to, and the work that could not be judged by it.
+
+use indexmap::IndexSet;
+use tilewise_core::internal::findings::{Check, Reason, Unjudged};
+
+use super::outcome::Outcome;
+use crate::{arguments::Deny, words::several};
+
+/// What fails a run, besides a violation.
+pub struct Gate {
+    pub denied: Vec<Deny>,
+    pub baseline: Vec<Outcome>,
+}
+
+/// Work that was not judged, and what the gate makes of that.
+pub struct Gap {
+    pub record: Unjudged,
+    /// Whether the baseline accepts it.
+    pub is_known: bool,
+    /// Whether it rules out a pass.
+    pub fails: bool,
+}
+
+impl Gap {
+    pub fn sentence(&self) -> String {
+        let what = match self.record.check {
+            Check::RenderArea => "Some render areas were not checked",
+            Check::Traffic => "Some traffic was not checked",
+            Check::Listing => "The lists in this report are incomplete",
+            _ => "Some work was not checked",
+        };
+        format!("{}{what}: {}.", if self.is_known { "(known) " } else { "" }, self.record)
+    }
+}
+
+impl Gate {
+    pub(super) fn gap(&self, record: Unjudged) -> Gap {
+        let mut accepted = self.baseline.iter().flat_map(|outcome| &outcome.unjudged);
+        let is_known = accepted.any(|old| old.accepts(&record));
+        let is_denied = match (record.check, record.reason) {
+            // These hide violations too, which every run denies.
+            (_, Reason::LostFindings | Reason::LayerKeptOut) => true,
+            (Check::RenderArea, _) => self.denied.contains(&Deny::Warnings),
+            (Check::Traffic, _) => {
+                self.denied.contains(&Deny::Waste) || self.denied.contains(&Deny::Undefined)
+            }
+            (Check::Listing, _) => false,
+            _ => !self.denied.is_empty(),
+        };
+        Gap { record, is_known, fails: is_denied && !is_known }
+    }
+}
+
+/// What the outcomes left unjudged, and what shows only when they are seen together.
+pub(super) fn all_unjudged(outcomes: &[Outcome], lost_lines: u64) -> IndexSet<Unjudged> {
+    let lost = (lost_lines > 0).then(|| {
+        let lines = several(lost_lines, "line");
+        (Reason::LostFindings, format!("{lines} of the findings could not be read"))
+    });
+    let empty = if !was_loaded(outcomes) {
+        Some((Reason::LayerKeptOut, "the layer was never loaded".into()))
+    } else {
+        let detail = "nothing was checked, because the program began no pass and called no query";
+        (!outcomes.iter().all(Outcome::has_checked))
+            .then(|| (Reason::NothingChecked, detail.into()))
+    };
+    let own =
+        lost.into_iter().chain(empty).map(|(why, detail)| Unjudged::new(Check::All, why, detail));
+    own.chain(outcomes.iter().flat_map(|outcome| outcome.unjudged.iter().cloned())).collect()
+}
+
+pub(super) fn was_loaded(outcomes: &[Outcome]) -> bool {
+    !outcomes.is_empty() && outcomes.iter().all(Outcome::was_loaded)
+}
