@@ -1,7 +1,9 @@
 //! The table of a typical frame: what each step loads and stores, and which of that is waste.
 
+use std::collections::HashMap;
+
 use tilewise_core::internal::{
-    findings::{FrameStep, Movement},
+    findings::{FrameStep, Movement, StepAttachment},
     pass::operations::Aspect,
     text::{printable, quoted},
     traffic::Waste,
@@ -14,20 +16,29 @@ pub struct FrameTable<'a> {
     pub profiles: Vec<&'a str>,
     pub traffic: &'a TrafficSummary,
     pub frame: &'a TypicalFrame,
+    /// The bytes of the longest bar.
+    pub largest: u64,
+    marks: HashMap<StepAttachment, Vec<&'a WasteMark>>,
 }
 
-impl FrameTable<'_> {
-    /// The length of a bar, as a percentage of the longest bar in the table.
-    pub fn percent(&self, bytes: &u64) -> u64 {
-        let all = self.frame.steps.iter().flat_map(|step| &step.attachments);
+impl<'a> FrameTable<'a> {
+    fn new(profile: &'a str, traffic: &'a TrafficSummary, frame: &'a TypicalFrame) -> Self {
+        let all = frame.steps.iter().flat_map(|step| &step.attachments);
         let largest = all.map(|moved| moved.loaded_bytes.max(moved.stored_bytes)).fold(1, u64::max);
-        (*bytes as f64 / largest as f64 * 100.0).ceil() as u64
+        let mut marks = HashMap::<_, Vec<_>>::new();
+        for mark in &frame.marks {
+            marks
+                .entry(StepAttachment { step: mark.step, slot: mark.slot })
+                .or_default()
+                .push(mark);
+        }
+        Self { profiles: vec![profile], traffic, frame, largest, marks }
     }
 
     /// The waste at one attachment of a step.
     pub fn marks(&self, step: &FrameStep, slot: &usize) -> Vec<&WasteMark> {
-        let is_here = |mark: &&WasteMark| mark.step == step.step && mark.slot as usize == *slot;
-        self.frame.marks.iter().filter(is_here).collect()
+        let here = StepAttachment { step: step.step, slot: *slot as u32 };
+        self.marks.get(&here).cloned().unwrap_or_default()
     }
 }
 
@@ -44,7 +55,7 @@ pub fn tables(verdict: &Verdict) -> Vec<FrameTable<'_>> {
         });
         match same {
             Some(table) => table.profiles.push(&outcome.label),
-            None => tables.push(FrameTable { profiles: vec![&outcome.label], traffic, frame }),
+            None => tables.push(FrameTable::new(&outcome.label, traffic, frame)),
         }
     }
     tables

@@ -5,6 +5,8 @@
 mod frame;
 mod picture;
 
+use std::collections::HashMap;
+
 use askama::Template;
 use indexmap::IndexMap;
 use tilewise_core::internal::{
@@ -30,6 +32,7 @@ const FIX_FIRST: usize = 3;
 struct Page<'a> {
     verdict: &'a Verdict,
     cards: Vec<Card<'a>>,
+    card_numbers: HashMap<&'a Key, usize>,
     tables: Vec<frame::FrameTable<'a>>,
 }
 
@@ -40,7 +43,7 @@ impl Page<'_> {
     }
 
     fn card_number(&self, key: &Key) -> Option<usize> {
-        self.cards.iter().position(|card| card.worst.cause.key == *key)
+        self.card_numbers.get(key).copied()
     }
 
     fn has_frames(&self) -> bool {
@@ -74,6 +77,14 @@ fn link(card: &Card<'_>) -> Option<String> {
     Id::ALL.iter().find(|id| id.name() == card.worst.cause.key.id)?.link()
 }
 
+/// The length of a bar, as a percentage of the longest.
+fn percent(bytes: &u64, largest: &u64) -> u64 {
+    (*bytes as f64 / *largest as f64 * 100.0).ceil() as u64
+}
+
 pub fn render(verdict: &Verdict) -> askama::Result<String> {
-    Page { verdict, cards: verdict.cards(), tables: frame::tables(verdict) }.render()
+    let cards = verdict.cards();
+    let keys = cards.iter().map(|card| &card.worst.cause.key);
+    let card_numbers = keys.enumerate().map(|(number, key)| (key, number)).collect();
+    Page { verdict, cards, card_numbers, tables: frame::tables(verdict) }.render()
 }

@@ -125,7 +125,8 @@ impl ProfileCause<'_> {
             let verb = if *count == 1 { "is" } else { "are" };
             &format!("{verb} not aligned to the {} granularity", example.granularity)
         };
-        let passes = several(self.outcome.passes_on(target).max(*count), "pass");
+        let passes = self.outcome.passes_on.get(target).unwrap_or(count).max(count);
+        let passes = several(*passes, "pass");
         format!("{} of {passes} recorded on the {} target {fault}.", number(*count), target.size)
     }
 

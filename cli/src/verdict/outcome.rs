@@ -1,6 +1,6 @@
 //! All that was found under one profile: findings merged across processes, and ranked.
 
-use std::{cmp::Reverse, hash::Hash};
+use std::{cmp::Reverse, collections::HashMap, hash::Hash};
 
 use indexmap::{IndexMap, IndexSet};
 use tilewise_core::internal::{
@@ -29,6 +29,8 @@ pub struct Outcome {
     pub warnings: Vec<Counted<Violation>>,
     pub misaligned: Vec<Counted<Misaligned>>,
     pub targets: Vec<Counted<TargetRecord>>,
+    /// How many passes were recorded on each of `targets`.
+    pub passes_on: HashMap<TargetShape, u64>,
     pub dropped: Dropped,
     pub mutes_messages: bool,
     /// Whether all of it is from releases that knew fewer kinds of waste.
@@ -131,6 +133,10 @@ impl Outcome {
         let own_notes: IndexSet<_> =
             runs.iter().flat_map(|run| &run.notes).map(|note| printable(note)).collect();
         outcome.notes = outcome.caveats(&runs).into_iter().chain(own_notes).collect();
+        for target in &outcome.targets {
+            let passes = outcome.passes_on.entry(target.what.target.clone()).or_default();
+            *passes = passes.saturating_add(target.count);
+        }
         outcome
     }
 
@@ -148,15 +154,6 @@ impl Outcome {
     /// Whether the layer saw a pass or a query.
     pub fn has_checked(&self) -> bool {
         self.passes_begun() > 0 || !self.queries.is_empty() || !self.causes.is_empty()
-    }
-
-    pub fn passes_on(&self, shape: &TargetShape) -> u64 {
-        total(
-            self.targets
-                .iter()
-                .filter(|target| target.what.target == *shape)
-                .map(|target| target.count),
-        )
     }
 
     pub fn granularity_queries(&self) -> u64 {

@@ -96,9 +96,11 @@ fn fingerprints(cards: &[Card<'_>]) -> Vec<String> {
         let call = card.worst.cause.stack.first();
         (identity(card.worst.cause), call.map(|frame| frame.line.map_or(frame.offset, u64::from)))
     }));
-    let distinct = BTreeSet::from_iter(calls.iter().map(|(identity, line)| (identity, *line)));
+    let distinct =
+        Vec::from_iter(BTreeSet::from_iter(calls.iter().map(|(identity, line)| (identity, *line))));
+    let position = |call| distinct.partition_point(|other| *other < call);
     let fingerprints = calls.iter().map(|(identity, line)| {
-        let earlier = distinct.range((identity, None)..(identity, *line)).count();
+        let earlier = position((identity, *line)) - position((identity, None));
         format!("{:016x}:{}", digest(identity), earlier + 1)
     });
     fingerprints.collect()
