@@ -33,6 +33,7 @@ struct Page<'a> {
     verdict: &'a Verdict,
     cards: Vec<Card<'a>>,
     card_numbers: HashMap<&'a Key, usize>,
+    conditional: Vec<Card<'a>>,
     tables: Vec<frame::FrameTable<'a>>,
 }
 
@@ -83,8 +84,8 @@ fn percent(bytes: &u64, largest: &u64) -> u64 {
 }
 
 pub fn render(verdict: &Verdict) -> askama::Result<String> {
-    let cards = verdict.cards();
+    let (cards, conditional) = (verdict.cards(), verdict.conditional_cards());
     let keys = cards.iter().map(|card| &card.worst.cause.key);
     let card_numbers = keys.enumerate().map(|(number, key)| (key, number)).collect();
-    Page { verdict, cards, card_numbers, tables: frame::tables(verdict) }.render()
+    Page { verdict, cards, card_numbers, conditional, tables: frame::tables(verdict) }.render()
 }

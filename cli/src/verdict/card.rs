@@ -32,11 +32,11 @@ pub struct Card<'a> {
 
 impl<'a> Card<'a> {
     /// New causes come first. Among them, bugs come before waste, and costly waste before cheap.
-    pub(super) fn ranked(outcomes: &'a [Outcome]) -> Vec<Self> {
+    pub(super) fn ranked(outcomes: &'a [Outcome], causes: fn(&Outcome) -> &[Cause]) -> Vec<Self> {
         let mut cards = IndexMap::<_, Self>::new();
         let cost = |found: ProfileCause<'_>| (found.cause.bytes, found.cause.count);
         for found in outcomes.iter().flat_map(|outcome| {
-            outcome.causes.iter().map(move |cause| ProfileCause { outcome, cause })
+            causes(outcome).iter().map(move |cause| ProfileCause { outcome, cause })
         }) {
             let card = cards
                 .entry(&found.cause.key)
@@ -98,6 +98,16 @@ impl Cause {
             }
         }
         text
+    }
+
+    /// Why the fix of a conditional cause cannot simply be made.
+    pub fn reason(&self) -> Option<&'static str> {
+        self.is_conditional.then_some(match self.kind {
+            CauseKind::Waste(Waste::StoreNeverRead | Waste::StoreUnchanged) => {
+                "The same line also stores passes or layers that are needed."
+            }
+            _ => "The fix would break some of the work that these lines record.",
+        })
     }
 
     pub fn fix(&self) -> String {

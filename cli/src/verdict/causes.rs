@@ -95,6 +95,8 @@ pub struct Cause {
     pub submissions: Option<u64>,
     /// What the fix would save in the whole run.
     pub bytes: u64,
+    /// Its advice is withdrawn, because the fix would suit only some runs of its line.
+    pub is_conditional: bool,
     /// The most frequent first.
     pub areas: Vec<Counted<Misaligned>>,
     pub overwriting: Vec<String>,
@@ -158,16 +160,17 @@ impl Cause {
     }
 }
 
-fn add_run(causes: &mut IndexMap<Key, Cause>, run: &Run) {
+fn add_run(causes: &mut IndexMap<Key, Cause>, run: &Run, is_conditional: bool) {
     let places = run.places.iter().map(|place| (place.finding, place)).collect();
-    let standing = || run.causes.iter().filter(|(_, tally)| !tally.withdrawn);
+    let wanted = || run.causes.iter().filter(|(_, tally)| tally.withdrawn == is_conditional);
     let mut index_of = HashMap::new();
     // A pass that wastes several attachments counts once: as often as its most frequent one.
     let (mut counted_of_step, mut counted_of_slot) = (HashMap::new(), HashMap::new());
-    for &(ref record, Tally { count, bytes, .. }) in standing() {
+    for &(ref record, Tally { count, bytes, .. }) in wanted() {
         let entry = causes.entry(Key::of(record));
         index_of.insert(record.finding, entry.index());
         let cause = entry.or_insert_with_key(|key| Cause::new(key.clone(), record));
+        cause.is_conditional = is_conditional;
         cause.describe(record, run);
         cause.edits.extend(record.edits.iter().filter_map(|edit| NamedEdit::of(edit, &places)));
         match (cause.kind, record.step) {
@@ -195,7 +198,7 @@ fn add_run(causes: &mut IndexMap<Key, Cause>, run: &Run) {
             causes[index].areas.push(area.clone());
         }
     }
-    for (record, _) in standing() {
+    for (record, _) in wanted() {
         let areas = &mut causes[index_of[&record.finding]].areas;
         if areas.is_empty() {
             areas.extend(first_area(record));
@@ -216,10 +219,10 @@ fn first_area(cause: &CauseRecord) -> Option<Counted<Misaligned>> {
     Some(Counted { finding: cause.finding, count: 1, what })
 }
 
-/// The causes of all the runs, the costliest first.
-pub fn gather(runs: &[Run]) -> Vec<Cause> {
+/// The causes of all the runs, the costliest first: those that are conditional, or the others.
+pub fn gather(runs: &[Run], are_conditional: bool) -> Vec<Cause> {
     let mut causes = IndexMap::new();
-    runs.iter().for_each(|run| add_run(&mut causes, run));
+    runs.iter().for_each(|run| add_run(&mut causes, run, are_conditional));
     let mut causes: Vec<_> = causes.into_values().collect();
     for cause in &mut causes {
         cause.areas = merged(&cause.areas, |misaligned| misaligned.area);

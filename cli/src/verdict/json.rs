@@ -24,6 +24,7 @@ fn cause(cause: &Cause) -> Value {
         "known": cause.is_known,
         "messages": Vec::from_iter(&cause.messages),
         "fix": cause.fix(),
+        "reason": cause.reason(),
         "areas": cause.areas.len(),
         "submissions": cause.submissions,
         "objects": cause.objects,
@@ -91,6 +92,7 @@ impl Verdict {
                 "poison": outcome.poison,
                 "queries": queries(outcome),
                 "causes": outcome.causes.iter().map(cause).collect::<Vec<_>>(),
+                "conditional": outcome.conditional.iter().filter(|one| one.bytes > 0).map(cause).collect::<Vec<_>>(),
                 "traffic_caveats": outcome.traffic.iter().flat_map(TrafficSummary::caveats).collect::<Vec<_>>(),
                 "traffic": outcome.traffic.as_ref().map(|traffic| traffic.totals),
             })

@@ -41,7 +41,14 @@ impl Verdict {
 
     /// One for each cause, in the order in which to fix them.
     pub fn cards(&self) -> Vec<Card<'_>> {
-        Card::ranked(&self.outcomes)
+        Card::ranked(&self.outcomes, |outcome| &outcome.causes)
+    }
+
+    /// One for each conditional cause, but for those whose bytes a weaker fix saves.
+    pub fn conditional_cards(&self) -> Vec<Card<'_>> {
+        let mut cards = Card::ranked(&self.outcomes, |outcome| &outcome.conditional);
+        cards.retain(|card| card.worst.cause.bytes > 0);
+        cards
     }
 
     pub(super) fn causes(&self) -> impl Iterator<Item = &Cause> {

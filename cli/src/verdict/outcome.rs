@@ -40,6 +40,8 @@ pub struct Outcome {
     /// Only if we ran the program.
     pub exit_code: Option<i32>,
     pub causes: Vec<Cause>,
+    /// Waste whose fix would suit only some runs of its line. It fails no gate.
+    pub conditional: Vec<Cause>,
     pub queries: Vec<Counted<QueryRecord>>,
     /// False for findings from a layer that did not count queries.
     pub knows_queries: bool,
@@ -96,7 +98,10 @@ impl Outcome {
     pub fn new(label: &str, mut runs: Vec<Run>) -> Self {
         let revision = runs.iter().map(|run| run.revision).max().unwrap_or_default();
         withdrawal::withdraw(&mut runs);
-        let (causes, all) = (causes::gather(&runs), || runs.iter());
+        let all = || runs.iter();
+        let (causes, mut conditional) = (causes::gather(&runs, false), causes::gather(&runs, true));
+        // An engine creates all its images on one line, so withdrawn advice about memory says nothing.
+        conditional.retain(|cause| cause.kind.is_avoidable_traffic());
         let target_key = |one: &TargetRecord| {
             let tiles = Vec::from_iter(one.tiles.iter().map(|grid| grid.tile));
             let merging = Vec::from_iter(one.subpasses.iter().map(|subpass| subpass.status));
@@ -120,9 +125,10 @@ impl Outcome {
                 misaligned: total(all().map(|run| run.dropped.misaligned)),
                 targets: total(all().map(|run| run.dropped.targets)),
             },
-            traffic: TrafficSummary::of(&runs, &causes),
+            traffic: TrafficSummary::of(&runs, &causes, &conditional),
             causes,
             knows_fewer_kinds: revision < Revision::EDITS,
+            conditional,
             knows_queries: revision >= Revision::CAUSES,
             mutes_messages: all().any(|run| !run.program.muted.is_empty()),
             identity: all().find_map(|run| run.identity.as_deref()).map(printable),

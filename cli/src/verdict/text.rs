@@ -113,6 +113,18 @@ impl Card<'_> {
         }
         lines
     }
+
+    fn conditional_line(&self) -> String {
+        let (found, cause) = (self.worst, self.worst.cause);
+        format!(
+            "{} {} ({}) {}. {}",
+            styled(WARNING, "conditional:"),
+            cause.name(),
+            found.count_and_cost(),
+            found.location(),
+            cause.reason().unwrap_or_default()
+        )
+    }
 }
 
 impl Verdict {
@@ -133,7 +145,10 @@ impl Verdict {
         let gaps = self.gaps.iter().map(|gap| styled(WARNING, gap.sentence()));
         let gone = self.gone.iter().map(|one| format!("{gone} {} at {}", one.name(), one.place()));
         let notes = self.notes().into_iter().map(|note| format!("note: {note}"));
-        let mut lines = at_most(3, "warning", warnings);
+        let conditional = self.conditional_cards();
+        let conditional = conditional.iter().map(Card::conditional_line);
+        let mut lines = at_most(3, "conditional cause", conditional);
+        lines.extend(at_most(3, "warning", warnings));
         lines.extend(at_most(3, "reason", gaps));
         lines.extend(at_most(3, "known cause", gone));
         lines.extend(at_most(4, "note", notes));

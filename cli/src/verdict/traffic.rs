@@ -1,10 +1,7 @@
 //! The traffic of one profile's runs.
 
 use serde::Serialize;
-use tilewise_core::internal::{
-    findings::{self, Run},
-    traffic::Waste,
-};
+use tilewise_core::internal::findings::Run;
 
 use super::{
     causes::Cause,
@@ -32,36 +29,30 @@ pub struct TrafficSummary {
     pub bytes: u64,
     /// The part of `bytes` that the fixes would save.
     pub avoidable_bytes: u64,
+    has_conditional_waste: bool,
     /// The part of `unjudged_bytes` that a shader could have read.
     sampled_bytes: u64,
 }
 
 impl TrafficSummary {
     /// Returns `None` if no run recorded its traffic.
-    pub fn of(runs: &[Run], causes: &[Cause]) -> Option<Self> {
+    pub fn of(runs: &[Run], causes: &[Cause], conditional: &[Cause]) -> Option<Self> {
         let devices = || runs.iter().flat_map(|run| &run.traffic);
         devices().next()?;
-        let is_traffic =
-            |cause: &findings::CauseRecord| Waste::named(&cause.id).is_some_and(Waste::is_traffic);
-        let withdrawn = runs
-            .iter()
-            .flat_map(|run| &run.causes)
-            .filter(|(cause, tally)| tally.withdrawn && is_traffic(cause));
+        let traffic_of = |causes: &[Cause]| {
+            let wasteful = causes.iter().filter(|cause| cause.kind.is_avoidable_traffic());
+            total(wasteful.map(|cause| cause.bytes))
+        };
         let totals = RunTotals {
-            withdrawn_bytes: total(withdrawn.map(|(_, tally)| tally.bytes)),
             unjudged_bytes: total(
                 devices().flat_map(|device| [device.sampled_bytes, device.exposed_bytes]),
             ),
+            withdrawn_bytes: traffic_of(conditional),
             frames: total(devices().map(|device| device.frames)),
             passes: total(devices().map(|device| device.passes)),
             loaded_bytes: total(devices().map(|device| device.loaded_bytes)),
             stored_bytes: total(devices().map(|device| device.stored_bytes)),
-            avoidable_bytes: total(
-                causes
-                    .iter()
-                    .filter(|cause| cause.kind.is_avoidable_traffic())
-                    .map(|cause| cause.bytes),
-            ),
+            avoidable_bytes: traffic_of(causes),
         };
         let has_frames = totals.frames > 0;
         let typical = runs
@@ -76,7 +67,14 @@ impl TrafficSummary {
             _ => (total([totals.loaded_bytes, totals.stored_bytes]), totals.avoidable_bytes),
         };
         let sampled_bytes = total(devices().map(|device| device.sampled_bytes));
-        Some(Self { totals, typical, bytes, avoidable_bytes, sampled_bytes })
+        Some(Self {
+            totals,
+            typical,
+            bytes,
+            avoidable_bytes,
+            has_conditional_waste: !conditional.is_empty(),
+            sampled_bytes,
+        })
     }
 
     pub fn has_frames(&self) -> bool {
@@ -104,8 +102,8 @@ impl TrafficSummary {
         }
         if withdrawn_bytes > 0 {
             caveats.push(format!(
-                "No safe fix: {} of the run's traffic was wasted, but the same lines of code also \
-                 record passes that need those loads or stores.",
+                "No safe fix: {} in the whole run is conditional waste, which is not counted as \
+                 avoidable.",
                 size(withdrawn_bytes)
             ));
         }
@@ -115,6 +113,11 @@ impl TrafficSummary {
     pub fn sentence(&self) -> String {
         let subject = if self.has_frames() { "A typical frame" } else { "The run" };
         let waste = match self.avoidable_bytes {
+            0 if self.has_conditional_waste && self.totals.avoidable_bytes > 0 => {
+                ". None of it is avoidable, but some other frames have waste, and some waste is \
+                 conditional"
+            }
+            0 if self.has_conditional_waste => ". All the waste that was found is conditional",
             0 if self.totals.avoidable_bytes > 0 => {
                 ". No waste was found in it, but some other frames have waste"
             }

@@ -65,7 +65,7 @@ fn labels_tell_places_apart_and_what_is_withdrawn_is_stated() {
         picked.report(&WASTE).exited(0).json()["profiles"][0]["traffic"]["withdrawn_bytes"],
         19 * WHOLE
     );
-    expect_in(&written(&picked, "--report"), &["No safe fix: 623 kB"]);
+    expect_in(&written(&picked, "--report"), &["No safe fix: 623 kB", "Conditional waste"]);
 }
 
 #[test]
