@@ -12,6 +12,7 @@ use tilewise_core::internal::{
 use super::{
     causes::{Cause, CauseKind},
     outcome::Outcome,
+    traffic::TrafficSummary,
     withdrawal::NamedEdit,
 };
 use crate::words::{number, several, share, shortened, size, total};
@@ -156,12 +157,10 @@ impl ProfileCause<'_> {
         let image =
             images.first().filter(|_| *kind == CauseKind::Misaligned).map(|name| quoted(name));
         let size = key.target.as_ref().map(|target| target.size.to_string());
-        let frame = self.outcome.traffic.as_ref().and_then(|traffic| traffic.typical.as_ref());
-        let step = frame.and_then(|frame| {
-            let mark = frame.marks.iter().find(|mark| mark.key == *key)?;
-            let index = frame.steps.iter().position(|step| step.step == mark.step)?;
-            Some(format!("step {} of the frame", index + 1))
-        });
+        let has_frames = self.outcome.traffic.as_ref().is_some_and(TrafficSummary::has_frames);
+        let whole = if has_frames { "frame" } else { "run" };
+        let step =
+            self.cause.in_frame.position.map(|number| format!("step {number} of the {whole}"));
         let start = is_only_at_start.then(|| "only at start-up".into());
         let parts = Vec::from_iter([image, size, step, start].into_iter().flatten());
         if parts.is_empty() { String::new() } else { format!("; {}", parts.join(", ")) }
@@ -176,7 +175,7 @@ impl ProfileCause<'_> {
         (self.cause.kind == CauseKind::Misaligned && self.outcome.knows_queries).then_some(note)
     }
 
-    /// How often it happened, and what that cost.
+    /// How often it happened, and what that cost: in the typical frame, if that has it.
     pub fn count_and_cost(&self) -> String {
         let &Cause { kind, count, bytes, submissions, .. } = self.cause;
         let totals =
@@ -193,14 +192,25 @@ impl ProfileCause<'_> {
             _ => several(count, "time"),
         };
         text.extend(submissions.map(|count| format!(", submitted {}", several(count, "time"))));
-        match (bytes, total([totals.loaded_bytes, totals.stored_bytes])) {
-            (0, _) => text,
-            (_, 0) => format!("{text}, {} in total", size(bytes)),
-            _ if kind == CauseKind::Misaligned => {
-                format!("{text}, about {} of extra traffic", size(bytes))
+        let (each_frame, moved) =
+            (self.cause.in_frame.bytes, total([totals.loaded_bytes, totals.stored_bytes]));
+        match &self.outcome.traffic {
+            _ if bytes == 0 => text,
+            _ if kind == CauseKind::Misaligned => format!(
+                "{text}; an estimated {} of extra loads in the whole run, which the traffic figures \
+                 leave out",
+                size(bytes)
+            ),
+            Some(traffic) if each_frame > 0 => {
+                let share = share(each_frame, traffic.bytes);
+                format!("{} a frame, {share} of its traffic; {text}", size(each_frame))
             }
-            (_, moved) => {
-                format!("{text}, {} in total, {} of the traffic", size(bytes), share(bytes, moved))
+            Some(traffic) if traffic.has_frames() || moved == 0 => {
+                format!("{text}, {} in the whole run", size(bytes))
+            }
+            _ => {
+                let share = share(bytes, moved);
+                format!("{} in the whole run, {share} of its traffic; {text}", size(bytes))
             }
         }
     }

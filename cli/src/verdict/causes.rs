@@ -14,6 +14,7 @@ use tilewise_core::internal::{
 };
 
 use super::{
+    frame::InFrame,
     outcome::merged,
     place::{Place, own_frames},
     withdrawal::NamedEdit,
@@ -95,6 +96,7 @@ pub struct Cause {
     pub submissions: Option<u64>,
     /// What the fix would save in the whole run.
     pub bytes: u64,
+    pub in_frame: InFrame,
     /// Its advice is withdrawn, because the fix would suit only some runs of its line.
     pub is_conditional: bool,
     /// The most frequent first.

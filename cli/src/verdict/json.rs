@@ -18,6 +18,7 @@ fn cause(cause: &Cause) -> Value {
         "id": cause.key.id,
         "count": cause.count,
         "bytes": cause.bytes,
+        "frame_bytes": (cause.in_frame.bytes > 0).then_some(cause.in_frame.bytes),
         "stack": cause.stack,
         "command": cause.key.command,
         "target": cause.key.target,

@@ -14,6 +14,7 @@ use tilewise_core::internal::{
 
 use super::{
     causes::{self, Cause},
+    frame,
     traffic::TrafficSummary,
     unjudged, withdrawal,
 };
@@ -143,7 +144,20 @@ impl Outcome {
             let passes = outcome.passes_on.entry(target.what.target.clone()).or_default();
             *passes = passes.saturating_add(target.count);
         }
+        outcome.find_causes_in_frame();
         outcome
+    }
+
+    fn find_causes_in_frame(&mut self) {
+        let Some(TrafficSummary { typical: Some(frame), .. }) = &self.traffic else { return };
+        for (causes, marks) in
+            [(&mut self.causes, &frame.marks), (&mut self.conditional, &frame.conditional)]
+        {
+            let found = frame::by_cause(&frame.steps, marks);
+            for cause in causes {
+                cause.in_frame = found.get(&cause.key).copied().unwrap_or_default();
+            }
+        }
     }
 
     /// One outcome for each way in which the runs were configured.

@@ -1,12 +1,9 @@
 //! The traffic of one profile's runs.
 
 use serde::Serialize;
-use tilewise_core::internal::findings::Run;
+use tilewise_core::internal::findings::{FrameStep, Run};
 
-use super::{
-    causes::Cause,
-    frame::{TypicalFrame, typical_frame, whole_run},
-};
+use super::{causes::Cause, frame::TypicalFrame};
 use crate::words::{share, size, total};
 
 #[derive(Clone, Copy, Default, Serialize)]
@@ -22,6 +19,12 @@ pub struct RunTotals {
     pub withdrawn_bytes: u64,
 }
 
+/// A step, with what it moves in the typical frame, or in the whole run if that has no frames.
+pub struct StepCost {
+    pub step: FrameStep,
+    pub bytes: u64,
+}
+
 pub struct TrafficSummary {
     pub totals: RunTotals,
     pub typical: Option<TypicalFrame>,
@@ -29,9 +32,16 @@ pub struct TrafficSummary {
     pub bytes: u64,
     /// The part of `bytes` that the fixes would save.
     pub avoidable_bytes: u64,
+    /// The steps that make up `bytes`.
+    pub steps: Vec<StepCost>,
     has_conditional_waste: bool,
     /// The part of `unjudged_bytes` that a shader could have read.
     sampled_bytes: u64,
+}
+
+/// `None` if the instance has ended no frame.
+fn frame_of(run: &Run) -> Option<TypicalFrame> {
+    TypicalFrame::of(run).filter(|_| run.traffic.iter().any(|device| device.frames > 0))
 }
 
 impl TrafficSummary {
@@ -55,25 +65,36 @@ impl TrafficSummary {
             avoidable_bytes: traffic_of(causes),
         };
         let has_frames = totals.frames > 0;
+        // The costliest leads, so that the lengths of the runs do not decide which one does.
         let typical = runs
             .iter()
             .filter_map(|run| match has_frames {
-                true => typical_frame(run),
-                false => whole_run(run).or_else(|| typical_frame(run)),
+                true => frame_of(run),
+                false => TypicalFrame::of_whole(run).or_else(|| TypicalFrame::of(run)),
             })
-            .max_by_key(|frame| (frame.count, frame.bytes));
-        let (bytes, avoidable_bytes) = match &typical {
-            Some(frame) if has_frames => (frame.bytes, frame.avoidable_bytes),
-            _ => (total([totals.loaded_bytes, totals.stored_bytes]), totals.avoidable_bytes),
+            .max_by_key(|frame| (frame.bytes, frame.count));
+        let (bytes, avoidable_bytes, steps) = match &typical {
+            Some(frame) if has_frames => {
+                let cost = |step: &FrameStep| StepCost { step: step.clone(), bytes: step.bytes() };
+                let wasted = total(frame.marks.iter().map(|mark| mark.bytes));
+                (frame.bytes, wasted.min(frame.bytes), frame.steps.iter().map(cost).collect())
+            }
+            _ => {
+                let steps = runs.iter().flat_map(|run| &run.steps).filter_map(|(one, tally)| {
+                    Some(StepCost { step: one.steps.first()?.clone(), bytes: tally.bytes })
+                });
+                let bytes = total([totals.loaded_bytes, totals.stored_bytes]);
+                (bytes, totals.avoidable_bytes, steps.collect())
+            }
         };
-        let sampled_bytes = total(devices().map(|device| device.sampled_bytes));
         Some(Self {
             totals,
             typical,
             bytes,
             avoidable_bytes,
+            steps,
             has_conditional_waste: !conditional.is_empty(),
-            sampled_bytes,
+            sampled_bytes: total(devices().map(|device| device.sampled_bytes)),
         })
     }
 
@@ -94,7 +115,7 @@ impl TrafficSummary {
         let mut caveats = Vec::new();
         if unjudged_bytes > 0 {
             caveats.push(format!(
-                "Assumed to be read: {} of the run's stores ({}), because {}.",
+                "Assumed to be read: {} of the stores ({} in the whole run), because {}.",
                 share(unjudged_bytes, stored_bytes),
                 size(unjudged_bytes),
                 reasons.join(", or "),

@@ -266,6 +266,14 @@ pub struct FrameStep {
     pub attachments: Vec<Movement>,
 }
 
+impl FrameStep {
+    /// All that it loads and stores.
+    pub fn bytes(&self) -> u64 {
+        let each = self.attachments.iter().flat_map(|one| [one.loaded_bytes, one.stored_bytes]);
+        each.fold(0, u64::saturating_add)
+    }
+}
+
 /// What a step does with one aspect of one image.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Movement {
