@@ -1,4 +1,4 @@
-//! The verdict in one sentence.
+//! The verdict in one sentence, which claims only what was checked.
 
 use std::collections::HashSet;
 
@@ -17,8 +17,18 @@ pub enum Grade {
     Fail,
 }
 
+/// How many new findings of one kind there are, in words.
+struct Tally {
+    text: String,
+    fails: bool,
+}
+
+fn joined<'a>(tallies: impl IntoIterator<Item = &'a Tally>) -> String {
+    Vec::from_iter(tallies.into_iter().map(|tally| &*tally.text)).join(", ")
+}
+
 impl Verdict {
-    pub(super) fn count_new(&self, is_wanted: impl Fn(CauseKind) -> bool) -> u64 {
+    fn count_new(&self, is_wanted: impl Fn(CauseKind) -> bool) -> u64 {
         self.count(|cause| !cause.is_known && is_wanted(cause.kind))
     }
 
@@ -34,7 +44,7 @@ impl Verdict {
         }
     }
 
-    fn new_findings(&self) -> Vec<String> {
+    fn new_findings(&self) -> Vec<Tally> {
         let new = self.causes().filter(|cause| !cause.is_known);
         let areas = new
             .flat_map(|cause| &cause.areas)
@@ -53,20 +63,36 @@ impl Verdict {
         } else {
             format!(" from {}", several(misaligned, "cause"))
         };
+        let denies = |word| self.denied.contains(&word);
         let found = [
-            (violations, several(violations, "violation")),
-            (undefined, several(undefined, "use") + " of undefined contents"),
-            (misaligned, several(areas.max(1), "misaligned render area") + &origin),
-            (waste, several(waste, "cause") + " of wasted traffic"),
-            (settings, several(settings, "settings warning")),
+            (violations, true, several(violations, "violation")),
+            (
+                undefined,
+                self.count_new(|kind| kind.is_undefined() && kind.is_denied(&self.denied)) > 0,
+                several(undefined, "use") + " of undefined contents",
+            ),
+            (
+                misaligned,
+                denies(Deny::Warnings),
+                several(areas.max(1), "misaligned render area") + &origin,
+            ),
+            (waste, denies(Deny::Waste), several(waste, "cause") + " of wasted traffic"),
+            (settings, denies(Deny::Warnings), several(settings, "settings warning")),
         ];
-        found.into_iter().filter(|&(count, _)| count > 0).map(|(_, text)| text).collect()
+        let found = found.into_iter().filter(|&(count, ..)| count > 0);
+        found.map(|(_, fails, text)| Tally { text, fails }).collect()
     }
 
     /// What a pass vouches for: `no violation and no wasted traffic`.
-    fn cleared(&self, no: &str) -> String {
-        let are_areas_clean = self.count_new(|kind| kind == CauseKind::Misaligned) == 0
-            && !self.gaps.iter().any(|gap| gap.record.check == Check::RenderArea);
+    fn cleared(&self) -> String {
+        let are_areas_clean =
+            self.count(|cause| !cause.is_known && cause.kind == CauseKind::Misaligned) == 0
+                && !self.gaps.iter().any(|gap| gap.record.check == Check::RenderArea);
+        let traffic = || self.outcomes.iter().filter_map(|outcome| outcome.traffic.as_ref());
+        let waste = match traffic().any(|traffic| traffic.totals.withdrawn_bytes > 0) {
+            true => "waste with a safe fix",
+            false => "wasted traffic",
+        };
         let kinds = [
             (true, "violation"),
             (
@@ -74,42 +100,74 @@ impl Verdict {
                     || (self.denied.is_empty() && are_areas_clean),
                 "misaligned render area",
             ),
-            (self.denied.contains(&Deny::Undefined), "use of undefined contents"),
-            (self.denied.contains(&Deny::Waste), "wasted traffic"),
+            (self.denied.contains(&Deny::Undefined), "sign of undefined contents"),
+            (self.denied.contains(&Deny::Waste), waste),
         ];
         let cleared =
-            kinds.iter().filter(|&&(is_so, _)| is_so).map(|(_, kind)| format!("{no} {kind}"));
+            kinds.iter().filter(|&&(is_so, _)| is_so).map(|(_, kind)| format!("no {kind}"));
+        listed(cleared) + &self.reservations()
+    }
+
+    /// What a pass does not vouch for: `, in what could be checked`.
+    fn reservations(&self) -> String {
+        let traffic = || self.outcomes.iter().filter_map(|outcome| outcome.traffic.as_ref());
+        // What a shader does with undefined contents is never seen.
+        let is_partial = self.denied.contains(&Deny::Undefined)
+            || (self.denied.contains(&Deny::Waste)
+                && traffic().any(|traffic| traffic.totals.unjudged_bytes > 0))
+            || self.gaps.iter().any(|gap| gap.is_known);
         let is_muted = self.outcomes.iter().any(|outcome| outcome.mutes_messages);
-        listed(cleared) + if is_muted { ", apart from the muted messages" } else { "" }
+        String::new()
+            + if is_partial { ", in what could be checked" } else { "" }
+            + if is_muted { ", apart from the muted messages" } else { "" }
     }
 
     /// The verdict in one sentence.
     pub fn headline(&self) -> String {
         let mut parts = self.new_findings();
         if let Status::Program(code) = self.status() {
-            parts.insert(0, format!("the program exited with status {code}"));
+            parts.insert(
+                0,
+                Tally { text: format!("the program exited with status {code}"), fails: true },
+            );
         }
         let worst_gap =
             self.gaps.iter().find(|gap| gap.fails || gap.record.reason == Reason::NothingChecked);
-        parts.extend(worst_gap.map(|gap| gap.record.to_string()));
-        let (found, known) = (parts.join(", "), self.count(|cause| cause.is_known));
-        let (no, besides) = match known {
-            0 => ("no", String::new()),
-            _ => ("no new", format!("; the baseline accepts {}", several(known, "known cause"))),
+        parts.extend(worst_gap.map(|gap| Tally { text: gap.record.to_string(), fails: gap.fails }));
+        let (found, known) = (joined(&parts), self.count(|cause| cause.is_known));
+        let besides = match known {
+            0 => String::new(),
+            _ => format!("; the baseline accepts {}", several(known, "known cause")),
         };
-        match self.grade() {
+        let sentence = match self.grade() {
             Grade::Pass if known > 0 => {
-                format!("Passed: nothing new, and {}", several(known, "known cause"))
-            }
-            Grade::Pass => format!("Passed: {}", self.cleared(no)),
-            Grade::Warn if !self.denied.is_empty() => {
+                let new = match self.count(|cause| !cause.is_known) {
+                    0 => "nothing new",
+                    _ => "no new cause that can fail a run",
+                };
                 format!(
-                    "Passed: {}; also found, but not named in --deny: {found}{besides}",
-                    self.cleared(no)
+                    "Passed: {new}{}, and {}",
+                    self.reservations(),
+                    several(known, "known cause")
                 )
             }
+            Grade::Pass => format!("Passed: {}", self.cleared()),
+            Grade::Warn if known > 0 && !self.denied.is_empty() => {
+                format!("Passed: no new cause that --deny names; also found: {found}{besides}")
+            }
+            Grade::Warn if !self.denied.is_empty() => {
+                format!("Passed: {}; also found, but not named in --deny: {found}", self.cleared())
+            }
             Grade::Warn => format!("Passed with warnings: {found}{besides}"),
+            Grade::Fail if !self.denied.is_empty() && parts.iter().any(|part| !part.fails) => {
+                let (failing, others): (Vec<_>, Vec<_>) = parts.iter().partition(|part| part.fails);
+                format!("Failed: {}; also found: {}{besides}", joined(failing), joined(others))
+            }
             Grade::Fail => format!("Failed: {found}{besides}"),
+        };
+        match self.conditional_cards().len() as u64 {
+            0 => sentence,
+            count => format!("{sentence}; {} listed", several(count, "conditional cause")),
         }
     }
 }

@@ -76,8 +76,9 @@ impl Verdict {
     pub fn status(&self) -> Status {
         let failure =
             self.outcomes.iter().filter_map(|outcome| outcome.exit_code).find(|&code| code != 0);
-        let has_findings = self.count_new(|kind| kind.is_denied(&self.denied)) > 0
-            || (self.denied.contains(&Deny::Warnings) && self.settings_warnings() > 0);
+        let has_findings =
+            self.count(|cause| !cause.is_known && cause.kind.is_denied(&self.denied)) > 0
+                || (self.denied.contains(&Deny::Warnings) && self.settings_warnings() > 0);
         match failure {
             Some(code) => Status::Program(code),
             None if has_findings => Status::Findings,

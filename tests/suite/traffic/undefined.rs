@@ -29,7 +29,11 @@ fn a_copy_of_what_a_pass_discarded_names_both_places() {
         following(Setup::lavapipe()).run_then(body, |outcome| {
             outcome.report(&["--deny", "waste,warnings"]).exited(0);
             let verdict = outcome.report(&["--deny", "undefined"]).exited(status).json();
-            expect_in(verdict["verdict"].as_str().unwrap(), &["use of undefined contents"]);
+            let words = match status {
+                0 => "no sign of undefined contents, in what could be checked",
+                _ => "use of undefined contents",
+            };
+            expect_in(verdict["verdict"].as_str().unwrap(), &[words]);
             for cause in verdict["profiles"][0]["causes"].as_array().unwrap() {
                 assert_eq!(
                     (&cause["command"], &cause["edits"][0]["labels"]),
