@@ -8,7 +8,7 @@ mod picture;
 use std::collections::HashMap;
 
 use askama::Template;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use tilewise_core::internal::{
     findings::{Counted, Source, TargetRecord, TargetShape},
     gpu::merging::MergeStatus,
@@ -17,7 +17,7 @@ use tilewise_core::internal::{
 };
 
 use crate::{
-    verdict::{Card, CauseKind, Grade, Key, Verdict},
+    verdict::{Card, CauseKind, Grade, Key, Outcome, Verdict},
     words,
 };
 
@@ -45,6 +45,19 @@ impl Page<'_> {
 
     fn card_number(&self, key: &Key) -> Option<usize> {
         self.card_numbers.get(key).copied()
+    }
+
+    /// The profiles whose traffic reads the same.
+    fn same_traffic(&self) -> Vec<Vec<&Outcome>> {
+        let groups = self.verdict.grouped(|outcome| {
+            let traffic = outcome.traffic.as_ref().filter(|traffic| traffic.bytes > 0)?;
+            Some((traffic.sentence(), traffic.caveats()))
+        });
+        groups.into_values().collect()
+    }
+
+    fn has_queries(&self) -> bool {
+        self.verdict.outcomes.iter().any(|outcome| !outcome.queries.is_empty())
     }
 
     fn has_frames(&self) -> bool {
@@ -81,6 +94,13 @@ fn link(card: &Card<'_>) -> Option<String> {
 /// The length of a bar, as a percentage of the longest.
 fn percent(bytes: &u64, largest: &u64) -> u64 {
     (*bytes as f64 / *largest as f64 * 100.0).ceil() as u64
+}
+
+/// The objects that the program has named. A bare handle tells a reader nothing.
+fn named_objects(card: &Card<'_>) -> Vec<String> {
+    let objects = card.worst.cause.objects.iter();
+    let names: IndexSet<_> = objects.filter_map(|object| object.name.as_deref()).collect();
+    names.into_iter().map(quoted).collect()
 }
 
 pub fn render(verdict: &Verdict) -> askama::Result<String> {

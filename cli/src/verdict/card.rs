@@ -60,6 +60,17 @@ impl<'a> Card<'a> {
         });
         cards
     }
+
+    /// The profiles, grouped by what the card would show for them.
+    pub fn sides(&self) -> Vec<Vec<ProfileCause<'a>>> {
+        let mut sides = IndexMap::<_, Vec<_>>::new();
+        for &found in &self.profiles {
+            let area = found.cause.example().map(|area| (area.granularity, &area.cost));
+            let shown = (found.problem(), found.count_and_cost(), found.context(), area);
+            sides.entry(shown).or_default().push(found);
+        }
+        sides.into_values().collect()
+    }
 }
 
 impl Cause {
@@ -139,6 +150,18 @@ impl ProfileCause<'_> {
         let passes = self.outcome.passes_on.get(target).unwrap_or(count).max(count);
         let passes = several(*passes, "pass");
         format!("{} of {passes} recorded on the {} target {fault}.", number(*count), target.size)
+    }
+
+    /// What is wrong, for an output that has room for only one of its messages.
+    pub fn problem_in_short(&self) -> String {
+        match self.cause.messages.len() as u64 {
+            0 | 1 => self.problem(),
+            count => format!(
+                "{} The same is true of {}.",
+                self.problem(),
+                several(count - 1, "other attachment")
+            ),
+        }
     }
 
     /// Where it is, as `at draw (main.c:7), called from main (main.c:30), in "Sky"; step 2`.

@@ -1,6 +1,8 @@
 //! Whether a run passes.
 
-use std::collections::HashSet;
+use std::{collections::HashSet, hash::Hash};
+
+use indexmap::IndexMap;
 
 use super::{
     baseline,
@@ -49,6 +51,21 @@ impl Verdict {
         let mut cards = Card::ranked(&self.outcomes, |outcome| &outcome.conditional);
         cards.retain(|card| card.worst.cause.bytes > 0);
         cards
+    }
+
+    /// The outcomes, grouped by what `shown` gives for them, so that it is shown once. Those for
+    /// which it gives nothing are left out.
+    pub fn grouped<T: Hash + Eq>(
+        &self,
+        shown: impl Fn(&Outcome) -> Option<T>,
+    ) -> IndexMap<T, Vec<&Outcome>> {
+        let mut groups = IndexMap::<_, Vec<_>>::new();
+        for outcome in &self.outcomes {
+            if let Some(shown) = shown(outcome) {
+                groups.entry(shown).or_default().push(outcome);
+            }
+        }
+        groups
     }
 
     pub(super) fn causes(&self) -> impl Iterator<Item = &Cause> {

@@ -176,6 +176,22 @@ impl Outcome {
         self.passes_begun() > 0 || !self.queries.is_empty() || !self.causes.is_empty()
     }
 
+    /// Whether a cause has no label or name, and a stack that does not single it out: one that has no
+    /// source line, or that leads to other targets too.
+    pub fn needs_labels(&self) -> bool {
+        let mut targets = HashMap::new();
+        let all = self.causes.iter().chain(&self.conditional);
+        let mut nameless = all.filter(|cause| {
+            cause.key.target.is_some() && cause.labels.is_empty() && cause.images.is_empty()
+        });
+        nameless.any(|Cause { key, stack, .. }| {
+            stack.first().is_some_and(|call| {
+                call.line.is_none()
+                    || *targets.entry(key.place.code()).or_insert(&key.target) != &key.target
+            })
+        })
+    }
+
     pub fn granularity_queries(&self) -> u64 {
         total(
             self.queries

@@ -12,6 +12,10 @@ use crate::{
 const SCREEN_LINES: usize = 24;
 const LONGEST_LINE: usize = 480;
 const MAX_PROFILES: usize = 4;
+const MAX_CARDS: usize = 4;
+const LABELS_HINT: &str = "Some causes have no debug label or image name, and their stacks may not say \
+                           which pass is meant. Turn on your engine's debug labels (VK_EXT_debug_utils) \
+                           to tell them apart.";
 
 fn and_more(count: usize, noun: &str) -> String {
     let more = several(count as u64, &format!("more {noun}"));
@@ -61,26 +65,29 @@ impl Outcome {
         format!("{} {}", styled(BOLD, format!("[{}]", self.label)), self.coverage())
     }
 
-    fn lines(&self, lists_queries: bool) -> Vec<String> {
-        let mut lines = vec![self.heading()];
+    /// What it moves, and what poison did.
+    fn figures(&self) -> Vec<String> {
+        let mut lines = Vec::new();
         if let Some(traffic) = self.traffic.as_ref().filter(|traffic| traffic.bytes > 0) {
             lines
                 .push(format!("  {}. These are modelled, uncompressed bytes.", traffic.sentence()));
             lines.extend(traffic.caveats().iter().map(|caveat| format!("  {caveat}")));
         }
-        lines.extend(self.poison.map(|poison| format!("  {}.", poison.sentence())));
-        if lists_queries && self.knows_queries {
-            let queries = self.query_sentences().into_iter().map(|text| format!("  query: {text}"));
-            lines.extend(at_most(5, "command", queries));
-            lines.extend(self.queries.is_empty().then(|| "  queries: none".into()));
-        }
+        lines.extend(self.poison.as_ref().map(|poison| format!("  {}.", poison.sentence())));
+        lines
+    }
+
+    fn query_lines(&self) -> Vec<String> {
+        let queries = self.query_sentences().into_iter().map(|text| format!("  query: {text}"));
+        let mut lines = at_most(5, "command", queries);
+        lines.extend((self.knows_queries && lines.is_empty()).then(|| "  queries: none".into()));
         lines
     }
 }
 
 impl Card<'_> {
     /// What is wrong, where it is, and how to fix it.
-    fn lines(&self, names_profiles: bool) -> Vec<String> {
+    fn lines(&self, profile_count: usize) -> Vec<String> {
         let (found, cause) = (self.worst, self.worst.cause);
         let heading = match cause.kind {
             CauseKind::Violation => {
@@ -91,15 +98,12 @@ impl Card<'_> {
             _ => styled(WARNING, cause.name() + ":"),
         };
         let known = if cause.is_known { "(known) " } else { "" };
-        let (mut problem, mut cost) = (found.problem(), found.count_and_cost());
-        if cause.messages.len() > 1 {
-            let others = several(cause.messages.len() as u64 - 1, "other attachment");
-            problem += &format!(" The same is true of {others}.");
-        }
-        if names_profiles {
+        let (problem, mut cost) = (found.problem_in_short(), found.count_and_cost());
+        let is_the_same_on_all = self.profiles.len() == profile_count && self.sides().len() == 1;
+        if !is_the_same_on_all {
             cost += &format!(" on {}", found.outcome.label);
         }
-        if self.profiles.len() > 1 {
+        if !is_the_same_on_all && self.profiles.len() > 1 {
             let others = several(self.profiles.len() as u64 - 1, "other profile");
             cost += &format!("; also on {others}");
         }
@@ -135,8 +139,15 @@ impl Verdict {
     }
 
     /// The notes of all the profiles.
-    pub fn notes(&self) -> IndexSet<&String> {
-        self.outcomes.iter().flat_map(|outcome| &outcome.notes).collect()
+    pub fn notes(&self) -> IndexSet<&str> {
+        let notes = self.outcomes.iter().flat_map(|outcome| &outcome.notes).map(String::as_str);
+        self.outcomes
+            .iter()
+            .any(Outcome::needs_labels)
+            .then_some(LABELS_HINT)
+            .into_iter()
+            .chain(notes)
+            .collect()
     }
 
     fn remarks(&self) -> Vec<String> {
@@ -159,20 +170,35 @@ impl Verdict {
         lines
     }
 
+    /// Profiles that have the same figures share them. Only the first one's queries are listed.
+    fn profile_lines(&self) -> Vec<String> {
+        if self.outcomes.len() > MAX_PROFILES {
+            return at_most(MAX_PROFILES, "profile", self.outcomes.iter().map(Outcome::heading));
+        }
+        let (mut lines, mut queries) =
+            (Vec::new(), self.outcomes.first().map(Outcome::query_lines));
+        for (figures, outcomes) in self.grouped(|outcome| Some(outcome.figures())) {
+            lines.extend(outcomes.into_iter().map(Outcome::heading).chain(figures));
+            lines.extend(queries.take().unwrap_or_default());
+        }
+        lines
+    }
+
     pub fn text(&self) -> String {
-        let outcomes = self.outcomes.iter();
-        let mut lines = match outcomes.len() {
-            0..=MAX_PROFILES => {
-                outcomes.enumerate().flat_map(|(index, one)| one.lines(index == 0)).collect()
-            }
-            _ => at_most(MAX_PROFILES, "profile", outcomes.map(Outcome::heading)),
-        };
+        let mut lines = self.profile_lines();
         let (cards, remarks) = (self.cards(), self.remarks());
-        // Each card takes three lines. Leave room for a blank line, "and more", and the verdict.
-        let room = (SCREEN_LINES.saturating_sub(lines.len() + remarks.len() + 3) / 3).clamp(1, 4);
-        lines.extend(cards.iter().take(room).flat_map(|card| card.lines(self.outcomes.len() > 1)));
-        if cards.len() > room {
-            lines.push(and_more(cards.len() - room, "cause"));
+        // Leave room for a blank line, "and more", and the verdict. The first card is always shown.
+        let (last_line, mut shown) = (SCREEN_LINES.saturating_sub(remarks.len() + 3), 0);
+        for card in cards.iter().take(MAX_CARDS) {
+            let own = card.lines(self.outcomes.len());
+            if shown > 0 && lines.len() + own.len() > last_line {
+                break;
+            }
+            lines.extend(own);
+            shown += 1;
+        }
+        if cards.len() > shown {
+            lines.push(and_more(cards.len() - shown, "cause"));
         }
         let style = match self.grade() {
             Grade::Pass => GOOD,
