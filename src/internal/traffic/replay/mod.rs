@@ -8,20 +8,18 @@
 //! - A byte is in at most one finding.
 //! - Totals only grow, so a reader takes the highest that it sees.
 
+mod passes;
+
 use super::{
-    contents::{CommandResolve, Contents, EVERYWHERE, Fate, PassStore, PendingWrite, Time, Writer},
-    events::{AttachmentAccess, Event, ImageArea, ImageInfo, PassEvent, Region, StepId, StepSlot},
-    fixes::{self, Load, separate_resolve, split_pass::PreviousPass, undefined},
+    contents::{CommandResolve, Contents, EVERYWHERE, Fate, PendingWrite, Time, Writer},
+    events::{Event, ImageArea, ImageInfo, Region, StepId, StepSlot},
+    fixes::{self, separate_resolve, split_pass::PreviousPass, undefined},
     frames::FrameSteps,
     images::ImageTable,
     tallies::{Tallies, Update},
     waste::{Finding, Waste},
 };
-use crate::internal::{
-    findings::Edit,
-    geometry::Rect,
-    pass::operations::{Layout, LoadOp, StoreOp},
-};
+use crate::internal::{findings::Edit, geometry::Rect, pass::operations::Layout};
 
 #[derive(Default)]
 pub(super) struct Replay {
@@ -235,112 +233,5 @@ impl Replay {
             }
         });
         could_be_in_pass
-    }
-
-    fn pass(&mut self, pass: &PassEvent, uses: &[AttachmentAccess]) {
-        fixes::check_pass(pass, uses, &mut self.tallies);
-        if !pass.resumes {
-            self.begin_pass(pass, uses);
-        }
-        self.previous.interrupt();
-        if !pass.suspends {
-            for (slot, used) in uses.iter().enumerate() {
-                self.end_attachment(pass, StepSlot::of(pass.step, slot), used, uses);
-            }
-            self.previous.set(pass, uses, self.pass_began, self.now);
-        }
-    }
-
-    fn begin_pass(&mut self, pass: &PassEvent, uses: &[AttachmentAccess]) {
-        for (slot, used) in uses.iter().enumerate() {
-            let origin = StepSlot::of(pass.step, slot);
-            self.change_layout(used.region, used.layouts.before, used.layouts.during, origin);
-        }
-        let join = self.previous.check(pass, uses, &mut self.images, &mut self.tallies);
-        self.begin_step(pass.step, pass.area);
-        self.pass_began = join.map_or(self.now, |join| join.began);
-        self.tallies.totals.passes += 1;
-        if let Some(bytes) = pass.misaligned_bytes {
-            let finding = Finding::without_edits(StepSlot::of(pass.step, 0), Waste::MisalignedArea);
-            self.tallies.add_waste(finding, bytes, true);
-        }
-        for (slot, used) in uses.iter().enumerate() {
-            let origin = StepSlot::of(pass.step, slot);
-            let mut state = self.images.get(used.region);
-            if let Some(state) = &mut state {
-                state.was_drawn_to = true;
-                state.last_used = self.now;
-                state.needs_memory |= matches!(used.load, LoadOp::Load | LoadOp::None);
-            }
-            if used.load == LoadOp::Load {
-                let bytes = bytes_of(pass.area, used.pixel_bytes);
-                add(&mut self.tallies.totals.loaded_bytes, bytes, used.region.layer_count());
-                let load = Load { pass, uses, used, origin, bytes, join };
-                fixes::judge_load(&load, state, &mut self.tallies);
-            } else if let Some(state) = state.filter(|_| used.load.overwrites()) {
-                let may_be_a_mistake =
-                    used.load == LoadOp::DontCare && !used.is_resolved_to && !used.is_cleared_first;
-                let (image, fate) = (state.info, Fate::Lost { may_be_a_mistake });
-                for contents in state.subresources(used.region) {
-                    contents.lose(pass.area, fate, &image, &mut self.tallies);
-                    contents.lost_at = Some(origin);
-                }
-            }
-        }
-    }
-
-    fn end_attachment(
-        &mut self,
-        pass: &PassEvent,
-        origin: StepSlot,
-        used: &AttachmentAccess,
-        uses: &[AttachmentAccess],
-    ) {
-        let (area, now, roles) = (pass.area, self.now, used.roles);
-        let writer = match used.is_resolved_to && !roles.is_drawn_to && !roles.is_read {
-            true => Writer::Resolve,
-            false => Writer::Pass(PassStore {
-                is_only_cleared: used.load == LoadOp::Clear && fixes::only_clears(pass, uses),
-                is_unchanged: fixes::is_unchanged(used),
-                was_loaded: used.load == LoadOp::Load,
-                is_pass_empty: fixes::is_empty(pass, uses),
-                can_resolve: roles.can_resolve && !pass.resumes,
-                has_no_side_effects: pass.has_no_side_effects,
-                began: self.pass_began,
-            }),
-        };
-        let mut write = (used.store == StoreOp::Store).then(|| PendingWrite {
-            writer,
-            format: used.format,
-            ..self.new_write(origin, used.region, area, used.pixel_bytes)
-        });
-        let Some(state) = self.images.get(used.region) else {
-            return write.into_iter().for_each(|write| self.write_unfollowed(write));
-        };
-        state.needs_memory |= write.is_some();
-        state.info.is_exposed |= used.layouts.after == Layout::Shared;
-        // Storing what nothing has written defines nothing.
-        let is_unwritten =
-            pass.is_drawless && used.load == LoadOp::DontCare && !used.is_resolved_to;
-        let (image, mut was_in_shader_layout) = (state.info, false);
-        for contents in state.subresources(used.region) {
-            was_in_shader_layout |= contents.is_in_shader_layout;
-            if used.store == StoreOp::DontCare {
-                contents.lose(area, Fate::OVERWRITTEN, &image, &mut self.tallies);
-                contents.lost_at = Some(origin);
-            } else if write.is_some() && is_unwritten {
-                contents.last_written = now;
-            } else if write.is_some() || (used.load == LoadOp::None && roles.is_drawn_to) {
-                contents.define(area, now);
-            }
-            if let Some(write) = &mut write {
-                contents.add(*write, &image, &mut self.tallies);
-                write.is_first_layer = false;
-            }
-            contents.enter(used.layouts.after, &image);
-        }
-        if was_in_shader_layout {
-            state.last_in_shader_layout = now;
-        }
     }
 }
