@@ -66,7 +66,7 @@ impl Pass {
             suspends: self.suspends,
             misaligned_bytes: self.misaligned_bytes,
             is_drawless: self.is_drawless,
-            has_no_side_effects: self.has_no_side_effects,
+            may_shrink: self.has_no_side_effects,
             stands_alone: self.stands_alone,
             has_secondary_contents: self.has_secondary_contents,
             description: self.description,

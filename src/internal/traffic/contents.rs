@@ -40,7 +40,7 @@ pub(super) struct PassStore {
     /// The pass had no draw, clear or resolve.
     pub is_pass_empty: bool,
     pub can_resolve: bool,
-    pub has_no_side_effects: bool,
+    pub may_shrink: bool,
     /// When the pass began, or the first of the passes that it could be joined to.
     pub began: Time,
 }

@@ -167,8 +167,9 @@ pub struct PassEvent {
     pub misaligned_bytes: Option<u64>,
     /// It is known to have no draw and no `vkCmdClearAttachments`.
     pub is_drawless: bool,
-    /// Its draws leave nothing but its attachments: no query counts them, and no shader writes.
-    pub has_no_side_effects: bool,
+    /// A smaller area would be valid, and would change only its attachments: no query counts its
+    /// draws, and no shader writes.
+    pub may_shrink: bool,
     /// It has something that one pass could not share with another, such as several subpasses.
     pub stands_alone: bool,
     /// It executes secondary command buffers, and so may have no commands of its own.

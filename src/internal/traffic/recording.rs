@@ -46,7 +46,7 @@ impl Recording {
 
     /// Begins a pass, with what it does to each attachment.
     pub fn pass(&mut self, mut pass: PassEvent, uses: impl IntoIterator<Item = AttachmentAccess>) {
-        pass.has_no_side_effects &= self.active_queries == 0;
+        pass.may_shrink &= self.active_queries == 0;
         self.open = Some(OpenPass { event: self.events.len(), is_untouched: !pass.resumes });
         self.events.push(Event::Pass(pass, Vec::from_iter(uses)));
     }
@@ -122,7 +122,7 @@ impl Recording {
     /// A query gets a result, such as a timestamp. An open pass then leaves something behind.
     pub fn write_query(&mut self) {
         if let Some((pass, _)) = self.open_pass() {
-            pass.has_no_side_effects = false;
+            pass.may_shrink = false;
             pass.is_drawless = false;
         }
     }
@@ -136,7 +136,7 @@ impl Recording {
     /// Executes a secondary command buffer.
     pub fn append(&mut self, other: &Self) {
         if let Some((pass, _)) = self.open_pass() {
-            pass.has_no_side_effects &= other.events.is_empty();
+            pass.may_shrink &= other.events.is_empty();
             pass.has_secondary_contents = true;
             return self.draw();
         }

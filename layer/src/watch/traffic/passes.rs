@@ -74,7 +74,7 @@ fn pass_event(
         suspends: pass.suspends,
         misaligned_bytes: None,
         is_drawless: is_whole && !capabilities.has_unknown_draws,
-        has_no_side_effects: is_whole && !capabilities.has_side_effects,
+        may_shrink: is_whole && !capabilities.has_side_effects,
         has_secondary_contents: false,
         stands_alone: stands_alone(capabilities, pass),
         description: description.0,

@@ -63,7 +63,7 @@ pub fn judge_write(write: &PendingWrite, fate: Fate, tallies: &mut Tallies) {
         finding = Finding { form: Form::OfPart, ..finding }.and(write.origin, Edit::NarrowArea);
     }
     // Another attachment that is resolved whole needs the whole area too.
-    if area == write.area || !store.has_no_side_effects {
+    if area == write.area || !store.may_shrink {
         tallies.rule_out(write.origin, Edit::NarrowArea);
     }
     let loaded_bytes = write.stored_bytes / write.area.pixels().max(1) * area.pixels();
