@@ -30,11 +30,16 @@ impl ImageState {
         if aspect.is_empty() {
             aspect.resize(levels.saturating_mul(layers), Contents::default());
         }
-        let levels = aspect.chunks_mut(layers.max(1));
-        levels.skip(region.level as usize).take(region.levels as usize).flat_map(move |level| {
-            let layers = level.iter_mut().skip(region.layer as usize);
-            let views = (0..region.layers).zip(layers);
-            views.filter_map(move |(view, contents)| region.has_view(view).then_some(contents))
+        let (level, layer) = (region.level as usize, region.layer as usize);
+        let level_count = levels.saturating_sub(level).min(region.levels as usize);
+        let layer_count = layers.saturating_sub(layer).min(region.layers as usize);
+        // One slice from the first subresource to the last is much faster than a loop in a loop.
+        let span = match level_count.min(layer_count) {
+            0 => &mut [],
+            _ => &mut aspect[level * layers + layer..][..(level_count - 1) * layers + layer_count],
+        };
+        (0..layers).cycle().zip(span).filter_map(move |(view, contents)| {
+            (view < layer_count && region.has_view(view as u32)).then_some(contents)
         })
     }
 
