@@ -70,6 +70,7 @@ impl Pass {
             stands_alone: self.stands_alone,
             has_secondary_contents: self.has_secondary_contents,
             description: self.description,
+            ..Default::default()
         }
     }
 }
@@ -286,6 +287,8 @@ impl Analysis {
             Update::Frame(live::FrameSteps { listed, further, digest }, bytes) => {
                 let gain = Tally { count: 1, bytes, ..Tally::default() };
                 let (tally, is_first) = add(frames, digest, gain, &mut new_id);
+                let listed =
+                    listed.into_iter().map(|(step, covered)| (step, covered.area)).collect();
                 Some(News::Frame(FrameNews { tally, steps: is_first.then_some((listed, further)) }))
             }
             Update::Totals(totals) => {

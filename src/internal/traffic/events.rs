@@ -1,5 +1,6 @@
 //! What the analysis is told.
 
+use super::footprint::Footprint;
 use crate::internal::{
     findings::{Edit, EditAt},
     geometry::{Extent, Rect},
@@ -112,6 +113,11 @@ impl Region {
         if self.views == 0 { self.layers.into() } else { self.views.count_ones().into() }
     }
 
+    /// The bytes of one pixel of all its layers.
+    pub(super) fn pixel_bytes(&self, of_a_layer: u32) -> u64 {
+        self.layer_count().saturating_mul(of_a_layer.into())
+    }
+
     /// Whether its views select this layer, counted from its first.
     pub(super) fn has_view(&self, view: u32) -> bool {
         self.views == 0 || self.views.checked_shr(view).is_some_and(|views| views & 1 == 1)
@@ -157,8 +163,10 @@ pub struct AttachmentAccess {
 pub struct PassEvent {
     /// `None` if there is no room to remember the place, which then gets no findings.
     pub step: Option<StepId>,
-    /// The render area.
+    /// The render area, or the box around the areas of its views.
     pub area: Rect,
+    /// Those areas, if there are several.
+    pub view_areas: Option<Footprint>,
     /// Whether it goes on from a suspended part, and so loads nothing.
     pub resumes: bool,
     /// Whether it will be resumed, and so stores nothing.
@@ -176,6 +184,13 @@ pub struct PassEvent {
     pub has_secondary_contents: bool,
     /// Equal for passes of one kind whose attachments are in the same slots.
     pub description: u64,
+}
+
+impl PassEvent {
+    /// The pixels that it loads and stores.
+    pub fn footprint(&self) -> Footprint {
+        self.view_areas.unwrap_or_else(|| self.area.into())
+    }
 }
 
 /// What a command does to images.

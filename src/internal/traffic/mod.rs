@@ -12,6 +12,7 @@ mod contents;
 mod crossings;
 mod events;
 mod fixes;
+mod footprint;
 mod frames;
 mod images;
 mod recording;
@@ -26,6 +27,7 @@ pub use events::{
     AttachmentAccess, Event, ImageArea, ImageInfo, ImageKey, PassEvent, Queue, Region, StepId,
     StepSlot,
 };
+pub use footprint::Footprint;
 pub use frames::FrameSteps;
 pub use recording::{AttachmentClear, Recording};
 pub use schedule::{Point, QueueOperation, SemaphoreKey, SemaphoreType};

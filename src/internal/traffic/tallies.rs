@@ -5,13 +5,11 @@ use rustc_hash::FxBuildHasher;
 
 use super::{
     events::{StepId, StepSlot},
+    footprint::Footprint,
     frames::FrameSteps,
     waste::Finding,
 };
-use crate::internal::{
-    findings::{Edit, EditAt, Tally, Totals, Unjudged, Withdrawals},
-    geometry::Rect,
-};
+use crate::internal::findings::{Edit, EditAt, Tally, Totals, Unjudged, Withdrawals};
 
 /// Something that the analysis has found. The layer adds these up, and writes them down.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,7 +19,7 @@ pub enum Update {
     /// An execution would go wrong under this edit.
     RuledOut(EditAt<StepId>),
     /// A step has run on this area. This stands in for frames until the first one ends.
-    Step(StepId, Rect),
+    Step(StepId, Footprint),
     /// A frame has ended, which took these steps and moved this many bytes.
     Frame(FrameSteps, u64),
     /// The device's totals so far.

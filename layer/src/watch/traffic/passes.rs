@@ -2,9 +2,8 @@
 
 use tilewise_core::internal::{
     findings::Check,
-    geometry::Rect,
     pass::operations::Operation,
-    traffic::{AttachmentAccess, Event, PassEvent, Region, StepId},
+    traffic::{AttachmentAccess, Event, Footprint, PassEvent, Region, StepId},
 };
 
 use super::pass_steps;
@@ -32,13 +31,14 @@ pub fn begin(
     let event = PassEvent { misaligned_bytes, ..pass_event(capabilities, pass, step) };
     // An empty area is an error, and moves nothing.
     let attachments = if event.area.is_empty() { &[][..] } else { &pass.attachments };
+    let has_unequal_areas = pass.areas.iter().any(|&area| area != event.area);
     recorder.record(|recording| {
         for (index, attached) in attachments.iter().enumerate() {
             let own = pass.region(attached);
             let is_aliased =
                 attachments[..index].iter().any(|earlier| alias(pass.region(earlier), own));
             // Of several areas, only the box around them is followed.
-            if let Some(image) = own.image.filter(|_| is_aliased || pass.areas.len() > 1) {
+            if let Some(image) = own.image.filter(|_| is_aliased || has_unequal_areas) {
                 recording.push(Event::Expose(image));
             }
         }
@@ -47,8 +47,7 @@ pub fn begin(
             recording.push(Event::Crossing {
                 step,
                 slot,
-                bytes: (crossing.pixel_bytes * pass.drawn_layers())
-                    .saturating_mul(event.area.pixels()),
+                bytes: event.footprint().bytes(crossing.pixel_bytes * pass.drawn_layers()),
                 is_avoidable: crossing.reason.is_some()
                     && !(crossing.needs_local_shaders && capabilities.has_side_effects),
             });
@@ -67,9 +66,11 @@ fn pass_event(
     let start = Digest::of((pass.render_pass().is_some(), pass.surface.layers));
     let description =
         rendered.fold(start, |all, one| all.then((one.attachment, one.roles.clear_index)));
+    let footprint = Footprint::of(&pass.areas);
     PassEvent {
         step,
-        area: pass.areas.iter().copied().reduce(Rect::around).unwrap_or_default(),
+        area: footprint.area,
+        view_areas: (pass.areas.len() > 1).then_some(footprint),
         resumes: pass.resumes,
         suspends: pass.suspends,
         misaligned_bytes: None,

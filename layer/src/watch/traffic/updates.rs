@@ -7,9 +7,8 @@ use tilewise_core::internal::{
         CauseRecord, Check, Edit, EditAt, FrameRecord, FrameStep, Reason, Record, StepAttachment,
         Tally, Totals, Unjudged,
     },
-    geometry::Rect,
     message::Message,
-    traffic::{Analysis, Finding, FrameSteps, StepId, StepSlot, Update, Waste},
+    traffic::{Analysis, Finding, Footprint, FrameSteps, StepId, StepSlot, Update, Waste},
 };
 
 use crate::{
@@ -183,24 +182,24 @@ fn with_place(reporter: &Reporter, traffic: &Traffic, edit: EditAt<StepId>) -> O
     Some(edit.at(place))
 }
 
-fn frame_step(traffic: &Traffic, id: StepId, area: Rect) -> FrameStep {
+fn frame_step(traffic: &Traffic, id: StepId, footprint: Footprint) -> FrameStep {
     let Step { cause, movements, .. } = &*traffic.step(id);
     let mut attachments = movements.clone();
     for moved in &mut attachments {
-        moved.loaded_bytes = moved.loaded_bytes.saturating_mul(area.pixels());
-        moved.stored_bytes = moved.stored_bytes.saturating_mul(area.pixels());
+        moved.loaded_bytes = footprint.bytes(moved.loaded_bytes);
+        moved.stored_bytes = footprint.bytes(moved.stored_bytes);
     }
     let (command, label) = (cause.command.clone(), cause.labels.last().cloned());
-    FrameStep { step: id.0, command, label, area, attachments }
+    FrameStep { step: id.0, command, label, area: footprint.area, attachments }
 }
 
-fn count_step(reporter: &Reporter, traffic: &Traffic, id: StepId, area: Rect) {
+fn count_step(reporter: &Reporter, traffic: &Traffic, id: StepId, footprint: Footprint) {
     let moved = &traffic.step(id).movements;
-    let pixel_bytes = moved.iter().map(|one| one.loaded_bytes + one.stored_bytes).sum();
-    let bytes = area.pixels().saturating_mul(pixel_bytes);
+    let pixel_bytes: u64 = moved.iter().map(|one| one.loaded_bytes + one.stored_bytes).sum();
+    let bytes = footprint.bytes(pixel_bytes);
     let sighting = Sighting { bytes, ..Sighting::new(FindingKind::Step, id) };
     reporter.count_in(&traffic.counters, sighting, |finding| {
-        let steps = vec![frame_step(traffic, id, area)];
+        let steps = vec![frame_step(traffic, id, footprint)];
         Record::Step(FrameRecord { finding, steps, further_steps: 0 })
     });
 }

@@ -14,12 +14,13 @@ use super::{
     contents::{CommandResolve, Contents, EVERYWHERE, Fate, PendingWrite, Time, Writer},
     events::{Event, ImageArea, ImageInfo, Region, StepId, StepSlot},
     fixes::{self, separate_resolve, split_pass::PreviousPass, undefined},
+    footprint::Footprint,
     frames::FrameSteps,
     images::ImageTable,
     tallies::{Tallies, Update},
     waste::{Finding, Waste},
 };
-use crate::internal::{findings::Edit, geometry::Rect, pass::operations::Layout};
+use crate::internal::{findings::Edit, pass::operations::Layout};
 
 #[derive(Default)]
 pub(super) struct Replay {
@@ -34,12 +35,8 @@ pub(super) struct Replay {
     queue_entered: Time,
 }
 
-fn bytes_of(area: Rect, pixel_bytes: u32) -> u64 {
-    area.pixels().saturating_mul(pixel_bytes.into())
-}
-
-fn add(total: &mut u64, bytes: u64, layers: u64) {
-    *total = total.saturating_add(bytes.saturating_mul(layers));
+fn add(total: &mut u64, bytes: u64) {
+    *total = total.saturating_add(bytes);
 }
 
 impl Replay {
@@ -58,8 +55,8 @@ impl Replay {
         match *event {
             Event::Pass(ref pass, ref uses) => self.pass(pass, uses),
             Event::Crossing { step, slot, bytes, is_avoidable } => {
-                add(&mut self.tallies.totals.loaded_bytes, bytes, 1);
-                add(&mut self.tallies.totals.stored_bytes, bytes, 1);
+                add(&mut self.tallies.totals.loaded_bytes, bytes);
+                add(&mut self.tallies.totals.stored_bytes, bytes);
                 if is_avoidable {
                     let origin = StepSlot::of(step, slot as usize);
                     let finding = Finding::new(origin, Waste::SubpassNotMerged, Edit::AllowMerging);
@@ -96,20 +93,20 @@ impl Replay {
                 })
             }
             Event::Clear { step, region, area, pixel_bytes } => {
-                self.begin_step(step, area);
-                let write = self.new_write(StepSlot::of(step, 0), region, area, pixel_bytes);
+                self.begin_step(step, area.into());
+                let write = self.new_write(StepSlot::of(step, 0), region, area.into(), pixel_bytes);
                 self.write_by_command(
                     region,
                     PendingWrite { writer: Writer::ClearCommand, ..write },
                 );
             }
             Event::Resolve { step, source, destination, sample_bytes, samples } => {
-                self.begin_step(step, source.area);
-                let loaded_bytes = bytes_of(source.area, sample_bytes * samples);
+                let (read, pixel_bytes) = (Footprint::from(source.area), sample_bytes * samples);
+                self.begin_step(step, read);
+                let loaded_bytes = read.bytes(pixel_bytes);
                 add(
                     &mut self.tallies.totals.loaded_bytes,
-                    loaded_bytes,
-                    source.region.layer_count(),
+                    read.bytes(source.region.pixel_bytes(pixel_bytes)),
                 );
                 let mut origin = StepSlot::of(step, 1);
                 if self.read_samples(StepSlot::of(step, 0), source, destination) {
@@ -118,7 +115,7 @@ impl Replay {
                     origin.step = StepId::UNKNOWN;
                 }
                 let ImageArea { region, area } = destination;
-                let write = self.new_write(origin, region, area, sample_bytes);
+                let write = self.new_write(origin, region, area.into(), sample_bytes);
                 self.write_by_command(
                     region,
                     PendingWrite { writer: Writer::Resolve, loaded_bytes, ..write },
@@ -132,7 +129,7 @@ impl Replay {
     }
 
     /// A pass, a clear or a resolve begins, which the frame lists.
-    fn begin_step(&mut self, step: Option<StepId>, area: Rect) {
+    fn begin_step(&mut self, step: Option<StepId>, area: Footprint) {
         self.work();
         self.frame.push(step, area);
         if let Some(step) = step.filter(|_| self.tallies.totals.frames == 0) {
@@ -175,16 +172,18 @@ impl Replay {
         &mut self,
         origin: StepSlot,
         region: Region,
-        area: Rect,
+        footprint: Footprint,
         pixel_bytes: u32,
     ) -> PendingWrite {
-        let (stored_bytes, layers) = (bytes_of(area, pixel_bytes), region.layer_count());
-        add(&mut self.tallies.totals.stored_bytes, stored_bytes, layers);
+        add(
+            &mut self.tallies.totals.stored_bytes,
+            footprint.bytes(region.pixel_bytes(pixel_bytes)),
+        );
         PendingWrite {
             origin,
-            area,
-            stored_bytes,
-            layers,
+            area: footprint.area,
+            stored_bytes: footprint.bytes(pixel_bytes),
+            layers: region.layer_count(),
             is_first_layer: true,
             at: self.now,
             ..PendingWrite::default()

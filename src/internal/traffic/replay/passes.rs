@@ -36,7 +36,7 @@ impl Replay {
 
     /// Lists the pass in its frame, with the cost of a misaligned area.
     pub(super) fn count_pass(&mut self, pass: &PassEvent) {
-        self.begin_step(pass.step, pass.area);
+        self.begin_step(pass.step, pass.footprint());
         self.tallies.totals.passes += 1;
         if let Some(bytes) = pass.misaligned_bytes {
             let finding = Finding::without_edits(StepSlot::of(pass.step, 0), Waste::MisalignedArea);
@@ -58,8 +58,9 @@ impl Replay {
                 state.needs_memory |= matches!(used.load, LoadOp::Load | LoadOp::None);
             }
             if used.load == LoadOp::Load {
-                let bytes = super::bytes_of(pass.area, used.pixel_bytes);
-                add(&mut self.tallies.totals.loaded_bytes, bytes, used.region.layer_count());
+                let all_layers = used.region.pixel_bytes(used.pixel_bytes);
+                add(&mut self.tallies.totals.loaded_bytes, pass.footprint().bytes(all_layers));
+                let bytes = pass.footprint().bytes(used.pixel_bytes);
                 let load = Load { pass, uses, used, origin, bytes, join };
                 fixes::judge_load(&load, state, &mut self.tallies);
             } else if let Some(state) = state.filter(|_| used.load.overwrites()) {
@@ -97,7 +98,7 @@ impl Replay {
         let mut write = (used.store == StoreOp::Store).then(|| PendingWrite {
             writer,
             format: used.format,
-            ..self.new_write(origin, used.region, area, used.pixel_bytes)
+            ..self.new_write(origin, used.region, pass.footprint(), used.pixel_bytes)
         });
         let Some(state) = self.images.get(used.region) else {
             return write.into_iter().for_each(|write| self.write_unfollowed(write));
