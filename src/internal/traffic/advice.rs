@@ -59,8 +59,9 @@ impl Waste {
             ),
             (Self::MisalignedArea, _) => ("", ""),
             (Self::ReadOfUndefined, _) => (
-                " is read while all of it is undefined. A tile-based GPU may show garbage",
-                "Store it in the pass that draws it, or write to it before it is read.",
+                " is read in an area where all of it is undefined. A tile-based GPU may show garbage",
+                "Keep its contents with STORE_OP_STORE and LOAD_OP_LOAD, and with no transition from \
+                 VK_IMAGE_LAYOUT_UNDEFINED. If it never had any, write to it before it is read.",
             ),
             (Self::LoadThenClear, _) => (
                 " is loaded, and then completely cleared by vkCmdClearAttachments",

@@ -11,6 +11,24 @@ fn discarded(commands: &Commands<'_>, spec: ImageSpec, store: Store) -> Picture 
 }
 
 #[test]
+fn a_copy_after_a_pass_that_only_discards_is_told_to_load() {
+    let Some(outcome) = following(Setup::lavapipe()).run(|| {
+        let app = App::default();
+        let device = app.device();
+        let commands = device.commands();
+        let picture = drawn(&commands, color());
+        commands.paint(&[Use(picture, Load::DONT_CARE, Store::STORE)], &[]);
+        commands.finish_with(&picture);
+    }) else {
+        return;
+    };
+    let verdict = outcome.report(&["--deny", "undefined"]).exited(1).json();
+    let causes = verdict["profiles"][0]["causes"].as_array().unwrap();
+    let read = causes.iter().find(|cause| cause["id"] == "TILEWISE-read-of-undefined").unwrap();
+    expect_in(read["fix"].as_str().unwrap(), &["LOAD_OP_LOAD"]);
+}
+
+#[test]
 fn a_copy_of_what_a_pass_discarded_names_both_places() {
     for (store, status) in [(Store::DONT_CARE, 1), (Store::STORE, 0)] {
         let body = || {
