@@ -182,6 +182,16 @@ impl Device<'_> {
             .map(|f| f as usize)
     }
 
+    /// A command that the device must have.
+    ///
+    /// # Safety
+    /// `F` is the command's type.
+    pub unsafe fn command<F: Copy>(&self, name: &CStr) -> F {
+        let address = self.address_of(name).unwrap_or_else(|| panic!("the device has no {name:?}"));
+        // SAFETY: the contract says that a function of this type is there.
+        unsafe { std::mem::transmute_copy(&address) }
+    }
+
     pub fn name(&self, object: impl Handle, name: &str) {
         let name = CString::new(name).unwrap();
         let info =

@@ -4,6 +4,8 @@ mod descriptors;
 #[cfg(unix)]
 mod engines;
 #[cfg(unix)]
+mod other_readers;
+#[cfg(unix)]
 mod queues;
 mod submitted;
 mod undefined;
@@ -39,6 +41,24 @@ fn marks() -> [vk::Rect2D; 2] {
 
 fn following(setup: Setup) -> Setup {
     setup.set("profile", "mali-g610").set("check_traffic", "true").with_findings()
+}
+
+/// Khronos's mock driver offers every extension, and draws nothing.
+#[cfg(unix)]
+fn on_mock() -> Setup {
+    following(Setup::new(Loader::Current, Driver::Mock))
+}
+
+/// The ids of the causes, without their prefix. Advice to make an image transient is left out.
+#[cfg(unix)]
+fn cause_ids(outcome: &Outcome) -> Vec<String> {
+    let causes = outcome.verdict()["causes"].take();
+    let ids = causes
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|cause| cause["id"].as_str().unwrap().replace("TILEWISE-", ""));
+    ids.filter(|id| id != "could-be-transient").collect()
 }
 
 struct Measured {
