@@ -15,6 +15,7 @@ mod sarif_locations;
 mod text;
 mod traffic;
 mod unjudged;
+mod variants;
 mod withdrawal;
 
 pub use card::Card;

@@ -1,19 +1,24 @@
 //! Applying the core's [`Withdrawals`] to the places that a person would edit.
 //!
 //! The layer knows only return addresses, and one process. Here an edit that any stack, size or
-//! process of a place has ruled out is ruled out for all of them.
+//! process of a place has ruled out is ruled out for all of its passes that have the same operations.
 
 use std::collections::HashMap;
 
-use indexmap::IndexSet;
 use serde::Serialize;
 use tilewise_core::internal::{
-    findings::{CauseRecord, Edit, EditAt, FindingId, Run, StackFrame, Tally, Withdrawals},
+    findings::{
+        AttachmentOperations, CauseRecord, Edit, EditAt, FindingId, Run, StackFrame, Tally,
+        Withdrawals,
+    },
     text::{printable, quoted},
     traffic::Waste,
 };
 
-use super::place::{Place, own_frames};
+use super::{
+    place::own_frames,
+    variants::{MeantPasses, Variant, Variants},
+};
 
 /// An edit, with its place as the summary and the JSON give it.
 #[derive(Clone, PartialEq, Eq, Hash, Serialize)]
@@ -23,6 +28,8 @@ pub struct NamedEdit {
     pub command: String,
     pub call: Option<StackFrame>,
     pub labels: Vec<String>,
+    /// The edit is for the passes of its place that have these.
+    operations: Vec<AttachmentOperations>,
 }
 
 impl NamedEdit {
@@ -30,7 +37,14 @@ impl NamedEdit {
         let place = places.get(&at.place)?;
         let (command, labels) = (place.command.clone(), place.labels.clone());
         let call = own_frames(&place.stack).into_iter().next();
-        Some(Self { edit: at.edit, slot: at.slot, command, call, labels })
+        Some(Self {
+            edit: at.edit,
+            slot: at.slot,
+            command,
+            call,
+            labels,
+            operations: place.operations.clone(),
+        })
     }
 
     /// `vkCmdClearColorImage at draw (main.c:7), in "Sky"`
@@ -78,16 +92,13 @@ pub fn withdraw(runs: &mut [Run]) {
 }
 
 fn mark_withdrawn(runs: &mut [Run]) {
-    let (mut all_places, mut withdrawals) = (IndexSet::new(), Withdrawals::default());
+    let (mut variants, mut withdrawals) = (Variants::default(), Withdrawals::default());
     // For each edit: the place whose fix first asked for it.
     let mut owners = HashMap::new();
-    let mut tallies = Vec::new();
+    let mut fixes = Vec::new();
     for Run { places, objections, causes, .. } in runs {
-        let mut number = |place: &CauseRecord| {
-            all_places.insert_full((place.command.clone(), Place::of(place))).0
-        };
         let numbers: HashMap<_, _> =
-            places.iter().map(|place| (place.finding, number(place))).collect();
+            places.iter().map(|place| (place.finding, variants.add(place))).collect();
         let placed = |edit: &EditAt| Some(edit.at(*numbers.get(&edit.place)?));
         for edit in objections.iter().filter_map(placed) {
             withdrawals.rule_out(edit);
@@ -98,18 +109,31 @@ fn mark_withdrawn(runs: &mut [Run]) {
             let edits = Vec::from_iter(cause.edits.iter().filter_map(placed));
             withdrawals.add_fix(&edits);
             if tally.withdrawn {
-                withdrawals.withdraw(vec![tallies.len()]);
+                withdrawals.withdraw(vec![fixes.len()]);
             }
-            tallies.push(tally);
             // A command that serves two places cannot go for the sake of one.
             for &edit in &edits {
-                if *owners.entry(edit).or_insert(edits[0].place) != edits[0].place {
+                let owner = edits[0].place.place;
+                if *owners.entry(edit).or_insert(owner) != owner {
                     withdrawals.rule_out(edit);
                 }
             }
+            fixes.push(Fix { cause, tally, edits });
         }
     }
     for &fix in withdrawals.withdrawn() {
-        tallies[fix].withdrawn = true;
+        fixes[fix].tally.withdrawn = true;
     }
+    fixes.retain(|fix| !fix.tally.withdrawn);
+    let mut meant = MeantPasses::default();
+    fixes.iter().for_each(|fix| meant.add(&fix.edits, &variants, &withdrawals));
+    for Fix { cause, edits, .. } in fixes {
+        cause.fix += &meant.sentences(&edits);
+    }
+}
+
+struct Fix<'a> {
+    cause: &'a mut CauseRecord,
+    tally: &'a mut Tally,
+    edits: Vec<EditAt<Variant>>,
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::{EditAt, FindingId, Source, TargetShape, Violation, is_due};
+use super::{AttachmentOperations, EditAt, FindingId, Source, TargetShape, Violation, is_due};
 use crate::internal::{
     geometry::{Extent, Rect},
     message::Object,
@@ -97,6 +97,9 @@ pub struct CauseRecord {
     pub step: Option<StepAttachment>,
     /// The name of each attachment's image, or else of its view, where it has one.
     pub images: Vec<String>,
+    /// Of a pass whose traffic is followed: the operations of each aspect of each attachment.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub operations: Vec<AttachmentOperations>,
     /// What to change, for waste.
     pub fix: String,
     /// The same, as edits on places.

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::FindingId;
+use crate::internal::pass::operations::{Aspect, LoadOp, StoreOp};
 
 /// A change to one attachment of one place. Each is safe only if every execution of that place
 /// meets its precondition, which `traffic/fixes` states.
@@ -56,4 +57,18 @@ impl<P> EditAt<P> {
     pub fn at<Q>(self, place: Q) -> EditAt<Q> {
         EditAt { place, slot: self.slot, edit: self.edit }
     }
+}
+
+/// How a pass loads and stores one aspect of one attachment. An engine chooses these for each pass
+/// that it records from one line, so they tell which of those passes an edit is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct AttachmentOperations {
+    /// The attachment's index in its pass.
+    pub attachment: u32,
+    /// Which aspect of it.
+    pub aspect: Aspect,
+    /// As the pass begins.
+    pub load: LoadOp,
+    /// As it ends.
+    pub store: StoreOp,
 }

@@ -15,7 +15,7 @@ pub use causes::{
     CauseRecord, FirstArea, FrameRecord, FrameStep, Movement, PoisonCounts, QueryRecord,
     StackFrame, StepAttachment, Tally, Totals,
 };
-pub use edits::{Edit, EditAt};
+pub use edits::{AttachmentOperations, Edit, EditAt};
 pub use misaligned::{Misaligned, MisalignedRecord};
 pub use older_files::Revision;
 pub use read::{Findings, ReadFindingsError};

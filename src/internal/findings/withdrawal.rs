@@ -61,6 +61,11 @@ impl<P: Copy + Eq + Hash> Withdrawals<P> {
         }
     }
 
+    /// Whether some execution would go wrong under this edit, or a withdrawn fix has it.
+    pub fn is_ruled_out(&self, edit: EditAt<P>) -> bool {
+        self.ruled_out.contains(&edit)
+    }
+
     /// The numbers of the withdrawn fixes, in the order in which they were withdrawn.
     pub fn withdrawn(&self) -> &IndexSet<usize> {
         &self.withdrawn

@@ -1,7 +1,10 @@
 //! Applying a cause's `edits` to a generated program.
 
 use serde::Deserialize;
-use tilewise_core::internal::findings::Edit;
+use tilewise_core::internal::{
+    findings::{AttachmentOperations, Edit},
+    pass::operations::{LoadOp, StoreOp},
+};
 
 use super::program::*;
 
@@ -10,6 +13,35 @@ pub struct NamedEdit {
     pub edit: Edit,
     pub slot: Option<usize>,
     pub labels: Vec<String>,
+    pub operations: Vec<AttachmentOperations>,
+}
+
+fn operations_of(attachment: &Attachment) -> (LoadOp, StoreOp) {
+    let load = match attachment.load {
+        Load::Keep => LoadOp::Load,
+        Load::Clear(_) => LoadOp::Clear,
+        Load::DontCare => LoadOp::DontCare,
+    };
+    let store = match attachment.store {
+        Store::Keep => StoreOp::Store,
+        Store::DontCare => StoreOp::DontCare,
+        Store::None => StoreOp::None,
+    };
+    (load, store)
+}
+
+impl NamedEdit {
+    fn applies_to(&self, call: &Call) -> bool {
+        let has_operations = |pass: &Pass| {
+            let named = self.operations.iter().map(|one| (one.load, one.store));
+            pass.attachments.iter().map(operations_of).eq(named)
+        };
+        self.labels.last() == Some(&word(call.place as u64))
+            && match &call.action {
+                Action::Pass(pass) => has_operations(pass),
+                _ => true,
+            }
+    }
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -113,8 +145,7 @@ pub fn follow(original: &Program, causes: &[Cause]) -> Program {
     // Passes are edited before they are joined or left out.
     edits.sort_by_key(|edit| matches!(edit.edit, Edit::JoinPrevious | Edit::LeaveOut));
     for (index, call) in original.calls.iter().enumerate() {
-        for edit in edits.iter().filter(|edit| edit.labels.last() == Some(&word(call.place as u64)))
-        {
+        for edit in edits.iter().filter(|edit| edit.applies_to(call)) {
             let (earlier, [own, ..]) = program.calls.split_at_mut(index) else { unreachable!() };
             match (std::mem::replace(&mut own.action, Action::Nothing), edit.edit) {
                 (Action::Pass(second), Edit::JoinPrevious) => {

@@ -139,12 +139,15 @@ impl Author {
         actions
     }
 
-    /// A place does not do the same each time: it gets other images, or other work.
+    /// A place does not do the same each time: it gets other images, other work, or other operations.
     fn execution(&mut self, mut action: Action, on_twins: bool) -> Action {
         if let Action::Pass(pass) = &mut action
             && self.dice.one_in(8)
         {
             pass.work = self.work(pass);
+            if self.dice.one_in(2) {
+                *pass = self.vary(pass.clone());
+            }
         }
         images_mut(&mut action)
             .into_iter()

@@ -79,9 +79,9 @@ fn a_load_of_what_is_undefined() {
     {
         expect_waste(right, &|_, commands| {
             let picture = commands.fresh(color());
-            commands.paint(&[Use(picture, Load::CLEAR, store)], &[]);
+            commands.paint(&[Use(picture, Load::CLEAR, store)], &marks());
             commands.download(&drawn(commands, color()));
-            commands.paint(&[Use(picture, Load::LOAD, Store::STORE)], &[]);
+            commands.paint(&[Use(picture, Load::LOAD, Store::STORE)], &marks());
             picture
         });
     }

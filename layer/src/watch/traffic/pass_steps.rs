@@ -1,7 +1,7 @@
 //! The step of a pass, as it is told to people.
 
 use tilewise_core::internal::{
-    findings::Movement,
+    findings::{AttachmentOperations, CauseRecord, Movement},
     gpu::tiling::TileRule,
     pass::operations::{Aspect, LoadOp, Operation, StoreOp},
     text::quoted,
@@ -31,7 +31,12 @@ pub fn step(recorder: Recorder<'_>, traffic: &Traffic, pass: &PassInstance) -> O
 }
 
 fn describe_step(recorder: Recorder<'_>, pass: &PassInstance) -> Step {
-    let (device, cause) = (recorder.device, describe::place(recorder, pass));
+    let operations =
+        pass.operations().map(|&Operation { attachment, aspect, load, store, .. }| {
+            AttachmentOperations { attachment: attachment.0, aspect, load, store }
+        });
+    let cause = CauseRecord { operations: operations.collect(), ..describe::place(recorder, pass) };
+    let device = recorder.device;
     let (mut movements, mut subjects) = (Vec::new(), Vec::new());
     for attached in &pass.attachments {
         let name = attached.view.and_then(|view| describe::name_of(device, &view));
