@@ -12,7 +12,7 @@ use tilewise_core::internal::{
         Withdrawals,
     },
     text::{printable, quoted},
-    traffic::Waste,
+    traffic::{Waste, loop_fix},
 };
 
 use super::{
@@ -91,6 +91,18 @@ pub fn withdraw(runs: &mut [Run]) {
     runs.iter_mut().for_each(pass_on_bytes);
 }
 
+/// A compiler that unrolls a loop gives each turn its own return address, so the layer cannot tell
+/// that the pass follows itself.
+fn find_unrolled_loop(cause: &mut CauseRecord, numbers: &HashMap<FindingId, Variant>) {
+    let previous = cause.follows.and_then(|place| numbers.get(&place));
+    for at in cause.edits.iter_mut().filter(|at| at.edit == Edit::JoinPrevious) {
+        if previous.is_some() && previous == numbers.get(&at.place) {
+            at.edit = Edit::JoinItself;
+            cause.fix = loop_fix(&cause.fix);
+        }
+    }
+}
+
 fn mark_withdrawn(runs: &mut [Run]) {
     let (mut variants, mut withdrawals) = (Variants::default(), Withdrawals::default());
     // For each edit: the place whose fix first asked for it.
@@ -106,6 +118,7 @@ fn mark_withdrawn(runs: &mut [Run]) {
         // A bug is never withdrawn.
         let is_waste = |cause: &CauseRecord| !Waste::named(&cause.id).is_some_and(Waste::is_bug);
         for (cause, tally) in causes.iter_mut().filter(|(cause, _)| is_waste(cause)) {
+            find_unrolled_loop(cause, &numbers);
             let edits = Vec::from_iter(cause.edits.iter().filter_map(placed));
             withdrawals.add_fix(&edits);
             if tally.withdrawn {

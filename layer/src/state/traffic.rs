@@ -6,14 +6,14 @@ use indexmap::IndexMap;
 use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
 use tilewise_core::internal::{
-    findings::{CauseRecord, FindingId, Limit, Movement},
+    findings::{CauseRecord, FindingId, Limit, Movement, Record},
     traffic::{Analysis, StepId},
 };
 
 use super::{bindings::Bindings, recent::Recent};
 use crate::{
     digest::Digest,
-    report::{Counters, FindingKind, Reporter, is_stuck},
+    report::{Counters, FindingKind, Reporter, Sighting, is_stuck},
 };
 
 const STEPS: Limit = FindingKind::Step.limit();
@@ -95,6 +95,13 @@ impl Traffic {
     /// Every id comes from this table, so its step is there.
     pub fn step(&self, id: StepId) -> Arc<Step> {
         self.steps.lock()[id.0 as usize].clone()
+    }
+
+    /// The number of the step's `place` line, which is written the first time.
+    pub fn place(&self, reporter: &Reporter, step: StepId) -> Option<FindingId> {
+        reporter.count_in(&self.counters, Sighting::new(FindingKind::Place, step), |finding| {
+            Record::Place(CauseRecord { finding, ..self.step(step).cause.clone() }.into())
+        })
     }
 
     pub fn is_stuck(&self) -> bool {

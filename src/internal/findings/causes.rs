@@ -104,6 +104,9 @@ pub struct CauseRecord {
     pub fix: String,
     /// The same, as edits on places.
     pub edits: Vec<EditAt>,
+    /// Of a split pass: the `place` line of the pass before it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub follows: Option<FindingId>,
     /// Whether releases that named no edits could not have found it.
     pub is_of_a_later_kind: bool,
 }

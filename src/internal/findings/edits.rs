@@ -26,6 +26,8 @@ pub enum Edit {
     NarrowArea,
     /// The pass's work moves to the end of the pass before it.
     JoinPrevious,
+    /// Where the pass directly follows itself, as in a loop, it stays open.
+    JoinItself,
     /// The store becomes `STORE_OP_NONE`.
     StoreNone,
     /// The pass goes, and its layout transitions stay.

@@ -78,6 +78,14 @@ impl Waste {
     }
 }
 
+/// Adds to the fix of a split pass what it means for a pass that follows itself.
+pub fn loop_fix(fix: &str) -> String {
+    format!(
+        "{fix} The pass follows itself in a loop. Keep it open for as long as its attachments stay \
+         the same and nothing else is recorded."
+    )
+}
+
 impl Finding {
     /// What is wrong with `subject`, as a sentence.
     pub fn message(&self, subject: &str) -> String {
@@ -94,6 +102,9 @@ impl Finding {
     /// What to change. Each caution makes the text longer, and the command shows the longest.
     pub fn fix(&self) -> String {
         let fix = self.waste.words(self.form).1;
+        if self.follows == Some(self.origin.step) {
+            return loop_fix(fix);
+        }
         let lowered = || fix[..1].to_lowercase() + &fix[1..];
         match (self.may_hide_a_bug, self.is_copyable) {
             (true, _) => format!(

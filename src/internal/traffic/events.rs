@@ -41,7 +41,11 @@ impl StepSlot {
     pub(super) fn edit(self, edit: Edit) -> EditAt<StepId> {
         let is_of_the_step = matches!(
             edit,
-            Edit::NarrowArea | Edit::JoinPrevious | Edit::LeaveOut | Edit::AllowMerging
+            Edit::NarrowArea
+                | Edit::JoinPrevious
+                | Edit::JoinItself
+                | Edit::LeaveOut
+                | Edit::AllowMerging
         );
         EditAt { place: self.step, slot: (!is_of_the_step).then_some(self.slot), edit }
     }

@@ -21,6 +21,7 @@ mod schedule;
 mod tallies;
 mod waste;
 
+pub use advice::loop_fix;
 pub use analysis::Analysis;
 pub use crossings::{Crossing, crossings};
 pub use events::{

@@ -96,6 +96,8 @@ pub struct Finding {
     pub form: Form,
     /// All that the fix changes.
     pub edits: SmallVec<[EditAt<StepId>; 3]>,
+    /// Of a split pass: the step of the pass before it.
+    pub follows: Option<StepId>,
     /// A later `LOAD_OP_DONT_CARE` lost the write, and that may be the real fault.
     pub may_hide_a_bug: bool,
     /// The image could be copied from in a run that asks for it.
@@ -110,7 +112,15 @@ impl Finding {
 
     pub(super) fn without_edits(origin: StepSlot, waste: Waste) -> Self {
         let (form, edits) = (Form::Plain, SmallVec::new());
-        Self { origin, waste, form, edits, may_hide_a_bug: false, is_copyable: false }
+        Self {
+            origin,
+            waste,
+            form,
+            edits,
+            follows: None,
+            may_hide_a_bug: false,
+            is_copyable: false,
+        }
     }
 
     /// The same, with a further edit.

@@ -125,6 +125,23 @@ fn edit_pass(pass: &mut Pass, edit: &NamedEdit, original: &[Call], index: usize)
     }
 }
 
+/// Whether the last pass of this batch came from the same place, with the same attachments.
+fn follows_itself(earlier: &[Call], call: &Call) -> bool {
+    let ends_search = |one: &&Call| matches!(one.action, Action::Pass(_) | Action::Submit { .. });
+    match (earlier.iter().rev().find(ends_search), &call.action) {
+        (Some(Call { place, action: Action::Pass(first) }), Action::Pass(second)) => {
+            let described = |one: &Attachment| (one.image, operations_of(one));
+            *place == call.place
+                && first
+                    .attachments
+                    .iter()
+                    .map(described)
+                    .eq(second.attachments.iter().map(described))
+        }
+        _ => false,
+    }
+}
+
 fn join(first: &mut Pass, second: Pass) {
     for attachment in second.attachments {
         let Attachment { role, load, store, .. } = attachment;
@@ -143,12 +160,17 @@ pub fn follow(original: &Program, causes: &[Cause]) -> Program {
     let mut program = original.clone();
     let mut edits: Vec<_> = causes.iter().flat_map(|cause| &cause.edits).collect();
     // Passes are edited before they are joined or left out.
-    edits.sort_by_key(|edit| matches!(edit.edit, Edit::JoinPrevious | Edit::LeaveOut));
+    edits.sort_by_key(|edit| {
+        matches!(edit.edit, Edit::JoinPrevious | Edit::JoinItself | Edit::LeaveOut)
+    });
     for (index, call) in original.calls.iter().enumerate() {
         for edit in edits.iter().filter(|edit| edit.applies_to(call)) {
+            if edit.edit == Edit::JoinItself && !follows_itself(&original.calls[..index], call) {
+                continue;
+            }
             let (earlier, [own, ..]) = program.calls.split_at_mut(index) else { unreachable!() };
             match (std::mem::replace(&mut own.action, Action::Nothing), edit.edit) {
-                (Action::Pass(second), Edit::JoinPrevious) => {
+                (Action::Pass(second), Edit::JoinPrevious | Edit::JoinItself) => {
                     let first = earlier.iter_mut().rev().find_map(|call| match &mut call.action {
                         Action::Pass(pass) => Some(pass),
                         _ => None,

@@ -312,7 +312,9 @@ pub fn generate(seed: u64) -> Program {
     for _frame in 0..1 + author.dice.below(3) {
         let on_twins = author.dice.one_in(4);
         for (place, action) in places.iter().enumerate() {
-            if !author.dice.one_in(8) {
+            let in_a_loop = matches!(action, Action::Pass(_)) && author.dice.one_in(8);
+            let turns = if in_a_loop { 3 } else { u32::from(!author.dice.one_in(8)) };
+            for _turn in 0..turns {
                 calls.push(Call { place, action: author.execution(action.clone(), on_twins) });
             }
         }

@@ -114,6 +114,8 @@ struct Trial {
     causes: Vec<Cause>,
     /// The program has a split or an empty pass, standing or withdrawn, which takes its stores first.
     has_earlier_blame: bool,
+    /// A pass of the program follows itself. That takes its loads first, in all turns but the first.
+    has_split_loop: bool,
 }
 
 impl Trial {
@@ -122,9 +124,14 @@ impl Trial {
         let edits = self.causes.iter().flat_map(|cause| &cause.edits);
         edits.into_iter().any(|one| {
             (self.has_earlier_blame && one.edit == Edit::StoreNone)
+                || (self.has_split_loop && one.edit == Edit::ClearUpFront)
                 || matches!(
                     one.edit,
-                    Edit::JoinPrevious | Edit::LeaveOut | Edit::NarrowArea | Edit::DropClear
+                    Edit::JoinPrevious
+                        | Edit::JoinItself
+                        | Edit::LeaveOut
+                        | Edit::NarrowArea
+                        | Edit::DropClear
                 )
         })
     }
@@ -164,15 +171,19 @@ fn trials(programs: &[Program], outcome: &Outcome) -> Vec<Trial> {
             own.iter().all(|cause| !cause.id.ends_with("undefined")),
             "a correct program is told of a bug: {own:?}\n{program:#?}"
         );
+        let has_split_loop =
+            own.iter().flat_map(|cause| &cause.edits).any(|one| one.edit == Edit::JoinItself);
         trials.extend(own.iter().map(|cause| Trial {
             original,
             causes: vec![cause.clone()],
             has_earlier_blame,
+            has_split_loop,
         }));
         trials.extend((own.len() > 1).then_some(Trial {
             original,
             causes: own,
             has_earlier_blame,
+            has_split_loop,
         }));
     }
     trials

@@ -3,6 +3,7 @@
 mod descriptors;
 #[cfg(unix)]
 mod engines;
+mod one_line;
 #[cfg(unix)]
 mod other_readers;
 #[cfg(unix)]

@@ -136,6 +136,7 @@ fn count_waste(
             fix: finding.fix(),
             step: Some(StepAttachment { step: step_id.0, slot }),
             edits: edits.filter_map(|edit| with_place(reporter, traffic, edit)).collect(),
+            follows: finding.follows.and_then(|step| traffic.place(reporter, step)),
             is_of_a_later_kind: finding.is_of_a_later_kind(),
             ..step.cause.clone()
         };
@@ -172,14 +173,9 @@ fn waste_text(traffic: &Traffic, finding: &Finding, cause: &CauseRecord, bytes: 
     format!("{text} {}", cause.fix)
 }
 
-/// The edit as the file names it. The first edit of a step writes that step's `place` line.
+/// The edit as the file names it.
 fn with_place(reporter: &Reporter, traffic: &Traffic, edit: EditAt<StepId>) -> Option<EditAt> {
-    let sighting = Sighting::new(FindingKind::Place, edit.place);
-    let place = reporter.count_in(&traffic.counters, sighting, |finding| {
-        let cause = traffic.step(edit.place).cause.clone();
-        Record::Place(CauseRecord { finding, ..cause }.into())
-    })?;
-    Some(edit.at(place))
+    Some(edit.at(traffic.place(reporter, edit.place)?))
 }
 
 fn frame_step(traffic: &Traffic, id: StepId, footprint: Footprint) -> FrameStep {

@@ -6,6 +6,13 @@
 //!   description, area and views, in the same formats and roles. That pass resolves nothing. No
 //!   command, wait or semaphore lies between, nor a barrier that shaders may rely on. No shader can
 //!   have read the attachments meanwhile, nor what this pass resolves into.
+//!
+//! The first pass of a loop never meets that, so a pass that follows itself has an edit of its own.
+//!
+//! - **Edit:** the pass stays open from one turn to the next, where both have the same attachments and
+//!   are in one batch.
+//! - **Precondition:** each time that it follows itself in one batch, on the same attachments, the two
+//!   could be joined as above.
 
 use super::Load;
 use crate::internal::{
@@ -13,7 +20,7 @@ use crate::internal::{
     pass::operations::{LoadOp, StoreOp},
     traffic::{
         contents::{Contents, Time},
-        events::{AttachmentAccess, ImageKey, PassEvent, StepSlot},
+        events::{AttachmentAccess, ImageKey, PassEvent, StepId, StepSlot},
         images::ImageTable,
         tallies::Tallies,
         waste::{Finding, Form, Waste},
@@ -23,8 +30,9 @@ use crate::internal::{
 /// The pass that has just ended.
 #[derive(Default)]
 pub struct PreviousPass {
-    /// `None` once something has come between it and the next.
-    pass: Option<PassEvent>,
+    pass: PassEvent,
+    /// Nothing in it, and nothing that has come since, keeps it apart from the next.
+    can_go_on: bool,
     uses: Vec<AttachmentAccess>,
     ended: Time,
     /// When the first pass began to which it could itself be joined.
@@ -38,6 +46,8 @@ pub struct Join {
     pub began: Time,
     ended: Time,
     clears: bool,
+    /// The step of the pass before.
+    follows: Option<StepId>,
 }
 
 fn is_same_attachment(first: &AttachmentAccess, second: &AttachmentAccess) -> bool {
@@ -51,8 +61,8 @@ fn is_same_attachment(first: &AttachmentAccess, second: &AttachmentAccess) -> bo
 impl PreviousPass {
     pub fn set(&mut self, pass: &PassEvent, uses: &[AttachmentAccess], began: Time, ended: Time) {
         // A pass that resolves cannot be joined to the next: its resolve would move to the end.
-        let can_go_on = !pass.stands_alone && uses.iter().all(|used| !used.is_resolved_to);
-        self.pass = can_go_on.then_some(*pass);
+        self.can_go_on = !pass.stands_alone && uses.iter().all(|used| !used.is_resolved_to);
+        self.pass = *pass;
         self.uses.clear();
         self.uses.extend(uses);
         self.began = began;
@@ -62,7 +72,7 @@ impl PreviousPass {
 
     /// Something comes between it and the next pass.
     pub fn interrupt(&mut self) {
-        self.pass = None;
+        self.can_go_on = false;
     }
 
     pub fn begin_batch(&mut self) {
@@ -73,16 +83,21 @@ impl PreviousPass {
         self.uses.iter().any(|used| used.region.image == image)
     }
 
+    /// Whether the pass has the same description, area and attachments as this one.
+    fn is_like(&self, pass: &PassEvent, uses: &[AttachmentAccess]) -> bool {
+        let drawn = || uses.iter().filter(|used| !used.is_resolved_to);
+        (self.pass.area, self.pass.description) == (pass.area, pass.description)
+            && drawn().count() == self.uses.len()
+            && drawn().zip(&self.uses).all(|(second, first)| is_same_attachment(first, second))
+    }
+
+    /// For a pass that is like this one.
     fn join(
         &self,
         pass: &PassEvent,
         uses: &[AttachmentAccess],
         images: &mut ImageTable,
     ) -> Option<Join> {
-        let previous = self.pass.filter(|_| !pass.stands_alone)?;
-        // The same pass at the start of the next batch is taken for the next frame of a headless loop.
-        let is_next_frame = self.is_in_earlier_batch && previous.step == pass.step;
-        let drawn = || uses.iter().filter(|used| !used.is_resolved_to);
         let is_untouched_by_shaders = |used: &AttachmentAccess| {
             let Some(state) = images.get(used.region) else { return false };
             if used.is_resolved_to {
@@ -95,14 +110,17 @@ impl PreviousPass {
             });
             !state.info.may_be_read_unseen(was_in_shader_layout)
         };
-        let holds = !is_next_frame
-            && (previous.area, previous.description) == (pass.area, pass.description)
-            && previous.has_secondary_contents == pass.has_secondary_contents
-            && drawn().count() == self.uses.len()
-            && drawn().zip(&self.uses).all(|(second, first)| is_same_attachment(first, second))
+        let clears = uses.iter().any(|used| used.load == LoadOp::Clear);
+        let holds = self.can_go_on
+            && !pass.stands_alone
+            && self.pass.has_secondary_contents == pass.has_secondary_contents
             && uses.iter().all(is_untouched_by_shaders);
-        let clears = drawn().any(|used| used.load == LoadOp::Clear);
-        holds.then_some(Join { began: self.began, ended: self.ended, clears })
+        holds.then_some(Join {
+            began: self.began,
+            ended: self.ended,
+            clears,
+            follows: self.pass.step,
+        })
     }
 
     /// If the pass loads anything: how it could be joined to this one, or else that it cannot.
@@ -114,9 +132,16 @@ impl PreviousPass {
         tallies: &mut Tallies,
     ) -> Option<Join> {
         uses.iter().find(|used| used.load == LoadOp::Load)?;
-        let join = self.join(pass, uses, images);
+        let follows_itself = self.pass.step == pass.step;
+        // The same pass at the start of the next batch is taken for the next frame of a headless loop.
+        let is_next_frame = follows_itself && self.is_in_earlier_batch;
+        let is_like = !is_next_frame && self.is_like(pass, uses);
+        let join = is_like.then(|| self.join(pass, uses, images)).flatten();
         if join.is_none() {
             tallies.rule_out(StepSlot::of(pass.step, 0), Edit::JoinPrevious);
+            if is_like && follows_itself {
+                tallies.rule_out(StepSlot::of(pass.step, 0), Edit::JoinItself);
+            }
         }
         join
     }
@@ -125,6 +150,11 @@ impl PreviousPass {
 pub fn claim(load: &Load<'_>, contents: &Contents) -> Option<Finding> {
     let join = load.join?;
     contents.pending.last().filter(|write| write.at == join.ended && !write.is_discarded)?;
-    let finding = Finding::new(load.origin, Waste::SplitPass, Edit::JoinPrevious);
-    Some(Finding { form: if join.clears { Form::OfClear } else { Form::Plain }, ..finding })
+    let edit = if join.follows == load.pass.step { Edit::JoinItself } else { Edit::JoinPrevious };
+    let form = if join.clears { Form::OfClear } else { Form::Plain };
+    Some(Finding {
+        form,
+        follows: join.follows,
+        ..Finding::new(load.origin, Waste::SplitPass, edit)
+    })
 }
