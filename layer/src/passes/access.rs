@@ -2,7 +2,14 @@
 
 use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stage};
 
-#[derive(Clone, Copy)]
+use crate::state::capabilities::DeviceCapabilities;
+
+/// The accesses that take in the reads of advanced blending, where that is not coherent.
+pub const BLEND_READS: Access = Access::from_raw(
+    Access::COLOR_ATTACHMENT_READ_NONCOHERENT_EXT.as_raw() | Access::MEMORY_READ.as_raw(),
+);
+
+#[derive(Clone, Copy, Default)]
 pub struct Scopes {
     /// Those of the source and of the destination together.
     pub accesses: Access,
@@ -18,6 +25,20 @@ impl Scopes {
         }
     }
 
+    /// Those of several barriers together.
+    pub fn of_all(all: impl Iterator<Item = Self>) -> Self {
+        all.fold(Self::default(), |all, one| Self {
+            accesses: all.accesses | one.accesses,
+            destination: all.destination | one.destination,
+        })
+    }
+
+    /// Whether the draws after it may need it, and it could not lie inside a pass.
+    pub fn separates_passes(self, device: &DeviceCapabilities) -> bool {
+        (device.has_side_effects && self.may_order_shaders())
+            || (device.has_noncoherent_blending && self.accesses.intersects(BLEND_READS))
+    }
+
     pub fn accesses_only_attachments(self) -> bool {
         let attachments = Access::INPUT_ATTACHMENT_READ
             | Access::COLOR_ATTACHMENT_READ
@@ -29,7 +50,7 @@ impl Scopes {
 
     /// Whether it may be what orders one pass's shaders after another's. Even a barrier with no
     /// access mask keeps a shader's write after an earlier read.
-    pub fn may_order_shaders(self) -> bool {
+    fn may_order_shaders(self) -> bool {
         let shader_writes = Access::SHADER_WRITE
             | Access::SHADER_STORAGE_WRITE
             | Access::MEMORY_WRITE

@@ -47,9 +47,9 @@ fn is_external(dependency: &vk::SubpassDependency2<'_>) -> bool {
     [dependency.src_subpass, dependency.dst_subpass].contains(&vk::SUBPASS_EXTERNAL)
 }
 
-/// Whether a dependency on what is outside the pass covers more than attachments.
-pub fn has_external_shader_writes(info: CreateInfo<'_>) -> bool {
-    info.dependencies().each().any(|given| is_external(&given) && scopes(given).may_order_shaders())
+/// Those of all its dependencies on what is outside the pass.
+pub fn external_scopes(info: CreateInfo<'_>) -> Scopes {
+    Scopes::of_all(info.dependencies().each().filter(|given| is_external(given)).map(scopes))
 }
 
 fn subpass(given: SubpassInfo<'_>) -> Subpass {

@@ -28,6 +28,8 @@ pub struct DeviceCapabilities {
     pub unknown_extension: Option<String>,
     /// Whether a draw, or a command that is not followed, can write to other things than attachments.
     pub has_side_effects: bool,
+    /// Advanced blending needs a barrier between two draws that overlap.
+    pub has_noncoherent_blending: bool,
     pub has_several_queues: bool,
     /// An enabled extension may add a draw command that is not hooked.
     pub has_unknown_draws: bool,
@@ -82,6 +84,7 @@ impl DeviceCapabilities {
         let shaders_write = features.fragment_stores_and_atomics
             | features.vertex_pipeline_stores_and_atomics
             != vk::FALSE;
+        let blending = chain.find::<vk::PhysicalDeviceBlendOperationAdvancedFeaturesEXT<'_>>();
         Self {
             framebuffer: Extent::new(
                 stated(limits.max_framebuffer_width),
@@ -99,6 +102,8 @@ impl DeviceCapabilities {
                 .is_some_and(|f| f.multisampled_render_to_single_sampled != vk::FALSE),
             has_side_effects: shaders_write || may_have_any_of(WRITING_UNSEEN),
             has_unknown_draws: may_have_any_of(UNKNOWN_DRAWS),
+            has_noncoherent_blending: names.contains(&vk::EXT_BLEND_OPERATION_ADVANCED_NAME)
+                && blending.is_none_or(|f| f.advanced_blend_coherent_operations == vk::FALSE),
             has_local_reads: version >= API_VERSION_1_4
                 || names.contains(&vk::KHR_DYNAMIC_RENDERING_LOCAL_READ_NAME),
             has_several_queues: info.queues().iter().map(|family| family.queue_count).sum::<u32>()

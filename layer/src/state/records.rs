@@ -36,7 +36,8 @@ pub struct RenderPass {
     pub recorded: Option<Arc<Answers>>,
     /// Only where traffic is followed.
     pub crossings: Vec<Crossing>,
-    pub has_external_shader_writes: bool,
+    /// One of its external dependencies would keep two passes apart if it were a barrier.
+    pub has_separating_dependency: bool,
     /// Equal for passes with the same kinds of attachment, in the same roles.
     pub attachments_digest: Digest,
     /// Equal for such passes if they are merged and tiled alike.

@@ -78,7 +78,8 @@ pub fn describe_render_pass(
         groups_with_apron,
         recorded,
         crossings,
-        has_external_shader_writes: create_info::has_external_shader_writes(info),
+        has_separating_dependency: create_info::external_scopes(info)
+            .separates_passes(&device.capabilities),
     }
 }
 

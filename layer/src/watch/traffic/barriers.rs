@@ -7,7 +7,11 @@ use super::{
     image_steps::{self, Touched},
     regions,
 };
-use crate::{ffi::valid::Valid, passes::access::Scopes, watch::Recorder};
+use crate::{
+    ffi::valid::Valid,
+    passes::access::{BLEND_READS, Scopes},
+    watch::Recorder,
+};
 
 fn transitions<'a>(
     recorder: Recorder<'a>,
@@ -37,11 +41,16 @@ fn transitions<'a>(
 
 fn record<'a>(
     recorder: Recorder<'_>,
-    mut scopes: impl Iterator<Item = Scopes>,
-    images: impl Iterator<Item = vk::ImageMemoryBarrier2<'a>>,
+    others: impl Iterator<Item = Scopes>,
+    images: impl Iterator<Item = vk::ImageMemoryBarrier2<'a>> + Clone,
 ) {
+    // What a shader does to an image shows in the stages alone.
+    let of_images = images.clone().map(|one| Scopes {
+        accesses: one.dst_access_mask & BLEND_READS,
+        destination: one.dst_stage_mask,
+    });
     let separates_passes =
-        recorder.device.capabilities.has_side_effects && scopes.any(Scopes::may_order_shaders);
+        Scopes::of_all(others.chain(of_images)).separates_passes(&recorder.device.capabilities);
     let changes = images.flat_map(|barrier| transitions(recorder, &barrier));
     recorder.record_events(changes.chain(separates_passes.then_some(Event::Work)));
 }
@@ -58,6 +67,7 @@ pub fn version1(
     let accesses =
         of_globals.chain(of_buffers).fold(vk::AccessFlags::empty(), |all, one| all | one);
     let images = images.iter().map(|given| vk::ImageMemoryBarrier2 {
+        dst_access_mask: vk::AccessFlags2::from_raw(given.dst_access_mask.as_raw().into()),
         old_layout: given.old_layout,
         new_layout: given.new_layout,
         src_queue_family_index: given.src_queue_family_index,
@@ -81,9 +91,5 @@ pub fn version2<'a>(recorder: Recorder<'_>, info: Valid<'a, vk::DependencyInfo<'
         accesses: one.src_access_mask | one.dst_access_mask,
         destination: one.dst_stage_mask,
     });
-    let images = info.images().get().iter().copied();
-    let of_images = images
-        .clone()
-        .map(|one| Scopes { accesses: vk::AccessFlags2::NONE, destination: one.dst_stage_mask });
-    record(recorder, of_globals.chain(of_buffers).chain(of_images), images);
+    record(recorder, of_globals.chain(of_buffers), info.images().get().iter().copied());
 }

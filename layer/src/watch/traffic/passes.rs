@@ -77,13 +77,13 @@ fn pass_event(
         is_drawless: is_whole && !capabilities.has_unknown_draws,
         may_shrink: is_whole && !capabilities.has_side_effects,
         has_secondary_contents: false,
-        stands_alone: stands_alone(capabilities, pass),
+        stands_alone: stands_alone(pass),
         description: description.0,
     }
 }
 
 /// Whether something in the pass forbids the advice to join it with another.
-fn stands_alone(capabilities: &DeviceCapabilities, pass: &PassInstance) -> bool {
+fn stands_alone(pass: &PassInstance) -> bool {
     let reads_what_it_draws =
         pass.operations().any(|one| one.roles.is_read && one.roles.is_drawn_to);
     reads_what_it_draws
@@ -91,7 +91,7 @@ fn stands_alone(capabilities: &DeviceCapabilities, pass: &PassInstance) -> bool 
             None => pass.has_chain,
             Some(known) => {
                 !matches!(&known.pass.subpasses[..], [only] if only.inputs.is_empty())
-                    || (capabilities.has_side_effects && known.has_external_shader_writes)
+                    || known.has_separating_dependency
             }
         }
 }

@@ -4,8 +4,8 @@
 //!   `vkCmdClearAttachments`.
 //! - **Precondition:** each time that it loads anything, it directly follows a pass with the same
 //!   description, area and views, in the same formats and roles. That pass resolves nothing. No
-//!   command, wait or semaphore lies between, nor a barrier that shaders may rely on. No shader can
-//!   have read the attachments meanwhile, nor what this pass resolves into.
+//!   command, wait or semaphore lies between, nor a barrier that shaders or blending may rely on.
+//!   No shader can have read the attachments meanwhile, nor what this pass resolves into.
 //!
 //! The first pass of a loop never meets that, so a pass that follows itself has an edit of its own.
 //!
