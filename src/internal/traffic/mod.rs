@@ -5,6 +5,7 @@
 //!
 //! `schedule` puts the queues' work in order, and `replay` applies each event to the `contents` of
 //! the `images`. `fixes` decides what is waste, and `tallies` collects that for the layer.
+//! `understanding` lists the parts of Vulkan that all this allows for.
 
 mod advice;
 mod analysis;
@@ -19,6 +20,7 @@ mod recording;
 mod replay;
 mod schedule;
 mod tallies;
+pub mod understanding;
 mod waste;
 
 pub use advice::loop_fix;
@@ -33,6 +35,7 @@ pub use frames::FrameSteps;
 pub use recording::{AttachmentClear, Recording};
 pub use schedule::{Point, QueueOperation, SemaphoreKey, SemaphoreType};
 pub use tallies::Update;
+pub use understanding::Understanding;
 pub use waste::{Finding, Form, Waste};
 
 #[cfg(test)]
