@@ -13,7 +13,7 @@ pub struct RunTotals {
     pub loaded_bytes: u64,
     pub stored_bytes: u64,
     pub avoidable_bytes: u64,
-    /// Stored bytes that were only assumed to be read.
+    /// Stored bytes that were only assumed to be read, and all the bytes of unread passes.
     pub unjudged_bytes: u64,
     /// Wasted bytes that have no safe fix.
     pub withdrawn_bytes: u64,
@@ -37,6 +37,10 @@ pub struct TrafficSummary {
     has_conditional_waste: bool,
     /// The part of `unjudged_bytes` that a shader could have read.
     sampled_bytes: u64,
+    /// The part of `unjudged_bytes` that unread passes move.
+    unread_bytes: u64,
+    /// The bytes of passes that get only some kinds of advice.
+    limited_bytes: u64,
 }
 
 /// `None` if the instance has ended no frame.
@@ -54,9 +58,9 @@ impl TrafficSummary {
             total(wasteful.map(|cause| cause.bytes))
         };
         let totals = RunTotals {
-            unjudged_bytes: total(
-                devices().flat_map(|device| [device.sampled_bytes, device.exposed_bytes]),
-            ),
+            unjudged_bytes: total(devices().flat_map(|device| {
+                [device.sampled_bytes, device.exposed_bytes, device.unread_bytes]
+            })),
             withdrawn_bytes: traffic_of(conditional),
             frames: total(devices().map(|device| device.frames)),
             passes: total(devices().map(|device| device.passes)),
@@ -95,6 +99,8 @@ impl TrafficSummary {
             steps,
             has_conditional_waste: !conditional.is_empty(),
             sampled_bytes: total(devices().map(|device| device.sampled_bytes)),
+            limited_bytes: total(devices().map(|device| device.limited_bytes)),
+            unread_bytes: total(devices().map(|device| device.unread_bytes)),
         })
     }
 
@@ -105,6 +111,7 @@ impl TrafficSummary {
     /// Sentences about the bytes of the whole run that do not count as avoidable, but might be.
     pub fn caveats(&self) -> Vec<String> {
         let RunTotals { unjudged_bytes, withdrawn_bytes, stored_bytes, .. } = self.totals;
+        let unjudged_bytes = unjudged_bytes.saturating_sub(self.unread_bytes);
         let mut reasons = Vec::new();
         if self.sampled_bytes > 0 {
             reasons.push("a shader could have read them");
@@ -119,6 +126,19 @@ impl TrafficSummary {
                 share(unjudged_bytes, stored_bytes),
                 size(unjudged_bytes),
                 reasons.join(", or "),
+            ));
+        }
+        if self.unread_bytes > 0 {
+            caveats.push(format!(
+                "Not checked: {} in the whole run is moved by passes that Tilewise does not understand.",
+                size(self.unread_bytes)
+            ));
+        }
+        if self.limited_bytes > 0 {
+            caveats.push(format!(
+                "Partly checked: {} in the whole run is in passes with an extension, for which \
+                 Tilewise does not suggest every fix. It never tells you to merge them.",
+                size(self.limited_bytes)
             ));
         }
         if withdrawn_bytes > 0 {

@@ -218,6 +218,12 @@ pub struct Totals {
     /// Those that count as read because the image can be used in ways that are not seen.
     #[serde(default)]
     pub exposed_bytes: u64,
+    /// The loaded and stored bytes of passes that the analysis does not understand.
+    #[serde(default)]
+    pub unread_bytes: u64,
+    /// Those of passes that an extension keeps from being merged, and maybe from other changes.
+    #[serde(default)]
+    pub limited_bytes: u64,
     /// Whether every store has been judged. `None` where the layer did not say.
     #[serde(rename = "final", default, skip_serializing_if = "Option::is_none")]
     pub is_final: Option<bool>,
@@ -240,6 +246,8 @@ impl Totals {
         }
         self.sampled_bytes = self.sampled_bytes.max(other.sampled_bytes);
         self.exposed_bytes = self.exposed_bytes.max(other.exposed_bytes);
+        self.unread_bytes = self.unread_bytes.max(other.unread_bytes);
+        self.limited_bytes = self.limited_bytes.max(other.limited_bytes);
         self.frames = self.frames.max(other.frames);
         self.loaded_bytes = self.loaded_bytes.max(other.loaded_bytes);
         self.stored_bytes = self.stored_bytes.max(other.stored_bytes);

@@ -43,6 +43,23 @@ pub enum Edit {
     Other,
 }
 
+impl Edit {
+    /// All that can be made to a pass, or to one of its attachments.
+    pub const OF_A_PASS: [Self; 11] = [
+        Self::DropWrite,
+        Self::DropClear,
+        Self::ClearOnLoad,
+        Self::ClearUpFront,
+        Self::ResolveInPass,
+        Self::NarrowArea,
+        Self::JoinPrevious,
+        Self::JoinItself,
+        Self::StoreNone,
+        Self::LeaveOut,
+        Self::AllowMerging,
+    ];
+}
+
 /// An edit, and where it applies. In a findings file, `P` is the `finding` of a `place` line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct EditAt<P = FindingId> {

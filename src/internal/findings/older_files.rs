@@ -19,8 +19,10 @@ impl Revision {
     pub const CAUSES: Self = Self(2);
     /// It added edits and more kinds of waste, and told places apart by labels and image names.
     pub const EDITS: Self = Self(3);
+    /// It states the work that the analysis does not understand.
+    pub const UNDERSTANDING: Self = Self(4);
     /// The one that this release writes.
-    pub const CURRENT: Self = Self::EDITS;
+    pub const CURRENT: Self = Self::UNDERSTANDING;
 }
 
 /// Makes a run of any release look like one of this release.

@@ -29,6 +29,8 @@ pub enum Reason {
     FullTable,
     /// The program enabled an extension whose use of images is not followed.
     Extension,
+    /// Submitted work has a structure, flag or mode that the analysis has not read.
+    NotUnderstood,
     /// Work waited for a signal that was never seen.
     UnknownOrder,
     /// A command named an object whose creation was not seen.
@@ -57,7 +59,14 @@ pub enum Reason {
 impl Reason {
     /// Whether it follows from how the program works, so that a baseline may accept it.
     pub fn is_inherent_in_the_program(self) -> bool {
-        matches!(self, Self::Extension | Self::UnknownOrder | Self::EarlyEnd | Self::OtherGpu)
+        matches!(
+            self,
+            Self::Extension
+                | Self::NotUnderstood
+                | Self::UnknownOrder
+                | Self::EarlyEnd
+                | Self::OtherGpu
+        )
     }
 }
 

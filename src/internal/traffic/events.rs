@@ -1,6 +1,6 @@
 //! What the analysis is told.
 
-use super::footprint::Footprint;
+use super::{footprint::Footprint, understanding::Understanding};
 use crate::internal::{
     findings::{Edit, EditAt},
     geometry::{Extent, Rect},
@@ -188,9 +188,21 @@ pub struct PassEvent {
     pub has_secondary_contents: bool,
     /// Equal for passes of one kind whose attachments are in the same slots.
     pub description: u64,
+    /// Only an unread pass is replayed differently. The fields above say what a partial one forbids.
+    pub understanding: Understanding,
 }
 
 impl PassEvent {
+    /// The bytes that it loads of an attachment, and those that it stores.
+    pub(super) fn moved_bytes(&self, used: &AttachmentAccess) -> [u64; 2] {
+        let bytes = self.footprint().bytes(used.region.pixel_bytes(used.pixel_bytes));
+        let moves = [
+            used.load == LoadOp::Load && !self.resumes,
+            used.store == StoreOp::Store && !self.suspends,
+        ];
+        moves.map(|moves| if moves { bytes } else { 0 })
+    }
+
     /// The pixels that it loads and stores.
     pub fn footprint(&self) -> Footprint {
         self.view_areas.unwrap_or_else(|| self.area.into())
@@ -263,4 +275,6 @@ pub enum Event {
     Work,
     /// From here on the image can be used in ways that the layer cannot see.
     Expose(ImageKey),
+    /// A command outside a pass has something that the analysis has not read, which this names.
+    Unread(&'static str),
 }

@@ -3,7 +3,10 @@
 //! A pass is one event, added as it begins. Commands inside it add no event, but correct what that
 //! one says.
 
-use super::events::{AttachmentAccess, Event, PassEvent, StepId};
+use super::{
+    events::{AttachmentAccess, Event, PassEvent, StepId},
+    understanding::Understanding,
+};
 use crate::internal::{geometry::Rect, pass::operations::Aspect};
 
 /// What a command buffer will do to images each time that it is submitted.
@@ -111,6 +114,25 @@ impl Recording {
         self.work_if_between_passes();
     }
 
+    /// A command that may draw, may write to memory, or may depend on where its pass begins and ends.
+    pub fn opaque_command(&mut self) {
+        self.draw_or_work();
+        if let Some((pass, _)) = self.open_pass() {
+            pass.may_shrink = false;
+            pass.stands_alone = true;
+        }
+    }
+
+    /// The structures and flags of a command, in a pass or between two, are understood this well.
+    pub fn limit_understanding(&mut self, understanding: Understanding) {
+        match (understanding, self.open_pass()) {
+            (Understanding::Whole, _) => {}
+            (Understanding::Apart | Understanding::Partial, _) => self.opaque_command(),
+            (_, Some((pass, _))) => pass.understanding = pass.understanding.max(understanding),
+            (Understanding::Unread(name), None) => self.push(Event::Unread(name)),
+        }
+    }
+
     /// A query begins or ends.
     pub fn query(&mut self, begins: bool) {
         self.active_queries =
@@ -138,6 +160,11 @@ impl Recording {
         if let Some((pass, _)) = self.open_pass() {
             pass.may_shrink &= other.events.is_empty();
             pass.has_secondary_contents = true;
+            for event in &other.events {
+                if let &Event::Unread(name) = event {
+                    self.limit_understanding(Understanding::Unread(name));
+                }
+            }
             return self.draw();
         }
         let is_conditional = self.is_conditional;

@@ -1,15 +1,18 @@
 //! What the analysis has found since the layer last took its updates.
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{
     events::{StepId, StepSlot},
     footprint::Footprint,
     frames::FrameSteps,
+    understanding::Understanding,
     waste::Finding,
 };
-use crate::internal::findings::{Edit, EditAt, Tally, Totals, Unjudged, Withdrawals};
+use crate::internal::findings::{
+    Check, Edit, EditAt, Reason, Tally, Totals, Unjudged, Withdrawals,
+};
 
 /// Something that the analysis has found. The layer adds these up, and writes them down.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,6 +42,8 @@ pub(super) struct Tallies {
     /// By the position of the finding.
     gains: IndexMap<usize, Tally, FxBuildHasher>,
     withdrawals_taken: usize,
+    /// The names of the unread things that have been stated.
+    unread: FxHashSet<&'static str>,
 }
 
 impl Tallies {
@@ -68,6 +73,18 @@ impl Tallies {
 
     pub fn give_up(&mut self, record: Unjudged) {
         self.updates.push(Update::Unjudged(record));
+    }
+
+    /// States once that work with this in it is not checked.
+    pub fn note_unread(&mut self, name: &'static str) {
+        // The layer has stated a newer extension already, by its name.
+        if Understanding::Unread(name) != Understanding::NEWER_EXTENSION && self.unread.insert(name)
+        {
+            let detail = format!(
+                "Tilewise does not understand {name}, so it cannot judge the traffic of work that uses it"
+            );
+            self.give_up(Unjudged::new(Check::Traffic, Reason::NotUnderstood, detail).about(name));
+        }
     }
 
     pub fn take_updates(&mut self) -> Vec<Update> {

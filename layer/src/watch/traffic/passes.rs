@@ -3,7 +3,7 @@
 use tilewise_core::internal::{
     findings::Check,
     pass::operations::Operation,
-    traffic::{AttachmentAccess, Event, Footprint, PassEvent, Region, StepId},
+    traffic::{AttachmentAccess, Event, Footprint, PassEvent, Region, StepId, Understanding},
 };
 
 use super::pass_steps;
@@ -79,6 +79,7 @@ fn pass_event(
         has_secondary_contents: false,
         stands_alone: stands_alone(pass),
         description: description.0,
+        understanding: Understanding::Whole,
     }
 }
 

@@ -9,6 +9,7 @@
 //! - Totals only grow, so a reader takes the highest that it sees.
 
 mod passes;
+mod unread;
 
 use super::{
     contents::{CommandResolve, Contents, EVERYWHERE, Fate, PendingWrite, Time, Writer},
@@ -33,6 +34,8 @@ pub(super) struct Replay {
     pass_began: Time,
     /// Work from before this time may be on another queue.
     queue_entered: Time,
+    /// Whether the last pass is unread. Its crossings come after it.
+    is_pass_unread: bool,
 }
 
 fn add(total: &mut u64, bytes: u64) {
@@ -53,11 +56,20 @@ impl Replay {
 
     pub fn event(&mut self, event: &Event) {
         match *event {
-            Event::Pass(ref pass, ref uses) => self.pass(pass, uses),
+            Event::Pass(ref pass, ref uses) => {
+                let unread = pass.understanding.unread();
+                self.is_pass_unread = unread.is_some();
+                match unread {
+                    Some(name) => self.unread_pass(pass, uses, name),
+                    None => self.pass(pass, uses),
+                }
+            }
             Event::Crossing { step, slot, bytes, is_avoidable } => {
                 add(&mut self.tallies.totals.loaded_bytes, bytes);
                 add(&mut self.tallies.totals.stored_bytes, bytes);
-                if is_avoidable {
+                if self.is_pass_unread {
+                    add(&mut self.tallies.totals.unread_bytes, bytes.saturating_mul(2));
+                } else if is_avoidable {
                     let origin = StepSlot::of(step, slot as usize);
                     let finding = Finding::new(origin, Waste::SubpassNotMerged, Edit::AllowMerging);
                     self.tallies.add_waste(finding, bytes.saturating_mul(2), true);
@@ -123,6 +135,10 @@ impl Replay {
             }
             Event::Expose(key) => {
                 self.images.states.entry(key).and_modify(|state| state.info.is_exposed = true);
+            }
+            Event::Unread(name) => {
+                self.work();
+                self.tallies.note_unread(name);
             }
             Event::Work => self.work(),
         }

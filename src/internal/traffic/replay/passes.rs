@@ -7,6 +7,7 @@ use crate::internal::{
         contents::{Fate, PassStore, PendingWrite, Writer},
         events::{AttachmentAccess, PassEvent, StepSlot},
         fixes::{self, Load},
+        understanding::Understanding,
         waste::{Finding, Waste},
     },
 };
@@ -14,6 +15,10 @@ use crate::internal::{
 impl Replay {
     pub(super) fn pass(&mut self, pass: &PassEvent, uses: &[AttachmentAccess]) {
         fixes::check_pass(pass, uses, &mut self.tallies);
+        if pass.understanding != Understanding::Whole {
+            let moved = uses.iter().flat_map(|used| pass.moved_bytes(used));
+            moved.for_each(|bytes| add(&mut self.tallies.totals.limited_bytes, bytes));
+        }
         if !pass.resumes {
             self.begin_pass(pass, uses);
         }
