@@ -6,7 +6,7 @@ use tilewise_core::internal::{findings::Check, traffic::Recording};
 use super::call::hook;
 use crate::{
     ffi::valid::Valid,
-    passes::{read_begin, rendering_info::RenderingInfo},
+    passes::{read_begin, rendering_info::RenderingInfo, understanding},
     poison::{self, render_pass::Twin},
     watch::{Recorder, begin},
 };
@@ -47,12 +47,15 @@ hook!(
     pub fn begin_render_pass2(
         (device, call): vk::CommandBuffer,
         #[input] info: *const vk::RenderPassBeginInfo<'_>,
-        subpass: *const vk::SubpassBeginInfo<'_>,
+        #[input] subpass: *const vk::SubpassBeginInfo<'_>,
     ) {
         // SAFETY: these are the command's own arguments.
-        let twin = unsafe { beginning(call.recorder(device), info) }?;
+        let twin = unsafe { beginning(call.recorder(device), info) };
+        call.recorder(device)
+            .limit_understanding(understanding::of_pass_chain(subpass.chain()), []);
+        let twin = twin?;
         // SAFETY: the twin is compatible with the program's pass.
-        call.down_as(|next| unsafe { next(call.handle, &twin.within(*info), subpass) });
+        call.down_as(|next| unsafe { next(call.handle, &twin.within(*info), subpass.get()) });
     }
 );
 
@@ -85,8 +88,13 @@ hook!(
 );
 
 hook!(
-    /// It also stands for `vkCmdEndRendering2KHR`, whose structure is not read either.
-    pub fn end2((device, call): vk::CommandBuffer, info: *const vk::SubpassEndInfo<'_>) {
+    /// It also stands for `vkCmdEndRendering2KHR`, whose structure has only a chain too.
+    pub fn end2(
+        (device, call): vk::CommandBuffer,
+        #[optional] info: *const vk::SubpassEndInfo<'_>,
+    ) {
+        let chain = info.map(|info| understanding::of_pass_chain(info.chain()));
+        call.recorder(device).limit_understanding(chain.unwrap_or_default(), []);
         call.recorder(device).record(Recording::end_pass);
         call.down();
         // SAFETY: the call has just ended the pass.

@@ -159,6 +159,7 @@ pub mod read {
 
     readers! {
         input<T>(structure: *const T) -> Valid<'a, T> = Valid::new(structure);
+        optional<T>(structure: *const T) -> Option<Valid<'a, T>> = Some(Valid::new(structure));
         inputs<T>(items: *const T, count: u32) -> Array<'a, T> = Some(Array::new(items, count));
         name(text: *const c_char) -> Option<&'a CStr> = Some(c_str(text));
         output<T>(place: *mut T) -> Out<'a, T> = Out::new(place);

@@ -6,7 +6,10 @@ use ash::vk::{self, Buffer, DeviceSize};
 use tilewise_core::internal::traffic::Recording;
 
 use super::call::hook;
-use crate::watch::{Recorder, traffic::draws};
+use crate::{
+    passes::understanding::of_pass_chain,
+    watch::{Recorder, traffic::draws},
+};
 
 /// Defines commands of which it only matters that they happen. Each calls `$record` with its recorder.
 macro_rules! recorded_by {
@@ -63,7 +66,6 @@ macro_rules! notes {
 
 notes! {
     next_subpass(contents: vk::SubpassContents) => Recording::next_subpass;
-    next_subpass2(begin: *const vk::SubpassBeginInfo<'_>, end: *const vk::SubpassEndInfo<'_>) => Recording::next_subpass;
     begin_query(pool: vk::QueryPool, query: u32, flags: vk::QueryControlFlags) => |recording| recording.query(true);
     begin_indexed_query(pool: vk::QueryPool, query: u32, flags: vk::QueryControlFlags, index: u32) => |recording| recording.query(true);
     end_query(pool: vk::QueryPool, query: u32) => |recording| recording.query(false);
@@ -73,6 +75,18 @@ notes! {
     end_conditional() => |recording| recording.set_conditional(false);
     timestamp(stage: vk::PipelineStageFlags, pool: vk::QueryPool, query: u32) => Recording::write_query;
 }
+
+hook!(
+    pub fn next_subpass2(
+        (device, call): vk::CommandBuffer,
+        #[input] begin: *const vk::SubpassBeginInfo<'_>,
+        #[input] end: *const vk::SubpassEndInfo<'_>,
+    ) {
+        call.recorder(device).record(Recording::next_subpass);
+        call.recorder(device)
+            .limit_understanding(of_pass_chain(begin.chain()).max(of_pass_chain(end.chain())), []);
+    }
+);
 
 hook!(
     pub fn clear_attachments(

@@ -9,5 +9,6 @@ mod pass_instance;
 pub mod read_begin;
 pub mod rendering_info;
 pub mod tile_chain;
+pub mod understanding;
 
 pub use pass_instance::{AttachedAspect, PassInstance, PassKind};

@@ -14,7 +14,7 @@ use tilewise_core::internal::{
         alignment::{Alignment, Bounds, StoredBytes},
         operations::{Aspect, LoadOp, Operation},
     },
-    traffic::{Crossing, Region},
+    traffic::{Crossing, Region, Understanding},
 };
 
 use crate::{
@@ -40,6 +40,8 @@ pub struct PassInstance {
     pub suspends: bool,
     /// The begin info has a structure in its chain, other than an imageless framebuffer's views.
     pub has_chain: bool,
+    /// How well the analysis understands its structures, flags, modes and images.
+    pub understanding: Understanding,
 }
 
 #[expect(clippy::large_enum_variant, reason = "a box would make a valid query allocate")]

@@ -8,6 +8,7 @@ use tilewise_core::internal::{
         alignment::Bounds,
         operations::{self, Aspect, Layout, Layouts, LoadOp, Operation, Roles, StoreOp},
     },
+    traffic::Understanding,
 };
 
 use super::{
@@ -15,6 +16,7 @@ use super::{
     begin_chain::BeginChain,
     pass_instance::far_corner,
     rendering_info::{AttachmentSlot, RenderingInfo, resolve_view},
+    understanding,
 };
 use crate::{
     digest::Digest,
@@ -31,16 +33,20 @@ pub fn render_pass<'a>(
     let known = objects.render_pass(info.render_pass)?;
     let chained = BeginChain::of(info.chain());
     let mut attachments = PerAttachment::new();
-    let (size, layers) = objects.framebuffers.read(handle(info.framebuffer), |framebuffer| {
-        let views = framebuffer.views.as_deref().unwrap_or(chained.imageless_views);
-        attachments.extend(known.operations.iter().map(|&operation| {
-            let view = views.get(operation.attachment.0 as usize);
-            AttachedAspect { operation, view: view.and_then(|&view| objects.view(view)) }
-        }));
-        (framebuffer.size, framebuffer.layers)
-    })?;
+    let (size, layers, of_framebuffer) =
+        objects.framebuffers.read(handle(info.framebuffer), |framebuffer| {
+            let views = framebuffer.views.as_deref().unwrap_or(chained.imageless_views);
+            attachments.extend(known.operations.iter().map(|&operation| {
+                let view = views.get(operation.attachment.0 as usize);
+                AttachedAspect { operation, view: view.and_then(|&view| objects.view(view)) }
+            }));
+            (framebuffer.size, framebuffer.layers, framebuffer.understanding)
+        })?;
     let surface = known.surface(size, layers);
+    let of_begin = understanding::of_pass_chain(info.chain());
+    let of_pass = Understanding::of([known.understanding, of_framebuffer, of_begin]);
     Some(PassInstance {
+        understanding: of_pass.max(device.capabilities.understanding),
         attachments,
         areas: chained.areas(&info.get().render_area).collect(),
         areas_member: chained.areas_member(),
@@ -86,6 +92,7 @@ pub fn rendering(device: &Device, given: &RenderingInfo<'_>) -> Option<PassInsta
     Some(PassInstance {
         target: Digest::of((&kind.outputs, &kind.resolves, bounds, surface)),
         kind: PassKind::Rendering(kind),
+        understanding: given.understanding.max(device.capabilities.understanding),
         attachments,
         areas,
         areas_member: given.chained.areas_member(),

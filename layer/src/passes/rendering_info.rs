@@ -3,8 +3,9 @@
 use ash::vk::{self, Handle};
 use tilewise_core::internal::pass::{ViewMask, operations::Aspect};
 
-use super::begin_chain::BeginChain;
+use super::{begin_chain::BeginChain, understanding};
 use crate::ffi::valid::Valid;
+use tilewise_core::internal::traffic::Understanding;
 
 pub type AttachmentInfo<'a> = vk::RenderingAttachmentInfo<'a>;
 
@@ -14,6 +15,8 @@ pub struct RenderingInfo<'a> {
     pub colors: &'a [AttachmentInfo<'a>],
     pub depth: Option<&'a AttachmentInfo<'a>>,
     pub stencil: Option<&'a AttachmentInfo<'a>>,
+    /// Only a begin needs this, so a query leaves it at its default.
+    pub understanding: Understanding,
 }
 
 /// One of the attachment structures, which may have no view.
@@ -33,6 +36,7 @@ impl<'a> RenderingInfo<'a> {
             colors: info.colors().get(),
             depth: info.depth().map(Valid::get),
             stencil: info.stencil().map(Valid::get),
+            understanding: understanding::of_rendering(info),
         }
     }
 

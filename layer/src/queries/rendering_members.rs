@@ -100,7 +100,14 @@ pub fn check<'a>(
             checked.stencil(),
         ),
     };
-    let rendering = RenderingInfo { info, chained, colors: colors?.get(), depth, stencil };
+    let rendering = RenderingInfo {
+        info,
+        chained,
+        colors: colors?.get(),
+        depth,
+        stencil,
+        understanding: Default::default(),
+    };
     if own.max(worst) == Validity::Invalid {
         return Err(Refused);
     }

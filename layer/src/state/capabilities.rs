@@ -3,7 +3,7 @@
 use std::ffi::CStr;
 
 use ash::vk;
-use tilewise_core::internal::geometry::Extent;
+use tilewise_core::internal::{geometry::Extent, traffic::Understanding};
 
 use super::{support::API_VERSION_1_4, tile_capabilities::TileCapabilities};
 use crate::{
@@ -24,9 +24,12 @@ pub struct DeviceCapabilities {
     pub tiles: TileCapabilities,
     pub mixes_samples: bool,
     pub renders_to_single_sampled: bool,
-    /// An enabled extension that is newer than the layer, and may make any value a valid one.
+    /// An enabled extension or a version of Vulkan that is newer than the layer, and may make any
+    /// value a valid one.
     pub unknown_extension: Option<String>,
     /// Whether a draw, or a command that is not followed, can write to other things than attachments.
+    /// The best that any of its work can be understood.
+    pub understanding: Understanding,
     pub has_side_effects: bool,
     /// Advanced blending needs a barrier between two draws that overlap.
     pub has_noncoherent_blending: bool,
@@ -79,6 +82,20 @@ impl DeviceCapabilities {
         let unknown = names.iter().find(|name| !is_known(name));
         let may_have_any_of =
             |listed: &[&CStr]| unknown.is_some() || listed.iter().any(|name| names.contains(name));
+        let (major, minor) = (vk::api_version_major(version), vk::api_version_minor(version));
+        let unknown_extension = match names.iter().find(|name| !is_known(name)) {
+            Some(name) => Some(name.to_string_lossy().into_owned()),
+            None => ((major, minor) > (1, 4)).then(|| format!("Vulkan {major}.{minor}")),
+        };
+        let group = chain.find::<vk::DeviceGroupDeviceCreateInfo<'_>>();
+        let understanding = if unknown_extension.is_some() {
+            Understanding::NEWER_EXTENSION
+        } else if group.is_some_and(|group| group.physical_device_count > 1) {
+            // Each of them has its own copy of an image.
+            Understanding::Unread("a group of several devices")
+        } else {
+            Understanding::Whole
+        };
         let features = chain.find::<vk::PhysicalDeviceFeatures2<'_>>().map(|all| all.features);
         let features = features.or(info.features().map(|given| *given)).unwrap_or_default();
         let shaders_write = features.fragment_stores_and_atomics
@@ -108,7 +125,8 @@ impl DeviceCapabilities {
                 || names.contains(&vk::KHR_DYNAMIC_RENDERING_LOCAL_READ_NAME),
             has_several_queues: info.queues().iter().map(|family| family.queue_count).sum::<u32>()
                 > 1,
-            unknown_extension: unknown.map(|name| name.to_string_lossy().into_owned()),
+            unknown_extension,
+            understanding,
         }
     }
 }

@@ -13,7 +13,7 @@ use tilewise_core::internal::{
         format::Format,
         operations::{Aspect, Operation},
     },
-    traffic::{Crossing, ImageKey, Recording, StepId},
+    traffic::{Crossing, ImageKey, Recording, StepId, Understanding},
 };
 
 use super::{
@@ -38,6 +38,7 @@ pub struct RenderPass {
     pub crossings: Vec<Crossing>,
     /// One of its external dependencies would keep two passes apart if it were a barrier.
     pub has_separating_dependency: bool,
+    pub understanding: Understanding,
     /// Equal for passes with the same kinds of attachment, in the same roles.
     pub attachments_digest: Digest,
     /// Equal for such passes if they are merged and tiled alike.
@@ -67,6 +68,7 @@ pub struct Framebuffer {
     pub views: Option<Box<[vk::ImageView]>>,
     /// The answer of `vkGetFramebufferTilePropertiesQCOM`. `None` unless the layer gives it.
     pub tiles: Option<Arc<[Tile]>>,
+    pub understanding: Understanding,
 }
 
 /// What the layer answers for a render pass.

@@ -15,6 +15,7 @@ use crate::{
         create_info::{self, CreateInfo},
         driver_answers::{self, DriverAnswer, Subject},
         tile_chain::{SUBPASS_APRON, TileChain},
+        understanding,
     },
     state::{
         Device, Framebuffer, RenderPass,
@@ -80,6 +81,7 @@ pub fn describe_render_pass(
         crossings,
         has_separating_dependency: create_info::external_scopes(info)
             .separates_passes(&device.capabilities),
+        understanding: understanding::of_render_pass(info),
     }
 }
 
@@ -98,7 +100,8 @@ pub fn framebuffer_created<'a>(
         None => Arc::default(),
     });
     let views = info.views().map(|views| views.get().into());
-    let known = Framebuffer { size, layers, render_pass, views, tiles };
+    let understanding = understanding::of_framebuffer(info);
+    let known = Framebuffer { size, layers, render_pass, views, tiles, understanding };
     device.objects.add_framebuffer(created, known);
 }
 

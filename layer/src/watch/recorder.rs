@@ -3,7 +3,7 @@
 use ash::vk;
 use tilewise_core::internal::{
     pass::PerAttachment,
-    traffic::{Event, Recording},
+    traffic::{Event, Recording, Understanding},
 };
 
 use crate::{
@@ -43,6 +43,22 @@ impl Recorder<'_> {
     /// For a command that touches no followed image, but has to stay between its two passes.
     pub fn record_work(self) {
         self.record(|recording| recording.push(Event::Work));
+    }
+
+    /// For a command with chains or flags. If it is unread, it may do anything to these images.
+    pub fn limit_understanding(
+        self,
+        understanding: Understanding,
+        images: impl IntoIterator<Item = vk::Image>,
+    ) {
+        if understanding.unread().is_some() {
+            let tracked =
+                images.into_iter().filter_map(|image| self.device.objects.image(image)?.tracked);
+            self.record_events(tracked.map(|tracked| Event::Expose(tracked.key)));
+        }
+        if understanding != Understanding::Whole {
+            self.record(|recording| recording.limit_understanding(understanding));
+        }
     }
 
     /// The open debug labels, outermost first.

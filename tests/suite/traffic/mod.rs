@@ -10,6 +10,8 @@ mod other_readers;
 mod queues;
 mod submitted;
 mod undefined;
+#[cfg(unix)]
+mod understanding;
 mod waste;
 
 use ash::vk::{

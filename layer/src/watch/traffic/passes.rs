@@ -2,7 +2,7 @@
 
 use tilewise_core::internal::{
     findings::Check,
-    pass::operations::Operation,
+    pass::operations::{Operation, Roles},
     traffic::{AttachmentAccess, Event, Footprint, PassEvent, Region, StepId, Understanding},
 };
 
@@ -74,12 +74,14 @@ fn pass_event(
         resumes: pass.resumes,
         suspends: pass.suspends,
         misaligned_bytes: None,
-        is_drawless: is_whole && !capabilities.has_unknown_draws,
+        is_drawless: is_whole
+            && !capabilities.has_unknown_draws
+            && pass.understanding < Understanding::Partial,
         may_shrink: is_whole && !capabilities.has_side_effects,
         has_secondary_contents: false,
         stands_alone: stands_alone(pass),
         description: description.0,
-        understanding: Understanding::Whole,
+        understanding: pass.understanding,
     }
 }
 
@@ -87,14 +89,11 @@ fn pass_event(
 fn stands_alone(pass: &PassInstance) -> bool {
     let reads_what_it_draws =
         pass.operations().any(|one| one.roles.is_read && one.roles.is_drawn_to);
-    reads_what_it_draws
-        || match pass.render_pass() {
-            None => pass.has_chain,
-            Some(known) => {
-                !matches!(&known.pass.subpasses[..], [only] if only.inputs.is_empty())
-                    || known.has_separating_dependency
-            }
-        }
+    let is_bound_by_subpasses = pass.render_pass().is_some_and(|known| {
+        !matches!(&known.pass.subpasses[..], [only] if only.inputs.is_empty())
+            || known.has_separating_dependency
+    });
+    pass.understanding != Understanding::Whole || reads_what_it_draws || is_bound_by_subpasses
 }
 
 fn access(pass: &PassInstance, attached: &AttachedAspect) -> AttachmentAccess {
@@ -107,7 +106,10 @@ fn access(pass: &PassInstance, attached: &AttachedAspect) -> AttachmentAccess {
         is_resolved_to,
         layouts,
         format: Some(format),
-        roles,
+        roles: Roles {
+            can_resolve: roles.can_resolve && pass.understanding < Understanding::Partial,
+            ..roles
+        },
         ..AttachmentAccess::default()
     }
 }

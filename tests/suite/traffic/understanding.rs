@@ -1,0 +1,265 @@
+//! Extensions that change what a pass means: advice is right, or there is none and the gate says so.
+
+use std::{ffi::CStr, ptr};
+
+use super::*;
+
+const WASTE: [&str; 2] = ["--deny", "waste"];
+const RENDERING_CUSTOM_RESOLVE: vk::RenderingFlags = vk::RenderingFlags::from_raw(1 << 7);
+
+/// A structure that no version of Vulkan has.
+fn unknown_structure() -> vk::BaseInStructure<'static> {
+    vk::BaseInStructure { s_type: vk::StructureType::from_raw(1_999_999_000), ..Default::default() }
+}
+
+/// Submits what `record` records, on a driver that offers every extension.
+fn submitted(extensions: &[&CStr], record: impl Fn(&Device<'_>, &Commands<'_>)) -> Option<Outcome> {
+    on_mock().run(|| {
+        let app = App::default();
+        let device = app.device_with(extensions, ptr::null()).unwrap();
+        let commands = device.commands();
+        record(&device, &commands);
+        commands.end();
+        commands.submit();
+    })
+}
+
+#[track_caller]
+fn expect_ids(outcome: Option<Outcome>, ids: &[&str]) {
+    if let Some(outcome) = outcome {
+        assert_eq!(cause_ids(&outcome), ids);
+        outcome.report(&WASTE).exited(i32::from(!ids.is_empty()));
+    }
+}
+
+#[track_caller]
+fn expect_unchecked(outcome: Option<Outcome>, bytes: u64, name: &str) {
+    let Some(outcome) = outcome else { return };
+    assert_eq!(cause_ids(&outcome), [""; 0]);
+    let report = outcome.report(&WASTE).exited(3);
+    assert_eq!(report.unjudged(), ["traffic not_understood"]);
+    expect_in(report.json()["verdict"].as_str().unwrap(), &[name]);
+    assert_eq!(outcome.verdict()["traffic"]["unjudged_bytes"], bytes);
+    outcome.report(&["--deny", "warnings"]).exited(0);
+    outcome.report_against_itself(&WASTE).exited(0);
+}
+
+#[test]
+fn a_density_map_keeps_a_resolve_out_of_its_pass_unless_it_is_null_and_the_summary_says_so() {
+    for (has_map, ids) in [(false, &["separate-resolve"][..]), (true, &[])] {
+        let outcome = submitted(&[vk::EXT_FRAGMENT_DENSITY_MAP_NAME], |device, commands| {
+            let [many, one] =
+                [4, 1].map(|samples| commands.fresh(ImageSpec { samples, ..color() }));
+            let view = if has_map { device.view(color()) } else { vk::ImageView::null() };
+            let mut map =
+                vk::RenderingFragmentDensityMapAttachmentInfoEXT::default().image_view(view);
+            let rendering = Rendering::of(&[Use(many, Load::CLEAR, Store::STORE)]);
+            commands.paint_as(&rendering.info(many.whole()).push_next(&mut map), &marks());
+            commands.resolve(&many, &one);
+            commands.download(&one);
+        });
+        if let Some(outcome) = &outcome {
+            expect_in(
+                &outcome.verdict()["traffic_caveats"].to_string(),
+                &["Partly checked: 131 kB"],
+            );
+        }
+        expect_ids(outcome, ids);
+    }
+}
+
+#[test]
+fn views_with_equal_areas_are_judged_as_one_area() {
+    for (second, ids) in
+        [(area(0, 0, 64, 64), &["store-never-read"][..]), (area(64, 0, 64, 64), &[])]
+    {
+        let outcome = submitted(&[vk::QCOM_MULTIVIEW_PER_VIEW_RENDER_AREAS_NAME], |_, commands| {
+            let (picture, areas) =
+                (commands.fresh(ImageSpec { layers: 2, ..color() }), [area(0, 0, 64, 64), second]);
+            let mut views = vk::MultiviewPerViewRenderAreasRenderPassBeginInfoQCOM::default()
+                .per_view_render_areas(&areas);
+            let rendering = Rendering::of(&[Use(picture, Load::CLEAR, Store::STORE)]);
+            commands.paint_as(
+                &rendering.info(picture.whole()).view_mask(0b11).push_next(&mut views),
+                &[],
+            );
+        });
+        expect_ids(outcome, ids);
+    }
+}
+
+#[test]
+fn a_pass_that_draws_more_samples_than_it_stores_is_not_merged_but_keeps_its_other_advice() {
+    for (draws_four, is_read, ids) in [
+        (false, true, &["split-pass"][..]),
+        (true, true, &[]),
+        (true, false, &["store-never-read"]),
+    ] {
+        let extension = vk::EXT_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_NAME;
+        let outcome = submitted(&[extension], |device, commands| {
+            let picture = drawn(commands, color());
+            commands.download(&picture);
+            let mut four = vk::MultisampledRenderToSingleSampledInfoEXT::default()
+                .multisampled_render_to_single_sampled_enable(true)
+                .rasterization_samples(vk::SampleCountFlags::TYPE_4);
+            let reference = [vk::AttachmentReference2::default().layout(Layout::GENERAL)];
+            let plain = vk::SubpassDescription2::default().color_attachments(&reference);
+            let second = if draws_four { plain.push_next(&mut four) } else { plain };
+            for (label, load, subpass) in
+                [("Scene", Load::CLEAR, plain), ("Overlay", Load::LOAD, second)]
+            {
+                let attachment = [vk::AttachmentDescription2::default()
+                    .format(RGBA8)
+                    .samples(vk::SampleCountFlags::TYPE_1)
+                    .load_op(load)
+                    .initial_layout(Layout::GENERAL)
+                    .final_layout(Layout::GENERAL)];
+                let subpass = [subpass];
+                let info = vk::RenderPassCreateInfo2::default()
+                    .attachments(&attachment)
+                    .subpasses(&subpass);
+                commands.open_label(label);
+                // SAFETY: the pass is valid, and the buffer is recording.
+                unsafe {
+                    let pass = device.own(device.raw.create_render_pass2(&info, None).unwrap());
+                    let framebuffer = device.framebuffer(pass, &[picture.view], SIZE, 1);
+                    let begin =
+                        Target { pass, framebuffer, views: vec![] }.begin_info(picture.whole());
+                    device.raw.cmd_begin_render_pass(
+                        commands.handle,
+                        &begin,
+                        vk::SubpassContents::INLINE,
+                    );
+                    commands.mark(&marks());
+                    device.raw.cmd_end_render_pass(commands.handle);
+                }
+                commands.close_label();
+            }
+            is_read.then(|| commands.download(&picture));
+        });
+        expect_ids(outcome, ids);
+    }
+}
+
+#[test]
+fn a_custom_resolve_may_leave_its_target_as_it_was() {
+    let with = |flags, mode| {
+        submitted(&[c"VK_EXT_custom_resolve"], |_, commands| {
+            let (many, one) = (
+                commands.fresh(ImageSpec { samples: 4, ..transient(RGBA8) }),
+                commands.fresh(color()),
+            );
+            commands.clear(&one);
+            let mut rendering =
+                Rendering::of(&[Use(many, Load::CLEAR, Store::DONT_CARE)]).resolving_to(&one);
+            rendering.colors[0].resolve_mode = mode;
+            commands.paint_as(&rendering.info(one.whole()).flags(flags), &marks());
+            commands.download(&one);
+        })
+    };
+    expect_ids(
+        with(vk::RenderingFlags::empty(), vk::ResolveModeFlags::AVERAGE),
+        &["store-never-read"],
+    );
+    expect_unchecked(
+        with(RENDERING_CUSTOM_RESOLVE, vk::ResolveModeFlags::from_raw(1 << 5)),
+        WHOLE,
+        "CUSTOM",
+    );
+}
+
+#[test]
+fn an_unknown_structure_flag_or_operation_anywhere_in_a_pass_stops_its_advice() {
+    #[derive(Clone, Copy, PartialEq)]
+    enum Unknown {
+        Nothing,
+        OnBegin,
+        OnAttachment,
+        OnView,
+        OnEnd,
+        Flag,
+        LoadOperation,
+    }
+    use Unknown::*;
+    for unknown in [Nothing, OnBegin, OnAttachment, OnView, OnEnd, Flag, LoadOperation] {
+        let outcome = submitted(&[c"VK_KHR_maintenance10"], |device, commands| {
+            let structure = unknown_structure();
+            let chain =
+                |place| if unknown == place { (&raw const structure).cast() } else { ptr::null() };
+            let mut picture = commands.fresh(transient(RGBA8));
+            let range = vk::ImageSubresourceRange::default()
+                .aspect_mask(vk::ImageAspectFlags::COLOR)
+                .level_count(1)
+                .layer_count(1);
+            let view = vk::ImageViewCreateInfo { p_next: chain(OnView), ..Default::default() };
+            let view = view.image(picture.image).format(RGBA8).subresource_range(range);
+            // SAFETY: the driver skips the structure that it does not know.
+            picture.view =
+                device.own(unsafe { device.raw.create_image_view(&view, None) }.unwrap());
+            let load = if unknown == LoadOperation { Load::from_raw(77) } else { Load::CLEAR };
+            let mut rendering = Rendering::of(&[Use(picture, load, Store::STORE)]);
+            rendering.colors[0].p_next = chain(OnAttachment);
+            let flags = vk::RenderingFlags::from_raw(u32::from(unknown == Flag) << 30);
+            let info = vk::RenderingInfo {
+                p_next: chain(OnBegin),
+                flags,
+                ..rendering.info(picture.whole())
+            };
+            let end = vk::SubpassEndInfo { p_next: chain(OnEnd), ..Default::default() };
+            // SAFETY: as above, and the end of rendering is laid out as that of a subpass.
+            unsafe {
+                device.raw.cmd_begin_rendering(commands.handle, &info);
+                commands.mark(&marks());
+                device.command::<vk::PFN_vkCmdEndRenderPass2>(c"vkCmdEndRendering2KHR")(
+                    commands.handle,
+                    &end,
+                );
+            }
+        });
+        match unknown {
+            Nothing => expect_ids(outcome, &["store-never-read"]),
+            _ => expect_unchecked(outcome, WHOLE, "newer than the layer"),
+        }
+    }
+}
+
+#[test]
+fn an_unread_pass_needs_what_came_before_it_and_hides_no_other_waste() {
+    let outcome = submitted(&[], |_, commands| {
+        let (structure, picture) = (unknown_structure(), drawn_as("Needed", commands, color()));
+        let rendering = Rendering::of(&[Use(picture, Load::CLEAR, Store::DONT_CARE)]);
+        let info = vk::RenderingInfo {
+            p_next: (&raw const structure).cast(),
+            ..rendering.info(picture.whole())
+        };
+        commands.paint_as(&info, &marks());
+        // Nothing is known of what the pass left, so this is no read of undefined contents.
+        commands.download(&picture);
+        drawn_as("Wasted", commands, transient(RGBA8));
+    });
+    if let Some(outcome) = outcome {
+        assert_eq!(cause_ids(&outcome), ["store-never-read"]);
+        assert_eq!(outcome.verdict()["causes"][0]["labels"], json!(["Wasted"]));
+    }
+}
+
+#[test]
+fn each_view_stores_its_own_area() {
+    let outcome = submitted(&[vk::QCOM_MULTIVIEW_PER_VIEW_RENDER_AREAS_NAME], |_, commands| {
+        let picture = commands.fresh(ImageSpec { layers: 3, ..color() });
+        let areas = [area(0, 0, 32, 32), area(96, 32, 32, 32), area(0, 0, 64, 32)];
+        let mut views = vk::MultiviewPerViewRenderAreasRenderPassBeginInfoQCOM::default()
+            .per_view_render_areas(&areas);
+        let rendering = Rendering::of(&[Use(picture, Load::CLEAR, Store::STORE)]);
+        commands
+            .paint_as(&rendering.info(picture.whole()).view_mask(0b111).push_next(&mut views), &[]);
+    });
+    if let Some(outcome) = outcome {
+        let bytes = 4 * 32 * 32 * 4;
+        assert_eq!(outcome.verdict()["traffic"]["stored_bytes"], bytes);
+        assert_eq!(
+            outcome.findings("step")[0]["steps"][0]["attachments"][0]["stored_bytes"],
+            bytes
+        );
+    }
+}
