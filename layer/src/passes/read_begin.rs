@@ -46,7 +46,7 @@ pub fn render_pass<'a>(
     let of_begin = understanding::of_pass_chain(info.chain());
     let of_pass = Understanding::of([known.understanding, of_framebuffer, of_begin]);
     Some(PassInstance {
-        understanding: of_pass.max(device.capabilities.understanding),
+        understanding: of_pass.max(of_surroundings(device, &attachments)),
         attachments,
         areas: chained.areas(&info.get().render_area).collect(),
         areas_member: chained.areas_member(),
@@ -92,7 +92,7 @@ pub fn rendering(device: &Device, given: &RenderingInfo<'_>) -> Option<PassInsta
     Some(PassInstance {
         target: Digest::of((&kind.outputs, &kind.resolves, bounds, surface)),
         kind: PassKind::Rendering(kind),
-        understanding: given.understanding.max(device.capabilities.understanding),
+        understanding: given.understanding.max(of_surroundings(device, &attachments)),
         attachments,
         areas,
         areas_member: given.chained.areas_member(),
@@ -103,6 +103,12 @@ pub fn rendering(device: &Device, given: &RenderingInfo<'_>) -> Option<PassInsta
         suspends: info.flags.contains(vk::RenderingFlags::SUSPENDING),
         has_chain: !info.p_next.is_null(),
     })
+}
+
+/// A pass is understood no better than its device, and not at all if one of its views is unread.
+fn of_surroundings(device: &Device, attachments: &[AttachedAspect]) -> Understanding {
+    let views = attachments.iter().filter_map(|attached| attached.view.as_ref()?.unread);
+    Understanding::of(views.map(Understanding::Unread)).max(device.capabilities.understanding)
 }
 
 /// Dynamic rendering makes no transition, so nothing is discarded, whatever the member says.

@@ -9,6 +9,10 @@ use crate::ffi::{
     valid::{Chain, Valid},
 };
 
+pub fn of_chain(list: &List, chain: Chain<'_>) -> Understanding {
+    Understanding::of(chain.nodes().map(|node| list.value(node.s_type.as_raw())))
+}
+
 /// For the chain of any structure that describes, begins or ends a pass.
 pub fn of_pass_chain(chain: Chain<'_>) -> Understanding {
     Understanding::of(chain.nodes().map(|node| match is_switched_off(chain, node.s_type) {

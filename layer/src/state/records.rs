@@ -104,6 +104,7 @@ pub struct Image {
     /// As `VkImageUsageFlags2KHR`.
     pub usage: u64,
     pub flags: vk::ImageCreateFlags,
+    pub understanding: Understanding,
     pub tracked: Option<TrackedImage>,
     /// Of its debug name, without numbers.
     pub name: Option<Digest>,
@@ -161,6 +162,8 @@ pub struct View {
     pub tracked: Option<ImageKey>,
     /// The analysis has yet to hear that a view of the image is in a descriptor.
     pub awaits_descriptor: bool,
+    /// What the analysis has not read of the view or its image, if there is such a thing.
+    pub unread: Option<&'static str>,
 }
 
 pub struct Swapchain {

@@ -5,6 +5,10 @@ use tilewise_core::internal::{
     findings::Check,
     geometry::Extent,
     pass::{Attachment, Samples, format::Format},
+    traffic::{
+        Understanding,
+        understanding::{IMAGE_FLAGS, IMAGE_STRUCTURES, IMAGE_USAGE, VIEW_FLAGS},
+    },
 };
 
 use super::traffic;
@@ -13,6 +17,7 @@ use crate::{
         extent, handle, newer,
         valid::{Chain, Valid},
     },
+    passes::understanding::of_chain,
     state::{Device, Image, Swapchain, View},
 };
 
@@ -39,6 +44,8 @@ pub fn image_created(
     created: vk::Image,
 ) {
     let flags2 = info.chain().find::<newer::ImageCreateFlags2Info<'_>>();
+    let (flags, usage) =
+        (flags2.map_or(info.flags.as_raw().into(), |own| own.flags), usage_of(info));
     let mut image = Image {
         handle: handle(created),
         format: Format(info.format.as_raw()),
@@ -47,8 +54,13 @@ pub fn image_created(
         levels: info.mip_levels,
         layers: info.array_layers,
         samples: Samples::new(info.samples.as_raw()),
-        usage: usage_of(info),
-        flags: flags2.map_or(info.flags, |info| vk::ImageCreateFlags::from_raw(info.flags as u32)),
+        usage,
+        flags: vk::ImageCreateFlags::from_raw(flags as u32),
+        understanding: Understanding::of([
+            of_chain(&IMAGE_STRUCTURES, info.chain()),
+            IMAGE_FLAGS.flags(flags),
+            IMAGE_USAGE.flags(usage),
+        ]),
         tracked: None,
         name: None,
     };
@@ -104,6 +116,10 @@ pub fn view_created(
     let usage =
         info.chain().find::<newer::ImageViewUsage2Info<'_>>().map(|own| own.usage).or(usage);
     let (range, tracked) = (info.subresource_range, image.and_then(|image| image.tracked));
+    let own = of_chain(&IMAGE_STRUCTURES, info.chain()).max(VIEW_FLAGS.flags(info.flags.as_raw()));
+    if own != Understanding::Whole {
+        traffic::images::edit(device, info.image, |image| image.is_exposed = true);
+    }
     let view = View {
         handle: created,
         image: handle(info.image),
@@ -122,6 +138,7 @@ pub fn view_created(
         name: None,
         tracked: tracked.map(|tracked| tracked.key),
         awaits_descriptor: tracked.is_some(),
+        unread: image.map_or(own, |image| image.understanding.max(own)).unread(),
     };
     let attached =
         vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT;
@@ -137,6 +154,7 @@ pub fn swapchain_created(
     info: Valid<'_, vk::SwapchainCreateInfoKHR<'_>>,
     created: vk::SwapchainKHR,
 ) {
+    let usage = usage_in(info.chain(), info.image_usage);
     let image = Image {
         handle: handle(vk::Image::null()),
         format: Format(info.image_format.as_raw()),
@@ -145,8 +163,9 @@ pub fn swapchain_created(
         levels: 1,
         layers: info.image_array_layers,
         samples: Samples::ONE,
-        usage: usage_in(info.chain(), info.image_usage),
+        usage,
         flags: vk::ImageCreateFlags::empty(),
+        understanding: IMAGE_USAGE.flags(usage),
         tracked: None,
         name: None,
     };

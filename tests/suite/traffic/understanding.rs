@@ -263,3 +263,20 @@ fn each_view_stores_its_own_area() {
         );
     }
 }
+
+#[test]
+fn a_device_with_a_newer_extension_gets_no_advice() {
+    let setup = following(Setup::fake(""));
+    let body = || {
+        let app = App::default();
+        let device = app.device_with(&parts::NEWER_EXTENSIONS[..1], ptr::null()).unwrap();
+        let commands = device.commands();
+        drawn(&commands, transient(RGBA8));
+        commands.end();
+        commands.submit();
+    };
+    setup.run_then(body, |outcome| {
+        assert_eq!(outcome.report(&WASTE).exited(3).unjudged(), ["traffic extension"]);
+        assert_eq!(outcome.verdict()["traffic"]["unjudged_bytes"], WHOLE);
+    });
+}

@@ -6,14 +6,14 @@ use tilewise_core::internal::{
     message::Handle,
     pass::operations::Aspect,
     text::quoted,
-    traffic::{self, StepId},
+    traffic::{self, StepId, Understanding},
 };
 
 use super::updates;
 use crate::{
     digest::Digest,
     ffi::{
-        handle, newer,
+        handle,
         valid::{Array, Valid},
     },
     state::{
@@ -21,17 +21,6 @@ use crate::{
         traffic::{Step, Traffic},
     },
 };
-
-/// The structures that can be chained to an image without opening it to anything unseen.
-const HARMLESS: [vk::StructureType; 7] = [
-    vk::StructureType::IMAGE_FORMAT_LIST_CREATE_INFO,
-    vk::StructureType::IMAGE_STENCIL_USAGE_CREATE_INFO,
-    vk::StructureType::IMAGE_COMPRESSION_CONTROL_EXT,
-    vk::StructureType::DEDICATED_ALLOCATION_IMAGE_CREATE_INFO_NV,
-    newer::ImageCreateFlags2Info::STRUCTURE_TYPE,
-    newer::ImageUsageFlags2Info::STRUCTURE_TYPE,
-    newer::ImageStencilUsage2Info::STRUCTURE_TYPE,
-];
 
 fn bytes_in_memory(image: &Image) -> u64 {
     let pixel: u32 =
@@ -42,21 +31,12 @@ fn bytes_in_memory(image: &Image) -> u64 {
 }
 
 fn track(
-    device: &Device,
     traffic: &Traffic,
     image: &Image,
     is_exposed: bool,
     made_at: Option<StepId>,
 ) -> TrackedImage {
     let sampled = Usage::SAMPLED | Usage::SAMPLE_WEIGHT_QCOM | Usage::SAMPLE_BLOCK_MATCH_QCOM;
-    let transfers = Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
-    let attached = Usage::COLOR_ATTACHMENT
-        | Usage::DEPTH_STENCIL_ATTACHMENT
-        | Usage::INPUT_ATTACHMENT
-        | Usage::TRANSIENT_ATTACHMENT
-        | Usage::ATTACHMENT_FEEDBACK_LOOP_EXT;
-    let seen = sampled | transfers | attached | Usage::STORAGE;
-    let has_unknown_commands = device.capabilities.unknown_extension.is_some();
     let description = traffic::ImageInfo {
         format: Some(image.format),
         is_copyable: image.has_usage(Usage::TRANSFER_SRC),
@@ -65,10 +45,8 @@ fn track(
         layers: image.layers,
         shaders_read: image.has_usage(sampled),
         shaders_write: image.has_usage(Usage::STORAGE),
-        is_in_descriptor: has_unknown_commands,
-        is_exposed: is_exposed
-            || image.usage & !u64::from(seen.as_raw()) != 0
-            || (has_unknown_commands && image.has_usage(transfers)),
+        is_in_descriptor: false,
+        is_exposed: is_exposed || image.understanding != Understanding::Whole,
         saving_if_transient: made_at
             .filter(|_| !image.has_usage(Usage::TRANSIENT_ATTACHMENT))
             .map(|step| (step, bytes_in_memory(image))),
@@ -82,7 +60,6 @@ pub fn track_created(
     image: &Image,
     info: Valid<'_, vk::ImageCreateInfo<'_>>,
 ) -> Option<TrackedImage> {
-    use vk::ImageCreateFlags as Flags;
     let traffic = device.traffic.as_ref()?;
     let is_plain =
         image.depth.is_none() && (image.format.is_color() || image.format.is_depth_stencil());
@@ -91,14 +68,7 @@ pub fn track_created(
     }
     // Only with another tiling than the optimal one can the host make sense of the memory.
     let is_exposed = info.tiling != vk::ImageTiling::OPTIMAL
-        || info.initial_layout != vk::ImageLayout::UNDEFINED
-        || image.flags.intersects(
-            Flags::ALIAS
-                | Flags::DESCRIPTOR_BUFFER_CAPTURE_REPLAY_EXT
-                | Flags::SPARSE_BINDING
-                | Flags::CORNER_SAMPLED_NV,
-        )
-        || info.chain().nodes().any(|node| !HARMLESS.contains(&node.s_type));
+        || info.initial_layout != vk::ImageLayout::UNDEFINED;
     let action = Digest::of((
         image.format,
         image.size,
@@ -117,7 +87,7 @@ pub fn track_created(
         subjects: vec![format!("The {} image", image.as_target())],
         ..Step::default()
     });
-    Some(track(device, traffic, image, is_exposed, made_at))
+    Some(track(traffic, image, is_exposed, made_at))
 }
 
 /// A name is part of the place where an image was made, though it comes later.
@@ -139,7 +109,7 @@ pub fn named(device: &Device, image: Handle, name: &str, digest: Digest) {
 }
 
 pub fn track_presentable(device: &Device, image: &Image) -> Option<TrackedImage> {
-    Some(track(device, device.traffic.as_ref()?, image, false, None))
+    Some(track(device.traffic.as_ref()?, image, false, None))
 }
 
 pub fn forget(device: &Device, image: Handle, tracked: Option<TrackedImage>) {
@@ -162,12 +132,17 @@ pub fn put_in_descriptor(device: &Device, view: vk::ImageView) {
     }
 }
 
-/// For a descriptor heap, whose descriptors name an image and no view.
-pub fn put_in_heap(device: &Device, image: vk::Image) {
+/// Changes what the analysis knows of an image, if that is followed.
+pub fn edit(device: &Device, image: vk::Image, change: impl FnOnce(&mut traffic::ImageInfo)) {
     let tracked = device.objects.image(image).and_then(|known| known.tracked);
     if let Some((traffic, tracked)) = device.traffic.as_ref().zip(tracked) {
-        traffic.analysis.lock().edit_image(tracked.key, |image| image.is_in_descriptor = true);
+        traffic.analysis.lock().edit_image(tracked.key, change);
     }
+}
+
+/// For a descriptor heap, whose descriptors name an image and no view.
+pub fn put_in_heap(device: &Device, image: vk::Image) {
+    edit(device, image, |image| image.is_in_descriptor = true);
 }
 
 pub fn written<'a>(device: &Device, writes: Array<'a, vk::WriteDescriptorSet<'a>>) {

@@ -8,7 +8,9 @@ use tilewise_core::internal::{
         Tally, Totals, Unjudged,
     },
     message::Message,
-    traffic::{Analysis, Finding, Footprint, FrameSteps, StepId, StepSlot, Update, Waste},
+    traffic::{
+        Analysis, Finding, Footprint, FrameSteps, StepId, StepSlot, Understanding, Update, Waste,
+    },
 };
 
 use crate::{
@@ -24,12 +26,16 @@ pub fn begin(device: &Device) {
         && let Some(extension) = &device.capabilities.unknown_extension
     {
         let detail = format!(
-            "{extension} is newer than the layer, which cannot tell how it uses images, so some waste may be missed"
+            "{extension} is newer than the layer, which cannot tell how it uses images, so its device gets no advice"
         );
         let record = Unjudged::new(Check::Traffic, Reason::Extension, detail);
         device.reporter().give_up(record.about(extension));
     }
-    analyze_and_report(device, |_| ());
+    analyze_and_report(device, |analysis| {
+        if device.capabilities.understanding >= Understanding::Partial {
+            analysis.expose_all();
+        }
+    });
 }
 
 /// Changes the analysis, if traffic is followed, and reports what comes of it.
