@@ -42,6 +42,7 @@ unsafe impl vk::ExtendsPhysicalDeviceProperties2 for TileShadingProperties<'_> {
 structures! {
     AttachmentFeedbackLoopInfo = 1000527001 { is_enabled: vk::Bool32 }
     RenderingAttachmentFlagsInfo = 1000630002 { flags: u32 }
+    ResolveImageModeInfo = 1000630004 { flags: u32, mode: vk::ResolveModeFlags, stencil_mode: vk::ResolveModeFlags }
     TileMemorySizeInfo = 1000547004 { size: vk::DeviceSize }
     TileShadingCreateInfo = 1000309002 { flags: u32, apron: vk::Extent2D }
     TileShadingFeatures = 1000309000 {

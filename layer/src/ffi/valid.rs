@@ -111,10 +111,6 @@ impl<'a> Chain<'a> {
         Self(head, PhantomData)
     }
 
-    pub fn is_empty(self) -> bool {
-        self.0.is_null()
-    }
-
     pub fn head(self) -> *const c_void {
         self.0
     }

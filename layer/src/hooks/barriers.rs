@@ -22,7 +22,7 @@ hook!(
         image_count: u32,
         #[inputs(image_count)] images: *const vk::ImageMemoryBarrier<'_>,
     ) {
-        barriers::version1(call.recorder(device), to, &globals, &buffers, &images);
+        barriers::version1(call.recorder(device), to, flags, globals, buffers, images);
     }
 );
 
@@ -41,7 +41,14 @@ hook!(
         #[inputs(image_count)] images: *const vk::ImageMemoryBarrier<'_>,
     ) {
         call.recorder(device).record_work();
-        barriers::version1(call.recorder(device), to, &globals, &buffers, &images);
+        barriers::version1(
+            call.recorder(device),
+            to,
+            vk::DependencyFlags::empty(),
+            globals,
+            buffers,
+            images,
+        );
     }
 );
 

@@ -1,14 +1,18 @@
 //! Clears, resolves and copies of images.
 
 use ash::vk::{self, Buffer, Image, ImageLayout as Layout};
-use tilewise_core::internal::pass::PerAttachment;
+use tilewise_core::internal::{
+    pass::PerAttachment,
+    traffic::Understanding::{self, Whole},
+};
 
 use super::call::hook;
 use crate::{
     ffi::{
         newer,
-        valid::{Chain, Valid},
+        valid::{Array, Valid},
     },
+    passes::understanding::of_transfer_chain,
     watch::traffic::transfers::{self, CopiedArea, CopyRegion},
 };
 
@@ -39,21 +43,25 @@ fn with_buffer(given: Valid<'_, vk::BufferImageCopy>) -> CopyRegion {
     ))
 }
 
-/// A chained transform turns the area, so it is then not known.
-fn with_buffer_unless_turned(image: CopiedArea, chain: Chain<'_>) -> CopyRegion {
-    CopyRegion::with_buffer(CopiedArea { area: image.area.filter(|_| chain.is_empty()), ..image })
-}
-
 fn with_buffer2(given: Valid<'_, vk::BufferImageCopy2<'_>>) -> CopyRegion {
-    let image = CopiedArea::new(given.image_subresource, given.image_offset, given.image_extent);
-    with_buffer_unless_turned(image, given.chain())
+    CopyRegion::with_buffer(CopiedArea::new(
+        given.image_subresource,
+        given.image_offset,
+        given.image_extent,
+    ))
 }
 
 fn with_address(given: Valid<'_, newer::DeviceMemoryImageCopy<'_>>) -> CopyRegion {
-    with_buffer_unless_turned(
-        CopiedArea::new(given.layers, given.offset, given.extent),
-        given.chain(),
-    )
+    CopyRegion::with_buffer(CopiedArea::new(given.layers, given.offset, given.extent))
+}
+
+/// How well the chains of a command's structure and of its regions are understood.
+fn chains<I: vk::TaggedStructure, R: vk::TaggedStructure>(
+    info: Valid<'_, I>,
+    regions: Array<'_, R>,
+) -> Understanding {
+    let chains = regions.each().map(Valid::chain).chain([info.chain()]);
+    Understanding::of(chains.map(of_transfer_chain))
 }
 
 /// The area of an indirect copy is in device memory.
@@ -98,7 +106,7 @@ hook!(
         #[inputs(count)] regions: *const vk::ImageResolve,
     ) {
         let regions = regions!(between images regions);
-        transfers::resolve(call.recorder(device), from, to, regions);
+        transfers::resolve(call.recorder(device), from, to, regions, Whole);
     }
 );
 
@@ -108,7 +116,13 @@ hook!(
         #[input] info: *const vk::ResolveImageInfo2<'_>,
     ) {
         let regions = regions!(between images info.regions());
-        transfers::resolve(call.recorder(device), info.src_image, info.dst_image, regions);
+        transfers::resolve(
+            call.recorder(device),
+            info.src_image,
+            info.dst_image,
+            regions,
+            chains(info, info.regions()),
+        );
     }
 );
 
@@ -123,14 +137,20 @@ hook!(
         #[inputs(count)] regions: *const vk::ImageCopy,
     ) {
         let regions = regions!(between images regions);
-        transfers::copy(call.recorder(device), from, to, regions);
+        transfers::copy(call.recorder(device), from, to, regions, Whole);
     }
 );
 
 hook!(
     pub fn copy2((device, call): vk::CommandBuffer, #[input] info: *const vk::CopyImageInfo2<'_>) {
         let regions = regions!(between images info.regions());
-        transfers::copy(call.recorder(device), info.src_image, info.dst_image, regions);
+        transfers::copy(
+            call.recorder(device),
+            info.src_image,
+            info.dst_image,
+            regions,
+            chains(info, info.regions()),
+        );
     }
 );
 
@@ -146,14 +166,20 @@ hook!(
         filter: vk::Filter,
     ) {
         let regions = regions!(of blit regions);
-        transfers::copy(call.recorder(device), from, to, regions);
+        transfers::copy(call.recorder(device), from, to, regions, Whole);
     }
 );
 
 hook!(
     pub fn blit2((device, call): vk::CommandBuffer, #[input] info: *const vk::BlitImageInfo2<'_>) {
         let regions = regions!(of blit info.regions());
-        transfers::copy(call.recorder(device), info.src_image, info.dst_image, regions);
+        transfers::copy(
+            call.recorder(device),
+            info.src_image,
+            info.dst_image,
+            regions,
+            chains(info, info.regions()),
+        );
     }
 );
 
@@ -167,7 +193,7 @@ hook!(
         #[inputs(count)] regions: *const vk::BufferImageCopy,
     ) {
         let regions = regions!(regions, with_buffer);
-        transfers::copy(call.recorder(device), Image::null(), to, regions);
+        transfers::copy(call.recorder(device), Image::null(), to, regions, Whole);
     }
 );
 
@@ -177,7 +203,13 @@ hook!(
         #[input] info: *const vk::CopyBufferToImageInfo2<'_>,
     ) {
         let regions = regions!(info.regions(), with_buffer2);
-        transfers::copy(call.recorder(device), Image::null(), info.dst_image, regions);
+        transfers::copy(
+            call.recorder(device),
+            Image::null(),
+            info.dst_image,
+            regions,
+            chains(info, info.regions()),
+        );
     }
 );
 
@@ -191,7 +223,7 @@ hook!(
         #[inputs(count)] regions: *const vk::BufferImageCopy,
     ) {
         let regions = regions!(regions, with_buffer);
-        transfers::copy(call.recorder(device), from, Image::null(), regions);
+        transfers::copy(call.recorder(device), from, Image::null(), regions, Whole);
     }
 );
 
@@ -201,7 +233,13 @@ hook!(
         #[input] info: *const vk::CopyImageToBufferInfo2<'_>,
     ) {
         let regions = regions!(info.regions(), with_buffer2);
-        transfers::copy(call.recorder(device), info.src_image, Image::null(), regions);
+        transfers::copy(
+            call.recorder(device),
+            info.src_image,
+            Image::null(),
+            regions,
+            chains(info, info.regions()),
+        );
     }
 );
 
@@ -211,7 +249,13 @@ hook!(
         #[input] info: *const newer::CopyDeviceMemoryImageInfo<'_>,
     ) {
         let regions = regions!(info.regions(), with_address);
-        transfers::copy(call.recorder(device), Image::null(), info.image, regions);
+        transfers::copy(
+            call.recorder(device),
+            Image::null(),
+            info.image,
+            regions,
+            chains(info, info.regions()),
+        );
     }
 );
 
@@ -221,7 +265,13 @@ hook!(
         #[input] info: *const newer::CopyDeviceMemoryImageInfo<'_>,
     ) {
         let regions = regions!(info.regions(), with_address);
-        transfers::copy(call.recorder(device), info.image, Image::null(), regions);
+        transfers::copy(
+            call.recorder(device),
+            info.image,
+            Image::null(),
+            regions,
+            chains(info, info.regions()),
+        );
     }
 );
 
@@ -231,7 +281,13 @@ hook!(
         #[input] info: *const newer::CopyMemoryToImageIndirectInfo<'_>,
     ) {
         let regions = regions!(info.regions(), indirect);
-        transfers::copy(call.recorder(device), Image::null(), info.image, regions);
+        transfers::copy(
+            call.recorder(device),
+            Image::null(),
+            info.image,
+            regions,
+            of_transfer_chain(info.chain()),
+        );
     }
 );
 
@@ -246,6 +302,6 @@ hook!(
         #[inputs(count)] layers: *const vk::ImageSubresourceLayers,
     ) {
         let regions = regions!(layers, indirect);
-        transfers::copy(call.recorder(device), Image::null(), to, regions);
+        transfers::copy(call.recorder(device), Image::null(), to, regions, Whole);
     }
 );

@@ -40,6 +40,17 @@ fn is_switched_off(chain: Chain<'_>, s_type: vk::StructureType) -> bool {
     false
 }
 
+/// For the chain of a resolve, a copy or a blit, or of one of its regions.
+pub fn of_transfer_chain(chain: Chain<'_>) -> Understanding {
+    // A colour format allows only the mode that a pass would resolve it with.
+    let is_plain =
+        chain.find::<newer::ResolveImageModeInfo<'_>>().is_some_and(|own| own.flags == 0);
+    let others = chain
+        .nodes()
+        .filter(|node| !(is_plain && node.s_type == newer::ResolveImageModeInfo::STRUCTURE_TYPE));
+    Understanding::of(others.map(|node| TRANSFER_STRUCTURES.value(node.s_type.as_raw())))
+}
+
 fn of_operations(load: vk::AttachmentLoadOp, store: vk::AttachmentStoreOp) -> Understanding {
     LOAD_OPERATIONS.value(load.as_raw()).max(STORE_OPERATIONS.value(store.as_raw()))
 }

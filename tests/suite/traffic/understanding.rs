@@ -44,6 +44,78 @@ fn expect_unchecked(outcome: Option<Outcome>, bytes: u64, name: &str) {
     outcome.report_against_itself(&WASTE).exited(0);
 }
 
+/// Two passes on one picture, the second of which loads what the first has stored.
+fn two_passes(
+    commands: &Commands<'_>,
+    between: impl Fn(),
+    second: impl Fn(&mut vk::RenderingInfo<'_>),
+) {
+    let picture = drawn(commands, color());
+    between();
+    let rendering = Rendering::of(&[Use(picture, Load::LOAD, Store::STORE)]);
+    let mut info = rendering.info(picture.whole());
+    second(&mut info);
+    commands.paint_as(&info, &marks());
+    commands.download(&picture);
+}
+
+#[test]
+fn passes_are_not_merged_across_a_barrier_on_a_range_of_addresses() {
+    const MEMORY_RANGE_BARRIERS: vk::StructureType = vk::StructureType::from_raw(1_000_318_004);
+    // The structure's count and pointer are zero.
+    let empty = vk::BaseInStructure { s_type: MEMORY_RANGE_BARRIERS, ..Default::default() };
+    let ranges = [empty, vk::BaseInStructure::default()];
+    let outcome = submitted(&[c"VK_KHR_device_address_commands"], |device, commands| {
+        let info = vk::DependencyInfo { p_next: ranges.as_ptr().cast(), ..Default::default() };
+        // SAFETY: the buffer is recording.
+        two_passes(
+            commands,
+            || unsafe { device.raw.cmd_pipeline_barrier2(commands.handle, &info) },
+            |_| (),
+        );
+    });
+    expect_ids(outcome, &[]);
+}
+
+#[test]
+fn passes_are_not_merged_across_a_barrier_that_advanced_blending_may_need() {
+    use vk::AccessFlags2 as Access;
+    let advanced = &[vk::EXT_BLEND_OPERATION_ADVANCED_NAME][..];
+    for (extensions, read, ids) in [
+        (advanced, Access::COLOR_ATTACHMENT_READ_NONCOHERENT_EXT, &[][..]),
+        (advanced, Access::MEMORY_READ, &[]),
+        (advanced, Access::COLOR_ATTACHMENT_READ, &["split-pass"]),
+        (&[], Access::MEMORY_READ, &["split-pass"]),
+    ] {
+        for is_global in [false, true] {
+            let outcome = submitted(extensions, |device, commands| {
+                let picture = commands.fresh(color());
+                let global = [vk::MemoryBarrier2::default().dst_access_mask(read)];
+                let own =
+                    [vk::ImageMemoryBarrier2::default().image(picture.image).dst_access_mask(read)];
+                let barrier = match is_global {
+                    true => vk::DependencyInfo::default().memory_barriers(&global),
+                    false => vk::DependencyInfo::default().image_memory_barriers(&own),
+                };
+                for load in [Load::CLEAR, Load::LOAD] {
+                    let rendering = Rendering::of(&[Use(picture, load, Store::STORE)]);
+                    // SAFETY: the buffer is recording.
+                    unsafe {
+                        device
+                            .raw
+                            .cmd_begin_rendering(commands.handle, &rendering.info(picture.whole()));
+                        commands.mark(&marks());
+                        device.raw.cmd_end_rendering(commands.handle);
+                        device.raw.cmd_pipeline_barrier2(commands.handle, &barrier);
+                    }
+                }
+                commands.download(&picture);
+            });
+            expect_ids(outcome, ids);
+        }
+    }
+}
+
 #[test]
 fn a_density_map_keeps_a_resolve_out_of_its_pass_unless_it_is_null_and_the_summary_says_so() {
     for (has_map, ids) in [(false, &["separate-resolve"][..]), (true, &[])] {
@@ -240,6 +312,41 @@ fn an_unread_pass_needs_what_came_before_it_and_hides_no_other_waste() {
     if let Some(outcome) = outcome {
         assert_eq!(cause_ids(&outcome), ["store-never-read"]);
         assert_eq!(outcome.verdict()["causes"][0]["labels"], json!(["Wasted"]));
+    }
+}
+
+#[test]
+fn a_resolve_with_a_chained_structure_is_not_moved_into_its_pass() {
+    const RESOLVE_IMAGE_MODE: vk::StructureType = vk::StructureType::from_raw(1_000_630_004);
+    let with = |s_type: Option<vk::StructureType>| {
+        submitted(&[c"VK_KHR_maintenance10"], |device, commands| {
+            let (many, one) =
+                (drawn(commands, ImageSpec { samples: 4, ..color() }), commands.fresh(color()));
+            let chained =
+                s_type.map(|s_type| [vk::BaseInStructure { s_type, ..Default::default() }; 3]);
+            let layers = vk::ImageSubresourceLayers::default()
+                .aspect_mask(vk::ImageAspectFlags::COLOR)
+                .layer_count(1);
+            let region = [vk::ImageResolve2::default()
+                .src_subresource(layers)
+                .dst_subresource(layers)
+                .extent(one.whole().extent.into())];
+            let p_next = chained.as_ref().map_or(ptr::null(), |chained| chained.as_ptr().cast());
+            let info = vk::ResolveImageInfo2 { p_next, ..Default::default() };
+            // SAFETY: the driver does not read the chain.
+            unsafe {
+                device.raw.cmd_resolve_image2(
+                    commands.handle,
+                    &info.src_image(many.image).dst_image(one.image).regions(&region),
+                )
+            };
+            commands.download(&one);
+        })
+    };
+    expect_ids(with(None), &["separate-resolve"]);
+    expect_ids(with(Some(RESOLVE_IMAGE_MODE)), &[]);
+    if let Some(outcome) = with(Some(unknown_structure().s_type)) {
+        assert_eq!(outcome.report(&WASTE).exited(3).unjudged(), ["traffic not_understood"]);
     }
 }
 

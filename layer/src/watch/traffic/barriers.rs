@@ -1,15 +1,24 @@
 //! Recording barriers: their layout transitions, and whether they keep two passes apart.
 
 use ash::vk;
-use tilewise_core::internal::{pass::operations::Layout, traffic::Event};
+use tilewise_core::internal::{
+    pass::operations::Layout,
+    traffic::{
+        Event, Understanding,
+        understanding::{BARRIER_STRUCTURES, DEPENDENCY_FLAGS},
+    },
+};
 
 use super::{
     image_steps::{self, Touched},
     regions,
 };
 use crate::{
-    ffi::valid::Valid,
-    passes::access::{BLEND_READS, Scopes},
+    ffi::valid::{Array, Chain, Valid},
+    passes::{
+        access::{BLEND_READS, Scopes},
+        understanding::of_chain,
+    },
     watch::Recorder,
 };
 
@@ -55,13 +64,26 @@ fn record<'a>(
     recorder.record_events(changes.chain(separates_passes.then_some(Event::Work)));
 }
 
+fn understanding<'a>(
+    flags: vk::DependencyFlags,
+    chains: impl Iterator<Item = Chain<'a>>,
+) -> Understanding {
+    let chains = Understanding::of(chains.map(|chain| of_chain(&BARRIER_STRUCTURES, chain)));
+    chains.max(DEPENDENCY_FLAGS.flags(flags.as_raw()))
+}
+
 pub fn version1(
     recorder: Recorder<'_>,
     destination: vk::PipelineStageFlags,
-    globals: &[vk::MemoryBarrier<'_>],
-    buffers: &[vk::BufferMemoryBarrier<'_>],
-    images: &[vk::ImageMemoryBarrier<'_>],
+    flags: vk::DependencyFlags,
+    globals: Array<'_, vk::MemoryBarrier<'_>>,
+    buffers: Array<'_, vk::BufferMemoryBarrier<'_>>,
+    images: Array<'_, vk::ImageMemoryBarrier<'_>>,
 ) {
+    let chains = (globals.each().map(Valid::chain))
+        .chain(buffers.each().map(Valid::chain))
+        .chain(images.each().map(Valid::chain));
+    recorder.limit_understanding(understanding(flags, chains), images.iter().map(|one| one.image));
     let of_globals = globals.iter().map(|one| one.src_access_mask | one.dst_access_mask);
     let of_buffers = buffers.iter().map(|one| one.src_access_mask | one.dst_access_mask);
     let accesses =
@@ -83,6 +105,14 @@ pub fn version2<'a>(recorder: Recorder<'_>, info: Valid<'a, vk::DependencyInfo<'
     if recorder.device.traffic.is_none() {
         return;
     }
+    let chains = (info.globals().each().map(Valid::chain))
+        .chain(info.buffers().each().map(Valid::chain))
+        .chain(info.images().each().map(Valid::chain))
+        .chain([info.chain()]);
+    recorder.limit_understanding(
+        understanding(info.dependency_flags, chains),
+        info.images().each().map(|one| one.image),
+    );
     let of_globals = info.globals().each().map(|one| Scopes {
         accesses: one.src_access_mask | one.dst_access_mask,
         destination: one.dst_stage_mask,

@@ -4,7 +4,7 @@ use ash::vk::{self, Handle};
 use tilewise_core::internal::{
     findings::Check,
     geometry::{Extent, Rect},
-    traffic::{Event, ImageArea, Region},
+    traffic::{Event, ImageArea, Region, Understanding},
 };
 
 use super::{
@@ -75,7 +75,17 @@ pub fn sources(
 }
 
 /// A null image stands for a buffer.
-pub fn copy(recorder: Recorder<'_>, source: vk::Image, destination: vk::Image, all: &[CopyRegion]) {
+pub fn copy(
+    recorder: Recorder<'_>,
+    source: vk::Image,
+    destination: vk::Image,
+    all: &[CopyRegion],
+    understanding: Understanding,
+) {
+    recorder.limit_understanding(understanding, [source, destination]);
+    // A chained transform turns the areas.
+    let area_of =
+        move |copied: CopiedArea| copied.area.filter(|_| understanding == Understanding::Whole);
     let [from, to] = [source, destination].map(|image| recorder.device.objects.image(image));
     // An extent is in the source's texels, which may be smaller than the destination's.
     let is_to_scale = source.is_null()
@@ -85,10 +95,11 @@ pub fn copy(recorder: Recorder<'_>, source: vk::Image, destination: vk::Image, a
         let read = from.into_iter().flat_map(move |image| regions::of_layers(image, source.layers));
         let written =
             to.into_iter().flat_map(move |image| regions::of_layers(image, destination.layers));
-        let area = destination.area.filter(|_| is_to_scale);
+        let area = area_of(destination).filter(|_| is_to_scale);
         read.map(Event::Read).chain(written.map(move |region| Event::Write(region, area)))
     });
-    let sources = sources(recorder, source, all.iter().map(|one| one.source));
+    let read = all.iter().map(|one| CopiedArea { area: area_of(one.source), ..one.source });
+    let sources = sources(recorder, source, read);
     recorder.record_events(sources.into_iter().chain(accesses).chain([Event::Work]));
 }
 
@@ -119,7 +130,9 @@ pub fn resolve(
     source: vk::Image,
     destination: vk::Image,
     all: &[CopyRegion],
+    understanding: Understanding,
 ) {
+    recorder.limit_understanding(understanding, [source, destination]);
     let objects = &recorder.device.objects;
     let Some((many, one)) = objects.image(source).zip(objects.image(destination)) else {
         return recorder.device.give_up_on_object(Check::Traffic, recorder.command);
@@ -136,5 +149,11 @@ pub fn resolve(
         })
     });
     let sources = sources(recorder, source, all.iter().map(|one| one.source));
-    recorder.record_events(sources.into_iter().chain(resolves));
+    // A pass could not resolve in the mode that is chained here, so its store is simply read.
+    let reads = all
+        .iter()
+        .filter(|_| understanding != Understanding::Whole)
+        .flat_map(|one| regions::of_layers(many, one.source.layers))
+        .map(Event::Read);
+    recorder.record_events(sources.into_iter().chain(reads).chain(resolves));
 }
