@@ -1,4 +1,4 @@
-//! The commands that show whether a pass does anything, and what must stay between two passes.
+//! The commands that show what a pass does between its begin and its end.
 
 use std::ffi::c_void;
 
@@ -6,10 +6,7 @@ use ash::vk::{self, Buffer, DeviceSize};
 use tilewise_core::internal::traffic::Recording;
 
 use super::call::hook;
-use crate::{
-    passes::understanding::of_pass_chain,
-    watch::{Recorder, traffic::draws},
-};
+use crate::{passes::understanding::of_pass_chain, watch::traffic::draws};
 
 /// Defines commands of which it only matters that they happen. Each calls `$record` with its recorder.
 macro_rules! recorded_by {
@@ -21,6 +18,7 @@ macro_rules! recorded_by {
         );
     )*};
 }
+pub(super) use recorded_by;
 
 recorded_by! { draws::draw:
     draw(vertices: u32, instances: u32, first_vertex: u32, first_instance: u32);
@@ -33,24 +31,6 @@ recorded_by! { draws::draw:
     draw_by_address(info: *const c_void);
     draw_byte_count_by_address(instances: u32, first: u32, counter: *const c_void, offset: u32, stride: u32);
     draw_mesh_tasks(x: u32, y: u32, z: u32);
-}
-
-recorded_by! { Recorder::record_work:
-    reset_queries(pool: vk::QueryPool, first: u32, count: u32);
-    change_event(event: vk::Event, stages: vk::PipelineStageFlags);
-    copy_buffer(from: Buffer, to: Buffer, count: u32, regions: *const vk::BufferCopy);
-    copy_buffer2(info: *const vk::CopyBufferInfo2<'_>);
-    fill_buffer(to: Buffer, offset: DeviceSize, size: DeviceSize, word: u32);
-    update_buffer(to: Buffer, offset: DeviceSize, size: DeviceSize, data: *const c_void);
-    copy_query_results(pool: vk::QueryPool, first: u32, count: u32, to: Buffer, offset: DeviceSize, stride: DeviceSize, flags: vk::QueryResultFlags);
-    by_address(info: *const c_void);
-    fill_memory(to: *const c_void, flags: u32, word: u32);
-    update_memory(to: *const c_void, flags: u32, size: DeviceSize, data: *const c_void);
-    copy_memory_indirect(from: vk::DeviceAddress, count: u32, stride: u32);
-    copy_query_results_to_memory(pool: vk::QueryPool, first: u32, count: u32, to: *const c_void, to_flags: u32, flags: vk::QueryResultFlags);
-    dispatch(x: u32, y: u32, z: u32);
-    dispatch_base(first_x: u32, first_y: u32, first_z: u32, x: u32, y: u32, z: u32);
-    dispatch_indirect(from: Buffer, offset: DeviceSize);
 }
 
 /// Defines commands that each make their own change to the recording.

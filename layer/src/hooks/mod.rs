@@ -5,6 +5,7 @@
 
 mod barriers;
 mod begin_end;
+mod between_passes;
 mod call;
 mod command_buffers;
 mod debug;

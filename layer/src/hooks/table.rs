@@ -8,13 +8,16 @@ use std::{
 use tilewise_core::internal::settings::Extension::{SubpassShading, TileProperties};
 
 use super::{
-    barriers, begin_end,
+    barriers, begin_end, between_passes,
     call::Command,
     command_buffers, debug, descriptors, device, identity, images, in_pass, instance, lookup,
     memory, passes, physical_device, queries, queues, semaphores, shading, transfers, waits,
     when::When::{self, *},
 };
 use crate::{ffi::newer, next::Hooked};
+
+/// A command whose only parameter points to a structure that the layer does not read.
+type ByPointer = unsafe extern "system" fn(ash::vk::CommandBuffer, *const c_void);
 
 pub type Hook = (&'static [When], ash::vk::PFN_vkVoidFunction);
 
@@ -194,8 +197,8 @@ commands! { of_device {
     vkCmdBeginConditionalRenderingEXT vkCmdBeginConditionalRendering2EXT: FollowingTraffic => in_pass::begin_conditional, PFN_vkCmdBeginConditionalRenderingEXT;
     vkCmdEndConditionalRenderingEXT: FollowingTraffic => in_pass::end_conditional, PFN_vkCmdEndConditionalRenderingEXT;
     vkCmdWriteTimestamp: FollowingTraffic => in_pass::timestamp, PFN_vkCmdWriteTimestamp;
-    vkCmdResetQueryPool: FollowingTraffic => in_pass::reset_queries, PFN_vkCmdResetQueryPool;
-    vkCmdSetEvent vkCmdResetEvent: FollowingTraffic => in_pass::change_event, PFN_vkCmdSetEvent;
+    vkCmdResetQueryPool: FollowingTraffic => between_passes::reset_queries, PFN_vkCmdResetQueryPool;
+    vkCmdSetEvent vkCmdResetEvent: FollowingTraffic => between_passes::change_event, PFN_vkCmdSetEvent;
 
     vkQueueSubmit: FollowingTraffic => queues::submit, PFN_vkQueueSubmit;
     vkQueuePresentKHR: FollowingTraffic => queues::present, PFN_vkQueuePresentKHR;
@@ -232,14 +235,14 @@ commands! { of_device {
     vkCmdCopyBufferToImage2 vkCmdCopyBufferToImage2KHR: FollowingTraffic => transfers::upload2, PFN_vkCmdCopyBufferToImage2;
     vkCmdCopyImageToBuffer: FollowingTraffic => transfers::download, PFN_vkCmdCopyImageToBuffer;
     vkCmdCopyImageToBuffer2 vkCmdCopyImageToBuffer2KHR: FollowingTraffic => transfers::download2, PFN_vkCmdCopyImageToBuffer2;
-    vkCmdCopyBuffer: FollowingTraffic => in_pass::copy_buffer, PFN_vkCmdCopyBuffer;
-    vkCmdCopyBuffer2 vkCmdCopyBuffer2KHR: FollowingTraffic => in_pass::copy_buffer2, PFN_vkCmdCopyBuffer2;
-    vkCmdFillBuffer: FollowingTraffic => in_pass::fill_buffer, PFN_vkCmdFillBuffer;
-    vkCmdUpdateBuffer: FollowingTraffic => in_pass::update_buffer, PFN_vkCmdUpdateBuffer;
-    vkCmdCopyQueryPoolResults: FollowingTraffic => in_pass::copy_query_results, PFN_vkCmdCopyQueryPoolResults;
-    vkCmdDispatch: FollowingTraffic => in_pass::dispatch, PFN_vkCmdDispatch;
-    vkCmdDispatchBase vkCmdDispatchBaseKHR: FollowingTraffic => in_pass::dispatch_base, PFN_vkCmdDispatchBase;
-    vkCmdDispatchIndirect: FollowingTraffic => in_pass::dispatch_indirect, PFN_vkCmdDispatchIndirect;
+    vkCmdCopyBuffer: FollowingTraffic => between_passes::copy_buffer, PFN_vkCmdCopyBuffer;
+    vkCmdCopyBuffer2 vkCmdCopyBuffer2KHR: FollowingTraffic => between_passes::copy_buffer2, PFN_vkCmdCopyBuffer2;
+    vkCmdFillBuffer: FollowingTraffic => between_passes::fill_buffer, PFN_vkCmdFillBuffer;
+    vkCmdUpdateBuffer: FollowingTraffic => between_passes::update_buffer, PFN_vkCmdUpdateBuffer;
+    vkCmdCopyQueryPoolResults: FollowingTraffic => between_passes::copy_query_results, PFN_vkCmdCopyQueryPoolResults;
+    vkCmdDispatch: FollowingTraffic => between_passes::dispatch, PFN_vkCmdDispatch;
+    vkCmdDispatchBase vkCmdDispatchBaseKHR: FollowingTraffic => between_passes::dispatch_base, PFN_vkCmdDispatchBase;
+    vkCmdDispatchIndirect: FollowingTraffic => between_passes::dispatch_indirect, PFN_vkCmdDispatchIndirect;
 
     // Where `ash` has no type for a command, it is spelt out from `vk.xml`.
     vkGetDescriptorEXT: FollowingTraffic => descriptors::get_for_buffer, PFN_vkGetDescriptorEXT;
@@ -251,13 +254,13 @@ commands! { of_device {
     vkCmdCopyImageToMemoryKHR: FollowingTraffic => transfers::download_to_address, unsafe extern "system" fn(CommandBuffer, *const newer::CopyDeviceMemoryImageInfo<'_>);
     vkCmdCopyMemoryToImageIndirectKHR: FollowingTraffic => transfers::upload_indirect, unsafe extern "system" fn(CommandBuffer, *const newer::CopyMemoryToImageIndirectInfo<'_>);
     vkCmdCopyMemoryToImageIndirectNV: FollowingTraffic => transfers::upload_indirect_nv, PFN_vkCmdCopyMemoryToImageIndirectNV;
-    vkCmdCopyMemoryIndirectNV: FollowingTraffic => in_pass::copy_memory_indirect, PFN_vkCmdCopyMemoryIndirectNV;
-    vkCmdCopyMemoryKHR vkCmdCopyMemoryIndirectKHR vkCmdDispatchIndirect2KHR: FollowingTraffic => in_pass::by_address, unsafe extern "system" fn(CommandBuffer, *const c_void);
-    vkCmdFillMemoryKHR: FollowingTraffic => in_pass::fill_memory, unsafe extern "system" fn(CommandBuffer, *const c_void, u32, u32);
-    vkCmdUpdateMemoryKHR: FollowingTraffic => in_pass::update_memory, unsafe extern "system" fn(CommandBuffer, *const c_void, u32, DeviceSize, *const c_void);
-    vkCmdCopyQueryPoolResultsToMemoryKHR: FollowingTraffic => in_pass::copy_query_results_to_memory, unsafe extern "system" fn(CommandBuffer, QueryPool, u32, u32, *const c_void, u32, QueryResultFlags);
-    vkCmdDrawIndirect2KHR vkCmdDrawIndexedIndirect2KHR vkCmdDrawIndirectCount2KHR vkCmdDrawIndexedIndirectCount2KHR: FollowingTraffic => in_pass::draw_by_address, unsafe extern "system" fn(CommandBuffer, *const c_void);
-    vkCmdDrawMeshTasksIndirect2EXT vkCmdDrawMeshTasksIndirectCount2EXT: FollowingTraffic => in_pass::draw_by_address, unsafe extern "system" fn(CommandBuffer, *const c_void);
+    vkCmdCopyMemoryIndirectNV: FollowingTraffic => between_passes::copy_memory_indirect, PFN_vkCmdCopyMemoryIndirectNV;
+    vkCmdCopyMemoryKHR vkCmdCopyMemoryIndirectKHR vkCmdDispatchIndirect2KHR: FollowingTraffic => between_passes::by_pointer, ByPointer;
+    vkCmdFillMemoryKHR: FollowingTraffic => between_passes::fill_memory, unsafe extern "system" fn(CommandBuffer, *const c_void, u32, u32);
+    vkCmdUpdateMemoryKHR: FollowingTraffic => between_passes::update_memory, unsafe extern "system" fn(CommandBuffer, *const c_void, u32, DeviceSize, *const c_void);
+    vkCmdCopyQueryPoolResultsToMemoryKHR: FollowingTraffic => between_passes::copy_query_results_to_memory, unsafe extern "system" fn(CommandBuffer, QueryPool, u32, u32, *const c_void, u32, QueryResultFlags);
+    vkCmdDrawIndirect2KHR vkCmdDrawIndexedIndirect2KHR vkCmdDrawIndirectCount2KHR vkCmdDrawIndexedIndirectCount2KHR: FollowingTraffic => in_pass::draw_by_address, ByPointer;
+    vkCmdDrawMeshTasksIndirect2EXT vkCmdDrawMeshTasksIndirectCount2EXT: FollowingTraffic => in_pass::draw_by_address, ByPointer;
     vkCmdDrawIndirectByteCount2EXT: FollowingTraffic => in_pass::draw_byte_count_by_address, unsafe extern "system" fn(CommandBuffer, u32, u32, *const c_void, u32, u32);
     vkCmdExecuteGeneratedCommandsEXT: FollowingTraffic => in_pass::execute_generated, unsafe extern "system" fn(CommandBuffer, Bool32, *const c_void);
 }}
