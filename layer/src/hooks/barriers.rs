@@ -114,7 +114,7 @@ hook!(
         pool: vk::QueryPool,
         query: u32,
     ) {
-        call.recorder(device).record(Recording::write_query);
+        call.recorder(device).record(Recording::timestamp);
         let stage = device.routing.hides_shading().then(|| pipeline_stages(stage))?;
         // SAFETY: one shader stage stands in for another.
         call.down_as(|next| unsafe { next(call.handle, stage, pool, query) });

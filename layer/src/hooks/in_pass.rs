@@ -53,7 +53,7 @@ notes! {
     begin_conditional(info: *const vk::ConditionalRenderingBeginInfoEXT<'_>) => |recording| recording.set_conditional(true);
     execute_generated(is_preprocessed: vk::Bool32, info: *const c_void) => Recording::draw_or_work;
     end_conditional() => |recording| recording.set_conditional(false);
-    timestamp(stage: vk::PipelineStageFlags, pool: vk::QueryPool, query: u32) => Recording::write_query;
+    timestamp(stage: vk::PipelineStageFlags, pool: vk::QueryPool, query: u32) => Recording::timestamp;
 }
 
 hook!(

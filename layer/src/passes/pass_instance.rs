@@ -40,6 +40,7 @@ pub struct PassInstance {
     pub suspends: bool,
     /// The begin info has a structure in its chain, other than an imageless framebuffer's views.
     pub has_chain: bool,
+    pub drawing_flags: DrawingFlags,
     /// How well the analysis understands its structures, flags, modes and images.
     pub understanding: Understanding,
 }
@@ -48,6 +49,13 @@ pub struct PassInstance {
 pub enum PassKind {
     RenderPass { known: Arc<RenderPass>, handle: vk::RenderPass, framebuffer: vk::Framebuffer },
     Rendering(recorded::Rendering),
+}
+
+/// The flags that change how a pass draws.
+#[derive(Clone, Copy, Hash)]
+pub enum DrawingFlags {
+    FirstSubpass(vk::SubpassDescriptionFlags),
+    Rendering(vk::RenderingFlags),
 }
 
 /// One aspect of one attachment, with the view that it is in this time.
@@ -85,6 +93,16 @@ impl PassInstance {
 
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {
         self.attachments.iter().map(|attached| &attached.operation)
+    }
+
+    /// The `colorAttachmentCount` of its first subpass, which also counts slots with no attachment.
+    pub fn color_slots(&self) -> usize {
+        match &self.kind {
+            PassKind::RenderPass { known, .. } => {
+                known.pass.subpasses.first().map_or(0, |first| first.colors.len())
+            }
+            PassKind::Rendering(rendering) => rendering.outputs.colors.len(),
+        }
     }
 
     /// A view with two aspects comes twice.

@@ -14,7 +14,7 @@ use tilewise_core::internal::{
 use super::{
     AttachedAspect, PassInstance, PassKind,
     begin_chain::BeginChain,
-    pass_instance::far_corner,
+    pass_instance::{DrawingFlags, far_corner},
     rendering_info::{AttachmentSlot, RenderingInfo, resolve_view},
     understanding,
 };
@@ -58,6 +58,7 @@ pub fn render_pass<'a>(
         suspends: false,
         has_chain: (info.chain().nodes())
             .any(|node| node.s_type != vk::StructureType::RENDER_PASS_ATTACHMENT_BEGIN_INFO),
+        drawing_flags: DrawingFlags::FirstSubpass(known.first_subpass_flags),
         kind: PassKind::RenderPass {
             known,
             handle: info.render_pass,
@@ -102,6 +103,9 @@ pub fn rendering(device: &Device, given: &RenderingInfo<'_>) -> Option<PassInsta
         resumes: info.flags.contains(vk::RenderingFlags::RESUMING),
         suspends: info.flags.contains(vk::RenderingFlags::SUSPENDING),
         has_chain: !info.p_next.is_null(),
+        drawing_flags: DrawingFlags::Rendering(
+            info.flags & vk::RenderingFlags::ENABLE_LEGACY_DITHERING_EXT,
+        ),
     })
 }
 

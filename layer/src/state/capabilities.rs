@@ -63,6 +63,21 @@ fn is_known(name: &CStr) -> bool {
     KNOWN_EXTENSIONS.split_whitespace().any(|known| known == name)
 }
 
+/// Whether the program has two modes to choose from, and has to end a pass to change the mode.
+fn has_a_provoking_vertex_for_each_pass<'a>(
+    info: Valid<'a, vk::DeviceCreateInfo<'a>>,
+    physical: PhysicalDevice<'_>,
+    properties2: BothNames,
+) -> bool {
+    let features = info.chain().find::<vk::PhysicalDeviceProvokingVertexFeaturesEXT<'_>>();
+    if features.is_none_or(|own| own.provoking_vertex_last == vk::FALSE) {
+        return false;
+    }
+    let mut limits = vk::PhysicalDeviceProvokingVertexPropertiesEXT::default();
+    physical.fill_properties(properties2, &mut limits);
+    limits.provoking_vertex_mode_per_pipeline == vk::FALSE
+}
+
 impl DeviceCapabilities {
     /// `version` is that of Vulkan which both the program and the device have.
     pub fn of<'a>(
@@ -93,6 +108,8 @@ impl DeviceCapabilities {
         } else if group.is_some_and(|group| group.physical_device_count > 1) {
             // Each of them has its own copy of an image.
             Understanding::Unread("a group of several devices")
+        } else if has_a_provoking_vertex_for_each_pass(info, physical, properties2) {
+            Understanding::Apart
         } else {
             Understanding::Whole
         };

@@ -38,6 +38,7 @@ pub struct RenderPass {
     pub crossings: Vec<Crossing>,
     /// One of its external dependencies would keep two passes apart if it were a barrier.
     pub has_separating_dependency: bool,
+    pub first_subpass_flags: vk::SubpassDescriptionFlags,
     pub understanding: Understanding,
     /// Equal for passes with the same kinds of attachment, in the same roles.
     pub attachments_digest: Digest,

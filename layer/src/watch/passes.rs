@@ -81,6 +81,7 @@ pub fn describe_render_pass(
         crossings,
         has_separating_dependency: create_info::external_scopes(info)
             .separates_passes(&device.capabilities),
+        first_subpass_flags: info.subpasses().first().map(|first| first.flags).unwrap_or_default(),
         understanding: understanding::of_render_pass(info),
     }
 }

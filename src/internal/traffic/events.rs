@@ -186,6 +186,8 @@ pub struct PassEvent {
     pub stands_alone: bool,
     /// It executes secondary command buffers, and so may have no commands of its own.
     pub has_secondary_contents: bool,
+    /// It begins under conditional rendering, which may skip a clear command but no load operation.
+    pub is_conditional: bool,
     /// Equal for passes of one kind whose attachments are in the same slots.
     pub description: u64,
     /// Only an unread pass is replayed differently. The fields above say what a partial one forbids.
@@ -273,6 +275,8 @@ pub enum Event {
     },
     /// Something outside a pass that may need the one before it to have ended.
     Work,
+    /// A timestamp between two passes, which only some passes could hold.
+    Timestamp,
     /// From here on the image can be used in ways that the layer cannot see.
     Expose(ImageKey),
     /// A command outside a pass has something that the analysis has not read, which this names.

@@ -50,6 +50,7 @@ impl Recording {
     /// Begins a pass, with what it does to each attachment.
     pub fn pass(&mut self, mut pass: PassEvent, uses: impl IntoIterator<Item = AttachmentAccess>) {
         pass.may_shrink &= self.active_queries == 0;
+        pass.is_conditional |= self.is_conditional;
         self.open = Some(OpenPass { event: self.events.len(), is_untouched: !pass.resumes });
         self.events.push(Event::Pass(pass, Vec::from_iter(uses)));
     }
@@ -137,15 +138,28 @@ impl Recording {
     pub fn query(&mut self, begins: bool) {
         self.active_queries =
             self.active_queries.saturating_add_signed(if begins { 1 } else { -1 });
-        self.work_if_between_passes();
-        self.write_query();
+        self.write_result();
     }
 
-    /// A query gets a result, such as a timestamp. An open pass then leaves something behind.
-    pub fn write_query(&mut self) {
+    /// A query, a marker or a counter gets a value, in a pass or between two.
+    pub fn write_result(&mut self) {
+        self.work_if_between_passes();
+        self.keep_open_pass();
+    }
+
+    /// The open pass leaves something behind besides its attachments.
+    fn keep_open_pass(&mut self) {
         if let Some((pass, _)) = self.open_pass() {
             pass.may_shrink = false;
             pass.is_drawless = false;
+        }
+    }
+
+    /// A timestamp is written, in a pass or between two.
+    pub fn timestamp(&mut self) {
+        self.keep_open_pass();
+        if self.open.is_none() {
+            self.push(Event::Timestamp);
         }
     }
 

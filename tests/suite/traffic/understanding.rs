@@ -60,6 +60,37 @@ fn two_passes(
 }
 
 #[test]
+fn passes_are_not_merged_where_conditional_rendering_could_skip_the_clear() {
+    for (is_conditional, depth_load, ids) in [
+        (true, Load::CLEAR, &[][..]),
+        (true, Load::DONT_CARE, &["split-pass"]),
+        (false, Load::CLEAR, &["split-pass"]),
+    ] {
+        let outcome = submitted(&[vk::EXT_CONDITIONAL_RENDERING_NAME], |device, commands| {
+            let (picture, depth) = (commands.fresh(color()), commands.fresh(transient(D32)));
+            // SAFETY: the extension is enabled, and the driver needs no buffer.
+            is_conditional.then(|| unsafe {
+                let name = c"vkCmdBeginConditionalRenderingEXT";
+                let begin = device.command::<vk::PFN_vkCmdBeginConditionalRenderingEXT>(name);
+                begin(commands.handle, &Default::default())
+            });
+            for load in [Load::CLEAR, Load::LOAD] {
+                let uses =
+                    [Use(picture, load, Store::STORE), Use(depth, depth_load, Store::DONT_CARE)];
+                commands.paint(&uses, &marks());
+            }
+            // SAFETY: conditional rendering has begun.
+            is_conditional.then(|| unsafe {
+                let name = c"vkCmdEndConditionalRenderingEXT";
+                device.command::<vk::PFN_vkCmdEndConditionalRenderingEXT>(name)(commands.handle)
+            });
+            commands.download(&picture);
+        });
+        expect_ids(outcome, ids);
+    }
+}
+
+#[test]
 fn passes_are_not_merged_across_a_barrier_on_a_range_of_addresses() {
     const MEMORY_RANGE_BARRIERS: vk::StructureType = vk::StructureType::from_raw(1_000_318_004);
     // The structure's count and pointer are zero.
@@ -113,6 +144,60 @@ fn passes_are_not_merged_across_a_barrier_that_advanced_blending_may_need() {
             });
             expect_ids(outcome, ids);
         }
+    }
+}
+
+#[test]
+fn passes_are_not_merged_where_each_may_have_its_own_provoking_vertex() {
+    for (has_two_modes, ids) in
+        [(false, &["split-pass", "store-never-read"][..]), (true, &["store-never-read"])]
+    {
+        // The driver does not state provokingVertexModePerPipeline.
+        let outcome = on_mock().run(|| {
+            let app = App::default();
+            let features = vk::PhysicalDeviceProvokingVertexFeaturesEXT::default()
+                .provoking_vertex_last(has_two_modes);
+            let extensions = [vk::EXT_PROVOKING_VERTEX_NAME];
+            let device = app.device_with(&extensions, (&raw const features).cast()).unwrap();
+            let commands = device.commands();
+            two_passes(&commands, || (), |_| ());
+            drawn_as("Wasted", &commands, transient(RGBA8));
+            commands.end();
+            commands.submit();
+        });
+        expect_ids(outcome, ids);
+    }
+}
+
+#[test]
+fn passes_are_merged_only_if_they_have_as_many_colour_slots() {
+    for (slots, ids) in [([2, 2], &["split-pass"][..]), ([1, 2], &[])] {
+        let outcome = submitted(&[], |_, commands| {
+            let picture = commands.fresh(color());
+            for (load, slots) in [Load::CLEAR, Load::LOAD].into_iter().zip(slots) {
+                let mut rendering = Rendering::of(&[Use(picture, load, Store::STORE)]);
+                rendering.colors.resize(slots, Default::default());
+                commands.paint_as(&rendering.info(picture.whole()), &marks());
+            }
+            commands.download(&picture);
+        });
+        expect_ids(outcome, ids);
+    }
+}
+
+#[test]
+fn passes_are_merged_only_if_both_dither_or_neither_does() {
+    let dithering = vk::RenderingFlags::ENABLE_LEGACY_DITHERING_EXT;
+    for (first, ids) in [(dithering, &["split-pass"][..]), (vk::RenderingFlags::empty(), &[])] {
+        let outcome = submitted(&[vk::EXT_LEGACY_DITHERING_NAME], |_, commands| {
+            let picture = commands.fresh(color());
+            for (load, flags) in [(Load::CLEAR, first), (Load::LOAD, dithering)] {
+                let rendering = Rendering::of(&[Use(picture, load, Store::STORE)]);
+                commands.paint_as(&rendering.info(picture.whole()).flags(flags), &marks());
+            }
+            commands.download(&picture);
+        });
+        expect_ids(outcome, ids);
     }
 }
 
@@ -386,4 +471,24 @@ fn a_device_with_a_newer_extension_gets_no_advice() {
         assert_eq!(outcome.report(&WASTE).exited(3).unjudged(), ["traffic extension"]);
         assert_eq!(outcome.verdict()["traffic"]["unjudged_bytes"], WHOLE);
     });
+}
+
+#[test]
+fn a_timestamp_keeps_only_multiview_passes_apart() {
+    for (views, ids) in [(0, &["split-pass"][..]), (1, &[])] {
+        let outcome = submitted(&[], |device, commands| {
+            let (picture, stage) =
+                (commands.fresh(color()), vk::PipelineStageFlags::BOTTOM_OF_PIPE);
+            for load in [Load::CLEAR, Load::LOAD] {
+                let rendering = Rendering::of(&[Use(picture, load, Store::STORE)]);
+                commands.paint_as(&rendering.info(picture.whole()).view_mask(views), &marks());
+                // SAFETY: the driver needs no pool.
+                unsafe {
+                    device.raw.cmd_write_timestamp(commands.handle, stage, vk::QueryPool::null(), 0)
+                };
+            }
+            commands.download(&picture);
+        });
+        expect_ids(outcome, ids);
+    }
 }

@@ -63,7 +63,7 @@ fn pass_event(
     // Another part of a suspended pass may draw.
     let is_whole = !pass.resumes && !pass.suspends;
     let rendered = pass.operations().filter(|operation| !operation.is_resolved_to);
-    let start = Digest::of((pass.render_pass().is_some(), pass.surface.layers));
+    let start = Digest::of((pass.drawing_flags, pass.color_slots(), pass.surface.layers));
     let description =
         rendered.fold(start, |all, one| all.then((one.attachment, one.roles.clear_index)));
     let footprint = Footprint::of(&pass.areas);
@@ -79,6 +79,7 @@ fn pass_event(
             && pass.understanding < Understanding::Partial,
         may_shrink: is_whole && !capabilities.has_side_effects,
         has_secondary_contents: false,
+        is_conditional: false,
         stands_alone: stands_alone(pass),
         description: description.0,
         understanding: pass.understanding,

@@ -6,6 +6,7 @@
 //!   description, area and views, in the same formats and roles. That pass resolves nothing. No
 //!   command, wait or semaphore lies between, nor a barrier that shaders or blending may rely on.
 //!   No shader can have read the attachments meanwhile, nor what this pass resolves into.
+//!   If it clears, conditional rendering is not active.
 //!
 //! The first pass of a loop never meets that, so a pass that follows itself has an edit of its own.
 //!
@@ -75,6 +76,14 @@ impl PreviousPass {
         self.can_go_on = false;
     }
 
+    /// Under multiview a timestamp would take a query for each view, and a pass that executes
+    /// secondary command buffers may have no commands of its own.
+    pub fn timestamp(&mut self) {
+        if self.pass.has_secondary_contents || self.uses.iter().any(|used| used.region.views != 0) {
+            self.interrupt();
+        }
+    }
+
     pub fn begin_batch(&mut self) {
         self.is_in_earlier_batch = true;
     }
@@ -113,6 +122,7 @@ impl PreviousPass {
         let clears = uses.iter().any(|used| used.load == LoadOp::Clear);
         let holds = self.can_go_on
             && !pass.stands_alone
+            && !(clears && pass.is_conditional)
             && self.pass.has_secondary_contents == pass.has_secondary_contents
             && uses.iter().all(is_untouched_by_shaders);
         holds.then_some(Join {

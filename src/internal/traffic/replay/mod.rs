@@ -140,6 +140,7 @@ impl Replay {
                 self.work();
                 self.tallies.note_unread(name);
             }
+            Event::Timestamp => self.previous.timestamp(),
             Event::Work => self.work(),
         }
     }
