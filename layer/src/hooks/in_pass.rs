@@ -2,17 +2,20 @@
 
 use std::ffi::c_void;
 
-use ash::vk::{self, Buffer, DeviceSize};
+use ash::vk::{self, Buffer, DeviceAddress, DeviceSize};
 use tilewise_core::internal::traffic::Recording;
 
 use super::call::hook;
-use crate::{passes::understanding::of_pass_chain, watch::traffic::draws};
+use crate::{
+    passes::understanding::of_pass_chain,
+    watch::{Recorder, traffic::draws},
+};
 
 /// Defines commands of which it only matters that they happen. Each calls `$record` with its recorder.
 macro_rules! recorded_by {
-    ($record:path: $($name:ident($($parameter:ident: $type:ty),*);)*) => {$(
+    ($record:path: $($name:ident($($parameter:ident: $type:ty),*) $(-> $result:ty)?;)*) => {$(
         hook!(
-            pub fn $name((device, call): vk::CommandBuffer, $($parameter: $type,)*) {
+            pub fn $name((device, call): vk::CommandBuffer, $($parameter: $type,)*) $(-> $result)? {
                 $record(call.recorder(device));
             }
         );
@@ -31,6 +34,21 @@ recorded_by! { draws::draw:
     draw_by_address(info: *const c_void);
     draw_byte_count_by_address(instances: u32, first: u32, counter: *const c_void, offset: u32, stride: u32);
     draw_mesh_tasks(x: u32, y: u32, z: u32);
+    draw_mesh_tasks_nv(count: u32, first: u32);
+    draw_cluster_indirect(buffer: Buffer, offset: DeviceSize);
+}
+
+recorded_by! { Recorder::record_opaque_command:
+    opaque();
+    opaque_by_pointer(info: *const c_void);
+    initialize_graph(graph: vk::Pipeline, scratch: DeviceAddress, size: DeviceSize);
+    dispatch_graph(scratch: DeviceAddress, size: DeviceSize, counts: *const c_void);
+    dispatch_graph_indirect(scratch: DeviceAddress, size: DeviceSize, counts: DeviceAddress);
+    use_session(session: u64);
+    end_sample(session: u64, sample: u32);
+    mark_performance(info: *const c_void) -> vk::Result;
+    change_session(session: u64) -> vk::Result;
+    begin_sample(session: u64, info: *const c_void, sample: *mut u32) -> vk::Result;
 }
 
 /// Defines commands that each make their own change to the recording.
@@ -54,6 +72,11 @@ notes! {
     execute_generated(is_preprocessed: vk::Bool32, info: *const c_void) => Recording::draw_or_work;
     end_conditional() => |recording| recording.set_conditional(false);
     timestamp(stage: vk::PipelineStageFlags, pool: vk::QueryPool, query: u32) => Recording::timestamp;
+    end_transform_feedback(first: u32, count: u32, counters: *const Buffer, offsets: *const DeviceSize) => Recording::write_result;
+    end_transform_feedback2(first: u32, count: u32, counters: *const c_void) => Recording::write_result;
+    write_marker(stage: vk::PipelineStageFlags, to: Buffer, offset: DeviceSize, marker: u32) => Recording::write_result;
+    write_marker2(stage: vk::PipelineStageFlags2, to: Buffer, offset: DeviceSize, marker: u32) => Recording::write_result;
+    write_marker_by_pointer(info: *const c_void) => Recording::write_result;
 }
 
 hook!(

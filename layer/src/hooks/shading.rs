@@ -4,9 +4,8 @@
 use ash::vk;
 
 use super::call::{Allocator, hook};
-use crate::watch::{
-    subpass_shading::{STAGE, other_stages, push_ranges, refuses, refuses_bind_point},
-    traffic::draws,
+use crate::watch::subpass_shading::{
+    STAGE, other_stages, push_ranges, refuses, refuses_bind_point,
 };
 
 hook!(
@@ -54,7 +53,7 @@ hook!(
 
 hook!(
     pub fn dispatch((device, call): vk::CommandBuffer) {
-        draws::draw(call.recorder(device));
+        call.recorder(device).record_opaque_command();
         if refuses(device, call.command, "This dispatches a subpass shader") {
             call.answer(());
         }

@@ -180,13 +180,15 @@ commands! { of_device {
 
     vkCmdDraw: FollowingTraffic => in_pass::draw, PFN_vkCmdDraw;
     vkCmdDrawIndexed: FollowingTraffic => in_pass::draw_indexed, PFN_vkCmdDrawIndexed;
-    vkCmdDrawIndirect vkCmdDrawIndexedIndirect vkCmdDrawMeshTasksIndirectEXT: FollowingTraffic => in_pass::draw_indirect, PFN_vkCmdDrawIndirect;
-    vkCmdDrawIndirectCount vkCmdDrawIndirectCountKHR vkCmdDrawIndirectCountAMD vkCmdDrawMeshTasksIndirectCountEXT: FollowingTraffic => in_pass::draw_indirect_count, PFN_vkCmdDrawIndirectCount;
+    vkCmdDrawIndirect vkCmdDrawIndexedIndirect vkCmdDrawMeshTasksIndirectEXT vkCmdDrawMeshTasksIndirectNV: FollowingTraffic => in_pass::draw_indirect, PFN_vkCmdDrawIndirect;
+    vkCmdDrawIndirectCount vkCmdDrawIndirectCountKHR vkCmdDrawIndirectCountAMD vkCmdDrawMeshTasksIndirectCountEXT vkCmdDrawMeshTasksIndirectCountNV: FollowingTraffic => in_pass::draw_indirect_count, PFN_vkCmdDrawIndirectCount;
     vkCmdDrawIndexedIndirectCount vkCmdDrawIndexedIndirectCountKHR vkCmdDrawIndexedIndirectCountAMD: FollowingTraffic => in_pass::draw_indirect_count, PFN_vkCmdDrawIndexedIndirectCount;
     vkCmdDrawIndirectByteCountEXT: FollowingTraffic => in_pass::draw_byte_count, PFN_vkCmdDrawIndirectByteCountEXT;
     vkCmdDrawMultiEXT: FollowingTraffic => in_pass::draw_multi, PFN_vkCmdDrawMultiEXT;
     vkCmdDrawMultiIndexedEXT: FollowingTraffic => in_pass::draw_multi_indexed, PFN_vkCmdDrawMultiIndexedEXT;
-    vkCmdDrawMeshTasksEXT: FollowingTraffic => in_pass::draw_mesh_tasks, PFN_vkCmdDrawMeshTasksEXT;
+    vkCmdDrawMeshTasksEXT vkCmdDrawClusterHUAWEI: FollowingTraffic => in_pass::draw_mesh_tasks, PFN_vkCmdDrawMeshTasksEXT;
+    vkCmdDrawMeshTasksNV: FollowingTraffic => in_pass::draw_mesh_tasks_nv, PFN_vkCmdDrawMeshTasksNV;
+    vkCmdDrawClusterIndirectHUAWEI: FollowingTraffic => in_pass::draw_cluster_indirect, PFN_vkCmdDrawClusterIndirectHUAWEI;
     vkCmdClearAttachments: FollowingTraffic => in_pass::clear_attachments, PFN_vkCmdClearAttachments;
     vkCmdNextSubpass: FollowingTraffic => in_pass::next_subpass, PFN_vkCmdNextSubpass;
     vkCmdNextSubpass2 vkCmdNextSubpass2KHR: FollowingTraffic => in_pass::next_subpass2, PFN_vkCmdNextSubpass2;
@@ -197,6 +199,9 @@ commands! { of_device {
     vkCmdBeginConditionalRenderingEXT vkCmdBeginConditionalRendering2EXT: FollowingTraffic => in_pass::begin_conditional, PFN_vkCmdBeginConditionalRenderingEXT;
     vkCmdEndConditionalRenderingEXT: FollowingTraffic => in_pass::end_conditional, PFN_vkCmdEndConditionalRenderingEXT;
     vkCmdWriteTimestamp: FollowingTraffic => in_pass::timestamp, PFN_vkCmdWriteTimestamp;
+    vkCmdEndTransformFeedbackEXT: FollowingTraffic => in_pass::end_transform_feedback, PFN_vkCmdEndTransformFeedbackEXT;
+    vkCmdWriteBufferMarkerAMD: FollowingTraffic => in_pass::write_marker, PFN_vkCmdWriteBufferMarkerAMD;
+    vkCmdWriteBufferMarker2AMD: FollowingTraffic => in_pass::write_marker2, PFN_vkCmdWriteBufferMarker2AMD;
     vkCmdResetQueryPool: FollowingTraffic => between_passes::reset_queries, PFN_vkCmdResetQueryPool;
     vkCmdSetEvent vkCmdResetEvent: FollowingTraffic => between_passes::change_event, PFN_vkCmdSetEvent;
 
@@ -243,8 +248,19 @@ commands! { of_device {
     vkCmdDispatch: FollowingTraffic => between_passes::dispatch, PFN_vkCmdDispatch;
     vkCmdDispatchBase vkCmdDispatchBaseKHR: FollowingTraffic => between_passes::dispatch_base, PFN_vkCmdDispatchBase;
     vkCmdDispatchIndirect: FollowingTraffic => between_passes::dispatch_indirect, PFN_vkCmdDispatchIndirect;
+    vkCmdDecompressMemoryIndirectCountNV: FollowingTraffic => between_passes::decompress_indirect, PFN_vkCmdDecompressMemoryIndirectCountNV;
+    vkCmdUpdatePipelineIndirectBufferNV: FollowingTraffic => between_passes::update_pipeline_buffer, PFN_vkCmdUpdatePipelineIndirectBufferNV;
+    vkCmdBindInvocationMaskHUAWEI: FollowingTraffic => between_passes::bind_invocation_mask, PFN_vkCmdBindInvocationMaskHUAWEI;
+    vkCmdSetRayTracingPipelineStackSizeKHR: FollowingTraffic => between_passes::set_stack_size, PFN_vkCmdSetRayTracingPipelineStackSizeKHR;
+    vkCmdBuildAccelerationStructureNV: FollowingTraffic => between_passes::build_structure_nv, PFN_vkCmdBuildAccelerationStructureNV;
+    vkCmdCopyAccelerationStructureNV: FollowingTraffic => between_passes::copy_structure_nv, PFN_vkCmdCopyAccelerationStructureNV;
+    vkCmdTraceRaysKHR: FollowingTraffic => between_passes::trace_rays, PFN_vkCmdTraceRaysKHR;
+    vkCmdTraceRaysIndirectKHR: FollowingTraffic => between_passes::trace_rays_indirect, PFN_vkCmdTraceRaysIndirectKHR;
+    vkCmdTraceRaysIndirect2KHR: FollowingTraffic => between_passes::trace_rays_indirect2, PFN_vkCmdTraceRaysIndirect2KHR;
+    vkCmdTraceRaysNV: FollowingTraffic => between_passes::trace_rays_nv, PFN_vkCmdTraceRaysNV;
 
-    // Where `ash` has no type for a command, it is spelt out from `vk.xml`.
+    // Where `ash` has no type for a command, or one hook serves several types, the type is spelt out
+    // from `vk.xml`. A handle that is only passed on is a `u64` there.
     vkGetDescriptorEXT: FollowingTraffic => descriptors::get_for_buffer, PFN_vkGetDescriptorEXT;
     vkWriteResourceDescriptorsEXT: FollowingTraffic => descriptors::write_to_heap, unsafe extern "system" fn(Device, u32, *const newer::ResourceDescriptorInfo<'_>, *const c_void) -> Result;
     vkGetImageViewHandleNVX: FollowingTraffic => descriptors::view_handle, PFN_vkGetImageViewHandleNVX;
@@ -262,5 +278,31 @@ commands! { of_device {
     vkCmdDrawIndirect2KHR vkCmdDrawIndexedIndirect2KHR vkCmdDrawIndirectCount2KHR vkCmdDrawIndexedIndirectCount2KHR: FollowingTraffic => in_pass::draw_by_address, ByPointer;
     vkCmdDrawMeshTasksIndirect2EXT vkCmdDrawMeshTasksIndirectCount2EXT: FollowingTraffic => in_pass::draw_by_address, ByPointer;
     vkCmdDrawIndirectByteCount2EXT: FollowingTraffic => in_pass::draw_byte_count_by_address, unsafe extern "system" fn(CommandBuffer, u32, u32, *const c_void, u32, u32);
-    vkCmdExecuteGeneratedCommandsEXT: FollowingTraffic => in_pass::execute_generated, unsafe extern "system" fn(CommandBuffer, Bool32, *const c_void);
+    vkCmdExecuteGeneratedCommandsEXT vkCmdExecuteGeneratedCommandsNV: FollowingTraffic => in_pass::execute_generated, unsafe extern "system" fn(CommandBuffer, Bool32, *const c_void);
+    vkCmdEndTransformFeedback2EXT: FollowingTraffic => in_pass::end_transform_feedback2, unsafe extern "system" fn(CommandBuffer, u32, u32, *const c_void);
+    vkCmdWriteMarkerToMemoryAMD vkCmdSetCheckpointNV: FollowingTraffic => in_pass::write_marker_by_pointer, ByPointer;
+    vkCmdBeginCustomResolveEXT vkCmdDispatchTileQCOM vkCmdCuLaunchKernelNVX vkCmdCudaLaunchKernelNV: FollowingTraffic => in_pass::opaque_by_pointer, ByPointer;
+    vkCmdSetRenderingAttachmentLocations vkCmdSetRenderingAttachmentLocationsKHR: FollowingTraffic => in_pass::opaque_by_pointer, ByPointer;
+    vkCmdSetRenderingInputAttachmentIndices vkCmdSetRenderingInputAttachmentIndicesKHR: FollowingTraffic => in_pass::opaque_by_pointer, ByPointer;
+    vkCmdInitializeGraphScratchMemoryAMDX: FollowingTraffic => in_pass::initialize_graph, unsafe extern "system" fn(CommandBuffer, Pipeline, DeviceAddress, DeviceSize);
+    vkCmdDispatchGraphAMDX vkCmdDispatchGraphIndirectAMDX: FollowingTraffic => in_pass::dispatch_graph, unsafe extern "system" fn(CommandBuffer, DeviceAddress, DeviceSize, *const c_void);
+    vkCmdDispatchGraphIndirectCountAMDX: FollowingTraffic => in_pass::dispatch_graph_indirect, unsafe extern "system" fn(CommandBuffer, DeviceAddress, DeviceSize, DeviceAddress);
+    vkCmdSetPerformanceMarkerINTEL vkCmdSetPerformanceStreamMarkerINTEL: FollowingTraffic => in_pass::mark_performance, unsafe extern "system" fn(CommandBuffer, *const c_void) -> Result;
+    vkCmdBeginGpaSessionAMD vkCmdEndGpaSessionAMD: FollowingTraffic => in_pass::change_session, unsafe extern "system" fn(CommandBuffer, u64) -> Result;
+    vkCmdBeginGpaSampleAMD: FollowingTraffic => in_pass::begin_sample, unsafe extern "system" fn(CommandBuffer, u64, *const c_void, *mut u32) -> Result;
+    vkCmdEndGpaSampleAMD: FollowingTraffic => in_pass::end_sample, unsafe extern "system" fn(CommandBuffer, u64, u32);
+    vkCmdCopyGpaSessionResultsAMD vkCmdBeginShaderInstrumentationARM: FollowingTraffic => in_pass::use_session, unsafe extern "system" fn(CommandBuffer, u64);
+    vkCmdEndShaderInstrumentationARM: FollowingTraffic => in_pass::opaque, unsafe extern "system" fn(CommandBuffer);
+    vkCmdBeginVideoCodingKHR vkCmdControlVideoCodingKHR vkCmdDecodeVideoKHR vkCmdEncodeVideoKHR vkCmdEndVideoCodingKHR: FollowingTraffic => between_passes::by_pointer, ByPointer;
+    vkCmdCopyAccelerationStructureKHR vkCmdCopyAccelerationStructureToMemoryKHR vkCmdCopyMemoryToAccelerationStructureKHR: FollowingTraffic => between_passes::by_pointer, ByPointer;
+    vkCmdBuildClusterAccelerationStructureIndirectNV vkCmdBuildPartitionedAccelerationStructuresNV: FollowingTraffic => between_passes::by_pointer, ByPointer;
+    vkCmdCopyMicromapEXT vkCmdCopyMicromapToMemoryEXT vkCmdCopyMemoryToMicromapEXT vkCmdCopyTensorARM vkCmdDecompressMemoryEXT: FollowingTraffic => between_passes::by_pointer, ByPointer;
+    vkCmdPreprocessGeneratedCommandsNV vkCmdBindTileMemoryQCOM vkCmdSetDispatchParametersARM: FollowingTraffic => between_passes::by_pointer, ByPointer;
+    vkCmdBuildMicromapsEXT vkCmdDecompressMemoryNV vkCmdConvertCooperativeVectorMatrixNV: FollowingTraffic => between_passes::by_pointers, unsafe extern "system" fn(CommandBuffer, u32, *const c_void);
+    vkCmdOpticalFlowExecuteNV vkCmdDispatchDataGraphARM: FollowingTraffic => between_passes::by_object, unsafe extern "system" fn(CommandBuffer, u64, *const c_void);
+    vkCmdDecompressMemoryIndirectCountEXT: FollowingTraffic => between_passes::decompress_indirect_count, unsafe extern "system" fn(CommandBuffer, u64, DeviceAddress, DeviceAddress, u32, u32);
+    vkCmdPreprocessGeneratedCommandsEXT: FollowingTraffic => between_passes::preprocess_generated, unsafe extern "system" fn(CommandBuffer, *const c_void, CommandBuffer);
+    vkCmdBuildAccelerationStructuresKHR: FollowingTraffic => between_passes::build_structures, unsafe extern "system" fn(CommandBuffer, u32, *const c_void, *const c_void);
+    vkCmdBuildAccelerationStructuresIndirectKHR: FollowingTraffic => between_passes::build_structures_indirect, unsafe extern "system" fn(CommandBuffer, u32, *const c_void, *const DeviceAddress, *const u32, *const c_void);
+    vkCmdWriteAccelerationStructuresPropertiesKHR vkCmdWriteAccelerationStructuresPropertiesNV vkCmdWriteMicromapsPropertiesEXT: FollowingTraffic => between_passes::query_properties, unsafe extern "system" fn(CommandBuffer, u32, *const u64, QueryType, QueryPool, u32);
 }}

@@ -17,7 +17,7 @@ pub use instance::{NextInstance, PhysicalDevice};
 pub struct Hooked([vk::PFN_vkVoidFunction; Self::ROOM]);
 
 impl Hooked {
-    pub const ROOM: usize = 256;
+    pub const ROOM: usize = 384;
 
     fn load(names: &[&CStr], find: impl Fn(&CStr) -> vk::PFN_vkVoidFunction) -> Self {
         Self(std::array::from_fn(|slot| find(names.get(slot)?)))

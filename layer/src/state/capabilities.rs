@@ -27,35 +27,23 @@ pub struct DeviceCapabilities {
     /// An enabled extension or a version of Vulkan that is newer than the layer, and may make any
     /// value a valid one.
     pub unknown_extension: Option<String>,
-    /// Whether a draw, or a command that is not followed, can write to other things than attachments.
     /// The best that any of its work can be understood.
     pub understanding: Understanding,
+    /// Whether a draw can write to other things than attachments.
     pub has_side_effects: bool,
     /// Advanced blending needs a barrier between two draws that overlap.
     pub has_noncoherent_blending: bool,
     pub has_several_queues: bool,
-    /// An enabled extension may add a draw command that is not hooked.
-    pub has_unknown_draws: bool,
     /// Dynamic rendering may read its attachments as inputs.
     pub has_local_reads: bool,
 }
 
-/// Their commands can write to memory in ways that the layer does not follow.
-const WRITING_UNSEEN: &[&CStr] = &[
+/// With one of these, a draw can write to memory although no feature for stores is enabled.
+const DRAWS_THAT_WRITE: &[&CStr] = &[
     c"VK_EXT_transform_feedback",
-    c"VK_KHR_acceleration_structure",
-    c"VK_NV_ray_tracing",
-    c"VK_EXT_device_generated_commands",
-    c"VK_NV_device_generated_commands",
-];
-
-/// Their draw commands are not hooked, so with one of them no pass counts as empty.
-const UNKNOWN_DRAWS: &[&CStr] = &[
+    c"VK_EXT_mesh_shader",
     c"VK_NV_mesh_shader",
     c"VK_HUAWEI_cluster_culling_shader",
-    c"VK_NV_device_generated_commands",
-    c"VK_AMDX_shader_enqueue",
-    c"VK_QCOM_tile_shading",
 ];
 
 fn is_known(name: &CStr) -> bool {
@@ -94,9 +82,6 @@ impl DeviceCapabilities {
             .or(chain.find::<vk::PhysicalDeviceMultiviewFeatures<'_>>().map(|f| f.multiview));
         let to_single_sampled =
             chain.find::<vk::PhysicalDeviceMultisampledRenderToSingleSampledFeaturesEXT<'_>>();
-        let unknown = names.iter().find(|name| !is_known(name));
-        let may_have_any_of =
-            |listed: &[&CStr]| unknown.is_some() || listed.iter().any(|name| names.contains(name));
         let (major, minor) = (vk::api_version_major(version), vk::api_version_minor(version));
         let unknown_extension = match names.iter().find(|name| !is_known(name)) {
             Some(name) => Some(name.to_string_lossy().into_owned()),
@@ -134,10 +119,10 @@ impl DeviceCapabilities {
                 || names.contains(&vk::NV_FRAMEBUFFER_MIXED_SAMPLES_NAME),
             renders_to_single_sampled: to_single_sampled
                 .is_some_and(|f| f.multisampled_render_to_single_sampled != vk::FALSE),
-            has_side_effects: shaders_write || may_have_any_of(WRITING_UNSEEN),
-            has_unknown_draws: may_have_any_of(UNKNOWN_DRAWS),
             has_noncoherent_blending: names.contains(&vk::EXT_BLEND_OPERATION_ADVANCED_NAME)
                 && blending.is_none_or(|f| f.advanced_blend_coherent_operations == vk::FALSE),
+            has_side_effects: shaders_write
+                || DRAWS_THAT_WRITE.iter().any(|name| names.contains(name)),
             has_local_reads: version >= API_VERSION_1_4
                 || names.contains(&vk::KHR_DYNAMIC_RENDERING_LOCAL_READ_NAME),
             has_several_queues: info.queues().iter().map(|family| family.queue_count).sum::<u32>()

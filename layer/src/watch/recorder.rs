@@ -45,6 +45,10 @@ impl Recorder<'_> {
         self.record(|recording| recording.push(Event::Work));
     }
 
+    pub fn record_opaque_command(self) {
+        self.record(Recording::opaque_command);
+    }
+
     /// For a command with chains or flags. If it is unread, it may do anything to these images.
     pub fn limit_understanding(
         self,

@@ -44,6 +44,48 @@ fn expect_unchecked(outcome: Option<Outcome>, bytes: u64, name: &str) {
     outcome.report_against_itself(&WASTE).exited(0);
 }
 
+/// Begins a pass that loads a filled picture, records `inside`, and reads the picture afterwards.
+fn loading_pass(device: &Device<'_>, commands: &Commands<'_>, inside: impl Fn(&Picture)) {
+    let picture = drawn(commands, color());
+    commands.download(&picture);
+    let rendering = Rendering::of(&[Use(picture, Load::LOAD, Store::STORE)]);
+    // SAFETY: the buffer is recording.
+    unsafe { device.raw.cmd_begin_rendering(commands.handle, &rendering.info(picture.whole())) };
+    inside(&picture);
+    // SAFETY: the pass has begun.
+    unsafe { device.raw.cmd_end_rendering(commands.handle) };
+    commands.download(&picture);
+}
+
+#[test]
+fn a_draw_of_any_extension_uses_the_load_before_a_clear() {
+    let extensions = [vk::NV_MESH_SHADER_NAME, vk::HUAWEI_CLUSTER_CULLING_SHADER_NAME];
+    for draw in [None, Some(c"vkCmdDrawMeshTasksNV"), Some(c"vkCmdDrawClusterHUAWEI")] {
+        let outcome = submitted(&extensions, |device, commands| {
+            loading_pass(device, commands, |picture| {
+                // SAFETY: each command is called with its own type.
+                draw.inspect(|&name| unsafe {
+                    match name == c"vkCmdDrawMeshTasksNV" {
+                        true => device.command::<vk::PFN_vkCmdDrawMeshTasksNV>(name)(
+                            commands.handle,
+                            1,
+                            0,
+                        ),
+                        false => device.command::<vk::PFN_vkCmdDrawClusterHUAWEI>(name)(
+                            commands.handle,
+                            1,
+                            1,
+                            1,
+                        ),
+                    }
+                });
+                commands.mark(&[picture.whole()]);
+            })
+        });
+        expect_ids(outcome, if draw.is_some() { &[] } else { &["load-then-clear"] });
+    }
+}
+
 /// Two passes on one picture, the second of which loads what the first has stored.
 fn two_passes(
     commands: &Commands<'_>,
@@ -57,6 +99,36 @@ fn two_passes(
     second(&mut info);
     commands.paint_as(&info, &marks());
     commands.download(&picture);
+}
+
+#[test]
+fn passes_are_not_merged_across_a_command_that_a_pass_may_not_hold() {
+    for traces_rays in [false, true] {
+        let outcome = submitted(&[vk::KHR_RAY_TRACING_PIPELINE_NAME], |device, commands| {
+            let table = &vk::StridedDeviceAddressRegionKHR::default();
+            // SAFETY: the extension is enabled, and the driver reads no table.
+            let trace = || unsafe {
+                let trace = device.command::<vk::PFN_vkCmdTraceRaysKHR>(c"vkCmdTraceRaysKHR");
+                traces_rays.then(|| trace(commands.handle, table, table, table, table, 1, 1, 1));
+            };
+            two_passes(commands, trace, |_| ());
+        });
+        expect_ids(outcome, if traces_rays { &[] } else { &["split-pass"] });
+    }
+}
+
+#[test]
+fn passes_are_not_merged_across_a_marker() {
+    let outcome = submitted(&[vk::AMD_BUFFER_MARKER_NAME], |device, commands| {
+        // SAFETY: the extension is enabled, and the driver needs no buffer.
+        let mark = || unsafe {
+            let write =
+                device.command::<vk::PFN_vkCmdWriteBufferMarkerAMD>(c"vkCmdWriteBufferMarkerAMD");
+            write(commands.handle, vk::PipelineStageFlags::BOTTOM_OF_PIPE, vk::Buffer::null(), 0, 1)
+        };
+        two_passes(commands, mark, |_| ());
+    });
+    expect_ids(outcome, &[]);
 }
 
 #[test]
@@ -471,6 +543,23 @@ fn a_device_with_a_newer_extension_gets_no_advice() {
         assert_eq!(outcome.report(&WASTE).exited(3).unjudged(), ["traffic extension"]);
         assert_eq!(outcome.verdict()["traffic"]["unjudged_bytes"], WHOLE);
     });
+}
+
+#[test]
+fn a_pass_that_writes_a_transform_feedback_counter_is_not_empty() {
+    for (writes, ids) in [(false, &["empty-pass"][..]), (true, &[])] {
+        let outcome = submitted(&[vk::EXT_TRANSFORM_FEEDBACK_NAME], |device, commands| {
+            // SAFETY: the extension is enabled, and the driver needs no counter.
+            let end = || unsafe {
+                let end = device.command::<vk::PFN_vkCmdEndTransformFeedbackEXT>(
+                    c"vkCmdEndTransformFeedbackEXT",
+                );
+                end(commands.handle, 0, 0, ptr::null(), ptr::null())
+            };
+            loading_pass(device, commands, |_| writes.then(end).unwrap_or_default());
+        });
+        expect_ids(outcome, ids);
+    }
 }
 
 #[test]

@@ -74,9 +74,7 @@ fn pass_event(
         resumes: pass.resumes,
         suspends: pass.suspends,
         misaligned_bytes: None,
-        is_drawless: is_whole
-            && !capabilities.has_unknown_draws
-            && pass.understanding < Understanding::Partial,
+        is_drawless: is_whole && pass.understanding < Understanding::Partial,
         may_shrink: is_whole && !capabilities.has_side_effects,
         has_secondary_contents: false,
         is_conditional: false,
