@@ -33,6 +33,7 @@ layer lint: MFLAGS :=
 test:
 	@scripts/set-up build
 	@scripts/set-up test
+	@scripts/registry
 	$(MAKE) --jobs=2 layer lint
 	$(CARGO) test --workspace --exclude tilewise --locked --no-fail-fast
 	$(CARGO) test --package tilewise --profile command --locked
@@ -40,6 +41,7 @@ test:
 # The inner loop: the core's own tests, and those of the suite whose names hold ONLY.
 ONLY ?= answers:: validation::
 quick:
+	@scripts/registry
 	$(CARGO) test --workspace --exclude tilewise --locked --lib
 	$(CARGO) test --workspace --exclude tilewise --locked --test suite -- $(ONLY)
 

@@ -30,3 +30,6 @@ mod table;
 mod transfers;
 mod waits;
 mod when;
+
+#[cfg(test)]
+mod tests;

@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// The device extensions of Vulkan 1.4.359, without their `VK_`.
-const KNOWN_EXTENSIONS: &str = include_str!("known_extensions.txt");
+pub const KNOWN_EXTENSIONS: &str = include_str!("known_extensions.txt");
 
 /// A limit that the driver does not state is `u32::MAX`.
 pub struct DeviceCapabilities {
