@@ -64,7 +64,7 @@ pub enum LoadOp {
     Clear,
     /// The tile starts undefined.
     DontCare,
-    /// The contents are left alone, as they are by any operation that is newer than this crate.
+    /// Memory is not read, and the tile starts undefined. It also stands for any newer operation.
     #[default]
     None,
 }
@@ -77,7 +77,7 @@ pub enum StoreOp {
     Store,
     /// The render area becomes undefined.
     DontCare,
-    /// Memory is left alone, as it is by any operation that is newer than this crate.
+    /// Memory is left alone, unless the pass writes to it. It also stands for any newer operation.
     #[default]
     None,
 }
@@ -270,16 +270,20 @@ pub fn stores_slowly(operation: &Operation) -> bool {
     operation.is_resolved_to && (!averages_as_integers || is_two_bytes_of_two)
 }
 
-/// The operations that would destroy what lies between a render area and a larger one.
+/// The operations that could destroy what lies between a render area and a larger one.
 pub fn overwriting(operations: &[Operation]) -> Vec<String> {
     let mut names = Vec::new();
     for operation in operations {
         let found = match operation {
             Operation { is_resolved_to: true, .. } => [Some("the resolve".into()), None],
-            Operation { load, store, .. } => [
-                load.overwrites().then(|| load.to_string()),
-                (*store == StoreOp::DontCare).then(|| store.to_string()),
-            ],
+            &Operation { load, store, roles, .. } => {
+                let stores_undefined = load == LoadOp::None && operation.stores();
+                let may_discard = store == StoreOp::None && roles.is_drawn_to;
+                [
+                    (load.overwrites() || stores_undefined).then(|| load.to_string()),
+                    (store == StoreOp::DontCare || may_discard).then(|| store.to_string()),
+                ]
+            }
         };
         names.extend(found.into_iter().flatten());
     }

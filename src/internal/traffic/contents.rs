@@ -9,7 +9,7 @@ use super::{
 };
 use crate::internal::{
     findings::{Check, Limit},
-    geometry::Rect,
+    geometry::{Extent, Rect},
     pass::{format::Format, operations::Layout},
 };
 
@@ -40,6 +40,8 @@ pub(super) struct PassStore {
     /// The pass had no draw, clear or resolve.
     pub is_pass_empty: bool,
     pub can_resolve: bool,
+    /// The least size of a resolve attachment.
+    pub framebuffer: Extent,
     pub may_shrink: bool,
     /// When the pass began, or the first of the passes that it could be joined to.
     pub began: Time,

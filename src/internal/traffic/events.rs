@@ -171,6 +171,8 @@ pub struct PassEvent {
     pub area: Rect,
     /// Those areas, if there are several.
     pub view_areas: Option<Footprint>,
+    /// No attachment of it may be smaller. Dynamic rendering has no such size, and leaves this 0x0.
+    pub framebuffer: Extent,
     /// Whether it goes on from a suspended part, and so loads nothing.
     pub resumes: bool,
     /// Whether it will be resumed, and so stores nothing.

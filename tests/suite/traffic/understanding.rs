@@ -508,6 +508,45 @@ fn a_resolve_with_a_chained_structure_is_not_moved_into_its_pass() {
 }
 
 #[test]
+fn a_resolve_is_not_moved_into_a_framebuffer_that_is_larger_than_its_destination() {
+    let (small, corner) = ((64, 32), area(0, 0, 64, 32));
+    for (size, ids) in [(small, &["separate-resolve"][..]), (SIZE, &[])] {
+        let outcome = submitted(&[], |device, commands| {
+            let many = commands.fresh(ImageSpec { samples: 4, ..color() });
+            let one = commands.fresh(ImageSpec { size: small, ..color() });
+            let operations = vec![(Load::DONT_CARE, Store::STORE)];
+            let pass =
+                device.render_pass(&PassSpec { operations, ..PassSpec::single(&[RGBA8], None, 4) });
+            let framebuffer = device.framebuffer(pass, &[many.view], size, 1);
+            let begin = Target { pass, framebuffer, views: vec![] }.begin_info(corner);
+            let layers = vk::ImageSubresourceLayers::default()
+                .aspect_mask(vk::ImageAspectFlags::COLOR)
+                .layer_count(1);
+            let region =
+                vk::ImageResolve::default().src_subresource(layers).dst_subresource(layers);
+            let (raw, layout) = (&device.raw, Layout::GENERAL);
+            // SAFETY: the buffer is recording.
+            unsafe {
+                raw.cmd_begin_render_pass(commands.handle, &begin, vk::SubpassContents::INLINE);
+                commands.mark(&[corner]);
+                raw.cmd_end_render_pass(commands.handle);
+                let regions = [region.extent(corner.extent.into())];
+                raw.cmd_resolve_image(
+                    commands.handle,
+                    many.image,
+                    layout,
+                    one.image,
+                    layout,
+                    &regions,
+                );
+            }
+            commands.download(&one);
+        });
+        expect_ids(outcome, ids);
+    }
+}
+
+#[test]
 fn each_view_stores_its_own_area() {
     let outcome = submitted(&[vk::QCOM_MULTIVIEW_PER_VIEW_RENDER_AREAS_NAME], |_, commands| {
         let picture = commands.fresh(ImageSpec { layers: 3, ..color() });
@@ -579,5 +618,26 @@ fn a_timestamp_keeps_only_multiview_passes_apart() {
             commands.download(&picture);
         });
         expect_ids(outcome, ids);
+    }
+}
+
+#[test]
+fn an_operation_of_none_that_can_lose_pixels_rules_out_a_larger_area() {
+    for (load, store, layout, phrase) in [
+        (Load::NONE_KHR, Store::STORE, Layout::GENERAL, "LOAD_OP_NONE would overwrite"),
+        (Load::LOAD, Store::NONE, Layout::GENERAL, "STORE_OP_NONE would overwrite"),
+        (Load::LOAD, Store::NONE, Layout::READ_ONLY_OPTIMAL, "Round each edge outward"),
+    ] {
+        let outcome = submitted(&[vk::EXT_LOAD_STORE_OP_NONE_NAME], |_, commands| {
+            let view = commands.fresh(transient(D32)).view;
+            let depth =
+                vk::RenderingAttachmentInfo::default().image_view(view).image_layout(layout);
+            let depth = depth.load_op(load).store_op(store);
+            let info = vk::RenderingInfo::default().layer_count(1).depth_attachment(&depth);
+            commands.render(&info.render_area(area(3, 3, 20, 20)));
+        });
+        if let Some(outcome) = outcome {
+            expect_in(outcome.findings("misaligned")[0]["advice"].as_str().unwrap(), &[phrase]);
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Which images are tracked, and which of them can be accessed in ways that the layer cannot see.
 
-use ash::vk::{self, Handle as _, ImageUsageFlags as Usage, TaggedStructure};
+use ash::vk::{self, Handle as _, ImageUsageFlags as Usage};
 use tilewise_core::internal::{
     findings::CauseRecord,
     message::Handle,
@@ -49,6 +49,8 @@ fn track(
         is_exposed: is_exposed || image.understanding != Understanding::Whole,
         saving_if_transient: made_at
             .filter(|_| !image.has_usage(Usage::TRANSIENT_ATTACHMENT))
+            // No memory type is both protected and lazily allocated.
+            .filter(|_| !image.flags.contains(vk::ImageCreateFlags::PROTECTED))
             .map(|step| (step, bytes_in_memory(image))),
     };
     TrackedImage { key: traffic.analysis.lock().add_image(description), made_at }

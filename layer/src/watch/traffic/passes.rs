@@ -71,6 +71,7 @@ fn pass_event(
         step,
         area: footprint.area,
         view_areas: (pass.areas.len() > 1).then_some(footprint),
+        framebuffer: pass.render_pass().map(|_| pass.surface.size).unwrap_or_default(),
         resumes: pass.resumes,
         suspends: pass.suspends,
         misaligned_bytes: None,

@@ -5,7 +5,8 @@
 //! - **Precondition of the store:** one such command resolves it, and nothing else reads it. The
 //!   attachment has no resolve attachment yet.
 //! - **Precondition of the command:** it resolves every layer of one such store, in place and in the
-//!   view's format. Nothing can have used the destination since the pass began.
+//!   view's format. The destination is no smaller than the framebuffer, and nothing can have used it
+//!   since the pass began.
 //! - **Precondition of shrinking:** nothing else that the pass stores is read, and its draws have no
 //!   other effect.
 
@@ -26,12 +27,15 @@ pub fn pass_that_could(
     destination: ImageArea,
     images: &mut ImageTable,
 ) -> Option<Time> {
+    let size = images.get(destination.region)?.info.size.at_mip_level(destination.region.level);
     let state = images.get(source.region)?;
     let image = state.info;
     let mut stores = state.subresources(source.region).map(|contents| {
         let write = contents.untouched_write(&image).filter(|_| contents.pending.len() == 1)?;
         let Writer::Pass(store) = write.writer else { return None };
-        let fits = write.area.contains(source.area) && write.layers == source.region.layer_count();
+        let fits = write.area.contains(source.area)
+            && write.layers == source.region.layer_count()
+            && size.max(store.framebuffer) == size;
         (store.can_resolve && fits).then_some((store.began, write.at, write.format))
     });
     let first @ (began, _, format) = stores.next()??;

@@ -96,6 +96,7 @@ impl Replay {
                 was_loaded: used.load == LoadOp::Load,
                 is_pass_empty: fixes::is_empty(pass, uses),
                 can_resolve: roles.can_resolve && !pass.resumes,
+                framebuffer: pass.framebuffer,
                 may_shrink: pass.may_shrink,
                 began: self.pass_began,
             }),
