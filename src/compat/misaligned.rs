@@ -20,7 +20,7 @@ macro_rules! misaligned {
 
             fn live(&self) -> live::Misaligned {
                 let Self { $($field,)* } = self.clone();
-                live::Misaligned { $($field,)* }
+                live::Misaligned { $($field,)* constraints: Default::default() }
             }
         }
     };

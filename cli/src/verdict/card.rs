@@ -92,7 +92,10 @@ impl Cause {
     pub fn example(&self) -> Option<&Misaligned> {
         let mut areas = self.areas.iter().map(|area| &area.what);
         // An invalid area matters more than the most frequent one.
-        areas.clone().find(|one| one.leaves_target() || one.area.is_empty()).or(areas.next())
+        areas
+            .clone()
+            .find(|one| one.must_be_whole() || one.leaves_target() || one.area.is_empty())
+            .or(areas.next())
     }
 
     /// Names the other places that the fix changes.
@@ -139,7 +142,9 @@ impl ProfileCause<'_> {
         let (Some(target), Some(example)) = (&key.target, self.cause.example()) else {
             return printable(messages.first().map_or("", String::as_str));
         };
-        let fault = if example.area.is_empty() {
+        let fault = if example.must_be_whole() {
+            "did not have the whole framebuffer as the render area, which is invalid there"
+        } else if example.area.is_empty() {
             "had an empty render area"
         } else if example.leaves_target() {
             "reached outside it"
@@ -195,7 +200,8 @@ impl ProfileCause<'_> {
             0 => "The program never asked for the granularity.".into(),
             asked => format!("The program asked for the granularity {}.", several(asked, "time")),
         };
-        (self.cause.kind == CauseKind::Misaligned && self.outcome.knows_queries).then_some(note)
+        let misses_grid = self.cause.example().is_some_and(|area| !area.must_be_whole());
+        (misses_grid && self.outcome.knows_queries).then_some(note)
     }
 
     /// How often it happened, and what that cost: in the typical frame, if that has it.

@@ -217,7 +217,7 @@ fn add(sum: &mut u64, count: u64) {
 fn first_area(cause: &CauseRecord) -> Option<Counted<Misaligned>> {
     let (FirstArea { area, granularity }, target) = (cause.area?, cause.target.clone()?);
     let alignment = Alignment { area, granularity, bounds: Bounds::of(target.size) };
-    let what = Misaligned::new(&cause.command, &alignment, target);
+    let what = Misaligned::new(&cause.command, &alignment, target).suggesting(cause.suggestion);
     Some(Counted { finding: cause.finding, count: 1, what })
 }
 

@@ -8,7 +8,10 @@ use super::{AttachmentOperations, EditAt, FindingId, Source, TargetShape, Violat
 use crate::internal::{
     geometry::{Extent, Rect},
     message::Object,
-    pass::operations::{Aspect, LoadOp, StoreOp},
+    pass::{
+        area_rules::Suggestion,
+        operations::{Aspect, LoadOp, StoreOp},
+    },
     text::printable,
 };
 
@@ -91,6 +94,9 @@ pub struct CauseRecord {
     pub submitted: bool,
     /// The first misaligned area, and its grid.
     pub area: Option<FirstArea>,
+    /// What to use in its place, where extensions have a say in that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub suggestion: Option<Suggestion>,
     /// The operations that would overwrite the pixels around that area.
     pub overwriting: Vec<String>,
     /// Where in a frame the waste lies.

@@ -6,7 +6,10 @@ use super::{Counted, FindingId, Source, TargetShape};
 use crate::internal::{
     geometry::{Extent, Rect},
     message::{Id, Object},
-    pass::alignment::{Alignment, Edge},
+    pass::{
+        alignment::{Alignment, Bounds, Edge},
+        area_rules::{Constraints, Suggestion, WholeReason},
+    },
     text::{listed, printable, quoted},
 };
 
@@ -41,10 +44,13 @@ pub struct Misaligned {
     pub granularity_source: Source,
     /// The edges that are not aligned.
     pub edges: Vec<Edge>,
-    /// The smallest aligned area that contains it, clamped to the target.
+    /// The smallest aligned area that contains it, and that the program may use.
     pub suggested: Rect,
-    /// False if the attachments differ in size, so that no aligned area fits them all.
+    /// False if there is no such area, as when the attachments differ in size.
     pub suggested_is_aligned: bool,
+    /// What extensions add to the suggestion.
+    #[serde(default, skip_serializing_if = "Constraints::is_empty")]
+    pub constraints: Constraints,
     /// What the pass draws to.
     pub target: TargetShape,
     /// The command buffer, and the pass's objects.
@@ -78,11 +84,29 @@ impl Misaligned {
             edges: alignment.edges_off(),
             suggested,
             suggested_is_aligned: alignment.suggestion_is_optimal(),
+            constraints: Constraints::default(),
             target,
             objects: Vec::new(),
             labels: Vec::new(),
             cost: String::new(),
         }
+    }
+
+    /// The same, with the suggestion that the pass's extensions call for, if they call for one.
+    pub fn suggesting(mut self, suggestion: Option<Suggestion>) -> Self {
+        let Some(Suggestion { area, is_aligned, constraints }) = suggestion else { return self };
+        if constraints.whole_framebuffer.is_some() {
+            // The grid that it misses has the framebuffer as its only cell.
+            let size = area.far_corner();
+            self.edges = Alignment { area: self.area, granularity: size, bounds: Bounds::of(size) }
+                .edges_off();
+        }
+        Self { suggested: area, suggested_is_aligned: is_aligned, constraints, ..self }
+    }
+
+    /// Whether its fault is that it is not the whole framebuffer.
+    pub fn must_be_whole(&self) -> bool {
+        self.constraints.whole_framebuffer.is_some()
     }
 
     /// `the left edge is not aligned`, or `the left and top edges are not aligned`.
@@ -98,36 +122,78 @@ impl Misaligned {
 
     /// Whether the area reaches outside its target.
     pub fn leaves_target(&self) -> bool {
-        !self.area.is_within(self.target.size)
+        // An area that has to be whole may be rotated, and then has the target's sides swapped.
+        !self.must_be_whole() && !self.area.is_within(self.target.size)
     }
 
     /// The fix. `overwriting` names the pass's operations that write the whole render area.
     pub fn advice(&self, overwriting: &[String]) -> String {
-        let Self { area, suggested, target, granularity, .. } = self;
-        if area.is_empty() {
+        let Self { area, suggested, target, granularity, constraints, .. } = self;
+        let (writers, stripe) = (printable(&listed(overwriting)), constraints.stripe_granularity);
+        let stretch = match stripe {
+            Some(_) => " Stretch the outer stripes to the new edges of renderArea.",
+            None => "",
+        };
+        if self.must_be_whole() {
+            let caveat = match overwriting {
+                [] => String::new(),
+                _ => format!(
+                    " Check the pixels around the old area first: {writers} will overwrite them."
+                ),
+            };
+            format!("Use {suggested}.{stretch} Keep the scissor at the old area.{caveat}")
+        } else if area.is_empty() {
             "Skip the pass when its render area is empty.".into()
         } else if self.leaves_target() {
             format!("Keep the render area inside the {} target.", target.size)
-        } else if !self.suggested_is_aligned {
+        } else if !self.suggested_is_aligned && !constraints.cannot_grow {
             "Give all the attachments the same size. No aligned area fits them as they are.".into()
-        } else if overwriting.is_empty() {
+        } else if overwriting.is_empty() && !constraints.cannot_grow {
+            let around = constraints.render_area.map_or(String::new(), |around| {
+                format!(" Grow renderArea to {around}, since it must contain that area.")
+            });
+            let start = match stripe.filter(|_| constraints.render_area.is_none()) {
+                Some(stripe) => {
+                    &format!("Grow it to an aligned area that stripes of {stripe} can cover")
+                }
+                None => "Round each edge outward to a multiple of the granularity",
+            };
             format!(
-                "Round each edge outward to a multiple of the granularity: for {area}, use \
-                 {suggested}. Keep the scissor at the old area."
+                "{start}: for {area}, use {suggested}.{around}{stretch} Keep the scissor at the old \
+                 area."
             )
         } else {
-            format!(
-                "Choose this area's offset and size in multiples of {granularity}. Do not just make \
-                 it larger: {} would overwrite the pixels around it.",
-                printable(&listed(overwriting))
-            )
+            let step = stripe.map_or(*granularity, |stripe| stripe.common_multiple(*granularity));
+            let harm = match constraints.cannot_grow {
+                true => "the pass's transform, shading rate attachment, density map or other \
+                         extension may not fit the larger area"
+                    .into(),
+                false => format!("{writers} would overwrite the pixels around it"),
+            };
+            let mut text = format!(
+                "Choose this area's offset and size in multiples of {step}. Do not just make it \
+                 larger: {harm}."
+            );
+            if constraints.render_area.is_some() {
+                text += " It must stay inside renderArea.";
+            }
+            if stripe.is_some() {
+                text += " The stripes must still cover renderArea exactly.";
+            }
+            text
         }
     }
 
     /// The warning: what is wrong, then where, then the fix.
     pub fn text_for(&self, overwriting: &[String]) -> String {
         let Self { parameter, area, granularity, granularity_source, target, .. } = self;
-        let fault = if area.is_empty() {
+        let fault = if let Some(reason) = self.constraints.whole_framebuffer {
+            let rule = match reason {
+                WholeReason::Transform => "in a pass with a transform",
+                WholeReason::SubpassShading => "while the subpassShading feature is enabled",
+            };
+            format!("is not the whole framebuffer. No other area is allowed {rule}")
+        } else if area.is_empty() {
             "is empty. That is invalid".into()
         } else if self.leaves_target() {
             "reaches outside its target. That is invalid".into()

@@ -1,6 +1,7 @@
 //! One description for both render pass versions, and for dynamic rendering.
 
 pub mod alignment;
+pub mod area_rules;
 pub mod format;
 pub mod operations;
 
