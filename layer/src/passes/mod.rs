@@ -2,6 +2,7 @@
 
 pub mod access;
 pub mod answers;
+pub mod areas;
 pub mod begin_chain;
 pub mod create_info;
 pub mod driver_answers;

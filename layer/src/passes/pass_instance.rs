@@ -12,11 +12,13 @@ use tilewise_core::internal::{
     pass::{
         AttachmentIndex, PerAttachment, Samples, Surface,
         alignment::{Alignment, Bounds, StoredBytes},
+        area_rules::AreaRules,
         operations::{Aspect, LoadOp, Operation},
     },
     traffic::{Crossing, Region, Understanding},
 };
 
+use super::areas::AreasFrom;
 use crate::{
     digest::Digest,
     state::{RenderPass, View, tile_capabilities::TileRequest},
@@ -26,10 +28,11 @@ pub struct PassInstance {
     pub kind: PassKind,
     /// Each aspect of each attachment, resolve attachments included.
     pub attachments: PerAttachment<AttachedAspect>,
-    /// The areas that are loaded and stored. Usually that is `renderArea` alone.
+    /// The areas that are loaded and stored. Usually that is `renderArea` alone. A view that is
+    /// not in the mask has none.
     pub areas: PerAttachment<Rect>,
-    /// The chained member that the areas come from, if they do not come from `renderArea`.
-    pub areas_member: Option<&'static str>,
+    pub areas_from: AreasFrom,
+    pub area_rules: AreaRules,
     pub surface: Surface,
     /// `None` without attachments, when there is no edge to miss.
     pub bounds: Option<Bounds>,

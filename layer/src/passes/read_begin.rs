@@ -42,14 +42,15 @@ pub fn render_pass<'a>(
             }));
             (framebuffer.size, framebuffer.layers, framebuffer.understanding)
         })?;
-    let surface = known.surface(size, layers);
+    let (surface, views) = (known.surface(size, layers), known.pass.view_mask());
     let of_begin = understanding::of_pass_chain(info.chain());
     let of_pass = Understanding::of([known.understanding, of_framebuffer, of_begin]);
     Some(PassInstance {
         understanding: of_pass.max(of_surroundings(device, &attachments)),
         attachments,
-        areas: chained.areas(&info.get().render_area).collect(),
-        areas_member: chained.areas_member(),
+        areas: chained.areas(info.render_area, views),
+        areas_from: chained.areas_from(views),
+        area_rules: chained.area_rules(device, info.render_area, Some(size), of_pass),
         surface,
         bounds: (!known.operations.is_empty()).then_some(Bounds::of(size)),
         target: Digest::of((known.attachments_digest, surface)),
@@ -85,7 +86,7 @@ pub fn rendering(device: &Device, given: &RenderingInfo<'_>) -> Option<PassInsta
     let (info, kind) = (&given.info, kind_of_target(given, &attachments));
     let mut sizes = attachments.iter().filter_map(|attached| attached.view?.size);
     let bounds = sizes.next().map(|first| sizes.fold(Bounds::of(first), Bounds::with));
-    let areas = PerAttachment::from_iter(given.chained.areas(&info.render_area));
+    let areas = given.chained.areas(info.render_area, given.views());
     let size = bounds.map_or_else(|| far_corner(&areas), |bounds| bounds.smallest);
     // With multiview, `layerCount` is ignored.
     let layers = if info.view_mask == 0 { info.layer_count } else { 1 };
@@ -96,7 +97,8 @@ pub fn rendering(device: &Device, given: &RenderingInfo<'_>) -> Option<PassInsta
         understanding: given.understanding.max(of_surroundings(device, &attachments)),
         attachments,
         areas,
-        areas_member: given.chained.areas_member(),
+        areas_from: given.chained.areas_from(given.views()),
+        area_rules: given.chained.area_rules(device, info.render_area, None, given.understanding),
         surface,
         bounds,
         tile_request: given.chained.tiles.request(),

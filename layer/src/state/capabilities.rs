@@ -5,7 +5,10 @@ use std::ffi::CStr;
 use ash::vk;
 use tilewise_core::internal::{geometry::Extent, traffic::Understanding};
 
-use super::{support::API_VERSION_1_4, tile_capabilities::TileCapabilities};
+use super::{
+    area_capabilities::AreaCapabilities, support::API_VERSION_1_4,
+    tile_capabilities::TileCapabilities,
+};
 use crate::{
     ffi::valid::Valid,
     next::{BothNames, PhysicalDevice},
@@ -21,6 +24,7 @@ pub struct DeviceCapabilities {
     pub max_colors: u32,
     /// `None` without the `multiview` feature.
     pub max_views: Option<u32>,
+    pub areas: AreaCapabilities,
     pub tiles: TileCapabilities,
     pub mixes_samples: bool,
     pub renders_to_single_sampled: bool,
@@ -114,6 +118,7 @@ impl DeviceCapabilities {
             max_views: multiview
                 .filter(|&on| on != vk::FALSE)
                 .map(|_| stated(physical.max_views(version))),
+            areas: AreaCapabilities::of(info, physical, properties2),
             tiles: TileCapabilities::of(info, physical, properties2),
             mixes_samples: names.contains(&vk::AMD_MIXED_ATTACHMENT_SAMPLES_NAME)
                 || names.contains(&vk::NV_FRAMEBUFFER_MIXED_SAMPLES_NAME),

@@ -1,5 +1,6 @@
 //! What the layer keeps: instances, devices and their objects, each defined in one place.
 
+mod area_capabilities;
 pub mod bindings;
 pub mod capabilities;
 mod device;

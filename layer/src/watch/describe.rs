@@ -24,6 +24,7 @@ pub fn place(recorder: Recorder<'_>, pass: &PassInstance) -> CauseRecord {
         objects: objects(recorder.device, pass),
         labels: recorder.labels(),
         images,
+        needs_whole_framebuffer: pass.area_rules.whole.is_some(),
         ..CauseRecord::default()
     }
 }

@@ -97,6 +97,9 @@ pub struct CauseRecord {
     /// What to use in its place, where extensions have a say in that.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub suggestion: Option<Suggestion>,
+    /// The pass has a transform or subpass shading, whose areas earlier releases did not judge so.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub needs_whole_framebuffer: bool,
     /// The operations that would overwrite the pixels around that area.
     pub overwriting: Vec<String>,
     /// Where in a frame the waste lies.

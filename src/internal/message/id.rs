@@ -77,7 +77,7 @@ message_ids! {
     DeviceRenderAreas Error "VUID-VkDeviceGroupRenderPassBeginInfo-pDeviceRenderAreas-parameter" "`pDeviceRenderAreas` is a bad pointer, or the array is shorter than its count." ARRAY,
 
     SubpassShadingUnsupported Error "TILEWISE-subpass-shading-unsupported" "The program tries to create, bind or run a subpass shading pipeline on a driver that does not support it." "Check the `subpassShading` feature, and use an ordinary subpass where it is false. The layer emulates only the query.",
-    RenderAreaMisaligned Performance "TILEWISE-render-area-misaligned" "A render area is not aligned to the granularity, is empty, or reaches outside its target." "Ask for the granularity, and use the area that the message suggests. If the pass clears, discards or resolves, first check that nothing needs the pixels that the larger area adds.",
+    RenderAreaMisaligned Performance "TILEWISE-render-area-misaligned" "A render area is not aligned to the granularity, is empty, reaches outside its target, or is not the whole framebuffer where it has to be." "Ask for the granularity, and use the area that the message suggests. If the pass clears, discards or resolves, first check that nothing needs the pixels that the larger area adds.",
     RenderAreaSummary Information "TILEWISE-render-area-summary" "An instance is destroyed, and it used a misaligned area more than once. The message gives the totals." "Fix the areas that `TILEWISE-render-area-misaligned` has reported.",
     Settings Warning "TILEWISE-settings" "A setting, file or profile could not be used." "Correct the value or the file that the message names. `tilewise doctor` shows each setting and where it comes from.",
 

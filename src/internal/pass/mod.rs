@@ -62,6 +62,11 @@ impl Samples {
 pub struct ViewMask(pub u32);
 
 impl ViewMask {
+    /// The index of each view, from the lowest.
+    pub fn indices(self) -> impl Iterator<Item = usize> {
+        (0..self.layers() as usize).filter(move |index| self.0 >> index & 1 != 0)
+    }
+
     /// The layers that the views span. Each view has the layer of its own index, gaps included.
     pub fn layers(self) -> u32 {
         u32::BITS - self.0.leading_zeros()

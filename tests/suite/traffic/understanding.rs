@@ -622,6 +622,26 @@ fn a_timestamp_keeps_only_multiview_passes_apart() {
 }
 
 #[test]
+fn no_larger_area_is_suggested_for_a_pass_with_an_unknown_structure() {
+    let outcome = submitted(&[], |_, commands| {
+        let (structure, picture) = (unknown_structure(), drawn(commands, color()));
+        let mut rendering = Rendering::of(&[Use(picture, Load::LOAD, Store::STORE)]);
+        commands.render(&rendering.info(area(3, 3, 20, 20)));
+        commands.render(&vk::RenderingInfo {
+            p_next: (&raw const structure).cast(),
+            ..rendering.info(area(5, 5, 20, 20))
+        });
+        rendering.colors[0].p_next = (&raw const structure).cast();
+        commands.render(&rendering.info(area(7, 7, 20, 20)));
+    });
+    if let Some(outcome) = outcome {
+        let lines = outcome.findings("misaligned");
+        assert_eq!([0, 1, 2].map(|index| lines[index]["suggested"]["x"].clone()), [0, 5, 7]);
+        expect_in(lines[1]["advice"].as_str().unwrap(), &["Do not just make it larger"]);
+    }
+}
+
+#[test]
 fn an_operation_of_none_that_can_lose_pixels_rules_out_a_larger_area() {
     for (load, store, layout, phrase) in [
         (Load::NONE_KHR, Store::STORE, Layout::GENERAL, "LOAD_OP_NONE would overwrite"),

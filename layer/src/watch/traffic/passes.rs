@@ -76,7 +76,7 @@ fn pass_event(
         suspends: pass.suspends,
         misaligned_bytes: None,
         is_drawless: is_whole && pass.understanding < Understanding::Partial,
-        may_shrink: is_whole && !capabilities.has_side_effects,
+        may_shrink: is_whole && !capabilities.has_side_effects && pass.area_rules.whole.is_none(),
         has_secondary_contents: false,
         is_conditional: false,
         stands_alone: stands_alone(pass),
