@@ -5,6 +5,7 @@ mod absence;
 #[cfg(unix)]
 mod android;
 mod answers;
+mod area_rules;
 mod areas;
 mod causes;
 mod chains;
