@@ -4,6 +4,7 @@
 //! Khronos validation, in which the program itself paints over all that it discards.
 
 mod advice;
+mod areas;
 mod execute;
 mod generate;
 mod passes;
