@@ -10,6 +10,7 @@ mod json;
 mod judging;
 mod outcome;
 mod place;
+mod poison;
 mod sarif;
 mod sarif_locations;
 mod text;

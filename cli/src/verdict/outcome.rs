@@ -15,6 +15,7 @@ use tilewise_core::internal::{
 use super::{
     causes::{self, Cause},
     frame,
+    poison::PoisonSummary,
     traffic::TrafficSummary,
     unjudged, withdrawal,
 };
@@ -52,32 +53,6 @@ pub struct Outcome {
     pub unjudged: IndexSet<Unjudged>,
     /// `None` unless poison was on.
     pub poison: Option<PoisonSummary>,
-}
-
-/// Counts of recorded `DONT_CARE` operations.
-#[derive(Clone, Copy, serde::Serialize)]
-pub struct PoisonSummary {
-    pub poisoned: u64,
-    pub skipped: u64,
-}
-
-impl PoisonSummary {
-    fn of(runs: &[Run]) -> Option<Self> {
-        let devices = || runs.iter().flat_map(|run| run.poison.values());
-        devices().next()?;
-        Some(Self {
-            poisoned: total(devices().map(|one| one.poisoned)),
-            skipped: total(devices().map(|one| one.skipped)),
-        })
-    }
-
-    pub fn sentence(&self) -> String {
-        format!(
-            "Poisoned {}, and skipped {}",
-            several(self.poisoned, "DONT_CARE operation"),
-            number(self.skipped)
-        )
-    }
 }
 
 /// Adds up equal findings, and puts the most frequent first.

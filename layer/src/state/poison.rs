@@ -26,7 +26,7 @@ struct Counts {
 
 impl Poison {
     pub fn new(reporter: &Reporter) -> Self {
-        let totals = PoisonCounts { finding: reporter.new_finding(), poisoned: 0, skipped: 0 };
+        let totals = PoisonCounts { finding: reporter.new_finding(), ..PoisonCounts::default() };
         let poison =
             Self { framebuffers: new_map(), counts: Mutex::new(Counts { totals, written: 0 }) };
         poison.write_counts(reporter);
@@ -47,7 +47,7 @@ impl Poison {
     }
 
     pub fn write_counts(&self, reporter: &Reporter) {
-        let totals = self.counts.lock().totals;
+        let totals = self.counts.lock().totals.clone();
         reporter.record(Record::Poison(totals));
     }
 }

@@ -197,17 +197,6 @@ pub struct QueryRecord {
     pub source: Option<Source>,
 }
 
-/// A device's `DONT_CARE` operations so far, counted as they are recorded.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct PoisonCounts {
-    /// Tells a run's devices apart.
-    pub finding: FindingId,
-    /// Those whose contents were painted over.
-    pub poisoned: u64,
-    /// Those that were left alone, since that might not have been safe.
-    pub skipped: u64,
-}
-
 /// A device's submitted work so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Totals {

@@ -4,6 +4,7 @@ mod causes;
 mod edits;
 mod misaligned;
 mod older_files;
+mod poison;
 mod read;
 mod run;
 mod unjudged;
@@ -12,12 +13,13 @@ mod withdrawal;
 use std::fmt;
 
 pub use causes::{
-    CauseRecord, FirstArea, FrameRecord, FrameStep, Movement, PoisonCounts, QueryRecord,
-    StackFrame, StepAttachment, Tally, Totals,
+    CauseRecord, FirstArea, FrameRecord, FrameStep, Movement, QueryRecord, StackFrame,
+    StepAttachment, Tally, Totals,
 };
 pub use edits::{AttachmentOperations, Edit, EditAt};
 pub use misaligned::{Misaligned, MisalignedRecord};
 pub use older_files::Revision;
+pub use poison::{PoisonCounts, SkipReason};
 pub use read::{Findings, ReadFindingsError};
 pub use run::{Counted, Run};
 use serde::{Deserialize, Serialize};

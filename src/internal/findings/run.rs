@@ -160,9 +160,9 @@ impl RunBuilder {
                 run.dropped.targets = run.dropped.targets.max(targets);
             }
             Record::Poison(new) => {
-                let known = run.poison.entry(new.finding).or_insert(new);
-                known.poisoned = known.poisoned.max(new.poisoned);
-                known.skipped = known.skipped.max(new.skipped);
+                let finding = new.finding;
+                let empty = || PoisonCounts { finding, ..PoisonCounts::default() };
+                run.poison.entry(finding).or_insert_with(empty).raise(new);
             }
             Record::Traffic(totals) => {
                 match run.traffic.iter_mut().find(|known| known.finding == totals.finding) {

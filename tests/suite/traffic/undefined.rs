@@ -121,7 +121,10 @@ fn poison_skips_the_store_of_a_transient_image_and_says_so() {
             .for_each(|spec| _ = discarded(&commands, spec, Store::DONT_CARE));
     };
     Setup::lavapipe().set("poison_undefined", "true").with_findings().run_then(body, |outcome| {
-        assert_eq!(outcome.verdict()["poison"], json!({ "poisoned": 1, "skipped": 1 }));
+        assert_eq!(
+            outcome.verdict()["poison"],
+            json!({ "poisoned": 1, "skipped": 1, "reasons": {} })
+        );
     });
 }
 
