@@ -98,7 +98,7 @@ pub unsafe extern "system" fn destroy<C: Command>(handle: vk::Device, allocator:
         let device = unsafe { DEVICES.remove(|device| device.handle == handle) }?;
         device.reporter().contain(C::NAME, || updates::finish(&device));
         if let Some(poison) = &device.poison {
-            poison.write_counts(device.reporter());
+            device.reporter().record(Record::Poison(poison.counts()));
         }
         device.instance.destroyed_devices.remember(ffi::handle(handle));
         // SAFETY: the table has checked this signature against the command in this slot.

@@ -41,8 +41,6 @@ pub struct PassInstance {
     pub tile_request: TileRequest,
     pub resumes: bool,
     pub suspends: bool,
-    /// The begin info has a structure in its chain, other than an imageless framebuffer's views.
-    pub has_chain: bool,
     pub drawing_flags: DrawingFlags,
     /// How well the analysis understands its structures, flags, modes and images.
     pub understanding: Understanding,

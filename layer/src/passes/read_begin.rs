@@ -57,8 +57,6 @@ pub fn render_pass<'a>(
         tile_request: known.tile_request,
         resumes: false,
         suspends: false,
-        has_chain: (info.chain().nodes())
-            .any(|node| node.s_type != vk::StructureType::RENDER_PASS_ATTACHMENT_BEGIN_INFO),
         drawing_flags: DrawingFlags::FirstSubpass(known.first_subpass_flags),
         kind: PassKind::RenderPass {
             known,
@@ -104,7 +102,6 @@ pub fn rendering(device: &Device, given: &RenderingInfo<'_>) -> Option<PassInsta
         tile_request: given.chained.tiles.request(),
         resumes: info.flags.contains(vk::RenderingFlags::RESUMING),
         suspends: info.flags.contains(vk::RenderingFlags::SUSPENDING),
-        has_chain: !info.p_next.is_null(),
         drawing_flags: DrawingFlags::Rendering(
             info.flags & vk::RenderingFlags::ENABLE_LEGACY_DITHERING_EXT,
         ),

@@ -5,17 +5,22 @@
 //!
 //! - A load with `DONT_CARE` becomes a clear.
 //! - A pass with a `DONT_CARE` store is followed by an empty one that clears what it discarded.
-//! - In doubt, an operation is left alone, and counted as skipped.
+//! - In doubt, an operation is left alone, and counted as skipped, with the reason.
 
 pub mod framebuffers;
 pub mod plan;
 pub mod render_pass;
 pub mod rendering;
+mod rules;
 
 use ash::vk;
-use tilewise_core::internal::pass::{
-    ViewMask,
-    format::{Format, Numeric},
+use tilewise_core::internal::{
+    findings::SkipReason,
+    pass::{
+        ViewMask,
+        format::{Format, Numeric},
+    },
+    traffic::Understanding,
 };
 
 use crate::{
@@ -48,30 +53,43 @@ fn clear_value(format: Format) -> vk::ClearValue {
 struct Clearable {
     view: vk::ImageView,
     layers: u32,
-    /// A store would commit its lazily allocated memory, so only its load may be poisoned.
-    is_transient: bool,
+    /// Changing its layout may lose its depth, unless the sample locations are given.
+    has_sample_locations: bool,
 }
 
 impl Clearable {
-    /// `None` for a view that is unknown, is of a 3D image, or has a format that the layer lacks.
-    fn of(device: &Device, attached: &AttachedAspect) -> Option<Self> {
-        let (view, format) = (attached.view?, attached.operation.format);
-        let image = device.objects.images.get(view.image).filter(|image| image.depth.is_none())?;
-        (format.is_color() || format.is_depth_stencil()).then_some(Self {
-            view: view.handle,
-            layers: view.layers?,
-            is_transient: image.has_usage(vk::ImageUsageFlags::TRANSIENT_ATTACHMENT),
-        })
+    fn of(device: &Device, attached: &AttachedAspect) -> Result<Self, SkipReason> {
+        let format = attached.operation.format;
+        let view = attached.view.filter(|_| format.is_color() || format.is_depth_stencil());
+        let view = view.ok_or(SkipReason::UnknownView)?;
+        let (image, layers) = device
+            .objects
+            .images
+            .get(view.image)
+            .zip(view.layers)
+            .ok_or(SkipReason::UnknownView)?;
+        skip_if(image.depth.is_some(), SkipReason::Volume)?;
+        let has_sample_locations =
+            image.flags.contains(vk::ImageCreateFlags::SAMPLE_LOCATIONS_COMPATIBLE_DEPTH_EXT);
+        Ok(Self { view: view.handle, layers, has_sample_locations })
     }
+}
+
+/// Poison copies a pass and adds its own, so it needs every structure and flag to be a plain one.
+fn check_structures(understanding: Understanding) -> Result<(), SkipReason> {
+    skip_if(understanding != Understanding::Whole, SkipReason::Extension)
+}
+
+fn skip_if(condition: bool, reason: SkipReason) -> Result<(), SkipReason> {
+    if condition { Err(reason) } else { Ok(()) }
 }
 
 /// The layer count that covers the same layers. Our own passes do without multiview, which would
 /// make the program's bound state undefined.
-fn layers_of(views: ViewMask, layers: u32) -> Option<u32> {
-    match views.0 {
-        0 => Some(layers),
-        mask => (mask.trailing_ones() == mask.count_ones()).then_some(mask.count_ones()),
-    }
+fn layers_of(views: ViewMask, layers: u32) -> Result<u32, SkipReason> {
+    let ViewMask(mask) = views;
+    skip_if(mask.trailing_ones() != mask.count_ones(), SkipReason::ViewMask)?;
+    Ok(if mask == 0 { layers } else { mask.count_ones() })
 }
 
 /// Records the passes that clear what the program's pass has discarded.

@@ -1,13 +1,16 @@
 //! Planning a render pass's poison as it is created, and making the passes that the plan needs.
 
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};
-use tilewise_core::internal::pass::{
-    format::Format,
-    operations::{Aspect, Layout, LoadOp, Operation, StoreOp},
+use tilewise_core::internal::{
+    findings::SkipReason,
+    pass::{
+        format::Format,
+        operations::{Aspect, LoadOp, Operation, StoreOp},
+    },
 };
 
+use super::{check_structures, rules};
 use crate::{
-    ffi::valid::Chain,
     passes::create_info::CreateInfo,
     state::{
         Device, RenderPass,
@@ -24,20 +27,6 @@ fn clearing<'a>(
         Aspect::Stencil => attachment.stencil_load_op(Load::CLEAR),
         _ => attachment.load_op(Load::CLEAR),
     })
-}
-
-/// Whether the chain leaves a render pass's areas and attachments as plain as they look.
-fn is_harmless(chain: Chain<'_>) -> bool {
-    use vk::StructureType as Type;
-    const HARMLESS: [Type; 6] = [
-        Type::RENDER_PASS_MULTIVIEW_CREATE_INFO,
-        Type::RENDER_PASS_INPUT_ATTACHMENT_ASPECT_CREATE_INFO,
-        Type::SUBPASS_DESCRIPTION_DEPTH_STENCIL_RESOLVE,
-        Type::RENDER_PASS_CREATION_CONTROL_EXT,
-        Type::RENDER_PASS_CREATION_FEEDBACK_CREATE_INFO_EXT,
-        Type::RENDER_PASS_SUBPASS_FEEDBACK_CREATE_INFO_EXT,
-    ];
-    chain.nodes().all(|node| HARMLESS.contains(&node.s_type))
 }
 
 fn loads_nothing(operation: &Operation) -> bool {
@@ -57,54 +46,43 @@ pub fn plan(
     create_twin: impl FnOnce(&[vk::AttachmentDescription2<'_>]) -> Option<vk::RenderPass>,
 ) -> Option<PoisonPlan> {
     device.poison.as_ref()?;
-    let count =
-        |is_it: fn(&Operation) -> bool| known.operations.iter().filter(|one| is_it(one)).count();
-    let dont_care_count = count(loads_nothing) + count(discards);
-    if dont_care_count == 0 {
+    if !known.operations.iter().any(|one| loads_nothing(one) || discards(one)) {
         return None;
     }
-    let is_plain_pass = info.flags.is_empty()
-        && is_harmless(info.chain())
-        && info.subpasses().each().all(|subpass| is_harmless(subpass.chain()));
-    let mut plan =
-        PoisonPlan { twin: None, attachments: Vec::new(), dont_care_count, has_clears: false };
-    let mut twin_attachments = Vec::new();
+    let (mut plan, mut twin_attachments) = (PoisonPlan::default(), Vec::new());
+    let is_plain = check_structures(known.understanding);
     let by_attachment =
         known.operations.chunk_by(|first, second| first.attachment == second.attachment);
-    for (operations, given) in by_attachment.zip(info.attachments().get()) {
-        // With no flag and no chain, it aliases nothing and has one layout.
-        let is_plain = is_plain_pass && given.flags.is_empty() && given.p_next.is_null();
-        let aspects = |is_wanted: &dyn Fn(&Operation) -> bool| {
-            Vec::from_iter(
-                operations.iter().filter(|one| is_plain && is_wanted(one)).map(|one| one.aspect),
-            )
-        };
-        let cleared = aspects(&|one| loads_nothing(one) && one.roles.can_clear);
-        let discarded =
-            aspects(&|one| discards(one) && can_be_cleared_after(known, &operations[0]));
-        plan.has_clears |= operations.iter().any(|one| match one.aspect {
-            Aspect::Stencil => given.stencil_load_op == Load::CLEAR,
-            _ => given.load_op == Load::CLEAR,
-        });
-        twin_attachments.push(clearing(*given, &cleared));
-        let clearing_pass = create_clearing_pass(device, given, &discarded);
-        plan.attachments.push(AttachmentPoison { cleared, discarded, clearing_pass });
+    for (operations, given) in by_attachment.zip(info.attachments().each()) {
+        let is_plain = is_plain.and(rules::check_attachment(given));
+        let mut planned = AttachmentPoison::default();
+        for operation in operations {
+            let mut sort =
+                |outcome: Result<(), SkipReason>, poisoned: &mut Vec<Aspect>| match is_plain
+                    .and(outcome)
+                {
+                    Ok(()) => poisoned.push(operation.aspect),
+                    Err(reason) => plan.skipped.push(reason),
+                };
+            if loads_nothing(operation) {
+                sort(rules::check_load(info, operation), &mut planned.cleared);
+            }
+            if discards(operation) {
+                sort(rules::check_store(known, given, operation), &mut planned.discarded);
+            }
+            let is_stencil = operation.aspect == Aspect::Stencil;
+            if Load::CLEAR == if is_stencil { given.stencil_load_op } else { given.load_op } {
+                planned.cleared_by_program.push(operation.aspect);
+            }
+        }
+        twin_attachments.push(clearing(*given, &planned.cleared));
+        planned.clearing_pass = create_clearing_pass(device, &given, &planned.discarded);
+        plan.attachments.push(planned);
     }
     if plan.attachments.iter().any(|attachment| !attachment.cleared.is_empty()) {
         plan.twin = create_twin(&twin_attachments);
     }
     Some(plan)
-}
-
-/// Only a view that the pass writes is sure to have an attachment's usage.
-fn can_be_cleared_after(known: &RenderPass, operation: &Operation) -> bool {
-    let is_written = known.pass.subpasses.iter().any(|subpass| {
-        subpass
-            .outputs()
-            .chain(subpass.resolves.iter().copied())
-            .any(|one| one == operation.attachment)
-    });
-    is_written && operation.layouts.after != Layout::Shared
 }
 
 /// A pass that clears these aspects of one attachment. `None` if there are none.

@@ -1,12 +1,15 @@
 //! Poisoning dynamic rendering as it begins.
 
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};
-use tilewise_core::internal::pass::{
-    AttachmentIndex,
-    operations::{LoadOp, Operation, StoreOp},
+use tilewise_core::internal::{
+    findings::SkipReason,
+    pass::{
+        AttachmentIndex,
+        operations::{LoadOp, Operation, StoreOp},
+    },
 };
 
-use super::{Clearable, clear_value, layers_of};
+use super::{Clearable, check_structures, clear_value, layers_of, skip_if};
 use crate::{
     ffi::attachments::Attachments,
     passes::{
@@ -26,37 +29,38 @@ pub fn begin<'a>(
     let (device, poison) = (recorder.device, recorder.device.poison.as_ref()?);
     let layers = layers_of(info.views(), pass.surface.layers);
     let (mut rewritten, mut discarded) = (Attachments::default(), Attachments::default());
-    let (mut all, mut poisoned_loads, mut poisoned_stores) = (0, 0, 0);
+    let mut has_discarded = false;
     for AttachmentSlot { aspect, index, given } in info.slots() {
         let mut attachment = *given;
         if let Some(attached) = pass.rendered(AttachmentIndex(index), aspect) {
             let Operation { load, store, format, roles, .. } = attached.operation;
+            let view = check_structures(info.understanding)
+                .and(skip_if(!roles.is_drawn_to, SkipReason::ReadOnly))
+                .and_then(|()| Clearable::of(device, attached));
             // Every part of a suspended pass gets the same loads, but only the first really loads,
             // and only the last stores.
-            let loads_nothing = load == LoadOp::DontCare && !pass.resumes;
-            let discards = store == StoreOp::DontCare && !pass.suspends;
-            all += usize::from(loads_nothing) + usize::from(discards);
-            let is_plain = !pass.has_chain && given.p_next.is_null() && roles.is_drawn_to;
-            if let Some(Clearable { view, is_transient, .. }) =
-                Clearable::of(device, attached).filter(|_| is_plain)
-            {
-                if load == LoadOp::DontCare {
+            if load == LoadOp::DontCare {
+                if view.is_ok() {
                     attachment = attachment.load_op(Load::CLEAR).clear_value(clear_value(format));
                 }
-                poisoned_loads += usize::from(loads_nothing);
-                if discards && layers.is_some() && !is_transient {
+                poison.count((!pass.resumes).into(), view.map(drop));
+            }
+            if store == StoreOp::DontCare && !pass.suspends {
+                let view = layers.and(view);
+                if let Ok(Clearable { view, .. }) = view {
                     let own =
                         AttachmentInfo::default().image_view(view).image_layout(given.image_layout);
                     let own = own.load_op(Load::CLEAR).store_op(Store::STORE);
                     discarded.add(aspect, own.clear_value(clear_value(format)));
-                    poisoned_stores += 1;
+                    has_discarded = true;
                 }
+                poison.count(1, view.map(drop));
             }
         }
         rewritten.add(aspect, attachment);
     }
-    poison.count(device.reporter(), all, poisoned_loads + poisoned_stores);
-    if let Some(layers) = layers.filter(|_| poisoned_stores > 0) {
+    poison.write_if_due(device.reporter());
+    if let Some(layers) = layers.ok().filter(|_| has_discarded) {
         let clearing = ClearingPass::Rendering {
             info: vk::RenderingInfo::default()
                 .render_area(info.info.render_area)

@@ -2,10 +2,14 @@
 //!
 //! An object of our own lives no longer than the program's objects that it was made for.
 
+use std::{
+    collections::BTreeMap,
+    sync::atomic::{AtomicU64, Ordering::Relaxed},
+};
+
 use ash::vk;
-use parking_lot::Mutex;
 use tilewise_core::internal::{
-    findings::{PoisonCounts, Record, is_due},
+    findings::{FindingId, PoisonCounts, Record, SkipReason, is_due},
     pass::operations::Aspect,
 };
 
@@ -15,55 +19,61 @@ use crate::{ffi::attachments::Attachments, report::Reporter};
 pub struct Poison {
     /// By the program's framebuffer.
     pub framebuffers: Map<Vec<OwnFramebuffer>>,
-    counts: Mutex<Counts>,
-}
-
-struct Counts {
-    totals: PoisonCounts,
-    /// The sum of the totals that the findings file has.
-    written: u64,
+    finding: FindingId,
+    /// The counts take no lock, so that they can be read at exit.
+    poisoned: AtomicU64,
+    skipped: [AtomicU64; SkipReason::ALL.len()],
+    /// The sum of the counts that the findings file has.
+    written: AtomicU64,
 }
 
 impl Poison {
     pub fn new(reporter: &Reporter) -> Self {
-        let totals = PoisonCounts { finding: reporter.new_finding(), ..PoisonCounts::default() };
-        let poison =
-            Self { framebuffers: new_map(), counts: Mutex::new(Counts { totals, written: 0 }) };
-        poison.write_counts(reporter);
+        let (poisoned, skipped, written) = Default::default();
+        let finding = reporter.new_finding();
+        let poison = Self { framebuffers: new_map(), finding, poisoned, skipped, written };
+        reporter.record(Record::Poison(poison.counts()));
         poison
     }
 
-    /// Counts a pass's `DONT_CARE` operations, of which `poisoned` were poisoned.
-    pub fn count(&self, reporter: &Reporter, all: usize, poisoned: usize) {
-        let mut counts = self.counts.lock();
-        counts.totals.poisoned += poisoned as u64;
-        counts.totals.skipped += (all - poisoned) as u64;
-        let sum = counts.totals.poisoned + counts.totals.skipped;
-        if is_due(counts.written, sum) {
-            counts.written = sum;
-            drop(counts);
-            self.write_counts(reporter);
+    /// Counts `operations` that were all poisoned, or all skipped for one reason.
+    pub fn count(&self, operations: usize, outcome: Result<(), SkipReason>) {
+        let counter = outcome.map_or_else(|why| &self.skipped[why as usize], |()| &self.poisoned);
+        counter.fetch_add(operations as u64, Relaxed);
+    }
+
+    /// Writes the counts if they have outgrown those in the findings file.
+    pub fn write_if_due(&self, reporter: &Reporter) {
+        let sum = self.skipped.iter().chain([&self.poisoned]).map(|one| one.load(Relaxed)).sum();
+        if is_due(self.written.load(Relaxed), sum) {
+            self.written.fetch_max(sum, Relaxed);
+            reporter.record(Record::Poison(self.counts()));
         }
     }
 
-    pub fn write_counts(&self, reporter: &Reporter) {
-        let totals = self.counts.lock().totals.clone();
-        reporter.record(Record::Poison(totals));
+    pub fn counts(&self) -> PoisonCounts {
+        let all =
+            SkipReason::ALL.iter().map(|&why| (why, self.skipped[why as usize].load(Relaxed)));
+        let reasons = BTreeMap::from_iter(all.filter(|&(_, count)| count > 0));
+        let (poisoned, skipped) = (self.poisoned.load(Relaxed), reasons.values().sum());
+        PoisonCounts { finding: self.finding, poisoned, skipped, reasons }
     }
 }
 
 /// How a render pass is poisoned.
+#[derive(Default)]
 pub struct PoisonPlan {
     /// A compatible pass that clears where the program's has `LOAD_OP_DONT_CARE`.
     pub twin: Option<vk::RenderPass>,
     pub attachments: Vec<AttachmentPoison>,
-    /// All its `DONT_CARE` operations, whether they can be poisoned or not.
-    pub dont_care_count: usize,
-    /// The program's own pass clears something, so its begin info has clear values.
-    pub has_clears: bool,
+    /// A reason for each operation that is skipped at every begin.
+    pub skipped: Vec<SkipReason>,
 }
 
+#[derive(Default)]
 pub struct AttachmentPoison {
+    /// The aspects that the program's own pass clears, with the values in its begin info.
+    pub cleared_by_program: Vec<Aspect>,
     /// The aspects whose loads the twin turns into clears.
     pub cleared: Vec<Aspect>,
     /// The aspects that `clearing_pass` clears once the program's pass has discarded them.

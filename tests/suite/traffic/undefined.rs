@@ -111,7 +111,7 @@ fn a_load_of_undefined_is_denied_as_a_bug_and_as_waste_and_comes_first() {
 }
 
 #[test]
-fn poison_skips_the_store_of_a_transient_image_and_says_so() {
+fn poison_paints_over_the_store_of_a_transient_image_too() {
     let body = || {
         let app = App::default();
         let device = app.device();
@@ -123,7 +123,7 @@ fn poison_skips_the_store_of_a_transient_image_and_says_so() {
     Setup::lavapipe().set("poison_undefined", "true").with_findings().run_then(body, |outcome| {
         assert_eq!(
             outcome.verdict()["poison"],
-            json!({ "poisoned": 1, "skipped": 1, "reasons": {} })
+            json!({ "poisoned": 2, "skipped": 0, "reasons": {} })
         );
     });
 }
