@@ -37,6 +37,7 @@ mod oracle;
 mod packages;
 #[cfg(unix)]
 mod page;
+mod poison;
 mod profiles;
 #[cfg(unix)]
 mod programs;
