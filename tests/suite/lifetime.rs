@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use ash::vk;
 use rig::{parts::BUILT, *};
 use serde_json::json;
 
@@ -49,6 +50,30 @@ fn work_after_the_layers_own_exit_handler_does_not_pass() {
     let words = format!("LD_PRELOAD={0} {1} last discarded {0}", *FOG, *PROGRAM);
     let outcome = run(&bare(), "--json --profile mali-g610 --deny undefined", "env", &words);
     assert_eq!(outcome.exited(3).unjudged(), ["traffic early_end"]);
+}
+
+#[test]
+fn poisons_totals_are_exact_however_the_device_is_left() {
+    const PASSES: u64 = 1001;
+    for destroys_instance in [false, true] {
+        let body = || {
+            let app = App::default();
+            let device = app.device();
+            let commands = device.commands();
+            let picture = commands.fresh(ImageSpec::new(RGBA8, (16, 16)));
+            let discarded =
+                Use(picture, vk::AttachmentLoadOp::CLEAR, vk::AttachmentStoreOp::DONT_CARE);
+            (0..PASSES).for_each(|_| commands.paint(&[discarded], &[]));
+            std::mem::forget(device);
+            if !destroys_instance {
+                std::process::exit(0);
+            }
+        };
+        let setup = Setup::new(Loader::Current, Driver::Mock).set("poison_undefined", "true");
+        setup.with_findings().run_then(body, |outcome| {
+            assert_eq!(outcome.verdict()["poison"]["poisoned"], PASSES);
+        });
+    }
 }
 
 #[test]

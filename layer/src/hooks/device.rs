@@ -92,14 +92,19 @@ pub unsafe extern "system" fn create<C: Command>(
     os::uninterrupted(|| contain_result(create))
 }
 
+/// Writes all that is still to be said of a device, whether it is destroyed or left behind.
+pub(super) fn finish(device: &Device, command: &str) {
+    device.reporter().contain(command, || updates::finish(device));
+    if let Some(poison) = &device.poison {
+        device.reporter().record(Record::Poison(poison.counts()));
+    }
+}
+
 pub unsafe extern "system" fn destroy<C: Command>(handle: vk::Device, allocator: Allocator<'_>) {
     let forget = || {
         // SAFETY: Vulkan forbids any other call on a device that is being destroyed.
         let device = unsafe { DEVICES.remove(|device| device.handle == handle) }?;
-        device.reporter().contain(C::NAME, || updates::finish(&device));
-        if let Some(poison) = &device.poison {
-            device.reporter().record(Record::Poison(poison.counts()));
-        }
+        finish(&device, C::NAME);
         device.instance.destroyed_devices.remember(ffi::handle(handle));
         // SAFETY: the table has checked this signature against the command in this slot.
         unsafe { device.next.hooked.get::<vk::PFN_vkDestroyDevice>(C::SLOT) }

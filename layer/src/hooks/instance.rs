@@ -7,9 +7,12 @@ use std::{
 
 use ash::vk;
 use once_cell::sync::OnceCell;
-use tilewise_core::internal::{LAYER_DESCRIPTION, LAYER_NAME, launch::manifest};
+use tilewise_core::internal::{LAYER_DESCRIPTION, LAYER_NAME, findings::Record, launch::manifest};
 
-use super::call::{Allocator, Command};
+use super::{
+    call::{Allocator, Command},
+    device,
+};
 use crate::{
     ffi::{
         self, BROKEN_CHAIN,
@@ -70,6 +73,13 @@ extern "C" fn close_findings_files() {
         for (instance, traffic) in DEVICES.each_unless_busy(owners).into_iter().flatten() {
             updates::finish_at_exit(&instance.reporter, &traffic);
         }
+        let counts =
+            |device: &Device| Some((device.instance.clone(), device.poison.as_ref()?.counts()));
+        for (instance, counts) in DEVICES.each_unless_busy(counts).into_iter().flatten() {
+            if instance.reporter.can_close_file() {
+                instance.reporter.record(Record::Poison(counts));
+            }
+        }
         Instance::all_unless_busy().iter().for_each(|instance| instance.reporter.close_file());
     });
 }
@@ -82,7 +92,7 @@ pub unsafe extern "system" fn destroy<C: Command>(handle: vk::Instance, allocato
         let is_left = |device: &Device| Arc::ptr_eq(&device.instance, &instance);
         // SAFETY: no device is in use while its instance is destroyed.
         while let Some(left) = unsafe { DEVICES.remove(is_left) } {
-            instance.reporter.contain(C::NAME, || updates::finish(&left));
+            device::finish(&left, C::NAME);
         }
         contain(|| instance.reporter.finish());
         // SAFETY: the table has checked this signature against the command in this slot.
