@@ -115,12 +115,16 @@ pub fn keyword(text: &str) -> String {
     text.trim().to_lowercase().replace('-', "_")
 }
 
+/// Whether it is a control character, or one that breaks or reorders a line.
+pub(crate) fn is_unprintable(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 /// `text` on one line, with nothing in it that a terminal would obey.
 pub fn printable(text: &str) -> String {
     let mut line = String::with_capacity(text.len());
     for c in text.chars() {
-        let reorders_text = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        if c.is_control() || reorders_text {
+        if is_unprintable(c) {
             let _ = write!(line, "{}", c.escape_default());
         } else {
             line.push(c);

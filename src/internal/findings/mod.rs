@@ -1,5 +1,6 @@
 //! The findings file: JSON Lines that the layer appends and the command reads.
 
+pub mod baseline;
 mod causes;
 mod edits;
 mod misaligned;

@@ -10,7 +10,9 @@ use crate::internal::pass::{
 };
 
 /// A part of an image that has its own load and store operations.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 #[serde(rename_all = "snake_case")]
 pub enum Aspect {
     /// All of a colour format.
