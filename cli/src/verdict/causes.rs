@@ -7,6 +7,7 @@ use tilewise_core::internal::{
     findings::{
         CauseRecord, Counted, FirstArea, Misaligned, Revision, Run, StackFrame, StepAttachment,
         Tally, TargetShape,
+        baseline::{KnownAttachment, Recurrence},
     },
     message::Object,
     pass::alignment::{Alignment, Bounds},
@@ -14,9 +15,11 @@ use tilewise_core::internal::{
 };
 
 use super::{
+    attachments,
     frame::InFrame,
     outcome::merged,
     place::{Place, own_frames},
+    recurrence::RunLength,
     withdrawal::NamedEdit,
 };
 use crate::arguments::Deny;
@@ -103,10 +106,15 @@ pub struct Cause {
     pub areas: Vec<Counted<Misaligned>>,
     pub overwriting: Vec<String>,
     /// Whether the baseline has it.
+    /// Those that it is about. There are none if it is about a whole pass, an image or a query.
+    pub attachments: Vec<KnownAttachment>,
+    /// An older layer may have left some of `attachments` out.
+    pub lacks_attachments: bool,
     pub is_known: bool,
     /// Whether both the call and its caller are known.
     pub has_place: bool,
-    /// It happened in the first few frames of many, and never again.
+    pub recurrence: Recurrence,
+    /// The run has frames, and it happened only in the first few.
     pub is_only_at_start: bool,
     pub images: Vec<String>,
     /// The longest of the fixes that the layer gave. A fix is longer when it carries a warning.
@@ -116,14 +124,6 @@ pub struct Cause {
     pub is_of_a_later_kind: bool,
     /// The oldest of the layers that recorded it.
     pub revision: Revision,
-}
-
-fn is_only_at_start(run: &Run, cause: &CauseRecord) -> bool {
-    /// Enough for each image of a swapchain to be drawn once, and for that store to be judged.
-    const FIRST_FRAMES: u64 = 4;
-    let frames = run.frame_count();
-    let last = run.last_grown_after.get(&cause.finding);
-    last.is_some_and(|&last| last <= FIRST_FRAMES && frames >= 4 * (last + 2))
 }
 
 impl Cause {
@@ -138,6 +138,7 @@ impl Cause {
             images: record.images.clone(),
             has_place: record.has_place(),
             is_of_a_later_kind: true,
+            recurrence: Recurrence::OnlyAtStart,
             is_only_at_start: true,
             revision: Revision::CURRENT,
             ..Self::default()
@@ -145,7 +146,7 @@ impl Cause {
     }
 
     /// Takes in all of a record but its totals.
-    fn describe(&mut self, record: &CauseRecord, run: &Run) {
+    fn describe(&mut self, record: &CauseRecord, run: &Run, recurrence: Recurrence) {
         let wants_message = self.kind != CauseKind::Violation || self.messages.is_empty();
         if wants_message && !record.message.is_empty() {
             self.messages.insert(record.message.clone());
@@ -157,7 +158,19 @@ impl Cause {
         self.overwriting.sort();
         self.overwriting.dedup();
         self.is_of_a_later_kind &= record.is_of_a_later_kind;
-        self.is_only_at_start &= is_only_at_start(run, record);
+        self.recurrence = self.recurrence.max(recurrence);
+        self.is_only_at_start &= recurrence == Recurrence::OnlyAtStart && run.frame_count() > 0;
+        if let Some(attachment) =
+            attachments::of(record).filter(|_| self.kind != CauseKind::Misaligned)
+        {
+            let (happens, conditional) = (recurrence, self.is_conditional);
+            attachments::add(
+                &mut self.attachments,
+                KnownAttachment { happens, conditional, ..attachment },
+            );
+        }
+        self.lacks_attachments |= run.revision < Revision::EDITS
+            || (record.step.is_some() && record.movements.is_empty());
         self.revision = self.revision.min(run.revision);
     }
 }
@@ -165,7 +178,7 @@ impl Cause {
 fn add_run(causes: &mut IndexMap<Key, Cause>, run: &Run, is_conditional: bool) {
     let places = run.places.iter().map(|place| (place.finding, place)).collect();
     let wanted = || run.causes.iter().filter(|(_, tally)| tally.withdrawn == is_conditional);
-    let mut index_of = HashMap::new();
+    let (mut index_of, length) = (HashMap::new(), RunLength::of(run));
     // A pass that wastes several attachments counts once: as often as its most frequent one.
     let (mut counted_of_step, mut counted_of_slot) = (HashMap::new(), HashMap::new());
     for &(ref record, Tally { count, bytes, .. }) in wanted() {
@@ -173,7 +186,7 @@ fn add_run(causes: &mut IndexMap<Key, Cause>, run: &Run, is_conditional: bool) {
         index_of.insert(record.finding, entry.index());
         let cause = entry.or_insert_with_key(|key| Cause::new(key.clone(), record));
         cause.is_conditional = is_conditional;
-        cause.describe(record, run);
+        cause.describe(record, run, length.recurrence(run, record, count));
         cause.edits.extend(record.edits.iter().filter_map(|edit| NamedEdit::of(edit, &places)));
         match (cause.kind, record.step) {
             (CauseKind::Misaligned, _) if record.submitted => {

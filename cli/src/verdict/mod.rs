@@ -1,5 +1,6 @@
 //! From runs to a verdict, as text and as JSON.
 
+mod attachments;
 mod baseline;
 mod card;
 mod causes;
@@ -11,6 +12,7 @@ mod judging;
 mod outcome;
 mod place;
 mod poison;
+mod recurrence;
 mod sarif;
 mod sarif_locations;
 mod text;

@@ -104,6 +104,8 @@ pub struct CauseRecord {
     pub overwriting: Vec<String>,
     /// Where in a frame the waste lies.
     pub step: Option<StepAttachment>,
+    /// What that step does with each attachment, with the bytes of one pixel.
+    pub movements: Vec<Movement>,
     /// The name of each attachment's image, or else of its view, where it has one.
     pub images: Vec<String>,
     /// Of a pass whose traffic is followed: the operations of each aspect of each attachment.

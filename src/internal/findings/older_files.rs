@@ -1,6 +1,6 @@
 //! Converting what earlier releases wrote, once, as a run is read.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -35,6 +35,7 @@ pub fn convert(run: &mut Run) {
         }
     }
     add_missing_causes(run);
+    add_missing_movements(run);
 }
 
 /// The first releases did not state their revision, so it has to be told from what they wrote.
@@ -96,4 +97,19 @@ fn add_missing_causes(run: &mut Run) {
         }
     }
     run.causes.extend(missing);
+}
+
+/// Earlier layers described a step's attachments only where they listed the step.
+fn add_missing_movements(run: &mut Run) {
+    let listed = run.frames.iter().chain(&run.steps).flat_map(|(frame, _)| &frame.steps);
+    let steps: HashMap<_, _> =
+        listed.filter(|step| step.area.pixels() > 0).map(|step| (step.step, step)).collect();
+    for (cause, _) in run.causes.iter_mut().filter(|(cause, _)| cause.movements.is_empty()) {
+        let Some(step) = cause.step.and_then(|at| steps.get(&at.step)) else { continue };
+        cause.movements = step.attachments.clone();
+        for moved in &mut cause.movements {
+            moved.loaded_bytes /= step.area.pixels();
+            moved.stored_bytes /= step.area.pixels();
+        }
+    }
 }

@@ -141,6 +141,7 @@ fn count_waste(
             message: subject.map(|subject| finding.message(subject)).unwrap_or_default(),
             fix: finding.fix(),
             step: Some(StepAttachment { step: step_id.0, slot }),
+            movements: step.movements.clone(),
             edits: edits.filter_map(|edit| with_place(reporter, traffic, edit)).collect(),
             follows: finding.follows.and_then(|step| traffic.place(reporter, step)),
             is_of_a_later_kind: finding.is_of_a_later_kind(),
