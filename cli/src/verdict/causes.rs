@@ -82,9 +82,14 @@ impl Key {
             place: Place::of(cause),
         }
     }
+
+    /// Its place still has the target's attachments.
+    pub fn at_any_size(&self) -> Self {
+        Self { target: None, ..self.clone() }
+    }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Cause {
     pub key: Key,
     pub kind: CauseKind,
@@ -128,7 +133,7 @@ pub struct Cause {
 
 impl Cause {
     /// A cause at the place of `record`, with nothing counted yet.
-    fn new(key: Key, record: &CauseRecord) -> Self {
+    pub(super) fn new(key: Key, record: &CauseRecord) -> Self {
         Self {
             key,
             kind: CauseKind::of(record),

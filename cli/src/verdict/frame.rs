@@ -4,7 +4,7 @@ use std::{cmp::Reverse, collections::HashMap};
 
 use indexmap::IndexMap;
 use tilewise_core::internal::{
-    findings::{FrameStep, Run, StepAttachment, Tally},
+    findings::{Check, FrameStep, Reason, Run, StepAttachment, Tally},
     traffic::Waste,
 };
 
@@ -51,6 +51,8 @@ pub struct TypicalFrame {
     pub further_steps: u64,
     pub count: u64,
     pub bytes: u64,
+    /// The layer ran out of room for kinds of frame, and one that it left out may be more common.
+    pub is_in_doubt: bool,
     pub marks: Vec<WasteMark>,
     /// The waste whose advice is withdrawn.
     pub conditional: Vec<WasteMark>,
@@ -71,6 +73,11 @@ impl TypicalFrame {
             *times_in_frame.entry(step.step).or_insert(0) += 1;
         }
         let frames = total(run.traffic.iter().map(|device| device.frames));
+        let counted = total(run.frames.iter().map(|(_, tally)| tally.count));
+        let is_table_full = run
+            .unjudged
+            .iter()
+            .any(|gap| (gap.check, gap.reason) == (Check::Listing, Reason::FullTable));
         // The first and the last frame often differ from the rest. Rounding to a whole number of times
         // a frame keeps the figures from depending on the length of the run.
         let usual = |(mark, wasted): (WasteMark, Tally)| {
@@ -90,6 +97,7 @@ impl TypicalFrame {
             further_steps: frame.further_steps,
             count: tally.count,
             bytes: tally.bytes / tally.count.max(1),
+            is_in_doubt: is_table_full && frames.saturating_sub(counted) > tally.count,
             marks: WasteMark::all(run, false).filter_map(usual).collect(),
             conditional: WasteMark::all(run, true).filter_map(usual).collect(),
         })
@@ -119,6 +127,7 @@ impl TypicalFrame {
             further_steps,
             count: 1,
             bytes,
+            is_in_doubt: false,
             marks: marks(false),
             conditional: marks(true),
         })

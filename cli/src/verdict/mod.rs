@@ -15,6 +15,7 @@ mod poison;
 mod recurrence;
 mod sarif;
 mod sarif_locations;
+mod sizes;
 mod text;
 mod traffic;
 mod unjudged;

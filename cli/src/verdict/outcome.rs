@@ -13,9 +13,10 @@ use tilewise_core::internal::{
 };
 
 use super::{
-    causes::{self, Cause},
+    causes::{self, Cause, Key},
     frame,
     poison::PoisonSummary,
+    sizes,
     traffic::TrafficSummary,
     unjudged, withdrawal,
 };
@@ -37,6 +38,8 @@ pub struct Outcome {
     pub mutes_messages: bool,
     /// Whether all of it is from releases that knew fewer kinds of waste.
     pub knows_fewer_kinds: bool,
+    /// See [`sizes::number_within_places`].
+    pub number_in_place: HashMap<Key, usize>,
     /// What limits the result, and so should be read with it.
     pub notes: Vec<String>,
     /// Only if we ran the program.
@@ -105,6 +108,7 @@ impl Outcome {
             causes,
             knows_fewer_kinds: revision < Revision::EDITS,
             conditional,
+            number_in_place: sizes::number_within_places(&runs),
             knows_queries: revision >= Revision::CAUSES,
             mutes_messages: all().any(|run| !run.program.muted.is_empty()),
             identity: all().find_map(|run| run.identity.as_deref()).map(printable),

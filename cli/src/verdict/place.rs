@@ -47,8 +47,8 @@ pub fn own_frames(stack: &[StackFrame]) -> Vec<StackFrame> {
 /// What the program says of a place. Unlike a line, it is the same in the next build.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, serde::Serialize)]
 pub struct Naming {
-    labels: Vec<String>,
-    images: Vec<String>,
+    pub labels: Vec<String>,
+    pub images: Vec<String>,
 }
 
 /// What a person would edit as one thing. Engines record every pass through one wrapper, so the

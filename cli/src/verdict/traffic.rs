@@ -1,7 +1,7 @@
 //! The traffic of one profile's runs.
 
 use serde::Serialize;
-use tilewise_core::internal::findings::{FrameStep, Run};
+use tilewise_core::internal::findings::{FrameStep, Run, baseline::Basis};
 
 use super::{causes::Cause, frame::TypicalFrame};
 use crate::words::{share, size, total};
@@ -34,6 +34,8 @@ pub struct TrafficSummary {
     pub avoidable_bytes: u64,
     /// The steps that make up `bytes`.
     pub steps: Vec<StepCost>,
+    /// One typical frame, or else the whole run, of each other instance that draws. The least is first.
+    pub bytes_of_other_runs: Vec<u64>,
     has_conditional_waste: bool,
     /// The part of `unjudged_bytes` that a shader could have read.
     sampled_bytes: u64,
@@ -46,6 +48,24 @@ pub struct TrafficSummary {
 /// `None` if the instance has ended no frame.
 fn frame_of(run: &Run) -> Option<TypicalFrame> {
     TypicalFrame::of(run).filter(|_| run.traffic.iter().any(|device| device.frames > 0))
+}
+
+/// What one typical frame of an instance moves, or all its bytes if it has no frames.
+fn comparable_bytes(run: &Run) -> u64 {
+    match frame_of(run) {
+        Some(frame) => frame.bytes,
+        None => total(run.traffic.iter().flat_map(|one| [one.loaded_bytes, one.stored_bytes])),
+    }
+}
+
+/// What each instance that draws moves, least first, except for the one whose frame is `leading`.
+fn bytes_besides(leading: &TypicalFrame, runs: &[Run]) -> Vec<u64> {
+    let mut all = Vec::from_iter(runs.iter().map(comparable_bytes).filter(|&bytes| bytes > 0));
+    all.sort_unstable();
+    if let Ok(own) = all.binary_search(&leading.bytes) {
+        all.remove(own);
+    }
+    all
 }
 
 impl TrafficSummary {
@@ -77,6 +97,10 @@ impl TrafficSummary {
                 false => TypicalFrame::of_whole(run).or_else(|| TypicalFrame::of(run)),
             })
             .max_by_key(|frame| (frame.bytes, frame.count));
+        let bytes_of_other_runs = match &typical {
+            Some(leading) if has_frames => bytes_besides(leading, runs),
+            _ => Vec::new(),
+        };
         let (bytes, avoidable_bytes, steps) = match &typical {
             Some(frame) if has_frames => {
                 let cost = |step: &FrameStep| StepCost { step: step.clone(), bytes: step.bytes() };
@@ -97,6 +121,7 @@ impl TrafficSummary {
             bytes,
             avoidable_bytes,
             steps,
+            bytes_of_other_runs,
             has_conditional_waste: !conditional.is_empty(),
             sampled_bytes: total(devices().map(|device| device.sampled_bytes)),
             limited_bytes: total(devices().map(|device| device.limited_bytes)),
@@ -106,6 +131,14 @@ impl TrafficSummary {
 
     pub fn has_frames(&self) -> bool {
         self.totals.frames > 0 && self.typical.is_some()
+    }
+
+    pub fn is_in_doubt(&self) -> bool {
+        self.has_frames() && self.typical.as_ref().is_some_and(|frame| frame.is_in_doubt)
+    }
+
+    pub fn basis(&self) -> Basis {
+        if self.has_frames() { Basis::Frame } else { Basis::Run }
     }
 
     /// Sentences about the bytes of the whole run that do not count as avoidable, but might be.

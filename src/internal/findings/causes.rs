@@ -55,6 +55,11 @@ impl StackFrame {
     pub fn module_name(&self) -> &str {
         file_name(&self.module)
     }
+
+    /// The function's name, without its parameters.
+    pub fn function_name(&self) -> Option<&str> {
+        self.function.as_deref().map(without_parameters)
+    }
 }
 
 impl fmt::Display for StackFrame {

@@ -1,5 +1,8 @@
 //! Knowing a cause again in another build of the program.
 
+mod entry;
+mod steps;
+
 use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
