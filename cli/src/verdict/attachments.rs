@@ -52,6 +52,15 @@ pub fn add(list: &mut Vec<KnownAttachment>, new: KnownAttachment) {
     list.sort();
 }
 
+/// Whether the new one can be the old one, after a change of its format or of the pass's other attachments.
+pub fn may_have_become(old: &KnownAttachment, new: &KnownAttachment) -> bool {
+    let is_in_its_place = match old.position.zip(new.position) {
+        Some((was, is)) => was.index == is.index || (was.of != is.of && old.format == new.format),
+        None => true,
+    };
+    (old.aspect, &old.name) == (new.aspect, &new.name) && is_in_its_place
+}
+
 /// `the depth attachment "Scene" (D16_UNORM)`, or `colour attachment 1 (R8G8B8A8_UNORM)`.
 pub fn described(attachment: &KnownAttachment) -> String {
     let KnownAttachment { aspect, name, format, .. } = attachment;

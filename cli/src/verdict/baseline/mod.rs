@@ -1,6 +1,8 @@
 //! Knowing a cause again in another build of the program.
 
 mod entry;
+mod likeness;
+mod pairing;
 mod steps;
 
 use std::collections::{HashMap, HashSet};
