@@ -123,8 +123,8 @@ pub struct Judging {
     /// Also fail on these findings (valid usage violations always fail)
     #[arg(long, value_name = "WHAT[,WHAT]", value_delimiter = ',')]
     pub deny: Vec<Deny>,
-    /// Accept the causes in this findings file: they are shown as known, and do not fail the run
-    #[arg(long, value_name = "FINDINGS", value_hint = ValueHint::FilePath)]
+    /// Compare with this baseline or findings file; its causes do not fail the run unless they are worse
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub baseline: Option<PathBuf>,
     /// Write the report as one HTML file, with pictures
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]

@@ -171,3 +171,41 @@ fn an_area_with_counters_by_region_is_not_told_to_grow() {
         inbox.expect(MISALIGNED, &["use 112x100"]);
     });
 }
+
+#[test]
+fn a_baseline_from_before_these_rules_accepts_what_only_they_find() {
+    let run = |whole_area, plain_area, subpass_flags| {
+        tiler().with_findings().run(|| {
+            let app = App::default();
+            for (device, area) in
+                [(device_of(&app, true), whole_area), (device_of(&app, false), plain_area)]
+            {
+                device.commands().draw(Begin::RenderPass, &device.simple_target((256, 256)), area);
+                let subpasses = [vk::SubpassDescription::default()
+                    .flags(vk::SubpassDescriptionFlags::from_raw(subpass_flags))];
+                let info = vk::RenderPassCreateInfo::default().subpasses(&subpasses);
+                // SAFETY: the fake tiler reads none of it.
+                device.own(unsafe { device.raw.create_render_pass(&info, None) }.unwrap());
+            }
+        })
+    };
+    let (whole, apron) = (area(0, 0, 256, 256), 0x100);
+    let runs = [
+        run(whole, whole, 0),
+        run(area(0, 0, 128, 128), whole, 0),
+        run(whole, whole, apron),
+        run(whole, area(0, 0, 100, 128), 0),
+    ];
+    let [Some(clean), Some(partial), Some(invalid), Some(misaligned)] = runs else { return };
+    let (current, older) = (clean.path("findings.jsonl"), clean.path("older.jsonl"));
+    let revision = format!("\"revision\":{}", clean.findings("run")[0]["revision"]);
+    std::fs::write(&older, clean.read("findings.jsonl").replace(&revision, "\"revision\":3"))
+        .unwrap();
+    for (outcome, against_older) in [(partial, 0), (invalid, 0), (misaligned, 1)] {
+        for (baseline, status) in [(&current, 1), (&older, against_older)] {
+            outcome
+                .report(&["--deny", "warnings", "--baseline", baseline.to_str().unwrap()])
+                .exited(status);
+        }
+    }
+}

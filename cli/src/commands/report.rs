@@ -1,10 +1,13 @@
 //! `tilewise report`, and the reading of files that it shares with `run`.
 
-use std::{fs, io::BufReader, path::PathBuf};
+use std::{
+    io::{BufReader, Read},
+    path::{Path, PathBuf},
+};
 
 use anyhow::{Context, Result, ensure};
 use tilewise_core::internal::{
-    findings::Findings,
+    findings::{Findings, baseline::Baseline},
     os::{open_regular, printable_path},
     text::counted,
 };
@@ -15,7 +18,7 @@ use crate::{
     status::Status,
     symbols::Symbols,
     terminal,
-    verdict::{Gate, Outcome, Verdict},
+    verdict::{Gate, Outcome, Reference, Verdict},
 };
 
 pub fn report(ReportOptions { findings, judging }: ReportOptions) -> Result<Status> {
@@ -32,16 +35,22 @@ pub fn report(ReportOptions { findings, judging }: ReportOptions) -> Result<Stat
 }
 
 pub fn gate(judging: &Judging) -> Result<Gate> {
-    let (baseline, _) = read_all(judging.baseline.as_slice())?;
-    if let Some(path) = &judging.baseline {
-        let is_empty = fs::metadata(path).is_ok_and(|file| file.len() == 0);
-        ensure!(
-            is_empty || !baseline.is_empty(),
-            "the baseline {} is not a findings file",
-            printable_path(path)
-        );
+    let baseline = judging.baseline.as_deref().map(|path| {
+        read_baseline(path)
+            .with_context(|| format!("cannot read the baseline {}", printable_path(path)))
+    });
+    Ok(Gate { denied: judging.deny.clone(), baseline: baseline.transpose()? })
+}
+
+fn read_baseline(path: &Path) -> Result<Reference> {
+    let mut bytes = Vec::new();
+    open_regular(path)?.read_to_end(&mut bytes)?;
+    if let Some(baseline) = Baseline::parse(&bytes)? {
+        return Ok(baseline.into());
     }
-    Ok(Gate { denied: judging.deny.clone(), baseline })
+    let (outcomes, _) = read_all(&[path.into()])?;
+    ensure!(!outcomes.is_empty(), "it is not a findings file or a baseline");
+    Ok(Reference::of(&outcomes))
 }
 
 /// Reads the files, and prints a warning for each that has unreadable lines.

@@ -79,6 +79,21 @@ impl Cause {
         printable(self.key.id.strip_prefix("TILEWISE-").unwrap_or(&self.key.id))
     }
 
+    /// Whether the baseline has it in no form.
+    pub fn is_new(&self) -> bool {
+        !self.is_known && self.worse.is_none()
+    }
+
+    /// How it compares with the baseline, where that is not plain.
+    pub fn against_baseline(&self) -> Option<String> {
+        let worse = self.worse.as_ref().map(|how| format!("Worse than in the baseline: {how}."));
+        worse
+            .or_else(|| self.difference.as_ref().map(|how| format!("It counts as new, but {how}.")))
+            .or_else(|| {
+                self.better.as_ref().map(|how| format!("Better than in the baseline: {how}."))
+            })
+    }
+
     pub fn label_path(&self) -> String {
         self.labels.iter().map(|label| quoted(label)).collect::<Vec<_>>().join(" > ")
     }

@@ -110,12 +110,18 @@ pub struct Cause {
     /// The most frequent first.
     pub areas: Vec<Counted<Misaligned>>,
     pub overwriting: Vec<String>,
-    /// Whether the baseline has it.
     /// Those that it is about. There are none if it is about a whole pass, an image or a query.
     pub attachments: Vec<KnownAttachment>,
     /// An older layer may have left some of `attachments` out.
     pub lacks_attachments: bool,
+    /// Whether the baseline has it, and it is no worse.
     pub is_known: bool,
+    /// What has grown since the baseline.
+    pub worse: Option<String>,
+    /// What part of it has been fixed since then.
+    pub better: Option<String>,
+    /// For a new cause, how it differs from a like one in the baseline.
+    pub difference: Option<String>,
     /// Whether both the call and its caller are known.
     pub has_place: bool,
     pub recurrence: Recurrence,
@@ -125,8 +131,8 @@ pub struct Cause {
     /// The longest of the fixes that the layer gave. A fix is longer when it carries a warning.
     pub recorded_fix: String,
     pub edits: IndexSet<NamedEdit>,
-    /// Whether releases that named no edits could not have found it.
-    pub is_of_a_later_kind: bool,
+    /// The first revision of the layer that could have found it.
+    pub found_since: Revision,
     /// The oldest of the layers that recorded it.
     pub revision: Revision,
 }
@@ -142,7 +148,7 @@ impl Cause {
             labels: record.labels.clone(),
             images: record.images.clone(),
             has_place: record.has_place(),
-            is_of_a_later_kind: true,
+            found_since: Revision::CURRENT,
             recurrence: Recurrence::OnlyAtStart,
             is_only_at_start: true,
             revision: Revision::CURRENT,
@@ -162,7 +168,7 @@ impl Cause {
         self.overwriting.extend_from_slice(&record.overwriting);
         self.overwriting.sort();
         self.overwriting.dedup();
-        self.is_of_a_later_kind &= record.is_of_a_later_kind;
+        self.found_since = self.found_since.min(Revision::first_to_find(record));
         self.recurrence = self.recurrence.max(recurrence);
         self.is_only_at_start &= recurrence == Recurrence::OnlyAtStart && run.frame_count() > 0;
         if let Some(attachment) =

@@ -3,13 +3,13 @@
 use indexmap::IndexSet;
 use tilewise_core::internal::findings::{Check, Reason, Unjudged};
 
-use super::outcome::Outcome;
+use super::{baseline::Reference, outcome::Outcome, unjudged::is_traffic_off};
 use crate::{arguments::Deny, words::several};
 
 /// What fails a run, besides a violation.
 pub struct Gate {
     pub denied: Vec<Deny>,
-    pub baseline: Vec<Outcome>,
+    pub baseline: Option<Reference>,
 }
 
 /// Work that was not judged, and what the gate makes of that.
@@ -34,9 +34,17 @@ impl Gap {
 }
 
 impl Gate {
-    pub(super) fn gap(&self, record: Unjudged) -> Gap {
-        let mut accepted = self.baseline.iter().flat_map(|outcome| &outcome.unjudged);
-        let is_known = accepted.any(|old| old.accepts(&record));
+    /// All that was not judged, with what fails first.
+    pub(super) fn gaps(&self, outcomes: &mut [Outcome], lost_lines: u64) -> Vec<Gap> {
+        let records = all_unjudged(outcomes, lost_lines);
+        let mut gaps: Vec<_> = records.into_iter().map(|record| self.gap(record)).collect();
+        gaps.retain(|gap| gap.fails || !is_traffic_off(&gap.record));
+        gaps.sort_by_key(|gap| !gap.fails);
+        gaps
+    }
+
+    fn gap(&self, record: Unjudged) -> Gap {
+        let is_known = self.baseline.as_ref().is_some_and(|known| known.baseline.accepts(&record));
         let is_denied = match (record.check, record.reason) {
             // These hide violations too, which every run denies.
             (_, Reason::LostFindings | Reason::LayerKeptOut) => true,
@@ -52,7 +60,7 @@ impl Gate {
 }
 
 /// What the outcomes left unjudged, and what shows only when they are seen together.
-pub(super) fn all_unjudged(outcomes: &[Outcome], lost_lines: u64) -> IndexSet<Unjudged> {
+fn all_unjudged(outcomes: &[Outcome], lost_lines: u64) -> IndexSet<Unjudged> {
     let lost = (lost_lines > 0).then(|| {
         let lines = several(lost_lines, "line");
         (Reason::LostFindings, format!("{lines} of the findings could not be read"))

@@ -7,7 +7,11 @@ use tilewise_core::internal::{
     text::listed,
 };
 
-use super::{causes::CauseKind, judging::Verdict, outcome::Outcome};
+use super::{
+    causes::{Cause, CauseKind},
+    judging::Verdict,
+    outcome::Outcome,
+};
 use crate::{arguments::Deny, status::Status, words::several};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +33,7 @@ fn joined<'a>(tallies: impl IntoIterator<Item = &'a Tally>) -> String {
 
 impl Verdict {
     fn count_new(&self, is_wanted: impl Fn(CauseKind) -> bool) -> u64 {
-        self.count(|cause| !cause.is_known && is_wanted(cause.kind))
+        self.count(|cause| cause.is_new() && is_wanted(cause.kind))
     }
 
     fn has_checked(&self) -> bool {
@@ -45,7 +49,7 @@ impl Verdict {
     }
 
     fn new_findings(&self) -> Vec<Tally> {
-        let new = self.causes().filter(|cause| !cause.is_known);
+        let new = self.causes().filter(|cause| cause.is_new());
         let areas = new
             .flat_map(|cause| &cause.areas)
             .map(|area| (area.what.area, &area.what.target))
@@ -63,6 +67,9 @@ impl Verdict {
         } else {
             format!(" from {}", several(misaligned, "cause"))
         };
+        let worse = self.count(|cause| cause.worse.is_some());
+        let worse_and_denied =
+            self.count(|cause| cause.worse.is_some() && cause.kind.is_denied(&self.denied));
         let denies = |word| self.denied.contains(&word);
         let found = [
             (violations, true, several(violations, "violation")),
@@ -77,6 +84,7 @@ impl Verdict {
                 several(areas.max(1), "misaligned render area") + &origin,
             ),
             (waste, denies(Deny::Waste), several(waste, "cause") + " of wasted traffic"),
+            (worse, worse_and_denied > 0, several(worse, "known cause") + " that got worse"),
             (settings, denies(Deny::Warnings), several(settings, "settings warning")),
         ];
         let found = found.into_iter().filter(|&(count, ..)| count > 0);
@@ -141,7 +149,7 @@ impl Verdict {
         };
         let sentence = match self.grade() {
             Grade::Pass if known > 0 => {
-                let new = match self.count(|cause| !cause.is_known) {
+                let new = match self.count(Cause::is_new) {
                     0 => "nothing new",
                     _ => "no new cause that can fail a run",
                 };

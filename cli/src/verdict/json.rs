@@ -23,6 +23,9 @@ fn cause(cause: &Cause) -> Value {
         "command": cause.key.command,
         "target": cause.key.target,
         "known": cause.is_known,
+        "worse": cause.worse,
+        "better": cause.better,
+        "difference": cause.difference,
         "messages": Vec::from_iter(&cause.messages),
         "fix": cause.fix(),
         "reason": cause.reason(),
@@ -105,7 +108,7 @@ impl Verdict {
             "obstacles": self.likely_causes,
             "profiles": profiles.collect::<Vec<_>>(),
             "unjudged": self.gaps.iter().map(gap).collect::<Vec<_>>(),
-            "gone": self.gone.iter().map(cause).collect::<Vec<_>>(),
+            "gone": self.gone.iter().map(|old| cause(&old.cause)).collect::<Vec<_>>(),
         })
     }
 }

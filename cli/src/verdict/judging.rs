@@ -5,19 +5,18 @@ use std::{collections::HashSet, hash::Hash};
 use indexmap::IndexMap;
 
 use super::{
-    baseline,
+    baseline::Entry,
     card::Card,
     causes::Cause,
-    gate::{Gap, Gate, all_unjudged, was_loaded},
+    gate::{Gap, Gate, was_loaded},
     outcome::Outcome,
-    unjudged::is_traffic_off,
 };
 use crate::{arguments::Deny, status::Status};
 
 pub struct Verdict {
     pub outcomes: Vec<Outcome>,
     /// The baseline's causes that were not found again.
-    pub gone: Vec<Cause>,
+    pub gone: Vec<Entry>,
     /// Why the layer might not have loaded. There are none if it did.
     pub likely_causes: Vec<String>,
     pub gaps: Vec<Gap>,
@@ -31,12 +30,9 @@ impl Verdict {
         likely_causes: Vec<String>,
         lost_lines: u64,
     ) -> Self {
-        let records = all_unjudged(&outcomes, lost_lines).into_iter();
-        let mut gaps: Vec<_> = records.map(|record| gate.gap(record)).collect();
-        gaps.retain(|gap| gap.fails || !is_traffic_off(&gap.record));
-        gaps.sort_by_key(|gap| !gap.fails);
-        let Gate { denied, baseline } = gate;
-        let gone = baseline::compare(&mut outcomes, baseline);
+        let gaps = gate.gaps(&mut outcomes, lost_lines);
+        let Gate { denied, baseline, .. } = gate;
+        let gone = baseline.map(|baseline| baseline.compare(&mut outcomes)).unwrap_or_default();
         let likely_causes = if was_loaded(&outcomes) { Vec::new() } else { likely_causes };
         Self { outcomes, gone, likely_causes, gaps, denied }
     }

@@ -36,8 +36,8 @@ pub struct Outcome {
     pub passes_on: HashMap<TargetShape, u64>,
     pub dropped: Dropped,
     pub mutes_messages: bool,
-    /// Whether all of it is from releases that knew fewer kinds of waste.
-    pub knows_fewer_kinds: bool,
+    /// The newest of the layers that recorded it.
+    pub revision: Revision,
     /// See [`sizes::number_within_places`].
     pub number_in_place: HashMap<Key, usize>,
     /// What limits the result, and so should be read with it.
@@ -106,8 +106,8 @@ impl Outcome {
             },
             traffic: TrafficSummary::of(&runs, &causes, &conditional),
             causes,
-            knows_fewer_kinds: revision < Revision::EDITS,
             conditional,
+            revision,
             number_in_place: sizes::number_within_places(&runs),
             knows_queries: revision >= Revision::CAUSES,
             mutes_messages: all().any(|run| !run.program.muted.is_empty()),

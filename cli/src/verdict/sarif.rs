@@ -128,6 +128,7 @@ impl Verdict {
             found.context(),
             cause.fix()
         );
+        let text = format!("{} {}", text.trim(), cause.against_baseline().unwrap_or_default());
         let primary = match locations.primary(&cause.stack) {
             Some(frame) => locations.of_frame(frame),
             None => locations.of_binary(found.outcome.programs.first().map_or("", String::as_str)),

@@ -97,7 +97,11 @@ impl Card<'_> {
             kind if kind.is_undefined() => styled(BAD, cause.name() + ":"),
             _ => styled(WARNING, cause.name() + ":"),
         };
-        let known = if cause.is_known { "(known) " } else { "" };
+        let known = match cause.worse {
+            Some(_) => "(worse) ",
+            None if cause.is_known => "(known) ",
+            None => "",
+        };
         let (problem, mut cost) = (found.problem_in_short(), found.count_and_cost());
         let is_the_same_on_all = self.profiles.len() == profile_count && self.sides().len() == 1;
         if !is_the_same_on_all {
@@ -111,6 +115,7 @@ impl Card<'_> {
             format!("{known}{heading} {problem} ({cost})"),
             format!("    {}", found.location()),
         ];
+        lines.extend(cause.against_baseline().map(|text| format!("    {}", styled(BOLD, text))));
         let advice = found.granularity_query_note().unwrap_or_default() + " " + &cause.fix();
         if !advice.trim().is_empty() {
             lines.push(format!("    {}", advice.trim()));
@@ -154,7 +159,7 @@ impl Verdict {
         let (warning, gone) = (styled(WARNING, "warning:"), styled(GOOD, "no longer found:"));
         let warnings = self.warnings().into_iter().map(|text| format!("{warning} {text}"));
         let gaps = self.gaps.iter().map(|gap| styled(WARNING, gap.sentence()));
-        let gone = self.gone.iter().map(|one| format!("{gone} {} at {}", one.name(), one.place()));
+        let gone = self.gone.iter().map(|one| format!("{gone} {} at {}", one.title(), one.place()));
         let notes = self.notes().into_iter().map(|note| format!("note: {note}"));
         let conditional = self.conditional_cards();
         let conditional = conditional.iter().map(Card::conditional_line);

@@ -23,6 +23,19 @@ impl Revision {
     pub const UNDERSTANDING: Self = Self(4);
     /// The one that this release writes.
     pub const CURRENT: Self = Self::UNDERSTANDING;
+
+    /// The first revision that could have found this cause. A baseline from before it accepts the cause.
+    pub fn first_to_find(cause: &CauseRecord) -> Self {
+        let id = Id::ALL.iter().find(|id| id.name() == cause.id);
+        let is_of_tile_shading = id
+            .is_some_and(|id| (Id::TileShadingDisabled..=Id::Subpass2Apron).contains(id))
+            || (id == Some(&Id::TileShadingFlags) && cause.command.starts_with("vkCreate"));
+        let is_of_an_area = id == Some(&Id::RenderAreaMisaligned) && cause.needs_whole_framebuffer;
+        if is_of_tile_shading || is_of_an_area {
+            return Self::UNDERSTANDING;
+        }
+        if cause.is_of_a_later_kind { Self::EDITS } else { Self::FIRST }
+    }
 }
 
 /// Makes a run of any release look like one of this release.

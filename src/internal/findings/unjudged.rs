@@ -94,13 +94,6 @@ impl Unjudged {
     pub fn about(self, subject: impl Into<String>) -> Self {
         Self { subject: subject.into(), ..self }
     }
-
-    /// Whether a baseline that has `self` accepts `other`.
-    pub fn accepts(&self, other: &Self) -> bool {
-        self.reason.is_inherent_in_the_program()
-            && (self.check, self.reason, &self.subject)
-                == (other.check, other.reason, &other.subject)
-    }
 }
 
 impl fmt::Display for Unjudged {
