@@ -44,7 +44,7 @@ Exit status:
 
 Examples:
   tilewise run --as adreno-740 -- vkcube --c 100
-  tilewise run --as adreno-740,mali-g720 --findings known.jsonl -- ctest
+  tilewise run --as adreno-740,mali-g720 --save-baseline known.jsonl -- ctest
   tilewise run --as adreno-740,mali-g720 --deny warnings,waste --baseline known.jsonl -- ctest")]
     Run(RunOptions),
     /// Make the summary and the HTML report from findings files
@@ -126,6 +126,9 @@ pub struct Judging {
     /// Compare with this baseline or findings file; its causes do not fail the run unless they are worse
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub baseline: Option<PathBuf>,
+    /// Replace this file with a baseline of this run, to commit and give to --baseline
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub save_baseline: Option<PathBuf>,
     /// Write the report as one HTML file, with pictures
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
     pub report: Option<PathBuf>,

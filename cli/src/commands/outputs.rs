@@ -9,19 +9,26 @@ use anyhow::{Context, Result, ensure};
 use tilewise_core::internal::os::printable_path;
 
 use super::replacing;
-use crate::{arguments::Judging, page, status::Status, terminal, verdict::Verdict};
+use crate::{
+    arguments::Judging,
+    page,
+    status::Status,
+    terminal,
+    verdict::{Reference, Verdict},
+};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Output {
     Page,
     Sarif,
+    Baseline,
 }
 
 impl Output {
     /// Those that were asked for.
     fn all(judging: &Judging) -> Vec<(Self, &Path)> {
-        let Judging { report, sarif, .. } = judging;
-        let all = [(Self::Page, report), (Self::Sarif, sarif)];
+        let Judging { report, sarif, save_baseline, .. } = judging;
+        let all = [(Self::Page, report), (Self::Sarif, sarif), (Self::Baseline, save_baseline)];
         all.into_iter().filter_map(|(output, path)| Some((output, path.as_deref()?))).collect()
     }
 
@@ -29,6 +36,7 @@ impl Output {
         match self {
             Self::Page => "the page",
             Self::Sarif => "the SARIF file",
+            Self::Baseline => "the new baseline",
         }
     }
 
@@ -36,6 +44,7 @@ impl Output {
         match self {
             Self::Page => "--report",
             Self::Sarif => "--sarif",
+            Self::Baseline => "--save-baseline",
         }
     }
 
@@ -70,7 +79,7 @@ pub fn check_not_overwritten(findings: &Path, judging: &Judging) -> Result<()> {
 
 /// Checks that the outputs can be written, so that a long run is not wasted.
 pub fn check(judging: &Judging) -> Result<()> {
-    let outputs = Output::all(judging);
+    let mut outputs = Output::all(judging);
     for (index, &(output, path)) in outputs.iter().enumerate() {
         for &(earlier, other) in &outputs[..index] {
             ensure!(
@@ -81,6 +90,12 @@ pub fn check(judging: &Judging) -> Result<()> {
             );
         }
         let check = || -> Result<()> {
+            // Earlier releases took it as a file's name for the page and SARIF.
+            let is_dash = path == Path::new("-") && output == Output::Baseline;
+            ensure!(!is_dash, "standard output belongs to the program; name a file");
+            if output == Output::Baseline {
+                return replacing::destination(path, &[]).map(drop);
+            }
             let is_new = fs::symlink_metadata(path).is_err();
             File::options().append(true).create(true).open(path)?;
             if is_new {
@@ -90,6 +105,8 @@ pub fn check(judging: &Judging) -> Result<()> {
         };
         check().with_context(|| output.cannot_write(path))?;
     }
+    // A run may compare itself with a baseline, and then replace it.
+    outputs.retain(|&(output, _)| output != Output::Baseline);
     judging.baseline.as_deref().map_or(Ok(()), |baseline| refuse_to_overwrite(baseline, outputs))
 }
 
@@ -104,6 +121,16 @@ fn write(output: Output, path: &Path, verdict: &Verdict) -> Result<()> {
             let folder = std::env::current_dir().context("cannot find the working folder")?;
             fs::write(path, format!("{:#}\n", verdict.sarif(&folder)))?;
         }
+        Output::Baseline => match verdict.unfit_as_baseline() {
+            Some(why) => terminal::print_error(&format!(
+                "no baseline was saved, and {name} is unchanged: {why}"
+            )),
+            None => {
+                let text = Reference::of(&verdict.outcomes).baseline.text();
+                replacing::replace(&replacing::destination(path, &[])?, &text)?;
+                terminal::print_aside(&format!("The baseline is in {name}\n"));
+            }
+        },
     }
     Ok(())
 }

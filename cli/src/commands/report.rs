@@ -1,6 +1,7 @@
 //! `tilewise report`, and the reading of files that it shares with `run`.
 
 use std::{
+    fs,
     io::{BufReader, Read},
     path::{Path, PathBuf},
 };
@@ -39,7 +40,24 @@ pub fn gate(judging: &Judging) -> Result<Gate> {
         read_baseline(path)
             .with_context(|| format!("cannot read the baseline {}", printable_path(path)))
     });
-    Ok(Gate { denied: judging.deny.clone(), baseline: baseline.transpose()? })
+    Ok(Gate {
+        denied: judging.deny.clone(),
+        baseline: baseline.transpose()?,
+        saves_baseline: judging.save_baseline.is_some(),
+        replaced: judging.save_baseline.as_deref().and_then(replaced_baseline),
+    })
+}
+
+/// `None` if the file is missing or empty. One that cannot be read as a baseline accepts nothing.
+fn replaced_baseline(path: &Path) -> Option<Baseline> {
+    fs::metadata(path).ok().filter(|file| file.len() > 0)?;
+    Some(read_baseline(path).unwrap_or_default().baseline)
+}
+
+pub fn is_baseline_file(path: &Path) -> bool {
+    let mut bytes = Vec::new();
+    open_regular(path).is_ok_and(|mut file| file.read_to_end(&mut bytes).is_ok())
+        && matches!(Baseline::parse(&bytes), Ok(Some(baseline)) if !baseline.gpus.is_empty())
 }
 
 fn read_baseline(path: &Path) -> Result<Reference> {

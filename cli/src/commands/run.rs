@@ -76,7 +76,7 @@ pub fn judge(arguments: &RunOptions) -> Result<Verdict> {
 
     let mut launcher = Launcher::with_own_layer(&environment)?;
     let mut supervisor = Supervisor::new()?;
-    if !arguments.judging.deny.is_empty() {
+    if !arguments.judging.deny.is_empty() || arguments.judging.save_baseline.is_some() {
         launcher.add_spare(&environment)?;
     }
     let (mut outcomes, mut symbols, mut lost_lines) =
@@ -208,6 +208,11 @@ fn load_profile(reference: &str, needs_identity: bool) -> Result<NamedProfile> {
 
 fn open_for_findings(path: &Path, judging: &Judging) -> Result<File> {
     outputs::check_not_overwritten(path, judging)?;
+    ensure!(
+        !report::is_baseline_file(path),
+        "the findings would be added to the baseline {}",
+        printable_path(path)
+    );
     let file = File::options().append(true).create(true).open(path);
     file.with_context(|| format!("cannot write the findings to {}", printable_path(path)))
 }
@@ -227,7 +232,8 @@ fn set_variables(command: &mut Command, arguments: &RunOptions, profile: Option<
     if let Some(mode) = arguments.mode {
         command.env("VK_TILEWISE_MODE", mode.name());
     }
-    if arguments.judging.deny.contains(&Deny::Warnings) {
+    if arguments.judging.deny.contains(&Deny::Warnings) || arguments.judging.save_baseline.is_some()
+    {
         command.env("VK_TILEWISE_CHECK_RENDER_AREA", "true");
     }
     if arguments.poison {

@@ -1,7 +1,7 @@
 //! What a run is held to, and the work that could not be judged by it.
 
 use indexmap::IndexSet;
-use tilewise_core::internal::findings::{Check, Reason, Unjudged};
+use tilewise_core::internal::findings::{Check, Reason, Unjudged, baseline::Baseline};
 
 use super::{baseline::Reference, outcome::Outcome, unjudged::is_traffic_off};
 use crate::{arguments::Deny, words::several};
@@ -10,6 +10,10 @@ use crate::{arguments::Deny, words::several};
 pub struct Gate {
     pub denied: Vec<Deny>,
     pub baseline: Option<Reference>,
+    /// A run that is to be saved as a baseline, and is not fit for that, does not pass.
+    pub saves_baseline: bool,
+    /// The baseline that it would replace, if there is one.
+    pub replaced: Option<Baseline>,
 }
 
 /// Work that was not judged, and what the gate makes of that.
@@ -36,7 +40,25 @@ impl Gap {
 impl Gate {
     /// All that was not judged, with what fails first.
     pub(super) fn gaps(&self, outcomes: &mut [Outcome], lost_lines: u64) -> Vec<Gap> {
-        let records = all_unjudged(outcomes, lost_lines);
+        let mut records = all_unjudged(outcomes, lost_lines);
+        // Only `run` can tell a crash from a helper process that the program kills.
+        if self.saves_baseline
+            && outcomes.iter().any(|one| one.exit_code.is_none() && one.is_cut_short)
+        {
+            let detail = "a process may have crashed, since its findings have no end";
+            records.insert(Unjudged::new(Check::All, Reason::LostFindings, detail));
+        }
+        // A shell or a test runner may hide a crash behind its own exit status.
+        let is_new_end = |record: &&Unjudged| {
+            record.reason == Reason::EarlyEnd
+                && self.replaced.as_ref().is_some_and(|old| !old.accepts(record))
+        };
+        if let Some(record) = records.iter().find(is_new_end) {
+            let detail = format!(
+                "{record}, and may have crashed; if that is meant, delete the old baseline first"
+            );
+            records.insert(Unjudged::new(Check::All, Reason::LostFindings, detail));
+        }
         let mut gaps: Vec<_> = records.into_iter().map(|record| self.gap(record)).collect();
         gaps.retain(|gap| gap.fails || !is_traffic_off(&gap.record));
         gaps.sort_by_key(|gap| !gap.fails);
@@ -48,6 +70,7 @@ impl Gate {
         let is_denied = match (record.check, record.reason) {
             // These hide violations too, which every run denies.
             (_, Reason::LostFindings | Reason::LayerKeptOut) => true,
+            _ if self.saves_baseline && spoils_a_baseline(&record) => true,
             (Check::RenderArea, _) => self.denied.contains(&Deny::Warnings),
             (Check::Traffic, _) => {
                 self.denied.contains(&Deny::Waste) || self.denied.contains(&Deny::Undefined)
@@ -75,6 +98,10 @@ fn all_unjudged(outcomes: &[Outcome], lost_lines: u64) -> IndexSet<Unjudged> {
     let own =
         lost.into_iter().chain(empty).map(|(why, detail)| Unjudged::new(Check::All, why, detail));
     own.chain(outcomes.iter().flat_map(|outcome| outcome.unjudged.iter().cloned())).collect()
+}
+
+pub(super) fn spoils_a_baseline(record: &Unjudged) -> bool {
+    matches!(record.reason, Reason::LayerKeptOut | Reason::LostFindings | Reason::NothingChecked)
 }
 
 pub(super) fn was_loaded(outcomes: &[Outcome]) -> bool {

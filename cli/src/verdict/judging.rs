@@ -8,7 +8,7 @@ use super::{
     baseline::Entry,
     card::Card,
     causes::Cause,
-    gate::{Gap, Gate, was_loaded},
+    gate::{Gap, Gate, spoils_a_baseline, was_loaded},
     outcome::Outcome,
 };
 use crate::{arguments::Deny, status::Status};
@@ -75,6 +75,18 @@ impl Verdict {
             .map(|cause| &cause.key)
             .collect::<HashSet<_>>()
             .len() as u64
+    }
+
+    /// Why this run must not become a baseline.
+    pub fn unfit_as_baseline(&self) -> Option<String> {
+        match self.status() {
+            Status::Program(code) => Some(format!("the program exited with status {code}")),
+            _ => self
+                .gaps
+                .iter()
+                .find(|gap| spoils_a_baseline(&gap.record))
+                .map(|gap| gap.record.to_string()),
+        }
     }
 
     pub(super) fn settings_warnings(&self) -> u64 {

@@ -38,6 +38,8 @@ pub struct Outcome {
     pub mutes_messages: bool,
     /// The newest of the layers that recorded it.
     pub revision: Revision,
+    /// Whether a process ended without its last lines, as one that crashes does.
+    pub is_cut_short: bool,
     /// See [`sizes::number_within_places`].
     pub number_in_place: HashMap<Key, usize>,
     /// What limits the result, and so should be read with it.
@@ -108,6 +110,7 @@ impl Outcome {
             causes,
             conditional,
             revision,
+            is_cut_short: all().any(|run| !run.ended),
             number_in_place: sizes::number_within_places(&runs),
             knows_queries: revision >= Revision::CAUSES,
             mutes_messages: all().any(|run| !run.program.muted.is_empty()),
@@ -251,7 +254,7 @@ impl Outcome {
         );
         note(!muted.is_empty(), &format!("message_id_filter mutes {}.", listed(&muted)));
         note(
-            runs.iter().any(|run| !run.ended),
+            self.is_cut_short,
             "A process ended without writing its final counts, so the counts may be up to 1% too low.",
         );
         for (begins, what) in [(misaligned, "misaligned areas"), (targets, "targets")] {
