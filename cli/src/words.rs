@@ -43,6 +43,29 @@ pub fn share(part: u64, whole: u64) -> String {
     }
 }
 
+/// `410 kB to 901 kB`. It has every digit if three would not show the difference.
+pub fn before_and_after(before: u64, after: u64) -> String {
+    match before != after && size(before) == size(after) {
+        true => format!("{} to {} bytes", number(before), number(after)),
+        false => format!("{} to {}", size(before), size(after)),
+    }
+}
+
+/// `+492 kB`, or `-65.5 kB`.
+pub fn difference(before: u64, after: u64) -> String {
+    format!("{}{}", if after < before { '-' } else { '+' }, size(before.abs_diff(after)))
+}
+
+/// `+120%`, or `-5.2%`. It is the difference in bytes where a percentage would say nothing.
+pub fn growth(before: u64, after: u64) -> String {
+    let percent = (after as f64 / before as f64 - 1.0) * 100.0;
+    match percent.abs() {
+        0.05..9.95 => format!("{percent:+.1}%"),
+        9.95..99.5 | 100.0..1e6 => format!("{percent:+.0}%"),
+        _ => difference(before, after),
+    }
+}
+
 /// Keeps a user's long name from filling the screen.
 pub fn shortened(text: &str, most: usize) -> String {
     match text.char_indices().nth(most) {
@@ -71,5 +94,10 @@ mod tests {
             [0, 1, 500, 999, 1000].map(|part| share(part, 1000)),
             ["0%", "under 1%", "50%", "99%", "100%"]
         );
+        assert_eq!(
+            [0, 1, 9_480, 10_001, 22_000].map(|after| growth(10_000, after)),
+            ["-100%", "-10.0 kB", "-5.2%", "+1 byte", "+120%"]
+        );
+        assert_eq!(before_and_after(10_000, 10_001), "10,000 to 10,001 bytes");
     }
 }

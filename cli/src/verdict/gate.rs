@@ -3,7 +3,11 @@
 use indexmap::IndexSet;
 use tilewise_core::internal::findings::{Check, Reason, Unjudged, baseline::Baseline};
 
-use super::{baseline::Reference, outcome::Outcome, unjudged::is_traffic_off};
+use super::{
+    baseline::{Change, Reference},
+    outcome::Outcome,
+    unjudged::is_traffic_off,
+};
 use crate::{arguments::Deny, words::several};
 
 /// What fails a run, besides a violation.
@@ -38,7 +42,7 @@ impl Gap {
 }
 
 impl Gate {
-    /// All that was not judged, with what fails first.
+    /// All that was not judged, with what fails first. It also gives each outcome its change.
     pub(super) fn gaps(&self, outcomes: &mut [Outcome], lost_lines: u64) -> Vec<Gap> {
         let mut records = all_unjudged(outcomes, lost_lines);
         // Only `run` can tell a crash from a helper process that the program kills.
@@ -58,6 +62,17 @@ impl Gate {
                 "{record}, and may have crashed; if that is meant, delete the old baseline first"
             );
             records.insert(Unjudged::new(Check::All, Reason::LostFindings, detail));
+        }
+        if let Some(Reference { baseline, .. }) = &self.baseline {
+            for outcome in outcomes.iter_mut().filter(|outcome| outcome.was_loaded()) {
+                match Change::between(baseline, outcome) {
+                    Ok(change) => outcome.change = Some(change),
+                    Err(_) if outcome.traffic.is_none() => {}
+                    Err(why) => {
+                        outcome.notes.push(format!("There is no before and after, because {why}."))
+                    }
+                }
+            }
         }
         let mut gaps: Vec<_> = records.into_iter().map(|record| self.gap(record)).collect();
         gaps.retain(|gap| gap.fails || !is_traffic_off(&gap.record));

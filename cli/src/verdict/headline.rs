@@ -147,11 +147,13 @@ impl Verdict {
             0 => String::new(),
             _ => format!("; the baseline accepts {}", several(known, "known cause")),
         };
-        let sentence = match self.grade() {
+        let change = self.change_clause();
+        let mut sentence = match self.grade() {
             Grade::Pass if known > 0 => {
-                let new = match self.count(Cause::is_new) {
-                    0 => "nothing new",
-                    _ => "no new cause that can fail a run",
+                let new = match change {
+                    _ if self.count(Cause::is_new) > 0 => "no new cause that can fail a run",
+                    Some(_) => "no new cause",
+                    None => "nothing new",
                 };
                 format!(
                     "Passed: {new}{}, and {}",
@@ -173,9 +175,22 @@ impl Verdict {
             }
             Grade::Fail => format!("Failed: {found}{besides}"),
         };
+        sentence.extend(change.map(|clause| format!("; {clause}")));
         match self.conditional_cards().len() as u64 {
             0 => sentence,
             count => format!("{sentence}; {} listed", several(count, "conditional cause")),
         }
+    }
+
+    /// The change that the verdict names, if any frame moves more or less than it did.
+    fn change_clause(&self) -> Option<String> {
+        let changes = self.changes();
+        let (change, outcomes) = changes.iter().find(|(change, _)| change.changes_a_total())?;
+        Some(match outcomes.len() == self.outcomes.len() {
+            true => change.clause(),
+            false => {
+                format!("{} on {}", change.clause(), listed(outcomes.iter().map(|one| &one.label)))
+            }
+        })
     }
 }

@@ -8,7 +8,7 @@ use super::{
     gate::Gap,
     judging::Verdict,
     outcome::Outcome,
-    traffic::TrafficSummary,
+    traffic::{StepCost, TrafficSummary},
     unjudged::is_traffic_off,
 };
 use crate::words::total;
@@ -36,6 +36,24 @@ fn cause(cause: &Cause) -> Value {
         "images": cause.images,
         "only_at_start": cause.is_only_at_start,
         "edits": Vec::from_iter(&cause.edits),
+    })
+}
+
+fn frame(traffic: &TrafficSummary) -> Value {
+    let steps = traffic.steps.iter().map(|StepCost { step, bytes }| {
+        json!({
+            "labels": step.label.as_slice(),
+            "command": step.command,
+            "area": step.area,
+            "bytes": bytes,
+            "attachments": step.attachments,
+        })
+    });
+    json!({
+        "basis": traffic.basis(),
+        "bytes": traffic.bytes,
+        "avoidable_bytes": traffic.avoidable_bytes,
+        "steps": steps.collect::<Vec<_>>(),
     })
 }
 
@@ -97,6 +115,8 @@ impl Verdict {
                 "queries": queries(outcome),
                 "causes": outcome.causes.iter().map(cause).collect::<Vec<_>>(),
                 "conditional": outcome.conditional.iter().filter(|one| one.bytes > 0).map(cause).collect::<Vec<_>>(),
+                "change": outcome.change,
+                "frame": outcome.traffic.as_ref().map(frame),
                 "traffic_caveats": outcome.traffic.iter().flat_map(TrafficSummary::caveats).collect::<Vec<_>>(),
                 "traffic": outcome.traffic.as_ref().map(|traffic| traffic.totals),
             })

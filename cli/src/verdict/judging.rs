@@ -5,7 +5,7 @@ use std::{collections::HashSet, hash::Hash};
 use indexmap::IndexMap;
 
 use super::{
-    baseline::Entry,
+    baseline::{Change, Entry},
     card::Card,
     causes::Cause,
     gate::{Gap, Gate, spoils_a_baseline, was_loaded},
@@ -77,6 +77,11 @@ impl Verdict {
             .len() as u64
     }
 
+    /// The baseline's causes that have gone, and left no like one in their place.
+    pub fn fixed(&self) -> Vec<&Entry> {
+        self.gone.iter().filter(|old| !old.has_successor).collect()
+    }
+
     /// Why this run must not become a baseline.
     pub fn unfit_as_baseline(&self) -> Option<String> {
         match self.status() {
@@ -96,6 +101,16 @@ impl Verdict {
 
     pub fn was_loaded(&self) -> bool {
         was_loaded(&self.outcomes)
+    }
+
+    /// Each distinct change, with the profiles that have it. The greatest growth comes first.
+    pub fn changes(&self) -> Vec<(Change, Vec<&Outcome>)> {
+        let mut changes = Vec::from_iter(self.grouped(|outcome| outcome.change.clone()));
+        let ratio = |change: &Change| {
+            (change.after_bytes as f64 + 1.0) / (change.before_bytes as f64 + 1.0)
+        };
+        changes.sort_by(|(one, _), (other, _)| ratio(other).total_cmp(&ratio(one)));
+        changes
     }
 
     pub fn status(&self) -> Status {

@@ -22,7 +22,7 @@ mod unjudged;
 mod variants;
 mod withdrawal;
 
-pub use baseline::Reference;
+pub use baseline::{Change, Reference};
 pub use card::Card;
 pub use causes::{CauseKind, Key};
 pub use frame::{TypicalFrame, WasteMark};

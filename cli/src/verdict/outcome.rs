@@ -13,6 +13,7 @@ use tilewise_core::internal::{
 };
 
 use super::{
+    baseline::Change,
     causes::{self, Cause, Key},
     frame,
     poison::PoisonSummary,
@@ -53,6 +54,8 @@ pub struct Outcome {
     /// False for findings from a layer that did not count queries.
     pub knows_queries: bool,
     pub traffic: Option<TrafficSummary>,
+    /// Only with a baseline that has comparable traffic.
+    pub change: Option<Change>,
     /// The GPU that the program was told it had.
     pub identity: Option<String>,
     pub unjudged: IndexSet<Unjudged>,

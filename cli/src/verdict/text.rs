@@ -6,7 +6,7 @@ use tilewise_core::internal::text::{listed, printable};
 use super::{card::Card, causes::CauseKind, headline::Grade, judging::Verdict, outcome::Outcome};
 use crate::{
     terminal::{BAD, BOLD, GOOD, WARNING, styled},
-    words::{several, shortened, total},
+    words::{before_and_after, difference, several, shortened, total},
 };
 
 const SCREEN_LINES: usize = 24;
@@ -156,22 +156,47 @@ impl Verdict {
     }
 
     fn remarks(&self) -> Vec<String> {
-        let (warning, gone) = (styled(WARNING, "warning:"), styled(GOOD, "no longer found:"));
+        let warning = styled(WARNING, "warning:");
         let warnings = self.warnings().into_iter().map(|text| format!("{warning} {text}"));
         let gaps = self.gaps.iter().map(|gap| styled(WARNING, gap.sentence()));
-        let gone = self.gone.iter().map(|one| format!("{gone} {} at {}", one.title(), one.place()));
         let notes = self.notes().into_iter().map(|note| format!("note: {note}"));
         let conditional = self.conditional_cards();
         let conditional = conditional.iter().map(Card::conditional_line);
         let mut lines = at_most(3, "conditional cause", conditional);
         lines.extend(at_most(3, "warning", warnings));
         lines.extend(at_most(3, "reason", gaps));
-        lines.extend(at_most(3, "known cause", gone));
         lines.extend(at_most(4, "note", notes));
         if !self.was_loaded() {
             lines.push("Nothing was checked. These are the likely reasons:".into());
             lines.extend(self.likely_causes.iter().map(|cause| format!("  - {cause}")));
         }
+        lines
+    }
+
+    /// What has changed since the baseline. Steps are listed only for the greatest growth.
+    fn change_lines(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        for (index, (change, outcomes)) in self.changes().iter().take(MAX_PROFILES).enumerate() {
+            let profiles =
+                Vec::from_iter(outcomes.iter().map(|outcome| &*outcome.label)).join(", ");
+            lines.push(styled(
+                BOLD,
+                format!("[{}] {}", shortened(&profiles, 80), change.sentence()),
+            ));
+            let steps = change.steps.iter().filter(|_| index == 0).map(|step| {
+                let (before, after) = (step.before_bytes, step.after_bytes);
+                let style = if after > before { WARNING } else { GOOD };
+                let gain = styled(style, difference(before, after));
+                format!("  {gain} ({}): {}", before_and_after(before, after), step.name())
+            });
+            lines.extend(at_most(4, "step", steps));
+        }
+        let gone = styled(GOOD, "no longer found:");
+        let fixed = self
+            .fixed()
+            .into_iter()
+            .map(|old| format!("{gone} {} at {}", old.title(), old.place()));
+        lines.extend(at_most(3, "known cause", fixed));
         lines
     }
 
@@ -190,7 +215,7 @@ impl Verdict {
     }
 
     pub fn text(&self) -> String {
-        let mut lines = self.profile_lines();
+        let mut lines = [self.change_lines(), self.profile_lines()].concat();
         let (cards, remarks) = (self.cards(), self.remarks());
         // Leave room for a blank line, "and more", and the verdict. The first card is always shown.
         let (last_line, mut shown) = (SCREEN_LINES.saturating_sub(remarks.len() + 3), 0);

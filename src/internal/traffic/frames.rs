@@ -4,7 +4,7 @@ use xxhash_rust::xxh64::xxh64;
 
 use super::{events::StepId, footprint::Footprint};
 
-const MOST_LISTED_STEPS: usize = 64;
+const MOST_LISTED_STEPS: usize = 512;
 
 /// The steps of one frame, in the order in which they ran.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

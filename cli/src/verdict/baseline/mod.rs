@@ -1,5 +1,6 @@
 //! Making a baseline of a run, and comparing a run with one.
 
+mod change;
 mod entry;
 mod likeness;
 mod pairing;
@@ -7,6 +8,7 @@ mod steps;
 
 use std::collections::{HashMap, HashSet};
 
+pub use change::Change;
 pub use entry::Entry;
 use pairing::Pairing;
 use tilewise_core::internal::findings::{
