@@ -45,7 +45,7 @@ Exit status:
 Examples:
   tilewise run --as adreno-740 -- vkcube --c 100
   tilewise run --as adreno-740,mali-g720 --save-baseline known.jsonl -- ctest
-  tilewise run --as adreno-740,mali-g720 --deny warnings,waste --baseline known.jsonl -- ctest")]
+  tilewise run --as adreno-740,mali-g720 --deny waste,growth --baseline known.jsonl -- ctest")]
     Run(RunOptions),
     /// Make the summary and the HTML report from findings files
     #[command(after_help = "\
@@ -116,6 +116,15 @@ pub enum Deny {
     Waste,
     /// A read or a load of undefined contents
     Undefined,
+    /// A frame that moves more bytes than the one in --baseline
+    Growth,
+}
+
+fn percentage(text: &str) -> Result<f64, &'static str> {
+    let number = text.trim().trim_end_matches('%').trim_end().parse::<f64>().ok();
+    number
+        .filter(|number| number.is_finite() && *number >= 0.0)
+        .ok_or("give a percentage of 0 or more, such as 5 or 2.5")
 }
 
 #[derive(Args, Default)]
@@ -126,6 +135,9 @@ pub struct Judging {
     /// Compare with this baseline or findings file; its causes do not fail the run unless they are worse
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub baseline: Option<PathBuf>,
+    /// How much growth --deny growth allows [default: 5]
+    #[arg(long, value_name = "PERCENT", value_parser = percentage, allow_negative_numbers = true)]
+    pub max_growth: Option<f64>,
     /// Replace this file with a baseline of this run, to commit and give to --baseline
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub save_baseline: Option<PathBuf>,

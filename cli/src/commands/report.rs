@@ -15,12 +15,14 @@ use tilewise_core::internal::{
 
 use super::outputs;
 use crate::{
-    arguments::{Judging, ReportOptions},
+    arguments::{Deny, Judging, ReportOptions},
     status::Status,
     symbols::Symbols,
     terminal,
     verdict::{Gate, Outcome, Reference, Verdict},
 };
+
+const DEFAULT_MAX_GROWTH_PERCENT: f64 = 5.0;
 
 pub fn report(ReportOptions { findings, judging }: ReportOptions) -> Result<Status> {
     findings.iter().try_for_each(|path| outputs::check_not_overwritten(path, &judging))?;
@@ -36,6 +38,12 @@ pub fn report(ReportOptions { findings, judging }: ReportOptions) -> Result<Stat
 }
 
 pub fn gate(judging: &Judging) -> Result<Gate> {
+    let denies_growth = judging.deny.contains(&Deny::Growth);
+    ensure!(
+        judging.baseline.is_some() || !denies_growth,
+        "--deny growth needs a --baseline to compare with; make one with --save-baseline"
+    );
+    ensure!(judging.max_growth.is_none() || denies_growth, "--max-growth needs --deny growth");
     let baseline = judging.baseline.as_deref().map(|path| {
         read_baseline(path)
             .with_context(|| format!("cannot read the baseline {}", printable_path(path)))
@@ -43,6 +51,7 @@ pub fn gate(judging: &Judging) -> Result<Gate> {
     Ok(Gate {
         denied: judging.deny.clone(),
         baseline: baseline.transpose()?,
+        max_growth_percent: judging.max_growth.unwrap_or(DEFAULT_MAX_GROWTH_PERCENT),
         saves_baseline: judging.save_baseline.is_some(),
         replaced: judging.save_baseline.as_deref().and_then(replaced_baseline),
     })

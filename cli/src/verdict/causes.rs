@@ -55,6 +55,7 @@ impl CauseKind {
                 Deny::Warnings => self == Self::Misaligned,
                 Deny::Waste => self.is_avoidable_traffic(),
                 Deny::Undefined => self.is_undefined(),
+                Deny::Growth => false,
             })
     }
 

@@ -14,6 +14,7 @@ use crate::{arguments::Deny, words::several};
 pub struct Gate {
     pub denied: Vec<Deny>,
     pub baseline: Option<Reference>,
+    pub max_growth_percent: f64,
     /// A run that is to be saved as a baseline, and is not fit for that, does not pass.
     pub saves_baseline: bool,
     /// The baseline that it would replace, if there is one.
@@ -34,6 +35,7 @@ impl Gap {
         let what = match self.record.check {
             Check::RenderArea => "Some render areas were not checked",
             Check::Traffic => "Some traffic was not checked",
+            Check::Growth => "Growth was not checked",
             Check::Listing => "The lists in this report are incomplete",
             _ => "Some work was not checked",
         };
@@ -67,6 +69,11 @@ impl Gate {
             for outcome in outcomes.iter_mut().filter(|outcome| outcome.was_loaded()) {
                 match Change::between(baseline, outcome) {
                     Ok(change) => outcome.change = Some(change),
+                    Err(why) if self.denied.contains(&Deny::Growth) => {
+                        let record =
+                            Unjudged::new(Check::Growth, Reason::NotComparable, why.to_string());
+                        records.insert(record.about(&outcome.label));
+                    }
                     Err(_) if outcome.traffic.is_none() => {}
                     Err(why) => {
                         outcome.notes.push(format!("There is no before and after, because {why}."))
@@ -87,9 +94,14 @@ impl Gate {
             (_, Reason::LostFindings | Reason::LayerKeptOut) => true,
             _ if self.saves_baseline && spoils_a_baseline(&record) => true,
             (Check::RenderArea, _) => self.denied.contains(&Deny::Warnings),
-            (Check::Traffic, _) => {
-                self.denied.contains(&Deny::Waste) || self.denied.contains(&Deny::Undefined)
+            (Check::Traffic, reason) => {
+                // These two leave waste in doubt, but every byte was still counted.
+                let hides_bytes = !matches!(reason, Reason::UnknownPlace | Reason::UnknownOrder);
+                self.denied.contains(&Deny::Waste)
+                    || self.denied.contains(&Deny::Undefined)
+                    || (self.denied.contains(&Deny::Growth) && hides_bytes)
             }
+            (Check::Growth, _) => self.denied.contains(&Deny::Growth),
             (Check::Listing, _) => false,
             _ => !self.denied.is_empty(),
         };

@@ -11,6 +11,7 @@ use super::{
     causes::{Cause, CauseKind},
     judging::Verdict,
     outcome::Outcome,
+    traffic::TrafficSummary,
 };
 use crate::{arguments::Deny, status::Status, words::several};
 
@@ -85,6 +86,11 @@ impl Verdict {
             ),
             (waste, denies(Deny::Waste), several(waste, "cause") + " of wasted traffic"),
             (worse, worse_and_denied > 0, several(worse, "known cause") + " that got worse"),
+            (
+                self.has_grown_too_much().into(),
+                denies(Deny::Growth),
+                format!("growth of more than {}%", self.max_growth_percent),
+            ),
             (settings, denies(Deny::Warnings), several(settings, "settings warning")),
         ];
         let found = found.into_iter().filter(|&(count, ..)| count > 0);
@@ -101,6 +107,8 @@ impl Verdict {
             true => "waste with a safe fix",
             false => "wasted traffic",
         };
+        let basis =
+            if traffic().any(TrafficSummary::has_frames) { " in the typical frame" } else { "" };
         let kinds = [
             (true, "violation"),
             (
@@ -110,6 +118,10 @@ impl Verdict {
             ),
             (self.denied.contains(&Deny::Undefined), "sign of undefined contents"),
             (self.denied.contains(&Deny::Waste), waste),
+            (
+                self.denied.contains(&Deny::Growth),
+                &format!("growth of more than {}%{basis}", self.max_growth_percent),
+            ),
         ];
         let cleared =
             kinds.iter().filter(|&&(is_so, _)| is_so).map(|(_, kind)| format!("no {kind}"));

@@ -21,6 +21,7 @@ pub struct Verdict {
     pub likely_causes: Vec<String>,
     pub gaps: Vec<Gap>,
     pub denied: Vec<Deny>,
+    pub max_growth_percent: f64,
 }
 
 impl Verdict {
@@ -31,10 +32,10 @@ impl Verdict {
         lost_lines: u64,
     ) -> Self {
         let gaps = gate.gaps(&mut outcomes, lost_lines);
-        let Gate { denied, baseline, .. } = gate;
+        let Gate { denied, baseline, max_growth_percent, .. } = gate;
         let gone = baseline.map(|baseline| baseline.compare(&mut outcomes)).unwrap_or_default();
         let likely_causes = if was_loaded(&outcomes) { Vec::new() } else { likely_causes };
-        Self { outcomes, gone, likely_causes, gaps, denied }
+        Self { outcomes, gone, likely_causes, gaps, denied, max_growth_percent }
     }
 
     /// One for each cause, in the order in which to fix them.
@@ -113,12 +114,18 @@ impl Verdict {
         changes
     }
 
+    pub(super) fn has_grown_too_much(&self) -> bool {
+        let mut changes = self.outcomes.iter().filter_map(|outcome| outcome.change.as_ref());
+        changes.any(|change| change.exceeds(self.max_growth_percent))
+    }
+
     pub fn status(&self) -> Status {
         let failure =
             self.outcomes.iter().filter_map(|outcome| outcome.exit_code).find(|&code| code != 0);
         let has_findings =
             self.count(|cause| !cause.is_known && cause.kind.is_denied(&self.denied)) > 0
-                || (self.denied.contains(&Deny::Warnings) && self.settings_warnings() > 0);
+                || (self.denied.contains(&Deny::Warnings) && self.settings_warnings() > 0)
+                || (self.denied.contains(&Deny::Growth) && self.has_grown_too_much());
         match failure {
             Some(code) => Status::Program(code),
             None if has_findings => Status::Findings,

@@ -16,6 +16,8 @@ pub enum Check {
     Traffic,
     /// The lists of targets and answers, which no verdict depends on.
     Listing,
+    /// The comparison of the traffic with a baseline's. Only the command makes it.
+    Growth,
     /// Every check. One that a later release names is read as this, so that no gate overlooks it.
     #[serde(other)]
     All,
@@ -49,6 +51,8 @@ pub enum Reason {
     CheckOff,
     /// There was no render pass and no query.
     NothingChecked,
+    /// The baseline and the run have no figures of one kind for a GPU.
+    NotComparable,
     /// The layer caught a fault of its own.
     InternalError,
     /// One that a later release names.
