@@ -17,7 +17,7 @@ use tilewise_core::internal::{
 };
 
 use crate::{
-    verdict::{Card, CauseKind, Grade, Key, Outcome, Verdict},
+    verdict::{Card, CauseKind, Change, Grade, Key, Outcome, Verdict},
     words,
 };
 
@@ -25,12 +25,14 @@ use crate::{
 const OPEN_CARDS: usize = 20;
 const CARDS_WITH_PICTURES: usize = 100;
 const MAX_ROWS: usize = 100;
+const CHANGED_STEPS: usize = 12;
 const FIX_FIRST: usize = 3;
 
 #[derive(Template)]
 #[template(path = "page.html")]
 struct Page<'a> {
     verdict: &'a Verdict,
+    changes: Vec<(Change, Vec<&'a Outcome>)>,
     cards: Vec<Card<'a>>,
     card_numbers: HashMap<&'a Key, usize>,
     conditional: Vec<Card<'a>>,
@@ -91,6 +93,12 @@ fn link(card: &Card<'_>) -> Option<String> {
     Id::ALL.iter().find(|id| id.name() == card.worst.cause.key.id)?.link()
 }
 
+/// The bytes of the longest bar in the picture of a change.
+fn largest(change: &Change) -> u64 {
+    let steps = change.steps.iter().flat_map(|step| [step.before_bytes, step.after_bytes]);
+    steps.chain([change.before_bytes, change.after_bytes]).fold(1, u64::max)
+}
+
 /// The length of a bar, as a percentage of the longest.
 fn percent(bytes: &u64, largest: &u64) -> u64 {
     (*bytes as f64 / *largest as f64 * 100.0).ceil() as u64
@@ -107,5 +115,13 @@ pub fn render(verdict: &Verdict) -> askama::Result<String> {
     let (cards, conditional) = (verdict.cards(), verdict.conditional_cards());
     let keys = cards.iter().map(|card| &card.worst.cause.key);
     let card_numbers = keys.enumerate().map(|(number, key)| (key, number)).collect();
-    Page { verdict, cards, card_numbers, conditional, tables: frame::tables(verdict) }.render()
+    Page {
+        verdict,
+        changes: verdict.changes(),
+        cards,
+        card_numbers,
+        conditional,
+        tables: frame::tables(verdict),
+    }
+    .render()
 }
