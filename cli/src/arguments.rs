@@ -144,6 +144,9 @@ pub struct Judging {
     /// Write the report as one HTML file, with pictures
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
     pub report: Option<PathBuf>,
+    /// Write the verdict, the change and the causes as Markdown, for a pull request or a job summary
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub markdown: Option<PathBuf>,
     /// Write the causes as SARIF 2.1.0, so that a site such as GitHub can show them in the code
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub sarif: Option<PathBuf>,

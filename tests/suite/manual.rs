@@ -134,7 +134,7 @@ fn the_commands_of_the_ci_job_run() {
     let build = "cc -g overlay.c -o build/render-test -lvulkan";
     let tools = parts::BUILT.tilewise.parent().unwrap().display();
     let script = format!(
-        "PATH={tools}:$PATH; {build}; : > tilewise-baseline.jsonl; {gate}; echo $?; cp tilewise.sarif new.sarif\n{}\n{gate}; echo $?",
+        "PATH={tools}:$PATH; GITHUB_STEP_SUMMARY=summary.md; {build}; : > tilewise-baseline.jsonl; {gate}; echo $?; cp tilewise.sarif new.sarif\n{}\n{gate}; echo $?",
         block(&manual, "sh")
     );
     let setup = bare().file("overlay.c", page("examples/overlay.c")).file("build/empty", "");
@@ -152,6 +152,7 @@ fn the_commands_of_the_ci_job_run() {
         (&"overlay.c".into(), &line.into())
     );
     expect_in(&outcome.read("tilewise.html"), &["nothing new"]);
+    expect_in(&outcome.read("summary.md"), &["## Tilewise passed", "the whole run still moves"]);
 }
 
 #[test]

@@ -20,6 +20,7 @@ use crate::{
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Output {
     Page,
+    Markdown,
     Sarif,
     Baseline,
 }
@@ -27,14 +28,20 @@ enum Output {
 impl Output {
     /// Those that were asked for.
     fn all(judging: &Judging) -> Vec<(Self, &Path)> {
-        let Judging { report, sarif, save_baseline, .. } = judging;
-        let all = [(Self::Page, report), (Self::Sarif, sarif), (Self::Baseline, save_baseline)];
+        let Judging { report, markdown, sarif, save_baseline, .. } = judging;
+        let all = [
+            (Self::Page, report),
+            (Self::Markdown, markdown),
+            (Self::Sarif, sarif),
+            (Self::Baseline, save_baseline),
+        ];
         all.into_iter().filter_map(|(output, path)| Some((output, path.as_deref()?))).collect()
     }
 
     fn name(self) -> &'static str {
         match self {
             Self::Page => "the page",
+            Self::Markdown => "the Markdown file",
             Self::Sarif => "the SARIF file",
             Self::Baseline => "the new baseline",
         }
@@ -43,6 +50,7 @@ impl Output {
     fn flag(self) -> &'static str {
         match self {
             Self::Page => "--report",
+            Self::Markdown => "--markdown",
             Self::Sarif => "--sarif",
             Self::Baseline => "--save-baseline",
         }
@@ -91,7 +99,8 @@ pub fn check(judging: &Judging) -> Result<()> {
         }
         let check = || -> Result<()> {
             // Earlier releases took it as a file's name for the page and SARIF.
-            let is_dash = path == Path::new("-") && output == Output::Baseline;
+            let is_dash =
+                path == Path::new("-") && matches!(output, Output::Markdown | Output::Baseline);
             ensure!(!is_dash, "standard output belongs to the program; name a file");
             if output == Output::Baseline {
                 return replacing::destination(path, &[]).map(drop);
@@ -117,6 +126,7 @@ fn write(output: Output, path: &Path, verdict: &Verdict) -> Result<()> {
             fs::write(path, page::render(verdict)?)?;
             terminal::print_aside(&format!("The page is in {name}\n"));
         }
+        Output::Markdown => fs::write(path, verdict.markdown())?,
         Output::Sarif => {
             let folder = std::env::current_dir().context("cannot find the working folder")?;
             fs::write(path, format!("{:#}\n", verdict.sarif(&folder)))?;

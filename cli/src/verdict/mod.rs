@@ -9,6 +9,7 @@ mod gate;
 mod headline;
 mod json;
 mod judging;
+mod markdown;
 mod outcome;
 mod place;
 mod poison;
