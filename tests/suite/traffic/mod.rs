@@ -1,8 +1,12 @@
 //! Tile traffic: drawing a scene, and measuring what it moves and wastes.
 
+#[cfg(unix)]
+mod baselines;
 mod descriptors;
 #[cfg(unix)]
 mod engines;
+#[cfg(unix)]
+mod game;
 mod one_line;
 #[cfg(unix)]
 mod other_readers;
