@@ -2,6 +2,8 @@
 
 #[cfg(unix)]
 mod baselines;
+#[cfg(unix)]
+mod change;
 mod descriptors;
 #[cfg(unix)]
 mod engines;
