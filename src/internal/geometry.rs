@@ -194,6 +194,40 @@ impl Rect {
             && i64::from(self.y.max(other.y)) < self.bottom().min(other.bottom())
     }
 
+    /// The pixels that are in both, if there are any.
+    pub fn shared_with(self, other: Self) -> Option<Self> {
+        let (x, y) = (self.x.max(other.x), self.y.max(other.y));
+        let width = self.right().min(other.right()) - i64::from(x);
+        let height = self.bottom().min(other.bottom()) - i64::from(y);
+        (width > 0 && height > 0).then(|| Self::new(x, y, width as u32, height as u32))
+    }
+
+    /// The pixels that are in either, if the two are rows or columns of one rectangle.
+    pub fn joined_with(self, other: Self) -> Option<Self> {
+        let share_rows = (self.y, self.height) == (other.y, other.height);
+        let share_columns = (self.x, self.width) == (other.x, other.width);
+        let touch_across = || i64::from(self.x.max(other.x)) <= self.right().min(other.right());
+        let touch_down = || i64::from(self.y.max(other.y)) <= self.bottom().min(other.bottom());
+        ((share_rows && touch_across()) || (share_columns && touch_down()))
+            .then(|| self.around(other))
+    }
+
+    /// What lies above, below, left and right of `hole`, which is inside it. Any of them may be empty.
+    pub fn around_hole(self, hole: Self) -> [Self; 4] {
+        // An edge that no offset can hold is on no target, so nothing is left beyond it.
+        let beyond = |edge: i64, end: i64| {
+            i32::try_from(edge).map_or((0, 0), |at| (at, (end - edge) as u32))
+        };
+        let (below, height) = beyond(hole.bottom(), self.bottom());
+        let (right, width) = beyond(hole.right(), self.right());
+        [
+            Self { height: hole.y.abs_diff(self.y), ..self },
+            Self { y: below, height, ..self },
+            Self { x: self.x, width: hole.x.abs_diff(self.x), ..hole },
+            Self { x: right, width, ..hole },
+        ]
+    }
+
     /// The smallest rectangle that holds both.
     pub fn around(self, other: Self) -> Self {
         let (x, y) = (self.x.min(other.x), self.y.min(other.y));

@@ -4,6 +4,7 @@ pub mod alignment;
 pub mod area_rules;
 pub mod format;
 pub mod operations;
+pub mod pixels;
 
 use smallvec::SmallVec;
 
