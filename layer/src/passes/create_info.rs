@@ -182,9 +182,14 @@ fn references<'a>(
 fn add_subpasses(operation: &mut Operation, info: CreateInfo<'_>, pass: &Pass) {
     let (attachment, aspect, roles) =
         (operation.attachment, operation.aspect, &mut operation.roles);
-    let all = info.subpasses().each().flat_map(|subpass| references(subpass, aspect));
+    let has_one_mask = pass.subpasses.iter().all(|subpass| subpass.view_mask == pass.view_mask());
+    let all = (0..).zip(info.subpasses().each()).flat_map(|(number, subpass)| {
+        references(subpass, aspect).map(move |(one, referred_as)| (number, one, referred_as))
+    });
     let mut first_use = None;
-    for (reference, referred_as) in all.filter(|&(one, _)| index(one) == Some(attachment)) {
+    for (subpass, reference, referred_as) in
+        all.filter(|&(_, one, _)| index(one) == Some(attachment))
+    {
         let layout = match reference.chain().find::<vk::AttachmentReferenceStencilLayout<'_>>() {
             Some(own) if aspect == Aspect::Stencil => own.stencil_layout.as_raw(),
             _ => reference.layout.as_raw(),
@@ -199,6 +204,9 @@ fn add_subpasses(operation: &mut Operation, info: CreateInfo<'_>, pass: &Pass) {
             (first_use, roles.can_clear) = (Some(referred_as), is_drawn_to);
         }
         roles.is_drawn_to |= is_drawn_to;
+        if is_drawn_to && has_one_mask {
+            roles.drawn_in = roles.drawn_in.with(subpass);
+        }
         roles.is_read |= referred_as != ReferredAs::Resolve && !is_drawn_to;
         operation.is_resolved_to |= referred_as == ReferredAs::Resolve;
     }
@@ -211,7 +219,6 @@ fn add_subpasses(operation: &mut Operation, info: CreateInfo<'_>, pass: &Pass) {
 
     let users = pass.subpasses.iter().filter(|subpass| subpass.uses(attachment));
     roles.views = ViewMask(users.fold(0, |all, subpass| all | subpass.view_mask.0));
-    let has_one_mask = pass.subpasses.iter().all(|subpass| subpass.view_mask == pass.view_mask());
     let is_resolved = (info.subpasses().each())
         .flat_map(|subpass| subpass.colors().each().zip(subpass.resolves().each()))
         .any(|(color, resolve)| index(color) == Some(attachment) && index(resolve).is_some());

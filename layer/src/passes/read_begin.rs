@@ -6,7 +6,7 @@ use tilewise_core::internal::{
     pass::{
         Attachment, AttachmentIndex, Outputs, PerAttachment, Surface,
         alignment::Bounds,
-        operations::{self, Aspect, Layout, Layouts, LoadOp, Operation, Roles, StoreOp},
+        operations::{self, Aspect, Layout, Layouts, LoadOp, Operation, Roles, StoreOp, Subpasses},
     },
     traffic::Understanding,
 };
@@ -136,6 +136,7 @@ fn rendered(
         layouts,
         roles: Roles {
             is_drawn_to,
+            drawn_in: if is_drawn_to { Subpasses::default().with(0) } else { Subpasses::default() },
             is_read: !is_drawn_to || may_be_an_input,
             can_clear: is_drawn_to,
             can_resolve: is_drawn_to && aspect == Aspect::Color && given.resolve_mode.is_empty(),

@@ -2,6 +2,7 @@
 
 pub mod alignment;
 pub mod area_rules;
+pub mod coverage;
 pub mod format;
 pub mod operations;
 pub mod pixels;

@@ -217,11 +217,29 @@ pub struct Operation {
     pub roles: Roles,
 }
 
+/// Some of the first 32 subpasses of a pass.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Subpasses(u32);
+
+impl Subpasses {
+    /// The same, with this one too if it is among the first 32.
+    pub fn with(self, index: u32) -> Self {
+        Self(self.0 | 1u32.checked_shl(index).unwrap_or(0))
+    }
+
+    /// Whether it has this one.
+    pub fn contains(self, index: u32) -> bool {
+        self.0.checked_shr(index).is_some_and(|rest| rest & 1 == 1)
+    }
+}
+
 /// What the subpasses of a pass do with one aspect of an attachment.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Roles {
     /// Some subpass can draw to it.
     pub is_drawn_to: bool,
+    /// Which of them, as far as they draw all of its views.
+    pub drawn_in: Subpasses,
     /// Some subpass reads it, as an input attachment or as read-only depth or stencil.
     pub is_read: bool,
     /// The first subpass that uses it can draw to it, so `LOAD_OP_CLEAR` would be valid.

@@ -5,6 +5,7 @@ use crate::internal::{
     findings::{Edit, EditAt},
     geometry::{Extent, Rect},
     pass::{
+        coverage::Attached,
         format::Format,
         operations::{Aspect, Layout, Layouts, LoadOp, Roles, StoreOp},
     },
@@ -160,6 +161,13 @@ pub struct AttachmentAccess {
     pub is_cleared_first: bool,
     /// Such a command may clear less than that.
     pub is_partly_cleared: bool,
+}
+
+impl AttachmentAccess {
+    pub(super) fn attached(&self) -> Attached {
+        let Region { aspect, layers, views, .. } = self.region;
+        Attached { aspect, roles: self.roles, layers: if views == 0 { layers } else { 1 } }
+    }
 }
 
 /// A render pass, or one part of a suspended one.

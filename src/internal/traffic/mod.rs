@@ -32,7 +32,7 @@ pub use events::{
 };
 pub use footprint::Footprint;
 pub use frames::FrameSteps;
-pub use recording::{AttachmentClear, Recording};
+pub use recording::Recording;
 pub use schedule::{Point, QueueOperation, SemaphoreKey, SemaphoreType};
 pub use tallies::Update;
 pub use understanding::Understanding;

@@ -7,7 +7,7 @@ use super::{
     events::{AttachmentAccess, Event, PassEvent, StepId},
     understanding::Understanding,
 };
-use crate::internal::{geometry::Rect, pass::operations::Aspect};
+use crate::internal::{geometry::Rect, pass::coverage::Cleared};
 
 /// What a command buffer will do to images each time that it is submitted.
 #[derive(Clone, Debug, Default)]
@@ -24,19 +24,6 @@ struct OpenPass {
     event: usize,
     /// It has had no draw yet, and is still in its first subpass.
     is_untouched: bool,
-}
-
-/// One attachment and one rectangle of a `vkCmdClearAttachments`.
-#[derive(Clone, Copy, Debug)]
-pub struct AttachmentClear {
-    /// Which aspect.
-    pub aspect: Aspect,
-    /// The colour attachment's index in the subpass, or 0.
-    pub index: u32,
-    /// The rectangle.
-    pub area: Rect,
-    /// The layers that it covers from the first on; 0 if it starts at another.
-    pub layers: u32,
 }
 
 impl Recording {
@@ -83,8 +70,8 @@ impl Recording {
         self.open_pass().into_iter().for_each(|(pass, _)| pass.is_drawless = false);
     }
 
-    /// A `vkCmdClearAttachments`, which reads nothing.
-    pub fn clear_attachment(&mut self, clear: AttachmentClear) {
+    /// One attachment and one rectangle of a `vkCmdClearAttachments`, which reads nothing.
+    pub fn clear_attachment(&mut self, clear: Cleared, rect: Rect) {
         let is_sure = !self.is_conditional && self.open.is_some_and(|open| open.is_untouched);
         let Some((pass, uses)) = self.open_pass() else { return };
         pass.is_drawless = false;
@@ -92,10 +79,8 @@ impl Recording {
             (used.region.aspect, used.roles.clear_index) == (clear.aspect, Some(clear.index))
         };
         for used in uses.iter_mut().filter(is_it) {
-            // Under multiview, one layer stands for all the views.
-            let has_all_layers =
-                clear.layers >= if used.region.views == 0 { used.region.layers } else { 1 };
-            let is_whole = is_sure && has_all_layers && clear.area.contains(pass.area);
+            let has_all_layers = clear.layers >= used.attached().layers;
+            let is_whole = is_sure && has_all_layers && rect.contains(pass.area);
             // What an earlier clear left would show if the whole one moved to the load.
             used.is_cleared_first |= is_whole && !used.is_partly_cleared;
             used.is_partly_cleared |= !is_whole;

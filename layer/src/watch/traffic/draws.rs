@@ -2,8 +2,8 @@
 
 use ash::vk;
 use tilewise_core::internal::{
-    pass::operations::Aspect,
-    traffic::{AttachmentClear, Recording},
+    pass::{coverage::Cleared, operations::Aspect},
+    traffic::Recording,
 };
 
 use super::regions::aspects_of;
@@ -33,26 +33,17 @@ pub fn clear_attachments(
     attachments: &[vk::ClearAttachment],
     rectangles: &[vk::ClearRect],
 ) {
+    let named = attachments.iter().flat_map(|given| {
+        let index = |aspect| if aspect == Aspect::Color { given.color_attachment } else { 0 };
+        aspects_of(given.aspect_mask).map(move |aspect| (aspect, index(aspect)))
+    });
+    let all = named.flat_map(|(aspect, index)| {
+        rectangles.iter().map(move |given| {
+            let layers = if given.base_array_layer == 0 { given.layer_count } else { 0 };
+            (Cleared { aspect, index, layers }, ffi::rect(given.rect))
+        })
+    });
     recorder.record(|recording| {
-        for attachment in attachments {
-            for rectangle in rectangles {
-                for aspect in aspects_of(attachment.aspect_mask) {
-                    recording.clear_attachment(AttachmentClear {
-                        aspect,
-                        index: if aspect == Aspect::Color {
-                            attachment.color_attachment
-                        } else {
-                            0
-                        },
-                        area: ffi::rect(rectangle.rect),
-                        layers: if rectangle.base_array_layer == 0 {
-                            rectangle.layer_count
-                        } else {
-                            0
-                        },
-                    });
-                }
-            }
-        }
+        all.for_each(|(cleared, rect)| recording.clear_attachment(cleared, rect))
     });
 }

@@ -5,7 +5,7 @@ use tilewise_core::internal::{pass::operations::Aspect, traffic::Region};
 
 use crate::state::Image;
 
-pub fn aspects_of(mask: vk::ImageAspectFlags) -> impl Iterator<Item = Aspect> {
+pub fn aspects_of(mask: vk::ImageAspectFlags) -> impl Iterator<Item = Aspect> + Clone {
     use vk::ImageAspectFlags as Mask;
     [(Mask::COLOR, Aspect::Color), (Mask::DEPTH, Aspect::Depth), (Mask::STENCIL, Aspect::Stencil)]
         .into_iter()
