@@ -5,10 +5,12 @@
 //!
 //! - [`pass`] describes a pass: its formats, attachments, operations and render area.
 //! - [`gpu`] answers the queries for such a pass, from a profile.
+//! - [`draws`] follows where the draws of a pass can reach.
 //! - [`traffic`] replays submitted passes, and finds the waste in them.
 //! - [`message`] has the ids that the layer reports, and [`findings`] the file that it writes.
 //! - [`settings`] and [`launch`] say how the layer is configured, and how it gets into a program.
 
+pub mod draws;
 pub mod findings;
 pub mod geometry;
 pub mod gpu;
