@@ -7,6 +7,7 @@ pub mod loader;
 mod members;
 pub mod newer;
 pub mod out;
+pub mod per_buffer;
 pub mod pointer;
 pub mod registry;
 pub mod render_pass_v1;

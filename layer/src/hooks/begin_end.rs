@@ -1,14 +1,14 @@
 //! The commands that begin and end a pass.
 
 use ash::vk;
-use tilewise_core::internal::{findings::Check, traffic::Recording};
+use tilewise_core::internal::findings::Check;
 
 use super::call::hook;
 use crate::{
     ffi::valid::Valid,
     passes::{read_begin, rendering_info::RenderingInfo, understanding},
     poison::{self, render_pass::Twin},
-    watch::{Recorder, begin},
+    watch::{Recorder, begin, draws},
 };
 
 /// Gives the pass that poison begins in place of the program's, if there is one.
@@ -80,7 +80,7 @@ hook!(
 
 hook!(
     pub fn end((device, call): vk::CommandBuffer) {
-        call.recorder(device).record(Recording::end_pass);
+        draws::end_pass(call.recorder(device));
         call.down();
         // SAFETY: the call has just ended the pass.
         unsafe { poison::after_pass(call.recorder(device)) };
@@ -95,7 +95,7 @@ hook!(
     ) {
         let chain = info.map(|info| understanding::of_pass_chain(info.chain()));
         call.recorder(device).limit_understanding(chain.unwrap_or_default(), []);
-        call.recorder(device).record(Recording::end_pass);
+        draws::end_pass(call.recorder(device));
         call.down();
         // SAFETY: the call has just ended the pass.
         unsafe { poison::after_pass(call.recorder(device)) };

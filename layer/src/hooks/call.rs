@@ -9,6 +9,7 @@ use crate::{
         BROKEN_CHAIN,
         loader::DispatchKey,
         out::{Out, Plain},
+        per_buffer::Exclusive,
     },
     next::PhysicalDevice,
     state::{DEVICES, Device, Instance},
@@ -124,8 +125,11 @@ impl<H, F: Copy, D: Fn(F) -> vk::Result> Call<H, F, D, vk::Result> {
 }
 
 impl<F, D, R> Call<vk::CommandBuffer, F, D, R> {
-    pub fn recorder<'a>(&self, device: &'a Device) -> Recorder<'a> {
-        Recorder { device, command: self.command, commands: self.handle }
+    pub fn recorder<'a>(&'a self, device: &'a Device) -> Recorder<'a> {
+        // SAFETY: Vulkan has the program synchronize every call whose first parameter is a command
+        // buffer, and this borrows from such a call.
+        let exclusive = Some(unsafe { Exclusive::new(self.handle) });
+        Recorder { device, command: self.command, commands: self.handle, exclusive }
     }
 }
 

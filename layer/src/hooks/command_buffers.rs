@@ -3,7 +3,10 @@
 use ash::vk;
 
 use super::call::{Allocator, hook};
-use crate::watch::{command_buffers, traffic};
+use crate::{
+    ffi::handle,
+    watch::{command_buffers, traffic},
+};
 
 hook!(
     pub fn allocate(
@@ -24,9 +27,14 @@ hook!(
         count: u32,
         #[inputs(count)] buffers: *const vk::CommandBuffer,
     ) {
-        buffers
-            .iter()
-            .for_each(|&commands| command_buffers::freed(&device.objects, pool, commands));
+        for &commands in buffers.iter() {
+            command_buffers::freed(&device.objects, pool, commands);
+            // SAFETY: the program is freeing it.
+            device
+                .traffic
+                .iter()
+                .for_each(|traffic| unsafe { traffic.trackers.remove(handle(commands)) });
+        }
     }
 );
 
@@ -36,7 +44,10 @@ hook!(
         pool: vk::CommandPool,
         allocator: Allocator<'_>,
     ) {
-        command_buffers::pool_destroyed(&device.objects, pool);
+        for commands in command_buffers::pool_destroyed(&device.objects, pool) {
+            // SAFETY: the program is freeing it with its pool.
+            unsafe { device.traffic.as_ref()?.trackers.remove(commands) };
+        }
     }
 );
 

@@ -8,7 +8,7 @@ use tilewise_core::internal::traffic::Recording;
 use super::call::hook;
 use crate::{
     passes::understanding::of_pass_chain,
-    watch::{Recorder, traffic::draws},
+    watch::{self, Recorder, traffic::draws},
 };
 
 /// Defines commands of which it only matters that they happen. Each calls `$record` with its recorder.
@@ -38,6 +38,10 @@ recorded_by! { draws::draw:
     draw_cluster_indirect(buffer: Buffer, offset: DeviceSize);
 }
 
+recorded_by! { watch::draws::next_subpass:
+    next_subpass(contents: vk::SubpassContents);
+}
+
 recorded_by! { Recorder::record_opaque_command:
     opaque();
     opaque_by_pointer(info: *const c_void);
@@ -63,7 +67,6 @@ macro_rules! notes {
 }
 
 notes! {
-    next_subpass(contents: vk::SubpassContents) => Recording::next_subpass;
     begin_query(pool: vk::QueryPool, query: u32, flags: vk::QueryControlFlags) => |recording| recording.query(true);
     begin_indexed_query(pool: vk::QueryPool, query: u32, flags: vk::QueryControlFlags, index: u32) => |recording| recording.query(true);
     end_query(pool: vk::QueryPool, query: u32) => |recording| recording.query(false);
@@ -85,7 +88,7 @@ hook!(
         #[input] begin: *const vk::SubpassBeginInfo<'_>,
         #[input] end: *const vk::SubpassEndInfo<'_>,
     ) {
-        call.recorder(device).record(Recording::next_subpass);
+        watch::draws::next_subpass(call.recorder(device));
         call.recorder(device)
             .limit_understanding(of_pass_chain(begin.chain()).max(of_pass_chain(end.chain())), []);
     }

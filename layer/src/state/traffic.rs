@@ -6,13 +6,15 @@ use indexmap::IndexMap;
 use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
 use tilewise_core::internal::{
+    draws::Tracker,
     findings::{CauseRecord, FindingId, Limit, Movement, Record},
     traffic::{Analysis, StepId},
 };
 
-use super::{bindings::Bindings, recent::Recent};
+use super::bindings::Bindings;
 use crate::{
     digest::Digest,
+    ffi::per_buffer::PerCommandBuffer,
     report::{Counters, FindingKind, Reporter, Sighting, is_stuck},
 };
 
@@ -36,8 +38,8 @@ pub struct Traffic {
     pub counters: Counters,
     pub analysis: Mutex<Analysis>,
     pub bindings: Mutex<Bindings>,
-    /// The command buffers whose open pass is known to have drawn, so that further draws take no lock.
-    pub drawing: Recent<()>,
+    /// All that a draw needs, so that it takes no lock.
+    pub trackers: PerCommandBuffer<Tracker>,
     /// A step's id is its position here, so none is ever removed.
     steps: Mutex<IndexMap<Digest, Arc<Step>, FxBuildHasher>>,
 }
@@ -49,7 +51,7 @@ impl Traffic {
             counters: Counters::default(),
             analysis: Mutex::default(),
             bindings: Mutex::default(),
-            drawing: Recent::new(),
+            trackers: PerCommandBuffer::new(),
             steps: Mutex::default(),
         }
     }

@@ -2,7 +2,7 @@
 
 use tilewise_core::internal::gpu::Tile;
 
-use super::{Recorder, render_area, targets, traffic};
+use super::{Recorder, draws, render_area, targets, traffic};
 use crate::passes::{PassInstance, answers};
 
 /// `driver_tiles` asks the driver for the tiles of this very pass.
@@ -25,5 +25,6 @@ pub fn watch(
     };
     if let Some(traffic) = &device.traffic {
         traffic::passes::begin(recorder, traffic, pass, misaligned_bytes);
+        draws::begin_pass(recorder, pass);
     }
 }

@@ -1,6 +1,7 @@
 //! Command buffers, with their names and open debug labels.
 
 use ash::vk;
+use tilewise_core::internal::message::Handle;
 
 use crate::{
     ffi::handle,
@@ -17,9 +18,12 @@ pub fn freed(objects: &Objects, pool: vk::CommandPool, commands: vk::CommandBuff
     objects.command_buffers.remove(handle(commands));
 }
 
-pub fn pool_destroyed(objects: &Objects, pool: vk::CommandPool) {
+/// Gives the command buffers that go with it.
+pub fn pool_destroyed(objects: &Objects, pool: vk::CommandPool) -> Vec<Handle> {
     let buffers = objects.command_pools.remove(&handle(pool)).into_iter();
-    for commands in buffers.flat_map(|(_, buffers)| buffers) {
+    let buffers = Vec::from_iter(buffers.flat_map(|(_, buffers)| buffers));
+    for &commands in &buffers {
         objects.command_buffers.remove(commands);
     }
+    buffers
 }

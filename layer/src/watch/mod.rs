@@ -3,6 +3,7 @@
 pub mod begin;
 pub mod command_buffers;
 mod describe;
+pub mod draws;
 pub mod images;
 pub mod passes;
 pub mod place;

@@ -1,13 +1,16 @@
 //! A command on its way into a command buffer.
 
+use std::cell::RefMut;
+
 use ash::vk;
 use tilewise_core::internal::{
+    draws::Tracker,
     pass::PerAttachment,
     traffic::{Event, Recording, Understanding},
 };
 
 use crate::{
-    ffi::handle,
+    ffi::{handle, per_buffer::Exclusive},
     state::{CommandBuffer, Device},
 };
 
@@ -17,9 +20,16 @@ pub struct Recorder<'a> {
     /// The command's name.
     pub command: &'static str,
     pub commands: vk::CommandBuffer,
+    /// `None` for a present, which has no command buffer.
+    pub exclusive: Option<Exclusive<'a>>,
 }
 
-impl Recorder<'_> {
+impl<'a> Recorder<'a> {
+    /// `None` unless traffic is followed. It holds no lock.
+    pub fn tracker(self) -> Option<RefMut<'a, Tracker>> {
+        self.device.traffic.as_ref()?.trackers.get(self.exclusive?).try_borrow_mut().ok()
+    }
+
     /// `edit` runs under a lock. It does not run for a command buffer that is not followed.
     pub fn edit<R>(self, edit: impl FnOnce(&mut CommandBuffer) -> R) -> Option<R> {
         self.device.objects.command_buffers.update(handle(self.commands), edit)

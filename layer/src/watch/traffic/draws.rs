@@ -7,25 +7,13 @@ use tilewise_core::internal::{
 };
 
 use super::regions::aspects_of;
-use crate::{
-    ffi::{self, handle},
-    state::traffic::Traffic,
-    watch::Recorder,
-};
+use crate::{ffi, watch::Recorder};
 
 /// A draw, or a command that may be one. Only a pass's first draw tells the analysis anything.
 pub fn draw(recorder: Recorder<'_>) {
-    if let Some(traffic) = &recorder.device.traffic
-        && traffic.drawing.get(handle(recorder.commands)).is_none()
-    {
-        first_draw(recorder, traffic);
+    if recorder.tracker().is_some_and(|mut tracker| tracker.note_first_draw()) {
+        recorder.record(Recording::draw);
     }
-}
-
-#[cold]
-fn first_draw(recorder: Recorder<'_>, traffic: &Traffic) {
-    recorder.record(Recording::draw);
-    traffic.drawing.put(handle(recorder.commands), ());
 }
 
 pub fn clear_attachments(

@@ -9,7 +9,6 @@ use tilewise_core::internal::{
 use super::pass_steps;
 use crate::{
     digest::Digest,
-    ffi::handle,
     passes::{AttachedAspect, PassInstance},
     state::{capabilities::DeviceCapabilities, traffic::Traffic},
     watch::Recorder,
@@ -22,7 +21,6 @@ pub fn begin(
     pass: &PassInstance,
     misaligned_bytes: Option<u64>,
 ) {
-    traffic.drawing.forget(handle(recorder.commands));
     if pass.attachments.iter().any(|attached| attached.view.is_none()) {
         return recorder.device.give_up_on_object(Check::Traffic, recorder.command);
     }

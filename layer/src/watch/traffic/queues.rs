@@ -138,8 +138,12 @@ pub fn present<'a>(device: &Device, queue: vk::Queue, info: Valid<'a, vk::Presen
                 .read(handle(swapchain), |known| known.fetched.get(index as usize).copied())?
         });
     let (mut sources, mut keys) = (Recording::default(), PerAttachment::new());
-    let recorder =
-        Recorder { device, command: "vkQueuePresentKHR", commands: vk::CommandBuffer::null() };
+    let recorder = Recorder {
+        device,
+        command: "vkQueuePresentKHR",
+        commands: vk::CommandBuffer::null(),
+        exclusive: None,
+    };
     let layers = vk::ImageSubresourceLayers::default()
         .aspect_mask(vk::ImageAspectFlags::COLOR)
         .layer_count(u32::MAX);
