@@ -8,6 +8,7 @@ mod members;
 pub mod newer;
 pub mod out;
 pub mod per_buffer;
+pub mod pipelines;
 pub mod pointer;
 pub mod registry;
 pub mod render_pass_v1;

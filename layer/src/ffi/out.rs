@@ -46,7 +46,7 @@ plain!(
     vk::PhysicalDeviceProperties,
     vk::PhysicalDeviceMemoryProperties
 );
-plain!(vk::DebugUtilsMessengerEXT, vk::DebugReportCallbackEXT, vk::Semaphore);
+plain!(vk::DebugUtilsMessengerEXT, vk::DebugReportCallbackEXT, vk::Semaphore, vk::Pipeline);
 plain!(vk::RenderPassSubpassFeedbackInfoEXT);
 
 impl<T> Out<'_, T> {

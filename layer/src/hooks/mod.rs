@@ -11,6 +11,7 @@ mod command_buffers;
 mod debug;
 mod descriptors;
 mod device;
+mod draw_state;
 #[cfg(android)]
 mod exports;
 mod identity;

@@ -74,7 +74,6 @@ macro_rules! guard_bind_point {
 }
 
 guard_bind_point! {
-    bind_pipeline(pipeline: vk::Pipeline);
     bind_descriptor_sets(layout: vk::PipelineLayout, first: u32, count: u32, sets: *const vk::DescriptorSet, offset_count: u32, offsets: *const u32);
     set_buffer_offsets(layout: vk::PipelineLayout, first: u32, count: u32, indices: *const u32, offsets: *const vk::DeviceSize);
     bind_embedded_samplers(layout: vk::PipelineLayout, set: u32);

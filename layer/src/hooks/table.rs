@@ -10,8 +10,9 @@ use tilewise_core::internal::settings::Extension::{SubpassShading, TilePropertie
 use super::{
     barriers, begin_end, between_passes,
     call::Command,
-    command_buffers, debug, descriptors, device, identity, images, in_pass, instance, lookup,
-    memory, passes, physical_device, queries, queues, semaphores, shading, transfers, waits,
+    command_buffers, debug, descriptors, device, draw_state, identity, images, in_pass, instance,
+    lookup, memory, passes, physical_device, queries, queues, semaphores, shading, transfers,
+    waits,
     when::When::{self, *},
 };
 use crate::{ffi::newer, next::Hooked};
@@ -151,7 +152,6 @@ commands! { of_device {
 
     vkCmdSubpassShadingHUAWEI: ShadingDispatch => shading::dispatch, PFN_vkCmdSubpassShadingHUAWEI;
     vkCreateComputePipelines: HidingShading => shading::create_compute_pipelines, PFN_vkCreateComputePipelines;
-    vkCmdBindPipeline: HidingShading => shading::bind_pipeline, PFN_vkCmdBindPipeline;
     vkCmdBindDescriptorSets: HidingShading => shading::bind_descriptor_sets, PFN_vkCmdBindDescriptorSets;
     vkCmdSetDescriptorBufferOffsetsEXT: HidingShading => shading::set_buffer_offsets, PFN_vkCmdSetDescriptorBufferOffsetsEXT;
     vkCmdBindDescriptorBufferEmbeddedSamplersEXT: HidingShading => shading::bind_embedded_samplers, PFN_vkCmdBindDescriptorBufferEmbeddedSamplersEXT;
@@ -177,6 +177,17 @@ commands! { of_device {
     vkCmdPipelineBarrier2 vkCmdPipelineBarrier2KHR: HidingShading | FollowingTraffic => barriers::pipeline_barrier2, PFN_vkCmdPipelineBarrier2;
     vkCmdWaitEvents2 vkCmdWaitEvents2KHR: HidingShading | FollowingTraffic => barriers::wait_events2, PFN_vkCmdWaitEvents2;
     vkQueueSubmit2 vkQueueSubmit2KHR: HidingShading | FollowingTraffic => queues::submit2, PFN_vkQueueSubmit2;
+
+    vkCreateGraphicsPipelines: FollowingDraws => draw_state::create_pipelines, PFN_vkCreateGraphicsPipelines;
+    vkDestroyPipeline: FollowingDraws => draw_state::destroy_pipeline, PFN_vkDestroyPipeline;
+    vkCmdBindPipeline: HidingShading | FollowingDraws => draw_state::bind_pipeline, PFN_vkCmdBindPipeline;
+    vkCmdBindShadersEXT: FollowingDraws => draw_state::bind_shaders, PFN_vkCmdBindShadersEXT;
+    vkCmdBindPipelineShaderGroupNV: FollowingDraws => draw_state::bind_shader_group, PFN_vkCmdBindPipelineShaderGroupNV;
+    vkCmdSetViewport: FollowingDraws => draw_state::set_viewports, PFN_vkCmdSetViewport;
+    vkCmdSetViewportWithCount vkCmdSetViewportWithCountEXT: FollowingDraws => draw_state::set_viewports_with_count, PFN_vkCmdSetViewportWithCount;
+    vkCmdSetScissor: FollowingDraws => draw_state::set_scissors, PFN_vkCmdSetScissor;
+    vkCmdSetScissorWithCount vkCmdSetScissorWithCountEXT: FollowingDraws => draw_state::set_scissors_with_count, PFN_vkCmdSetScissorWithCount;
+    vkCmdSetRasterizerDiscardEnable vkCmdSetRasterizerDiscardEnableEXT: FollowingDraws => draw_state::set_discard, PFN_vkCmdSetRasterizerDiscardEnable;
 
     vkCmdDraw: FollowingTraffic => in_pass::draw, PFN_vkCmdDraw;
     vkCmdDrawIndexed: FollowingTraffic => in_pass::draw_indexed, PFN_vkCmdDrawIndexed;

@@ -23,6 +23,7 @@ pub enum When {
     Naming,
     OverridingIdentity,
     FollowingTraffic,
+    FollowingDraws,
     Poisoning,
     /// The layer offers subpass shading, and has to keep it from a driver that lacks it.
     HidingShading,
@@ -68,6 +69,7 @@ impl When {
             Self::Naming => wrapped_if(instance.has_debug_utils),
             Self::OverridingIdentity => wrapped_if(instance.identity_device.is_some()),
             Self::FollowingTraffic => wrapped_if(instance.follows_traffic),
+            Self::FollowingDraws => wrapped_if(instance.follows_draws),
             Self::Poisoning => wrapped_if(instance.settings.poison_undefined),
             Self::HidingShading => wrapped_if(offers(Extension::SubpassShading)),
             Self::Enabled(extension) => ours_if(offers(extension), Provider::Wrapped),

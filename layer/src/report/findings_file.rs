@@ -8,6 +8,7 @@ use std::{
 
 use tilewise_core::internal::{
     findings::{Line, Program, Record, Revision},
+    launch::manifest,
     os::Environment,
     settings::{Keyword, Settings},
 };
@@ -67,7 +68,11 @@ impl FindingsFile {
     }
 }
 
-pub fn program(settings: &Settings, application: Option<String>) -> Program {
+pub fn program(
+    settings: &Settings,
+    environment: &Environment,
+    application: Option<String>,
+) -> Program {
     let profile = settings.profile.as_ref().map(|profile| profile.name.as_str());
     Program {
         program: os::program_name(),
@@ -83,6 +88,7 @@ pub fn program(settings: &Settings, application: Option<String>) -> Program {
             .then(|| profile.unwrap_or(tilewise_core::internal::gpu::profile::GENERIC).into()),
         granularity: settings.granularity_override(),
         check_render_area: settings.check_render_area,
+        check_draws: settings.check_draws || manifest::is_recording_asked(environment),
         muted: settings.muted.iter().map(|id| id.name().into()).collect(),
     }
 }

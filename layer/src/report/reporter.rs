@@ -65,7 +65,11 @@ impl Reporter {
             given_up: Mutex::default(),
         };
         if reporter.has_findings_file() {
-            reporter.record(Record::Run(findings_file::program(&reporter.settings, application)));
+            reporter.record(Record::Run(findings_file::program(
+                &reporter.settings,
+                environment,
+                application,
+            )));
         }
         for warning in warnings {
             reporter.report(Message::new(Id::Settings, "vkCreateInstance", warning));

@@ -37,6 +37,8 @@ pub struct DeviceCapabilities {
     pub has_side_effects: bool,
     /// Advanced blending needs a barrier between two draws that overlap.
     pub has_noncoherent_blending: bool,
+    pub has_discard_rectangles: bool,
+    pub has_exclusive_scissors: bool,
     pub has_several_queues: bool,
     /// Dynamic rendering may read its attachments as inputs.
     pub has_local_reads: bool,
@@ -126,6 +128,8 @@ impl DeviceCapabilities {
                 .is_some_and(|f| f.multisampled_render_to_single_sampled != vk::FALSE),
             has_noncoherent_blending: names.contains(&vk::EXT_BLEND_OPERATION_ADVANCED_NAME)
                 && blending.is_none_or(|f| f.advanced_blend_coherent_operations == vk::FALSE),
+            has_discard_rectangles: names.contains(&vk::EXT_DISCARD_RECTANGLES_NAME),
+            has_exclusive_scissors: names.contains(&vk::NV_SCISSOR_EXCLUSIVE_NAME),
             has_side_effects: shaders_write
                 || DRAWS_THAT_WRITE.iter().any(|name| names.contains(name)),
             has_local_reads: version >= API_VERSION_1_4

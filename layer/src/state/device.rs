@@ -21,6 +21,7 @@ use super::{
     instance::Instance,
     memo::Memo,
     objects::Objects,
+    pipelines::Pipelines,
     poison::Poison,
     recent::Recent,
     routing::{AnsweredBy, GranularityFrom, Routing},
@@ -68,6 +69,8 @@ pub struct Device {
     pub rendering_tiles: Memo<Tile>,
     pub objects: Objects,
     pub traffic: Option<Arc<Traffic>>,
+    /// Only while draws are followed.
+    pub pipelines: Option<Pipelines>,
     pub poison: Option<Poison>,
 }
 
@@ -129,6 +132,7 @@ impl Device {
             rendering_tiles: Memo::new(),
             objects: Objects::new(),
             traffic: instance.follows_traffic.then(|| Traffic::new(reporter.new_finding()).into()),
+            pipelines: instance.follows_draws.then(Pipelines::new),
             poison: settings.poison_undefined.then(|| Poison::new(reporter)),
             instance,
         };

@@ -44,6 +44,8 @@ pub struct Instance {
     /// `TILEWISE_DISABLE` is set, but the loader put us in the chain all the same.
     pub is_dormant: bool,
     pub follows_traffic: bool,
+    /// This needs the traffic to be followed too.
+    pub follows_draws: bool,
     pub settings: Arc<Settings>,
     /// The named profile, or the generic one that fills in for the driver.
     pub profile: Arc<Profile>,
@@ -90,8 +92,8 @@ impl Instance {
         let name = application.and_then(|application| ffi::string(application.name()?));
         let reporter = Reporter::start(settings.clone(), warnings, &environment, chained, name);
         let extensions = info.extensions().strings();
-        let records_traffic =
-            environment.get(manifest::RECORD_TRAFFIC_VARIABLE).is_some_and(|value| value == "1");
+        let follows_draws = settings.check_draws
+            || (manifest::is_recording_asked(&environment) && reporter.has_findings_file());
         Self {
             key,
             identity_device: settings.identity.then(|| choose_device(&next)).flatten(),
@@ -101,8 +103,8 @@ impl Instance {
             has_properties2: extensions.contains(&vk::KHR_GET_PHYSICAL_DEVICE_PROPERTIES2_NAME),
             is_dormant,
             profile: settings.profile.clone().unwrap_or_else(|| Profile::generic().into()),
-            follows_traffic: settings.check_traffic
-                || (records_traffic && reporter.has_findings_file()),
+            follows_traffic: settings.check_traffic || follows_draws,
+            follows_draws,
             reporter,
             settings,
             destroyed_devices: DestroyedHandles::default(),

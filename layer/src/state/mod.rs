@@ -8,6 +8,7 @@ pub mod identity;
 mod instance;
 pub mod memo;
 mod objects;
+pub mod pipelines;
 pub mod poison;
 mod recent;
 mod records;

@@ -156,6 +156,9 @@ pub struct Program {
     pub granularity: Option<Extent>,
     /// The setting of that name.
     pub check_render_area: bool,
+    /// Whether draws were followed.
+    #[serde(default)]
+    pub check_draws: bool,
     /// The ids of `message_id_filter`.
     pub muted: Vec<String>,
     /// The path of the program's file.

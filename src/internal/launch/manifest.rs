@@ -15,8 +15,14 @@ pub const MANIFEST_FILE_NAME: &str = "VkLayer_tilewise_tiling.json";
 pub const ENABLE_VARIABLE: &str = "TILEWISE_ENABLE";
 /// Set to anything, it turns the layer off.
 pub const DISABLE_VARIABLE: &str = "TILEWISE_DISABLE";
-/// Makes the layer follow traffic for the findings file, without the messages of `check_traffic`.
+/// Makes the layer follow traffic and draws for the findings file, without the messages of
+/// `check_traffic` and `check_draws`.
 pub const RECORD_TRAFFIC_VARIABLE: &str = "TILEWISE_RECORD_TRAFFIC";
+
+/// Whether [`RECORD_TRAFFIC_VARIABLE`] is set.
+pub fn is_recording_asked(environment: &crate::internal::os::Environment) -> bool {
+    environment.get(RECORD_TRAFFIC_VARIABLE).is_some_and(|value| value == "1")
+}
 
 /// The Vulkan version that the layer is written against: major, minor and patch.
 pub const API_VERSION: [u32; 3] = [1, 4, 303];

@@ -47,6 +47,8 @@ pub struct Settings {
     pub identity: bool,
     /// Whether waste is sent as messages.
     pub check_traffic: bool,
+    /// Whether draws are followed, and what is found in them is sent as messages.
+    pub check_draws: bool,
     /// Whether undefined attachment contents are painted over.
     pub poison_undefined: bool,
 }

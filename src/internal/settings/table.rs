@@ -204,6 +204,15 @@ pub const TABLE: &[Setting] = &[
         apply: |settings, input| values::boolean(input.text).map(|on| settings.check_traffic = on),
     },
     Setting {
+        name: "check_draws",
+        label: "Check where draws reach",
+        kind: ValueType::Boolean,
+        default: "false",
+        meaning: "Track scissors and viewports. Warn about rendering outside the render area, and \
+                  about pixels that LOAD_OP_DONT_CARE loses before they are presented or copied.",
+        apply: |settings, input| values::boolean(input.text).map(|on| settings.check_draws = on),
+    },
+    Setting {
         name: "poison_undefined",
         label: "Poison undefined contents",
         kind: ValueType::Boolean,

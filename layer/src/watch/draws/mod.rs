@@ -1,5 +1,7 @@
 //! Following where draws can reach, and reporting those that leave the render area.
 
+pub mod pipelines;
+
 use tilewise_core::internal::traffic::Recording;
 
 use super::Recorder;
