@@ -23,9 +23,25 @@ macro_rules! recorded_by {
 }
 pub(super) use recorded_by;
 
+/// Defines draws that have nothing to draw if one of the listed parameters is 0.
+macro_rules! direct_draws {
+    ($($name:ident($($parameter:ident: $type:ty),*) => $($count:ident)+;)*) => {$(
+        hook!(
+            pub fn $name((device, call): vk::CommandBuffer, $($parameter: $type,)*) {
+                draws::draw_with(call.recorder(device), Some($($count > 0)&&+));
+            }
+        );
+    )*};
+}
+
+direct_draws! {
+    draw(vertices: u32, instances: u32, first_vertex: u32, first_instance: u32) => vertices instances;
+    draw_indexed(indices: u32, instances: u32, first_index: u32, offset: i32, first_instance: u32) => indices instances;
+    draw_mesh_tasks(x: u32, y: u32, z: u32) => x y z;
+    draw_mesh_tasks_nv(count: u32, first: u32) => count;
+}
+
 recorded_by! { draws::draw:
-    draw(vertices: u32, instances: u32, first_vertex: u32, first_instance: u32);
-    draw_indexed(indices: u32, instances: u32, first_index: u32, offset: i32, first_instance: u32);
     draw_indirect(buffer: Buffer, offset: DeviceSize, count: u32, stride: u32);
     draw_indirect_count(buffer: Buffer, offset: DeviceSize, counts: Buffer, at: DeviceSize, most: u32, stride: u32);
     draw_byte_count(instances: u32, first: u32, counts: Buffer, at: DeviceSize, offset: u32, stride: u32);
@@ -33,8 +49,6 @@ recorded_by! { draws::draw:
     draw_multi_indexed(count: u32, draws: *const vk::MultiDrawIndexedInfoEXT, instances: u32, first: u32, stride: u32, offset: *const i32);
     draw_by_address(info: *const c_void);
     draw_byte_count_by_address(instances: u32, first: u32, counter: *const c_void, offset: u32, stride: u32);
-    draw_mesh_tasks(x: u32, y: u32, z: u32);
-    draw_mesh_tasks_nv(count: u32, first: u32);
     draw_cluster_indirect(buffer: Buffer, offset: DeviceSize);
 }
 

@@ -50,4 +50,10 @@ impl<'a> BeginChain<'a> {
             samples: samples.and_then(|samples| rasterization_samples(&samples)),
         }
     }
+
+    /// A transform turns the scissors, and each device of a group may have its own.
+    pub fn has_plain_scissors(&self) -> bool {
+        let is_identity = |transform| transform == vk::SurfaceTransformFlagsKHR::IDENTITY;
+        self.transform.is_none_or(is_identity) && self.device_areas.len() <= 1
+    }
 }

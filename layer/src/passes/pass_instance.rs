@@ -44,6 +44,8 @@ pub struct PassInstance {
     pub drawing_flags: DrawingFlags,
     /// How well the analysis understands its structures, flags, modes and images.
     pub understanding: Understanding,
+    /// Scissors lie on the target as the areas do, and are the same on every device.
+    pub has_plain_scissors: bool,
 }
 
 #[expect(clippy::large_enum_variant, reason = "a box would make a valid query allocate")]

@@ -58,6 +58,7 @@ pub fn render_pass<'a>(
         resumes: false,
         suspends: false,
         drawing_flags: DrawingFlags::FirstSubpass(known.first_subpass_flags),
+        has_plain_scissors: chained.has_plain_scissors(),
         kind: PassKind::RenderPass {
             known,
             handle: info.render_pass,
@@ -105,6 +106,7 @@ pub fn rendering(device: &Device, given: &RenderingInfo<'_>) -> Option<PassInsta
         drawing_flags: DrawingFlags::Rendering(
             info.flags & vk::RenderingFlags::ENABLE_LEGACY_DITHERING_EXT,
         ),
+        has_plain_scissors: given.chained.has_plain_scissors(),
     })
 }
 

@@ -4,7 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::{AttachmentOperations, EditAt, FindingId, Source, TargetShape, Violation, is_due};
+use super::{
+    AttachmentOperations, DrawFault, EditAt, FindingId, Source, TargetShape, Violation, is_due,
+};
 use crate::internal::{
     geometry::{Extent, Rect},
     message::Object,
@@ -125,6 +127,9 @@ pub struct CauseRecord {
     pub follows: Option<FindingId>,
     /// Whether releases that named no edits could not have found it.
     pub is_of_a_later_kind: bool,
+    /// The pixels that it is about, for a finding about draws.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub draws: Option<DrawFault>,
 }
 
 impl CauseRecord {

@@ -2,6 +2,7 @@
 
 pub mod baseline;
 mod causes;
+mod draws;
 mod edits;
 mod misaligned;
 mod older_files;
@@ -17,6 +18,7 @@ pub use causes::{
     CauseRecord, FirstArea, FrameRecord, FrameStep, Movement, QueryRecord, StackFrame,
     StepAttachment, Tally, Totals,
 };
+pub use draws::DrawFault;
 pub use edits::{AttachmentOperations, Edit, EditAt};
 pub use misaligned::{Misaligned, MisalignedRecord};
 pub use older_files::Revision;

@@ -190,6 +190,8 @@ message_ids! {
     StoreUnchanged Performance "TILEWISE-store-unchanged" "A pass stores an aspect that it does not write to." "Use `STORE_OP_NONE` for that aspect.",
     EmptyPass Performance "TILEWISE-empty-pass" "A pass loads or stores, but does not draw, clear or resolve." "Remove the pass, but keep its layout transitions and dependencies.",
     CouldBeTransient Performance "TILEWISE-could-be-transient" "An attachment is never loaded, stored or read, so it could be transient." "Create the image with `TRANSIENT_ATTACHMENT` usage and no usage other than as an attachment. Bind it to lazily allocated memory.",
+
+    DrawOutsideArea Performance "TILEWISE-draw-outside-area" "A draw's scissor and viewport, or a clear's rectangle, reach pixels of the target outside the render area." "Narrow the scissor or the rectangle to the render area, or grow the area.",
 }
 
 impl Id {

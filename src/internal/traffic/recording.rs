@@ -49,6 +49,16 @@ impl Recording {
         }
     }
 
+    /// What is known so far of the pass that has begun and not ended.
+    pub fn open_pass_event(&mut self) -> Option<PassEvent> {
+        self.open_pass().map(|(pass, _)| *pass)
+    }
+
+    /// Whether conditional rendering is active.
+    pub fn is_conditional(&self) -> bool {
+        self.is_conditional
+    }
+
     /// The open pass goes on to its next subpass.
     pub fn next_subpass(&mut self) {
         self.touch_attachments();

@@ -1,15 +1,32 @@
 //! Following where draws can reach, and reporting those that leave the render area.
 
 pub mod pipelines;
+mod strays;
 
-use tilewise_core::internal::traffic::Recording;
+use tilewise_core::internal::{
+    draws::{PassArea, Tracker},
+    geometry::Rect,
+    pass::coverage::{Cleared, Coverage},
+    traffic::Recording,
+};
 
 use super::Recorder;
-use crate::passes::PassInstance;
+use crate::passes::{PassInstance, areas::AreasFrom};
 
-pub fn begin_pass(recorder: Recorder<'_>, _pass: &PassInstance) {
+pub fn begin_pass(recorder: Recorder<'_>, pass: &PassInstance) {
     let Some(mut tracker) = recorder.tracker() else { return };
     tracker.begin_pass();
+    if recorder.device.pipelines.is_some() && pass.has_plain_scissors {
+        let area = PassArea {
+            areas: pass.areas[..].into(),
+            views: match pass.areas_from {
+                AreasFrom::Views(views) => Some(views),
+                _ => None,
+            },
+            target: pass.surface.size,
+        };
+        tracker.follow_pass(area, Coverage::default());
+    }
 }
 
 pub fn next_subpass(recorder: Recorder<'_>) {
@@ -20,4 +37,23 @@ pub fn next_subpass(recorder: Recorder<'_>) {
 pub fn end_pass(recorder: Recorder<'_>) {
     recorder.tracker().iter_mut().for_each(|tracker| _ = tracker.end_pass());
     recorder.record(Recording::end_pass);
+}
+
+/// A draw whose state may have changed. `is_direct` says that it is known to have vertices.
+pub fn check_draw(recorder: Recorder<'_>, tracker: &mut Tracker, is_direct: bool) {
+    if let Some(stray) = tracker.draw(|| strays::origin(recorder, is_direct)) {
+        strays::report(recorder, &stray);
+    }
+}
+
+/// `all` has each rectangle once for each aspect of each attachment.
+pub fn clear(recorder: Recorder<'_>, all: impl Iterator<Item = (Cleared, Rect)>) {
+    let Some(mut tracker) = recorder.tracker() else { return };
+    let strays = all.filter_map(|(cleared, rect)| {
+        tracker.clear(cleared, rect, || strays::origin(recorder, true))
+    });
+    // Every rectangle has to be followed, but the command is reported only once.
+    if let Some(stray) = strays.reduce(|first, _| first) {
+        strays::report(recorder, &stray);
+    }
 }

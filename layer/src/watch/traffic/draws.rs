@@ -2,17 +2,40 @@
 
 use ash::vk;
 use tilewise_core::internal::{
+    draws::Tracker,
     pass::{coverage::Cleared, operations::Aspect},
     traffic::Recording,
 };
 
 use super::regions::aspects_of;
-use crate::{ffi, watch::Recorder};
+use crate::{
+    ffi,
+    watch::{Recorder, draws},
+};
 
-/// A draw, or a command that may be one. Only a pass's first draw tells the analysis anything.
+/// A draw that may turn out to have no vertices, as an indirect one may.
 pub fn draw(recorder: Recorder<'_>) {
-    if recorder.tracker().is_some_and(|mut tracker| tracker.note_first_draw()) {
+    draw_with(recorder, None);
+}
+
+/// `has_vertices` is `None` if that is not known. A draw that only repeats the last one's state tells
+/// nothing new.
+#[inline]
+pub fn draw_with(recorder: Recorder<'_>, has_vertices: Option<bool>) {
+    if let Some(mut tracker) = recorder.tracker()
+        && tracker.count_draw()
+    {
+        draw_with_new_state(recorder, &mut tracker, has_vertices);
+    }
+}
+
+#[inline(never)]
+fn draw_with_new_state(recorder: Recorder<'_>, tracker: &mut Tracker, has_vertices: Option<bool>) {
+    if tracker.note_first_draw() {
         recorder.record(Recording::draw);
+    }
+    if has_vertices != Some(false) {
+        draws::check_draw(recorder, tracker, has_vertices.is_some());
     }
 }
 
@@ -31,6 +54,7 @@ pub fn clear_attachments(
             (Cleared { aspect, index, layers }, ffi::rect(given.rect))
         })
     });
+    draws::clear(recorder, all.clone());
     recorder.record(|recording| {
         all.for_each(|(cleared, rect)| recording.clear_attachment(cleared, rect))
     });
