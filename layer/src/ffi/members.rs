@@ -289,3 +289,15 @@ impl Valid<'_, LayerSettingEXT<'_>> {
         }
     }
 }
+
+impl<'a> Valid<'a, CommandBufferBeginInfo<'a>> {
+    /// `None` unless the command buffer continues a pass.
+    ///
+    /// # Safety
+    /// The command buffer is a secondary one. Otherwise the flag and the pointer are ignored.
+    pub unsafe fn continued_pass(self) -> Option<Valid<'a, CommandBufferInheritanceInfo<'a>>> {
+        // SAFETY: it is not ignored, so it is valid too.
+        let inherited = || unsafe { Valid::new(self.p_inheritance_info) };
+        self.flags.contains(CommandBufferUsageFlags::RENDER_PASS_CONTINUE).then(inherited)?
+    }
+}

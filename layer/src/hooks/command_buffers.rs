@@ -5,7 +5,7 @@ use ash::vk;
 use super::call::{Allocator, hook};
 use crate::{
     ffi::handle,
-    watch::{command_buffers, traffic},
+    watch::{command_buffers, draws, traffic},
 };
 
 hook!(
@@ -15,7 +15,7 @@ hook!(
         #[outputs(info.command_buffer_count)] allocated: *mut vk::CommandBuffer,
     ) -> vk::Result {
         for commands in allocated.each() {
-            command_buffers::allocated(&device.objects, info.command_pool, call.create(commands)?);
+            command_buffers::allocated(&device.objects, &info, call.create(commands)?);
         }
     }
 );
@@ -55,13 +55,18 @@ hook!(
     /// Every way to reset a command buffer leads here before it records again.
     pub fn begin(
         (device, call): vk::CommandBuffer,
-        info: *const vk::CommandBufferBeginInfo<'_>,
+        #[input] info: *const vk::CommandBufferBeginInfo<'_>,
     ) -> vk::Result {
-        call.recorder(device).edit(|known| {
+        let is_secondary = call.recorder(device).edit(|known| {
             known.labels.clear();
             known.recording.clear();
             known.clearing_passes.clear();
+            known.draws = None;
+            known.is_secondary
         });
+        // SAFETY: this is asked only of a secondary command buffer.
+        let continued = (is_secondary == Some(true)).then(|| unsafe { info.continued_pass() });
+        draws::secondaries::begin(call.recorder(device), continued.flatten());
     }
 );
 
@@ -74,5 +79,6 @@ hook!(
         secondaries
             .iter()
             .for_each(|&secondary| traffic::secondaries::execute(call.recorder(device), secondary));
+        draws::secondaries::execute(call.recorder(device), &secondaries);
     }
 );

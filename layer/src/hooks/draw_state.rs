@@ -5,7 +5,10 @@ use ash::vk;
 use super::call::{Allocator, hook};
 use crate::{
     ffi,
-    watch::{draws::pipelines, subpass_shading::refuses_bind_point},
+    watch::{
+        draws::{pipelines, secondaries},
+        subpass_shading::refuses_bind_point,
+    },
 };
 
 hook!(
@@ -122,5 +125,11 @@ hook!(
 hook!(
     pub fn set_discard((device, call): vk::CommandBuffer, is_enabled: vk::Bool32) {
         call.recorder(device).tracker()?.state().dynamic_discard = Some(is_enabled != vk::FALSE);
+    }
+);
+
+hook!(
+    pub fn end_commands((device, call): vk::CommandBuffer) -> vk::Result {
+        secondaries::end(call.recorder(device));
     }
 );

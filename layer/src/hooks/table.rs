@@ -188,6 +188,7 @@ commands! { of_device {
     vkCmdSetScissor: FollowingDraws => draw_state::set_scissors, PFN_vkCmdSetScissor;
     vkCmdSetScissorWithCount vkCmdSetScissorWithCountEXT: FollowingDraws => draw_state::set_scissors_with_count, PFN_vkCmdSetScissorWithCount;
     vkCmdSetRasterizerDiscardEnable vkCmdSetRasterizerDiscardEnableEXT: FollowingDraws => draw_state::set_discard, PFN_vkCmdSetRasterizerDiscardEnable;
+    vkEndCommandBuffer: FollowingDraws => draw_state::end_commands, PFN_vkEndCommandBuffer;
 
     vkCmdDraw: FollowingTraffic => in_pass::draw, PFN_vkCmdDraw;
     vkCmdDrawIndexed: FollowingTraffic => in_pass::draw_indexed, PFN_vkCmdDrawIndexed;

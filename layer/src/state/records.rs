@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::internal::{
+    draws::SecondaryDraws,
     findings::{AttachmentUse, TargetShape},
     geometry::Extent,
     gpu::{PassPlan, Tile, recorded::Answers, tiling::TilePlan},
@@ -179,6 +180,9 @@ pub struct CommandBuffer {
     /// without their numbers.
     pub labels: Vec<(String, Digest)>,
     pub recording: Recording,
+    pub is_secondary: bool,
+    /// What it does in the pass that it continues, once it has ended.
+    pub draws: Option<Arc<SecondaryDraws>>,
     /// What poison records when the open pass ends.
     pub clearing_passes: Vec<ClearingPass>,
 }

@@ -8,9 +8,16 @@ use crate::{
     state::{CommandBuffer, Objects},
 };
 
-pub fn allocated(objects: &Objects, pool: vk::CommandPool, commands: vk::CommandBuffer) {
-    objects.command_pools.entry(handle(pool)).or_default().insert(handle(commands));
-    objects.command_buffers.insert(handle(commands), CommandBuffer::default());
+pub fn allocated(
+    objects: &Objects,
+    info: &vk::CommandBufferAllocateInfo<'_>,
+    commands: vk::CommandBuffer,
+) {
+    let is_secondary = info.level == vk::CommandBufferLevel::SECONDARY;
+    objects.command_pools.entry(handle(info.command_pool)).or_default().insert(handle(commands));
+    objects
+        .command_buffers
+        .insert(handle(commands), CommandBuffer { is_secondary, ..Default::default() });
 }
 
 pub fn freed(objects: &Objects, pool: vk::CommandPool, commands: vk::CommandBuffer) {

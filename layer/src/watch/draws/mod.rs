@@ -1,6 +1,7 @@
 //! Following where draws can reach, and reporting those that leave the render area.
 
 pub mod pipelines;
+pub mod secondaries;
 mod strays;
 
 use tilewise_core::internal::{
