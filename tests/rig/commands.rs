@@ -6,7 +6,7 @@ use ash::{ext, khr, vk};
 
 use crate::{Device, Target};
 
-pub fn area(x: i32, y: i32, width: u32, height: u32) -> vk::Rect2D {
+pub const fn area(x: i32, y: i32, width: u32, height: u32) -> vk::Rect2D {
     vk::Rect2D { offset: vk::Offset2D { x, y }, extent: vk::Extent2D { width, height } }
 }
 

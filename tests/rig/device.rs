@@ -166,6 +166,7 @@ impl Device<'_> {
                 Type::PIPELINE_LAYOUT => {
                     self.raw.destroy_pipeline_layout(Handle::from_raw(raw), None)
                 }
+                Type::PIPELINE => self.raw.destroy_pipeline(Handle::from_raw(raw), None),
                 Type::PIPELINE_CACHE => {
                     self.raw.destroy_pipeline_cache(Handle::from_raw(raw), None)
                 }

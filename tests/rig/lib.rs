@@ -14,6 +14,7 @@ pub mod os;
 pub mod parts;
 mod pass;
 mod picture;
+mod pipeline;
 mod probe;
 mod queries;
 mod setup;
@@ -24,6 +25,7 @@ pub use commands::{Begin, Commands, Rendering, area};
 pub use device::{Device, ImageSpec, Target};
 pub use pass::{Feedback, PassSpec, SubpassSpec};
 pub use picture::{Picture, Use};
+pub use pipeline::{PipelineSpec, viewport};
 pub use queries::{Arg, Queries, Size};
 pub use setup::{Driver, Khronos, Loader, Outcome, Setup};
 

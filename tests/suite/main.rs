@@ -14,6 +14,8 @@ mod children;
 #[cfg(unix)]
 mod command;
 mod concurrency;
+#[cfg(unix)]
+mod draws;
 mod enabling;
 #[cfg(unix)]
 mod endurance;
