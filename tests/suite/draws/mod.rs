@@ -1,6 +1,9 @@
 //! Draws that leave the render area, loads that were forgotten, and the correct programs that look
 //! like them.
 
+mod area;
+mod secondaries;
+
 use std::ops::Deref;
 
 use ash::vk::{
