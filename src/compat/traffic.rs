@@ -119,7 +119,9 @@ impl Recording {
     pub fn push(&mut self, event: Event) {
         let part = |(region, area)| ImageArea { region, area };
         self.0.push(match event {
-            Event::Pass(pass, uses) => live::Event::Pass(pass.live(), self.1[uses].into()),
+            Event::Pass(pass, uses) => {
+                live::Event::Pass(pass.live(), self.1[uses].into(), Default::default())
+            }
             Event::Crossing { step, slot, bytes, is_avoidable } => {
                 live::Event::Crossing { step, slot, bytes, is_avoidable }
             }

@@ -192,6 +192,7 @@ message_ids! {
     CouldBeTransient Performance "TILEWISE-could-be-transient" "An attachment is never loaded, stored or read, so it could be transient." "Create the image with `TRANSIENT_ATTACHMENT` usage and no usage other than as an attachment. Bind it to lazily allocated memory.",
 
     DrawOutsideArea Performance "TILEWISE-draw-outside-area" "A draw's scissor and viewport, or a clear's rectangle, reach pixels of the target outside the render area." "Narrow the scissor or the rectangle to the render area, or grow the area.",
+    ForgottenLoad Performance "TILEWISE-forgotten-load" "Pixels that a `LOAD_OP_DONT_CARE` made undefined, and that nothing has written since, are presented or copied." "Use `LOAD_OP_LOAD` to keep those pixels, or `LOAD_OP_CLEAR` if you do not need them.",
 }
 
 impl Id {

@@ -6,6 +6,7 @@ use super::{
     contents::{EVERYWHERE, Fate},
     events::{Event, ImageInfo, ImageKey, Queue, Region},
     fixes::transient::TransientImages,
+    forgotten,
     frames::FrameSteps,
     replay::Replay,
     schedule::{Point, QueueOperation, Schedule, SemaphoreKey, SemaphoreType, Sequence},
@@ -54,9 +55,11 @@ impl Analysis {
     }
 
     fn end_image(&mut self, key: ImageKey) {
-        let Replay { images, tallies, .. } = &mut self.replay;
+        let Replay { partly_lost, images, tallies, .. } = &mut self.replay;
+        partly_lost.remove(&key);
         let Some(mut state) = images.states.remove(&key) else { return };
         for contents in state.aspects.iter_mut().flatten() {
+            contents.pixels.discard(EVERYWHERE);
             contents.lose(EVERYWHERE, Fate::OVERWRITTEN, &state.info, tallies);
         }
         self.transient_images.judge(&state, tallies);
@@ -166,7 +169,9 @@ impl Analysis {
     /// Does nothing if nothing was submitted since the last end, as with several windows.
     fn end_frame(&mut self) {
         if std::mem::take(&mut self.has_frame_begun) {
-            self.replay.tallies.totals.frames += 1;
+            let Replay { partly_lost, images, tallies, .. } = &mut self.replay;
+            forgotten::end_frame(std::mem::take(partly_lost).into_iter(), images, tallies);
+            tallies.totals.frames += 1;
             self.close_frame();
         }
     }

@@ -5,6 +5,7 @@
 use super::{
     events::{ImageInfo, StepSlot},
     fixes::judge_write,
+    forgotten::Pixels,
     tallies::Tallies,
 };
 use crate::internal::{
@@ -110,6 +111,8 @@ pub(super) struct Contents {
     /// Oldest first.
     pub pending: Vec<PendingWrite>,
     pub last_written: Time,
+    /// It has to hear of a write or a discard before [`Self::lose`] does.
+    pub pixels: Pixels,
 }
 
 impl Contents {
@@ -140,6 +143,10 @@ impl Contents {
             }
             if image.shaders_write {
                 (self.defined, self.hole) = (Some(EVERYWHERE), None);
+                match image.is_in_descriptor {
+                    true => self.pixels.write(EVERYWHERE),
+                    false => self.pixels.forget_losses(EVERYWHERE),
+                }
             }
         }
     }
@@ -149,6 +156,7 @@ impl Contents {
         if self.defined.take().is_some() {
             self.lost_at = Some(place);
         }
+        self.pixels.discard(EVERYWHERE);
         self.pending.iter_mut().for_each(|write| write.is_discarded = true);
     }
 
@@ -176,8 +184,9 @@ impl Contents {
                 Fate::Lost { .. } if is_missed => Fate::Lost { may_be_a_mistake: true },
                 fate => fate,
             };
-            judge_write(&write, fate, image, tallies);
+            self.pixels.judge(write, fate, image, tallies);
         }
+        self.pixels.settle(image, tallies);
     }
 
     /// Something may have written to the area.

@@ -5,7 +5,7 @@ use crate::internal::{
     findings::{Edit, EditAt},
     geometry::{Extent, Rect},
     pass::{
-        coverage::Attached,
+        coverage::{Attached, Coverage},
         format::Format,
         operations::{Aspect, Layout, Layouts, LoadOp, Roles, StoreOp},
     },
@@ -224,8 +224,8 @@ impl PassEvent {
 /// What a command does to images.
 #[derive(Clone, Debug)]
 pub enum Event {
-    /// A pass, and what it does to each attachment.
-    Pass(PassEvent, Vec<AttachmentAccess>),
+    /// A pass, what it does to each attachment, and the pixels that its draws and clears reach.
+    Pass(PassEvent, Vec<AttachmentAccess>, Coverage),
     /// The last pass stores these bytes after a subpass and loads them again, for want of a merge.
     Crossing {
         /// The pass.

@@ -4,7 +4,8 @@
 //! submitted against what it knows of the images, and gives an [`Update`] for what it finds.
 //!
 //! `schedule` puts the queues' work in order, and `replay` applies each event to the `contents` of
-//! the `images`. `fixes` decides what is waste, and `tallies` collects that for the layer.
+//! the `images`. `fixes` decides what is waste, `forgotten` finds lost pixels that are read, and
+//! `tallies` collects that for the layer.
 //! `understanding` lists the parts of Vulkan that all this allows for.
 
 mod advice;
@@ -14,6 +15,7 @@ mod crossings;
 mod events;
 mod fixes;
 mod footprint;
+mod forgotten;
 mod frames;
 mod images;
 mod recording;
@@ -31,6 +33,7 @@ pub use events::{
     StepSlot,
 };
 pub use footprint::Footprint;
+pub use forgotten::ForgottenLoad;
 pub use frames::FrameSteps;
 pub use recording::Recording;
 pub use schedule::{Point, QueueOperation, SemaphoreKey, SemaphoreType};

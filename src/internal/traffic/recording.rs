@@ -7,7 +7,10 @@ use super::{
     events::{AttachmentAccess, Event, PassEvent, StepId},
     understanding::Understanding,
 };
-use crate::internal::{geometry::Rect, pass::coverage::Cleared};
+use crate::internal::{
+    geometry::Rect,
+    pass::coverage::{Cleared, Coverage},
+};
 
 /// What a command buffer will do to images each time that it is submitted.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +27,8 @@ struct OpenPass {
     event: usize,
     /// It has had no draw yet, and is still in its first subpass.
     is_untouched: bool,
+    /// It has had no command that could write to other pixels than its scissors hold.
+    keeps_to_scissors: bool,
 }
 
 impl Recording {
@@ -38,13 +43,17 @@ impl Recording {
     pub fn pass(&mut self, mut pass: PassEvent, uses: impl IntoIterator<Item = AttachmentAccess>) {
         pass.may_shrink &= self.active_queries == 0;
         pass.is_conditional |= self.is_conditional;
-        self.open = Some(OpenPass { event: self.events.len(), is_untouched: !pass.resumes });
-        self.events.push(Event::Pass(pass, Vec::from_iter(uses)));
+        self.open = Some(OpenPass {
+            event: self.events.len(),
+            is_untouched: !pass.resumes,
+            keeps_to_scissors: true,
+        });
+        self.events.push(Event::Pass(pass, Vec::from_iter(uses), Coverage::default()));
     }
 
     fn open_pass(&mut self) -> Option<(&mut PassEvent, &mut [AttachmentAccess])> {
         match &mut self.events[self.open?.event] {
-            Event::Pass(pass, uses) => Some((pass, uses)),
+            Event::Pass(pass, uses, _) => Some((pass, uses)),
             _ => None,
         }
     }
@@ -57,6 +66,15 @@ impl Recording {
     /// Whether conditional rendering is active.
     pub fn is_conditional(&self) -> bool {
         self.is_conditional
+    }
+
+    /// Says which pixels the draws and clears of the open pass reach.
+    pub fn set_coverage(&mut self, pixels: Coverage) {
+        if let Some(open) = self.open.filter(|open| open.keeps_to_scissors)
+            && let Event::Pass(_, _, coverage) = &mut self.events[open.event]
+        {
+            *coverage = pixels;
+        }
     }
 
     /// The open pass goes on to its next subpass.
@@ -106,6 +124,7 @@ impl Recording {
 
     /// A command that draws in a pass, and dispatches between two.
     pub fn draw_or_work(&mut self) {
+        self.open.iter_mut().for_each(|open| open.keeps_to_scissors = false);
         self.draw();
         self.work_if_between_passes();
     }
@@ -169,6 +188,7 @@ impl Recording {
         if let Some((pass, _)) = self.open_pass() {
             pass.may_shrink &= other.events.is_empty();
             pass.has_secondary_contents = true;
+            self.open.iter_mut().for_each(|open| open.keeps_to_scissors &= other.events.is_empty());
             for event in &other.events {
                 if let &Event::Unread(name) = event {
                     self.limit_understanding(Understanding::Unread(name));
@@ -179,12 +199,13 @@ impl Recording {
         let is_conditional = self.is_conditional;
         for event in &other.events {
             match event {
-                Event::Pass(pass, uses) => {
+                Event::Pass(pass, uses, coverage) => {
                     let inherited = |&used: &AttachmentAccess| AttachmentAccess {
                         is_cleared_first: used.is_cleared_first && !is_conditional,
                         ..used
                     };
                     self.pass(*pass, uses.iter().map(inherited));
+                    self.set_coverage(coverage.clone());
                     self.end_pass();
                 }
                 event => self.push(event.clone()),
@@ -196,7 +217,7 @@ impl Recording {
     pub fn replace_steps(&mut self, mut replacement: impl FnMut(StepId) -> Option<StepId>) {
         for event in &mut self.events {
             // A misaligned area was reported as it was recorded, and stays that one cause.
-            if let Event::Pass(PassEvent { step, misaligned_bytes: None, .. }, _)
+            if let Event::Pass(PassEvent { step, misaligned_bytes: None, .. }, ..)
             | Event::Crossing { step, .. }
             | Event::Transition { step, .. }
             | Event::Sources { step, .. }

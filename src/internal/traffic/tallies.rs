@@ -6,6 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::{
     events::{StepId, StepSlot},
     footprint::Footprint,
+    forgotten::ForgottenLoad,
     frames::FrameSteps,
     understanding::Understanding,
     waste::Finding,
@@ -19,6 +20,8 @@ use crate::internal::findings::{
 pub enum Update {
     /// What a finding has gained since its last update, and whether it is withdrawn by now.
     Waste(Finding, Tally),
+    /// Pixels that a pass lost have been read once more.
+    ForgottenLoad(Box<ForgottenLoad>),
     /// An execution would go wrong under this edit.
     RuledOut(EditAt<StepId>),
     /// A step has run on this area. This stands in for frames until the first one ends.

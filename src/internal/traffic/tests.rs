@@ -132,6 +132,7 @@ fn analyse(program: &[Command], rounds: usize) -> (Totals, Vec<(usize, Waste, u6
             }
             Update::Frame(..) | Update::RuledOut(_) | Update::Step(..) => {}
             Update::Unjudged(record) => panic!("{record}"),
+            Update::ForgottenLoad(found) => panic!("no pass leaves pixels unwritten: {found:?}"),
         }
     }
     let standing = findings.into_iter().filter(|&(_, (_, is_withdrawn))| !is_withdrawn);

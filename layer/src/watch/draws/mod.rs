@@ -7,8 +7,11 @@ mod strays;
 use tilewise_core::internal::{
     draws::{PassArea, Tracker},
     geometry::Rect,
-    pass::coverage::{Cleared, Coverage},
-    traffic::Recording,
+    pass::{
+        coverage::{Cleared, Coverage},
+        operations::{LoadOp, Operation},
+    },
+    traffic::{Recording, Understanding},
 };
 
 use super::Recorder;
@@ -26,7 +29,20 @@ pub fn begin_pass(recorder: Recorder<'_>, pass: &PassInstance) {
             },
             target: pass.surface.size,
         };
-        tracker.follow_pass(area, Coverage::default());
+        tracker.follow_pass(area, pixels_to_follow(pass));
+    }
+}
+
+/// The area, if the stored pixels of some attachment depend on what the pass draws.
+fn pixels_to_follow(pass: &PassInstance) -> Coverage {
+    let keeps_draws =
+        |one: &Operation| one.stores() && one.load != LoadOp::Clear && !one.is_resolved_to;
+    match (&pass.areas[..], pass.understanding) {
+        // With a density map, for one, a fragment may cover pixels beyond the scissor.
+        (&[area], Understanding::Whole) if pass.operations().any(keeps_draws) => {
+            Coverage::none_of(area)
+        }
+        _ => Coverage::default(),
     }
 }
 
@@ -36,8 +52,11 @@ pub fn next_subpass(recorder: Recorder<'_>) {
 }
 
 pub fn end_pass(recorder: Recorder<'_>) {
-    recorder.tracker().iter_mut().for_each(|tracker| _ = tracker.end_pass());
-    recorder.record(Recording::end_pass);
+    let coverage = recorder.tracker().map(|mut tracker| tracker.end_pass()).unwrap_or_default();
+    recorder.record(|recording| {
+        recording.set_coverage(coverage);
+        recording.end_pass();
+    });
 }
 
 /// A draw whose state may have changed. `is_direct` says that it is known to have vertices.

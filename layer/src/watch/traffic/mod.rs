@@ -2,6 +2,7 @@
 
 pub mod barriers;
 pub mod draws;
+mod forgotten;
 mod image_steps;
 pub mod images;
 mod pass_steps;

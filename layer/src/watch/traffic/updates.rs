@@ -7,12 +7,13 @@ use tilewise_core::internal::{
         CauseRecord, Check, Edit, EditAt, FrameRecord, FrameStep, Reason, Record, StepAttachment,
         Tally, Totals, Unjudged,
     },
-    message::Message,
+    message::{Id, Message},
     traffic::{
         Analysis, Finding, Footprint, FrameSteps, StepId, StepSlot, Understanding, Update, Waste,
     },
 };
 
+use super::forgotten;
 use crate::{
     report::{FindingKind, Reporter, Sighting},
     state::{
@@ -44,8 +45,14 @@ pub fn analyze_and_report(device: &Device, change: impl FnOnce(&mut Analysis)) {
     let reporter = device.reporter();
     // All is on disk first, in case a callback or the debug action ends the program.
     let messages = record(reporter, traffic, change);
-    if device.instance.settings.check_traffic {
-        for message in messages {
+    let settings = &device.instance.settings;
+    for message in messages {
+        let is_wanted = if message.id == Id::ForgottenLoad {
+            settings.check_draws
+        } else {
+            settings.check_traffic
+        };
+        if is_wanted {
             reporter.report(message);
         }
     }
@@ -96,6 +103,9 @@ fn record(
         match update {
             Update::Waste(finding, gain) => {
                 messages.extend(count_waste(reporter, traffic, &finding, gain))
+            }
+            Update::ForgottenLoad(found) => {
+                messages.extend(forgotten::count(reporter, traffic, &found))
             }
             Update::Unjudged(record) => reporter.give_up(record),
             _ if !reporter.has_findings_file() => {}

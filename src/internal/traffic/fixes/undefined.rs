@@ -21,16 +21,17 @@ pub fn claim(origin: StepSlot, waste: Waste, lost_at: Option<StepSlot>) -> Findi
     }
 }
 
-/// A half-filled atlas may be copied whole, so one defined pixel excuses the command.
+/// A half-filled atlas may be copied whole, so one defined pixel excuses the command. Says whether
+/// it is reported.
 pub fn check_read(
     step: Option<StepId>,
     parts: &[ImageArea],
     images: &mut ImageTable,
     tallies: &mut Tallies,
-) {
+) -> bool {
     let (mut is_undefined, mut lost_at) = (!parts.is_empty(), None);
     for &ImageArea { region, area } in parts {
-        let Some(state) = images.get(region) else { return };
+        let Some(state) = images.get(region) else { return false };
         let image = state.info;
         for contents in state.subresources(region) {
             is_undefined &= contents.is_undefined_in(area, &image);
@@ -40,4 +41,5 @@ pub fn check_read(
     if is_undefined {
         tallies.add_waste(claim(StepSlot::of(step, 0), Waste::ReadOfUndefined, lost_at), 0, true);
     }
+    is_undefined
 }

@@ -11,11 +11,14 @@
 mod passes;
 mod unread;
 
+use std::collections::BTreeSet;
+
 use super::{
     contents::{CommandResolve, Contents, EVERYWHERE, Fate, PendingWrite, Time, Writer},
-    events::{Event, ImageArea, ImageInfo, Region, StepId, StepSlot},
+    events::{Event, ImageArea, ImageInfo, ImageKey, Region, StepId, StepSlot},
     fixes::{self, separate_resolve, split_pass::PreviousPass, undefined},
     footprint::Footprint,
+    forgotten,
     frames::FrameSteps,
     images::ImageTable,
     tallies::{Tallies, Update},
@@ -29,6 +32,8 @@ pub(super) struct Replay {
     pub tallies: Tallies,
     pub frame: FrameSteps,
     pub previous: PreviousPass,
+    /// The images of which a `LOAD_OP_DONT_CARE` has lost some pixels in this frame.
+    pub partly_lost: BTreeSet<ImageKey>,
     now: Time,
     /// When the current pass began, or the first of the passes that it could be joined to.
     pass_began: Time,
@@ -56,12 +61,12 @@ impl Replay {
 
     pub fn event(&mut self, event: &Event) {
         match *event {
-            Event::Pass(ref pass, ref uses) => {
+            Event::Pass(ref pass, ref uses, ref coverage) => {
                 let unread = pass.understanding.unread();
                 self.is_pass_unread = unread.is_some();
                 match unread {
                     Some(name) => self.unread_pass(pass, uses, name),
-                    None => self.pass(pass, uses),
+                    None => self.pass(pass, uses, coverage),
                 }
             }
             Event::Crossing { step, slot, bytes, is_avoidable } => {
@@ -86,7 +91,9 @@ impl Replay {
                 self.change_layout(region, from, to, StepSlot::of(step, 0));
             }
             Event::Sources { step, ref parts } => {
-                undefined::check_read(step, parts, &mut self.images, &mut self.tallies)
+                if !undefined::check_read(step, parts, &mut self.images, &mut self.tallies) {
+                    forgotten::check_read(step, parts, &mut self.images, &mut self.tallies);
+                }
             }
             Event::Read(region) => {
                 self.work();
@@ -99,7 +106,10 @@ impl Replay {
                 let now = self.now;
                 self.transfer(region, |contents, image, tallies| {
                     if let Some(area) = area {
+                        contents.pixels.write(area);
                         contents.lose(area, Fate::OVERWRITTEN, image, tallies);
+                    } else {
+                        contents.pixels.forget_losses(EVERYWHERE);
                     }
                     contents.define(area.unwrap_or(EVERYWHERE), now);
                 })
@@ -219,6 +229,7 @@ impl Replay {
             return self.write_unfollowed(write);
         }
         self.transfer(region, |contents, image, tallies| {
+            contents.pixels.write(write.area);
             contents.lose(write.area, Fate::OVERWRITTEN, image, tallies);
             contents.define(write.area, write.at);
             write.format = image.format;

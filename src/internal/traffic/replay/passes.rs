@@ -2,25 +2,41 @@
 
 use super::{Replay, add};
 use crate::internal::{
-    pass::operations::{Layout, LoadOp, StoreOp},
+    pass::{
+        coverage::Coverage,
+        operations::{Layout, LoadOp, StoreOp},
+    },
     traffic::{
         contents::{Fate, PassStore, PendingWrite, Writer},
         events::{AttachmentAccess, PassEvent, StepSlot},
         fixes::{self, Load},
+        forgotten,
         understanding::Understanding,
         waste::{Finding, Waste},
     },
 };
 
 impl Replay {
-    pub(super) fn pass(&mut self, pass: &PassEvent, uses: &[AttachmentAccess]) {
+    pub(super) fn pass(
+        &mut self,
+        pass: &PassEvent,
+        uses: &[AttachmentAccess],
+        coverage: &Coverage,
+    ) {
         fixes::check_pass(pass, uses, &mut self.tallies);
         if pass.understanding != Understanding::Whole {
             let moved = uses.iter().flat_map(|used| pass.moved_bytes(used));
             moved.for_each(|bytes| add(&mut self.tallies.totals.limited_bytes, bytes));
         }
-        if !pass.resumes {
-            self.begin_pass(pass, uses);
+        if pass.resumes {
+            for (slot, used) in uses.iter().enumerate() {
+                if let Some(state) = self.images.get(used.region) {
+                    let origin = StepSlot::of(pass.step, slot);
+                    forgotten::follow_attachment(pass, coverage, origin, used, state);
+                }
+            }
+        } else {
+            self.begin_pass(pass, uses, coverage);
         }
         self.previous.interrupt();
         if !pass.suspends {
@@ -49,7 +65,7 @@ impl Replay {
         }
     }
 
-    fn begin_pass(&mut self, pass: &PassEvent, uses: &[AttachmentAccess]) {
+    fn begin_pass(&mut self, pass: &PassEvent, uses: &[AttachmentAccess], coverage: &Coverage) {
         self.enter_layouts(pass, uses);
         let join = self.previous.check(pass, uses, &mut self.images, &mut self.tallies);
         self.count_pass(pass);
@@ -61,6 +77,10 @@ impl Replay {
                 state.was_drawn_to = true;
                 state.last_used = self.now;
                 state.needs_memory |= matches!(used.load, LoadOp::Load | LoadOp::None);
+                forgotten::follow_attachment(pass, coverage, origin, used, state);
+            }
+            if used.load == LoadOp::DontCare && coverage.may_have_gaps() {
+                self.partly_lost.extend(used.region.image);
             }
             if used.load == LoadOp::Load {
                 let all_layers = used.region.pixel_bytes(used.pixel_bytes);

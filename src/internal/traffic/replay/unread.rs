@@ -37,6 +37,7 @@ impl Replay {
             self.transfer(used.region, |contents, image, tallies| {
                 contents.read(EVERYWHERE, Fate::Read, image, tallies);
                 contents.define(EVERYWHERE, now);
+                contents.pixels.hand_over(image, tallies);
             });
             self.change_layout(used.region, used.layouts.during, used.layouts.after, origin);
         }
