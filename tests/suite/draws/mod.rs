@@ -2,6 +2,7 @@
 //! like them.
 
 mod area;
+mod forgotten;
 mod secondaries;
 
 use std::ops::Deref;

@@ -67,3 +67,19 @@ fn state_crosses_to_a_secondary_only_if_it_is_inherited() {
         ],
     );
 }
+
+#[test]
+fn what_secondaries_draw_is_not_lost() {
+    let redraw = |s: &Studio<'_>, scissors: &[vk::Rect2D]| {
+        let each = scissors.iter().map(|&scissor| s.secondary(false, |s| s.draw_in(scissor)));
+        s.executing(Load::DONT_CARE, WHOLE, &Vec::from_iter(each));
+        s.show();
+    };
+    expect_of_valid(
+        FORGOTTEN,
+        &[
+            ("one half", &["4096 pixels within 64x64 at (64, 0)"], &|s| redraw(s, &[LEFT])),
+            ("both halves", &[], &|s| redraw(s, &[LEFT, RIGHT])),
+        ],
+    );
+}
