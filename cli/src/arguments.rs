@@ -116,6 +116,8 @@ pub enum Deny {
     Waste,
     /// A read or a load of undefined contents
     Undefined,
+    /// Rendering outside the render area, or a forgotten load
+    Draws,
     /// A frame that moves more bytes than the one in --baseline
     Growth,
 }

@@ -2,6 +2,7 @@
 //!
 //! Long lists are cut short, so the page grows with the number of causes and not with the run.
 
+mod draws;
 mod frame;
 mod picture;
 

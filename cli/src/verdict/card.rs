@@ -11,6 +11,7 @@ use tilewise_core::internal::{
 
 use super::{
     causes::{Cause, CauseKind},
+    draws::DrawDetails,
     outcome::Outcome,
     traffic::TrafficSummary,
     withdrawal::NamedEdit,
@@ -53,7 +54,7 @@ impl<'a> Card<'a> {
             (
                 is_known,
                 kind != CauseKind::Violation,
-                !kind.is_undefined(),
+                !kind.is_bug(),
                 kind == CauseKind::Waste(Waste::CouldBeTransient),
                 Reverse(cost(worst)),
             )
@@ -145,7 +146,7 @@ impl Cause {
             (CauseKind::Waste(waste), _) if self.recorded_fix.is_empty() => waste.fix().into(),
             (CauseKind::Waste(_), _) => printable(&self.recorded_fix) + &self.other_places(),
             (_, Some(area)) => area.advice(&self.overwriting),
-            _ => String::new(),
+            _ => self.draws.as_ref().map(DrawDetails::fix).unwrap_or_default(),
         }
     }
 }

@@ -9,13 +9,14 @@ use tilewise_core::internal::{
         Tally, TargetShape,
         baseline::{KnownAttachment, Recurrence},
     },
-    message::Object,
+    message::{Id, Object},
     pass::alignment::{Alignment, Bounds},
     traffic::Waste,
 };
 
 use super::{
     attachments,
+    draws::DrawDetails,
     frame::InFrame,
     outcome::merged,
     place::{Place, own_frames},
@@ -29,6 +30,8 @@ pub enum CauseKind {
     Violation,
     Misaligned,
     Waste(Waste),
+    DrawOutsideArea,
+    ForgottenLoad,
     /// A kind that a later release added. It fails no gate of this one.
     #[default]
     Other,
@@ -39,6 +42,8 @@ impl CauseKind {
         match Waste::named(&cause.id) {
             Some(Waste::MisalignedArea) => Self::Misaligned,
             Some(waste) => Self::Waste(waste),
+            None if cause.id == Id::DrawOutsideArea.name() => Self::DrawOutsideArea,
+            None if cause.id == Id::ForgottenLoad.name() => Self::ForgottenLoad,
             None if cause.target.is_none() => Self::Violation,
             None => Self::Other,
         }
@@ -48,6 +53,15 @@ impl CauseKind {
         matches!(self, Self::Waste(waste) if waste.is_bug())
     }
 
+    pub fn is_of_draws(self) -> bool {
+        matches!(self, Self::DrawOutsideArea | Self::ForgottenLoad)
+    }
+
+    /// Whether it can show as wrong pixels on a tile-based GPU.
+    pub fn is_bug(self) -> bool {
+        self.is_undefined() || self.is_of_draws()
+    }
+
     /// Whether it fails a run with these `--deny` words.
     pub fn is_denied(self, denied: &[Deny]) -> bool {
         self == Self::Violation
@@ -55,6 +69,7 @@ impl CauseKind {
                 Deny::Warnings => self == Self::Misaligned,
                 Deny::Waste => self.is_avoidable_traffic(),
                 Deny::Undefined => self.is_undefined(),
+                Deny::Draws => self.is_of_draws(),
                 Deny::Growth => false,
             })
     }
@@ -111,6 +126,7 @@ pub struct Cause {
     /// The most frequent first.
     pub areas: Vec<Counted<Misaligned>>,
     pub overwriting: Vec<String>,
+    pub draws: Option<DrawDetails>,
     /// Those that it is about. There are none if it is about a whole pass, an image or a query.
     pub attachments: Vec<KnownAttachment>,
     /// An older layer may have left some of `attachments` out.
@@ -159,7 +175,8 @@ impl Cause {
 
     /// Takes in all of a record but its totals.
     fn describe(&mut self, record: &CauseRecord, run: &Run, recurrence: Recurrence) {
-        let wants_message = self.kind != CauseKind::Violation || self.messages.is_empty();
+        let wants_message = !self.kind.is_of_draws()
+            && (self.kind != CauseKind::Violation || self.messages.is_empty());
         if wants_message && !record.message.is_empty() {
             self.messages.insert(record.message.clone());
         }
@@ -199,6 +216,9 @@ fn add_run(causes: &mut IndexMap<Key, Cause>, run: &Run, is_conditional: bool) {
         let cause = entry.or_insert_with_key(|key| Cause::new(key.clone(), record));
         cause.is_conditional = is_conditional;
         cause.describe(record, run, length.recurrence(run, record, count));
+        if cause.kind.is_of_draws() {
+            cause.draws.get_or_insert_default().add(record, &places, &mut cause.messages);
+        }
         cause.edits.extend(record.edits.iter().filter_map(|edit| NamedEdit::of(edit, &places)));
         match (cause.kind, record.step) {
             (CauseKind::Misaligned, _) if record.submitted => {

@@ -6,7 +6,7 @@ use tilewise_core::internal::findings::{Check, Reason, Unjudged, baseline::Basel
 use super::{
     baseline::{Change, Reference},
     outcome::Outcome,
-    unjudged::is_traffic_off,
+    unjudged::is_off_by_default,
 };
 use crate::{arguments::Deny, words::several};
 
@@ -35,6 +35,7 @@ impl Gap {
         let what = match self.record.check {
             Check::RenderArea => "Some render areas were not checked",
             Check::Traffic => "Some traffic was not checked",
+            Check::Draws => "Some draws were not checked",
             Check::Growth => "Growth was not checked",
             Check::Listing => "The lists in this report are incomplete",
             _ => "Some work was not checked",
@@ -82,7 +83,7 @@ impl Gate {
             }
         }
         let mut gaps: Vec<_> = records.into_iter().map(|record| self.gap(record)).collect();
-        gaps.retain(|gap| gap.fails || !is_traffic_off(&gap.record));
+        gaps.retain(|gap| gap.fails || !is_off_by_default(&gap.record));
         gaps.sort_by_key(|gap| !gap.fails);
         gaps
     }
@@ -97,10 +98,15 @@ impl Gate {
             (Check::Traffic, reason) => {
                 // These two leave waste in doubt, but every byte was still counted.
                 let hides_bytes = !matches!(reason, Reason::UnknownPlace | Reason::UnknownOrder);
+                // These leave only stores in doubt, or are stated for draws on their own.
+                let hides_draws =
+                    !matches!(reason, Reason::UnknownPlace | Reason::EarlyEnd | Reason::CheckOff);
                 self.denied.contains(&Deny::Waste)
                     || self.denied.contains(&Deny::Undefined)
                     || (self.denied.contains(&Deny::Growth) && hides_bytes)
+                    || (self.denied.contains(&Deny::Draws) && hides_draws)
             }
+            (Check::Draws, _) => self.denied.contains(&Deny::Draws),
             (Check::Growth, _) => self.denied.contains(&Deny::Growth),
             (Check::Listing, _) => false,
             _ => !self.denied.is_empty(),

@@ -63,6 +63,8 @@ impl Verdict {
         let (violations, settings) =
             (self.count_new(|kind| kind == CauseKind::Violation), self.settings_warnings());
         let undefined = self.count_new(CauseKind::is_undefined);
+        let [outside, forgotten] = [CauseKind::DrawOutsideArea, CauseKind::ForgottenLoad]
+            .map(|wanted| self.count_new(|kind| kind == wanted));
         let origin = if areas == misaligned {
             String::new()
         } else {
@@ -72,6 +74,10 @@ impl Verdict {
         let worse_and_denied =
             self.count(|cause| cause.worse.is_some() && cause.kind.is_denied(&self.denied));
         let denies = |word| self.denied.contains(&word);
+        let leaving = match outside {
+            1 => " that can leave its render area",
+            _ => " that can leave their render areas",
+        };
         let found = [
             (violations, true, several(violations, "violation")),
             (
@@ -79,6 +85,8 @@ impl Verdict {
                 self.count_new(|kind| kind.is_undefined() && kind.is_denied(&self.denied)) > 0,
                 several(undefined, "use") + " of undefined contents",
             ),
+            (outside, denies(Deny::Draws), several(outside, "draw") + leaving),
+            (forgotten, denies(Deny::Draws), several(forgotten, "forgotten load")),
             (
                 misaligned,
                 denies(Deny::Warnings),
@@ -117,6 +125,8 @@ impl Verdict {
                 "misaligned render area",
             ),
             (self.denied.contains(&Deny::Undefined), "sign of undefined contents"),
+            (self.denied.contains(&Deny::Draws), "draw outside its render area"),
+            (self.denied.contains(&Deny::Draws), "forgotten load"),
             (self.denied.contains(&Deny::Waste), waste),
             (
                 self.denied.contains(&Deny::Growth),
@@ -133,6 +143,7 @@ impl Verdict {
         let traffic = || self.outcomes.iter().filter_map(|outcome| outcome.traffic.as_ref());
         // What a shader does with undefined contents is never seen.
         let is_partial = self.denied.contains(&Deny::Undefined)
+            || self.denied.contains(&Deny::Draws)
             || (self.denied.contains(&Deny::Waste)
                 && traffic().any(|traffic| traffic.totals.unjudged_bytes > 0))
             || self.gaps.iter().any(|gap| gap.is_known);

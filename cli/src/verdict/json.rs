@@ -9,7 +9,7 @@ use super::{
     judging::Verdict,
     outcome::Outcome,
     traffic::{StepCost, TrafficSummary},
-    unjudged::is_traffic_off,
+    unjudged::is_off_by_default,
 };
 use crate::words::total;
 
@@ -30,6 +30,7 @@ fn cause(cause: &Cause) -> Value {
         "fix": cause.fix(),
         "reason": cause.reason(),
         "areas": cause.areas.len(),
+        "draws": cause.draws,
         "submissions": cause.submissions,
         "objects": cause.objects,
         "labels": cause.labels,
@@ -65,7 +66,7 @@ fn gap(gap: &Gap) -> Value {
 
 /// Scripts that know only `notes` still hear of what went unjudged.
 fn notes(outcome: &Outcome) -> Vec<String> {
-    let unjudged = outcome.unjudged.iter().filter(|record| !is_traffic_off(record));
+    let unjudged = outcome.unjudged.iter().filter(|record| !is_off_by_default(record));
     outcome.notes.iter().cloned().chain(unjudged.map(|record| format!("{record}."))).collect()
 }
 

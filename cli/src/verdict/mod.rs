@@ -4,6 +4,7 @@ mod attachments;
 mod baseline;
 mod card;
 mod causes;
+mod draws;
 mod frame;
 mod gate;
 mod headline;
@@ -24,7 +25,7 @@ mod variants;
 mod withdrawal;
 
 pub use baseline::{Change, Reference};
-pub use card::Card;
+pub use card::{Card, ProfileCause};
 pub use causes::{CauseKind, Key};
 pub use frame::{TypicalFrame, WasteMark};
 pub use gate::Gate;

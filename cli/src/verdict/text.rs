@@ -94,7 +94,7 @@ impl Card<'_> {
                 format!("{} {}:", styled(BAD, "violation:"), printable(&cause.key.id))
             }
             CauseKind::Misaligned => styled(WARNING, "misaligned:"),
-            kind if kind.is_undefined() => styled(BAD, cause.name() + ":"),
+            kind if kind.is_bug() => styled(BAD, cause.name() + ":"),
             _ => styled(WARNING, cause.name() + ":"),
         };
         let known = match cause.worse {

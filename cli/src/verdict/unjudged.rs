@@ -23,6 +23,10 @@ pub fn of(run: &Run) -> Vec<Unjudged> {
         let detail = "traffic was not recorded; set check_traffic, or use `tilewise run`";
         all.push(Unjudged::new(Check::Traffic, Reason::CheckOff, detail));
     }
+    if !run.program.check_draws {
+        let detail = "draws were not followed; set check_draws, or use `tilewise run`";
+        all.push(Unjudged::new(Check::Draws, Reason::CheckOff, detail));
+    }
     let has_pending_stores = run.traffic.iter().any(|totals| {
         let may_have_stored = totals.stored_bytes > 0 || totals.passes == 0;
         may_have_stored && !totals.is_final.unwrap_or(run.ended)
@@ -32,14 +36,16 @@ pub fn of(run: &Run) -> Vec<Unjudged> {
         let detail = format!("{name} ended before its last stores could be checked");
         all.push(Unjudged::new(Check::Traffic, Reason::EarlyEnd, detail).about(name));
     }
-    // A run without passes has no render areas and no traffic to check.
+    // A run without passes has no render areas, traffic or draws to check.
     if run.targets.is_empty() {
-        all.retain(|record| !matches!(record.check, Check::RenderArea | Check::Traffic));
+        all.retain(|record| {
+            !matches!(record.check, Check::RenderArea | Check::Traffic | Check::Draws)
+        });
     }
     all
 }
 
-/// Traffic is off by default, so this is worth reporting only if waste is denied.
-pub fn is_traffic_off(record: &Unjudged) -> bool {
-    (record.check, record.reason) == (Check::Traffic, Reason::CheckOff)
+/// Traffic and draws are off by default, so this is worth reporting only if `--deny` needs them.
+pub fn is_off_by_default(record: &Unjudged) -> bool {
+    matches!((record.check, record.reason), (Check::Traffic | Check::Draws, Reason::CheckOff))
 }

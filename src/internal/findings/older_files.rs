@@ -31,7 +31,8 @@ impl Revision {
             .is_some_and(|id| (Id::TileShadingDisabled..=Id::Subpass2Apron).contains(id))
             || (id == Some(&Id::TileShadingFlags) && cause.command.starts_with("vkCreate"));
         let is_of_an_area = id == Some(&Id::RenderAreaMisaligned) && cause.needs_whole_framebuffer;
-        if is_of_tile_shading || is_of_an_area {
+        let is_of_draws = matches!(id, Some(Id::DrawOutsideArea | Id::ForgottenLoad));
+        if is_of_tile_shading || is_of_an_area || is_of_draws {
             return Self::UNDERSTANDING;
         }
         if cause.is_of_a_later_kind { Self::EDITS } else { Self::FIRST }

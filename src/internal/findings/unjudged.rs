@@ -14,6 +14,8 @@ pub enum Check {
     RenderArea,
     /// The search for waste.
     Traffic,
+    /// Where draws reach. What cuts the traffic analysis short can do so to this too.
+    Draws,
     /// The lists of targets and answers, which no verdict depends on.
     Listing,
     /// The comparison of the traffic with a baseline's. Only the command makes it.

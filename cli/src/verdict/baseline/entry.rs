@@ -73,6 +73,7 @@ impl Entry {
             target: place.attachments.clone(),
             images: place.naming.images.clone(),
             happens: Recurrence::OnlyAtStart,
+            uncertain: true,
             conditional: cause.is_conditional,
             revision: Some(cause.revision).filter(|&revision| revision < Revision::EDITS),
             ..KnownCause::default()
@@ -100,6 +101,7 @@ impl Entry {
             known.attachments.clear();
         }
         known.happens = known.happens.max(happens(cause.recurrence));
+        known.uncertain &= cause.draws.as_ref().is_some_and(|draws| !draws.is_certain);
         known.cost = known.cost.max(cost(cause, outcome));
         if let Err(position) = known.gpus.binary_search(&outcome.label) {
             known.gpus.insert(position, outcome.label.clone());

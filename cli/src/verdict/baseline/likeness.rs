@@ -105,6 +105,10 @@ pub fn how_worse(old: &Entry, new: &Entry) -> Option<String> {
         }
         has_spread |= goes_on(was.happens, is.happens);
     }
+    let is_now_certain = old.known.uncertain && !new.known.uncertain;
+    clauses.extend(
+        is_now_certain.then(|| "it could stay inside its area, and now lies outside".into()),
+    );
     clauses.extend(has_spread.then(|| "it happened only at the start, and now goes on".into()));
     (!clauses.is_empty()).then(|| clauses.join("; "))
 }

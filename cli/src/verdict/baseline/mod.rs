@@ -12,7 +12,7 @@ pub use change::Change;
 pub use entry::Entry;
 use pairing::Pairing;
 use tilewise_core::internal::findings::{
-    Revision,
+    Check, Revision,
     baseline::{Baseline, KnownGap},
 };
 
@@ -143,11 +143,15 @@ impl Reference {
         let checked: HashSet<_> =
             outcomes.iter().filter(|outcome| outcome.has_checked()).map(|one| &one.label).collect();
         let has_traffic = outcomes.iter().any(|outcome| outcome.traffic.is_some());
+        let has_draws = outcomes
+            .iter()
+            .any(|outcome| outcome.unjudged.iter().all(|gap| gap.check != Check::Draws));
         let found_anywhere: HashSet<_> = new.iter().map(likeness::without_place).collect();
         let mut gone = Vec::new();
         for (index, old) in self.entries.iter().enumerate() {
             let was_looked_for = old.known.gpus.iter().any(|gpu| checked.contains(gpu))
-                && (has_traffic || !matches!(old.cause.kind, CauseKind::Waste(_)));
+                && (has_traffic || !matches!(old.cause.kind, CauseKind::Waste(_)))
+                && (has_draws || !old.cause.kind.is_of_draws());
             let is_found = same.is_taken(index)
                 || (old.revision() == Revision::FIRST
                     && found_anywhere.contains(&likeness::without_place(old)));

@@ -200,6 +200,9 @@ pub struct KnownCause {
     /// When it happens.
     #[serde(default, skip_serializing_if = "Recurrence::is_not_at_start")]
     pub happens: Recurrence,
+    /// It is about a draw that may also stay inside its render area.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub uncertain: bool,
     /// All its advice was withdrawn.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub conditional: bool,
