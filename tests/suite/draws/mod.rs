@@ -3,6 +3,7 @@
 
 mod area;
 mod forgotten;
+mod gate;
 mod secondaries;
 
 use std::ops::Deref;
