@@ -258,13 +258,20 @@ impl Commands<'_> {
 
     /// Runs what has been recorded, and gives the picture's pixels.
     pub fn finish_with(&self, picture: &Picture) -> Vec<u8> {
-        let (memory, bytes) = self.download(picture);
+        let download = self.download(picture);
         self.end();
         self.submit();
+        self.device.read(download)
+    }
+}
+
+impl Device<'_> {
+    /// The pixels of a download that has been submitted and waited for.
+    pub fn read(&self, (memory, bytes): (vk::DeviceMemory, usize)) -> Vec<u8> {
         // SAFETY: the queue is idle, and the memory holds that many bytes.
         unsafe {
             let mapped =
-                self.device.raw.map_memory(memory, 0, vk::WHOLE_SIZE, Default::default()).unwrap();
+                self.raw.map_memory(memory, 0, vk::WHOLE_SIZE, Default::default()).unwrap();
             std::slice::from_raw_parts(mapped.cast(), bytes).to_vec()
         }
     }

@@ -5,6 +5,7 @@
 
 mod advice;
 mod areas;
+mod draws;
 mod execute;
 mod generate;
 mod passes;
@@ -47,7 +48,8 @@ fn analyse(programs: &[Program]) -> Option<Outcome> {
 fn analyse_with(programs: &[Program], settings: &[(&str, &str)]) -> Option<Outcome> {
     let setup = Setup::new(Loader::Current, Driver::Mock)
         .set("profile", "adreno-740")
-        .set("check_traffic", "true");
+        .set("check_traffic", "true")
+        .set("check_draws", "true");
     let setup = settings.iter().fold(setup, |setup, (key, value)| setup.set(key, value));
     with_programs(setup.with_findings(), programs).run(|| {
         let app = App::default();
@@ -169,7 +171,9 @@ fn trials(programs: &[Program], outcome: &Outcome) -> Vec<Trial> {
         let has_earlier_blame = earlier.contains(&&*word(program.seed));
         let own: Vec<_> = causes.iter().filter(is_its).cloned().collect();
         assert!(
-            own.iter().all(|cause| !cause.id.ends_with("undefined")),
+            own.iter().all(|cause| !["undefined", "draw-outside-area", "forgotten-load"]
+                .iter()
+                .any(|bug| cause.id.ends_with(bug))),
             "a correct program is told of a bug: {own:?}\n{program:#?}"
         );
         let has_split_loop =

@@ -25,23 +25,23 @@ impl Shader {
     }
 
     pub fn compile(self) -> Vec<u8> {
-        let output = tempfile::NamedTempFile::new().unwrap();
-        let status = Command::new("glslangValidator")
-            .args(["--quiet", "-V", "-S", if self == Self::Vertex { "vert" } else { "frag" }])
-            .arg(format!("-D{self:?}").to_uppercase())
-            .arg(workspace().join("tests/suite/oracle/band.glsl"))
-            .arg("-o")
-            .arg(output.path())
-            .status();
-        assert!(
-            status
-                .expect(
-                    "the rig is missing glslangValidator: install the Debian package glslang-tools"
-                )
-                .success()
-        );
-        fs::read(output).unwrap()
+        let stage = if self == Self::Vertex { "vert" } else { "frag" };
+        compile("band.glsl", stage, &format!("{self:?}").to_uppercase())
     }
+}
+
+/// One stage of a file in this folder, with one macro defined.
+pub fn compile(file: &str, stage: &str, defined: &str) -> Vec<u8> {
+    let output = tempfile::NamedTempFile::new().unwrap();
+    let status = Command::new("glslangValidator")
+        .args(["--quiet", "-V", "-S", stage, &format!("-D{defined}")])
+        .arg(workspace().join("tests/suite/oracle").join(file))
+        .arg("-o")
+        .arg(output.path())
+        .status();
+    let missing = "the rig is missing glslangValidator: install the Debian package glslang-tools";
+    assert!(status.expect(missing).success());
+    fs::read(output).unwrap()
 }
 
 pub fn color_format(pass: &Pass) -> vk::Format {
