@@ -11,81 +11,79 @@ pub const FIRST: &str = "the first 1,400 frames";
 pub const WARM: &str = "later frames";
 const FIRST_FRAMES: usize = 1400;
 const DRAWS_A_PASS: u32 = 20;
+const DRAWS_A_PIPELINE: u32 = 5;
+const DRAWS_A_SCISSOR: u32 = 2;
 const SIZE: Size = (1920, 1088);
 
-/// A vertex shader that does nothing: the header, then one instruction a row.
-#[rustfmt::skip]
-const SHADER: [u32; 29] = [
-    0x0723_0203, 0x0001_0000, 0, 5, 0,
-    0x0002_0011, 1,
-    0x0003_000e, 0, 1,
-    0x0005_000f, 0, 1, u32::from_le_bytes(*b"main"), 0,
-    0x0002_0013, 2,
-    0x0003_0021, 3, 2,
-    0x0005_0036, 2, 1, 0, 3,
-    0x0002_00f8, 4,
-    0x0001_00fd,
-    0x0001_0038,
-];
-
-fn pipeline(device: &Device<'_>, pass: vk::RenderPass) -> vk::Pipeline {
-    let (input, assembly) = (
-        Default::default(),
-        vk::PipelineInputAssemblyStateCreateInfo::default()
-            .topology(vk::PrimitiveTopology::TRIANGLE_LIST),
-    );
-    let raster = vk::PipelineRasterizationStateCreateInfo::default()
-        .rasterizer_discard_enable(true)
-        .line_width(1.0);
-    let info = vk::GraphicsPipelineCreateInfo::default()
-        .vertex_input_state(&input)
-        .input_assembly_state(&assembly)
-        .rasterization_state(&raster);
-    // SAFETY: the shader and the states are valid, and outlive the calls.
-    unsafe {
-        let module = device
-            .raw
-            .create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&SHADER), None)
-            .unwrap();
-        let stages = [vk::PipelineShaderStageCreateInfo::default()
-            .stage(vk::ShaderStageFlags::VERTEX)
-            .module(module)
-            .name(c"main")];
-        let layout =
-            device.own(device.raw.create_pipeline_layout(&Default::default(), None).unwrap());
-        device
-            .raw
-            .create_graphics_pipelines(
-                Default::default(),
-                &[info.stages(&stages).layout(layout).render_pass(pass)],
-                None,
-            )
-            .unwrap()[0]
-    }
+/// One kind of frame.
+pub struct Frame {
+    pub name: &'static str,
+    passes: usize,
+    /// Of each pass's colour. The draws cover only a part of it.
+    load: Load,
+    /// How many times less than Khronos's best practices the layer should add.
+    pub floor: Option<f64>,
 }
+
+pub const FRAMES: [Frame; 4] = [
+    Frame { name: "10 passes that clear", passes: 10, load: Load::CLEAR, floor: None },
+    Frame { name: "100 passes that clear", passes: 100, load: Load::CLEAR, floor: Some(10.0) },
+    Frame { name: "100 passes that load", passes: 100, load: Load::LOAD, floor: Some(10.0) },
+    Frame {
+        name: "100 passes that discard",
+        passes: 100,
+        load: Load::DONT_CARE,
+        floor: Some(10.0),
+    },
+];
 
 /// In microseconds: the mean of a run's first frames, and then the median. Each pass has colour
 /// and depth images of its own.
-pub fn time(device: &Device<'_>, passes: usize) -> Vec<(&'static str, f64)> {
-    let spec = PassSpec {
-        operations: vec![(Load::CLEAR, Store::STORE), (Load::CLEAR, Store::DONT_CARE)],
+pub fn time(device: &Device<'_>, &Frame { passes, load, .. }: &Frame) -> Vec<(&'static str, f64)> {
+    let spec_with = |load| PassSpec {
+        operations: vec![(load, Store::STORE), (Load::CLEAR, Store::DONT_CARE)],
         ..PassSpec::single(&[RGBA8], Some(D32), 1)
     };
+    let (spec, clearing) = (spec_with(load), device.render_pass(&spec_with(Load::CLEAR)));
     let (pass, commands, raw) = (device.render_pass(&spec), device.commands(), &device.raw);
     let targets: Vec<_> = (0..passes).map(|_| device.target_for(pass, &spec, SIZE)).collect();
-    let (pipeline, clears) = (pipeline(device, pass), [vk::ClearValue::default(); 2]);
-    let frame = |_| {
+    let (whole, clears) = (area(0, 0, SIZE.0, SIZE.1), [vk::ClearValue::default(); 2]);
+    let (viewports, scissors) = (&[viewport(whole)], &[whole]);
+    let dynamic = &[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR];
+    let spec = PipelineSpec { pass, dynamic, viewports, scissors, ..PipelineSpec::default() };
+    let pipelines =
+        Vec::from_iter((0..DRAWS_A_PASS / DRAWS_A_PIPELINE).map(|_| device.pipeline(spec)));
+    let frame = |number| {
         commands.restart();
+        // What is loaded has to be defined first.
+        let pass = if number == 0 && load == Load::LOAD { clearing } else { pass };
         for target in &targets {
-            // SAFETY: the buffer is recording, and the pipeline is for this pass.
+            // SAFETY: the buffer is recording, and the pipelines are for this pass.
             unsafe {
                 raw.cmd_begin_render_pass(
                     commands.handle,
-                    &target.begin_info(area(0, 0, SIZE.0, SIZE.1)).clear_values(&clears),
+                    &target.begin_info(whole).render_pass(pass).clear_values(&clears),
                     vk::SubpassContents::INLINE,
                 );
-                raw.cmd_bind_pipeline(commands.handle, vk::PipelineBindPoint::GRAPHICS, pipeline);
-                (0..DRAWS_A_PASS).for_each(|_| raw.cmd_draw(commands.handle, 3, 1, 0, 0));
+                raw.cmd_set_viewport(commands.handle, 0, viewports);
+                for draw in 0..DRAWS_A_PASS {
+                    if draw % DRAWS_A_PIPELINE == 0 {
+                        let pipeline = pipelines[(draw / DRAWS_A_PIPELINE) as usize];
+                        raw.cmd_bind_pipeline(
+                            commands.handle,
+                            vk::PipelineBindPoint::GRAPHICS,
+                            pipeline,
+                        );
+                    }
+                    if draw % DRAWS_A_SCISSOR == 0 {
+                        raw.cmd_set_scissor(
+                            commands.handle,
+                            0,
+                            &[area(64 * draw as i32, 8 * draw as i32, 128, 512)],
+                        );
+                    }
+                    raw.cmd_draw(commands.handle, 3, 1, 0, 0);
+                }
                 raw.cmd_end_render_pass(commands.handle);
             }
         }

@@ -199,27 +199,27 @@ fn frames(bare: &Setup, adreno: &Setup) {
         .clone()
         .khronos(Khronos::Below)
         .file("vk_layer_settings.txt", lines.collect::<String>());
-    let following = adreno.clone().set("check_traffic", "true").with_findings();
+    let following =
+        adreno.clone().set("check_traffic", "true").set("check_draws", "true").with_findings();
     heading(&[
         "A frame, \u{b5}s",
         "No layer",
         "Traffic off",
-        "Traffic on, with a findings file",
+        "Traffic and draws on, with a findings file",
         "Khronos's best practices",
         "Times less added",
     ]);
-    for passes in [10, 100] {
-        let all = in_turns([bare, adreno, &following, &khronos], &format!("frame of {passes}"));
+    for frame::Frame { name, floor, .. } in frame::FRAMES {
+        let all = in_turns([bare, adreno, &following, &khronos], name);
         for when in [frame::FIRST, frame::WARM] {
             let [bare, off, on, khronos] = all.each_ref().map(|figures| figures.lowest()[when]);
             let ratio = typical(|turn| {
                 let [bare, _, on, khronos] = all.each_ref().map(|figures| figures.0[when][turn]);
                 (khronos - bare) / (on - bare)
             });
-            let ratio =
-                if passes == 100 { against_floor(ratio, 10.0) } else { format!("{ratio:.1}") };
+            let ratio = floor.map_or(format!("{ratio:.1}"), |floor| against_floor(ratio, floor));
             println!(
-                "| {passes} passes, {when} | {bare:.1} | {off:.1} | {on:.1} | {khronos:.0} | {ratio} |"
+                "| {name}, {when} | {bare:.1} | {off:.1} | {on:.1} | {khronos:.0} | {ratio} |"
             );
         }
     }

@@ -206,7 +206,7 @@ fn whole() -> vk::Rect2D {
     area(0, 0, SIZE.0, SIZE.1)
 }
 
-/// `job` is `compared`, `slow`, `frame of 10`, `frame of 100`, or a number of live objects.
+/// `job` is `compared`, `slow`, the name of a frame, or a number of live objects.
 pub fn run(job: &str) -> Vec<(&'static str, f64)> {
     let start = Instant::now();
     let app = App::default();
@@ -217,6 +217,10 @@ pub fn run(job: &str) -> Vec<(&'static str, f64)> {
     // The mock allows allocations of 0 bytes at most, which Khronos validation points out.
     app.inbox.take();
 
+    // Khronos's best practices have advice to give on a frame, and a limit on how often.
+    if let Some(frame) = crate::frame::FRAMES.iter().find(|frame| frame.name == job) {
+        return crate::frame::time(&device, frame);
+    }
     let figures = match job {
         "compared" => {
             let times = COMPARED.map(|path| path.name).into_iter().zip(scene.compared());
@@ -236,9 +240,6 @@ pub fn run(job: &str) -> Vec<(&'static str, f64)> {
             ("A known miss, one thread", scene.begin(area(3, 3, 100, 100))),
             ("A known miss, two threads, each", scene.two_recorders()),
         ],
-        // Khronos's best practices have advice to give, and a limit on how often.
-        "frame of 10" => return crate::frame::time(&device, 10),
-        "frame of 100" => return crate::frame::time(&device, 100),
         _ => {
             let all: Vec<_> = scene.targets.iter().map(|target| target.framebuffer).collect();
             let in_turn = scene.tiles(|n| all[n % all.len()]);
