@@ -169,9 +169,12 @@ impl Coverage {
 
     /// Those of `pixels` that the pass cannot have written in this attachment.
     pub fn unwritten_of(&self, pixels: &PixelSet, attached: Attached) -> PixelSet {
-        let mut left = pixels.within(self.unwritten.rects());
-        let writes = self.writes.iter().filter(|write| write.may_reach(attached));
-        writes.for_each(|write| left.remove(write.rect));
+        let writes = || self.writes.iter().filter(|write| write.may_reach(attached));
+        // Most passes draw where they drew before, and nothing has to be cut up to see that.
+        let is_written = |rect: Rect| writes().any(|write| write.rect.contains(rect));
+        let doubtful = pixels.rects().iter().copied().filter(|&rect| !is_written(rect));
+        let mut left = PixelSet::from_iter(doubtful).within(self.unwritten.rects());
+        writes().for_each(|write| left.remove(write.rect));
         left
     }
 

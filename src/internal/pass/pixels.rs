@@ -9,7 +9,9 @@ use crate::internal::geometry::Rect;
 /// A set that needs more rectangles than this loses its smallest ones.
 pub(super) const MOST_RECTANGLES: usize = 32;
 
-/// Rectangles that do not overlap. The set may lose pixels, but never has one that was not put in.
+/// The pixels of some rectangles. The set may lose pixels, but never has one that was not put in.
+///
+/// The rectangles may overlap. So they stay as they were drawn, and the next frame finds them whole.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct PixelSet {
     rects: SmallVec<[Rect; 1]>,
@@ -42,20 +44,28 @@ impl PixelSet {
         self.rects.iter().any(|rect| rect.contains(area))
     }
 
-    /// The pixels that it shares with `others`, which must not overlap each other.
+    /// The pixels that it shares with `others`.
     pub fn within(&self, others: &[Rect]) -> Self {
-        let mut set = Self { rects: SmallVec::with_capacity(self.rects.len()) };
-        for &other in others {
-            set.rects.extend(self.rects.iter().filter_map(|own| own.shared_with(other)));
+        self.rects
+            .iter()
+            .flat_map(|own| others.iter().filter_map(|&it| own.shared_with(it)))
+            .collect()
+    }
+
+    /// The same set in rectangles that do not overlap, so that its pixels can be counted.
+    pub fn without_overlaps(&self) -> Self {
+        let mut set = Self::default();
+        for &rect in &self.rects {
+            set.remove(rect);
+            set.add(rect);
         }
-        set.keep_largest();
         set
     }
 
     /// Puts these pixels in.
     pub fn add(&mut self, mut rect: Rect) {
         if !rect.is_empty() && !self.plainly_contains(rect) {
-            self.remove(rect);
+            self.rects.retain(|&mut other| !rect.contains(other));
             // An image that is filled tile by tile stays one rectangle.
             let adjoins = |one: Rect, other: Rect| one.joined_with(other).is_some();
             while let Some(index) = self.rects.iter().position(|&other| adjoins(rect, other)) {
@@ -95,6 +105,14 @@ impl PixelSet {
     }
 }
 
+impl FromIterator<Rect> for PixelSet {
+    fn from_iter<I: IntoIterator<Item = Rect>>(rects: I) -> Self {
+        let mut set = Self::default();
+        rects.into_iter().for_each(|rect| set.add(rect));
+        set
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::collections::HashSet;
@@ -115,6 +133,13 @@ mod tests {
         assert_eq!(set, PixelSet::of(Rect::new(0, 0, 128, 128)));
     }
 
+    #[test]
+    fn scissors_that_overlap_stay_whole_however_often_they_are_drawn() {
+        let scissors = (0..MOST_RECTANGLES as i32).map(|at| Rect::new(at * 8, at, 16, 64));
+        let set = PixelSet::from_iter(scissors.clone().chain(scissors.clone()));
+        assert_eq!(set.rects(), Vec::from_iter(scissors));
+    }
+
     proptest! {
         #[test]
         fn a_set_is_exact_while_it_is_small_and_never_gains_a_pixel(
@@ -131,11 +156,14 @@ mod tests {
                     set.remove(rect);
                     points(rect).for_each(|point| _ = exact.remove(&point));
                 }
-                let held = Vec::from_iter(set.rects().iter().copied().flat_map(points));
-                let distinct = HashSet::from_iter(held.iter().copied());
-                prop_assert!(set.rects().len() <= MOST_RECTANGLES && held.len() == distinct.len());
-                prop_assert!(distinct.is_subset(&exact));
-                prop_assert!(step > 3 || distinct == exact);
+                let apart = set.without_overlaps();
+                let counted = Vec::from_iter(apart.rects().iter().copied().flat_map(points));
+                prop_assert_eq!(counted.len(), HashSet::<_>::from_iter(&counted).len());
+                for set in [&set, &apart] {
+                    let held = HashSet::from_iter(set.rects().iter().copied().flat_map(points));
+                    prop_assert!(set.rects().len() <= MOST_RECTANGLES && held.is_subset(&exact));
+                    prop_assert!(step > 3 || held == exact);
+                }
             }
         }
     }

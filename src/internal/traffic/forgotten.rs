@@ -33,7 +33,7 @@ pub struct ForgottenLoad {
     pub origin: StepSlot,
     /// The render area of that pass.
     pub area: Rect,
-    /// The lost pixels that were read.
+    /// The lost pixels that were read, in rectangles that do not overlap.
     pub pixels: PixelSet,
     /// The command that presented or copied them.
     pub read_at: StepId,
@@ -247,7 +247,7 @@ impl Loss {
     }
 
     fn finding(&self, area: Rect, read_at: StepId) -> ForgottenLoad {
-        let pixels = self.pixels.within(&[area]);
+        let pixels = self.pixels.within(&[area]).without_overlaps();
         let mut lost_again_at = SmallVec::new();
         for &(step, area) in &self.repeats {
             if step != StepId::UNKNOWN && pixels.overlaps(area) && !lost_again_at.contains(&step) {
