@@ -58,7 +58,6 @@ pub struct Tracker {
     coverage: Coverage,
     draws: u32,
     next_of_interest: NextOfInterest,
-    has_drawn: bool,
 }
 
 impl Tracker {
@@ -90,7 +89,7 @@ impl Tracker {
 
     /// A pass begins. Its draws are followed only after [`Self::follow_pass`].
     pub fn begin_pass(&mut self) {
-        (self.draws, self.next_of_interest, self.has_drawn) = Default::default();
+        (self.draws, self.next_of_interest) = Default::default();
     }
 
     /// `coverage` is the default unless it matters which pixels the pass writes.
@@ -113,13 +112,13 @@ impl Tracker {
 
     /// Counts a draw. Says whether it has to be given to [`Self::draw`] as well.
     pub fn count_draw(&mut self) -> bool {
-        self.draws = self.draws.wrapping_add(1);
+        self.draws = self.draws.saturating_add(1);
         self.next_of_interest == NextOfInterest::Any
     }
 
-    /// Says whether this is the first draw since the pass or the command buffer began.
-    pub fn note_first_draw(&mut self) -> bool {
-        !std::mem::replace(&mut self.has_drawn, true)
+    /// Whether there has been a draw since the pass or the command buffer began.
+    pub fn has_drawn(&self) -> bool {
+        self.draws > 0
     }
 
     /// A draw that goes by the current state. `origin` is asked only if the draw has to be named.

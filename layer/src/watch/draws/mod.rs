@@ -53,13 +53,26 @@ pub fn next_subpass(recorder: Recorder<'_>) {
 
 pub fn end_pass(recorder: Recorder<'_>) {
     let coverage = recorder.tracker().map(|mut tracker| tracker.end_pass()).unwrap_or_default();
-    recorder.record(|recording| {
+    record_after_draws(recorder, |recording| {
         recording.set_coverage(coverage);
         recording.end_pass();
     });
 }
 
+/// For a command that needs to know whether its pass has drawn. A draw takes no lock, so the
+/// recording hears of it only now.
+pub fn record_after_draws(recorder: Recorder<'_>, record: impl FnOnce(&mut Recording)) {
+    let has_drawn = recorder.tracker().is_some_and(|tracker| tracker.has_drawn());
+    recorder.record(|recording| {
+        if has_drawn {
+            recording.draw();
+        }
+        record(recording);
+    });
+}
+
 /// A draw whose state may have changed. `is_direct` says that it is known to have vertices.
+#[inline(never)]
 pub fn check_draw(recorder: Recorder<'_>, tracker: &mut Tracker, is_direct: bool) {
     if let Some(stray) = tracker.draw(|| strays::origin(recorder, is_direct)) {
         strays::report(recorder, &stray);

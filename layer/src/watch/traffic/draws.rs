@@ -1,11 +1,7 @@
 //! Recording what a pass does between its begin and its end.
 
 use ash::vk;
-use tilewise_core::internal::{
-    draws::Tracker,
-    pass::{coverage::Cleared, operations::Aspect},
-    traffic::Recording,
-};
+use tilewise_core::internal::pass::{coverage::Cleared, operations::Aspect};
 
 use super::regions::aspects_of;
 use crate::{
@@ -24,18 +20,9 @@ pub fn draw(recorder: Recorder<'_>) {
 pub fn draw_with(recorder: Recorder<'_>, has_vertices: Option<bool>) {
     if let Some(mut tracker) = recorder.tracker()
         && tracker.count_draw()
+        && has_vertices != Some(false)
     {
-        draw_with_new_state(recorder, &mut tracker, has_vertices);
-    }
-}
-
-#[inline(never)]
-fn draw_with_new_state(recorder: Recorder<'_>, tracker: &mut Tracker, has_vertices: Option<bool>) {
-    if tracker.note_first_draw() {
-        recorder.record(Recording::draw);
-    }
-    if has_vertices != Some(false) {
-        draws::check_draw(recorder, tracker, has_vertices.is_some());
+        draws::check_draw(recorder, &mut tracker, has_vertices.is_some());
     }
 }
 
@@ -55,7 +42,7 @@ pub fn clear_attachments(
         })
     });
     draws::clear(recorder, all.clone());
-    recorder.record(|recording| {
+    draws::record_after_draws(recorder, |recording| {
         all.for_each(|(cleared, rect)| recording.clear_attachment(cleared, rect))
     });
 }
