@@ -102,9 +102,13 @@ impl Pixels {
         std::mem::take(self).losses.iter_mut().for_each(|loss| loss.read_writes(image, tallies));
     }
 
+    pub fn has_losses(&self) -> bool {
+        !self.losses.is_empty()
+    }
+
     /// Whether writing to the area would change nothing.
     fn is_whole_in(&self, area: Rect) -> bool {
-        self.losses.is_empty() && self.written.plainly_contains(area)
+        !self.has_losses() && self.written.plainly_contains(area)
     }
 
     /// A `LOAD_OP_DONT_CARE`, after which nothing writes these defined pixels of the area.
@@ -177,7 +181,7 @@ pub(super) fn follow_attachment(
             _ if load == LoadOp::Clear || used.is_resolved_to => pixels.write(area),
             (LoadOp::Load, _) if pixels.is_whole_in(area) => {}
             _ => {
-                if !pixels.losses.is_empty() {
+                if pixels.has_losses() {
                     coverage.reach(area, attached).for_each(|rect| pixels.forget_losses(rect));
                 }
                 match load {

@@ -32,7 +32,7 @@ pub(super) struct Replay {
     pub tallies: Tallies,
     pub frame: FrameSteps,
     pub previous: PreviousPass,
-    /// The images of which a `LOAD_OP_DONT_CARE` has lost some pixels in this frame.
+    /// The images that a pass of this frame has left with lost pixels.
     pub partly_lost: BTreeSet<ImageKey>,
     now: Time,
     /// When the current pass began, or the first of the passes that it could be joined to.

@@ -79,9 +79,6 @@ impl Replay {
                 state.needs_memory |= matches!(used.load, LoadOp::Load | LoadOp::None);
                 forgotten::follow_attachment(pass, coverage, origin, used, state);
             }
-            if used.load == LoadOp::DontCare && coverage.may_have_gaps() {
-                self.partly_lost.extend(used.region.image);
-            }
             if used.load == LoadOp::Load {
                 let all_layers = used.region.pixel_bytes(used.pixel_bytes);
                 add(&mut self.tallies.totals.loaded_bytes, pass.footprint().bytes(all_layers));
@@ -95,6 +92,9 @@ impl Replay {
                 for contents in state.subresources(used.region) {
                     contents.lose(pass.area, fate, &image, &mut self.tallies);
                     contents.lost_at = Some(origin);
+                    if contents.pixels.has_losses() {
+                        self.partly_lost.extend(used.region.image);
+                    }
                 }
             }
         }
