@@ -52,6 +52,10 @@ impl<T> DeviceSlot<T> {
         !handle.is_null() && self.handle.load(Ordering::Acquire) == handle.as_raw()
     }
 
+    fn has_key(&self, key: DispatchKey) -> bool {
+        self.key.load(Ordering::Acquire) == key.0
+    }
+
     fn set(&self, handle: vk::Device, key: DispatchKey, state: *const T) {
         self.state.store(state.cast_mut(), Ordering::Release);
         self.handle.store(handle.as_raw(), Ordering::Release);
@@ -109,10 +113,8 @@ impl<T> Registry<T> {
     /// # Safety
     /// No other thread destroys the device during `'a`.
     pub unsafe fn by_handle<'a>(&self, handle: vk::Device) -> Option<&'a T> {
-        let state = match self.slots.iter().find(|slot| slot.has_handle(handle)) {
-            Some(slot) => slot.state.load(Ordering::Acquire),
-            None => self.find_in_list(|entry| entry.handle == handle),
-        };
+        let state =
+            self.find(move |slot| slot.has_handle(handle), move |entry| entry.handle == handle);
         // SAFETY: a state is freed only when its device is destroyed.
         unsafe { state.as_ref() }
     }
@@ -120,16 +122,36 @@ impl<T> Registry<T> {
     /// # Safety
     /// No other thread destroys the device of this key during `'a`.
     pub unsafe fn by_key<'a>(&self, key: DispatchKey) -> Option<&'a T> {
-        let state = match self.slots.iter().find(|slot| slot.key.load(Ordering::Acquire) == key.0) {
-            Some(slot) => slot.state.load(Ordering::Acquire),
-            None => self.find_in_list(|entry| entry.key == key),
-        };
+        let state = self.find(move |slot| slot.has_key(key), move |entry| entry.key == key);
         // SAFETY: a state is freed only when its device is destroyed.
         unsafe { state.as_ref() }
     }
 
-    fn find_in_list(&self, is_wanted: impl Fn(&OwnedState<T>) -> bool) -> *const T {
+    /// Most programs have one device, so only the look at the first slot is compiled into each hook.
+    #[inline]
+    fn find(
+        &self,
+        is_its_slot: impl Fn(&DeviceSlot<T>) -> bool,
+        is_its_entry: impl Fn(&OwnedState<T>) -> bool,
+    ) -> *const T {
+        match &self.slots[0] {
+            first if is_its_slot(first) => first.state.load(Ordering::Acquire),
+            _ => self.search(is_its_slot, is_its_entry),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn search(
+        &self,
+        is_its_slot: impl Fn(&DeviceSlot<T>) -> bool,
+        is_its_entry: impl Fn(&OwnedState<T>) -> bool,
+    ) -> *const T {
+        if let Some(slot) = self.slots.iter().find(|slot| is_its_slot(slot)) {
+            return slot.state.load(Ordering::Acquire);
+        }
         let entries = self.entries.read();
-        entries.iter().find(|entry| is_wanted(entry)).map_or(ptr::null(), |e| Arc::as_ptr(&e.state))
+        let entry = entries.iter().find(|entry| is_its_entry(entry));
+        entry.map_or(ptr::null(), |entry| Arc::as_ptr(&entry.state))
     }
 }
