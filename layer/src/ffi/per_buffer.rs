@@ -19,7 +19,7 @@ use parking_lot::Mutex;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use tilewise_core::internal::message::Handle;
 
-const SLOTS: usize = 1024;
+const SLOTS: usize = 512;
 
 /// Proof that no other thread uses a command buffer during `'a`. It cannot be sent to one.
 #[derive(Clone, Copy)]
@@ -51,15 +51,15 @@ struct Entries<T> {
 }
 
 pub struct PerCommandBuffer<T> {
-    /// The entry that was used last, of those whose handles have this slot.
-    slots: Box<[AtomicPtr<Entry<T>>; SLOTS]>,
+    /// The entry that was used last, of those whose handles have this slot. They are not boxed, since
+    /// every draw would wait for one more load.
+    slots: [AtomicPtr<Entry<T>>; SLOTS],
     entries: Mutex<Entries<T>>,
 }
 
 impl<T: Default + Send> PerCommandBuffer<T> {
     pub fn new() -> Self {
-        let slots = Box::from_iter((0..SLOTS).map(|_| AtomicPtr::default()));
-        Self { slots: slots.try_into().expect("it has this length"), entries: Mutex::default() }
+        Self { slots: std::array::from_fn(|_| AtomicPtr::default()), entries: Mutex::default() }
     }
 
     fn slot(&self, owner: u64) -> &AtomicPtr<Entry<T>> {

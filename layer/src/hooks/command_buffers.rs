@@ -30,10 +30,7 @@ hook!(
         for &commands in buffers.iter() {
             command_buffers::freed(&device.objects, pool, commands);
             // SAFETY: the program is freeing it.
-            device
-                .traffic
-                .iter()
-                .for_each(|traffic| unsafe { traffic.trackers.remove(handle(commands)) });
+            device.trackers.iter().for_each(|all| unsafe { all.remove(handle(commands)) });
         }
     }
 );
@@ -46,7 +43,7 @@ hook!(
     ) {
         for commands in command_buffers::pool_destroyed(&device.objects, pool) {
             // SAFETY: the program is freeing it with its pool.
-            unsafe { device.traffic.as_ref()?.trackers.remove(commands) };
+            unsafe { device.trackers.as_ref()?.remove(commands) };
         }
     }
 );

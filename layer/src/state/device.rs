@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tilewise_core::internal::{
+    draws::Tracker,
     findings::{self, Check, Reason, Record, Source, Unjudged},
     geometry::Extent,
     gpu::{Gpu, Limits, Tile, profile::Profile},
@@ -29,6 +30,7 @@ use super::{
 };
 use crate::{
     digest::Digest,
+    ffi::per_buffer::PerCommandBuffer,
     ffi::{handle, registry::Registry},
     next::NextDevice,
     os,
@@ -69,6 +71,8 @@ pub struct Device {
     pub rendering_tiles: Memo<Tile>,
     pub objects: Objects,
     pub traffic: Option<Arc<Traffic>>,
+    /// All that a draw needs, so that it takes no lock. Only while traffic is followed.
+    pub trackers: Option<PerCommandBuffer<Tracker>>,
     /// Only while draws are followed.
     pub pipelines: Option<Pipelines>,
     pub poison: Option<Poison>,
@@ -132,6 +136,7 @@ impl Device {
             rendering_tiles: Memo::new(),
             objects: Objects::new(),
             traffic: instance.follows_traffic.then(|| Traffic::new(reporter.new_finding()).into()),
+            trackers: instance.follows_traffic.then(PerCommandBuffer::new),
             pipelines: instance.follows_draws.then(Pipelines::new),
             poison: settings.poison_undefined.then(|| Poison::new(reporter)),
             instance,

@@ -6,7 +6,6 @@ use indexmap::IndexMap;
 use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
 use tilewise_core::internal::{
-    draws::Tracker,
     findings::{CauseRecord, FindingId, Limit, Movement, Record},
     traffic::{Analysis, StepId},
 };
@@ -14,7 +13,6 @@ use tilewise_core::internal::{
 use super::bindings::Bindings;
 use crate::{
     digest::Digest,
-    ffi::per_buffer::PerCommandBuffer,
     report::{Counters, FindingKind, Reporter, Sighting, is_stuck},
 };
 
@@ -38,8 +36,6 @@ pub struct Traffic {
     pub counters: Counters,
     pub analysis: Mutex<Analysis>,
     pub bindings: Mutex<Bindings>,
-    /// All that a draw needs, so that it takes no lock.
-    pub trackers: PerCommandBuffer<Tracker>,
     /// A step's id is its position here, so none is ever removed.
     steps: Mutex<IndexMap<Digest, Arc<Step>, FxBuildHasher>>,
 }
@@ -51,7 +47,6 @@ impl Traffic {
             counters: Counters::default(),
             analysis: Mutex::default(),
             bindings: Mutex::default(),
-            trackers: PerCommandBuffer::new(),
             steps: Mutex::default(),
         }
     }

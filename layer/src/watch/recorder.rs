@@ -27,7 +27,7 @@ pub struct Recorder<'a> {
 impl<'a> Recorder<'a> {
     /// `None` unless traffic is followed. It holds no lock.
     pub fn tracker(self) -> Option<RefMut<'a, Tracker>> {
-        self.device.traffic.as_ref()?.trackers.get(self.exclusive?).try_borrow_mut().ok()
+        self.device.trackers.as_ref()?.get(self.exclusive?).try_borrow_mut().ok()
     }
 
     /// `edit` runs under a lock. It does not run for a command buffer that is not followed.
