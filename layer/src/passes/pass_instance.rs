@@ -76,7 +76,7 @@ impl AttachedAspect {
 
     /// Over all samples.
     pub fn pixel_bytes(&self) -> u32 {
-        self.operation.aspect.bytes_in(self.operation.format) * self.samples().count()
+        self.operation.sample_bytes * self.samples().count()
     }
 }
 

@@ -203,6 +203,8 @@ pub struct Operation {
     pub aspect: Aspect,
     /// That of its view.
     pub format: Format,
+    /// Of one sample of the aspect, in that format.
+    pub sample_bytes: u32,
     /// As its first subpass begins.
     pub load: LoadOp,
     /// As its last subpass ends.
@@ -260,6 +262,7 @@ impl Operation {
             attachment,
             aspect,
             format,
+            sample_bytes: aspect.bytes_in(format),
             load,
             store,
             is_resolved_to: false,
