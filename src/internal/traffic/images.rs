@@ -24,11 +24,12 @@ pub(super) struct ImageState {
 
 impl ImageState {
     /// The contents of each subresource in the region.
+    #[inline]
     pub fn subresources(&mut self, region: Region) -> impl Iterator<Item = &mut Contents> {
         let (levels, layers) = (self.info.levels as usize, self.info.layers as usize);
         let aspect = &mut self.aspects[usize::from(region.aspect == Aspect::Stencil)];
         if aspect.is_empty() {
-            aspect.resize(levels.saturating_mul(layers), Contents::default());
+            *aspect = all_undefined(levels.saturating_mul(layers));
         }
         let (level, layer) = (region.level as usize, region.layer as usize);
         let level_count = levels.saturating_sub(level).min(region.levels as usize);
@@ -38,7 +39,9 @@ impl ImageState {
             0 => &mut [],
             _ => &mut aspect[level * layers + layer..][..(level_count - 1) * layers + layer_count],
         };
-        (0..layers).cycle().zip(span).filter_map(move |(view, contents)| {
+        // The first layer of each level follows the last one of the level before.
+        span.iter_mut().enumerate().filter_map(move |(index, contents)| {
+            let view = if index < layers { index } else { index % layers };
             (view < layer_count && region.has_view(view as u32)).then_some(contents)
         })
     }
@@ -49,6 +52,11 @@ impl ImageState {
             || self.subresources(region).any(|contents| contents.is_in_shader_layout);
         self.last_used < time && !self.info.may_be_read_unseen(was_in_shader_layout)
     }
+}
+
+#[cold]
+fn all_undefined(count: usize) -> Vec<Contents> {
+    vec![Contents::default(); count]
 }
 
 #[derive(Default)]
