@@ -83,7 +83,9 @@ impl<R: AsRef<[Rect]>> Pipeline<R> {
 /// The viewports or the scissors of a command buffer. Whatever is `None` is not known.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Rects {
-    values: SmallVec<[Option<Rect>; 1]>,
+    /// It is kept apart, since nearly every program has only one.
+    first: Option<Rect>,
+    further: Vec<Option<Rect>>,
     /// The values came with a pipeline, so they are undefined for one that has dynamic ones.
     are_baked: bool,
     count_of_pipeline: Option<usize>,
@@ -94,22 +96,22 @@ impl Rects {
     /// `vkCmdSetViewport` or `vkCmdSetScissor`.
     #[inline]
     pub fn set(&mut self, first: u32, mut rects: impl ExactSizeIterator<Item = Rect>) {
-        // Nearly every program has one viewport.
-        if let (0, 1, [only]) = (first, rects.len(), &mut self.values[..]) {
-            (*only, self.are_baked) = (rects.next(), false);
-        } else {
-            self.set_several(first, rects);
+        self.drop_baked();
+        if first == 0 && rects.len() > 0 {
+            self.first = rects.next();
+        }
+        if rects.len() > 0 {
+            self.set_further(first.max(1) as usize, rects);
         }
     }
 
-    #[inline(never)]
-    fn set_several(&mut self, first: u32, rects: impl Iterator<Item = Rect>) {
-        self.drop_baked();
-        for (index, rect) in (first as usize..MOST_VIEWPORTS).zip(rects) {
-            if index >= self.values.len() {
-                self.values.resize(index + 1, None);
+    #[cold]
+    fn set_further(&mut self, first: usize, rects: impl Iterator<Item = Rect>) {
+        for (index, rect) in (first..MOST_VIEWPORTS).zip(rects) {
+            if index > self.further.len() {
+                self.further.resize(index, None);
             }
-            self.values[index] = Some(rect);
+            self.further[index - 1] = Some(rect);
         }
     }
 
@@ -120,8 +122,9 @@ impl Rects {
     }
 
     fn drop_baked(&mut self) {
-        if std::mem::take(&mut self.are_baked) {
-            self.values.fill(None);
+        if self.are_baked {
+            (self.first, self.are_baked) = (None, false);
+            self.further.clear();
         }
     }
 
@@ -141,15 +144,21 @@ impl Rects {
         }
     }
 
-    fn in_use(&self) -> Option<&[Option<Rect>]> {
-        let used = self.values.get(..self.count_of_pipeline.or(self.count_of_command)?)?;
-        (!used.is_empty() && used.iter().all(Option::is_some)).then_some(used)
+    fn get(&self, index: usize) -> Option<Rect> {
+        match index {
+            0 => self.first,
+            _ => *self.further.get(index - 1)?,
+        }
+    }
+
+    /// How many a draw can use. `None` if that is not known, or is 0.
+    fn count(&self) -> Option<usize> {
+        self.count_of_pipeline.or(self.count_of_command).filter(|&count| count > 0)
     }
 
     fn inherit(&mut self, primary: &Self) {
         if !self.are_baked && !primary.are_baked {
-            self.values.clone_from(&primary.values);
-            self.count_of_command = primary.count_of_command;
+            *self = Self { count_of_pipeline: self.count_of_pipeline, ..primary.clone() };
         }
     }
 }
@@ -204,19 +213,27 @@ impl DrawState {
         }
     }
 
-    /// The scissors that a draw can use, if they are all known. Each comes with its viewport, if that is.
-    pub(super) fn scissors_in_use(&self) -> Option<impl Iterator<Item = (Rect, Option<Rect>)>> {
-        let viewport = |index: usize| self.viewports.values.get(index).copied().flatten();
-        let scissors = self.scissors.in_use()?.iter().enumerate();
-        Some(scissors.filter_map(move |(index, &scissor)| Some((scissor?, viewport(index)))))
+    /// Calls `visit` with each scissor that a draw can use, and with its viewport if that is known.
+    /// Says whether all the scissors are known.
+    #[inline]
+    pub(super) fn visit_scissors(&self, mut visit: impl FnMut(Rect, Option<Rect>)) -> bool {
+        let mut visit = |index| {
+            self.scissors
+                .get(index)
+                .map(|scissor| visit(scissor, self.viewports.get(index)))
+                .is_some()
+        };
+        self.scissors.count().is_some_and(|count| visit(0) && (1..count).all(visit))
     }
 
     /// What each viewport that a draw can use shares with its scissor, if all that is known.
-    pub(super) fn reach(&self) -> Option<impl Iterator<Item = Rect> + Clone> {
-        let (viewports, scissors) = (self.viewports.in_use()?, self.scissors.in_use()?);
-        let pairs = viewports.iter().flatten().zip(scissors.iter().flatten());
-        let shared = pairs.map(|(viewport, &scissor)| viewport.shared_with(scissor));
-        (viewports.len() == scissors.len()).then(|| shared.map(Option::unwrap_or_default))
+    pub(super) fn reach(&self) -> Option<SmallVec<[Rect; 1]>> {
+        let count = self.viewports.count().filter(|&count| self.scissors.count() == Some(count))?;
+        let shared = |index| {
+            let (viewport, scissor) = (self.viewports.get(index)?, self.scissors.get(index)?);
+            Some(viewport.shared_with(scissor).unwrap_or_default())
+        };
+        (0..count).map(shared).collect()
     }
 
     /// The state of a secondary command buffer that inherits viewports and scissors from `primary`.

@@ -173,7 +173,7 @@ impl Tracker {
     }
 }
 
-#[inline(never)]
+#[inline]
 fn draw_with(
     state: &DrawState,
     scope: &mut Scope,
@@ -194,16 +194,15 @@ fn draw_with(
         return None;
     }
     // Lines and points can leave the viewport, so only the scissor bounds what is written.
-    if coverage.can_change() {
-        match state.scissors_in_use() {
-            Some(all) => all.for_each(|(scissor, viewport)| coverage.draw_to(scissor, viewport)),
-            None => *coverage = Coverage::default(),
-        }
+    if coverage.can_change()
+        && !state.visit_scissors(|scissor, viewport| coverage.draw_to(scissor, viewport))
+    {
+        *coverage = Coverage::default();
     }
     if !scope.has_outside() || rasterizes.is_none() {
         return None;
     }
-    scope.add(Reach::Draw(state.reach()?.collect()), number, origin)
+    scope.add_draw(state, number, origin)
 }
 
 impl Scope {
@@ -214,6 +213,16 @@ impl Scope {
             Self::Pass { is_partial, .. } => is_partial,
             Self::Secondary(_) => true,
         }
+    }
+
+    #[inline(never)]
+    fn add_draw(
+        &mut self,
+        state: &DrawState,
+        number: u32,
+        origin: impl FnOnce() -> Origin,
+    ) -> Option<Stray> {
+        self.add(Reach::Draw(state.reach()?), number, origin)
     }
 
     fn add(&mut self, reach: Reach, number: u32, origin: impl FnOnce() -> Origin) -> Option<Stray> {
