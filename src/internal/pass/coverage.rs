@@ -170,11 +170,17 @@ impl Coverage {
     /// Those of `pixels` that the pass cannot have written in this attachment.
     pub fn unwritten_of(&self, pixels: &PixelSet, attached: Attached) -> PixelSet {
         let writes = || self.writes.iter().filter(|write| write.may_reach(attached));
-        // Most passes draw where they drew before, and nothing has to be cut up to see that.
-        let is_written = |rect: Rect| writes().any(|write| write.rect.contains(rect));
-        let doubtful = pixels.rects().iter().copied().filter(|&rect| !is_written(rect));
-        let mut left = PixelSet::from_iter(doubtful).within(self.unwritten.rects());
-        writes().for_each(|write| left.remove(write.rect));
+        let mut left = PixelSet::default();
+        for &rect in pixels.rects() {
+            // Most passes draw where they drew before, and nothing has to be cut up to see that.
+            if !writes().any(|write| write.rect.contains(rect)) {
+                left.add(rect);
+            }
+        }
+        if !left.is_empty() {
+            left = left.within(self.unwritten.rects());
+            writes().for_each(|write| left.remove(write.rect));
+        }
         left
     }
 
@@ -186,12 +192,13 @@ impl Coverage {
             .chain(writes.filter_map(move |write| write.rect.shared_with(area)))
     }
 
-    /// The rectangles of this attachment that a draw or a clear was aimed at, in every layer.
-    pub fn aims(&self, attached: Attached) -> impl Iterator<Item = Rect> {
-        self.writes
-            .iter()
-            .filter(move |write| write.is_aimed_at(attached))
-            .filter_map(|write| write.aim().shared_with(self.area))
+    /// Adds to `pixels` those of this attachment that a draw or a clear was aimed at, in every layer.
+    pub fn add_aims(&self, pixels: &mut PixelSet, attached: Attached) {
+        for write in &self.writes {
+            if !pixels.plainly_contains(write.rect) && write.is_aimed_at(attached) {
+                pixels.add(write.aim().shared_with(self.area).unwrap_or_default());
+            }
+        }
     }
 }
 

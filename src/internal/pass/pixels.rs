@@ -46,10 +46,14 @@ impl PixelSet {
 
     /// The pixels that it shares with `others`.
     pub fn within(&self, others: &[Rect]) -> Self {
-        self.rects
-            .iter()
-            .flat_map(|own| others.iter().filter_map(|&it| own.shared_with(it)))
-            .collect()
+        let mut set = Self::default();
+        for &other in others {
+            self.rects
+                .iter()
+                .filter_map(|own| own.shared_with(other))
+                .for_each(|rect| set.add(rect));
+        }
+        set
     }
 
     /// The same set in rectangles that do not overlap, so that its pixels can be counted.
@@ -105,14 +109,6 @@ impl PixelSet {
     }
 }
 
-impl FromIterator<Rect> for PixelSet {
-    fn from_iter<I: IntoIterator<Item = Rect>>(rects: I) -> Self {
-        let mut set = Self::default();
-        rects.into_iter().for_each(|rect| set.add(rect));
-        set
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use std::collections::HashSet;
@@ -136,7 +132,8 @@ mod tests {
     #[test]
     fn scissors_that_overlap_stay_whole_however_often_they_are_drawn() {
         let scissors = (0..MOST_RECTANGLES as i32).map(|at| Rect::new(at * 8, at, 16, 64));
-        let set = PixelSet::from_iter(scissors.clone().chain(scissors.clone()));
+        let mut set = PixelSet::default();
+        scissors.clone().chain(scissors.clone()).for_each(|scissor| set.add(scissor));
         assert_eq!(set.rects(), Vec::from_iter(scissors));
     }
 

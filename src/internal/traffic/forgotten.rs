@@ -191,7 +191,7 @@ pub(super) fn follow_attachment(
                     LoadOp::None => pixels.discard(area),
                     _ => {}
                 }
-                coverage.aims(attached).for_each(|rect| pixels.written.add(rect));
+                coverage.add_aims(&mut pixels.written, attached);
             }
         }
     }
