@@ -4,11 +4,9 @@
 
 use std::cmp::Reverse;
 
-use smallvec::SmallVec;
-
 use super::{
     operations::{Aspect, Roles},
-    pixels::{MOST_RECTANGLES, PixelSet},
+    pixels::{MOST_RECTANGLES, PixelSet, except},
 };
 use crate::internal::geometry::Rect;
 
@@ -169,51 +167,35 @@ impl Coverage {
 
     /// Those of `pixels` that the pass cannot have written in this attachment.
     pub fn unwritten_of(&self, pixels: &PixelSet, attached: Attached) -> PixelSet {
-        let writes = || self.writes.iter().filter(|write| write.may_reach(attached));
         let mut left = PixelSet::default();
         for &rect in pixels.rects() {
             // Most passes draw where they drew before, and nothing has to be cut up to see that.
-            if !writes().any(|write| write.rect.contains(rect)) {
-                left.add(rect);
+            if !self.listed(attached).any(|write| write.contains(rect)) {
+                except(rect, self.listed(attached)).into_iter().for_each(|piece| left.add(piece));
             }
         }
-        if !left.is_empty() {
-            left = left.within(self.unwritten.rects());
-            writes().for_each(|write| left.remove(write.rect));
-        }
-        left
+        left.within(self.unwritten.rects())
     }
 
     /// Rectangles that hold every pixel of `area` that the pass may have written in this attachment.
     pub fn reach(&self, area: Rect, attached: Attached) -> impl Iterator<Item = Rect> {
-        let writes = self.writes.iter().filter(move |write| write.may_reach(attached));
-        area_except(area, &self.unwritten)
+        except(area, self.unwritten.rects().iter().copied())
             .into_iter()
-            .chain(writes.filter_map(move |write| write.rect.shared_with(area)))
+            .chain(self.listed(attached).filter_map(move |write| write.shared_with(area)))
+    }
+
+    /// The rectangles of those `writes` that may reach this attachment.
+    fn listed(&self, attached: Attached) -> impl Iterator<Item = Rect> {
+        self.writes.iter().filter(move |write| write.may_reach(attached)).map(|write| write.rect)
     }
 
     /// Adds to `pixels` those of this attachment that a draw or a clear was aimed at, in every layer.
     pub fn add_aims(&self, pixels: &mut PixelSet, attached: Attached) {
         for write in &self.writes {
+            // The aim lies in the rectangle, so it need not be worked out if that is there already.
             if !pixels.plainly_contains(write.rect) && write.is_aimed_at(attached) {
                 pixels.add(write.aim().shared_with(self.area).unwrap_or_default());
             }
         }
     }
-}
-
-/// Unlike a [`PixelSet`], this may not lose a pixel.
-fn area_except(area: Rect, holes: &PixelSet) -> SmallVec<[Rect; 4]> {
-    holes.rects().iter().fold(SmallVec::from_slice(&[area]), |rects, &hole| {
-        let mut rest = SmallVec::new();
-        for rect in rects {
-            match rect.shared_with(hole) {
-                Some(hole) => {
-                    rest.extend(rect.around_hole(hole).into_iter().filter(|part| !part.is_empty()))
-                }
-                None => rest.push(rect),
-            }
-        }
-        rest
-    })
 }

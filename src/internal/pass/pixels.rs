@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use smallvec::SmallVec;
+use smallvec::{Array, SmallVec};
 
 use crate::internal::geometry::Rect;
 
@@ -11,7 +11,7 @@ pub(super) const MOST_RECTANGLES: usize = 32;
 
 /// The pixels of some rectangles. The set may lose pixels, but never has one that was not put in.
 ///
-/// The rectangles may overlap. So they stay as they were drawn, and the next frame finds them whole.
+/// The rectangles may overlap, so that a scissor need not be cut up, and the next frame finds it whole.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct PixelSet {
     rects: SmallVec<[Rect; 1]>,
@@ -56,55 +56,69 @@ impl PixelSet {
         set
     }
 
-    /// The same set in rectangles that do not overlap, so that its pixels can be counted.
-    pub fn without_overlaps(&self) -> Self {
-        let mut set = Self::default();
-        for &rect in &self.rects {
-            set.remove(rect);
-            set.add(rect);
-        }
-        set
+    /// How many pixels it has.
+    pub fn count(&self) -> u64 {
+        self.without_overlaps().map(Rect::pixels).sum()
+    }
+
+    /// The same pixels, in as many rectangles as that takes.
+    fn without_overlaps(&self) -> impl Iterator<Item = Rect> {
+        let earlier = |index| self.rects.iter().copied().take(index);
+        self.rects.iter().enumerate().flat_map(move |(index, &rect)| except(rect, earlier(index)))
     }
 
     /// Puts these pixels in.
-    pub fn add(&mut self, mut rect: Rect) {
+    pub fn add(&mut self, rect: Rect) {
         if !rect.is_empty() && !self.plainly_contains(rect) {
             self.rects.retain(|&mut other| !rect.contains(other));
-            // An image that is filled tile by tile stays one rectangle.
-            let adjoins = |one: Rect, other: Rect| one.joined_with(other).is_some();
-            while let Some(index) = self.rects.iter().position(|&other| adjoins(rect, other)) {
-                rect = rect.around(self.rects.swap_remove(index));
-            }
-            self.rects.push(rect);
-            self.keep_largest();
+            self.join(rect);
+            self.keep_bounded();
         }
+    }
+
+    /// An image that is filled tile by tile stays one rectangle.
+    fn join(&mut self, mut rect: Rect) {
+        let adjoins = |one: Rect, other: Rect| one.joined_with(other).is_some();
+        while let Some(index) = self.rects.iter().position(|&other| adjoins(rect, other)) {
+            rect = rect.around(self.rects.swap_remove(index));
+        }
+        self.rects.push(rect);
     }
 
     /// Takes these pixels out.
     pub fn remove(&mut self, cut: Rect) {
-        // From the end, so that no piece which is added has to be looked at again.
-        let mut end = self.rects.len();
-        while let Some((index, hole)) = self.rects[..end]
-            .iter()
-            .enumerate()
-            .rev()
-            .find_map(|(index, rect)| Some((index, rect.shared_with(cut)?)))
-        {
-            for piece in self.rects.swap_remove(index).around_hole(hole) {
-                if !piece.is_empty() {
-                    self.rects.push(piece);
-                }
-            }
-            end = index;
-        }
-        self.keep_largest();
+        cut_out(&mut self.rects, cut);
+        self.keep_bounded();
     }
 
-    fn keep_largest(&mut self) {
+    fn keep_bounded(&mut self) {
+        let largest_first = |rect: &Rect| Reverse(rect.pixels());
         if self.rects.len() > MOST_RECTANGLES {
-            self.rects.sort_unstable_by_key(|rect| Reverse(rect.pixels()));
+            // Large rectangles that hold the same pixels must not crowd out a small one that has its own.
+            self.rects.sort_unstable_by_key(largest_first);
+            std::mem::take(self).without_overlaps().for_each(|piece| self.join(piece));
+        }
+        if self.rects.len() > MOST_RECTANGLES {
+            self.rects.sort_unstable_by_key(largest_first);
             // Making room for many spares the next changes a sort each.
             self.rects.truncate(MOST_RECTANGLES / 2);
+        }
+    }
+}
+
+/// The pixels of `area` that are in none of the holes. Unlike a [`PixelSet`], this loses none.
+pub(super) fn except(area: Rect, holes: impl Iterator<Item = Rect>) -> SmallVec<[Rect; 4]> {
+    let mut pieces = SmallVec::from_slice(&[area]);
+    holes.for_each(|hole| cut_out(&mut pieces, hole));
+    pieces
+}
+
+fn cut_out<A: Array<Item = Rect>>(rects: &mut SmallVec<A>, cut: Rect) {
+    // From the end, so that no piece which is added has to be looked at again.
+    for index in (0..rects.len()).rev() {
+        if let Some(hole) = rects[index].shared_with(cut) {
+            let pieces = rects.swap_remove(index).around_hole(hole);
+            rects.extend(pieces.into_iter().filter(|piece| !piece.is_empty()));
         }
     }
 }
@@ -137,6 +151,14 @@ mod tests {
         assert_eq!(set.rects(), Vec::from_iter(scissors));
     }
 
+    #[test]
+    fn a_hole_in_many_rectangles_that_overlap_loses_no_other_pixel() {
+        let mut set = PixelSet::default();
+        (0..12).for_each(|at| set.add(Rect::new(at * 2, at * 2, 40, 40)));
+        set.remove(Rect::new(26, 24, 6, 10));
+        assert_eq!(set.count(), 40 * 40 + 11 * (40 * 40 - 38 * 38) - 6 * 10);
+    }
+
     proptest! {
         #[test]
         fn a_set_is_exact_while_it_is_small_and_never_gains_a_pixel(
@@ -153,14 +175,10 @@ mod tests {
                     set.remove(rect);
                     points(rect).for_each(|point| _ = exact.remove(&point));
                 }
-                let apart = set.without_overlaps();
-                let counted = Vec::from_iter(apart.rects().iter().copied().flat_map(points));
-                prop_assert_eq!(counted.len(), HashSet::<_>::from_iter(&counted).len());
-                for set in [&set, &apart] {
-                    let held = HashSet::from_iter(set.rects().iter().copied().flat_map(points));
-                    prop_assert!(set.rects().len() <= MOST_RECTANGLES && held.is_subset(&exact));
-                    prop_assert!(step > 3 || held == exact);
-                }
+                let held = HashSet::from_iter(set.rects().iter().copied().flat_map(points));
+                prop_assert!(set.rects().len() <= MOST_RECTANGLES && held.is_subset(&exact));
+                prop_assert!(step > 3 || held == exact);
+                prop_assert_eq!(set.count(), held.len() as u64);
             }
         }
     }

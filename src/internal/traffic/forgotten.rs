@@ -33,7 +33,7 @@ pub struct ForgottenLoad {
     pub origin: StepSlot,
     /// The render area of that pass.
     pub area: Rect,
-    /// The lost pixels that were read, in rectangles that do not overlap.
+    /// The lost pixels that were read.
     pub pixels: PixelSet,
     /// The command that presented or copied them.
     pub read_at: StepId,
@@ -49,9 +49,8 @@ impl ForgottenLoad {
     /// What is wrong with `subject`, which `reader` is the command to read.
     pub fn message(&self, subject: &str, reader: &str) -> String {
         let (rects, area) = (self.pixels.rects(), self.area);
-        let count: u64 = rects.iter().map(|rect| rect.pixels()).sum();
         let around = rects.iter().copied().reduce(Rect::around).unwrap_or_default();
-        let pixels = counted(count, "pixel");
+        let pixels = counted(self.pixels.count(), "pixel");
         format!(
             "{subject} loses its contents to LOAD_OP_DONT_CARE, and the pass does not draw to all of \
              its render area, {area}. {reader} then reads {pixels} within {around} that nothing has \
@@ -251,7 +250,7 @@ impl Loss {
     }
 
     fn finding(&self, area: Rect, read_at: StepId) -> ForgottenLoad {
-        let pixels = self.pixels.within(&[area]).without_overlaps();
+        let pixels = self.pixels.within(&[area]);
         let mut lost_again_at = SmallVec::new();
         for &(step, area) in &self.repeats {
             if step != StepId::UNKNOWN && pixels.overlaps(area) && !lost_again_at.contains(&step) {

@@ -259,18 +259,53 @@ fn a_present_reads_all_of_its_image() {
     );
 }
 
+/// Shows an image that only `first` has drawn to, and again after a pass that discards it.
+fn on_a_new_image(s: &Studio<'_>, first: &dyn Fn(&Studio<'_>), then: &[vk::Rect2D]) {
+    let atlas = Studio { window: s.device.picture(shown()), commands: s.device.commands(), ..*s };
+    atlas.transition(&atlas.window, vk::ImageLayout::UNDEFINED, vk::ImageLayout::GENERAL);
+    atlas.pass(Load::DONT_CARE, WHOLE, || first(&atlas));
+    atlas.show();
+    shown_after(&atlas, Load::DONT_CARE, then);
+    atlas.end();
+    atlas.submit();
+}
+
+#[test]
+fn scissors_that_overlap_are_followed_to_the_pixel() {
+    let after = |s: &Studio<'_>, first: &[vk::Rect2D], then: &[vk::Rect2D]| {
+        on_a_new_image(s, &|s| first.iter().for_each(|&one| s.draw_in(one)), then)
+    };
+    let cascade = Vec::from_iter((0..12).map(|n| area(n * 2, n * 2, 40, 40)));
+    let bars = |n| [area(0, 4 + n * 10, 64, 4), area(4 + n * 10, 0, 4, 64)];
+    let grid = Vec::from_iter((0..5).flat_map(bars));
+    let around_a_gap = [
+        area(26, 24, 6, 10),
+        area(0, 0, 64, 24),
+        area(0, 34, 64, 30),
+        area(32, 24, 32, 10),
+        area(0, 24, 18, 10),
+    ];
+    let dots = (0..24).map(|n| area(2 + n * 5, 2 + n * 2, 2, 3));
+    let then_all_but_a_corner = [area(0, 1, 128, 63), area(1, 0, 127, 1)];
+    expect_on_mock(
+        FORGOTTEN,
+        &[
+            ("a cascade is drawn again", &[], &|s| after(s, &cascade, &cascade)),
+            ("a gap is left in it", &["80 pixels within 8x10 at (18, 24)"], &|s| {
+                after(s, &cascade, &around_a_gap)
+            }),
+            ("a grid is lost", &["2160 pixels within 64x64 at (0, 0)"], &|s| {
+                after(s, &grid, &[area(0, 0, 2, 2)])
+            }),
+            ("many holes are drawn over", &["1 pixel within 1x1 at (0, 0)"], &|s| {
+                after(s, &[WHOLE], &Vec::from_iter(dots.clone().chain(then_all_but_a_corner)))
+            }),
+        ],
+    );
+}
+
 #[test]
 fn pixels_that_only_may_have_been_written_cannot_be_lost() {
-    let on_a_new_image = |s: &Studio<'_>, first: &dyn Fn(&Studio<'_>), then: &[vk::Rect2D]| {
-        let atlas =
-            Studio { window: s.device.picture(shown()), commands: s.device.commands(), ..*s };
-        atlas.transition(&atlas.window, vk::ImageLayout::UNDEFINED, vk::ImageLayout::GENERAL);
-        atlas.pass(Load::DONT_CARE, WHOLE, || first(&atlas));
-        atlas.show();
-        shown_after(&atlas, Load::DONT_CARE, then);
-        atlas.end();
-        atlas.submit();
-    };
     let sprites = Vec::from_iter((0..120).map(|n| area(n % 16 * 8, n / 16 * 8, 7, 7)));
     let backwards = Vec::from_iter(sprites.iter().rev().copied());
     let through = |viewport| {
