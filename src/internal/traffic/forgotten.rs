@@ -3,6 +3,8 @@
 //! Each subresource knows which of its pixels have been written, and which of those a pass has lost
 //! since. In doubt a pixel is written, and so is any that there is no room to remember as lost.
 
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::{
@@ -53,8 +55,8 @@ impl ForgottenLoad {
         let pixels = counted(self.pixels.count(), "pixel");
         format!(
             "{subject} loses its contents to LOAD_OP_DONT_CARE, and the pass does not draw to all of \
-             its render area, {area}. {reader} then reads {pixels} within {around} that nothing has \
-             written since. A tile-based GPU may show garbage there."
+             its render area, {area}. {reader} then reads at least {pixels} within {around} that \
+             nothing has written since. A tile-based GPU may show garbage there."
         )
     }
 }
@@ -216,7 +218,7 @@ pub(super) fn check_read(
     images: &mut ImageTable,
     tallies: &mut Tallies,
 ) {
-    let mut found: Vec<ForgottenLoad> = Vec::new();
+    let mut found = IndexMap::<StepSlot, ForgottenLoad, FxBuildHasher>::default();
     for &ImageArea { region, area } in parts {
         let Some(state) = images.get(region) else { continue };
         let image = state.info;
@@ -225,13 +227,13 @@ pub(super) fn check_read(
             loss.read_writes(&image, tallies);
             // What the layer cannot see may have written them.
             let is_sure = !image.is_exposed && loss.origin.step != StepId::UNKNOWN;
-            let is_new = found.iter().all(|earlier| earlier.origin != loss.origin);
-            if let Some(read_at) = step.filter(|_| is_sure && is_new) {
-                found.push(loss.finding(area, read_at));
+            if let Some(read_at) = step.filter(|_| is_sure) {
+                let finding = found.entry(loss.origin).or_insert_with(|| loss.finding(read_at));
+                loss.add_to(finding, area);
             }
         }
     }
-    tallies.updates.extend(found.into_iter().map(|found| Update::ForgottenLoad(found.into())));
+    tallies.updates.extend(found.into_values().map(|found| Update::ForgottenLoad(found.into())));
 }
 
 impl Loss {
@@ -249,14 +251,22 @@ impl Loss {
         self.released.drain(..).for_each(|origin| tallies.rule_out(origin, Edit::DropWrite));
     }
 
-    fn finding(&self, area: Rect, read_at: StepId) -> ForgottenLoad {
-        let pixels = self.pixels.within(&[area]);
-        let mut lost_again_at = SmallVec::new();
+    /// With no pixels yet.
+    fn finding(&self, read_at: StepId) -> ForgottenLoad {
+        let (pixels, lost_again_at) = Default::default();
+        ForgottenLoad { origin: self.origin, area: self.area, pixels, read_at, lost_again_at }
+    }
+
+    /// Adds those of its pixels that lie in one more region of the command.
+    fn add_to(&self, finding: &mut ForgottenLoad, region: Rect) {
+        let read = self.pixels.within(&[region]);
+        read.rects().iter().for_each(|&rect| finding.pixels.add(rect));
+        finding.area = finding.area.around(self.area);
         for &(step, area) in &self.repeats {
-            if step != StepId::UNKNOWN && pixels.overlaps(area) && !lost_again_at.contains(&step) {
-                lost_again_at.push(step);
+            let is_new = step != StepId::UNKNOWN && !finding.lost_again_at.contains(&step);
+            if is_new && read.overlaps(area) {
+                finding.lost_again_at.push(step);
             }
         }
-        ForgottenLoad { origin: self.origin, area: self.area, pixels, read_at, lost_again_at }
     }
 }

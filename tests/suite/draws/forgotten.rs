@@ -16,21 +16,21 @@ impl Studio<'_> {
         });
     }
 
-    /// Copies a part of the window to another image.
-    pub fn copy_out(&self, rect: vk::Rect2D) {
-        self.copy_between(&self.window, &self.fresh(shown()), rect);
+    /// Copies parts of the window to another image.
+    pub fn copy_out(&self, rects: &[vk::Rect2D]) {
+        self.copy_between(&self.window, &self.fresh(shown()), rects);
     }
 
-    fn copy_between(&self, from: &Picture, to: &Picture, rect: vk::Rect2D) {
+    fn copy_between(&self, from: &Picture, to: &Picture, rects: &[vk::Rect2D]) {
         let layers = vk::ImageSubresourceLayers::default()
             .aspect_mask(vk::ImageAspectFlags::COLOR)
             .layer_count(1);
-        let at = vk::Offset3D::default().x(rect.offset.x).y(rect.offset.y);
-        let region = vk::ImageCopy::default().src_subresource(layers).dst_subresource(layers);
-        let (region, layout) = (
-            region.src_offset(at).dst_offset(at).extent(rect.extent.into()),
-            vk::ImageLayout::GENERAL,
-        );
+        let regions = Vec::from_iter(rects.iter().map(|rect| {
+            let at = vk::Offset3D::default().x(rect.offset.x).y(rect.offset.y);
+            let region = vk::ImageCopy::default().src_subresource(layers).dst_subresource(layers);
+            region.src_offset(at).dst_offset(at).extent(rect.extent.into())
+        }));
+        let layout = vk::ImageLayout::GENERAL;
         // SAFETY: Khronos validation hears the same call.
         unsafe {
             self.device.raw.cmd_copy_image(
@@ -39,7 +39,7 @@ impl Studio<'_> {
                 layout,
                 to.image,
                 layout,
-                &[region],
+                &regions,
             )
         };
         self.wait();
@@ -63,7 +63,7 @@ fn pixels_are_lost_where_no_scissor_of_the_pass_reaches() {
                 "a widget is drawn again",
                 &[
                     "vkCmdBeginRendering(): Colour attachment 0",
-                    "vkCmdCopyImageToBuffer then reads 8064 pixels within 128x64 at (0, 0)",
+                    "vkCmdCopyImageToBuffer then reads at least 8064 pixels within 128x64 at (0, 0)",
                     "Use LOAD_OP_LOAD",
                 ],
                 &|s| shown_after(s, Load::DONT_CARE, &[WIDGET]),
@@ -113,11 +113,15 @@ fn only_pixels_that_were_defined_and_are_read_count() {
             ("never read", &[], &|s| s.redraw(Load::DONT_CARE, &[LEFT])),
             ("only what was drawn is read", &[], &|s| {
                 s.redraw(Load::DONT_CARE, &[LEFT]);
-                s.copy_out(LEFT);
+                s.copy_out(&[LEFT]);
             }),
-            ("one lost column is read", &["vkCmdCopyImage then reads 64 pixels"], &|s| {
+            ("one lost column is read", &["vkCmdCopyImage then reads at least 64 pixels"], &|s| {
                 s.redraw(Load::DONT_CARE, &[LEFT]);
-                s.copy_out(area(0, 0, 65, 64));
+                s.copy_out(&[area(0, 0, 65, 64)]);
+            }),
+            ("each region has lost pixels", &["1040 pixels within 64x64 at (64, 0)"], &|s| {
+                s.redraw(Load::DONT_CARE, &[LEFT]);
+                s.copy_out(&[area(0, 0, 65, 16), area(0, 48, 128, 16)]);
             }),
             ("an atlas whose rest was never drawn", &[], &|s| {
                 let atlas =
@@ -147,7 +151,7 @@ fn only_pixels_that_were_defined_and_are_read_count() {
                 let other = s.fresh(shown());
                 s.clear(&other);
                 s.redraw(Load::DONT_CARE, &[LEFT]);
-                s.copy_between(&other, &s.window, RIGHT);
+                s.copy_between(&other, &s.window, &[RIGHT]);
                 s.show();
             }),
         ],
@@ -251,7 +255,7 @@ fn a_present_reads_all_of_its_image() {
         checking(Driver::Fake("")),
         FORGOTTEN,
         &[
-            ("it does not care", &["vkQueuePresentKHR then reads 8064"], &|s| {
+            ("it does not care", &["vkQueuePresentKHR then reads at least 8064"], &|s| {
                 present_twice(s, (presented, Load::DONT_CARE))
             }),
             ("it loads", &[], &|s| present_twice(s, (presented, Load::LOAD))),

@@ -102,7 +102,7 @@ fn the_earlier_store_is_waste_only_if_its_lost_pixels_are_never_read() {
             s.show();
             labelled(s, "Scene", || s.redraw(Load::CLEAR, &[WHOLE]));
             labelled(s, "Widget", || s.redraw(Load::DONT_CARE, &[LEFT]));
-            s.copy_out(LEFT);
+            s.copy_out(&[LEFT]);
             if !later.is_empty() {
                 s.redraw(Load::LOAD, later);
             }
@@ -190,7 +190,7 @@ fn a_store_whose_lost_pixels_outlast_their_frame_is_judged_in_that_frame() {
             // The window has just been cleared, and no pass draws its right half again.
             for _ in 0..20 {
                 s.redraw(Load::DONT_CARE, &[LEFT]);
-                s.copy_out(LEFT);
+                s.copy_out(&[LEFT]);
                 s.end();
                 s.submit_frame();
                 s.restart();
