@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::internal::geometry::Rect;
+use crate::internal::{geometry::Rect, pass::coverage::Coverage};
 
 /// No GPU has more viewports. The state of any further one is unknown.
 const MOST_VIEWPORTS: usize = 64;
@@ -95,24 +95,20 @@ pub struct Rects {
 impl Rects {
     /// `vkCmdSetViewport` or `vkCmdSetScissor`.
     #[inline]
-    pub fn set(&mut self, first: u32, mut rects: impl ExactSizeIterator<Item = Rect>) {
+    pub fn set(&mut self, start: u32, rects: impl Iterator<Item = Rect>) {
         self.drop_baked();
-        if first == 0 && rects.len() > 0 {
-            self.first = rects.next();
-        }
-        if rects.len() > 0 {
-            self.set_further(first.max(1) as usize, rects);
+        for (index, rect) in (start as usize..MOST_VIEWPORTS).zip(rects) {
+            match index {
+                0 => self.first = Some(rect),
+                _ => self.set_further(index - 1, rect),
+            }
         }
     }
 
     #[cold]
-    fn set_further(&mut self, first: usize, rects: impl Iterator<Item = Rect>) {
-        for (index, rect) in (first..MOST_VIEWPORTS).zip(rects) {
-            if index > self.further.len() {
-                self.further.resize(index, None);
-            }
-            self.further[index - 1] = Some(rect);
-        }
+    fn set_further(&mut self, index: usize, rect: Rect) {
+        self.further.resize(self.further.len().max(index + 1), None);
+        self.further[index] = Some(rect);
     }
 
     /// The same commands, `WithCount`.
@@ -144,16 +140,15 @@ impl Rects {
         }
     }
 
-    fn get(&self, index: usize) -> Option<Rect> {
-        match index {
-            0 => self.first,
-            _ => *self.further.get(index - 1)?,
-        }
+    /// How many a draw can use, if that is known.
+    fn count(&self) -> Option<usize> {
+        self.count_of_pipeline.or(self.count_of_command)
     }
 
-    /// How many a draw can use. `None` if that is not known, or is 0.
-    fn count(&self) -> Option<usize> {
-        self.count_of_pipeline.or(self.count_of_command).filter(|&count| count > 0)
+    /// Those that a draw can use, if there are some and all are known.
+    fn in_use(&self) -> Option<SmallVec<[Rect; 1]>> {
+        let further = self.further.get(..self.count()?.checked_sub(1)?)?;
+        [self.first].iter().chain(further).copied().collect()
     }
 
     fn inherit(&mut self, primary: &Self) {
@@ -213,27 +208,26 @@ impl DrawState {
         }
     }
 
-    /// Calls `visit` with each scissor that a draw can use, and with its viewport if that is known.
-    /// Says whether all the scissors are known.
+    /// Adds the pixels that a draw can write. Lines and points can leave the viewport, so only the
+    /// scissor bounds them.
     #[inline]
-    pub(super) fn visit_scissors(&self, mut visit: impl FnMut(Rect, Option<Rect>)) -> bool {
-        let mut visit = |index| {
-            self.scissors
-                .get(index)
-                .map(|scissor| visit(scissor, self.viewports.get(index)))
-                .is_some()
-        };
-        self.scissors.count().is_some_and(|count| visit(0) && (1..count).all(visit))
+    pub(super) fn draw_into(&self, coverage: &mut Coverage) {
+        if let (Some(1), Some(scissor)) = (self.scissors.count(), self.scissors.first) {
+            coverage.draw_to(scissor, self.viewports.first);
+        } else if let Some(scissors) = self.scissors.in_use() {
+            // Of several viewports, a shader chooses one, so the draw is not sure to be aimed at any.
+            scissors.into_iter().for_each(|scissor| coverage.draw_to(scissor, None));
+        } else {
+            *coverage = Coverage::default();
+        }
     }
 
     /// What each viewport that a draw can use shares with its scissor, if all that is known.
     pub(super) fn reach(&self) -> Option<SmallVec<[Rect; 1]>> {
-        let count = self.viewports.count().filter(|&count| self.scissors.count() == Some(count))?;
-        let shared = |index| {
-            let (viewport, scissor) = (self.viewports.get(index)?, self.scissors.get(index)?);
-            Some(viewport.shared_with(scissor).unwrap_or_default())
-        };
-        (0..count).map(shared).collect()
+        let (viewports, scissors) = (self.viewports.in_use()?, self.scissors.in_use()?);
+        let pairs = viewports.iter().zip(&scissors);
+        let shared = pairs.map(|(viewport, &scissor)| viewport.shared_with(scissor));
+        (viewports.len() == scissors.len()).then(|| shared.map(Option::unwrap_or_default).collect())
     }
 
     /// The state of a secondary command buffer that inherits viewports and scissors from `primary`.

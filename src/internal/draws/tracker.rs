@@ -193,11 +193,8 @@ fn draw_with(
         }
         return None;
     }
-    // Lines and points can leave the viewport, so only the scissor bounds what is written.
-    if coverage.can_change()
-        && !state.visit_scissors(|scissor, viewport| coverage.draw_to(scissor, viewport))
-    {
-        *coverage = Coverage::default();
+    if coverage.can_change() {
+        state.draw_into(coverage);
     }
     if !scope.has_outside() || rasterizes.is_none() {
         return None;

@@ -344,6 +344,15 @@ fn pixels_that_only_may_have_been_written_cannot_be_lost() {
                     &[WIDGET],
                 )
             }),
+            ("two viewports, of which a shader may use only one", &[], &|s| {
+                let with_both = |s: &Studio<'_>| {
+                    s.bind(with_count());
+                    s.counted_viewports(&[LEFT, RIGHT].map(viewport));
+                    s.counted_scissors(&[LEFT, RIGHT]);
+                    s.triangle();
+                };
+                on_a_new_image(s, &with_both, &[LEFT])
+            }),
             ("a viewport for one half", &["3968 pixels within 64x64"], &|s| {
                 on_a_new_image(s, &through(LEFT), &[WIDGET])
             }),
