@@ -19,7 +19,8 @@ use parking_lot::Mutex;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use tilewise_core::internal::message::Handle;
 
-const SLOTS: usize = 512;
+/// Two command buffers that share a slot take the table's lock whenever their commands alternate.
+const SLOTS: usize = 1024;
 
 /// Proof that no other thread uses a command buffer during `'a`. It cannot be sent to one.
 #[derive(Clone, Copy)]
