@@ -16,7 +16,7 @@ pub use values::{Action, Extension, Keyword, LogTarget, Mode, PointerChecks, Rep
 
 use crate::internal::{geometry::Extent, gpu::profile::Profile, message::Id};
 
-/// The default of each field is in [`TABLE`]; [`resolve`] applies it.
+/// The default of each field is in [`TABLE`]; [`resolve()`] applies it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Settings {
     /// Who answers the queries.

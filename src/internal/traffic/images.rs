@@ -39,8 +39,8 @@ impl ImageState {
             0 => &mut [],
             _ => &mut aspect[level * layers + layer..][..(level_count - 1) * layers + layer_count],
         };
-        // The first layer of each level follows the last one of the level before.
         span.iter_mut().enumerate().filter_map(move |(index, contents)| {
+            // The levels follow each other. Most regions have one, and so need no division.
             let view = if index < layers { index } else { index % layers };
             (view < layer_count && region.has_view(view as u32)).then_some(contents)
         })

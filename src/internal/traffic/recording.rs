@@ -92,7 +92,8 @@ impl Recording {
         self.open = None;
     }
 
-    /// A draw, or anything that may be one.
+    /// The open pass has had a draw, or anything that may be one. Plain draws are told late, and so
+    /// have to be told before [`Self::clear_attachment`] and [`Self::end_pass`], which depend on them.
     pub fn draw(&mut self) {
         self.touch_attachments();
         self.open_pass().into_iter().for_each(|(pass, _)| pass.is_drawless = false);
