@@ -21,25 +21,38 @@ pub struct Frame {
     passes: usize,
     /// Of each pass's colour. The draws cover only a part of it.
     load: Load,
+    /// The scissors move in each frame, so a pass that discards loses what it drew in the last one.
+    scrolls: bool,
     /// How many times less than Khronos's best practices the layer should add.
     pub floor: Option<f64>,
 }
 
-pub const FRAMES: [Frame; 4] = [
-    Frame { name: "10 passes that clear", passes: 10, load: Load::CLEAR, floor: None },
-    Frame { name: "100 passes that clear", passes: 100, load: Load::CLEAR, floor: Some(10.0) },
-    Frame { name: "100 passes that load", passes: 100, load: Load::LOAD, floor: Some(10.0) },
+const CLEARING: Frame = Frame {
+    name: "100 passes that clear",
+    passes: 100,
+    load: Load::CLEAR,
+    scrolls: false,
+    floor: Some(10.0),
+};
+
+pub const FRAMES: [Frame; 5] = [
+    Frame { name: "10 passes that clear", passes: 10, floor: None, ..CLEARING },
+    CLEARING,
+    Frame { name: "100 passes that load", load: Load::LOAD, ..CLEARING },
+    Frame { name: "100 passes that discard", load: Load::DONT_CARE, ..CLEARING },
     Frame {
-        name: "100 passes that discard",
-        passes: 100,
+        name: "100 passes that lose pixels",
         load: Load::DONT_CARE,
-        floor: Some(10.0),
+        scrolls: true,
+        floor: None,
+        ..CLEARING
     },
 ];
 
 /// In microseconds: the mean of a run's first frames, and then the median. Each pass has colour
 /// and depth images of its own.
-pub fn time(device: &Device<'_>, &Frame { passes, load, .. }: &Frame) -> Vec<(&'static str, f64)> {
+pub fn time(device: &Device<'_>, kind: &Frame) -> Vec<(&'static str, f64)> {
+    let &Frame { passes, load, scrolls, .. } = kind;
     let spec_with = |load| PassSpec {
         operations: vec![(load, Store::STORE), (Load::CLEAR, Store::DONT_CARE)],
         ..PassSpec::single(&[RGBA8], Some(D32), 1)
@@ -57,6 +70,7 @@ pub fn time(device: &Device<'_>, &Frame { passes, load, .. }: &Frame) -> Vec<(&'
         commands.restart();
         // What is loaded has to be defined first.
         let pass = if number == 0 && load == Load::LOAD { clearing } else { pass };
+        let top = if scrolls { number as i32 % 64 } else { 0 };
         for target in &targets {
             // SAFETY: the buffer is recording, and the pipelines are for this pass.
             unsafe {
@@ -79,7 +93,7 @@ pub fn time(device: &Device<'_>, &Frame { passes, load, .. }: &Frame) -> Vec<(&'
                         raw.cmd_set_scissor(
                             commands.handle,
                             0,
-                            &[area(64 * draw as i32, 8 * draw as i32, 128, 512)],
+                            &[area(64 * draw as i32, top + 8 * draw as i32, 128, 512)],
                         );
                     }
                     raw.cmd_draw(commands.handle, 3, 1, 0, 0);
