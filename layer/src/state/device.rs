@@ -30,8 +30,7 @@ use super::{
 };
 use crate::{
     digest::Digest,
-    ffi::per_buffer::PerCommandBuffer,
-    ffi::{handle, registry::Registry},
+    ffi::{handle, per_buffer::PerCommandBuffer, registry::Registry},
     next::NextDevice,
     os,
     report::Reporter,

@@ -212,6 +212,7 @@ impl Scope {
         }
     }
 
+    /// Most passes have their whole target as their area, so this is kept out of their draws' way.
     #[inline(never)]
     fn add_draw(
         &mut self,
